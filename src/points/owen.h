@@ -1,0 +1,56 @@
+// The non-linear half of Owen scrambling in base 2.
+//
+// A random lower-triangular matrix and a digital shift already give every pair of points the joint
+// law that it has under nested uniform scrambling, hence exactly the same variance (Matousek 1998,
+// "On the L2-discrepancy for anchored boxes"). But their errors are mostly tiny and now and then
+// huge, which ruins an interval from a few replicates. Any nested bijection applied afterwards
+// keeps the law of pairs; this one also breaks the linearity, so that errors are close to normal.
+// With the digits reversed, sums and products carry from each digit to the later ones alone, which
+// is nesting (Laine and Karras 2011; Burley 2020, "Practical hash-based Owen scrambling").
+#ifndef QUASIMC_POINTS_OWEN_H
+#define QUASIMC_POINTS_OWEN_H
+
+#include <array>
+
+#include "points/philox.h"
+
+namespace quasimc {
+
+QUASIMC_INLINE std::uint32_t reverse_bits(std::uint32_t x) {
+  x = __builtin_bswap32(x);
+  x = (x & 0x0F0F0F0F) << 4 | (x >> 4 & 0x0F0F0F0F);
+  x = (x & 0x33333333) << 2 | (x >> 2 & 0x33333333);
+  return (x & 0x55555555) << 1 | (x >> 1 & 0x55555555);
+}
+
+class NestedHash {
+ public:
+  NestedHash() = default;
+
+  explicit NestedHash(Words& words) {
+    for (int round = 0; round < kRounds; ++round) {
+      const std::uint64_t word = words.next();
+      even_[round] = static_cast<std::uint32_t>(word) << 1;
+      addend_[round] = static_cast<std::uint32_t>(word >> 32);
+    }
+  }
+
+  // Takes the first 32 digits reversed, and gives them scrambled and in order.
+  QUASIMC_INLINE std::uint32_t operator()(std::uint32_t x) const {
+    QUASIMC_UNROLL
+    for (int round = 0; round < kRounds; ++round) {
+      x ^= x * even_[round];
+      x += addend_[round];
+    }
+    return reverse_bits(x);
+  }
+
+ private:
+  static constexpr int kRounds = 5;
+  std::array<std::uint32_t, kRounds> even_{};
+  std::array<std::uint32_t, kRounds> addend_{};
+};
+
+}  // namespace quasimc
+
+#endif
