@@ -11,10 +11,7 @@ namespace quasimc {
 
 // Replaces each stratum k by its midpoint (k + 1/2) / n.
 inline void centre_in_strata(double n, std::size_t count, double* strata) {
-  vectorised([=] {
-    QUASIMC_SIMD
-    for (std::size_t i = 0; i < count; ++i) strata[i] = (strata[i] + 0.5) / n;
-  });
+  transform(strata, count, [n](double k) { return (k + 0.5) / n; });
 }
 
 // Replaces each stratum k by (k + u) / n. The margin on u stops rounding from reaching an edge.

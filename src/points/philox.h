@@ -48,7 +48,8 @@ enum class Purpose : std::uint32_t {
   digits = 5,
   nested = 6,
   blocks = 7,
-  lattice = 8
+  lattice = 8,
+  user = 9
 };
 
 // One independent stream of a seed.

@@ -86,6 +86,15 @@ void vectorised(Kernel kernel) {
   detail::run_portable(kernel);
 }
 
+// Replaces each x[i] by map(x[i]).
+template <class Map>
+void transform(double* x, std::size_t n, Map map) {
+  vectorised([=] {
+    QUASIMC_SIMD
+    for (std::size_t i = 0; i < n; ++i) x[i] = map(x[i]);
+  });
+}
+
 QUASIMC_INLINE std::uint64_t to_bits(double x) {
   std::uint64_t bits;
   std::memcpy(&bits, &x, sizeof bits);

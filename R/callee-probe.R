@@ -1,0 +1,136 @@
+# Finding out whether a function is written for a block of points or for one at a time. A function
+# of the second kind can return the right length on a block, so values are compared, not shapes.
+
+#' A few points of the unit cube, two of them near its corners
+#'
+#' A stray `min()` or `max()` often shows only at the ends of the range.
+#' @param d A number.
+#' @noRd
+probe_points <- function(d) {
+  n <- if (d == 7) 11 else 7
+  u <- cpp_points(list(kind = "latin", midpoints = FALSE), whole_segments(n), d, 1, list())
+  u[2, ] <- u[2, ] * 2^-20
+  u[5, ] <- 1 - u[5, ] * 2^-20
+  u
+}
+
+#' Set the mode of a callee
+#' @param callee A list from `new_callee()`.
+#' @param x A block of a few points. It is not evaluated if `vectorised` is given.
+#' @param vectorised `TRUE`, `FALSE`, or `NA` to find out.
+#' @noRd
+probe <- function(callee, x, vectorised = NA) {
+  if (!is.na(vectorised)) return(with_mode(callee, if (vectorised) "matrix" else "point"))
+  block <- try_block(callee, x)
+  if (!is.null(block) && agree(block$values, try_rows(block$callee, x, 1))) return(block$callee)
+  pointwise <- with_mode(callee, "point")
+  points <- try_values(pointwise, x)
+  if (is.null(block)) {
+    works <- !is.null(points) || !is.null(attempt_call(pointwise, take_rows(x, 1)))
+    if (works) return(pointwise)
+    with_stream(evaluate(callee, x), 0)
+    return(callee)
+  }
+  if (agree(block$values, points) || agree(block$values, try_rows(block$callee, x, 2))) {
+    return(c(block$callee, needs_rows = TRUE))
+  }
+  if (is.null(points) || ncol(points) != ncol(block$values)) fail_entangled(callee)
+  pointwise
+}
+
+#' A callee in another mode
+#' @param callee A list from `new_callee()`.
+#' @param mode String.
+#' @noRd
+with_mode <- function(callee, mode) `[[<-`(callee, "mode", mode)
+
+#' Trial calls, each from the same state of R's generator; `NULL` on any failure
+#' @param callee A list from `new_callee()`.
+#' @param x A block of points.
+#' @param size A number, how many rows to pass at a time.
+#' @noRd
+attempt_call <- function(callee, x) attempt(with_stream(call_raw(callee, x), 0))
+
+try_values <- function(callee, x) as_values(attempt_call(callee, x), NROW(x), callee$mode == "point")
+
+try_rows <- function(callee, x, size) {
+  n <- NROW(x)
+  groups <- if (size == 1) seq_len(n) else list(seq_len(size), (size + 1):n)
+  parts <- attempt(with_stream(seed = 0, lapply(groups, function(i) {
+    as_values(call_raw(callee, take_rows(x, i)), length(i), FALSE)
+  })))
+  if (all(lengths(parts) * n == lengths(groups) * sum(lengths(parts)))) do.call(rbind, parts)
+}
+
+#' Try the whole block; gives the callee that worked and its values, or `NULL`
+#'
+#' One coordinate goes as a plain vector if a matrix fails, or costs the outputs their names, as in
+#' `cbind(a = x, b = x^2)`.
+#' @param callee A list from `new_callee()`.
+#' @param x A block of points.
+#' @noRd
+try_block <- function(callee, x) {
+  values <- try_values(callee, x)
+  if (is.matrix(x) && ncol(x) == 1 && !identical(ncol(values), 1L)) {
+    plain <- try_values(with_mode(callee, "vector"), x)
+    if (is.null(values) || agree(values, plain)) {
+      callee$mode <- "vector"
+      values <- plain
+    }
+  }
+  if (!is.null(values)) list(callee = callee, values = values)
+}
+
+#' Are two sets of values the same, up to the rounding of a different order of sums?
+#' @param a,b Numeric matrices, or `NULL`.
+#' @noRd
+agree <- function(a, b) {
+  if (is.null(b) || !identical(dim(a), dim(b))) return(FALSE)
+  same <- a == b | is.finite(a - b) & abs(a - b) <= 1e-10 * abs(a)
+  if (isTRUE(all(same))) return(TRUE)
+  typical <- stats::median(abs(a[is.finite(a)]))
+  isTRUE(all(same | is.na(a) & is.na(b) | abs(a - b) <= 1e-13 * typical))
+}
+
+#' Refuse a function whose value at one point depends on the others
+#' @param callee A list from `new_callee()`.
+#' @noRd
+fail_entangled <- function(callee) {
+  fail(
+    "The value of {.arg {callee$label}} at a point depends on the other points passed with it.",
+    i = "Look for {.fn min}, {.fn max} or {.fn sum} in place of {.fn pmin}, {.fn pmax} or {.fn rowSums}.", # nolint
+    i = "If it only draws random numbers, set {.code vectorised = TRUE}."
+  )
+}
+
+#' Check `vectorised`
+#' @param vectorised The value given.
+#' @noRd
+check_vectorised <- function(vectorised) {
+  if (!is.logical(vectorised) || length(vectorised) != 1) {
+    fail_argument("vectorised", "TRUE, FALSE or NA", vectorised)
+  }
+  vectorised
+}
+
+#' A callee for a function of one number, such as a density
+#' @param fun A function.
+#' @param x Numeric vector of a few trial values.
+#' @param label String, the function's name in messages.
+#' @noRd
+scalar_callee <- function(fun, x, label) {
+  callee <- list(fun = check_function(fun, label), takes = "", mode = "matrix", label = label)
+  probe(callee, x)
+}
+
+#' Evaluate a function that must give one number for each point
+#' @inheritParams evaluate
+#' @noRd
+evaluate_one <- function(callee, x, finite = TRUE) {
+  if (NROW(x) == 0) return(numeric())
+  values <- evaluate(callee, x, finite)
+  if (ncol(values) != 1) {
+    fail("{.arg {callee$label}} must return one number for each point, not {ncol(values)}.")
+  }
+  as.double(values)
+}

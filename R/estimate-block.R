@@ -1,0 +1,80 @@
+# Evaluating a block of segments.
+
+#' What a process needs to evaluate blocks of a problem: an environment, never stored
+#' @param problem A list from `new_problem()`.
+#' @param n A number, the most points of one cell.
+#' @noRd
+new_runner <- function(problem, n) {
+  use_runtime()
+  kernels <- domain_kernels(problem)
+  list2env(list(
+    problem = problem, kernels = kernels, spec = sampler_spec(problem$sampler, problem$inputs, n),
+    compiled = compiled_route(problem, kernels), draws = NA
+  ))
+}
+
+#' Segments as blocks. Compiled code does its own blocking, and shares a large block among threads
+#' @param runner An environment from `new_runner()`.
+#' @param segments A list from `next_segments()`.
+#' @noRd
+runner_blocks <- function(runner, segments) {
+  split_segments(segments, if (is.null(runner$compiled)) block_rows(runner$problem) else 2^21)
+}
+
+#' Reduce a block to accumulators
+#' @inheritParams runner_blocks
+#' @noRd
+summarise_block <- function(runner, segments) {
+  values <- if (!is.null(runner$compiled)) compiled_values(runner, segments)
+  # If a compiled value is not finite, the general route finds the point at fault.
+  if (is.null(values) || cpp_first_not_finite(values) > 0) values <- streamed_values(runner, segments)
+  if (ncol(values) > 1024) {
+    fail("{.arg f} has {ncol(values)} outputs, and the limit is 1,024.", i = "Take them in groups.")
+  }
+  list(
+    segments = segments, names = dimnames(values)[[2]], values = values,
+    logical = is.logical(values) || isTRUE(attr(values, "logical")),
+    summaries = cpp_summarise(values, segments$count, uses_clt(runner$problem))
+  )
+}
+
+#' The values of a block, with R's generator on a stream that belongs to each segment
+#'
+#' An integrand that draws random numbers is called once for each segment. The first segment of a
+#' run goes alone, to find out whether it does.
+#' @inheritParams runner_blocks
+#' @noRd
+streamed_values <- function(runner, segments) {
+  count <- length(segments$count)
+  part <- function(i) streamed_values(runner, take_segments(segments, i))
+  if (count > 1 && !isFALSE(runner$draws)) {
+    first <- part(1)
+    parts <- c(list(first), lapply(if (runner$draws) 2:count else list(-1), part))
+    if (any(vapply(parts, ncol, 0L) != ncol(first))) fail_outputs_changed()
+    return(`attr<-`(do.call(rbind, parts), "logical", attr(first, "logical")))
+  }
+  with_stream(seed = runner$problem$seed, replicate = segments$replicate[1], index = segments$first[1], {
+    before <- globalenv()$.Random.seed
+    values <- block_values(runner, segments)
+    runner$draws <- isTRUE(runner$draws) || !identical(before, globalenv()$.Random.seed)
+  })
+  if (count > 1 && runner$draws) part(TRUE) else values
+}
+
+#' Refuse an integrand whose number of outputs varies
+#' @noRd
+fail_outputs_changed <- function() {
+  fail("{.arg f} must have the same number of outputs at every point, and that number changed.")
+}
+
+#' What the accumulators get from a block: a matrix with a row for each point
+#' @inheritParams runner_blocks
+#' @noRd
+block_values <- function(runner, segments) {
+  problem <- runner$problem
+  direct <- problem$group == 1 && is.null(problem$strata)
+  u <- segment_points(runner$spec, segments, problem$inputs, problem$seed, if (direct) runner$kernels)
+  if (!direct) u <- expand_points(problem, u, segments)
+  mapped <- domain_map(problem, u, runner$kernels, direct)
+  if (is_plain(problem)) weighted_values(problem$callee, mapped) else reduced_values(problem, mapped, nrow(u))
+}

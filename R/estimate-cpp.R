@@ -1,0 +1,106 @@
+#' An integrand written in C++
+#'
+#' Compiles the body of `double f(const double* x, int d)`. The estimators then run points,
+#' quantiles, evaluation and sums in one threaded loop, with no R in it. With a variance reduction,
+#' or a law that needs R, the integrand is still compiled and threaded, but is called from R block
+#' by block.
+#'
+#' The code runs on several threads at once, so it must not call R or change anything shared. It
+#' sees `<cmath>`, `<algorithm>`, `<array>`, `<numeric>` and `<vector>`, with or without `std::`,
+#' and `M_PI`; lines that start with `#include` add other headers. An exception counts as the value
+#' `NaN`. Nothing checks that it reads only `x[0]` to `x[d - 1]`.
+#'
+#' Each source is compiled once in an R process, which takes the same tools as installing a package
+#' from source. After [readRDS()], or on a worker, it is compiled again when first used.
+#'
+#' @param code Character vector, the lines of the body.
+#' @param d Whole number, the dimension.
+#' @return A function of a matrix with a row for each point, or of one point, with the attribute
+#'   `d`.
+#' @family estimators
+#' @examples
+#' \donttest{
+#' norm <- integrand_cpp(d = 10, "
+#'   double sum = 0;
+#'   for (int j = 0; j < d; ++j) sum += x[j] * x[j];
+#'   return sqrt(sum);
+#' ")
+#' mc_integrate(norm, abs_tol = 1e-6, seed = 1)
+#' }
+#' @export
+integrand_cpp <- function(code, d) {
+  check_given(code, "code")
+  if (!is.character(code) || length(code) == 0 || anyNA(code)) fail_argument("code", "a string of C++", code)
+  spec <- list(d = check_whole(d, "d", 1, 1e6), code = paste(code, collapse = "\n"))
+  compile(spec$code)
+  new_integrand(spec)
+}
+
+# The address of each source that this process has compiled, by its hash.
+compiled <- new.env()
+
+#' The address of the compiled code
+#' @param code String.
+#' @noRd
+compile <- function(code) {
+  key <- rlang::hash(code)
+  if (!is.null(compiled[[key]])) return(compiled[[key]])
+  # Forked workers share a temporary folder.
+  folder <- tempfile("quasimc")
+  dir.create(folder)
+  writeLines(wrap_source(code), file.path(folder, "integrand.cpp"))
+  writeLines(c("CXX_STD = CXX17", "PKG_CXXFLAGS = -Werror=return-type"), file.path(folder, "Makevars"))
+  library <- paste0("integrand", key, .Platform$dynlib.ext)
+  log <- run_shlib(folder, library)
+  if (!file.exists(file.path(folder, library))) fail_compile(log)
+  dll <- guard(dyn.load(file.path(folder, library)), "Loading the compiled code")
+  compiled[[key]] <- getNativeSymbolInfo("quasimc_block", dll)$address
+}
+
+#' Run the compiler, and give its output
+#' @param folder,library Strings: where to work, and the file to make.
+#' @noRd
+run_shlib <- function(folder, library) {
+  home <- setwd(folder)
+  on.exit(setwd(home))
+  arguments <- c("CMD", "SHLIB", "-o", library, "integrand.cpp")
+  suppressWarnings(system2(file.path(R.home("bin"), "R"), arguments, stdout = TRUE, stderr = TRUE))
+}
+
+#' The whole source, with the user's lines numbered as they were given
+#' @param code String.
+#' @noRd
+wrap_source <- function(code) {
+  lines <- strsplit(code, "\n", fixed = TRUE)[[1]]
+  includes <- grepl("^\\s*#\\s*include", lines)
+  c(
+    "#define _USE_MATH_DEFINES",
+    sprintf("#include <%s>", c("algorithm", "array", "cmath", "cstddef", "numeric", "vector")),
+    lines[includes],
+    "using namespace std;",
+    "static inline double f([[maybe_unused]] const double* x, [[maybe_unused]] int d) {",
+    "#line 1 \"code\"",
+    replace(lines, includes, ""),
+    "}",
+    "extern \"C\" void quasimc_block(const double* x, size_t n, size_t stride, int d, double* out) {",
+    "  vector<double> point(d);",
+    "  for (size_t i = 0; i < n; ++i) {",
+    "    for (int j = 0; j < d; ++j) point[j] = x[i + j * stride];",
+    "    try { out[i] = f(point.data(), d); } catch (...) { out[i] = NAN; }",
+    "  }",
+    "}"
+  )
+}
+
+#' Report the compiler's first errors
+#' @param log Character vector, its output.
+#' @noRd
+fail_compile <- function(log) {
+  errors <- sub("^code:([0-9]+):[0-9]+: ", "line \\1: ", grep("error:", log, value = TRUE))
+  shown <- if (length(errors) > 0) utils::head(errors, 5) else utils::tail(log, 5)
+  bullets <- `names<-`(sprintf("{shown[%d]}", seq_along(shown)), rep("x", length(shown)))
+  fail(
+    "{.arg code} does not compile.", bullets,
+    i = "It is the body of {.code double f(const double* x, int d)}, and must return a value."
+  )
+}

@@ -1,0 +1,133 @@
+#' An integral, with an error bar
+#'
+#' Estimates the integral of `f` over a region, with a fixed number of evaluations or to a
+#' tolerance. Memory does not grow with the number of points.
+#'
+#' @section The integrand:
+#' Write `f` in any of these ways:
+#' * `function(x)` gets a matrix with a row for each point, and returns a value for each row, or a
+#'   matrix with a column for each output. Logical values count as 0 and 1.
+#' * `function(x, y, z)` gets a vector for each coordinate, by name if the law has names. Arguments
+#'   that have a default, or are given in `...`, are not coordinates.
+#' * A function for one point at a time, with `x[1]`, `if`, `min()` or `prod()`, is found out by a
+#'   probe and called once for each point, which is slower. The probe takes some twenty
+#'   evaluations, which do not count in `n`.
+#' * [integrand()] and [integrand_cpp()] run on threads, with no R in the loop.
+#'
+#' If `f` draws random numbers, they are independent of the points, and fixed by `seed`.
+#'
+#' @section The budget:
+#' With `n`, `"random"` points form one sample, and the interval comes from the central limit
+#' theorem. Other randomised samplers split `n` into 8 to 16 independent replicates, of a size that
+#' suits them, and the interval is Student's; `n_eval` may then be a little below `n`. An
+#' unscrambled sampler, or `replicates = 1`, uses exactly `n` points and has no error bar.
+#'
+#' With a tolerance, the sample doubles until the half-width of the interval is at most
+#' `max(abs_tol, rel_tol * abs(estimate))` for every output. To guard against a lucky variance, half
+#' of the half-width before the last doubling must pass too. With neither `n` nor a tolerance, the
+#' aim is `rel_tol = 5e-4`, three significant digits; an integral that cannot be told from zero
+#' stops at 0.2% of the integral of `abs(f)`.
+#'
+#' A warning, with `converged = FALSE`, tells of a goal that was not reached, of an integrand that
+#' was zero at every point, and of one that a few extreme values dominate. No method can warn of a
+#' narrow peak that no point has hit, on top of an integrand that is well behaved elsewhere.
+#'
+#' @section The region:
+#' Bounds are recycled to `d`, may be infinite, and change the sign when reversed. In a list, a
+#' bound may be a function of the earlier coordinates, written as an integrand is. With spherical
+#' coordinates the bounds are on \eqn{(r, \phi_1, \ldots, \phi_{d-1})}{(r, angle 1, ..., angle d-1)},
+#' where \eqn{x_1 = r \cos \phi_1}{x1 = r cos(angle 1)}, the last angle runs up to \eqn{2\pi}{2 pi}
+#' and the others up to \eqn{\pi}{pi}; with cylindrical ones they are on \eqn{(r, \phi, z)}{(r, angle, z)}.
+#' `f` still gets Cartesian points, and the Jacobian is included.
+#'
+#' @param f A function: see the section on the integrand.
+#' @param lower,upper Numeric vectors of bounds, or lists of numbers and functions.
+#' @param ... Further arguments of `f`.
+#' @param d Whole number, the dimension, or `NULL` to take it from the bounds or from `f`.
+#' @param coordinates String: `"cartesian"`, `"polar"`, `"cylindrical"` or `"spherical"`.
+#' @param n Whole number of evaluations, never exceeded, or `NULL` to aim at a tolerance.
+#' @param method A [sampler()], the name of one, or a `function(n, d)`.
+#' @param abs_tol,rel_tol Numbers, or `NULL`: the half-width wanted, absolute and relative.
+#' @param level Number between 0 and 1, the confidence level.
+#' @param replicates Whole number of independent replicates, or `NULL` to let the budget decide.
+#' @param antithetic Logical: pair each point \eqn{u} of the cube with \eqn{1 - u}? This helps when
+#'   `f` is monotone.
+#' @param control A [control_variate()], a list of them, or `NULL`.
+#' @param proposal A [law] to sample instead, with weights, or `NULL`. See [variance-reduction].
+#' @param strata The value of [stratify()], or `NULL`.
+#' @param integrate_out Whole number or string: a coordinate to average out by quadrature, or
+#'   `NULL`. See [variance-reduction].
+#' @param max_n Whole number, the most evaluations on the way to a tolerance.
+#' @param max_time Number of seconds after which to return what there is, with a warning.
+#' @param vectorised Logical: does `f` take many points at once? `NA` finds out by the probe.
+#' @param parallel Logical: share the work among the workers of the current `future::plan()`? The
+#'   result is the same.
+#' @inheritParams points_random
+#' @return An [mc_estimate]. An error or an interrupt on the way carries the work done so far, which
+#'   [mc_resume()] continues.
+#' @family estimators
+#' @examples
+#' mc_integrate(function(x, y) 4 * (x^2 + y^2 <= 1), abs_tol = 1e-3, seed = 1)
+#'
+#' # Ten dimensions, and two outputs from the same points
+#' mc_integrate(function(x) cbind(sum = rowSums(x), norm = sqrt(rowSums(x^2))), d = 10, n = 4096)
+#'
+#' # The whole line, a triangle and a ball
+#' mc_integrate(function(x) exp(-x^2), -Inf, Inf)
+#' mc_integrate(function(x, y) x + y, upper = list(1, function(x) x))
+#' mc_integrate(function(x) 1, 0, c(1, pi, 2 * pi), coordinates = "spherical", n = 2048)
+#' @export
+mc_integrate <- function(f, lower = 0, upper = 1, ..., d = NULL, coordinates = "cartesian",
+                         n = NULL, method = "sobol", abs_tol = NULL, rel_tol = NULL, level = 0.95,
+                         replicates = NULL, antithetic = FALSE, control = NULL, proposal = NULL,
+                         strata = NULL, integrate_out = NULL, max_n = 2^27, max_time = Inf,
+                         vectorised = NA, parallel = FALSE, seed = NULL) {
+  args <- integrand_arguments(f, list(...))
+  region <- new_region(lower, upper, d, coordinates, f, args)
+  estimate(f, args, list(region = region), mget(estimator_options))
+}
+
+#' An expectation, with an error bar
+#'
+#' Estimates \eqn{E f(X)} for \eqn{X} of a given law, with a fixed number of evaluations or to a
+#' tolerance. Memory does not grow with the number of points.
+#'
+#' @inheritSection mc_integrate The integrand
+#' @inheritSection mc_integrate The budget
+#' @inheritParams mc_integrate
+#' @inheritParams draw
+#' @inherit mc_integrate return
+#' @family estimators
+#' @examples
+#' mc_expect(function(x) pmax(x - 1, 0), law("lnorm", sdlog = 0.5), seed = 1)
+#'
+#' pair <- law_joint(x = law("exp"), y = law("norm"))
+#' mc_expect(function(x, y) x > y, pair, n = 10000, method = "random", seed = 1)
+#'
+#' # A rare event, by importance sampling
+#' mc_expect(function(x) x > 5, law("norm"), proposal = law("norm", mean = 5), seed = 1)
+#' @export
+mc_expect <- function(f, law, ..., n = NULL, method = "sobol", abs_tol = NULL, rel_tol = NULL,
+                      level = 0.95, replicates = NULL, antithetic = FALSE, control = NULL,
+                      proposal = NULL, strata = NULL, integrate_out = NULL, max_n = 2^27,
+                      max_time = Inf, vectorised = NA, parallel = FALSE, seed = NULL) {
+  args <- integrand_arguments(f, list(...))
+  law <- as_law(law)
+  if (is.null(proposal)) law <- law_prepare(law)
+  estimate(f, args, list(law = law), mget(estimator_options))
+}
+
+estimator_options <- setdiff(names(formals(mc_expect)), c("f", "law", "..."))
+
+#' Check the integrand of the calling function, and the arguments meant for it
+#' @param f The value given.
+#' @param args A list, the values of `...`.
+#' @noRd
+integrand_arguments <- function(f, args) {
+  check_function(f, "f")
+  frame <- sys.parent()
+  # Matching against no formals keeps the names as typed, and opens any dots of the caller's own.
+  call <- match.call(function(...) NULL, sys.call(frame), envir = parent.frame(2))
+  check_arguments_reach(f, args, names(call), names(formals(sys.function(frame))))
+  args
+}

@@ -1,0 +1,107 @@
+#' Continue an estimate
+#'
+#' Takes an estimate to a larger `n` or a tighter tolerance, without repeating an evaluation. It
+#' works after [saveRDS()], in another R process, as long as the global variables and packages that
+#' the integrand uses are there too.
+#'
+#' When the integrand fails late, a worker dies or you interrupt, the condition carries the work
+#' done so far as `partial`. After an error that nothing caught, it is
+#' `rlang::last_error()$partial`; after such an interrupt, call `mc_resume()` with no estimate.
+#'
+#' The sampler, the seed and the number of replicates stay as they were. A sequence is continued. A
+#' design that cannot be extended, such as a Latin hypercube, gets an independent one added.
+#'
+#' @param estimate An [mc_estimate] from [mc_integrate()], [mc_expect()] or [mc_simulate()], or a
+#'   condition that carries one.
+#' @param n Whole number: the evaluations in all, those already made included; for a simulation,
+#'   the runs. Without `n` or a tolerance, the goal is the earlier one.
+#' @inheritParams mc_integrate
+#' @param ... `level`, `max_n`, `max_time` or `parallel`, as for [mc_integrate()]. The last three
+#'   return to their defaults unless given.
+#' @return An [mc_estimate].
+#' @family estimators
+#' @examples
+#' rough <- mc_integrate(function(x) sqrt(rowSums(x)), d = 5, n = 1024, seed = 1)
+#' mc_resume(rough, abs_tol = 1e-5)
+#' @export
+mc_resume <- function(estimate, n = NULL, abs_tol = NULL, rel_tol = NULL, ...) {
+  started <- now()
+  if (missing(estimate) && !is.null(interrupted$partial)) estimate <- interrupted$partial
+  check_given(estimate, "estimate")
+  if (inherits(estimate, "condition") && !is.null(estimate$partial)) estimate <- estimate$partial
+  check_estimate(estimate, "estimate")
+  options <- resume_options(estimate, list(n = n, abs_tol = abs_tol, rel_tol = rel_tol), list(...))
+  if (!is.null(estimate$simulation)) return(resume_simulation(estimate, options))
+  if (estimate$n_eval == 0) return(estimate)
+  if (is.null(estimate$problem)) {
+    fail("This estimate has no sample of its own.", i = "Resume the one that it was derived from.")
+  }
+  goal <- new_goal(options)
+  check_goal(estimate$problem, goal)
+  check_growth(estimate, goal)
+  run_problem(estimate$problem, estimate$state, goal, started)
+}
+
+#' The options of the new goal
+#' @param estimate An `mc_estimate`.
+#' @param aims A list of `n`, `abs_tol` and `rel_tol`.
+#' @param dots A list, the values of `...`.
+#' @noRd
+resume_options <- function(estimate, aims, dots) {
+  options <- list(
+    level = estimate$level, max_n = max(estimate$goal$max_n, 2^27), max_time = Inf, parallel = FALSE
+  )
+  for (name in setdiff(names(dots) %||% character(length(dots)), names(options))) {
+    fail_unused(name, c(names(aims), names(options)))
+  }
+  options[names(dots)] <- dots
+  c(options, if (all(lengths(aims) == 0 & vapply(aims, is.null, NA))) estimate$goal[names(aims)] else aims)
+}
+
+#' Refuse a budget that is already spent, and a design that cannot grow
+#' @param estimate An `mc_estimate`.
+#' @param goal A list from `new_goal()`.
+#' @noRd
+check_growth <- function(estimate, goal) {
+  problem <- estimate$problem
+  state <- estimate$state
+  begun <- sum(state$target) * problem$group + problem$pilot
+  if ((goal$n %||% goal$max_n) < begun) {
+    wanted <- paste("at least the", format_count(begun), "evaluations that are done or begun")
+    fail_argument(if (is.null(goal$n)) "max_n" else "n", wanted, goal$n %||% goal$max_n)
+  }
+  grows <- max(stage_sizes(problem, goal)) > state$size
+  if (grows && !is_randomised(problem$sampler) && !sampler_family(problem$sampler)$extensible) {
+    fail("An unscrambled design of fixed size cannot be extended.", i = "Start again with a larger {.arg n}.")
+  }
+  if (!grows && isTRUE(goal$n > max(estimate$goal$n, begun)) && all(state$done == state$target)) {
+    caution("{.arg n} is too small for the next size that suits the sampler, so nothing was added.")
+  }
+}
+
+# The work that the last interrupt cut short.
+interrupted <- new.env()
+
+#' Attach the work done so far to any error or interrupt
+#' @param code An expression.
+#' @param partial A function of no arguments that gives an estimate, or `NULL` if there is none yet.
+#' @noRd
+with_partial <- function(code, partial) {
+  withCallingHandlers(
+    code,
+    error = function(error) {
+      if (!inherits(error, "quasimc_error")) {
+        error <- rlang::catch_cnd(fail("The run failed.", parent = error), "error")
+      }
+      error$partial <- partial()
+      if (!is.null(error$partial)) error$footer <- c(i = "`mc_resume()` continues from this error's `partial`.")
+      rlang::cnd_signal(error)
+    },
+    interrupt = function(interrupt) {
+      interrupt$partial <- interrupted$partial <- partial()
+      if (is.null(interrupt$partial)) return()
+      signalCondition(interrupt)
+      message("Interrupted. `mc_resume()` continues from here.")
+    }
+  )
+}

@@ -1,0 +1,99 @@
+# When to stop, and what to warn of.
+
+# A tolerance is not trusted on fewer evaluations, unless `max_n` is lower.
+least_evaluations <- 1024
+
+# With no sign of the integrand by here, a run on the default `max_n` gives up.
+patience <- 2^20
+
+# Hill's index above which a mean converges too slowly for an error bar. The threshold is that of
+# Vehtari, Simpson, Gelman, Yao and Gabry (2024), "Pareto smoothed importance sampling".
+heaviest_tail <- 0.7
+
+#' Why a run stops after a stage: "done", "converged", "budget", or `NULL` to go on
+#' @param problem A list from `new_problem()`.
+#' @param state A list from `new_state()`.
+#' @param goal A list from `new_goal()`.
+#' @param last Logical: is the budget spent?
+#' @noRd
+judge <- function(problem, state, goal, last) {
+  if (!is.null(goal$n)) return(if (last) "done")
+  if (state$stage == 0) return(NULL)
+  result <- state$trace[[state$stage]]
+  if (!last && sum(state$done) < least_evaluations) return(NULL)
+  met <- stopping_width(state, goal) <= tolerance(problem, state, goal, result)
+  if (isTRUE(all(met)) && !any(is_heavy(state, result))) return("converged")
+  hopeless <- any(result$unseen) && all(met | result$unseen) && result$n_eval >= patience
+  if (last || isTRUE(hopeless) && goal$max_n == 2^27) "budget"
+}
+
+#' The half-width that is held against the tolerance
+#'
+#' A rule that stops at the first small variance stops on lucky ones. So the half-width counts as
+#' at least that of the stage before, reduced by the growth of the sample.
+#' @inheritParams judge
+#' @noRd
+stopping_width <- function(state, goal) {
+  result <- state$trace[[state$stage]]
+  width <- half_width(result, goal$level)
+  if (state$stage == 1) return(width)
+  before <- state$trace[[state$stage - 1]]
+  pmax.int(width, half_width(before, goal$level) * before$n_eval / result$n_eval)
+}
+
+#' The half-width wanted for each output
+#'
+#' The default is three significant digits. An integral that cannot be told from zero has none, and
+#' is wanted to 0.2% of the integral of the magnitude.
+#' @inheritParams judge
+#' @param result A list from `conclude()`.
+#' @noRd
+tolerance <- function(problem, state, goal, result) {
+  size <- abs(result$estimate)
+  if (length(c(goal$abs_tol, goal$rel_tol)) > 0) {
+    return(pmax.int(goal$abs_tol %||% 0, (goal$rel_tol %||% 0) * size))
+  }
+  magnitude <- colMeans(by_replicate(problem, state, "magnitude"))[seq_along(size)]
+  cancels <- size <= 2 * half_width(result, goal$level) + 1e-13 * magnitude
+  ifelse(cancels, 2e-3 * magnitude, 5e-4 * size)
+}
+
+#' Which outputs are dominated by a few extreme values?
+#' @inheritParams tolerance
+#' @noRd
+is_heavy <- function(state, result) {
+  cpp_tail_index(state$extremes)[seq_along(result$estimate)] > heaviest_tail
+}
+
+#' Warn of whatever makes an estimate less than it seems
+#' @param x An `mc_estimate`.
+#' @param run The environment of its run.
+#' @noRd
+warn_of_doubts <- function(x, run) {
+  result <- last_step(x)
+  subject <- function(which) {
+    if (length(which) == 1) "`f`" else paste("output", toString(names(x$estimate)[which], 60))
+  }
+  if (any(result$unseen)) {
+    caution(
+      "{subject(result$unseen)} was {x$estimate[result$unseen][1]} at all {format_count(x$n_eval)} points, so its error is unknown.", # nolint
+      i = "If that hides a rare event or a narrow peak, aim a {.arg proposal} or the bounds at it.",
+      class = "quasimc_unseen"
+    )
+  }
+  if (any(x$heavy)) {
+    caution(
+      "A few extreme values dominate {subject(x$heavy)}, so it has no reliable error bar.",
+      x = "The integral may not exist, or its peak may need more points or a {.arg proposal}.",
+      class = "quasimc_heavy_tail"
+    )
+  }
+  if (run$verdict == "time" || run$verdict == "budget" && !any(result$unseen | x$heavy)) {
+    caution(
+      "Stopped at {.arg {if (run$verdict == 'time') 'max_time' else 'max_n'}}, after {format_count(x$n_eval)} evaluations, short of the goal.", # nolint
+      i = "This is the estimate so far; {.fn mc_resume} continues it.",
+      class = "quasimc_not_converged"
+    )
+  }
+  if (!is_plain(run$problem)) warn_of_reductions(x)
+}

@@ -1,0 +1,167 @@
+#' Stratification
+#'
+#' Cuts the unit cube into boxes, samples each by itself, and adds the means weighted by the boxes'
+#' probabilities \eqn{p_h}. Proportional allocation gives a stratum a share \eqn{p_h} of the points.
+#' Optimal allocation gives it a share in proportion to \eqn{p_h \sigma_h}{p_h sd_h}.
+#'
+#' The standard deviations come from a pilot sample, which counts in `n` and is not used again, so
+#' the estimate stays unbiased. It has about \eqn{2\sqrt{n/H}}{2 sqrt(n / H)} points in each of the
+#' \eqn{H} strata, or 64 on the way to a tolerance. No stratum is credited with less than a tenth of
+#' the mean standard deviation. With Sobol' points and the like, each stratum's size is rounded to
+#' one that suits the sampler.
+#'
+#' @param breaks A whole number of equal strata, or a numeric vector of cut points on the
+#'   probability scale, for the first coordinate. Or a list of these, by coordinate, in order or by
+#'   name, with `NULL` for a coordinate that is not cut. There are at most 10,000 strata.
+#' @param allocation String: `"proportional"` or `"optimal"`.
+#' @return An object for the `strata` argument of [mc_integrate()] and [mc_expect()].
+#' @family estimators
+#' @examples
+#' g <- function(x) sqrt(1 - x^2)
+#' halves <- stratify(2, "optimal")
+#' summary(mc_integrate(g, n = 10000, method = "random", strata = halves, seed = 1))
+#'
+#' stratify(list(4, c(0.9, 0.99)))
+#' @export
+stratify <- function(breaks, allocation = "proportional") {
+  check_given(breaks, "breaks")
+  listed <- is.list(breaks) && !is.object(breaks) && length(breaks) > 0
+  cuts <- if (listed) lapply(breaks, function(x) read_cuts(x %||% 1)) else list(read_cuts(breaks))
+  if (prod(lengths(cuts) - 1) > 1e4) {
+    fail("{.arg breaks} makes {format_count(prod(lengths(cuts) - 1))} strata, and the limit is 10,000.")
+  }
+  allocation <- check_choice(allocation, "allocation", c("proportional", "optimal"))
+  new_object(list(cuts = cuts, allocation = allocation), "quasimc_strata")
+}
+
+#' The cut points of one coordinate, with 0 and 1
+#' @param x The value given.
+#' @noRd
+read_cuts <- function(x) {
+  check_numbers(x, "breaks")
+  if (length(x) == 1 && x >= 1) return(0:check_whole(x, "breaks", 1, 1e4) / as.double(x))
+  check_elements(x, x >= 0 & x <= 1 & c(TRUE, diff(x) > 0), "breaks", "increasing, between 0 and 1")
+  unique(c(0, as.double(x), 1))
+}
+
+#' @export
+print.quasimc_strata <- function(x, ...) {
+  cat("<strata> ", paste(lengths(x$cuts) - 1, collapse = " x "), ", ", x$allocation, "\n", sep = "")
+  invisible(x)
+}
+
+#' Add the strata: the `coordinate`s cut, and each stratum's `from`, `width`, `probability`, `share`
+#' @param problem A list from `new_problem()`.
+#' @param strata The user's argument.
+#' @noRd
+add_strata <- function(problem, strata) {
+  if (is.null(strata)) return(problem)
+  if (!inherits(strata, "quasimc_strata")) fail_argument("strata", "made by `stratify()`", strata)
+  cuts <- check_format(strata, "strata")$cuts
+  coordinate <- seq_along(cuts)
+  for (j in which(nzchar(names(cuts)))) coordinate[j] <- find_coordinate(problem, names(cuts)[j], "strata")
+  if (max(coordinate) > problem$inputs || anyDuplicated(coordinate)) {
+    fail("{.arg strata} cuts coordinates {coordinate}, which must differ and be at most {problem$inputs}.")
+  }
+  cut <- lengths(cuts) > 2
+  if (!any(cut)) return(problem)
+  grid <- function(fun) unname(as.matrix(expand.grid(lapply(cuts[cut], fun))))
+  width <- grid(diff)
+  probability <- Reduce(`*`, as_columns(width))
+  problem$strata <- list(
+    coordinate = coordinate[cut], from = grid(function(x) x[-length(x)]), width = width,
+    probability = probability, share = probability, allocation = strata$allocation
+  )
+  problem
+}
+
+#' Move points into the strata of their segments
+#' @param problem A list from `new_problem()`.
+#' @param u Numeric matrix: the points of the segments, once or more.
+#' @param segments A list from `next_segments()`.
+#' @noRd
+into_strata <- function(problem, u, segments) {
+  strata <- problem$strata
+  if (is.null(strata)) return(u)
+  stratum <- rep((segments$cell - 1) %% length(strata$probability) + 1, segments$count)
+  for (i in seq_along(strata$coordinate)) {
+    j <- strata$coordinate[i]
+    u[, j] <- pmin(strata$from[stratum, i] + strata$width[stratum, i] * u[, j], 1 - 2^-53)
+  }
+  u
+}
+
+#' The least number of points in a stratum: two, if its variance is needed
+#' @param problem A list from `new_problem()`.
+#' @noRd
+least_in_stratum <- function(problem) 1 + (uses_clt(problem) && !is.null(problem$strata))
+
+#' Share one replicate among the strata
+#' @param problem A list from `new_problem()`.
+#' @param size A number, the most points in all.
+#' @param done Numeric vector, the points that each cell has already.
+#' @noRd
+allocate <- function(problem, size, done) {
+  share <- problem$strata$share
+  least <- pmax(done[seq_along(share)], least_in_stratum(problem))
+  need <- pmax(size * share - least, 0)
+  counts <- least + floor(need * min((size - sum(least)) / max(sum(need), 1), 1) + 1e-9)
+  rounded <- problem$replicates > 1 && !is.null(sampler_family(problem$sampler)$suit)
+  if (rounded) counts <- pmax(suited_size(problem, counts), least)
+  # What is left goes to the strata furthest below their share.
+  extra <- if (rounded) suited_size(problem, 2 * counts) - counts else rep(1, length(counts))
+  left <- size - sum(counts)
+  for (h in order(counts / share)) {
+    if (extra[h] > left || counts[h] >= size * share[h]) next
+    counts[h] <- counts[h] + extra[h]
+    left <- left - extra[h]
+  }
+  counts
+}
+
+#' Set aside evaluations for the pilot of an optimal allocation
+#' @param problem A list from `new_problem()`.
+#' @param goal A list from `new_goal()`.
+#' @noRd
+plan_pilot <- function(problem, goal) {
+  if (!identical(problem$strata$allocation, "optimal")) return(problem)
+  strata <- cell_count(problem, 1)
+  room <- budget_points(problem, goal) / strata
+  each <- max(floor(min(if (is.null(goal$n)) 64 else 2 * sqrt(room), room / 4)), 4)
+  problem$pilot <- each * strata * problem$group
+  problem
+}
+
+#' Run the pilot, and set the shares from its standard deviations
+#' @inheritParams plan_pilot
+#' @noRd
+run_pilot <- function(problem, goal) {
+  if (problem$pilot == 0) return(problem)
+  strata <- cell_count(problem, 1)
+  pilot <- problem
+  pilot[c("sampler", "seed", "replicates", "error_bar")] <- list(new_sampler("random"), -problem$seed - 1, 1, TRUE)
+  pilot$strata$share <- rep(1 / strata, strata)
+  sd <- stratum_sd(pilot, sample_once(pilot, problem$pilot / problem$group, goal$parallel))
+  probability <- problem$strata$probability
+  sd <- row_norms(finite_or_zero(sd / rep(drop(probability %*% sd), each = strata)))
+  weight <- probability * pmax(sd, sum(probability * sd) / 10)
+  if (sum(weight) > 0) problem$strata$share <- weight / sum(weight)
+  problem
+}
+
+#' The standard deviation of each output in each stratum, after any controls: strata by outputs
+#' @param problem A list from `new_problem()`, on random points.
+#' @param state A list from `new_state()`.
+#' @noRd
+stratum_sd <- function(problem, state) {
+  k <- ncol(state$extremes)
+  outputs <- output_count(problem, k)
+  spread <- summary_field(state$totals, "spread", k)
+  if (is.null(problem$controls)) return(t(spread[seq_len(outputs), , drop = FALSE]))
+  weights <- cbind(diag(outputs), -state$trace[[1]]$coef)
+  weights <- cbind(weights, matrix(0, outputs, k - ncol(weights)))
+  cor <- summary_field(state$totals, "cor", k)
+  do.call(rbind, lapply(seq_len(ncol(spread)), function(h) {
+    combine(list(estimate = spread[, h], std_error = spread[, h], cor = matrix(cor[, h], k)), weights)$std_error
+  }))
+}

@@ -1,0 +1,97 @@
+# Margins of a joint law that are functions of earlier margins.
+
+# While `rows` is set, law() takes parameters that are vectors of that length.
+conditioning <- new.env()
+
+#' Read one margin
+#' @param x The value given.
+#' @param name String, its name.
+#' @param earlier The joint law of the margins before it.
+#' @noRd
+as_margin <- function(x, name, earlier) {
+  if (!is.function(x)) return(as_law(x, name))
+  takes <- free_arguments(x)
+  if (length(takes) > 0 && all(takes %in% earlier$names)) {
+    u <- probe_points(earlier$inputs + 1)
+    columns <- `names<-`(as_columns(law_map(earlier, u[, -1, drop = FALSE])), earlier$names)[takes]
+    first <- guard(do.call(x, lapply(columns, `[`, 1)), paste0("The margin `", name, "`"))
+    if (inherits(first, "quasimc_law")) return(conditional_margin(x, name, first, columns, u[, 1]))
+  }
+  if (length(takes) > 1 || inherits(attempt(x(0.5)), "quasimc_law")) {
+    fail(
+      "The margin {.arg {name}} must be a function of earlier margins that returns a law.",
+      x = "Its arguments are {.arg {takes}}.",
+      i = if (length(earlier$names) > 0) "The earlier margins are {.arg {earlier$names}}."
+    )
+  }
+  as_law(x, name)
+}
+
+#' Describe a conditional margin, and find out whether it can be called with vectors
+#' @param fun A function that returns a law.
+#' @param name String, the margin's name.
+#' @param first The law that it gave at one trial point.
+#' @param columns A named list of trial values of its arguments.
+#' @param u Numeric vector of as many probabilities.
+#' @noRd
+conditional_margin <- function(fun, name, first, columns, u) {
+  margin <- c(
+    list(kind = "conditional", fun = fun, name = name, takes = names(columns), vectorised = FALSE),
+    unclass(first)[c("inputs", "variables", "discrete", "labelled")]
+  )
+  margin$names <- first$names
+  if (first$kind != "family") return(margin)
+  u <- as.matrix(u)
+  together <- attempt(conditional_map(`[[<-`(margin, "vectorised", TRUE), columns, u))
+  margin$vectorised <- agree(conditional_map(margin, columns, u), together)
+  margin
+}
+
+#' Call `fun(law, rows)` for each law that the margin takes, and put the results in row order
+#' @param margin A list from `conditional_margin()`.
+#' @param columns A named list, the values of the earlier margins.
+#' @param fun A function that gives a vector, or a matrix with a row for each of `rows`.
+#' @noRd
+by_condition <- function(margin, columns, fun) {
+  columns <- columns[margin$takes]
+  n <- length(columns[[1]])
+  if (n == 0) return(numeric())
+  if (margin$vectorised) return(fun(condition_on(margin, columns, n), seq_len(n)))
+  codes <- Reduce(function(a, b) match(a + n * b, a + n * b), lapply(columns, function(x) match(x, x) + 0))
+  groups <- unname(split(seq_len(n), as.integer(codes)))
+  parts <- lapply(groups, function(rows) fun(condition_on(margin, lapply(columns, `[`, rows[1])), rows))
+  take_rows(bind_blocks(parts), order(unlist(groups)))
+}
+
+#' The law that a margin takes at given values of the earlier ones
+#' @inheritParams by_condition
+#' @param rows A number, the length of the values if they are vectors, or `NULL`.
+#' @noRd
+condition_on <- function(margin, columns, rows = NULL) {
+  before <- conditioning$rows
+  on.exit(conditioning$rows <- before)
+  conditioning$rows <- rows
+  law <- guard(call_block(margin$fun, lapply(columns, list)), paste0("The margin `", margin$name, "`"))
+  shape <- c("inputs", "variables", "labelled")
+  fits <- inherits(law, "quasimc_law") && identical(unlist(law[shape]), unlist(margin[shape]))
+  if (!fits) fail("The margin {.arg {margin$name}} must always return a law of the same variables.")
+  if (is.null(rows)) return(law)
+  if (law$kind != "family") fail("The margin {.arg {margin$name}} must always return a family.")
+  law$discrete <- margin$discrete
+  law$by_row <- TRUE
+  law
+}
+
+#' Map points to a conditional margin
+#' @inheritParams by_condition
+#' @param u Numeric matrix with a column for each of its inputs.
+#' @noRd
+conditional_map <- function(margin, columns, u) {
+  x <- by_condition(margin, columns, function(law, rows) {
+    suppressWarnings(law_map(law, u[rows, , drop = FALSE]))
+  })
+  bad <- if (is.matrix(x) && anyNA(x)) which(is.na(x[, 1]))[1] else NA
+  # Building the law of that row alone names the parameter at fault.
+  if (!is.na(bad)) condition_on(margin, lapply(columns[margin$takes], `[`, bad))
+  x
+}

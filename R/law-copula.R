@@ -1,0 +1,131 @@
+#' A copula
+#'
+#' The dependence between the margins of a [law_joint()], apart from the margins themselves.
+#'
+#' | Family | Parameters | Kendall's tau |
+#' |---|---|---|
+#' | `"gaussian"` | `cor` | \eqn{(2/\pi) \arcsin \rho}{(2/pi) asin(rho)} |
+#' | `"t"` | `cor`, `df` > 0 | the same |
+#' | `"clayton"` | `theta` >= -1/(d - 1) | \eqn{\theta/(\theta + 2)}{theta/(theta + 2)} |
+#' | `"gumbel"` | `theta` >= 1 | \eqn{1 - 1/\theta}{1 - 1/theta} |
+#' | `"frank"` | any `theta` for two margins, otherwise >= 0 | odd in `theta`, from -1 to 1 |
+#'
+#' The Gaussian and Clayton copulas, and Frank's with two margins, are drawn by successive
+#' conditioning, from one coordinate a margin. The others share a random scale (Marshall and Olkin
+#' 1988), which takes one more coordinate for `"t"` and two more for `"gumbel"` and `"frank"`.
+#'
+#' @param family String, one of those in the table.
+#' @param ... Its parameters. `cor` is a correlation matrix, or one number for every pair of
+#'   margins; `df` and `theta` are numbers.
+#' @return An object of class `quasimc_copula`.
+#' @references Marshall and Olkin (1988). Families of multivariate distributions.
+#' @family laws
+#' @examples
+#' tied <- law_joint(u = law("unif"), v = law("unif"), copula = copula("clayton", theta = 2))
+#' plot(draw(tied, 512, "sobol", seed = 1), pch = 20)
+#' @export
+copula <- function(family, ...) {
+  family <- check_choice(family, "family", c("gaussian", "t", "clayton", "gumbel", "frank"))
+  takes <- switch(family, gaussian = "cor", t = c("cor", "df"), "theta")
+  parameters <- match_parameters(list(...), takes, family)
+  for (name in setdiff(takes, names(parameters))) fail("The {family} copula needs {.arg {name}}.")
+  if ("cor" %in% takes) check_correlation(parameters$cor, "cor")
+  if ("df" %in% takes) check_positive(parameters$df, "df", finite = FALSE)
+  if ("theta" %in% takes) {
+    least <- switch(family, clayton = -1, gumbel = 1, frank = -Inf)
+    if (check_number(parameters$theta, "theta") < least) {
+      fail_argument("theta", paste("at least", least), parameters$theta)
+    }
+  }
+  new_object(list(family = family, parameters = parameters[takes]), "quasimc_copula")
+}
+
+#' @export
+format.quasimc_copula <- function(x, ...) format_call(x$family, x$parameters)
+
+#' @export
+print.quasimc_copula <- function(x, ...) {
+  cat("<copula> ", format(x), "\n", sep = "")
+  invisible(x)
+}
+
+#' Tie the margins of a joint law
+#' @param law A joint law.
+#' @param copula The user's argument.
+#' @noRd
+attach_copula <- function(law, copula) {
+  if (!inherits(copula, "quasimc_copula")) fail_argument("copula", "made by `copula()`", copula)
+  check_format(copula, "copula")
+  d <- length(law$margins)
+  if (d < 2 || law$inputs != d || law$variables != d || has_conditional(law)) {
+    fail("A copula ties two or more margins, each of one variable and none of them conditional.")
+  }
+  # Composition does not keep the order of its input, which is what a copula sets.
+  law$margins <- lapply(law$margins, function(margin) `[[<-`(margin, "by_inversion", TRUE))
+  copula$d <- d
+  copula <- if (is.null(copula$parameters$cor)) fit_archimedean(copula) else fit_elliptical(copula)
+  law$copula <- copula
+  law$inputs <- d + copula$extra
+  law
+}
+
+#' Fit a Gaussian or t copula to its number of margins
+#' @param copula A `quasimc_copula` with `d` set.
+#' @noRd
+fit_elliptical <- function(copula) {
+  cor <- copula$parameters$cor
+  if (!is.matrix(cor)) cor <- cor + diag(1 - cor, copula$d)
+  if (nrow(cor) != copula$d) fail("{.arg cor} has {nrow(cor)} rows, for {copula$d} margins.")
+  root <- covariance_root(check_correlation(cor, "cor"))
+  copula$normal <- gaussian_law(numeric(copula$d), root, "", "", NULL)
+  copula$extra <- as.double(is.finite(copula$parameters$df %||% Inf))
+  copula
+}
+
+#' A copula's functions; the last two give `NULL` where there is no formula
+#' @param copula A `quasimc_copula` fitted to its margins.
+#' @param u Numeric matrix of points of the cube.
+#' @param p Numeric matrix of probabilities, with a column for each margin.
+#' @noRd
+copula_map <- function(copula, u) {
+  map <- if (is.null(copula$normal)) archimedean_map else elliptical_map
+  v <- hold_inside(matrix(map(copula, u), nrow(u), copula$d))
+  # On the edge of the cube, these maps have no limit.
+  if (length(u) > 0 && any(range(u) %in% 0:1)) v[rowSums(u == 0 | u == 1) > 0, ] <- 0
+  v
+}
+
+copula_cdf <- function(copula, p) if (is.null(copula$normal)) archimedean_cdf(copula, p)
+
+copula_log_density <- function(copula, p) {
+  if (is.null(copula$normal)) return(archimedean_log_density(copula, p))
+  d <- copula$d
+  if (copula$normal$inputs < d) return(NULL)
+  df <- copula$parameters$df %||% Inf
+  x <- stats::qt(p, df)
+  form <- quadratic_form(copula$normal$factors, t(x))
+  joint <- if (is.finite(df)) {
+    lgamma(d / 2) - lbeta(df / 2, d / 2) - d / 2 * log(df * pi) - (df + d) / 2 * log1p(form$value / df)
+  } else {
+    -(form$value + d * log(2 * pi)) / 2
+  }
+  joint - form$log_root - rowSums(stats::dt(x, df, log = TRUE))
+}
+
+#' Draw from a Gaussian or t copula
+#' @inheritParams copula_map
+#' @noRd
+elliptical_map <- function(copula, u) {
+  z <- law_map(copula$normal, u[, seq_len(copula$normal$inputs), drop = FALSE])
+  if (copula$extra == 0) return(stats::pnorm(z))
+  df <- copula$parameters$df
+  w <- u[, copula$d + 1]
+  # With few degrees of freedom the chi-squared variate underflows, and t overflows. There both
+  # follow their leading powers.
+  small <- log(2) + (log(w) + lgamma(df / 2 + 1)) * 2 / df
+  log_chi <- ifelse(small < -60, small, log(stats::qchisq(w, df)))
+  log_ratio <- log_chi - 2 * log(abs(z))
+  far <- exp(df / 2 * log_ratio - log(df) - lbeta(df / 2, 0.5))
+  tail <- ifelse(log_ratio < -60, far, stats::pt(-sqrt(df) * exp(-log_ratio / 2), df))
+  ifelse(z < 0, tail, 1 - tail)
+}

@@ -1,0 +1,60 @@
+#' Draw from a law
+#'
+#' Maps the points of any sampler to a law, by inversion wherever that can be done, so that the
+#' variates are as even as the points.
+#'
+#' @inheritSection law Large samples
+#' @param law A [law], or a bare quantile function such as `qnorm`.
+#' @param n Whole number of variates.
+#' @param method A [sampler()], the name of one, or a `function(n, d)`.
+#' @inheritParams points_random
+#' @return A vector for one variable, a matrix for several, and a data frame when one of several
+#'   holds labels.
+#' @family laws
+#' @examples
+#' draw(law("weibull", shape = 2), 5, seed = 1)
+#'
+#' # The mean of even points is much closer to the true mean, 1.
+#' mean(draw(law("exp"), 1024, seed = 1))
+#' mean(draw(law("exp"), 1024, "sobol", seed = 1))
+#' @export
+draw <- function(law, n, method = "random", seed = NULL) {
+  law <- as_law(law)
+  n <- check_whole(n, "n")
+  sampler <- as_sampler(method)
+  check_size(n, law$variables)
+  if (n >= 8192) law <- law_prepare(law)
+  kernels <- law_do(law, "kernels")
+  x <- law_map(law, sample_points(sampler, n, law$inputs, seed, kernels), kernels)
+  check_variates(x, sampler)
+  if (is.matrix(x) && ncol(x) == 1) dim(x) <- NULL
+  x
+}
+
+#' A descriptive sample
+#'
+#' The `n` regular values \eqn{F^{-1}((i - 0.5)/n)}{Q((i - 0.5)/n)} of a law, in random order. The
+#' set of values is fixed, so a simulation fed with them varies only through their sequence.
+#'
+#' @inheritSection points_lhs Bias
+#' @inheritParams draw
+#' @param shuffle Logical. `FALSE` leaves the values in increasing order, and needs a law of one
+#'   variable.
+#' @inherit draw return
+#' @references Saliby (1990). Descriptive sampling: a better approach to Monte Carlo simulation.
+#' @family laws
+#' @examples
+#' x <- descriptive_sample(law("exp", rate = 0.5), 10, shuffle = FALSE)
+#' x
+#' mean(x) # the law's mean is 2
+#' @export
+descriptive_sample <- function(law, n, shuffle = TRUE, seed = NULL) {
+  law <- if (check_flag(shuffle, "shuffle")) as_law(law) else as_single_law(law)
+  if (law$variables > 1) return(draw(law, n, "descriptive", seed))
+  check_size(n <- check_whole(n, "n"))
+  seed <- resolve_seed(seed, shuffle)
+  use_runtime()
+  p <- if (shuffle) points_descriptive(n, seed = seed)[, 1] else (seq_len(n) - 0.5) / n
+  x <- law_quantile(if (n >= 8192) law_prepare(law) else law, p)
+  check_variates(x, new_sampler("descriptive"))
+}

@@ -1,0 +1,209 @@
+#' A law from a named family
+#'
+#' Any family with a visible quantile function `q<family>` will do, from base R, a package or your
+#' own code. Its `p<family>` and `d<family>` are used too, where they exist. The parameters are
+#' checked at once.
+#'
+#' @section Large samples:
+#' The uniform, exponential, normal, log-normal and Weibull quantiles run in vectorised C++, and
+#' agree with R's to 1e-14, relative, at any sample size.
+#'
+#' The gamma, beta, t, chi-squared and F quantiles are slow in R. For 8192 variates or more, and in
+#' every estimator, they are read from a table of polynomials, four to each halving of the tail
+#' probability. Each polynomial is checked against R's function between its nodes, and is used only
+#' if it agrees to 1e-12, relative; R's function answers for the others. So a large sample and a
+#' small one with the same seed can differ from the twelfth digit. [quantile()] never uses the
+#' table.
+#'
+#' @param family String: `"norm"` for `qnorm()`, and so on.
+#' @param ... The family's parameters, under their full names or in order.
+#' @return An object of class `quasimc_law`. See [law-methods] for what it answers.
+#' @family laws
+#' @examples
+#' waiting <- law("weibull", shape = 2)
+#' waiting
+#' quantile(waiting, c(0.5, 0.9))
+#' draw(waiting, 4, seed = 1)
+#'
+#' # A family of your own
+#' qpareto <- function(p, alpha) (1 - p)^(-1 / alpha)
+#' mean(law("pareto", alpha = 3))
+#' @export
+law <- function(family, ...) {
+  check_given(family, "family")
+  if (!is_string(family)) {
+    fail_argument("family", "a string", family, i = "For a function, see {.fn law_custom}.")
+  }
+  functions <- find_family(family, parent.frame())
+  takes <- setdiff(names(formals(functions$q))[-1], c("lower.tail", "log.p"))
+  check_not_captured(names(sys.call()), "family", takes)
+  package <- environmentName(environment(functions$q))
+  law <- new_law(
+    "family",
+    family = family, parameters = match_parameters(list(...), takes, family),
+    # R's own functions are found again by name, so that a stored law follows R's releases.
+    functions = if (package != "stats") functions
+  )
+  if (!is.null(conditioning$rows)) return(law)
+  check_family(law)
+}
+
+#' The functions `q`, `p` and `d` of a family
+#' @param family String.
+#' @param env The caller's environment.
+#' @noRd
+find_family <- function(family, env) {
+  lookup <- function(prefix, env) get0(paste0(prefix, family), env, mode = "function")
+  q <- Find(is_quantile_function, list(lookup("q", env), lookup("q", asNamespace("stats"))))
+  if (is.null(q)) {
+    visible <- utils::apropos("^q.", mode = "function")
+    known <- Filter(function(name) "p" %in% names(formals(get(name, globalenv()))), visible)
+    aliases <- c(gaussian = "norm", student = "t", bernoulli = "binom")
+    near <- if (tolower(family) %in% names(aliases)) aliases[[tolower(family)]] else family
+    fail(
+      "There is no family {.val {family}}: no quantile function {.code q{family}()} is visible.",
+      suggest(near, substring(known, 2))
+    )
+  }
+  home <- if (isNamespace(environment(q))) environment(q) else env
+  # A family that masks one of R's must not borrow that one's other functions.
+  sibling <- function(prefix) {
+    fun <- lookup(prefix, home)
+    if (!is.null(fun) && identical(topenv(environment(fun)), topenv(environment(q)))) fun
+  }
+  list(q = q, p = sibling("p"), d = sibling("d"))
+}
+
+#' Tell quantile functions from the likes of `quit()` and `qr()`
+#' @param fun A function, or `NULL`.
+#' @noRd
+is_quantile_function <- function(fun) {
+  if (is.null(fun) || is.primitive(fun) || length(formals(fun)) == 0) return(FALSE)
+  !isNamespace(environment(fun)) || names(formals(fun))[1] %in% c("p", "u", "prob", "probs")
+}
+
+#' Name the parameters
+#' @param parameters A list, the values of `...`.
+#' @param takes Character vector, the family's parameters.
+#' @param family String.
+#' @noRd
+match_parameters <- function(parameters, takes, family) {
+  given <- names(parameters) %||% character(length(parameters))
+  unnamed <- !nzchar(given)
+  given[unnamed] <- setdiff(takes, c(given, "..."))[seq_len(sum(unnamed))]
+  if (anyNA(given)) fail("The family {.val {family}} was given more parameters than it has.")
+  for (name in given[duplicated(given) | !given %in% takes & !"..." %in% takes]) {
+    fail(
+      "The family {.val {family}} has no use for {.arg {name}}.",
+      if (length(takes) == 1) c(i = "Did you mean {.arg {takes}}?") else suggest(name, takes),
+      i = if (length(takes) > 1) "Its parameters are {.arg {takes}}."
+    )
+  }
+  names(parameters) <- given
+  parameters
+}
+
+#' Try a new law's quantile function, and record what that shows
+#' @param law A law of kind "family".
+#' @noRd
+check_family <- function(law) {
+  delayedAssign("label", format(law))
+  if (is.null(law$functions)) {
+    given <- names(law$parameters)
+    Map(check_number, law$parameters, given, finite = !startsWith(given, "df"))
+    law$discrete <- law$family %in% counting_families
+    check_counts(law)
+  } else {
+    law$mode <- scalar_callee(function(p) family_call(law, "q", p), trial_probabilities, label)$mode
+  }
+  x <- suppressWarnings(guard(family_quantile(law, trial_probabilities), label))
+  if (!is.numeric(x) || length(x) != length(trial_probabilities) || anyNA(x) || !is.finite(x[5])) {
+    fail("The parameters of {label} are not valid: its median is {describe(x[5])}.")
+  }
+  check_increasing(x, paste0("q", law$family))
+  if (!is.null(law$functions)) law$discrete <- looks_discrete(x)
+  law
+}
+
+counting_families <- c("binom", "geom", "hyper", "nbinom", "pois", "signrank", "wilcox")
+
+#' Refuse a count that R would round without a word
+#' @param law A law of one of R's families.
+#' @noRd
+check_counts <- function(law) {
+  counts <- intersect(names(law$parameters), c("m", "n", "k", if (law$family == "binom") "size"))
+  # R's rank statistics build a table that grows as a power of the counts.
+  limit <- switch(law$family, wilcox = 50, signrank = 1000, 2^31 - 1)
+  for (name in counts) {
+    check_whole(law$parameters[[name]], name, 0, if (name == "size") 2^53 else limit)
+  }
+}
+
+#' Call one of a family's functions; `NULL` if it has none, or lacks one of the flags
+#' @param law A law of kind "family".
+#' @param prefix String: "q", "p" or "d".
+#' @param x Numeric vector.
+#' @param ... Named logical flags, such as `log.p`.
+#' @noRd
+family_call <- function(law, prefix, x, ...) {
+  fun <- if (is.null(law$functions)) {
+    get0(paste0(prefix, law$family), asNamespace("stats"), inherits = FALSE)
+  } else {
+    law$functions[[prefix]]
+  }
+  if (is.null(fun) || !all(names(list(...)) %in% names(formals(fun)))) return(NULL)
+  args <- c(law$parameters, list(...))
+  call <- bound_function(list(fun = fun, args = args))
+  if (identical(law$mode, "point")) vapply(x, call, 0) else call(x)
+}
+
+#' A family's quantile function
+#' @param law A law of kind "family".
+#' @param p Numeric vector of probabilities.
+#' @noRd
+family_quantile <- function(law, p) {
+  with_table(law, p, function(p) as.vector(family_call(law, "q", p)))
+}
+
+family_kind <- function() {
+  # R's counting laws move each jump by 1e-7, and warn of a density between whole numbers.
+  counts <- function(law) is.null(law$functions) && law$discrete
+  floored <- function(law, x) if (counts(law)) floor(x) else x
+  list(
+    label = function(law) format_call(law$family, law$parameters),
+    quantile = family_quantile,
+    tail_quantile = function(law, log_p, upper) {
+      family_call(law, "q", log_p, lower.tail = !upper, log.p = TRUE)
+    },
+    cdf = function(law, x) family_call(law, "p", floored(law, x)),
+    tail_cdf = function(law, x, upper) {
+      family_call(law, "p", floored(law, x), lower.tail = !upper, log.p = TRUE)
+    },
+    log_density = function(law, x) {
+      if (counts(law)) return(family_call(law, "d", floor(x), log = TRUE) + log(x == floor(x)))
+      family_call(law, "d", x, log = TRUE) %||% if (!is.null(d <- family_call(law, "d", x))) log(d)
+    },
+    kernels = function(law) family_kernel(law) %||% table_kernel(law),
+    prepare = function(law) {
+      slow <- law$family %in% c("gamma", "beta", "t", "chisq", "f") && is.null(law$parameters$ncp)
+      if (slow && is.null(law$functions)) tabulate_law(law)
+    },
+    moments = function(law) if (is.null(law$functions)) family_moments(law)
+  )
+}
+
+#' The compiled quantile function of a family that has one, in a list
+#' @param law A law of kind "family".
+#' @noRd
+family_kernel <- function(law) {
+  values <- switch(law$family,
+    unif = c(min = 0, max = 1),
+    norm = c(mean = 0, sd = 1),
+    exp = c(rate = 1),
+    lnorm = c(meanlog = 0, sdlog = 1),
+    weibull = c(shape = NA, scale = 1)
+  )
+  if (is.null(values) || !is.null(law$functions) || isTRUE(law$by_row)) return(NULL)
+  values[names(law$parameters)] <- unlist(law$parameters)
+  list(list(kind = law$family, parameters = values))
+}

@@ -1,0 +1,183 @@
+#' Gaussian vectors and Brownian paths
+#'
+#' Both are drawn as \eqn{\mu + A z}{mean + A z}, where \eqn{z} holds independent standard normal
+#' variates and \eqn{A A^T = \Sigma}{A A' = sigma}. Every root \eqn{A} gives the same law. But
+#' low-discrepancy points are most even in their first coordinates, so a root that puts most of the
+#' variance there (`"pca"`, or `"bridge"` for a path) gives a far smaller error.
+#'
+#' @param mean Numeric vector, or one number for every variable. Its names, or those of `sigma`,
+#'   name the variables.
+#' @param sigma Numeric covariance matrix, of at most 4096 variables. It may be singular.
+#' @param root String: `"cholesky"`, or `"pca"` for the principal axes, longest first.
+#' @param times Numeric vector of increasing times, from 0 on. The path starts at 0 at time 0.
+#' @param construction String: `"pca"`; `"bridge"`, which draws the last time first and then keeps
+#'   halving; or `"walk"`, which adds increments in order.
+#' @inherit law return
+#' @family laws
+#' @examples
+#' pair <- law_mvnorm(c(x = 0, y = 1), matrix(c(1, 0.8, 0.8, 1), 2))
+#' cov(draw(pair, 1024, "sobol", seed = 1))
+#'
+#' paths <- draw(law_brownian(1:100 / 100), 5, seed = 1)
+#' matplot(t(paths), type = "l", lty = 1)
+#' @export
+law_mvnorm <- function(mean, sigma, root = "cholesky") {
+  check_numbers(mean, "mean")
+  sigma <- check_covariance(sigma, "sigma")
+  root <- check_choice(root, "root", c("cholesky", "pca"))
+  d <- nrow(sigma)
+  if (!length(mean) %in% c(1, d)) fail("{.arg mean} has {length(mean)} values, and {.arg sigma} {d} rows.")
+  names <- if (length(mean) == d) names(mean)
+  if (!is.null(names) && !is.null(colnames(sigma)) && !identical(names, colnames(sigma))) {
+    fail("{.arg mean} and {.arg sigma} name their variables differently, or in another order.")
+  }
+  factor <- covariance_root(sigma)
+  if (root == "pca") factor <- cpp_principal_root(factor)
+  gaussian_law(rep_len(mean, d), factor, "mvnorm", root, names %||% colnames(sigma))
+}
+
+#' @rdname law_mvnorm
+#' @export
+law_brownian <- function(times, construction = "pca") {
+  times <- as.double(check_numbers(times, "times"))
+  check_elements(times, times >= 0 & c(TRUE, diff(times) > 0), "times", "increasing, from 0 on")
+  check_order(length(times), "times")
+  construction <- check_choice(construction, "construction", c("pca", "bridge", "walk"))
+  steps <- diff(c(0, times))
+  moving <- steps > 0 | length(times) == 1
+  walk <- outer(seq_along(times), which(moving), function(i, j) (i >= j) * sqrt(steps[j]))
+  factor <- switch(construction,
+    walk = walk,
+    pca = cpp_principal_root(walk),
+    bridge = if (length(times) == 1) walk else bridge_root(times)
+  )
+  gaussian_law(0 * times, factor, "brownian", construction, NULL)
+}
+
+#' Refuse a matrix whose decomposition would take too long
+#' @param d A number, its order.
+#' @param arg String, the argument's name.
+#' @noRd
+check_order <- function(d, arg) {
+  if (d > 4096) fail("{.arg {arg}} describes {d} variables, and the limit is 4,096.")
+}
+
+#' Check a covariance matrix; gives it exactly symmetric
+#' @param x The value given.
+#' @param arg String, the argument's name.
+#' @noRd
+check_covariance <- function(x, arg) {
+  check_numbers(x, arg)
+  if (length(x) == 1) x <- as.matrix(x)
+  if (!is.matrix(x) || nrow(x) != ncol(x)) fail_argument(arg, "a square matrix", x)
+  check_order(nrow(x), arg)
+  sd <- sqrt(abs(diag(x)))
+  cell <- which(abs(x - t(x)) > 1e-10 * outer(sd, sd), arr.ind = TRUE)
+  if (nrow(cell) > 0) {
+    fail(
+      "{.arg {arg}} must be symmetric.",
+      x = "At [{toString(cell[1, ])}] it is {x[cell][1]}, and across the diagonal {t(x)[cell][1]}."
+    )
+  }
+  x <- x / 2 + t(x) / 2
+  if (cpp_eigenvalues(standardise(x))[1] < -1e-10) {
+    fail(
+      "{.arg {arg}} must be positive semi-definite.",
+      x = "It has the negative eigenvalue {signif(cpp_eigenvalues(x)[1], 3)}."
+    )
+  }
+  x
+}
+
+#' Check a correlation matrix, or one correlation for two variables
+#' @inheritParams check_covariance
+#' @noRd
+check_correlation <- function(x, arg) {
+  check_numbers(x, arg)
+  check_elements(x, abs(x) <= 1 + 1e-10, arg, "between -1 and 1")
+  if (length(x) == 1 && !is.matrix(x)) x <- matrix(c(1, x, x, 1), 2)
+  x <- check_covariance(x, arg)
+  check_elements(x, row(x) != col(x) | abs(x - 1) < 1e-10, arg, "1 on the diagonal")
+}
+
+#' A covariance matrix with each variable scaled to variance 1, or left if it has none
+#' @param sigma Numeric matrix.
+#' @noRd
+standardise <- function(sigma) {
+  sd <- sqrt(abs(diag(sigma)))
+  sd[sd == 0] <- 1
+  sigma / sd / rep(sd, each = length(sd))
+}
+
+#' Cholesky's root, with one column for each degree of freedom
+#' @param sigma Numeric matrix.
+#' @noRd
+covariance_root <- function(sigma) cpp_cholesky(standardise(sigma)) * sqrt(abs(diag(sigma)))
+
+#' The root of the Brownian bridge: each column is a tent between two times already drawn
+#' @param times Numeric vector.
+#' @noRd
+bridge_root <- function(times) {
+  knots <- unique(c(0, times))
+  last <- length(knots)
+  columns <- list(times / sqrt(knots[last]))
+  gaps <- list(c(1, last))
+  while (length(gaps <- Filter(function(gap) diff(gap) > 1, gaps)) > 0) {
+    triples <- lapply(gaps, function(gap) c(gap[1], sum(gap) %/% 2, gap[2]))
+    columns <- c(columns, lapply(triples, function(triple) {
+      t <- knots[triple]
+      tent <- pmax(pmin((times - t[1]) / (t[2] - t[1]), (t[3] - times) / (t[3] - t[2])), 0)
+      tent * sqrt(prod(diff(t)) / (t[3] - t[1]))
+    }))
+    gaps <- unlist(lapply(triples, function(triple) list(triple[1:2], triple[2:3])), FALSE)
+  }
+  do.call(cbind, columns)
+}
+
+#' Build a Gaussian law
+#' @param mean Numeric vector.
+#' @param root Numeric matrix with a row for each variable.
+#' @param name,how Strings, for printing.
+#' @param names Character vector or `NULL`.
+#' @noRd
+gaussian_law <- function(mean, root, name, how, names) {
+  new_law(
+    "gaussian",
+    mean = as.double(mean), factors = unname(t(root)), name = name, how = how,
+    inputs = ncol(root), variables = nrow(root), names = names
+  )
+}
+
+#' The compiled normal quantile, for each of `d` columns
+#' @param d A number.
+#' @noRd
+normal_kernels <- function(d) rep(list(list(kind = "norm", parameters = c(0, 1))), d)
+
+gaussian_kind <- function() {
+  sd <- function(law) row_norms(t(law$factors))
+  list(
+    label = function(law) sprintf("%s(%d variables, %s)", law$name, law$variables, law$how),
+    kernels = function(law) normal_kernels(law$inputs),
+    finish = function(law, z, mapped) cpp_affine(law, z),
+    quantile = function(law, p) {
+      q <- outer(stats::qnorm(p), sd(law)) + rep(law$mean, each = length(p))
+      if (law$variables == 1) q[, 1] else q
+    },
+    cdf = function(law, x) if (law$variables == 1) stats::pnorm(x, law$mean, sd(law)),
+    log_density = function(law, x) {
+      if (law$inputs < law$variables) return(NULL)
+      form <- quadratic_form(law$factors, t(as.matrix(x)) - law$mean)
+      -(form$value + law$variables * log(2 * pi)) / 2 - form$log_root
+    },
+    moments = function(law) list(mean = law$mean, variance = sd(law)^2)
+  )
+}
+
+#' The squared Mahalanobis length of each column, and the log determinant of the root
+#' @param factors Numeric square matrix, the transposed root.
+#' @param x Numeric matrix with a column for each point.
+#' @noRd
+quadratic_form <- function(factors, x) {
+  z <- if (ncol(x) > 0) solve(t(factors), x, tol = 0) else x
+  list(value = colSums(z^2), log_root = as.vector(determinant(factors)$modulus))
+}

@@ -1,0 +1,171 @@
+#' Several variables: independent, conditional, or tied by a copula
+#'
+#' Each margin takes its own coordinates of the cube, in order. A margin that is a function of
+#' earlier ones gives simulation by successive conditioning.
+#'
+#' A conditional margin that returns a [law()] family is called once for a whole block of points,
+#' with vectors, if a trial shows that this gives the same values. Any other is called for each
+#' distinct value of its arguments, which is slow when they are continuous.
+#'
+#' @param ... The margins, with names: [law]s, quantile functions, or functions that return a law
+#'   and whose arguments are the names of earlier margins. Unnamed margins are `x1`, `x2`, ...
+#' @param copula A [copula()] that ties margins of one variable each, or `NULL`.
+#' @inherit law return
+#' @family laws
+#' @examples
+#' chain <- law_joint(a = law("exp"), b = function(a) law("norm", mean = a))
+#' draw(chain, 3, seed = 1)
+#' mc_expect(function(a, b) a * b, chain, seed = 1)
+#'
+#' losses <- law_joint(fire = law("lnorm"), flood = law("exp"), copula = copula("gumbel", theta = 2))
+#' cor(draw(losses, 500, "sobol", seed = 1), method = "kendall")
+#' @export
+law_joint <- function(..., copula = NULL) {
+  margins <- list(...)
+  if (length(margins) == 0) fail("Give at least one margin.")
+  given <- names(margins) %||% character(length(margins))
+  names(margins) <- ifelse(nzchar(given), given, paste0("x", seq_along(margins)))
+  use_runtime()
+  law <- joint_law(list())
+  if (any(vapply(margins, is.function, NA))) {
+    for (j in seq_along(margins)) {
+      margins[[j]] <- as_margin(margins[[j]], names(margins)[j], law)
+      law <- joint_law(margins[seq_len(j)])
+    }
+  } else {
+    law <- joint_law(Map(as_law, margins, names(margins)))
+  }
+  if (anyDuplicated(law$names)) fail("Two variables are named {.val {law$names[duplicated(law$names)][1]}}.")
+  if (is.null(copula)) law else attach_copula(law, copula)
+}
+
+#' Build a joint law from margins that have been read
+#' @param margins A named list of laws and conditional margins.
+#' @noRd
+joint_law <- function(margins) {
+  field <- function(name) unlist(lapply(margins, `[[`, name), use.names = FALSE)
+  names <- unlist(use.names = FALSE, Map(function(margin, name) {
+    if (margin$variables == 1) name else margin$names %||% paste0(name, seq_len(margin$variables))
+  }, margins, names(margins)))
+  discrete <- unique(field("discrete"))
+  new_law(
+    "joint",
+    margins = margins, inputs = sum(field("inputs")), variables = sum(field("variables")),
+    names = names, labelled = any(field("labelled")),
+    discrete = if (length(discrete) == 1) discrete else NA
+  )
+}
+
+#' Is a margin a function of earlier ones? Is any margin of a law?
+#' @param margin A law or a conditional margin.
+#' @param law A joint law.
+#' @noRd
+is_conditional <- function(margin) margin$kind == "conditional"
+
+has_conditional <- function(law) any(vapply(law$margins, is_conditional, NA))
+
+#' Which columns belong to each margin
+#' @param law A joint law.
+#' @param field String: "inputs" or "variables".
+#' @noRd
+margin_columns <- function(law, field) {
+  counts <- vapply(law$margins, `[[`, 0, field)
+  unname(split(seq_len(sum(counts)), rep(seq_along(counts), counts)))
+}
+
+#' Map points to a joint law
+#' @param law A joint law.
+#' @param u Numeric matrix of points.
+#' @noRd
+joint_map <- function(law, u) {
+  if (!is.null(law$copula)) u <- copula_map(law$copula, u)
+  columns <- list()
+  inputs <- margin_columns(law, "inputs")
+  for (j in seq_along(law$margins)) {
+    margin <- law$margins[[j]]
+    own <- u[, inputs[[j]], drop = FALSE]
+    x <- if (is_conditional(margin)) conditional_map(margin, columns, own) else law_map(margin, own)
+    columns[law$names[length(columns) + seq_len(margin$variables)]] <- as_columns(x)
+  }
+  if (!law$labelled) return(do.call(cbind, columns))
+  if (law$variables == 1) columns[[1]] else new_frame(columns)
+}
+
+#' Apply a function of a law and its values to each margin; gives a list
+#' @param law A joint law.
+#' @param x A matrix or data frame of values.
+#' @param fun A function such as `law_cdf`.
+#' @noRd
+over_margins <- function(law, x, fun) {
+  columns <- `names<-`(as_columns(x), law$names)
+  Map(function(margin, own) {
+    values <- if (length(own) == 1) columns[[own]] else x[, own, drop = FALSE]
+    if (!is_conditional(margin)) return(fun(margin, values))
+    by_condition(margin, columns, function(law, rows) fun(law, take_rows(values, rows)))
+  }, law$margins, margin_columns(law, "variables"))
+}
+
+joint_kind <- function() {
+  simple <- function(margin) !is_conditional(margin) && margin$variables == 1
+  list(
+    label = joint_label,
+    kernels = function(law) {
+      fused <- vapply(law$margins, function(margin) simple(margin) && is_fusable(margin), NA)
+      if (is.null(law$copula) && all(fused)) lapply(unname(law$margins), function(margin) law_do(margin, "kernels")[[1]])
+    },
+    finish = function(law, u, mapped) if (!mapped) joint_map(law, u),
+    prepare = function(law) {
+      fixed <- !vapply(law$margins, is_conditional, NA)
+      distinct <- unique(law$margins[fixed])
+      same <- function(margin) Position(function(other) identical(other, margin), distinct)
+      law$margins[fixed] <- lapply(distinct, law_prepare)[vapply(law$margins[fixed], same, 0L)]
+      law
+    },
+    quantile = function(law, p) {
+      if (has_conditional(law)) return(NULL)
+      columns <- unlist(lapply(law$margins, function(margin) as_columns(law_quantile(margin, p))), FALSE)
+      if (law$variables == 1) return(columns[[1]])
+      names(columns) <- law$names
+      if (law$labelled) new_frame(columns) else do.call(cbind, columns)
+    },
+    cdf = function(law, x) {
+      if (has_conditional(law)) return(NULL)
+      p <- over_margins(law, x, law_cdf)
+      if (is.null(law$copula)) Reduce(`*`, p) else copula_cdf(law$copula, do.call(cbind, p))
+    },
+    log_density = joint_log_density,
+    moments = function(law) {
+      if (has_conditional(law)) return(sampled_moments(law))
+      parts <- lapply(law$margins, law_moments)
+      lapply(c(mean = "mean", variance = "variance"), function(name) unlist(lapply(parts, `[[`, name)))
+    }
+  )
+}
+
+#' Is a law's whole map one compiled quantile function for each variable?
+#' @param law A `quasimc_law`.
+#' @noRd
+is_fusable <- function(law) {
+  !law$labelled && law$kind != "gaussian" && !is.null(law_do(law, "kernels"))
+}
+
+#' The label and the log density of a joint law
+#' @param law A joint law.
+#' @param x A matrix or data frame of values.
+#' @noRd
+joint_label <- function(law) {
+  parts <- vapply(utils::head(law$margins, 20), function(margin) {
+    if (is_conditional(margin)) paste0("function(", toString(margin$takes), ")") else format(margin)
+  }, "")
+  shown <- toString(paste(names(parts), "=", parts), 200)
+  paste0("joint(", shown, if (!is.null(law$copula)) paste(";", format(law$copula)), ")")
+}
+
+joint_log_density <- function(law, x) {
+  total <- Reduce(`+`, over_margins(law, x, law_log_density))
+  if (is.null(law$copula)) return(total)
+  if (!isFALSE(law$discrete)) return(NULL)
+  p <- hold_inside(do.call(cbind, over_margins(law, x, law_cdf)))
+  tie <- copula_log_density(law$copula, p)
+  if (!is.null(tie)) ifelse(total > -Inf, total + tie, -Inf)
+}

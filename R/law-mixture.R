@@ -1,0 +1,126 @@
+#' A mixture of laws
+#'
+#' The composition method: pick component \eqn{k} with probability \eqn{w_k}, then draw from it. The
+#' first coordinate of a point picks the component, and is then stretched back to (0, 1) and used
+#' again. So a mixture needs no extra coordinate, and each component gets its share of the points,
+#' as evenly spread as they were.
+#'
+#' @param laws A list of [law]s or quantile functions, of numbers, each with as many variables.
+#' @param weights Numeric vector with a weight for each law. Weights are normalised.
+#' @inherit law return
+#' @family laws
+#' @examples
+#' two_peaks <- law_mixture(list(law("norm", mean = -2), law("norm", mean = 3)), c(1, 3))
+#' mean(two_peaks)
+#' mean(draw(two_peaks, 1024, "sobol", seed = 1))
+#' @export
+law_mixture <- function(laws, weights) {
+  check_given(laws, "laws")
+  if (!is.list(laws) || is.object(laws) || length(laws) == 0) {
+    fail_argument("laws", "a list of laws", laws)
+  }
+  laws <- Map(as_law, unname(laws), sprintf("laws[[%d]]", seq_along(laws)))
+  weights <- check_weights(weights, "weights", length(laws), "law")
+  field <- function(name) lapply(laws, `[[`, name)
+  if (any(unlist(field("labelled")))) {
+    fail("The laws of a mixture must be of numbers.", i = "For labels, use {.fn law_discrete}.")
+  }
+  if (length(unique(unlist(field("variables")))) > 1 || length(unique(field("names"))) > 1) {
+    fail("The laws of a mixture must have the same variables, under the same names.")
+  }
+  laws <- laws[weights > 0]
+  discrete <- unique(unlist(field("discrete")))
+  new_law(
+    "mixture",
+    laws = laws, weights = weights[weights > 0] / sum(weights),
+    inputs = max(unlist(field("inputs"))), variables = laws[[1]]$variables,
+    names = laws[[1]]$names, discrete = if (length(discrete) == 1) discrete else NA
+  )
+}
+
+mixture_kind <- function() {
+  list(
+    label = function(law) {
+      parts <- paste(signif(law$weights, 3), "x", vapply(law$laws, format, ""))
+      paste0("mixture(", toString(parts, 120), ")")
+    },
+    prepare = function(law) `[[<-`(law, "laws", lapply(law$laws, law_prepare)),
+    finish = function(law, u, mapped) if (!isTRUE(law$by_inversion)) compose(law, u),
+    quantile = mixture_quantile,
+    cdf = function(law, x) Reduce(`+`, Map(`*`, lapply(law$laws, law_cdf, x), law$weights)),
+    tail_cdf = function(law, x, upper) mix_logs(law, law_tail_cdf, x, upper),
+    tail_quantile = mixture_tail_quantile,
+    log_density = function(law, x) {
+      if (is.na(law$discrete)) fail_lacks(law, "density")
+      mix_logs(law, law_log_density, x)
+    },
+    moments = mixture_moments
+  )
+}
+
+#' The logarithm of a weighted sum over the components
+#' @param law A mixture.
+#' @param fun A function of a component and `...`, that gives logarithms.
+#' @param ... Its other arguments.
+#' @noRd
+mix_logs <- function(law, fun, ...) {
+  Reduce(log_add, Map(`+`, lapply(law$laws, fun, ...), log(law$weights)))
+}
+
+#' Draw by composition
+#' @param law A mixture.
+#' @param u Numeric matrix of points.
+#' @noRd
+compose <- function(law, u) {
+  edges <- c(0, cumsum(law$weights))
+  component <- findInterval(u[, 1], cumulate(law$weights)[-length(law$laws)], left.open = TRUE) + 1L
+  stretched <- (u[, 1] - edges[component]) / law$weights[component]
+  # A midpoint on the edge between two components stands for half a stratum, not for a far tail.
+  on_edge <- u[, 1] >= edges[component + 1] * (1 - 2^-50) & component < length(law$laws)
+  u[, 1] <- ifelse(on_edge, 0.5, pmin(stretched, pmax(u[, 1], 1 - 2^-53)))
+  x <- matrix(0, nrow(u), law$variables)
+  for (rows in split(seq_len(nrow(u)), component)) {
+    part <- law$laws[[component[rows[1]]]]
+    x[rows, ] <- law_map(part, u[rows, seq_len(part$inputs), drop = FALSE])
+  }
+  x
+}
+
+#' True quantiles, by bisection between those of the components
+#' @param law A mixture.
+#' @param p,log_p Numeric vectors of probabilities, or of their logarithms.
+#' @param upper Logical: count from the upper end?
+#' @noRd
+mixture_quantile <- function(law, p) {
+  if (law$variables > 1) return(NULL)
+  x <- p
+  x[p <= 0.5] <- mixture_tail_quantile(law, log(p[p <= 0.5]), FALSE)
+  x[p > 0.5] <- mixture_tail_quantile(law, log1p(-p[p > 0.5]), TRUE)
+  x
+}
+
+mixture_tail_quantile <- function(law, log_p, upper) {
+  parts <- lapply(law$laws, law_tail_quantile, log_p, upper)
+  least <- do.call(pmin, parts)
+  most <- do.call(pmax, parts)
+  slack <- if (isFALSE(law$discrete)) 0 else 1e-15
+  reached <- function(x) {
+    tail <- law_tail_cdf(law, x, upper)
+    if (upper) tail <= log_p + slack else tail >= log_p - slack
+  }
+  x <- ifelse(reached(least), least, bisect(reached, least, most))
+  ifelse(log_p == -Inf, if (upper) most else least, x)
+}
+
+#' The law of total variance
+#' @param law A mixture.
+#' @noRd
+mixture_moments <- function(law) {
+  parts <- lapply(law$laws, law_moments)
+  mix <- function(fun) Reduce(`+`, Map(`*`, lapply(parts, fun), law$weights))
+  mean <- mix(function(part) part$mean)
+  list(
+    mean = mean, variance = mix(function(part) part$variance + (part$mean - mean)^2),
+    sampled = any(unlist(lapply(parts, `[[`, "sampled")))
+  )
+}

@@ -1,0 +1,100 @@
+# Means and variances. One that is infinite is Inf or -Inf, and one that is undefined is NaN.
+
+#' The `mean` and `variance` of each variable, and `sampled` if they are only estimates
+#' @param law A `quasimc_law`.
+#' @noRd
+law_moments <- function(law) {
+  moments <- law_do(law, "moments") %||% integrated_moments(law)
+  moments$variance[!is.finite(moments$mean)] <- NaN
+  moments
+}
+
+#' The moments of one of R's families, or `NULL` if there is no formula here
+#' @param law A law of kind "family".
+#' @noRd
+family_moments <- function(law) {
+  formula <- moment_formulas()[[law$family]]
+  if (is.null(formula) || !all(names(law$parameters) %in% names(formals(formula)))) return(NULL)
+  values <- do.call(formula, law$parameters)
+  list(mean = values[1], variance = values[2])
+}
+
+#' The table of formulas: functions of R's parameters that give the mean and the variance
+#' @noRd
+moment_formulas <- function() {
+  list(
+    unif = function(min = 0, max = 1) c(min / 2 + max / 2, (max - min)^2 / 12),
+    norm = function(mean = 0, sd = 1) c(mean, sd^2),
+    exp = function(rate = 1) rate^-(1:2),
+    lnorm = function(meanlog = 0, sdlog = 1) exp(meanlog + sdlog^2 / 2)^(1:2) * c(1, expm1(sdlog^2)),
+    weibull = function(shape, scale = 1) {
+      logs <- lgamma(1 + 1:2 / shape)
+      (scale * exp(logs[1]))^(1:2) * c(1, expm1(logs[2] - 2 * logs[1]))
+    },
+    gamma = function(shape, rate = 1, scale = 1 / rate) shape * scale^(1:2),
+    chisq = function(df, ncp = 0) c(df + ncp, 2 * df + 4 * ncp),
+    beta = function(shape1, shape2) {
+      total <- shape1 + shape2
+      shape1 / total * c(1, shape2 / total / (total + 1))
+    },
+    t = function(df) c(if (df > 1) 0 else NaN, if (df > 2) 1 / (1 - 2 / df) else Inf),
+    cauchy = function(location = 0, scale = 1) c(NaN, NaN),
+    logis = function(location = 0, scale = 1) c(location, (pi * scale)^2 / 3),
+    binom = function(size, prob) size * prob * c(1, 1 - prob),
+    pois = function(lambda) c(lambda, lambda),
+    geom = function(prob) (1 - prob) / prob^(1:2),
+    nbinom = function(size, prob, mu = size * (1 - prob) / prob) c(mu, mu + mu^2 / size),
+    hyper = function(m, n, k) k * m / (m + n) * c(1, n / (m + n) * (m + n - k) / max(m + n - 1, 1))
+  )
+}
+
+#' Moments as integrals of the quantile function
+#' @param law A law of one numeric variable.
+#' @noRd
+integrated_moments <- function(law) {
+  median <- law_quantile(law, 0.5)
+  both_tails <- function(g) tail_integral(law, g, FALSE) + tail_integral(law, g, TRUE)
+  mean <- median + both_tails(function(x) x - median)
+  list(mean = mean, variance = if (is.finite(mean)) both_tails(function(x) (x - mean)^2) else NaN)
+}
+
+#' The integral of g(Q(u)) over one half of (0, 1)
+#'
+#' It is taken over stretches that shrink sixteenfold towards the end. Those left out continue the
+#' ratio of the last two, and a ratio near 1 or above means that the integral is infinite.
+#' @param law A law of one numeric variable.
+#' @param g A function of a numeric vector.
+#' @param upper Logical: the upper half?
+#' @noRd
+tail_integral <- function(law, g, upper) {
+  deep <- has_tails(law)
+  tails <- 2^-seq(1, if (deep) 201 else 41, by = 4)
+  reached <- abs(suppressWarnings(law_tail_quantile(law, log(tails), upper))) < 1e150
+  tails <- tails[seq_len(max(match(FALSE, reached %in% TRUE, length(tails) + 1) - 1, 3))]
+  parts <- suppressWarnings(if (deep || !upper) {
+    rev(integrate_between(function(v) g(law_tail_quantile(law, log(v), upper)), rev(tails)))
+  } else {
+    integrate_between(function(u) g(law_quantile(law, u)), 1 - tails)
+  })
+  last <- parts[length(parts)]
+  if (isTRUE(abs(last) <= 1e-15 * sum(abs(parts)))) return(sum(parts))
+  ratio <- last / parts[length(parts) - 1]
+  if (isTRUE(ratio < 0.99)) sum(parts) + last * ratio / (1 - ratio) else if (isTRUE(last < 0)) -Inf else Inf
+}
+
+#' Moments from a fixed sample, for a law with conditional margins
+#' @param law A joint law.
+#' @noRd
+sampled_moments <- function(law) {
+  slow <- any(vapply(law$margins, function(margin) isFALSE(margin$vectorised), NA))
+  columns <- as_columns(draw(law, if (slow) 2^12 else 2^18, "sobol", seed = 1))
+  if (!all(vapply(columns, function(x) is.numeric(x) || is.logical(x), NA))) fail_lacks(law, "mean")
+  moments <- list(mean = vapply(columns, mean, 0), variance = vapply(columns, stats::var, 0))
+  own <- margin_columns(law, "variables")
+  for (j in which(!vapply(law$margins, is_conditional, NA))) {
+    exact <- law_moments(law$margins[[j]])
+    moments$mean[own[[j]]] <- exact$mean
+    moments$variance[own[[j]]] <- exact$variance
+  }
+  c(moments, sampled = TRUE)
+}

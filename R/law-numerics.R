@@ -1,0 +1,82 @@
+# Small numerical tools of the laws.
+
+#' Sums and differences in logarithms: log(e^a + e^b), and log(1 - e^a) for a <= 0
+#' @param a,b Numeric vectors.
+#' @noRd
+log_add <- function(a, b) {
+  high <- pmax(a, b)
+  ifelse(is.finite(high), high + log1p(exp(-abs(a - b))), high)
+}
+
+log_rest <- function(a) ifelse(a > -log(2), log(-expm1(a)), log1p(-exp(a)))
+
+#' A number a rounding or two below `x`, to tell P(X < x) from P(X <= x)
+#' @param x Numeric vector.
+#' @noRd
+just_below <- function(x) ifelse(is.finite(x), x - pmax(abs(x) * 2^-52, 2^-1022), x)
+
+#' Hold probabilities strictly inside (0, 1)
+#' @param u Numeric vector or matrix.
+#' @noRd
+hold_inside <- function(u) pmin(pmax(u, .Machine$double.xmin), 1 - 2^-53)
+
+#' The least double in `(from, to]` that passes a test which all larger ones pass too
+#' @param passes A function of a numeric vector as long as `from`.
+#' @param from,to Numeric vectors.
+#' @noRd
+bisect <- function(passes, from, to) {
+  for (step in seq_len(64)) {
+    middle <- cpp_halfway(from, to)
+    open <- middle > from
+    if (!any(open)) break
+    good <- passes(middle)
+    to[open & good] <- middle[open & good]
+    from[open & !good] <- middle[open & !good]
+  }
+  to
+}
+
+#' The distribution function of a law that has only its quantile function
+#' @param law A `quasimc_law`.
+#' @param x Numeric vector.
+#' @noRd
+invert_quantile <- function(law, x) {
+  least <- 2^-1000
+  ones <- rep(1, length(x))
+  beyond <- bisect(function(p) law_quantile(law, p) > x, ones * least / 2, ones)
+  ifelse(beyond <= least, 0, beyond)
+}
+
+#' The density of a continuous law, from the slope of its quantile function
+#' @inheritParams invert_quantile
+#' @noRd
+slope_of_cdf <- function(law, x) {
+  if (!isFALSE(law$discrete)) fail_lacks(law, "density")
+  p <- law_cdf(law, x)
+  step <- pmax(1e-4 * pmin(p, 1 - p), (p > 0.5) * 2^-50)
+  inside <- which(p - step > 0 & p + step < 1)
+  q <- function(shift) law_quantile(law, p[inside] + shift * step[inside])
+  below <- q(0) - q(-1)
+  above <- q(1) - q(0)
+  # In a gap of the support, the quantile function jumps past x.
+  in_gap <- abs(x[inside] - q(0)) > pmin(below, above)
+  replace(numeric(length(x)), inside, ifelse(in_gap, 0, 2 * step[inside] / (below + above)))
+}
+
+#' The integrals of a function over intervals
+#' @param fun A function of a numeric vector.
+#' @param breaks Numeric vector, increasing.
+#' @noRd
+integrate_between <- function(fun, breaks) {
+  panels <- cpp_panels(fun, breaks[-length(breaks)], breaks[-1])
+  as.vector(rowsum(panels[3, ], findInterval(panels[1, ], breaks)))
+}
+
+#' The length of each row, without overflow
+#' @param x Numeric matrix.
+#' @noRd
+row_norms <- function(x) {
+  if (ncol(x) == 1) return(abs(x[, 1]))
+  scale <- pmax(rowSums(abs(x)), .Machine$double.xmin)
+  scale * sqrt(rowSums((x / scale)^2))
+}

@@ -1,0 +1,49 @@
+# Laws given by the user's own quantile function.
+
+# Irrational, so that a continuous law is unlikely to give round numbers. The fifth is near 1/2.
+trial_probabilities <- stats::plogis(c(-9, -4, -2, -1, 0.001, 1, 2, 4, 9) * sqrt(1.1))
+
+#' Build the law
+#' @param quantile A function.
+#' @param arg String, the argument's name.
+#' @noRd
+quantile_law <- function(quantile, arg) {
+  callee <- scalar_callee(quantile, trial_probabilities, arg)
+  trial <- function(seed) with_stream(evaluate_one(callee, trial_probabilities), seed)
+  x <- trial(0)
+  if (!identical(x, trial(1))) {
+    fail("{.arg {arg}} must be a quantile function, but it gives different values at each call.")
+  }
+  check_increasing(x, arg)
+  new_law("quantile", quantile = callee, discrete = looks_discrete(x))
+}
+
+#' Refuse a quantile function that falls
+#' @param x Numeric vector, its values at `trial_probabilities`.
+#' @param arg String, its name.
+#' @noRd
+check_increasing <- function(x, arg) {
+  if (!is.unsorted(x)) return(invisible())
+  i <- which(diff(x) < 0)[1] + 0:1
+  fail(
+    "{.arg {arg}} must be a quantile function, which never decreases.",
+    x = "At {signif(trial_probabilities[i], 3)} it gives {signif(x[i], 5)}.",
+    i = "If it is a function of an upper tail, such as {.code -log(u)}, write {.code 1 - u} for {.code u}." # nolint
+  )
+}
+
+#' Are trial quantiles those of a discrete law? `NA` if they show only that it has an atom
+#' @param x Numeric vector, the values at `trial_probabilities`.
+#' @noRd
+looks_discrete <- function(x) {
+  if (all(x == round(x)) && max(abs(x)) < 2^40) TRUE else if (anyDuplicated(x)) NA else FALSE
+}
+
+quantile_kind <- function() {
+  list(
+    label = function(law) "custom(quantile)",
+    quantile = function(law, p) evaluate_one(law$quantile, p, finite = FALSE),
+    cdf = function(law, x) custom_cdf(law, x) %||% invert_quantile(law, x),
+    log_density = custom_log_density
+  )
+}

@@ -1,0 +1,177 @@
+#' The table of point families
+#'
+#' Each entry returns a list of:
+#' * `options`: a function that checks the family's options and returns them as a list;
+#' * `spec`: a function of `(options, d, n)` that describes the family to the compiled code;
+#' * `extensible`: are the first `n` points the same for any larger `n`?
+#' * `suit` (optional): a function of `(n, options, d)`, the largest good size up to `n`;
+#' * `ordered` (optional): `TRUE` if the first rows of a design do not cover the cube;
+#' * `midpoints` (optional): `TRUE` if values are the middles of strata, which biases a mean.
+#' @noRd
+point_families <- function() {
+  list(
+    random = random_family,
+    van_der_corput = van_der_corput_family,
+    halton = halton_family,
+    hammersley = hammersley_family,
+    faure = faure_family,
+    sobol = sobol_family,
+    lhs = lhs_family,
+    descriptive = descriptive_family
+  )
+}
+
+#' Describe a family of points
+#'
+#' A sampler names a point family and its options, without a size or a seed. Every `method`
+#' argument in the package takes one. It also takes the name alone, or your own `function(n, d)`
+#' that returns an `n` by `d` matrix of values in \[0, 1\].
+#'
+#' Your own function is called once for each replicate, with R's generator seeded from `seed`. If
+#' it gives the same points twice, it counts as unscrambled, and an estimate has no error bar.
+#'
+#' @param name String: the suffix of a `points_*()` function, such as `"sobol"`.
+#' @param ... Named options of that function, other than `n`, `d` and `seed`.
+#' @return An object of class `quasimc_sampler`.
+#' @family points
+#' @examples
+#' textbook <- sampler("halton", scramble = FALSE, skip = 1)
+#' textbook
+#' mc_integrate(function(x, y) x * y, n = 1000, method = textbook)
+#' @export
+sampler <- function(name, ...) {
+  name <- check_choice(name, "name", names(point_families()))
+  options <- list(...)
+  known <- names(formals(point_families()[[name]]()$options))
+  given <- names(options) %||% character(length(options))
+  for (option in given[!given %in% known | duplicated(given)]) {
+    offer <- if (length(known) > 0) toString(known) else "none"
+    fail_unused(option, known, i = paste0("The options of \"", name, "\" are: ", offer, "."))
+  }
+  new_sampler(name, ...)
+}
+
+#' Build a sampler whose name is known to be right
+#' @param .name String.
+#' @param ... Its options.
+#' @noRd
+new_sampler <- function(.name, ...) {
+  options <- point_families()[[.name]]()$options(...)
+  new_object(list(name = .name, options = options), "quasimc_sampler")
+}
+
+#' Read a `method` argument
+#' @param method A sampler, a string or a function.
+#' @param arg String, the argument's name.
+#' @noRd
+as_sampler <- function(method, arg = "method") {
+  if (inherits(method, "quasimc_sampler")) return(check_format(method, arg))
+  if (is.function(method)) return(user_sampler(method, arg))
+  if (!is_string(method)) fail_argument(arg, "a sampler, its name or a function(n, d)", method)
+  new_sampler(check_choice(method, arg, names(point_families())))
+}
+
+#' Properties of a sampler
+#' @param sampler A `quasimc_sampler`.
+#' @noRd
+sampler_family <- function(sampler) {
+  if (sampler$name == "user") return(list(extensible = FALSE, ordered = TRUE))
+  point_families()[[sampler$name]]()
+}
+
+is_randomised <- function(sampler) !isFALSE(sampler$options$scramble)
+
+#' Check `skip`
+#' @param skip The value given.
+#' @noRd
+check_skip <- function(skip) check_whole(skip, "skip", 0, 2^52)
+
+#' Describe a sampler to the compiled code, after checking its limits
+#' @param sampler A `quasimc_sampler`.
+#' @param d,n Numbers: the dimension, and the most points of one replicate.
+#' @noRd
+sampler_spec <- function(sampler, d, n) {
+  if (sampler$name == "user") return(list(kind = "user", fun = sampler$options$fun))
+  skip <- sampler$options$skip %||% 0
+  if (skip + n > 2^52) {
+    fail("{.arg skip} + {.arg n} must be at most the limit of 2^52, not {describe(skip + n)}.")
+  }
+  c(sampler_family(sampler)$spec(sampler$options, d, n), skip = skip)
+}
+
+#' Refuse more dimensions than a family has
+#' @param d,limit Numbers.
+#' @param family String that names the family.
+#' @noRd
+check_dimension <- function(d, limit, family) {
+  if (d > limit) {
+    fail(
+      "{.arg d} must be at most {format_count(limit)} for {family}, not {format_count(d)}.",
+      i = "Random points and Latin hypercubes have no such limit."
+    )
+  }
+}
+
+#' Segments of replicates, one below the other
+#' @param spec A list from `sampler_spec()`.
+#' @param segments A list of the numeric vectors `replicate`, `first`, `count` and `size`.
+#' @param d,seed Numbers.
+#' @param kernels A list of compiled quantile functions, one for each column, or `NULL`.
+#' @noRd
+segment_points <- function(spec, segments, d, seed, kernels = NULL) {
+  if (spec$kind == "user") return(user_points(spec$fun, segments, d, seed, kernels))
+  segments$first <- segments$first + spec$skip
+  cpp_points(spec, segments, d, seed, as.list(kernels))
+}
+
+#' Whole replicates, as segments
+#' @param n A number, the size of each.
+#' @param replicate Numeric vector of their numbers, from 0.
+#' @noRd
+whole_segments <- function(n, replicate = 0) {
+  each <- rep(n, length(replicate))
+  list(replicate = replicate, first = 0 * each, count = each, size = each)
+}
+
+#' The body of every `points_*()` function
+#' @param sampler A `quasimc_sampler`.
+#' @param n,d,seed The user's arguments, not yet checked.
+#' @param kernels A list of compiled quantile functions, one for each column, or `NULL`.
+#' @noRd
+sample_points <- function(sampler, n, d, seed, kernels = NULL) {
+  n <- check_whole(n, "n")
+  d <- check_whole(d, "d", 1)
+  check_size(n, d)
+  spec <- sampler_spec(sampler, d, n)
+  use_runtime()
+  segment_points(spec, whole_segments(n), d, resolve_seed(seed, is_randomised(sampler)), kernels)
+}
+
+#' @export
+format.quasimc_sampler <- function(x, ...) {
+  if (x$name == "user") return("your function")
+  usual <- new_sampler(x$name)$options
+  changed <- Filter(function(key) !identical(x$options[[key]], usual[[key]]), names(x$options))
+  format_call(x$name, x$options[changed], bare = TRUE)
+}
+
+#' @export
+print.quasimc_sampler <- function(x, ...) {
+  kind <- if (is_randomised(x)) "randomised" else "not randomised"
+  cat("<sampler> ", format(x), ", ", kind, "\n", sep = "")
+  invisible(x)
+}
+
+#' A name with its arguments, as text
+#' @param name String.
+#' @param arguments A named list.
+#' @param bare Logical: leave out empty brackets?
+#' @noRd
+format_call <- function(name, arguments, bare = FALSE) {
+  if (bare && length(arguments) == 0) return(name)
+  shown <- vapply(arguments, function(value) {
+    if (is.atomic(value) && length(value) %in% 2:6) return(paste0("c", format_point(value)))
+    if (is_number(value)) format(value, digits = 7) else describe(value)
+  }, "")
+  paste0(name, "(", toString(sprintf("%s = %s", names(arguments), shown)), ")")
+}

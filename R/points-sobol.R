@@ -1,0 +1,54 @@
+#' The Sobol' sequence
+#'
+#' A digital sequence in base 2, in Gray-code order, and the package's default for integration. It
+#' is most even when `n` is a power of two and `skip` a multiple of `n`.
+#'
+#' The three scrambles all keep that evenness and make each point uniform:
+#' * `"owen"`, nested scrambling, has a variance of order \eqn{n^{-3}}{n^-3} on smooth integrands,
+#'   and errors close to normal, which a confidence interval needs;
+#' * `"lms"`, a random triangular matrix and a digital shift, has the same variance, but its errors
+#'   are mostly tiny and now and then large, so intervals from a few replicates are too short;
+#' * `"shift"`, a digital shift alone, has a variance of order \eqn{n^{-2}}{n^-2}.
+#'
+#' @inheritSection points_random Seeds and growth
+#' @inheritParams points_random
+#' @param d Whole number of coordinates: at most 21,201, or 1,111 with the 2003 directions.
+#' @param scramble `TRUE` (the same as `"owen"`), `"lms"`, `"shift"`, or `FALSE` for the textbook
+#'   sequence, which starts at the origin; printed tables start at `skip = 1`.
+#' @param directions String: `"joe-kuo-2008"`, as in SciPy, or `"joe-kuo-2003"`, as in randtoolbox.
+#' @inherit points_random return
+#' @references Joe and Kuo (2008). Constructing Sobol sequences with better two-dimensional
+#'   projections.
+#'
+#'   Owen (1997). Scrambled net variance for integrals of smooth functions.
+#' @family points
+#' @examples
+#' 16 * points_sobol(8, 3, scramble = FALSE, skip = 1)
+#' colMeans(points_sobol(1024, 3, seed = 1))
+#' @export
+points_sobol <- function(n, d = 1, scramble = TRUE, skip = 0, seed = NULL,
+                         directions = "joe-kuo-2008") {
+  sample_points(new_sampler("sobol", scramble, skip, directions), n, d, seed)
+}
+
+sobol_family <- function() {
+  scrambles <- c("shift", "lms", "owen")
+  list(
+    options = function(scramble = TRUE, skip = 0, directions = "joe-kuo-2008") {
+      if (!is_flag(scramble) && !(is_string(scramble) && scramble %in% scrambles)) {
+        fail_argument("scramble", "TRUE, FALSE, \"owen\", \"lms\" or \"shift\"", scramble)
+      }
+      list(
+        scramble = if (isTRUE(scramble)) "owen" else as.vector(scramble), skip = check_skip(skip),
+        directions = check_choice(directions, "directions", names(sobol_directions))
+      )
+    },
+    spec = function(options, d, n) {
+      set <- sobol_directions[[options$directions]]
+      check_dimension(d, length(set$polynomial), paste("Sobol' points with", options$directions))
+      c(set, kind = "sobol", scramble = match(options$scramble, scrambles, 0L))
+    },
+    extensible = TRUE,
+    suit = function(n, options, d) floor_power(n)
+  )
+}

@@ -1,0 +1,4 @@
+#' @keywords internal
+#' @useDynLib quasimc, .registration = TRUE
+#' @importFrom Rcpp evalCpp
+"_PACKAGE"

@@ -1,0 +1,39 @@
+// What the bindings share: R's descriptions of samplers and laws, turned into C++ objects. The
+// objects point into the R values they were made from, and must not outlive the call.
+#ifndef QUASIMC_BINDINGS_H
+#define QUASIMC_BINDINGS_H
+
+#include <Rcpp/Lightest>
+
+#include "laws/affine.h"
+#include "laws/quantile.h"
+#include "points/segment.h"
+
+namespace quasimc {
+
+// Uninitialised, on huge pages where the system has them.
+Rcpp::NumericMatrix new_matrix(std::size_t rows, std::size_t columns);
+Rcpp::NumericVector new_vector(std::size_t length);
+
+// A whole number of magnitude at most 2^53, as 64 bits.
+inline std::uint64_t to_word(double x) {
+  return static_cast<std::uint64_t>(static_cast<std::int64_t>(x));
+}
+
+// The contents of a vector. R raises an error if it has another type.
+inline const double* numbers(SEXP x) { return REAL(x); }
+inline const int* integers(SEXP x) { return INTEGER(x); }
+
+std::unique_ptr<Sampler> make_sampler(const Rcpp::List& spec);
+
+// `segments` holds the vectors replicate, first, count and size.
+std::vector<Segment> make_segments(const Rcpp::List& segments, double seed);
+
+Margins make_margins(const Rcpp::List& kernels);
+
+// `law` holds mean and factors.
+Affine make_affine(const Rcpp::List& law);
+
+}  // namespace quasimc
+
+#endif

@@ -1,0 +1,154 @@
+// Bindings for laws/.
+#include "bindings.h"
+#include "laws/closed_form.h"
+#include "laws/inverse.h"
+#include "laws/octaves.h"
+#include "points/modular.h"
+
+namespace quasimc {
+
+namespace {
+
+Guide make_guide(const Rcpp::List& kernel) {
+  SEXP starts = kernel["starts"];
+  return {numbers(kernel["cumulative"]), INTEGER(starts), static_cast<double>(XLENGTH(starts) - 2)};
+}
+
+// Calls an R function from the main thread.
+BatchFunction make_batch(const Rcpp::Function& fun) {
+  return [&fun](std::vector<double>& x) { x = Rcpp::as<std::vector<double>>(fun(x)); };
+}
+
+// Records that hold only doubles, as the columns of a matrix, and back.
+template <class Record>
+Rcpp::NumericMatrix to_columns(const std::vector<Record>& records) {
+  Rcpp::NumericMatrix columns = new_matrix(sizeof(Record) / sizeof(double), records.size());
+  if (!records.empty())
+    std::memcpy(columns.begin(), records.data(), records.size() * sizeof(Record));
+  return columns;
+}
+
+std::vector<Panel> to_panels(const Rcpp::NumericMatrix& columns) {
+  std::vector<Panel> panels(columns.ncol());
+  if (!panels.empty()) std::memcpy(panels.data(), columns.begin(), panels.size() * sizeof(Panel));
+  return panels;
+}
+
+// A whole number that orders doubles as they are ordered; it is its own inverse.
+std::uint64_t flip_negative(std::uint64_t bits) {
+  return bits >> 63 != 0 ? (std::uint64_t{1} << 63) - bits : bits;
+}
+
+std::unique_ptr<Quantile> make_quantile(const Rcpp::List& kernel) {
+  const std::string kind = kernel["kind"];
+  const double* p = numbers(kernel["parameters"]);
+  if (kind == "unif") return std::make_unique<UniformQuantile>(p[0], p[1]);
+  if (kind == "norm") return std::make_unique<NormalQuantile>(p[0], p[1]);
+  if (kind == "exp") return std::make_unique<ExponentialQuantile>(p[0]);
+  if (kind == "lnorm") return std::make_unique<LogNormalQuantile>(p[0], p[1]);
+  if (kind == "weibull") return std::make_unique<WeibullQuantile>(p[0], p[1]);
+  if (kind == "discrete") return std::make_unique<DiscreteQuantile>(make_guide(kernel), p);
+  const double* ends = numbers(kernel["ends"]);
+  if (kind == "octaves") return std::make_unique<OctaveQuantile>(p, ends);
+  if (kind == "inverse") return std::make_unique<InverseQuantile>(make_guide(kernel), p, ends);
+  Rcpp::stop("unknown kernel " + kind);
+}
+
+}  // namespace
+
+Margins make_margins(const Rcpp::List& kernels) {
+  Margins margins;
+  margins.reserve(kernels.size());
+  for (R_xlen_t j = 0; j < kernels.size(); ++j) margins.push_back(make_quantile(kernels[j]));
+  return margins;
+}
+
+Affine make_affine(const Rcpp::List& law) {
+  SEXP factors = law["factors"];
+  return {numbers(law["mean"]), numbers(factors), static_cast<std::size_t>(Rf_nrows(factors)),
+          static_cast<std::size_t>(Rf_ncols(factors))};
+}
+
+}  // namespace quasimc
+
+// Applies kernel j to column j of `u`; a vector is one column. The result has no dimensions.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_quantiles(const Rcpp::List& kernels, const Rcpp::NumericVector& u) {
+  constexpr std::size_t kRun = 4096;
+  const quasimc::Margins margins = quasimc::make_margins(kernels);
+  const std::size_t rows = u.size() / margins.size();
+  const std::size_t runs = (rows + kRun - 1) / kRun;
+  Rcpp::NumericVector result = quasimc::new_vector(u.size());
+  const double* in = u.begin();
+  double* out = result.begin();
+  quasimc::parallel_runs(runs * margins.size(), 4, [&](std::size_t first, std::size_t count) {
+    for (std::size_t i = first; i < first + count; ++i) {
+      const std::size_t row = i % runs * kRun;
+      const std::size_t start = i / runs * rows + row;
+      const std::size_t n = std::min(kRun, rows - row);
+      std::copy_n(in + start, n, out + start);
+      margins[i / runs]->apply(out + start, n);
+    }
+  });
+  return result;
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_affine(const Rcpp::List& law, const Rcpp::NumericMatrix& z) {
+  const quasimc::Affine affine = quasimc::make_affine(law);
+  const std::size_t rows = z.nrow();
+  Rcpp::NumericMatrix x = quasimc::new_matrix(rows, affine.outputs);
+  const std::size_t grain = 32 * (1 + (1 << 15) / (affine.inputs * affine.outputs));
+  quasimc::parallel_runs(rows, grain,
+                         [&, in = z.begin(), out = x.begin()](std::size_t first, std::size_t n) {
+                           affine.apply(in + first, n, rows, out + first);
+                         });
+  return x;
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_panels(const Rcpp::Function& fun, const std::vector<double>& from,
+                               const std::vector<double>& to) {
+  std::vector<quasimc::Panel> panels;
+  for (std::size_t i = 0; i < from.size(); ++i) panels.push_back({from[i], to[i], 0, 0, {}});
+  return quasimc::to_columns(quasimc::refine_panels(quasimc::make_batch(fun), panels));
+}
+
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_panel_cdf(const Rcpp::NumericMatrix& panels, std::vector<double> x) {
+  const quasimc::PanelCdf cdf(quasimc::to_panels(panels));
+  for (double& value : x) value = cdf(value);
+  return x;
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_invert(const Rcpp::Function& cdf, const std::vector<double>& x,
+                               const std::vector<double>& u) {
+  return quasimc::to_columns(quasimc::invert(quasimc::make_batch(cdf), x, u));
+}
+
+// The double with as many doubles between it and `from` as between it and `to`, rounded down.
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_halfway(std::vector<double> from, const std::vector<double>& to) {
+  for (std::size_t i = 0; i < from.size(); ++i) {
+    const std::uint64_t low = quasimc::flip_negative(quasimc::to_bits(from[i]));
+    const std::uint64_t high = quasimc::flip_negative(quasimc::to_bits(to[i]));
+    from[i] = quasimc::from_bits(quasimc::flip_negative(low + (high - low) / 2));
+  }
+  return from;
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_lcg(double n, double seed, double a, double c, double m) {
+  using quasimc::to_word;
+  Rcpp::NumericVector result = quasimc::new_vector(to_word(n));
+  std::uint64_t state = to_word(seed);
+  quasimc::for_tiles(result.size(), 1 << 22, [&](std::size_t first, std::size_t count) {
+    for (double* out = result.begin() + first; count > 0; --count) {
+      state = (quasimc::multiply_modulo(to_word(a), state, to_word(m)) + to_word(c)) % to_word(m);
+      *out++ = static_cast<double>(state) / m;
+    }
+    quasimc::poll_interrupt();
+  });
+  return result;
+}

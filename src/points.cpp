@@ -1,0 +1,93 @@
+// Bindings for points/.
+#include "bindings.h"
+#include "points/faure.h"
+#include "points/hammersley.h"
+#include "points/primes.h"
+#include "points/sobol.h"
+
+namespace quasimc {
+
+namespace {
+
+template <class Type>
+std::unique_ptr<Sampler> family(typename Type::Options options) {
+  return std::make_unique<Family<Type>>(std::move(options));
+}
+
+HaltonColumn::Options halton_options(const Rcpp::List& spec) {
+  return {integers(spec["bases"]), spec["scramble"]};
+}
+
+SobolColumn::Options sobol_options(const Rcpp::List& spec) {
+  const int scramble = spec["scramble"];
+  return {integers(spec["polynomial"]), integers(spec["initial"]),
+          static_cast<std::size_t>(Rf_nrows(spec["initial"])),
+          static_cast<SobolScramble>(scramble)};
+}
+
+}  // namespace
+
+std::unique_ptr<Sampler> make_sampler(const Rcpp::List& spec) {
+  const std::string kind = spec["kind"];
+  if (kind == "sobol") return family<SobolColumn>(sobol_options(spec));
+  if (kind == "random") return family<RandomColumn>({});
+  if (kind == "halton") return family<HaltonColumn>(halton_options(spec));
+  if (kind == "hammersley") return family<HammersleyColumn>(halton_options(spec));
+  if (kind == "faure") return family<FaureColumn>({spec["base"], spec["scramble"]});
+  if (kind == "latin") return family<LatinColumn>({spec["midpoints"]});
+  Rcpp::stop("unknown sampler " + kind);
+}
+
+std::vector<Segment> make_segments(const Rcpp::List& segments, double seed) {
+  const Rcpp::NumericVector replicate = segments["replicate"];
+  const Rcpp::NumericVector first = segments["first"];
+  const Rcpp::NumericVector count = segments["count"];
+  const Rcpp::NumericVector size = segments["size"];
+  std::vector<Segment> result;
+  result.reserve(count.size());
+  for (R_xlen_t i = 0; i < count.size(); ++i) {
+    const std::uint64_t key = replicate_key(to_word(seed), to_word(replicate[i]));
+    result.push_back({{key, to_word(size[i]), to_word(first[i] + count[i])},
+                      to_word(first[i]),
+                      static_cast<std::size_t>(count[i])});
+  }
+  return result;
+}
+
+}  // namespace quasimc
+
+// `kernels` is empty, or has a quantile function for each column.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_points(const Rcpp::List& spec, const Rcpp::List& segments, int d,
+                               double seed, const Rcpp::List& kernels) {
+  const std::vector<quasimc::Segment> parts = quasimc::make_segments(segments, seed);
+  const quasimc::Margins margins = quasimc::make_margins(kernels);
+  Rcpp::NumericMatrix points = quasimc::new_matrix(quasimc::total_count(parts), d);
+  quasimc::fill_segments(*quasimc::make_sampler(spec), parts, d, points.begin(),
+                         [&](std::uint32_t coordinate, double* x, std::size_t n) {
+                           if (!margins.empty()) margins[coordinate]->apply(x, n);
+                         });
+  return points;
+}
+
+// [[Rcpp::export(rng = false)]]
+std::vector<int> cpp_primes(int limit) { return quasimc::primes_up_to(limit); }
+
+// A state of R's Mersenne Twister, for user code that draws at one place of one replicate.
+// [[Rcpp::export(rng = false)]]
+Rcpp::IntegerVector cpp_generator_state(double seed, double replicate, double index) {
+  constexpr int kKinds = 10403;  // Mersenne-Twister, Inversion, Rejection
+  constexpr int kWords = 624;
+  const quasimc::Source source{
+      quasimc::replicate_key(quasimc::to_word(seed), quasimc::to_word(replicate)), 0,
+      quasimc::Purpose::user};
+  quasimc::Words words(source.branch(quasimc::to_word(index)));
+  Rcpp::IntegerVector state(Rcpp::no_init(kWords + 2));
+  state[0] = kKinds;
+  state[1] = kWords;
+  for (int i = 2; i < kWords + 2; i += 2) {
+    const std::uint64_t word = words.next();
+    std::memcpy(&state[i], &word, sizeof word);
+  }
+  return state;
+}

@@ -1,0 +1,37 @@
+// Bindings for runtime/: threads, the instruction set, interrupts and large results.
+#include "bindings.h"
+#include "runtime/memory.h"
+
+namespace quasimc {
+
+void poll_interrupt() {
+  // Unwinding hands R's own interrupt condition to the caller's handlers.
+  Rcpp::unwindProtect([] {
+    R_CheckUserInterrupt();
+    return R_NilValue;
+  });
+}
+
+Rcpp::NumericVector new_vector(std::size_t length) {
+  Rcpp::NumericVector result(
+      Rcpp::unwindProtect([=] { return Rf_allocVector(REALSXP, static_cast<R_xlen_t>(length)); }));
+  prefer_huge_pages(result.begin(), length * sizeof(double));
+  return result;
+}
+
+Rcpp::NumericMatrix new_matrix(std::size_t rows, std::size_t columns) {
+  Rcpp::NumericVector result = new_vector(rows * columns);
+  result.attr("dim") = Rcpp::Dimension(rows, columns);
+  return {static_cast<SEXP>(result)};
+}
+
+}  // namespace quasimc
+
+// Returns the instruction set in use: the best that the processor has, up to `widest`.
+// [[Rcpp::export(rng = false)]]
+int cpp_use_runtime(int threads, int widest) {
+  static const quasimc::Isa best = quasimc::best_isa();
+  quasimc::requested_threads = threads;
+  quasimc::active_isa = std::min(best, static_cast<quasimc::Isa>(widest));
+  return static_cast<int>(quasimc::active_isa);
+}

@@ -1,0 +1,3 @@
+# Writes the generated files: both RcppExports, NAMESPACE and man/.
+invisible(Rcpp::compileAttributes())
+roxygen2::roxygenise(load_code = "source", clean = TRUE)
