@@ -146,3 +146,13 @@ check_not_captured <- function(given, before, theirs) {
     }
   }
 }
+
+#' One value for each axis, from one or from as many
+#' @param x Numeric vector.
+#' @param arg String, the argument's name.
+#' @param d A number.
+#' @noRd
+for_each_axis <- function(x, arg, d) {
+  if (!length(x) %in% c(1, d)) fail("{.arg {arg}} must have one value, or {d}: one for each axis.")
+  rep_len(x, d)
+}

@@ -99,7 +99,7 @@ check_controls <- function(problem, points) {
 #' @noRd
 apply_controls <- function(problem, result) {
   k <- output_count(problem, length(result$estimate))
-  value <- problem$controls$value
+  value <- as.double(problem$controls$value)
   own <- k + seq_along(value)
   result$estimate[own] <- result$estimate[own] - value
   # A control that is constant up to rounding has nothing to tell.

@@ -91,10 +91,10 @@ estimate_notes <- function(x) {
     if (isFALSE(x$converged) && !any(step$unseen, x$heavy)) "The goal was not reached.",
     if (step$df < 1) "There is no error bar: that takes replicates of a randomised sampler.",
     if (step$df >= 1 && fixed_set) {
-      paste(
-        "The interval covers the random order of the values, not the bias of a fixed set that",
-        "never reaches the tails. With method = \"lhs\" it covers both."
-      )
+      "The interval covers the random order of the values, not the bias of a set that never reaches the tails."
+    },
+    if (!is.null(x$runs) && x$sampler$name != "random") {
+      "Values within a run are slightly dependent, which can shift an output by a term in 1/n: see ?mc_simulate."
     }
   ))
 }

@@ -106,6 +106,9 @@ check_goal <- function(problem, goal) {
       i = "Give {.arg n}, or use {if (biased) '\"lhs\"' else 'scrambled points'}."
     )
   }
+  if (isTRUE(sampler_family(problem$sampler)$one_size)) {
+    fail("A lattice with its own {.arg generator} has one size, so it needs {.arg n}.")
+  }
   if (!problem$error_bar) fail("One replicate has no error bar, so it needs {.arg n}, not a tolerance.")
 }
 

@@ -71,16 +71,6 @@ quadrature_rules <- list(
 #' @noRd
 node_count <- function(rule, n) rule$per * (n - 1) + length(rule$weights)
 
-#' One value for each axis, from one or from as many
-#' @param x Numeric vector.
-#' @param arg String, the argument's name.
-#' @param d A number.
-#' @noRd
-for_each_axis <- function(x, arg, d) {
-  if (!length(x) %in% c(1, d)) fail("{.arg {arg}} must have one value, or {d}: one for each axis.")
-  rep_len(x, d)
-}
-
 #' The guaranteed bound
 #' @inheritParams node_count
 #' @param region A list from `new_region()`.

@@ -29,7 +29,7 @@ copula <- function(family, ...) {
   takes <- switch(family, gaussian = "cor", t = c("cor", "df"), "theta")
   parameters <- match_parameters(list(...), takes, family)
   for (name in setdiff(takes, names(parameters))) fail("The {family} copula needs {.arg {name}}.")
-  if ("cor" %in% takes) check_correlation(parameters$cor, "cor")
+  if ("cor" %in% takes) full_correlation(parameters$cor)
   if ("df" %in% takes) check_positive(parameters$df, "df", finite = FALSE)
   if ("theta" %in% takes) {
     least <- switch(family, clayton = -1, gumbel = 1, frank = -Inf)
@@ -73,10 +73,7 @@ attach_copula <- function(law, copula) {
 #' @param copula A `quasimc_copula` with `d` set.
 #' @noRd
 fit_elliptical <- function(copula) {
-  cor <- copula$parameters$cor
-  if (!is.matrix(cor)) cor <- cor + diag(1 - cor, copula$d)
-  if (nrow(cor) != copula$d) fail("{.arg cor} has {nrow(cor)} rows, for {copula$d} margins.")
-  root <- covariance_root(check_correlation(cor, "cor"))
+  root <- covariance_root(full_correlation(copula$parameters$cor, copula$d, "margins"))
   copula$normal <- gaussian_law(numeric(copula$d), root, "", "", NULL)
   copula$extra <- as.double(is.finite(copula$parameters$df %||% Inf))
   copula

@@ -24,7 +24,7 @@ invert_density <- function(density, bounds) {
   usable <- function(x) finite_or_zero(checked(x))
   caps <- anchor_caps(usable, bounds)
   breaks <- density_breaks(usable, scan, caps)
-  panels <- cbind(cpp_panels(usable, breaks$from, breaks$to), caps)
+  panels <- cbind(cpp_panels(usable, breaks$from, breaks$to, 0), caps)
   panels <- check_panels(panels[, order(panels[1, ]), drop = FALSE])
   x <- unique(as.vector(panels[1:2, ]))
   cdf <- function(x) cpp_panel_cdf(panels, x)
@@ -118,10 +118,18 @@ anchor_caps <- function(density, bounds) {
   further <- density(at + 16 * side * width)
   power <- ifelse(near > 0 & further > 0, 1 + log(further / near, 16), 1)
   if (any(power < 0.005)) fail_diverges(paste(" near", at[power < 0.005][1]))
-  mass <- near * width / power
-  caps <- matrix(0, 22, length(at))
-  caps[c(1:3, 5:6), ] <- rbind(at - (side < 0) * width, at + (side > 0) * width, mass, mass / 2, mass / 2)
-  caps[, width > 0, drop = FALSE]
+  do.call(cbind, Map(power_panels, at, side * width, near * width / power, power))
+}
+
+#' Straight panels whose masses follow a power of the distance from an anchor
+#' @param at,reach,mass,power Numbers: the anchor, the signed width, and the mass within it.
+#' @noRd
+power_panels <- function(at, reach, mass, power) {
+  x <- sort(unique(at + reach * c(0, if (at != 0 && power < 0.99) 2^seq(-13, 0, 1 / 8), 1)))
+  part <- mass * abs(diff(((x - at) / reach)^power))
+  panels <- matrix(0, 22, length(part))
+  panels[c(1:3, 5:6), ] <- rbind(x[-length(x)], x[-1], part, part / 2, part / 2)
+  panels
 }
 
 #' The first panels: the scan thinned, with a break at each mode, less what has no mass
@@ -146,7 +154,7 @@ density_breaks <- function(density, scan, caps) {
   i <- unique(c(findInterval(near, breaks), findInterval(x[notable + 1], breaks, left.open = TRUE)))
   i <- c(i, findInterval(summits, breaks) - 1)
   i <- unique(i[i >= 1 & i < length(breaks)])
-  capped <- Reduce(`|`, Map(function(a, b) breaks[i] >= a & breaks[i] < b, caps[1, ], caps[2, ]))
+  capped <- findInterval(breaks[i], sort(caps[1:2, ])) %% 2 == 1
   list(from = breaks[i[!capped]], to = breaks[i[!capped] + 1])
 }
 

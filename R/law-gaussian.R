@@ -89,15 +89,17 @@ check_covariance <- function(x, arg) {
   x
 }
 
-#' Check a correlation matrix, or one correlation for two variables
-#' @inheritParams check_covariance
+#' Check a correlation matrix, or one correlation for every pair; gives the matrix
+#' @param cor The value given.
+#' @param d A number, the order that it must have, or `NULL` for any.
+#' @param what String, what there are `d` of.
 #' @noRd
-check_correlation <- function(x, arg) {
-  check_numbers(x, arg)
-  check_elements(x, abs(x) <= 1 + 1e-10, arg, "between -1 and 1")
-  if (length(x) == 1 && !is.matrix(x)) x <- matrix(c(1, x, x, 1), 2)
-  x <- check_covariance(x, arg)
-  check_elements(x, row(x) != col(x) | abs(x - 1) < 1e-10, arg, "1 on the diagonal")
+full_correlation <- function(cor, d = NULL, what = NULL) {
+  check_elements(check_numbers(cor, "cor"), abs(cor) <= 1 + 1e-10, "cor", "between -1 and 1")
+  if (length(cor) == 1 && !is.matrix(cor)) cor <- cor + diag(1 - cor, d %||% 2)
+  cor <- check_covariance(cor, "cor")
+  if (nrow(cor) != (d %||% nrow(cor))) fail("{.arg cor} has {nrow(cor)} rows, for {d} {what}.")
+  check_elements(cor, row(cor) != col(cor) | abs(cor - 1) < 1e-10, "cor", "1 on the diagonal")
 }
 
 #' A covariance matrix with each variable scaled to variance 1, or left if it has none

@@ -52,10 +52,21 @@ moment_formulas <- function() {
 #' @param law A law of one numeric variable.
 #' @noRd
 integrated_moments <- function(law) {
-  median <- law_quantile(law, 0.5)
-  both_tails <- function(g) tail_integral(law, g, FALSE) + tail_integral(law, g, TRUE)
-  mean <- median + both_tails(function(x) x - median)
-  list(mean = mean, variance = if (is.finite(mean)) both_tails(function(x) (x - mean)^2) else NaN)
+  quartiles <- law_quantile(law, 1:3 / 4)
+  median <- quartiles[2]
+  # A narrow law far from zero has few digits left once it is centred.
+  noise <- 2^-48 * abs(median)
+  mean <- median + expectation(law, function(x) x - median, noise)
+  if (!is.finite(mean)) return(list(mean = mean, variance = NaN))
+  noise <- noise * 10 * (quartiles[3] - quartiles[1])
+  list(mean = mean, variance = expectation(law, function(x) (x - mean)^2, noise))
+}
+
+#' The expectation of a function
+#' @inheritParams tail_integral
+#' @noRd
+expectation <- function(law, g, noise) {
+  tail_integral(law, g, FALSE, noise) + tail_integral(law, g, TRUE, noise)
 }
 
 #' The integral of g(Q(u)) over one half of (0, 1)
@@ -65,21 +76,24 @@ integrated_moments <- function(law) {
 #' @param law A law of one numeric variable.
 #' @param g A function of a numeric vector.
 #' @param upper Logical: the upper half?
+#' @param noise A number, the error that the values of `g` are known to have.
 #' @noRd
-tail_integral <- function(law, g, upper) {
+tail_integral <- function(law, g, upper, noise) {
   deep <- has_tails(law)
   tails <- 2^-seq(1, if (deep) 201 else 41, by = 4)
   reached <- abs(suppressWarnings(law_tail_quantile(law, log(tails), upper))) < 1e150
   tails <- tails[seq_len(max(match(FALSE, reached %in% TRUE, length(tails) + 1) - 1, 3))]
   parts <- suppressWarnings(if (deep || !upper) {
-    rev(integrate_between(function(v) g(law_tail_quantile(law, log(v), upper)), rev(tails)))
+    from_tail <- function(v) g(law_tail_quantile(law, log(v), upper))
+    rev(integrate_between(from_tail, rev(tails), noise))
   } else {
-    integrate_between(function(u) g(law_quantile(law, u)), 1 - tails)
+    integrate_between(function(u) g(law_quantile(law, u)), 1 - tails, noise)
   })
   last <- parts[length(parts)]
   if (isTRUE(abs(last) <= 1e-15 * sum(abs(parts)))) return(sum(parts))
   ratio <- last / parts[length(parts) - 1]
-  if (isTRUE(ratio < 0.99)) sum(parts) + last * ratio / (1 - ratio) else if (isTRUE(last < 0)) -Inf else Inf
+  if (isTRUE(ratio < 0.99)) return(sum(parts) + last * ratio / (1 - ratio))
+  if (isTRUE(last < 0)) -Inf else Inf
 }
 
 #' Moments from a fixed sample, for a law with conditional margins

@@ -66,9 +66,10 @@ slope_of_cdf <- function(law, x) {
 #' The integrals of a function over intervals
 #' @param fun A function of a numeric vector.
 #' @param breaks Numeric vector, increasing.
+#' @param noise A number, the error that the values of `fun` are known to have.
 #' @noRd
-integrate_between <- function(fun, breaks) {
-  panels <- cpp_panels(fun, breaks[-length(breaks)], breaks[-1])
+integrate_between <- function(fun, breaks, noise = 0) {
+  panels <- cpp_panels(fun, breaks[-length(breaks)], breaks[-1], noise)
   as.vector(rowsum(panels[3, ], findInterval(panels[1, ], breaks)))
 }
 

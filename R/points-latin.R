@@ -40,6 +40,7 @@ lhs_family <- function(midpoints = FALSE) {
     options = function() list(),
     spec = function(options, d, n) list(kind = "latin", midpoints = midpoints),
     extensible = FALSE,
+    shuffled = TRUE,
     midpoints = midpoints
   )
 }

@@ -31,3 +31,17 @@ floor_power <- function(n, base = 2) {
 #' @inheritParams floor_power
 #' @noRd
 floor_net <- function(n, base) n - n %% floor_power(n, base)
+
+#' Greatest common divisors
+#' @param a Numeric vector of whole numbers.
+#' @param b A whole number.
+#' @noRd
+common_factor <- function(a, b) {
+  b <- rep(b, length(a))
+  while (any(open <- b > 0)) {
+    rest <- a[open] %% b[open]
+    a[open] <- b[open]
+    b[open] <- rest
+  }
+  a
+}

@@ -28,6 +28,7 @@ random_family <- function() {
   list(
     options = function(skip = 0) list(skip = check_skip(skip)),
     spec = function(options, d, n) list(kind = "random"),
-    extensible = TRUE
+    extensible = TRUE,
+    shuffled = TRUE
   )
 }

@@ -6,6 +6,8 @@
 #' * `extensible`: are the first `n` points the same for any larger `n`?
 #' * `suit` (optional): a function of `(n, options, d)`, the largest good size up to `n`;
 #' * `ordered` (optional): `TRUE` if the first rows of a design do not cover the cube;
+#' * `one_size` (optional): `TRUE` if the options suit one `n` alone;
+#' * `shuffled` (optional): `TRUE` if the rows are in random order already;
 #' * `midpoints` (optional): `TRUE` if values are the middles of strata, which biases a mean.
 #' @noRd
 point_families <- function() {
@@ -16,8 +18,10 @@ point_families <- function() {
     hammersley = hammersley_family,
     faure = faure_family,
     sobol = sobol_family,
+    lattice = lattice_family,
     lhs = lhs_family,
-    descriptive = descriptive_family
+    descriptive = descriptive_family,
+    refined = refined_family
   )
 }
 
@@ -76,6 +80,7 @@ as_sampler <- function(method, arg = "method") {
 #' @noRd
 sampler_family <- function(sampler) {
   if (sampler$name == "user") return(list(extensible = FALSE, ordered = TRUE))
+  if (!is.null(sampler$options$generator)) return(lattice_rule_family())
   point_families()[[sampler$name]]()
 }
 

@@ -16,9 +16,16 @@
 #' @param scramble `TRUE` (the same as `"owen"`), `"lms"`, `"shift"`, or `FALSE` for the textbook
 #'   sequence, which starts at the origin; printed tables start at `skip = 1`.
 #' @param directions String: `"joe-kuo-2008"`, as in SciPy, or `"joe-kuo-2003"`, as in randtoolbox.
+#' @param order Whole number from 1 to 4. Above 1, each coordinate interlaces the digits of `order`
+#'   scrambled ones (Dick 2011), which divides the limit on `d`. On a very smooth integrand in one or
+#'   two dimensions, the error then falls as about \eqn{n^{-\mathrm{order} - 1/2}}{n^-(order + 1/2)};
+#'   on any other, order 1 is better.
 #' @inherit points_random return
 #' @references Joe and Kuo (2008). Constructing Sobol sequences with better two-dimensional
 #'   projections.
+#'
+#'   Dick (2011). Higher order scrambled digital nets achieve the optimal rate of the root mean
+#'   square error for smooth integrands.
 #'
 #'   Owen (1997). Scrambled net variance for integrals of smooth functions.
 #' @family points
@@ -27,26 +34,30 @@
 #' colMeans(points_sobol(1024, 3, seed = 1))
 #' @export
 points_sobol <- function(n, d = 1, scramble = TRUE, skip = 0, seed = NULL,
-                         directions = "joe-kuo-2008") {
-  sample_points(new_sampler("sobol", scramble, skip, directions), n, d, seed)
+                         directions = "joe-kuo-2008", order = 1) {
+  sample_points(new_sampler("sobol", scramble, skip, directions, order), n, d, seed)
 }
 
 sobol_family <- function() {
   scrambles <- c("shift", "lms", "owen")
   list(
-    options = function(scramble = TRUE, skip = 0, directions = "joe-kuo-2008") {
+    options = function(scramble = TRUE, skip = 0, directions = "joe-kuo-2008", order = 1) {
       if (!is_flag(scramble) && !(is_string(scramble) && scramble %in% scrambles)) {
         fail_argument("scramble", "TRUE, FALSE, \"owen\", \"lms\" or \"shift\"", scramble)
       }
       list(
         scramble = if (isTRUE(scramble)) "owen" else as.vector(scramble), skip = check_skip(skip),
-        directions = check_choice(directions, "directions", names(sobol_directions))
+        directions = check_choice(directions, "directions", names(sobol_directions)),
+        order = check_whole(order, "order", 1, 4)
       )
     },
     spec = function(options, d, n) {
       set <- sobol_directions[[options$directions]]
-      check_dimension(d, length(set$polynomial), paste("Sobol' points with", options$directions))
-      c(set, kind = "sobol", scramble = match(options$scramble, scrambles, 0L))
+      order <- options$order
+      name <- paste("Sobol' points of order", order, "with", options$directions)
+      check_dimension(d, length(set$polynomial) %/% order, name)
+      kind <- if (order == 1) "sobol" else "interlaced"
+      c(set, kind = kind, scramble = match(options$scramble, scrambles, 0L), order = order)
     },
     extensible = TRUE,
     suit = function(n, options, d) floor_power(n)

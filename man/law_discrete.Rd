@@ -55,6 +55,7 @@ Other laws:
 \code{\link{law_mixture}()},
 \code{\link{law_mvnorm}()},
 \code{\link{law_truncated}()},
-\code{\link{law}()}
+\code{\link{law}()},
+\code{\link{plot_fit}()}
 }
 \concept{laws}

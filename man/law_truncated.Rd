@@ -35,6 +35,7 @@ Other laws:
 \code{\link{law_joint}()},
 \code{\link{law_mixture}()},
 \code{\link{law_mvnorm}()},
-\code{\link{law}()}
+\code{\link{law}()},
+\code{\link{plot_fit}()}
 }
 \concept{laws}

@@ -53,10 +53,15 @@ dimension s).
 }
 \seealso{
 Other points: 
+\code{\link{discrepancy}()},
+\code{\link{lattice_generator}()},
+\code{\link{plot_points}()},
 \code{\link{points_halton}()},
 \code{\link{points_hammersley}()},
+\code{\link{points_lattice}()},
 \code{\link{points_lhs}()},
 \code{\link{points_random}()},
+\code{\link{points_refined}()},
 \code{\link{points_sobol}()},
 \code{\link{sampler}()}
 }

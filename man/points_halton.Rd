@@ -57,10 +57,15 @@ Owen (2017). A randomized Halton algorithm in R.
 }
 \seealso{
 Other points: 
+\code{\link{discrepancy}()},
+\code{\link{lattice_generator}()},
+\code{\link{plot_points}()},
 \code{\link{points_faure}()},
 \code{\link{points_hammersley}()},
+\code{\link{points_lattice}()},
 \code{\link{points_lhs}()},
 \code{\link{points_random}()},
+\code{\link{points_refined}()},
 \code{\link{points_sobol}()},
 \code{\link{sampler}()}
 }

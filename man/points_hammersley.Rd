@@ -33,10 +33,15 @@ Hammersley (1960). Monte Carlo methods for solving multivariable problems.
 }
 \seealso{
 Other points: 
+\code{\link{discrepancy}()},
+\code{\link{lattice_generator}()},
+\code{\link{plot_points}()},
 \code{\link{points_faure}()},
 \code{\link{points_halton}()},
+\code{\link{points_lattice}()},
 \code{\link{points_lhs}()},
 \code{\link{points_random}()},
+\code{\link{points_refined}()},
 \code{\link{points_sobol}()},
 \code{\link{sampler}()}
 }

@@ -39,10 +39,15 @@ Salmon, Moraes, Dror and Shaw (2011). Parallel random numbers: as easy as 1, 2, 
 }
 \seealso{
 Other points: 
+\code{\link{discrepancy}()},
+\code{\link{lattice_generator}()},
+\code{\link{plot_points}()},
 \code{\link{points_faure}()},
 \code{\link{points_halton}()},
 \code{\link{points_hammersley}()},
+\code{\link{points_lattice}()},
 \code{\link{points_lhs}()},
+\code{\link{points_refined}()},
 \code{\link{points_sobol}()},
 \code{\link{sampler}()}
 }

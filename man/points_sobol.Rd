@@ -10,7 +10,8 @@ points_sobol(
   scramble = TRUE,
   skip = 0,
   seed = NULL,
-  directions = "joe-kuo-2008"
+  directions = "joe-kuo-2008",
+  order = 1
 )
 }
 \arguments{
@@ -27,6 +28,11 @@ sequence, which starts at the origin; printed tables start at \code{skip = 1}.}
 governs. A given seed leaves R's generator alone.}
 
 \item{directions}{String: \code{"joe-kuo-2008"}, as in SciPy, or \code{"joe-kuo-2003"}, as in randtoolbox.}
+
+\item{order}{Whole number from 1 to 4. Above 1, each coordinate interlaces the digits of \code{order}
+scrambled ones (Dick 2011), which divides the limit on \code{d}. On a very smooth integrand in one or
+two dimensions, the error then falls as about \eqn{n^{-\mathrm{order} - 1/2}}{n^-(order + 1/2)};
+on any other, order 1 is better.}
 }
 \value{
 A numeric matrix with \code{n} rows, one for each point, and a column for each coordinate.
@@ -60,15 +66,23 @@ colMeans(points_sobol(1024, 3, seed = 1))
 Joe and Kuo (2008). Constructing Sobol sequences with better two-dimensional
 projections.
 
+Dick (2011). Higher order scrambled digital nets achieve the optimal rate of the root mean
+square error for smooth integrands.
+
 Owen (1997). Scrambled net variance for integrals of smooth functions.
 }
 \seealso{
 Other points: 
+\code{\link{discrepancy}()},
+\code{\link{lattice_generator}()},
+\code{\link{plot_points}()},
 \code{\link{points_faure}()},
 \code{\link{points_halton}()},
 \code{\link{points_hammersley}()},
+\code{\link{points_lattice}()},
 \code{\link{points_lhs}()},
 \code{\link{points_random}()},
+\code{\link{points_refined}()},
 \code{\link{sampler}()}
 }
 \concept{points}

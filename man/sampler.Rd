@@ -30,11 +30,16 @@ mc_integrate(function(x, y) x * y, n = 1000, method = textbook)
 }
 \seealso{
 Other points: 
+\code{\link{discrepancy}()},
+\code{\link{lattice_generator}()},
+\code{\link{plot_points}()},
 \code{\link{points_faure}()},
 \code{\link{points_halton}()},
 \code{\link{points_hammersley}()},
+\code{\link{points_lattice}()},
 \code{\link{points_lhs}()},
 \code{\link{points_random}()},
+\code{\link{points_refined}()},
 \code{\link{points_sobol}()}
 }
 \concept{points}

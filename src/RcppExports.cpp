@@ -11,6 +11,17 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// cpp_discrepancy
+double cpp_discrepancy(const Rcpp::NumericMatrix& x, const std::string& type);
+RcppExport SEXP _quasimc_cpp_discrepancy(SEXP xSEXP, SEXP typeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type type(typeSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_discrepancy(x, type));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_summarise
 Rcpp::NumericMatrix cpp_summarise(const Rcpp::NumericMatrix& values, const std::vector<double>& counts, bool full);
 RcppExport SEXP _quasimc_cpp_summarise(SEXP valuesSEXP, SEXP countsSEXP, SEXP fullSEXP) {
@@ -160,14 +171,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_panels
-Rcpp::NumericMatrix cpp_panels(const Rcpp::Function& fun, const std::vector<double>& from, const std::vector<double>& to);
-RcppExport SEXP _quasimc_cpp_panels(SEXP funSEXP, SEXP fromSEXP, SEXP toSEXP) {
+Rcpp::NumericMatrix cpp_panels(const Rcpp::Function& fun, const std::vector<double>& from, const std::vector<double>& to, double noise);
+RcppExport SEXP _quasimc_cpp_panels(SEXP funSEXP, SEXP fromSEXP, SEXP toSEXP, SEXP noiseSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::Function& >::type fun(funSEXP);
     Rcpp::traits::input_parameter< const std::vector<double>& >::type from(fromSEXP);
     Rcpp::traits::input_parameter< const std::vector<double>& >::type to(toSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_panels(fun, from, to));
+    Rcpp::traits::input_parameter< double >::type noise(noiseSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_panels(fun, from, to, noise));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -295,6 +307,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_powers
+std::vector<double> cpp_powers(double a, double m, int count);
+RcppExport SEXP _quasimc_cpp_powers(SEXP aSEXP, SEXP mSEXP, SEXP countSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< double >::type a(aSEXP);
+    Rcpp::traits::input_parameter< double >::type m(mSEXP);
+    Rcpp::traits::input_parameter< int >::type count(countSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_powers(a, m, count));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_use_runtime
 int cpp_use_runtime(int threads, int widest);
 RcppExport SEXP _quasimc_cpp_use_runtime(SEXP threadsSEXP, SEXP widestSEXP) {
@@ -308,6 +332,7 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_quasimc_cpp_discrepancy", (DL_FUNC) &_quasimc_cpp_discrepancy, 2},
     {"_quasimc_cpp_summarise", (DL_FUNC) &_quasimc_cpp_summarise, 3},
     {"_quasimc_cpp_merge", (DL_FUNC) &_quasimc_cpp_merge, 4},
     {"_quasimc_cpp_extremes", (DL_FUNC) &_quasimc_cpp_extremes, 2},
@@ -321,7 +346,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_fused", (DL_FUNC) &_quasimc_cpp_fused, 4},
     {"_quasimc_cpp_quantiles", (DL_FUNC) &_quasimc_cpp_quantiles, 2},
     {"_quasimc_cpp_affine", (DL_FUNC) &_quasimc_cpp_affine, 2},
-    {"_quasimc_cpp_panels", (DL_FUNC) &_quasimc_cpp_panels, 3},
+    {"_quasimc_cpp_panels", (DL_FUNC) &_quasimc_cpp_panels, 4},
     {"_quasimc_cpp_panel_cdf", (DL_FUNC) &_quasimc_cpp_panel_cdf, 2},
     {"_quasimc_cpp_invert", (DL_FUNC) &_quasimc_cpp_invert, 3},
     {"_quasimc_cpp_halfway", (DL_FUNC) &_quasimc_cpp_halfway, 2},
@@ -333,6 +358,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_points", (DL_FUNC) &_quasimc_cpp_points, 5},
     {"_quasimc_cpp_primes", (DL_FUNC) &_quasimc_cpp_primes, 1},
     {"_quasimc_cpp_generator_state", (DL_FUNC) &_quasimc_cpp_generator_state, 3},
+    {"_quasimc_cpp_powers", (DL_FUNC) &_quasimc_cpp_powers, 3},
     {"_quasimc_cpp_use_runtime", (DL_FUNC) &_quasimc_cpp_use_runtime, 2},
     {NULL, NULL, 0}
 };

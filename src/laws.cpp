@@ -108,10 +108,10 @@ Rcpp::NumericMatrix cpp_affine(const Rcpp::List& law, const Rcpp::NumericMatrix&
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_panels(const Rcpp::Function& fun, const std::vector<double>& from,
-                               const std::vector<double>& to) {
+                               const std::vector<double>& to, double noise) {
   std::vector<quasimc::Panel> panels;
   for (std::size_t i = 0; i < from.size(); ++i) panels.push_back({from[i], to[i], 0, 0, {}});
-  return quasimc::to_columns(quasimc::refine_panels(quasimc::make_batch(fun), panels));
+  return quasimc::to_columns(quasimc::refine_panels(quasimc::make_batch(fun), panels, noise));
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -2,8 +2,10 @@
 #include "bindings.h"
 #include "points/faure.h"
 #include "points/hammersley.h"
+#include "points/interlaced.h"
+#include "points/lattice.h"
 #include "points/primes.h"
-#include "points/sobol.h"
+#include "points/refined.h"
 
 namespace quasimc {
 
@@ -18,6 +20,10 @@ HaltonColumn::Options halton_options(const Rcpp::List& spec) {
   return {integers(spec["bases"]), spec["scramble"]};
 }
 
+LatticeOptions lattice_options(const Rcpp::List& spec) {
+  return {numbers(spec["generator"]), spec["scramble"], spec["tent"]};
+}
+
 SobolColumn::Options sobol_options(const Rcpp::List& spec) {
   const int scramble = spec["scramble"];
   return {integers(spec["polynomial"]), integers(spec["initial"]),
@@ -30,6 +36,10 @@ SobolColumn::Options sobol_options(const Rcpp::List& spec) {
 std::unique_ptr<Sampler> make_sampler(const Rcpp::List& spec) {
   const std::string kind = spec["kind"];
   if (kind == "sobol") return family<SobolColumn>(sobol_options(spec));
+  if (kind == "interlaced") return family<InterlacedColumn>({sobol_options(spec), spec["order"]});
+  if (kind == "lattice") return family<LatticeColumn>(lattice_options(spec));
+  if (kind == "lattice_sequence") return family<LatticeSequenceColumn>(lattice_options(spec));
+  if (kind == "refined") return family<RefinedColumn>({integers(spec["sizes"]), spec["count"]});
   if (kind == "random") return family<RandomColumn>({});
   if (kind == "halton") return family<HaltonColumn>(halton_options(spec));
   if (kind == "hammersley") return family<HammersleyColumn>(halton_options(spec));
@@ -90,4 +100,16 @@ Rcpp::IntegerVector cpp_generator_state(double seed, double replicate, double in
     std::memcpy(&state[i], &word, sizeof word);
   }
   return state;
+}
+
+// a^0, ..., a^(count - 1) modulo m.
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_powers(double a, double m, int count) {
+  std::vector<double> powers(count);
+  std::uint64_t power = 1 % quasimc::to_word(m);
+  for (double& value : powers) {
+    value = static_cast<double>(power);
+    power = quasimc::multiply_modulo(power, quasimc::to_word(a), quasimc::to_word(m));
+  }
+  return powers;
 }

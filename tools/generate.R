@@ -1,3 +1,3 @@
 # Writes the generated files: both RcppExports, NAMESPACE and man/.
 invisible(Rcpp::compileAttributes())
-roxygen2::roxygenise(load_code = "source", clean = TRUE)
+suppressPackageStartupMessages(roxygen2::roxygenise(load_code = "source", clean = TRUE))

@@ -87,7 +87,7 @@ struct Trial {
     const double mass = u[5] - u[0];
     const double tail = std::min(u[5], 1 - u[0]);
     const double wanted = mass < tail / 16 ? 2e-11 : std::clamp(1e-8 * tail, 4e-16, 2e-11);
-    const double rounding = 2 * rounding_near(x[0], x[5]) / (x[5] - x[0]) * mass;
+    const double rounding = rounding_near(x[0], x[5]) / (x[5] - x[0]) * mass / 2;
     for (int j = 0; j < kNodes - 1; ++j) {
       if (std::abs(found[j] - test_point(j)) > wanted + rounding) return false;
     }

@@ -85,7 +85,9 @@ inline void fit_panel(Panel& panel, const double* f) {
 }  // namespace detail
 
 // Halves each panel until it is right to 11 digits or negligible, or there are too many panels.
-inline std::vector<Panel> refine_panels(const BatchFunction& f, std::vector<Panel> active) {
+// `noise` is the error that the values of f are known to have.
+inline std::vector<Panel> refine_panels(const BatchFunction& f, std::vector<Panel> active,
+                                        double noise) {
   constexpr std::size_t kMostPanels = 100000;
   std::vector<Panel> done;
   double settled = 0;
@@ -102,7 +104,8 @@ inline std::vector<Panel> refine_panels(const BatchFunction& f, std::vector<Pane
     std::vector<Panel> halves;
     for (const Panel& panel : active) {
       const double middle = panel.from + (panel.to - panel.from) / 2;
-      const bool rough = panel.error > 1e-11 * std::abs(panel.mass) + 1e-22 * total;
+      const bool rough = panel.error > 1e-11 * std::abs(panel.mass) + 1e-22 * total +
+                                           noise * (panel.to - panel.from);
       if (rough && !full && panel.from < middle && middle < panel.to) {
         halves.push_back({panel.from, middle, 0, 0, {}});
         halves.push_back({middle, panel.to, 0, 0, {}});

@@ -1,0 +1,136 @@
+# Plots of laws, and of samples against them.
+
+#' @rdname plots
+#' @export
+plot.quasimc_law <- function(x, type = NULL, ...) {
+  check_no_dots(...)
+  law <- as_law(x, "x")
+  if (!is.null(type)) check_choice(type, "type", c("density", "cdf"))
+  use_runtime()
+  if (law$variables > 1) return(plot_sample_of(law))
+  at <- plot_range(law)
+  type <- type %||% if (is.null(attempt(law_log_density(law, at[1])))) "cdf" else "density"
+  ggplot <- if (type == "cdf") cdf_plot(law, at) else density_plot(law, at)
+  ggplot + ggplot2::labs(x = law$names %||% "x", subtitle = toString(format(law), 70))
+}
+
+#' A sample of the first two variables of a law
+#' @param law A `quasimc_law`.
+#' @noRd
+plot_sample_of <- function(law) {
+  sample <- as_columns(draw(law, 1024, "sobol", seed = 1))[1:2]
+  titles <- law$names[1:2] %||% c("x1", "x2")
+  new_plot(new_frame(list(x = sample[[1]], y = sample[[2]])), x = "x", y = "y") +
+    ggplot2::geom_point(colour = palette[1], size = 0.8, alpha = 0.7) +
+    ggplot2::labs(x = titles[1], y = titles[2], subtitle = toString(format(law), 70))
+}
+
+#' The values at which to draw a law: its atoms, or a grid over its bulk
+#' @param law A law of one variable.
+#' @param sample A vector that the range must cover too, or `NULL`.
+#' @noRd
+plot_range <- function(law, sample = NULL) {
+  if (law$kind == "discrete" && (law$labelled || length(law$values) <= 100) && !isTRUE(law$endless)) {
+    return(law$values)
+  }
+  if (isTRUE(law$discrete)) return(unique(law_quantile(law, seq(5e-4, 1 - 5e-4, length.out = 4000))))
+  q <- law_quantile(law, c(0.001, 0.1, 0.9, 0.999))
+  # A heavy tail would squeeze the bulk into a line.
+  bulk <- c(max(q[1], q[2] - 1.5 * (q[3] - q[2])), min(q[4], q[3] + 1.5 * (q[3] - q[2])))
+  ends <- range(bulk, sample)
+  seq(ends[1], ends[2], length.out = 600)
+}
+
+#' Values as an axis takes them: labels keep the law's order
+#' @param law A law of one variable.
+#' @param x A vector.
+#' @noRd
+on_axis <- function(law, x) if (law$labelled) factor(x, plot_range(law)) else x
+
+#' A law's density or distribution function, over any layers that show a sample
+#' @param law A law of one variable.
+#' @param at A vector of values.
+#' @param under A layer or `NULL`.
+#' @noRd
+density_plot <- function(law, at, under = NULL) {
+  data <- data.frame(x = on_axis(law, at), y = exp(law_log_density(law, at)), zero = 0)
+  colour <- palette[1 + !is.null(under)]
+  marks <- if (isTRUE(law$discrete)) {
+    list(ggplot2::geom_linerange(columns(ymin = "zero", ymax = "y"), colour = colour), ggplot2::geom_point(colour = colour))
+  } else {
+    list(ggplot2::geom_line(colour = colour), ggplot2::expand_limits(y = 0))
+  }
+  new_plot(data[is.finite(data$y), ], x = "x", y = "y") + c(list(under), marks) +
+    ggplot2::labs(y = if (isTRUE(law$discrete)) "Probability" else "Density")
+}
+
+cdf_plot <- function(law, at, under = NULL) {
+  line <- if (isTRUE(law$discrete)) ggplot2::geom_step else ggplot2::geom_line
+  new_plot(data.frame(x = on_axis(law, at), y = law_cdf(law, at)), x = "x", y = "y") +
+    list(under, line(group = 1, colour = palette[1 + !is.null(under)]), ggplot2::expand_limits(y = 0:1)) +
+    ggplot2::labs(y = "Cumulative probability")
+}
+
+#' Set a sample against a law
+#'
+#' Draws the sample in blue and the law in orange: their distribution functions, their quantiles
+#' against each other, or a histogram under the density. For a discrete law the histogram has a bar
+#' for each value.
+#'
+#' @param x A vector of values, or a matrix with one column.
+#' @param law A [law] of one variable, or a quantile function.
+#' @param type String: `"ecdf"`, `"qq"` or `"histogram"`.
+#' @return A ggplot object.
+#' @family laws
+#' @examples
+#' x <- draw(law("exp"), 200, seed = 1)
+#' plot_fit(x, law("exp"))
+#' plot_fit(x, law("exp"), "qq")
+#' @export
+plot_fit <- function(x, law, type = "ecdf") {
+  law <- as_single_law(law)
+  x <- check_values(x, "x")
+  type <- check_choice(type, "type", c("ecdf", "qq", "histogram"))
+  if (law$labelled) check_elements(x, x %in% plot_range(law), "x", "labels of the law") else check_numbers(x, "x")
+  use_runtime()
+  x <- sort(on_axis(law, x))
+  at <- if (isTRUE(law$discrete) && !law$labelled) sort(unique(c(plot_range(law), x))) else plot_range(law, x)
+  ggplot <- switch(type,
+    ecdf = cdf_plot(law, at, ecdf_layer(x)) + ggplot2::labs(x = "x"),
+    qq = qq_plot(law, x),
+    histogram = density_plot(law, at, histogram_layer(x, isTRUE(law$discrete))) + ggplot2::labs(x = "x")
+  )
+  subtitle <- paste(format_count(length(x)), "values (blue) against", toString(format(law), 50), "(orange)")
+  ggplot + ggplot2::labs(subtitle = subtitle)
+}
+
+#' The ways of showing a sample. A large one is thinned to 2000 order statistics, with both ends
+#' @param x A sorted vector.
+#' @param law A law of one variable.
+#' @param discrete Logical.
+#' @noRd
+ecdf_layer <- function(x) {
+  i <- unique(round(seq(1, length(x), length.out = 2000)))
+  ggplot2::geom_step(data = data.frame(x = x[c(1, i)], y = c(0, i) / length(x)), group = 1, colour = palette[1])
+}
+
+qq_plot <- function(law, x) {
+  n <- length(x)
+  i <- unique(c(seq_len(min(n, 50)), round(seq(1, n, length.out = 2000)), max(n - 50, 1):n))
+  new_plot(data.frame(x = on_axis(law, law_quantile(law, (i - 0.5) / n)), y = x[i]), x = "x", y = "y") +
+    ggplot2::geom_abline(colour = palette[2]) +
+    ggplot2::geom_point(colour = palette[1], size = 1) +
+    ggplot2::labs(x = "Quantile of the law", y = "Sorted sample")
+}
+
+histogram_layer <- function(x, discrete) {
+  if (discrete) {
+    values <- unique(x)
+    bars <- data.frame(x = values, y = tabulate(match(x, values)) / length(x))
+    return(ggplot2::geom_col(data = bars, fill = palette[1], alpha = 0.5))
+  }
+  breaks <- seq(x[1], max(x[length(x)], x[1] + 1e-8 * max(abs(x[1]), 1)), length.out = min(2 * length(x)^(1 / 3), 100) + 2)
+  counts <- tabulate(findInterval(x, breaks, all.inside = TRUE), length(breaks) - 1)
+  bars <- data.frame(x = breaks[-1] - diff(breaks) / 2, y = counts / length(x) / diff(breaks))
+  ggplot2::geom_col(data = bars, width = diff(breaks)[1] * 0.999, fill = palette[1], alpha = 0.5)
+}

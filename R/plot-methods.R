@@ -1,0 +1,96 @@
+#' Plots of estimates, comparisons, components and laws
+#'
+#' `plot()` and `ggplot2::autoplot()` give the same ggplot object, which you can add to.
+#' * An [mc_estimate] shows the estimate and its interval as the sample grew.
+#' * A comparison from [compare_methods()] shows the mean squared error against `n` or `d`, with
+#'   bands of two standard errors. Against `n`, grey lines mark root mean squared errors that fall
+#'   as \eqn{n^{-1/2}}{n^-0.5}, \eqn{n^{-1}}{n^-1} and \eqn{n^{-3/2}}{n^-1.5}.
+#' * The result of [error_components()] shows each effect's share of the variance.
+#' * A [law] shows its density or its distribution function. For several variables, it shows a
+#'   sample of the first two.
+#'
+#' @param x The object to plot.
+#' @param against String: `"n"` or `"d"`, or `NULL` for the one that takes more values.
+#' @param type String: `"density"` or `"cdf"`, or `NULL` for the density if the law has one.
+#' @param ... Not used.
+#' @return A ggplot object.
+#' @name plots
+#' @examples
+#' plot(mc_integrate(function(x, y) 4 * (x^2 + y^2 <= 1), n = 2^16, seed = 1))
+#' plot(law("pois", 3))
+NULL
+
+# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
+palette <- c("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
+
+#' An empty plot in the package's style
+#' @param data A data frame.
+#' @param ... Aesthetics, as the names of columns.
+#' @noRd
+new_plot <- function(data, ...) {
+  ggplot2::ggplot(data, columns(...)) +
+    ggplot2::theme_bw() +
+    ggplot2::theme(panel.grid.minor = ggplot2::element_blank())
+}
+
+columns <- function(...) do.call(ggplot2::aes, lapply(list(...), as.name))
+
+#' Labels as a factor in the order of their first appearance
+#' @param x A vector.
+#' @noRd
+in_order <- function(x) factor(x, unique(x))
+
+#' A logarithmic axis of counts
+#' @noRd
+count_axis <- function() {
+  ggplot2::scale_x_log10(labels = function(n) format(n, big.mark = ",", scientific = 4, trim = TRUE))
+}
+
+#' @rdname plots
+#' @export
+plot.mc_estimate <- function(x, ...) {
+  check_no_dots(...)
+  trace <- x$trace[!is.na(x$trace$estimate) & x$trace$n_eval > 0, ]
+  if (nrow(trace) == 0) fail("This estimate has no evaluations to plot.")
+  trace$output <- in_order(trace$output)
+  bounded <- trace[!is.na(trace$lower), ]
+  interval <- columns(ymin = "lower", ymax = "upper")
+  layers <- if (anyDuplicated(bounded$output)) {
+    ggplot2::geom_ribbon(interval, bounded, fill = palette[1], alpha = 0.2)
+  } else if (nrow(bounded) > 0) {
+    ggplot2::geom_linerange(interval, bounded, colour = palette[1])
+  }
+  new_plot(trace, x = "n_eval", y = "estimate") +
+    list(
+      layers, if (anyDuplicated(trace$output)) ggplot2::geom_line(colour = palette[1]),
+      ggplot2::geom_point(colour = palette[1]), count_axis(),
+      if (length(x$estimate) > 1) ggplot2::facet_wrap("output", scales = "free_y")
+    ) +
+    ggplot2::labs(
+      x = if (is.null(x$runs)) "Evaluations" else "Runs", subtitle = describe_sample(x),
+      y = if (nrow(bounded) > 0) paste0("Estimate and ", 100 * x$level, "% interval") else "Estimate"
+    )
+}
+
+#' @rdname plots
+#' @export
+plot.quasimc_components <- function(x, ...) {
+  check_no_dots(...)
+  shares <- data.frame(
+    output = factor(x$output, rev(unique(x$output))), effect = in_order(rep(effect_names, each = nrow(x))),
+    share = 100 * finite_or_zero(unlist(x[effect_names]) / x$total)
+  )
+  new_plot(shares, x = "share", y = "output", fill = "effect") +
+    ggplot2::geom_col(position = ggplot2::position_stack(reverse = TRUE), width = 0.6) +
+    ggplot2::scale_fill_manual(values = palette[c(1, 5, 8)]) +
+    ggplot2::labs(x = "Share of the variance of one run (%)", y = NULL, fill = "Effect")
+}
+
+#' The `autoplot()` method of every class. R registers it when ggplot2 is loaded, and not before
+#' @param object,... As for `plot()`.
+#' @rawNamespace S3method(ggplot2::autoplot, mc_estimate, autoplot_by_plot)
+#' @rawNamespace S3method(ggplot2::autoplot, quasimc_comparison, autoplot_by_plot)
+#' @rawNamespace S3method(ggplot2::autoplot, quasimc_components, autoplot_by_plot)
+#' @rawNamespace S3method(ggplot2::autoplot, quasimc_law, autoplot_by_plot)
+#' @noRd
+autoplot_by_plot <- function(object, ...) plot(object, ...)

@@ -1,0 +1,93 @@
+#' Reorder columns to a rank correlation
+#'
+#' The method of Iman and Conover: build normal scores that have the wanted correlation, and put each
+#' column of `x` in the order of its scores. Every column keeps its values exactly, so a descriptive
+#' sample or a Latin hypercube stays one. The scores' correlation is then corrected, up to 30 times,
+#' by what Spearman's still lacks.
+#'
+#' A target that is not positive semi-definite is refused, and so is one that ties in the columns put
+#' out of reach. A warning tells when the result misses by more than 0.02, as it may with few rows.
+#'
+#' @param x Numeric matrix, or a data frame of numeric, logical or factor columns; factors rank by
+#'   their levels. It needs more rows than columns.
+#' @param cor The target: a matrix of Spearman correlations, or one number for every pair.
+#' @inheritParams points_random
+#' @return `x` with each column reordered, and without row names.
+#' @references Iman and Conover (1982). A distribution-free approach to inducing rank correlation
+#'   among input variables.
+#' @family simulation
+#' @examples
+#' x <- draw(law_joint(price = law("lnorm"), demand = law("pois", 20)), 1000, "descriptive", seed = 1)
+#' cor(impose_correlation(x, -0.6, seed = 1), method = "spearman")
+#' @export
+impose_correlation <- function(x, cor, seed = NULL) {
+  check_given(x, "x")
+  rankable <- function(column) if (is.factor(column) || is.logical(column)) as.integer(column) else column
+  values <- check_point_matrix(if (is.data.frame(x)) new_frame(lapply(x, rankable)) else x, "x")
+  if (ncol(values) < 2 || nrow(values) <= ncol(values) || ncol(values) != ncol(x)) {
+    fail("{.arg x} must have at least two columns, and more rows than columns.")
+  }
+  target <- correlation_target(cor, colnames(values), ncol(values))
+  sorted <- apply(values, 2, function(column) sort(rank(column)))
+  check_attainable(target, sorted)
+  ranks <- correlated_ranks(target, sorted, resolve_seed(seed))
+  for (j in seq_len(ncol(values))) {
+    rows <- order(values[, j])[ranks[, j]]
+    if (is.data.frame(x)) x[[j]] <- x[[j]][rows] else x[, j] <- x[rows, j]
+  }
+  `rownames<-`(x, NULL)
+}
+
+#' Check the target, and put it in the order of the columns
+#' @param cor The user's argument.
+#' @param names Character vector of the columns' names, or `NULL`.
+#' @param d A number, how many columns there are.
+#' @noRd
+correlation_target <- function(cor, names, d) {
+  cor <- full_correlation(cor, d, "columns")
+  named <- length(names) > 0 && !anyDuplicated(names) && setequal(colnames(cor), names)
+  if (named) cor[match(names, colnames(cor)), match(names, colnames(cor))] else cor
+}
+
+#' Refuse a correlation that no order of two columns gives
+#' @param target Numeric matrix.
+#' @param sorted Numeric matrix, the sorted ranks of each column.
+#' @noRd
+check_attainable <- function(target, sorted) {
+  for (j in which(sorted[1, ] == sorted[nrow(sorted), ])) {
+    fail("Column {j} of {.arg x} is constant, so it has no correlation.")
+  }
+  most <- stats::cor(sorted)
+  least <- stats::cor(sorted, sorted[rev(seq_len(nrow(sorted))), ])
+  cell <- which(target > most + 0.02 | target < least - 0.02, arr.ind = TRUE)
+  if (nrow(cell) > 0) {
+    fail(
+      "Columns {sort(cell[1, ])} cannot have a rank correlation of {target[cell][1]}.",
+      x = "With their ties, it lies between {signif(least[cell][1], 3)} and {signif(most[cell][1], 3)}."
+    )
+  }
+}
+
+#' The rank that each row takes in each column
+#' @inheritParams check_attainable
+#' @param seed A number.
+#' @noRd
+correlated_ranks <- function(target, sorted, seed) {
+  scores <- stats::qnorm(points_lhs(nrow(sorted), ncol(sorted), seed))
+  scores <- qr.Q(qr(cbind(1, scores)))[, -1] * rep(sign(scores[1, ]), each = nrow(scores))
+  wanted <- 2 * sinpi(target / 6)
+  best <- list(miss = Inf)
+  for (round in 1:30) {
+    axes <- eigen(wanted, symmetric = TRUE)
+    root <- axes$vectors %*% (sqrt(pmax(axes$values, 0)) * t(axes$vectors))
+    ranks <- apply(scores %*% root, 2, rank, ties.method = "first")
+    lack <- target - stats::cor(matrix(sorted[cbind(c(ranks), c(col(ranks)))], nrow(ranks)))
+    if (max(abs(lack)) < best$miss) best <- list(ranks = ranks, miss = max(abs(lack)))
+    if (best$miss < 1e-3) break
+    wanted <- wanted + lack * if (round < 10) 1 else 0.5
+  }
+  if (best$miss > 0.02) {
+    caution("The rank correlation misses its target by {signif(best$miss, 2)}.", i = "More rows, or fewer ties, bring it closer.")
+  }
+  best$ranks
+}

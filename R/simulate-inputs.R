@@ -1,0 +1,96 @@
+# The inputs and outputs of a simulation model.
+
+#' Check a model and its inputs; gives a list of `model`, `inputs`, `keys`, `n` and `seed`
+#' @param model,inputs,n,seed The user's arguments.
+#' @noRd
+new_simulation <- function(model, inputs, n, seed) {
+  check_function(model, "model")
+  check_given(inputs, "inputs")
+  names <- names(inputs)
+  named <- length(names) > 0 && all(nzchar(names)) && !anyNA(names) && !anyDuplicated(names)
+  if (!is.list(inputs) || is.object(inputs) || !named) {
+    fail_argument("inputs", "a list of laws, each with a name of its own", inputs)
+  }
+  takes <- names(formals(args(model) %||% function(...) NULL))
+  for (name in if (!"..." %in% takes) setdiff(names, takes)) {
+    fail("{.arg model} has no argument for the input {.arg {name}}.", suggest(name, takes))
+  }
+  for (name in setdiff(free_arguments(model), names)) {
+    fail("{.arg model} has the argument {.arg {name}}, and {.arg inputs} has no law of that name.")
+  }
+  inputs <- lapply(Map(as_law, inputs, paste0("inputs$", names)), law_prepare)
+  n <- check_whole(n, "n", 1)
+  check_size(n, sum(vapply(inputs, `[[`, 0, "variables")))
+  list(model = model, inputs = inputs, keys = input_keys(names), n = n, seed = resolve_seed(seed))
+}
+
+#' A number for each input that depends on its name alone, and leaves room for 2^24 runs
+#'
+#' An input then keeps its values when a variant of the model has others beside it.
+#' @param names Character vector.
+#' @noRd
+input_keys <- function(names) {
+  keys <- vapply(enc2utf8(names), function(name) {
+    Reduce(function(key, code) (key * 65599 + code) %% 268435399, as.integer(charToRaw(name)), 0)
+  }, 0)
+  while (anyDuplicated(keys)) keys <- keys + duplicated(keys)
+  2^24 * (keys + 1)
+}
+
+#' Independent samples of a law, each in random order, in a list
+#' @param law A `quasimc_law`.
+#' @param n,seed Numbers.
+#' @param replicate Numeric vector, a number for each sample.
+#' @param sampler A `quasimc_sampler`.
+#' @noRd
+draw_samples <- function(law, n, replicate, sampler, seed) {
+  use_runtime()
+  kernels <- law_do(law, "kernels")
+  spec <- sampler_spec(sampler, law$inputs, n)
+  u <- segment_points(spec, whole_segments(n, replicate), law$inputs, seed, kernels)
+  x <- as_variates(check_variates(law_map(law, u, kernels), sampler))
+  orders <- if (!isTRUE(sampler_family(sampler)$shuffled)) random_orders(n, replicate, seed)
+  lapply(seq_along(replicate), function(i) {
+    take_rows(x, (i - 1) * n + if (is.null(orders)) seq_len(n) else orders[, i])
+  })
+}
+
+#' Random permutations of 1 to `n`, as columns, independent of any sampler's with the same seed
+#' @inheritParams draw_samples
+#' @noRd
+random_orders <- function(n, replicate, seed) {
+  u <- cpp_points(list(kind = "latin", midpoints = TRUE), whole_segments(n, -1 - replicate), 1, seed, list())
+  matrix(ceiling(n * u), n)
+}
+
+#' Numbers in batches that hold about 2^16 values
+#' @param numbers Numeric vector.
+#' @param n A number, the values that each stands for.
+#' @noRd
+in_batches <- function(numbers, n) unname(split(numbers, (seq_along(numbers) - 1) %/% ceiling(2^16 / n)))
+
+#' Call a model once, and give its outputs as a numeric vector
+#' @param model A function.
+#' @param values A list of its arguments.
+#' @param what String that names the call, such as "Run 3 of `model`".
+#' @param seed,index Numbers that name the stream of any random numbers it draws.
+#' @noRd
+run_model <- function(model, values, what, seed, index) {
+  value <- with_stream(guard(call_block(model, lapply(values, list)), what), seed, 0, index)
+  flat <- if (is.list(value) && all(lengths(value) == 1)) unlist(value) else value
+  if (!is.numeric(flat) && !is.logical(flat) || !length(flat) %in% seq_len(1024)) {
+    fail("{what} must return from 1 to 1,024 numbers, and returned {describe(value)}.")
+  }
+  if (!all(is.finite(flat))) fail("{what} returned {flat[!is.finite(flat)][1]}.", i = "Outputs must be finite.")
+  `names<-`(as.double(flat), names(flat))
+}
+
+#' Refuse outputs that differ in number or names from the first
+#' @param value,first Numeric vectors.
+#' @param what String that names the call.
+#' @noRd
+check_same_outputs <- function(value, first, what) {
+  if (length(value) == length(first) && identical(names(value), names(first))) return(value)
+  shape <- function(x) paste0(length(x), if (!is.null(names(x))) paste0(" (", toString(names(x), 60), ")"))
+  fail("{what} changed the shape of the output.", x = "It gave {shape(value)}, after {shape(first)}.")
+}

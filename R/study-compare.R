@@ -1,0 +1,188 @@
+#' Compare methods on one integral
+#'
+#' Measures the bias, variance and mean squared error of samplers and quadrature rules on an
+#' integral over the unit cube, for several sizes and dimensions. One repeat is one set of exactly
+#' `n` points. A rule gets the finest grid that has at most `n` nodes, and a row of `NA` if none has.
+#' Rules and unscrambled samplers are run once, and have no variance.
+#'
+#' The variance has the divisor `repeats`, so that `mse` is `bias^2 + variance`. Without an exact
+#' value, only the variance is known, and a message says so.
+#'
+#' @param f A function with one output, written as for [mc_integrate()], or the name of an
+#'   [integrand()].
+#' @param methods Character vector or list of [sampler()]s, their names, functions of `(n, d)`, and
+#'   [quadrature()] rules. Names in the list become labels.
+#' @param n,d Numeric vectors of whole numbers. `d = NULL` takes the dimension from `f`.
+#' @param repeats Whole number of independent sets.
+#' @param exact The integral: a number, a function of `d`, or `NULL` to take it from a built-in.
+#' @param ... Further arguments of `f`, or parameters of the built-in.
+#' @inheritParams mc_integrate
+#' @return A data frame of class `quasimc_comparison`: `method`, `d`, `n`, `n_eval`, the mean
+#'   `estimate`, `bias`, `variance`, `mse`, its standard error `mse_se`, and the `time` of one repeat
+#'   in seconds. [plot()][plots] draws the error against `d` or `n`. `summary()` gives, for each
+#'   method and dimension, the `rate` \eqn{r} and its standard error in a fit of the root mean
+#'   squared error to \eqn{C n^r}; plain Monte Carlo has \eqn{r = -1/2}.
+#' @family studies
+#' @examples
+#' by_size <- compare_methods("genz_gaussian", c("random", "sobol", "simpson"),
+#'   n = 4^(3:7), d = 2, repeats = 30, seed = 1
+#' )
+#' summary(by_size)
+#' plot(by_size)
+#' @export
+compare_methods <- function(f, methods, n, d = NULL, repeats = 100, exact = NULL, ...,
+                            parallel = FALSE, seed = NULL) {
+  check_given(f, "f")
+  args <- if (is_string(f)) list(...) else integrand_arguments(f, list(...))
+  methods <- read_methods(methods)
+  n <- unique(check_wholes(n, "n", 1, 2^40))
+  implied <- if (is.function(f)) integrand_dimension(f) %||% max(length(free_arguments(f, args)), 1)
+  d <- unique(check_wholes(d %||% implied %||% 1, "d", 1, 1e6))
+  shared <- list(
+    methods = methods, repeats = check_whole(repeats, "repeats", 2, 1e5),
+    problems = lapply(d, study_problem, f, args, exact, resolve_seed(seed))
+  )
+  cases <- expand.grid(n = n, d = seq_along(d), method = seq_along(methods))
+  rows <- run_cases(.mapply(list, cases, NULL), shared, check_parallel(parallel))
+  table <- data.frame(method = names(methods)[cases$method], d = d[cases$d], n = cases$n, rows)
+  if (is.na(shared$problems[[1]]$exact)) {
+    rlang::inform("No `exact` value was given, so the variance alone is reported.", class = "quasimc_message")
+  }
+  structure(table, class = c("quasimc_comparison", "data.frame"))
+}
+
+#' Read `methods` as a named list of samplers and names of rules
+#' @param methods The value given.
+#' @noRd
+read_methods <- function(methods) {
+  check_given(methods, "methods")
+  if (is.function(methods) || inherits(methods, "quasimc_sampler")) methods <- list(methods)
+  if (!is.character(methods) && !is.list(methods) || is.object(methods) || length(methods) == 0) {
+    fail_argument("methods", "names, or a list of samplers and rules", methods)
+  }
+  read <- lapply(methods, function(method) {
+    if (is_string(method)) check_choice(method, "methods", c(names(point_families()), names(quadrature_rules)))
+    if (is_string(method) && method %in% names(quadrature_rules)) method else as_sampler(method, "methods")
+  })
+  given <- names(methods) %||% character(length(read))
+  `names<-`(read, make.unique(ifelse(nzchar(given), given, vapply(read, format, ""))))
+}
+
+#' A plain problem on the unit cube
+#' @param f A function.
+#' @param args A list, the values of `...`.
+#' @param d,seed Numbers.
+#' @param method A sampler or its name.
+#' @noRd
+cube_problem <- function(f, args, d, method, seed) {
+  options <- list(method = method, seed = seed, vectorised = NA, antithetic = FALSE)
+  new_problem(f, args, list(region = new_region(0, 1, d, "cartesian", f, args)), options)
+}
+
+#' The problem in one dimension, with its `exact` value or `NA`
+#' @inheritParams cube_problem
+#' @param exact The user's argument.
+#' @noRd
+study_problem <- function(d, f, args, exact, seed) {
+  if (is_string(f)) {
+    f <- do.call(integrand, c(list(name = check_choice(f, "f", names(builtins())), d = d), args))
+    args <- list()
+  }
+  if (is.function(exact)) exact <- guard(exact(d), "`exact`") %||% NA
+  exact <- exact %||% if (is_compiled(f)) attr(f, "exact")
+  problem <- cube_problem(f, args, d, "random", seed)
+  problem$exact <- if (is.null(exact)) NA_real_ else check_number(exact, "exact")
+  problem
+}
+
+#' The figures of every case, as a matrix
+#' @param cases A list of lists of `n`, and the places of `d` and `method`.
+#' @param shared A list of `methods`, `repeats` and `problems`.
+#' @param parallel Logical.
+#' @noRd
+run_cases <- function(cases, shared, parallel) {
+  if (parallel) {
+    # Neighbours cost about the same, so they are dealt to different workers.
+    dealt <- unname(split(seq_along(cases), seq_along(cases) %% worker_count()))
+    outcomes <- on_workers(lapply(dealt, function(i) cases[i]), identity, run_case, shared)
+    raise_from_workers(outcomes)
+    return(do.call(rbind, unlist(lapply(outcomes, `[[`, "results"), FALSE)[order(unlist(dealt))]))
+  }
+  run <- list2env(list(started = now()))
+  on.exit(close_progress(run))
+  do.call(rbind, lapply(seq_along(cases), function(i) {
+    show_progress(run, i - 1, length(cases), "cases")
+    run_case(shared, cases[[i]])
+  }))
+}
+
+#' The figures of one case
+#' @inheritParams run_cases
+#' @param case A list, one of `cases`.
+#' @noRd
+run_case <- function(shared, case) {
+  started <- now()
+  problem <- shared$problems[[case$d]]
+  method <- shared$methods[[case$method]]
+  n <- case$n
+  if (is.character(method)) {
+    panels <- finest_grid(quadrature_rules[[method]], n, problem$inputs)
+    n <- if (panels > 0) node_count(quadrature_rules[[method]], panels)^problem$inputs else NA
+    estimates <- if (panels > 0) t(sum_grid(problem, method, rep(panels, problem$inputs))$estimate) else matrix(NA)
+  } else {
+    problem[c("sampler", "error_bar")] <- list(method, FALSE)
+    problem$replicates <- if (is_randomised(method)) shared$repeats else 1
+    estimates <- by_replicate(problem, sample_once(problem, n), "mean")
+  }
+  if (ncol(estimates) > 1) fail("{.arg f} must have one output to compare methods on, not {ncol(estimates)}.")
+  c(n_eval = n, error_figures(estimates[, 1], problem$exact), time = (now() - started) / nrow(estimates))
+}
+
+#' The most panels on each axis that fit in a number of evaluations
+#' @param rule An element of `quadrature_rules`.
+#' @param n,d Numbers.
+#' @noRd
+finest_grid <- function(rule, n, d) {
+  nodes <- round(n^(1 / d))
+  (nodes - (nodes^d > n) - length(rule$weights)) %/% rule$per + 1
+}
+
+#' How repeated estimates stand to the truth
+#' @param estimates Numeric vector.
+#' @param truth A number, or `NA`.
+#' @noRd
+error_figures <- function(estimates, truth) {
+  centre <- mean(estimates)
+  squares <- (estimates - truth)^2
+  spread <- if (length(estimates) > 1) stats::sd(squares) else 0 * squares
+  c(
+    estimate = centre, bias = centre - truth, variance = mean((estimates - centre)^2),
+    mse = mean(squares), mse_se = spread / sqrt(length(estimates))
+  )
+}
+
+#' The column that measures error: `"mse"`, or `"variance"` if the exact value is not known
+#' @param x A `quasimc_comparison`.
+#' @noRd
+error_column <- function(x) {
+  needed <- c("method", "d", "n", "n_eval", "variance", "mse", "mse_se")
+  if (!all(needed %in% names(x))) fail("The comparison has lost the column{?s} {.val {setdiff(needed, names(x))}}.")
+  if (all(is.na(x$mse))) "variance" else "mse"
+}
+
+#' @export
+summary.quasimc_comparison <- function(object, ...) {
+  check_no_dots(...)
+  error <- object[[error_column(object)]]
+  groups <- unique(as.data.frame(object)[c("method", "d")])
+  fits <- .mapply(dots = groups, MoreArgs = NULL, FUN = function(method, d) {
+    # An error at the level of rounding has stopped falling.
+    used <- which(object$method == method & object$d == d & error > 1e-30 * object$estimate^2)
+    used <- used[!duplicated(object$n_eval[used])]
+    x <- log(object$n_eval[used]) - mean(log(object$n_eval[used]))
+    y <- log(error[used]) / 2 - mean(log(error[used]) / 2)
+    rate <- if (length(x) > 1) sum(x * y) / sum(x^2) else NA_real_
+    c(rate = rate, rate_se = if (length(x) > 2) sqrt(sum((y - rate * x)^2) / sum(x^2) / (length(x) - 2)) else NA)
+  })
+  data.frame(groups, do.call(rbind, fits), row.names = NULL)
+}

@@ -1,0 +1,71 @@
+#' The Koksma-Hlawka bound
+#'
+#' The error of the mean of `f` over points `x` is at most the variation of `f`, in the sense of
+#' Hardy and Krause, times the star [discrepancy()] of `x`.
+#'
+#' The variation is the sum of the absolute mixed differences of `f` over the cube and over each face
+#' that meets the corner \eqn{(1, \ldots, 1)}. It is taken on a grid of one to five million nodes,
+#' so it approaches the truth from below. Two coarser grids show whether it has settled: if it keeps
+#' growing, as for the indicator of a disc, it is `Inf`, with a warning.
+#'
+#' @param f A function on the closed unit cube, written as for [mc_integrate()], with one output.
+#' @param x Points as for [discrepancy()], in at most six dimensions.
+#' @return A list of `variation`, `discrepancy` and their product, `bound`.
+#' @family studies
+#' @examples
+#' x <- points_halton(100, 2, scramble = FALSE, skip = 1)
+#' koksma_hlawka(function(x, y) x * y, x)
+#' abs(mean(x[, 1] * x[, 2]) - 1 / 4)
+#' @export
+koksma_hlawka <- function(f, x) {
+  check_function(f, "f")
+  x <- check_unit_points(x, "x")
+  d <- ncol(x)
+  if (d > 6) fail("{.arg x} has {d} columns, and the variation is computed up to the limit of 6.")
+  star <- discrepancy(x, "star")
+  panels <- c(2^20, 1024, 120, 36, 16, 12)[d]
+  values <- grid_values(cube_problem(f, list(), d, "random", 0), panels)
+  variation <- settled_variation(vapply(c(4, 2, 1), grid_variation, 0, values, panels, d))
+  list(variation = variation, discrepancy = star, bound = variation * star)
+}
+
+#' The values of a function at every node of a grid on the closed cube
+#' @param problem A list from `new_problem()`.
+#' @param panels A number, the panels on each axis.
+#' @noRd
+grid_values <- function(problem, panels) {
+  axes <- rep(list(grid_axis(panels, quadrature_rules$trapezoid)), problem$inputs)
+  total <- (panels + 1)^problem$inputs
+  unlist(lapply(seq(0, total - 1, by = 2^15), function(first) {
+    evaluate_one(problem$callee, cpp_grid(axes, first, min(2^15, total - first))$u)
+  }))
+}
+
+#' The variation on every `step`-th node
+#'
+#' Along each axis, values become differences and the last is kept. The entries are then the mixed
+#' differences of all the faces at once, and f at the corner.
+#' @param step,panels,d Numbers.
+#' @param values Numeric vector from `grid_values()`.
+#' @noRd
+grid_variation <- function(step, values, panels, d) {
+  for (axis in seq_len(d)) {
+    values <- matrix(values, panels + 1)[seq(1, panels + 1, step), , drop = FALSE]
+    values <- t(values - rbind(values[-1, , drop = FALSE], 0))
+  }
+  sum(abs(values[-length(values)]))
+}
+
+#' The variation, from its values on three grids, coarsest first
+#' @param values Numeric vector.
+#' @noRd
+settled_variation <- function(values) {
+  growth <- diff(values)
+  if (growth[2] <= 0.02 * values[3]) return(values[3])
+  endless <- growth[2] >= 0.9 * growth[1]
+  caution(
+    "The variation of {.arg f} is still growing on the finest grid: {signif(values, 4)}.",
+    i = if (endless) "It may be infinite, so there is no bound." else "The bound may be too low."
+  )
+  if (endless) Inf else values[3]
+}
