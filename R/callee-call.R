@@ -2,7 +2,8 @@
 #   fun, args   the function, and the values of `...`
 #   takes       the names of the arguments that get the coordinates ("" for the first by position)
 #   columns     for several such arguments, the coordinate that each gets; otherwise NULL
-#   mode        "matrix" or "vector" for a block at once, "point" for one point at a time
+#   mode        "matrix" or "vector" for a block at once, "point" for one point at a time, or
+#               "row" for one matrix of one row at a time
 #   label       its name in messages
 
 #' The arguments of a function that have no default and are not given in `args`
@@ -11,7 +12,7 @@
 #' @noRd
 free_arguments <- function(fun, args = list()) {
   formals <- formals(args(fun) %||% function(...) NULL)
-  free <- names(formals)[vapply(formals, identical, NA, quote(expr = ))] # nolint
+  free <- names(formals)[vapply(formals, function(default) is.name(default) && !nzchar(default), NA)]
   free <- free[!free %in% c("...", names(args))]
   # Functions of R and its packages often leave optional arguments without a default.
   if (is.primitive(fun) || environmentName(environment(fun)) %in% c("base", "stats")) {
@@ -70,7 +71,7 @@ new_callee <- function(fun, args, d, names = NULL, label = "f") {
 #' @noRd
 fail_coordinates <- function(takes, d, names, label) {
   fail(
-    "{.arg {label}} has the arguments {.arg {takes}}, but there {cli::qty(d)}{?is/are} {d} coordinate{?s}.", # nolint
+    "{.arg {label}} has the arguments {.arg {takes}}, but there {cli::qty(d)}{?is/are} {d} coordinate{?s}.",
     x = if (!is.null(names)) "The coordinates are named {.val {names}}.",
     i = "Give its other arguments by name, or use {.fn law_joint} or {.arg d} for more coordinates."
   )
@@ -114,12 +115,12 @@ bind_blocks <- function(parts) do.call(if (is.null(dim(parts[[1]]))) c else rbin
 #' @noRd
 call_raw <- function(callee, x) {
   fun <- if (length(callee$args) == 0) callee$fun else bound_function(callee)
-  pointwise <- callee$mode == "point"
+  pointwise <- is_pointwise(callee)
   if (!is.null(callee$columns)) {
     inputs <- as_columns(x)[callee$columns]
     if (!pointwise) inputs <- lapply(inputs, list)
   } else if (pointwise) {
-    inputs <- list(as_points(x))
+    inputs <- list(if (callee$mode == "row") lapply(seq_len(NROW(x)), take_rows, x = x) else as_points(x))
   } else {
     if (callee$mode == "vector") dim(x) <- NULL
     inputs <- list(list(x))
@@ -127,6 +128,11 @@ call_raw <- function(callee, x) {
   names(inputs) <- callee$takes
   if (pointwise) .mapply(fun, inputs, NULL) else call_block(fun, inputs)
 }
+
+#' Is a callee called once for each point?
+#' @inheritParams call_raw
+#' @noRd
+is_pointwise <- function(callee) callee$mode == "point" || callee$mode == "row"
 
 #' Call a function once, under the name `f`
 #' @param f A function.
@@ -153,6 +159,7 @@ as_points <- function(x) {
 #' @param pointwise Logical: is `value` a list with an element for each point?
 #' @noRd
 as_values <- function(value, n, pointwise) {
+  if (is.null(value)) return(NULL)
   if (pointwise) return(stack_values(value))
   if (is.data.frame(value)) value <- as.matrix(value)
   if (!is.numeric(value) && !is.logical(value) || length(value) == 0) return(NULL)
@@ -184,11 +191,12 @@ stack_values <- function(values) {
 #' @noRd
 evaluate <- function(callee, x, finite = TRUE) {
   n <- NROW(x)
+  force(callee)
   if (n == 1 && isTRUE(callee$needs_rows)) {
     return(evaluate(callee, take_rows(x, c(1, 1)), finite)[1, , drop = FALSE])
   }
   raw <- guard(call_raw(callee, x), paste0("`", callee$label, "`"))
-  values <- as_values(raw, n, callee$mode == "point") %||% fail_shape(callee, raw, n)
+  values <- as_values(raw, n, is_pointwise(callee)) %||% fail_shape(callee, raw, n)
   bad <- if (finite && is.double(values)) {
     cpp_first_not_finite(values)
   } else if (anyNA(values)) {
@@ -204,7 +212,7 @@ evaluate <- function(callee, x, finite = TRUE) {
 #' @param n A number, how many points there were.
 #' @noRd
 fail_shape <- function(callee, raw, n) {
-  if (callee$mode == "point") {
+  if (is_pointwise(callee)) {
     fail(
       "{.arg {callee$label}} must return numbers, and as many at every point.",
       x = "It returned {utils::head(unique(vapply(raw, describe, '')), 3)}."

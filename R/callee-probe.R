@@ -21,21 +21,35 @@ probe_points <- function(d) {
 #' @noRd
 probe <- function(callee, x, vectorised = NA) {
   if (!is.na(vectorised)) return(with_mode(callee, if (vectorised) "matrix" else "point"))
+  force(x)
+  with_stream(find_mode(callee, x), 0)
+}
+
+#' The probe itself
+#' @inheritParams probe
+#' @noRd
+find_mode <- function(callee, x) {
   block <- try_block(callee, x)
-  if (!is.null(block) && agree(block$values, try_rows(block$callee, x, 1))) return(block$callee)
-  pointwise <- with_mode(callee, "point")
-  points <- try_values(pointwise, x)
-  if (is.null(block)) {
-    works <- !is.null(points) || !is.null(attempt_call(pointwise, take_rows(x, 1)))
-    if (works) return(pointwise)
-    with_stream(evaluate(callee, x), 0)
-    return(callee)
+  if (is.null(block)) return(pointwise_or_fail(callee, x))
+  singly <- with_mode(callee, if (block$callee$mode == "vector") "point" else "row")
+  if (agree(block$values, try_values(singly, x))) return(block$callee)
+  # A function of blocks may fail on one row, where R drops a dimension.
+  points <- try_values(with_mode(callee, "point"), x)
+  halves <- try_halves(block$callee, x)
+  if (agree(block$values, points) || agree(block$values, halves)) return(c(block$callee, needs_rows = TRUE))
+  if (is.null(points) || !is.null(halves) && ncol(points) != ncol(halves)) fail_entangled(callee)
+  with_mode(callee, "point")
+}
+
+#' The mode of a function that cannot take a block. If it takes no point either, its error is raised
+#' @inheritParams probe
+#' @noRd
+pointwise_or_fail <- function(callee, x) {
+  for (mode in c("point", "row")) {
+    for (i in 1:3) if (!is.null(try_values(with_mode(callee, mode), take_rows(x, i)))) return(with_mode(callee, mode))
   }
-  if (agree(block$values, points) || agree(block$values, try_rows(block$callee, x, 2))) {
-    return(c(block$callee, needs_rows = TRUE))
-  }
-  if (is.null(points) || ncol(points) != ncol(block$values)) fail_entangled(callee)
-  pointwise
+  evaluate(callee, x)
+  callee
 }
 
 #' A callee in another mode
@@ -47,19 +61,15 @@ with_mode <- function(callee, mode) `[[<-`(callee, "mode", mode)
 #' Trial calls, each from the same state of R's generator; `NULL` on any failure
 #' @param callee A list from `new_callee()`.
 #' @param x A block of points.
-#' @param size A number, how many rows to pass at a time.
 #' @noRd
-attempt_call <- function(callee, x) attempt(with_stream(call_raw(callee, x), 0))
+try_values <- function(callee, x) {
+  as_values(attempt(with_stream(call_raw(callee, x), 0)), NROW(x), is_pointwise(callee))
+}
 
-try_values <- function(callee, x) as_values(attempt_call(callee, x), NROW(x), callee$mode == "point")
-
-try_rows <- function(callee, x, size) {
-  n <- NROW(x)
-  groups <- if (size == 1) seq_len(n) else list(seq_len(size), (size + 1):n)
-  parts <- attempt(with_stream(seed = 0, lapply(groups, function(i) {
-    as_values(call_raw(callee, take_rows(x, i)), length(i), FALSE)
-  })))
-  if (all(lengths(parts) * n == lengths(groups) * sum(lengths(parts)))) do.call(rbind, parts)
+try_halves <- function(callee, x) {
+  attempt(with_stream(seed = 0, rbind(
+    evaluate(callee, take_rows(x, 1:3), FALSE), evaluate(callee, take_rows(x, -(1:3)), FALSE)
+  )))
 }
 
 #' Try the whole block; gives the callee that worked and its values, or `NULL`
@@ -98,7 +108,7 @@ agree <- function(a, b) {
 fail_entangled <- function(callee) {
   fail(
     "The value of {.arg {callee$label}} at a point depends on the other points passed with it.",
-    i = "Look for {.fn min}, {.fn max} or {.fn sum} in place of {.fn pmin}, {.fn pmax} or {.fn rowSums}.", # nolint
+    i = "Look for {.fn min}, {.fn max} or {.fn sum} in place of {.fn pmin}, {.fn pmax} or {.fn rowSums}.",
     i = "If it only draws random numbers, set {.code vectorised = TRUE}."
   )
 }

@@ -104,12 +104,11 @@ check_wholes <- function(x, arg, min = 0, max = 2^53) {
 #' @param wanted String, what the values must be.
 #' @noRd
 check_elements <- function(x, good, arg, wanted) {
+  force(x)
   if (isTRUE(all(good))) return(x)
   i <- which(is.na(good) | !good)[1]
-  fail(
-    "The values of {.arg {arg}} must be {wanted}.",
-    x = "{.code {arg}[{toString(if (is.matrix(x)) arrayInd(i, dim(x)) else i)}]} is {x[[i]]}."
-  )
+  if (length(dim(x)) == 2) i <- arrayInd(i, dim(x))
+  fail("The values of {.arg {arg}} must be {wanted}.", x = "{.code {arg}[{toString(i)}]} is {x[i]}.")
 }
 
 #' Refuse arguments that fell into `...`

@@ -2,25 +2,26 @@
 #'
 #' Standard functions on the unit cube, in vectorised C++, for any dimension.
 #'
-#' | Name | Function | Parameters |
-#' |---|---|---|
-#' | `"sine"` | \eqn{\prod (k\pi/2) \sin(k\pi x_j)}{prod(k pi / 2 sin(k pi x))} | `k = 1` |
-#' | `"keister"` | \eqn{\pi^{d/2} \cos(\Vert z\Vert / \sqrt 2)}{pi^(d/2) cos(norm(z) / sqrt(2))} | |
-#' | `"sobol_g"` | \eqn{\prod (\vert 4x_j - 2\vert + a_j)/(1 + a_j)}{prod((abs(4 x - 2) + a) / (1 + a))} | `a = 1:d` |
-#' | `"asian"` | a call on the geometric mean at `d` dates | see below |
-#' | `"genz_oscillatory"` | \eqn{\cos(2\pi u_1 + \sum a_j x_j)}{cos(2 pi u[1] + sum(a x))} | `a = 9 / d`, `u` |
-#' | `"genz_product_peak"` | \eqn{\prod 1/(a_j^{-2} + (x_j - u_j)^2)}{prod(1 / (a^-2 + (x - u)^2))} | `a = 7.25 / d`, `u` |
-#' | `"genz_corner_peak"` | \eqn{(1 + \sum a_j x_j)^{-d-1}}{(1 + sum(a x))^(-d - 1)} | `a = 1.85 / d` |
-#' | `"genz_gaussian"` | \eqn{\exp(-\sum a_j^2 (x_j - u_j)^2)}{exp(-sum(a^2 (x - u)^2))} | `a = 7.03 / d`, `u` |
-#' | `"genz_continuous"` | \eqn{\exp(-\sum a_j \vert x_j - u_j\vert)}{exp(-sum(a abs(x - u)))} | `a = 20.4 / d`, `u` |
-#' | `"genz_discontinuous"` | \eqn{\exp(\sum a_j x_j)}{exp(sum(a x))} where \eqn{x_1 \le u_1, x_2 \le u_2}{x[1:2] <= u[1:2]}, else 0 | `a = 4.3 / d`, `u` |
+#' * `"sine"`: \eqn{\prod (k\pi/2) \sin(k\pi x_j)}{prod(k pi / 2 sin(k pi x))}, with `k = 1`.
+#' * `"keister"`: \eqn{\pi^{d/2} \cos(\|z\| / \sqrt 2)}{pi^(d/2) cos(norm(z) / sqrt(2))}, where
+#'   \eqn{z} holds the normal quantiles of \eqn{x}.
+#' * `"sobol_g"`: \eqn{\prod (|4x_j - 2| + a_j)/(1 + a_j)}{prod((|4 x - 2| + a) / (1 + a))}, with
+#'   `a = 1:d`.
+#' * `"asian"`: a call on the geometric mean of a price at `d` dates, with `spot = 100`,
+#'   `strike = 100`, `rate = 0.05`, `volatility = 0.5`, `maturity = 1`, and a path built by
+#'   `construction = "walk"`, `"bridge"` or `"pca"`.
 #'
-#' Here \eqn{z} holds the normal quantiles of \eqn{x}. `a` and `u` are one number, or one for each
-#' coordinate; `u` is \eqn{1/\sqrt 5}{1 / sqrt(5)} by default. The Asian call has `spot = 100`,
-#' `strike = 100`, `rate = 0.05`, `volatility = 0.5`, `maturity = 1`, and a path built by
-#' `construction = "walk"`, `"bridge"` or `"pca"`.
+#' Genz's six families have the parameters `a` and `u`, each one number or one for each coordinate.
+#' By default `u` is \eqn{1/\sqrt 5}{1 / sqrt(5)}, and the values of `a` are equal, with the sum shown.
+#' * `"genz_oscillatory"`, 9: \eqn{\cos(2\pi u_1 + \sum a_j x_j)}{cos(2 pi u[1] + sum(a x))}.
+#' * `"genz_product_peak"`, 7.25: \eqn{\prod 1/(a_j^{-2} + (x_j - u_j)^2)}{prod(1 / (a^-2 + (x - u)^2))}.
+#' * `"genz_corner_peak"`, 1.85: \eqn{(1 + \sum a_j x_j)^{-d-1}}{(1 + sum(a x))^(-d - 1)}.
+#' * `"genz_gaussian"`, 7.03: \eqn{\exp(-\sum a_j^2 (x_j - u_j)^2)}{exp(-sum(a^2 (x - u)^2))}.
+#' * `"genz_continuous"`, 20.4: \eqn{\exp(-\sum a_j |x_j - u_j|)}{exp(-sum(a |x - u|))}.
+#' * `"genz_discontinuous"`, 4.3: \eqn{\exp(\sum a_j x_j)}{exp(sum(a x))} where
+#'   \eqn{x_1 \le u_1}{x[1] <= u[1]} and \eqn{x_2 \le u_2}{x[2] <= u[2]}, and 0 elsewhere.
 #'
-#' @param name String, one of those in the table.
+#' @param name String, one of those below.
 #' @param d Whole number, the dimension.
 #' @param ... The parameters, by name.
 #' @return A function of a matrix with a row for each point, or of one point, with the attributes
@@ -40,7 +41,7 @@ integrand <- function(name, d, ...) {
   build <- builtins()[[name]]
   parts <- do.call(build, c(d = d, match_parameters(list(...), names(formals(build))[-1], name)))
   if (!is.finite(parts$exact) || isTRUE(parts$underflows)) {
-    fail("The integral of {.val {name}} with these parameters, in {d} dimensions, is past the range of R's numbers.") # nolint
+    fail("The integral of {.val {name}} in {d} dimensions is past the range of R's numbers.")
   }
   each <- function(x, count = d) as.double(rep_len(x %||% 0, count))
   spec <- list(name = name, d = d, a = each(parts$a), u = each(parts$u), c = each(parts$c, 2))

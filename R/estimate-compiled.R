@@ -46,18 +46,24 @@ loaded_spec <- function(spec) if (is.null(spec$code)) spec else c(spec, address 
 #' @param kernels The value of `domain_kernels()`.
 #' @noRd
 compiled_route <- function(problem, kernels) {
+  if (!is_compiled(problem$callee$fun) || is.null(kernels) || needs_r(problem)) return(NULL)
   law <- problem$law
-  fun <- problem$callee$fun
-  simple <- is_plain(problem) && is.null(problem$strata) && problem$sampler$name != "user"
-  if (!is_compiled(fun) || !simple || is.null(kernels) || isTRUE(law$labelled)) return(NULL)
-  spec <- attr(fun, "spec")
+  spec <- attr(problem$callee$fun, "spec")
   # The general route checks that a built-in stays in the unit cube.
   in_cube <- is.null(law) && all(c(problem$region$lower, problem$region$upper) %in% 0:1)
-  if (is.null(spec$code) && !in_cube || !is.null(law) && !is_randomised(problem$sampler)) return(NULL)
+  if (is.null(spec$code) && !in_cube) return(NULL)
   list(
     spec = loaded_spec(spec), kernels = kernels, gaussian = if (identical(law$kind, "gaussian")) law,
     factor = problem$region$volume %||% 1
   )
+}
+
+#' Does a problem have a step that only R takes? Unscrambled variates need its check for infinities
+#' @inheritParams compiled_route
+#' @noRd
+needs_r <- function(problem) {
+  checked <- !is.null(problem$law) && (problem$law$labelled || !is_randomised(problem$sampler))
+  checked || !is_plain(problem) || !is.null(problem$strata) || problem$sampler$name == "user"
 }
 
 #' The values of a block, from the fused loop

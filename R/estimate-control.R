@@ -73,7 +73,7 @@ control_values <- function(controls, mapped) {
   if (is.null(controls)) return(NULL)
   values <- do.call(cbind, lapply(controls$callees, weighted_values, mapped))
   if (ncol(values) != length(controls$value)) {
-    fail("There {?is/are} {ncol(values)} control{?s}, but {.arg value} has length {length(controls$value)}.")
+    fail("The controls have {ncol(values)} output{?s}, but {.arg value} has length {length(controls$value)}.")
   }
   unname(values)
 }
@@ -87,7 +87,7 @@ check_controls <- function(problem, points) {
   units <- if (uses_clt(problem)) points else problem$replicates
   if (fitted > 0 && units < fitted + 3) {
     fail(
-      "Fitting {fitted} control{?s} takes at least {fitted + 3} independent replicates or points, not {units}.", # nolint
+      "Fitting {fitted} control{?s} takes at least {fitted + 3} independent replicates or points, not {units}.",
       i = "Give {.arg coef}, or more {.arg replicates} of a randomised sampler."
     )
   }
@@ -159,7 +159,8 @@ warn_of_controls <- function(result) {
   wrong <- which(abs(result$gap) > max(6, stats::qt(1 - 1e-6, result$df)) & is.finite(result$gap))
   if (length(wrong) > 0) {
     caution(
-      "The mean of control {wrong[1]} is {signif(abs(result$gap[wrong[1]]), 2)} standard errors from its {.arg value}.", # nolint
+      "The mean of control {wrong[1]} is too far from its {.arg value}.",
+      x = "The gap is {signif(abs(result$gap[wrong[1]]), 2)} standard errors.",
       i = "A wrong {.arg value} biases the estimate, and so does a sampler that is biased for the control.",
       class = "quasimc_wrong_control"
     )

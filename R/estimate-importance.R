@@ -99,7 +99,7 @@ check_reach <- function(problem) {
   if (!is.na(row)) {
     caution(
       "{.arg proposal} misses part of the support, so the estimate leaves that part out.",
-      x = "It cannot reach the point {format_point(as_columns(take_rows(missed, row)))}, where {.arg f} is not zero.", # nolint
+      x = "It cannot reach the point {format_point(as_columns(take_rows(missed, row)))}, where {.arg f} is not zero.",
       class = "quasimc_missed_support"
     )
   }
@@ -122,7 +122,7 @@ warn_of_weights <- function(x) {
   size <- min(effective_size(x)[!last_step(x)$unseen], Inf)
   if (size < min(50, sum(x$state$done) / 20)) {
     caution(
-      "A few weights dominate: the effective sample size is {signif(size, 2)}, from {format_count(x$n_eval)} evaluations.", # nolint
+      "A few weights dominate: the effective sample size is only {signif(size, 2)}.",
       i = "The error bar is not reliable. Move {.arg proposal} towards the mass of {.arg f}, or widen it.",
       class = "quasimc_heavy_tail"
     )

@@ -124,13 +124,14 @@ confint.mc_estimate <- function(object, parm, level = object$level, type = "clt"
   interval <- interval_matrix(object$estimate, width, names(object$estimate))
   colnames(interval) <- paste(signif(50 + c(-50, 50) * level, 10), "%")
   if (missing(parm)) return(interval)
-  if (is.character(parm)) parm <- match(vapply(parm, check_choice, "", "parm", rownames(interval) %||% "f"), rownames(interval) %||% "f")
+  names <- rownames(interval) %||% "f"
+  if (is.character(parm)) parm <- match(vapply(parm, check_choice, "", "parm", names), names)
   interval[check_wholes(parm, "parm", 1, nrow(interval)), , drop = FALSE]
 }
 
 #' @rdname mc_estimate
 #' @export
-as.data.frame.mc_estimate <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint
+as.data.frame.mc_estimate <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint: object_name_linter.
   interval <- matrix(x$conf_int, ncol = 2)
   data.frame(
     output = names(x$estimate) %||% "f", estimate = unname(x$estimate),

@@ -1,27 +1,68 @@
 # A stage on workers. They get the problem and ranges of indices, and return accumulators.
 
-#' Evaluate the next segments of the current stage on the workers
+#' Take the next blocks of the current stage from the workers
 #' @param run An environment that holds `problem`, `state` and `goal`.
 #' @noRd
 run_on_workers <- function(run) {
+  outcomes <- NULL
+  if (length(run$ahead) == 0) {
+    outcomes <- send_round(run)
+    run$ahead <- unlist(lapply(outcomes, `[[`, "results"), recursive = FALSE)
+  }
+  current <- vapply(run$ahead, function(block) block$segments$stage[1] == run$state$stage, NA)
+  for (block in run$ahead[current]) {
+    # After a failure, a block is of use only if it leaves no gap in its cells.
+    segments <- take_segments(block$segments, !duplicated(block$segments$cell))
+    if (all(segments$place == run$state$done[segments$cell])) take_in(run, block)
+  }
+  run$ahead <- run$ahead[!current]
+  raise_from_workers(outcomes)
+}
+
+#' Send one round of jobs, and size the next
+#'
+#' A round should take a few seconds, and several times what it costs to send. Where that cost is
+#' high, as in a scheduler's queue, a fixed budget sends later stages along with the current one.
+#' @inheritParams run_on_workers
+#' @noRd
+send_round <- function(run) {
   problem <- run$problem
   run$found <- run$found %||% find_globals(problem)
   workers <- worker_count()
-  segments <- next_segments(problem, run$state, workers * (run$wave %||% 64))
-  jobs <- lapply(split_segments(segments, ceiling(sum(segments$count) / workers)), function(part) {
-    split_segments(part, block_rows(problem) * if (is_compiled(problem$callee$fun)) 64 else 1)
-  })
+  rows <- block_rows(problem) * if (is_compiled(problem$callee$fun)) 64 else 1
+  stages <- round_segments(run, min(run$pace %||% (workers * rows), workers * rows * 2^10))
+  jobs <- vector("list", workers)
+  for (segments in stages) {
+    parts <- split_segments(segments, ceiling(sum(segments$count) / workers))
+    for (i in seq_along(parts)) jobs[[i]] <- c(jobs[[i]], split_segments(parts[[i]], rows))
+  }
   started <- now()
   shared <- list(problem = problem, n = max(run$state$target))
-  outcomes <- on_workers(jobs, worker_runner, worker_block, shared, run$found)
-  # A round of a few seconds hides the cost of sending it, and still notices `max_time`.
-  if (now() - started < 2) run$wave <- min(2 * (run$wave %||% 64), 2^10)
-  for (block in unlist(lapply(outcomes, `[[`, "results"), recursive = FALSE)) {
-    # After a failure, a block is of use only if it leaves no gap in its cells.
-    leading <- !duplicated(block$segments$cell)
-    if (all(block$segments$place[leading] == run$state$done[block$segments$cell[leading]])) take_in(run, block)
+  outcomes <- on_workers(Filter(length, jobs), worker_runner, worker_block, shared, run$found)
+  working <- max(unlist(lapply(outcomes, `[[`, "seconds")), 1e-3)
+  run$waited <- now() - started - working
+  sent <- sum(unlist(lapply(stages, `[[`, "count")))
+  run$pace <- max(sent / working * max(min(5, run$goal$max_time / 2), 10 * run$waited), 64 * workers)
+  outcomes
+}
+
+#' The segments of a round, as a list by stage
+#' @inheritParams run_on_workers
+#' @param points A number, about how many to send.
+#' @noRd
+round_segments <- function(run, points) {
+  state <- run$state
+  sizes <- if (isTRUE(run$waited > 1) && !is.null(run$goal[["n"]])) stage_sizes(run$problem, run$goal)
+  stages <- list()
+  repeat {
+    segments <- next_segments(run$problem, state, points)
+    segments$stage <- rep(state$stage, length(segments$count))
+    stages <- c(stages, list(segments))
+    points <- points - sum(segments$count)
+    if (points <= 0 || !any(sizes > state$size)) return(stages)
+    state$done <- state$target
+    state <- open_stage(run$problem, state, min(sizes[sizes > state$size]))
   }
-  raise_from_workers(outcomes)
 }
 
 #' What a worker does: build a runner, and reduce each block to accumulators and extremes

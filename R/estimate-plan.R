@@ -91,8 +91,7 @@ suited_size <- function(problem, n) {
 check_goal <- function(problem, goal) {
   least <- cell_count(problem) * least_in_stratum(problem)
   if (budget_points(problem, goal) < least) {
-    fail(
-      "{.arg {if (is.null(goal$n)) 'max_n' else 'n'}} must be at least {least * problem$group + problem$pilot} here, not {goal$n %||% goal$max_n}.", # nolint
+    fail_budget(goal, paste("at least", least * problem$group + problem$pilot, "here"),
       i = "Each replicate, stratum and antithetic pair needs points of its own."
     )
   }
@@ -112,6 +111,14 @@ check_goal <- function(problem, goal) {
   if (!problem$error_bar) fail("One replicate has no error bar, so it needs {.arg n}, not a tolerance.")
 }
 
+#' Refuse `n`, or `max_n` on the way to a tolerance
+#' @param goal A list from `new_goal()`.
+#' @inheritParams fail_argument
+#' @noRd
+fail_budget <- function(goal, wanted, ...) {
+  fail_argument(if (is.null(goal$n)) "max_n" else "n", wanted, goal$n %||% goal$max_n, ...)
+}
+
 #' The sizes of one replicate at the end of each stage
 #'
 #' A design that cannot be extended takes a fixed budget in one stage. On the way to a tolerance,
@@ -124,7 +131,7 @@ stage_sizes <- function(problem, goal) {
   if (!exact) last <- suited_size(problem, last)
   extensible <- sampler_family(problem$sampler)$extensible
   if (!extensible && !is.null(goal$n)) return(last)
-  first <- max(128 / problem$replicates, 8 * cell_count(problem, 1), if (!extensible) 32)
+  first <- max(if (problem$replicates == 1) 32 else 512 / problem$replicates, 8 * cell_count(problem, 1))
   sizes <- 2^(ceiling(log2(first)):52)
   sizes <- sizes[sizes < last]
   if (!exact) sizes <- suited_size(problem, sizes)
@@ -163,19 +170,19 @@ block_rows <- function(problem) {
   floor_power(min(max(2^17 / problem$inputs, 128), 2^15) %/% problem$group)
 }
 
-#' The next segments of the current stage, with about `blocks` blocks of points in all
+#' The next segments of the current stage, with `points` points in all or a few more
 #'
 #' Gives the vectors that `segment_points()` needs, with each segment's `cell` and its `place` in
 #' the cell. A stage has some sixteen segments at least, so that workers can share it.
 #' @inheritParams open_stage
-#' @param blocks A number.
+#' @param points A number.
 #' @noRd
-next_segments <- function(problem, state, blocks) {
+next_segments <- function(problem, state, points) {
   added <- state$target - state$start
   rows <- block_rows(problem)
   piece <- if (problem$sampler$name == "user") max(added) else min(rows, ceiling(sum(added) / 16))
   left <- state$target - state$done
-  wanted <- pmin.int(left, pmax.int(blocks * rows - cumsum(left) + left, 0))
+  wanted <- pmin.int(left, pmax.int(points - cumsum(left) + left, 0))
   pieces <- ceiling(wanted / piece)
   cell <- rep(seq_along(pieces), pieces)
   place <- state$done[cell] + piece * (sequence(pieces) - 1)

@@ -76,7 +76,7 @@ check_angles <- function(region, bounds) {
   if (length(bounds$upper) == 1) {
     caution(
       "{.arg upper} is one number, so it bounds the angles as well as the radius.",
-      i = "For a whole disc, write {.code upper = c(r, 2 * pi)}; for a ball, {.code c(r, pi, 2 * pi)}." # nolint
+      i = "For a whole disc, write {.code upper = c(r, 2 * pi)}; for a ball, {.code c(r, pi, 2 * pi)}."
     )
   }
 }
@@ -134,13 +134,13 @@ bounds_at <- function(region, j, x) {
 #' @param x Numeric matrix, mapped in the columns before `j`.
 #' @noRd
 map_coordinate <- function(region, j, x) {
-  u <- x[, j]
   ends <- bounds_at(region, j, x)
   a <- pmin(ends[[1]], ends[[2]])
   b <- pmax(ends[[1]], ends[[2]])
   orientation <- (ends[[2]] > ends[[1]]) - (ends[[2]] < ends[[1]])
   shape <- is.infinite(a) + 2 * is.infinite(b)
   maps <- lapply(unique(shape), function(kind) {
+    u <- x[, j]
     # A closed quadrature rule takes the limit at an infinite end from just inside it.
     if (kind %% 2 == 1) u <- pmax(u, region$edge %||% 0)
     if (kind >= 2) u <- pmin(u, 1 - (region$edge %||% 0))

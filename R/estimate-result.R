@@ -12,7 +12,7 @@ run_estimate <- function(run) {
   }
   result <- steps[[length(steps)]]
   if (state$stage == 1) steps <- c(early_steps(run$problem, state), steps)
-  heavy <- is_heavy(state, result)
+  heavy <- is_heavy(state, result) & run$problem$error_bar
   verdict <- run$verdict %||% "cut short"
   doubtful <- any(heavy | result$unseen)
   x <- new_estimate(

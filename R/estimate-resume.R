@@ -51,11 +51,11 @@ resume_options <- function(estimate, aims, dots) {
   options <- list(
     level = estimate$level, max_n = max(estimate$goal$max_n, 2^27), max_time = Inf, parallel = FALSE
   )
-  for (name in setdiff(names(dots) %||% character(length(dots)), names(options))) {
+  for (name in setdiff(names_or(dots), names(options))) {
     fail_unused(name, c(names(aims), names(options)))
   }
   options[names(dots)] <- dots
-  c(options, if (all(lengths(aims) == 0 & vapply(aims, is.null, NA))) estimate$goal[names(aims)] else aims)
+  c(options, if (all(vapply(aims, is.null, NA))) estimate$goal[names(aims)] else aims)
 }
 
 #' Refuse a budget that is already spent, and a design that cannot grow
@@ -67,8 +67,7 @@ check_growth <- function(estimate, goal) {
   state <- estimate$state
   begun <- sum(state$target) * problem$group + problem$pilot
   if ((goal$n %||% goal$max_n) < begun) {
-    wanted <- paste("at least the", format_count(begun), "evaluations that are done or begun")
-    fail_argument(if (is.null(goal$n)) "max_n" else "n", wanted, goal$n %||% goal$max_n)
+    fail_budget(goal, paste("at least the", format_count(begun), "evaluations that are done or begun"))
   }
   grows <- max(stage_sizes(problem, goal)) > state$size
   if (grows && !is_randomised(problem$sampler) && !sampler_family(problem$sampler)$extensible) {

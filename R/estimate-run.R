@@ -24,7 +24,7 @@ estimate <- function(f, args, domain, options) {
 run_problem <- function(problem, state, goal, started = now()) {
   run <- list2env(list(problem = problem, state = state, goal = goal, started = started))
   on.exit(close_progress(run))
-  with_partial(run_stages(run), function() if (any(run$state$done > 0)) run_estimate(run))
+  with_partial(with_stream(run_stages(run), problem$seed), function() if (any(run$state$done > 0)) run_estimate(run))
   result <- run_estimate(run)
   warn_of_doubts(result, run)
   result
@@ -38,7 +38,7 @@ run_stages <- function(run) {
   sizes <- stage_sizes(problem, run$goal)
   runner <- new_runner(problem, max(sizes))
   repeat {
-    if (!finish_stage(run, runner)) return(run$verdict <- "time")
+    if (!finish_stage(run, runner)) return(run$verdict <- "max_time")
     size <- sizes[sizes > run$state$size][1]
     run$verdict <- judge(problem, run$state, run$goal, last = is.na(size))
     if (!is.null(run$verdict)) break
@@ -83,14 +83,15 @@ is_late <- function(run) {
 }
 
 #' Evaluate the next blocks of the current stage in this process
+#'
+#' They are as many as take about a quarter of a second, so that the clock is watched.
 #' @inheritParams finish_stage
 #' @noRd
 run_here <- function(run, runner) {
-  segments <- next_segments(run$problem, run$state, 64)
-  for (block in runner_blocks(runner, segments)) {
-    take_in(run, summarise_block(runner, block))
-    if (is_late(run)) break
-  }
+  started <- now()
+  segments <- next_segments(run$problem, run$state, min(run$pace %||% 1, 2^21))
+  for (block in runner_blocks(runner, segments)) take_in(run, summarise_block(runner, block))
+  run$pace <- ceiling(sum(segments$count) / max(4 * (now() - started), 1e-6))
 }
 
 #' Add a block's accumulators to the run

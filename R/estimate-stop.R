@@ -10,7 +10,7 @@ patience <- 2^20
 # Vehtari, Simpson, Gelman, Yao and Gabry (2024), "Pareto smoothed importance sampling".
 heaviest_tail <- 0.7
 
-#' Why a run stops after a stage: "done", "converged", "budget", or `NULL` to go on
+#' Why a run stops after a stage: "done", "converged", "max_n", or `NULL` to go on
 #' @param problem A list from `new_problem()`.
 #' @param state A list from `new_state()`.
 #' @param goal A list from `new_goal()`.
@@ -24,7 +24,7 @@ judge <- function(problem, state, goal, last) {
   met <- stopping_width(state, goal) <= tolerance(problem, state, goal, result)
   if (isTRUE(all(met)) && !any(is_heavy(state, result))) return("converged")
   hopeless <- any(result$unseen) && all(met | result$unseen) && result$n_eval >= patience
-  if (last || isTRUE(hopeless) && goal$max_n == 2^27) "budget"
+  if (last || isTRUE(hopeless) && goal$max_n == 2^27) "max_n"
 }
 
 #' The half-width that is held against the tolerance
@@ -43,8 +43,9 @@ stopping_width <- function(state, goal) {
 
 #' The half-width wanted for each output
 #'
-#' The default is three significant digits. An integral that cannot be told from zero has none, and
-#' is wanted to 0.2% of the integral of the magnitude.
+#' The default is three significant digits. An integral that cannot be told from zero has none. It
+#' is wanted to a share of the integral of the magnitude: 1e-5 at first, easing to 2e-3 as that
+#' proves dear.
 #' @inheritParams judge
 #' @param result A list from `conclude()`.
 #' @noRd
@@ -55,7 +56,7 @@ tolerance <- function(problem, state, goal, result) {
   }
   magnitude <- colMeans(by_replicate(problem, state, "magnitude"))[seq_along(size)]
   cancels <- size <= 2 * half_width(result, goal$level) + 1e-13 * magnitude
-  ifelse(cancels, 2e-3 * magnitude, 5e-4 * size)
+  ifelse(cancels, magnitude * min(max(2e-3 * result$n_eval / patience, 1e-5), 2e-3), 5e-4 * size)
 }
 
 #' Which outputs are dominated by a few extreme values?
@@ -70,30 +71,35 @@ is_heavy <- function(state, result) {
 #' @param run The environment of its run.
 #' @noRd
 warn_of_doubts <- function(x, run) {
-  result <- last_step(x)
-  subject <- function(which) {
-    if (length(which) == 1) "`f`" else paste("output", toString(names(x$estimate)[which], 60))
-  }
-  if (any(result$unseen)) {
+  unseen <- last_step(x)$unseen
+  if (any(unseen)) {
     caution(
-      "{subject(result$unseen)} was {x$estimate[result$unseen][1]} at all {format_count(x$n_eval)} points, so its error is unknown.", # nolint
+      "{name_outputs(x, unseen)} was {x$estimate[unseen][1]} at every point, so its error is unknown.",
       i = "If that hides a rare event or a narrow peak, aim a {.arg proposal} or the bounds at it.",
       class = "quasimc_unseen"
     )
   }
   if (any(x$heavy)) {
     caution(
-      "A few extreme values dominate {subject(x$heavy)}, so it has no reliable error bar.",
-      x = "The integral may not exist, or its peak may need more points or a {.arg proposal}.",
+      "A few extreme values dominate {name_outputs(x, x$heavy)}, so it has no reliable error bar.",
+      x = "The integral may not exist, or its peak may need more points or a better {.arg proposal}.",
       class = "quasimc_heavy_tail"
     )
   }
-  if (run$verdict == "time" || run$verdict == "budget" && !any(result$unseen | x$heavy)) {
+  if (run$verdict == "max_time" || run$verdict == "max_n" && !any(unseen | x$heavy)) {
     caution(
-      "Stopped at {.arg {if (run$verdict == 'time') 'max_time' else 'max_n'}}, after {format_count(x$n_eval)} evaluations, short of the goal.", # nolint
+      "Stopped at {.arg {run$verdict}}, after {format_count(x$n_eval)} evaluations, short of the goal.",
       i = "This is the estimate so far; {.fn mc_resume} continues it.",
       class = "quasimc_not_converged"
     )
   }
   if (!is_plain(run$problem)) warn_of_reductions(x)
+}
+
+#' Some outputs, as the subject of a message
+#' @param x An `mc_estimate`.
+#' @param which Logical vector, one for each output.
+#' @noRd
+name_outputs <- function(x, which) {
+  if (length(which) == 1) "`f`" else paste0("`f` (", toString(names(x$estimate)[which], 60), ")")
 }

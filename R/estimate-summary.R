@@ -84,8 +84,7 @@ plain_sd <- function(x) {
 control_table <- function(x) {
   value <- x$problem$controls$value
   if (is.null(value)) return(NULL)
-  names <- names(value) %||% character(length(value))
-  names <- ifelse(nzchar(names), names, paste0("control", seq_along(value)))
+  names <- names_or(value, paste0("control", seq_along(value)))
   `dimnames<-`(last_step(x)$coef, list(names(x$estimate) %||% "f", names))
 }
 

@@ -119,8 +119,7 @@ efficiency <- function(...) {
   if (length(unique(lapply(estimates, function(x) length(x$estimate)))) > 1) {
     fail("The estimates must all have the same number of outputs.")
   }
-  given <- names(estimates) %||% character(length(estimates))
-  names <- make.unique(ifelse(nzchar(given), given, vapply(estimates, `[[`, "", "method")))
+  names <- make.unique(names_or(estimates, vapply(estimates, `[[`, "", "method")))
   first <- estimates[[1]]
   table <- do.call(rbind, Map(function(x, name) {
     ratio <- unname(first$std_error / x$std_error)^2

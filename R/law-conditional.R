@@ -43,7 +43,8 @@ conditional_margin <- function(fun, name, first, columns, u) {
   if (first$kind != "family") return(margin)
   u <- as.matrix(u)
   together <- attempt(conditional_map(`[[<-`(margin, "vectorised", TRUE), columns, u))
-  margin$vectorised <- agree(conditional_map(margin, columns, u), together)
+  singly <- conditional_map(margin, columns, u)
+  margin$vectorised <- agree(singly, together)
   margin
 }
 

@@ -118,8 +118,10 @@ finite_or_zero <- function(x) replace(x, !is.finite(x), 0)
 #' @param x Numeric vector.
 #' @noRd
 scan_values <- function(callee, x) {
+  force(callee)
+  force(x)
   raw <- suppressWarnings(guard(call_raw(callee, x), paste0("`", callee$label, "`")))
-  values <- as_values(raw, length(x), callee$mode == "point")
+  values <- as_values(raw, length(x), is_pointwise(callee))
   if (!identical(ncol(values), 1L)) fail_shape(callee, raw, length(x))
   as.double(values)
 }

@@ -41,9 +41,9 @@ check_density <- function(f, x) {
   if (!any(f < 0, na.rm = TRUE)) return(f)
   negative <- which(f < -1e-14 * max(f[is.finite(f)], 0))
   if (length(negative) == 0) return(pmax(f, 0))
-  i <- negative[which.min(abs(log(abs(x[negative]))))]
+  negative <- negative[which.min(abs(log(abs(x[negative]))))]
   fail(
-    "{.arg density} must not be negative, and is {signif(f[i], 4)} at {signif(x[i], 7)}.",
+    "{.arg density} must not be negative, and is {signif(f[negative], 4)} at {signif(x[negative], 7)}.",
     i = "If the formula holds only on an interval, give {.arg lower} and {.arg upper}."
   )
 }
@@ -68,7 +68,7 @@ scan_density <- function(density, bounds, fine, reach) {
   if (any(raw == Inf & abs(x) > 1e100, na.rm = TRUE) || !is.finite(sum(mass))) fail_diverges()
   if (sum(mass) == 0 && !anyNA(raw)) return(NULL)
   check_scan(x, raw, mass, bounds)
-  if (sum(mass) > 0) list(x = x, f = f, mass = mass)
+  if (sum(mass) > 0) list(x = x, f = f, mass = mass, anchors = anchors(bounds))
 }
 
 #' Refuse a density whose integral is infinite
@@ -145,9 +145,9 @@ density_breaks <- function(density, scan, caps) {
   modes <- utils::head(modes[order(-scan$mass[modes])], 5000)
   sharp <- utils::head(modes[pmin(f[modes - 1], f[modes + 1]) < f[modes] / 2], 1000)
   summits <- climb(density, x[sharp - 1], x[sharp + 1])
-  step <- diff(x)
-  coarse <- c(TRUE, abs(log(step[-1] / step[-length(step)])) > 0.1, TRUE)
-  coarse[c(seq(1, length(x), 128), modes)] <- TRUE
+  distance <- do.call(pmin, lapply(scan$anchors, function(anchor) abs(x - anchor)))
+  coarse <- c(TRUE, diff(floor(log2(distance + 2^-1074))) != 0)
+  coarse[c(seq(1, length(x), 128), length(x), modes)] <- TRUE
   breaks <- sort(unique(c(x[coarse], summits, caps[1:2, ])))
   notable <- which(scan$mass > 1e-24 * sum(scan$mass))
   near <- c(x[notable], x[c(sharp - 1, sharp)], summits)

@@ -88,7 +88,7 @@ is_quantile_function <- function(fun) {
 #' @param family String.
 #' @noRd
 match_parameters <- function(parameters, takes, family) {
-  given <- names(parameters) %||% character(length(parameters))
+  given <- names_or(parameters)
   unnamed <- !nzchar(given)
   given[unnamed] <- setdiff(takes, c(given, "..."))[seq_len(sum(unnamed))]
   if (anyNA(given)) fail("The family {.val {family}} was given more parameters than it has.")
@@ -114,7 +114,7 @@ check_family <- function(law) {
     law$discrete <- law$family %in% counting_families
     check_counts(law)
   } else {
-    law$mode <- scalar_callee(function(p) family_call(law, "q", p), trial_probabilities, label)$mode
+    law$pointwise <- is_pointwise(scalar_callee(function(p) family_call(law, "q", p), trial_probabilities, label))
   }
   x <- suppressWarnings(guard(family_quantile(law, trial_probabilities), label))
   if (!is.numeric(x) || length(x) != length(trial_probabilities) || anyNA(x) || !is.finite(x[5])) {
@@ -154,7 +154,7 @@ family_call <- function(law, prefix, x, ...) {
   if (is.null(fun) || !all(names(list(...)) %in% names(formals(fun)))) return(NULL)
   args <- c(law$parameters, list(...))
   call <- bound_function(list(fun = fun, args = args))
-  if (identical(law$mode, "point")) vapply(x, call, 0) else call(x)
+  if (isTRUE(law$pointwise)) vapply(x, call, 0) else call(x)
 }
 
 #' A family's quantile function

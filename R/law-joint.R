@@ -23,8 +23,7 @@
 law_joint <- function(..., copula = NULL) {
   margins <- list(...)
   if (length(margins) == 0) fail("Give at least one margin.")
-  given <- names(margins) %||% character(length(margins))
-  names(margins) <- ifelse(nzchar(given), given, paste0("x", seq_along(margins)))
+  names(margins) <- names_or(margins, paste0("x", seq_along(margins)))
   use_runtime()
   law <- joint_law(list())
   if (any(vapply(margins, is.function, NA))) {
@@ -111,7 +110,7 @@ joint_kind <- function() {
     label = joint_label,
     kernels = function(law) {
       fused <- vapply(law$margins, function(margin) simple(margin) && is_fusable(margin), NA)
-      if (is.null(law$copula) && all(fused)) lapply(unname(law$margins), function(margin) law_do(margin, "kernels")[[1]])
+      if (is.null(law$copula) && all(fused)) unlist(lapply(unname(law$margins), law_do, "kernels"), FALSE)
     },
     finish = function(law, u, mapped) if (!mapped) joint_map(law, u),
     prepare = function(law) {

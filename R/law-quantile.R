@@ -23,12 +23,12 @@ quantile_law <- function(quantile, arg) {
 #' @param arg String, its name.
 #' @noRd
 check_increasing <- function(x, arg) {
-  if (!is.unsorted(x)) return(invisible())
   i <- which(diff(x) < 0)[1] + 0:1
+  if (anyNA(i)) return(invisible())
   fail(
     "{.arg {arg}} must be a quantile function, which never decreases.",
     x = "At {signif(trial_probabilities[i], 3)} it gives {signif(x[i], 5)}.",
-    i = "If it is a function of an upper tail, such as {.code -log(u)}, write {.code 1 - u} for {.code u}." # nolint
+    i = "If it is a function of an upper tail, such as {.code -log(u)}, write {.code 1 - u} for {.code u}."
   )
 }
 

@@ -9,7 +9,7 @@ plot.quasimc_comparison <- function(x, against = NULL, ...) {
   other <- setdiff(c("n", "d"), check_choice(against, "against", c("n", "d")))
   data <- data.frame(
     method = in_order(x$method), at = if (against == "n") x$n_eval else x$d, error = x[[column]],
-    panel = in_order(paste(other, "=", format_count(x[[other]])))
+    panel = in_order(paste(other, "=", format_count(x[[other]]))), random = x$variance > 0
   )
   # The band is symmetric on the log scale, so that it never reaches zero.
   reach <- exp(2 * finite_or_zero(x$mse_se / x$mse))
@@ -17,6 +17,10 @@ plot.quasimc_comparison <- function(x, against = NULL, ...) {
   if (nrow(data) == 0) fail("No method has an error above zero to draw on a log axis.")
   count <- nlevels(data$method)
   joined <- anyDuplicated(data[c("method", "panel")]) > 0
+  notes <- c(
+    if (against == "n" && joined) "Grey lines: errors that fall as 1/sqrt(n), 1/n and 1/n^1.5",
+    if (any(x[[column]] == 0, na.rm = TRUE)) "Values of zero cannot be shown on a log axis."
+  )
   new_plot(data, x = "at", y = "error") +
     list(
       if (against == "n" && joined) reference_slopes(data),
@@ -30,15 +34,16 @@ plot.quasimc_comparison <- function(x, against = NULL, ...) {
     ggplot2::labs(
       x = if (against == "n") "Evaluations" else "Dimension", colour = NULL, fill = NULL, shape = NULL,
       y = if (column == "mse") "Mean squared error" else "Variance (no exact value was given)",
-      caption = if (against == "n" && joined) "Grey lines: errors that fall as 1/sqrt(n), 1/n and 1/n^1.5"
+      caption = if (length(notes) > 0) paste(notes, collapse = "\n")
     )
 }
 
-#' Lines of known slope from the top left of each panel, cut at its lowest error
-#' @param data A data frame of `at`, `error` and `panel`.
+#' Lines of known slope from the worst sampler's first point in each panel, cut at the lowest error
+#' @param data A data frame of `at`, `error`, `panel` and `random`.
 #' @noRd
 reference_slopes <- function(data) {
   lines <- do.call(rbind, lapply(split(data, data$panel, drop = TRUE), function(part) {
+    if (any(part$random)) part <- part[part$random, ]
     from <- min(part$at)
     top <- 2 * max(part$error[part$at == from])
     to <- pmin(max(part$at), from * (top / min(data$error))^(1 / 1:3))

@@ -56,7 +56,8 @@ density_plot <- function(law, at, under = NULL) {
   data <- data.frame(x = on_axis(law, at), y = exp(law_log_density(law, at)), zero = 0)
   colour <- palette[1 + !is.null(under)]
   marks <- if (isTRUE(law$discrete)) {
-    list(ggplot2::geom_linerange(columns(ymin = "zero", ymax = "y"), colour = colour), ggplot2::geom_point(colour = colour))
+    stems <- ggplot2::geom_linerange(columns(ymin = "zero", ymax = "y"), colour = colour)
+    list(stems, ggplot2::geom_point(colour = colour))
   } else {
     list(ggplot2::geom_line(colour = colour), ggplot2::expand_limits(y = 0))
   }
@@ -66,9 +67,18 @@ density_plot <- function(law, at, under = NULL) {
 
 cdf_plot <- function(law, at, under = NULL) {
   line <- if (isTRUE(law$discrete)) ggplot2::geom_step else ggplot2::geom_line
+  if (!law$labelled) at <- padded(at)
   new_plot(data.frame(x = on_axis(law, at), y = law_cdf(law, at)), x = "x", y = "y") +
     list(under, line(group = 1, colour = palette[1 + !is.null(under)]), ggplot2::expand_limits(y = 0:1)) +
     ggplot2::labs(y = "Cumulative probability")
+}
+
+#' Sorted numbers with one more a little beyond each end, so that the first and last steps show
+#' @param x Numeric vector.
+#' @noRd
+padded <- function(x) {
+  margin <- if (x[length(x)] > x[1]) (x[length(x)] - x[1]) / 20 else 1
+  c(x[1] - margin, x, x[length(x)] + margin)
 }
 
 #' Set a sample against a law
@@ -96,22 +106,25 @@ plot_fit <- function(x, law, type = "ecdf") {
   x <- sort(on_axis(law, x))
   at <- if (isTRUE(law$discrete) && !law$labelled) sort(unique(c(plot_range(law), x))) else plot_range(law, x)
   ggplot <- switch(type,
-    ecdf = cdf_plot(law, at, ecdf_layer(x)) + ggplot2::labs(x = "x"),
+    ecdf = cdf_plot(law, at, ecdf_layer(x, at)) + ggplot2::labs(x = "x"),
     qq = qq_plot(law, x),
     histogram = density_plot(law, at, histogram_layer(x, isTRUE(law$discrete))) + ggplot2::labs(x = "x")
   )
-  subtitle <- paste(format_count(length(x)), "values (blue) against", toString(format(law), 50), "(orange)")
+  subtitle <- paste0("Blue: ", format_count(length(x)), " values\nOrange: ", toString(format(law), 45))
   ggplot + ggplot2::labs(subtitle = subtitle)
 }
 
 #' The ways of showing a sample. A large one is thinned to 2000 order statistics, with both ends
 #' @param x A sorted vector.
 #' @param law A law of one variable.
+#' @param at A vector, where the law is drawn.
 #' @param discrete Logical.
 #' @noRd
-ecdf_layer <- function(x) {
+ecdf_layer <- function(x, at) {
   i <- unique(round(seq(1, length(x), length.out = 2000)))
-  ggplot2::geom_step(data = data.frame(x = x[c(1, i)], y = c(0, i) / length(x)), group = 1, colour = palette[1])
+  steps <- data.frame(x = x[c(1, i, length(x))], y = c(0, i / length(x), 1))
+  if (is.numeric(x)) steps$x[c(1, nrow(steps))] <- range(padded(at))
+  ggplot2::geom_step(data = steps, group = 1, colour = palette[1])
 }
 
 qq_plot <- function(law, x) {
@@ -129,7 +142,8 @@ histogram_layer <- function(x, discrete) {
     bars <- data.frame(x = values, y = tabulate(match(x, values)) / length(x))
     return(ggplot2::geom_col(data = bars, fill = palette[1], alpha = 0.5))
   }
-  breaks <- seq(x[1], max(x[length(x)], x[1] + 1e-8 * max(abs(x[1]), 1)), length.out = min(2 * length(x)^(1 / 3), 100) + 2)
+  top <- max(x[length(x)], x[1] + 1e-8 * max(abs(x[1]), 1))
+  breaks <- seq(x[1], top, length.out = min(2 * length(x)^(1 / 3), 100) + 2)
   counts <- tabulate(findInterval(x, breaks, all.inside = TRUE), length(breaks) - 1)
   bars <- data.frame(x = breaks[-1] - diff(breaks) / 2, y = counts / length(x) / diff(breaks))
   ggplot2::geom_col(data = bars, width = diff(breaks)[1] * 0.999, fill = palette[1], alpha = 0.5)

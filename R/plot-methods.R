@@ -43,7 +43,8 @@ in_order <- function(x) factor(x, unique(x))
 #' A logarithmic axis of counts
 #' @noRd
 count_axis <- function() {
-  ggplot2::scale_x_log10(labels = function(n) format(n, big.mark = ",", scientific = 4, trim = TRUE))
+  brief <- function(n) ifelse(n < 1e4, as.character(n), sub("e\\+0?", "e", format(n, scientific = TRUE, trim = TRUE)))
+  ggplot2::scale_x_log10(labels = brief, guide = ggplot2::guide_axis(check.overlap = TRUE))
 }
 
 #' @rdname plots

@@ -47,7 +47,7 @@ sampler <- function(name, ...) {
   name <- check_choice(name, "name", names(point_families()))
   options <- list(...)
   known <- names(formals(point_families()[[name]]()$options))
-  given <- names(options) %||% character(length(options))
+  given <- names_or(options)
   for (option in given[!given %in% known | duplicated(given)]) {
     offer <- if (length(known) > 0) toString(known) else "none"
     fail_unused(option, known, i = paste0("The options of \"", name, "\" are: ", offer, "."))

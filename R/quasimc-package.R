@@ -1,3 +1,44 @@
+#' quasimc: even points, random variates, and integrals with error bars
+#'
+#' A map of the package. To begin, read `vignette("quasimc")`.
+#'
+#' @section Points in the unit cube:
+#' * Sequences: [points_sobol()], [points_halton()], [points_van_der_corput()], [points_faure()],
+#'   [points_lattice()], [points_random()].
+#' * Designs: [points_lhs()], [points_descriptive()], [points_refined()], [points_hammersley()].
+#' * [sampler()] describes any of them; [discrepancy()] and [plot_points()] judge them;
+#'   [lattice_generator()] searches for a lattice.
+#'
+#' @section Laws and variates:
+#' * One variable: [law()], [law_custom()], [law_discrete()], [law_empirical()], [law_mixture()],
+#'   [law_truncated()].
+#' * Several: [law_joint()], [copula()], [law_mvnorm()], [law_brownian()].
+#' * [draw()] and [descriptive_sample()] sample them; see also [law-methods] and [plot_fit()].
+#' * Textbook generators: [rejection_sample()], [box_muller()], [lcg()].
+#'
+#' @section Integrals and expectations:
+#' * [mc_integrate()] and [mc_expect()] give an [mc_estimate], which [mc_resume()] continues and
+#'   [delta_method()] transforms. [quadrature()] has the classical rules.
+#' * [variance-reduction], [control_variate()], [stratify()], [efficiency()], [sample_size()].
+#' * Compiled integrands: [integrand()], [integrand_cpp()].
+#'
+#' @section Simulation models:
+#' [mc_simulate()], [descriptive_stream()], [error_components()], [impose_correlation()].
+#'
+#' @section Studies:
+#' [compare_methods()], [koksma_hlawka()], [assess_estimator()], [cramer_rao()], and their [plots].
+#'
+#' @section Options:
+#' * `quasimc.threads`: the number of threads, 2 by default. Results do not depend on it.
+#' * `quasimc.simd`: `FALSE` forces the portable code, and `"avx2"` rules out AVX-512. Results do not
+#'   depend on it.
+#' * `quasimc.max_bytes`: the largest result, 16 GiB by default.
+#'
+#' @section Conditions:
+#' Errors have the class `quasimc_error`, and warnings `quasimc_warning`. The warnings of an
+#' estimator also have one of `quasimc_not_converged`, `quasimc_unseen`, `quasimc_heavy_tail`,
+#' `quasimc_missed_support` and `quasimc_wrong_control`.
+#'
 #' @keywords internal
 #' @useDynLib quasimc, .registration = TRUE
 #' @importFrom Rcpp evalCpp

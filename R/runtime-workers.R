@@ -33,7 +33,7 @@ find_globals <- function(x) {
 
 #' Run `fun(context, item)` for the items of each job, a job to a worker
 #'
-#' Gives, for each job, a list of the `results` before any failure, and its `error`.
+#' Gives, for each job, a list of the `results` before any failure, its `error`, and its `seconds`.
 #' @param jobs A list of lists of items.
 #' @param prepare A function of `shared` that gives the context, on the worker.
 #' @param fun A function.
@@ -65,6 +65,7 @@ work_on <- function(job) {
   job$options$quasimc.threads <- min(job$options$quasimc.threads %||% 2, future::availableCores())
   before <- options(job$options)
   on.exit(options(before))
+  started <- now()
   results <- list()
   error <- tryCatch(error = identity, {
     context <- job$prepare(job$shared)
@@ -72,7 +73,7 @@ work_on <- function(job) {
   })
   # A backtrace would carry the worker's frames home.
   if (!is.null(error)) error$trace <- NULL
-  list(results = results, error = error)
+  list(results = results, error = error, seconds = now() - started)
 }
 
 #' Raise the first error of any job, as from the user's own call

@@ -70,8 +70,11 @@ restore_generator <- function(state, kinds) {
   if (is.null(state) && !identical(kinds, RNGkind())) {
     suppressWarnings(RNGkind(kinds[1], kinds[2], kinds[3]))
   }
+  ours <- global$.Random.seed[1]
   global$.Random.seed <- state
-  if (is.null(state)) rm(".Random.seed", envir = global)
+  if (is.null(state)) return(rm(".Random.seed", envir = global))
+  # R keeps its own note of the kind, which this call refreshes.
+  if (!identical(state[1], ours)) RNGkind()
 }
 
 #' Mark a list as one of the package's objects, with the version of its layout
@@ -102,3 +105,13 @@ check_format <- function(x, arg) {
 #' @param x,y Any R values.
 #' @noRd
 `%||%` <- function(x, y) if (is.null(x)) y else x
+
+#' The names of a list or vector, with others where it has none
+#' @param x A list or vector.
+#' @param others Character vector, recycled.
+#' @noRd
+names_or <- function(x, others = "") {
+  given <- names(x) %||% character(length(x))
+  blank <- is.na(given) | !nzchar(given)
+  replace(given, blank, rep_len(others, length(x))[blank])
+}

@@ -2,7 +2,7 @@
 #'
 #' The method of Iman and Conover: build normal scores that have the wanted correlation, and put each
 #' column of `x` in the order of its scores. Every column keeps its values exactly, so a descriptive
-#' sample or a Latin hypercube stays one. The scores' correlation is then corrected, up to 30 times,
+#' sample or a Latin hypercube stays one. The scores' correlation is then corrected, up to 60 times,
 #' by what Spearman's still lacks.
 #'
 #' A target that is not positive semi-definite is refused, and so is one that ties in the columns put
@@ -77,17 +77,28 @@ correlated_ranks <- function(target, sorted, seed) {
   scores <- qr.Q(qr(cbind(1, scores)))[, -1] * rep(sign(scores[1, ]), each = nrow(scores))
   wanted <- 2 * sinpi(target / 6)
   best <- list(miss = Inf)
-  for (round in 1:30) {
-    axes <- eigen(wanted, symmetric = TRUE)
-    root <- axes$vectors %*% (sqrt(pmax(axes$values, 0)) * t(axes$vectors))
-    ranks <- apply(scores %*% root, 2, rank, ties.method = "first")
+  for (round in 1:60) {
+    # The last rounds nudge the ranks themselves, which reaches targets that no normal law has.
+    mixed <- if (round <= 20) scores %*% symmetric_root(wanted) else ranks + ranks %*% lack
+    ranks <- apply(mixed, 2, rank, ties.method = "first")
     lack <- target - stats::cor(matrix(sorted[cbind(c(ranks), c(col(ranks)))], nrow(ranks)))
     if (max(abs(lack)) < best$miss) best <- list(ranks = ranks, miss = max(abs(lack)))
     if (best$miss < 1e-3) break
-    wanted <- wanted + lack * if (round < 10) 1 else 0.5
+    wanted <- wanted + lack
   }
   if (best$miss > 0.02) {
-    caution("The rank correlation misses its target by {signif(best$miss, 2)}.", i = "More rows, or fewer ties, bring it closer.")
+    caution(
+      "The rank correlation misses its target by {signif(best$miss, 2)}.",
+      i = "More rows, or fewer ties, bring it closer."
+    )
   }
   best$ranks
+}
+
+#' The symmetric root of the positive semi-definite matrix nearest to `x`
+#' @param x Numeric symmetric matrix.
+#' @noRd
+symmetric_root <- function(x) {
+  axes <- eigen(x, symmetric = TRUE)
+  axes$vectors %*% (sqrt(pmax(axes$values, 0)) * t(axes$vectors))
 }

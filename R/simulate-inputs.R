@@ -91,6 +91,9 @@ run_model <- function(model, values, what, seed, index) {
 #' @noRd
 check_same_outputs <- function(value, first, what) {
   if (length(value) == length(first) && identical(names(value), names(first))) return(value)
-  shape <- function(x) paste0(length(x), if (!is.null(names(x))) paste0(" (", toString(names(x), 60), ")"))
-  fail("{what} changed the shape of the output.", x = "It gave {shape(value)}, after {shape(first)}.")
+  fail(
+    "{what} changed the shape of the output.",
+    x = "It gave {length(value)} ({toString(names_or(value, 'unnamed'), 60)}).",
+    i = "The first gave {length(first)} ({toString(names_or(first, 'unnamed'), 60)})."
+  )
 }

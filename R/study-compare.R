@@ -64,8 +64,7 @@ read_methods <- function(methods) {
     if (is_string(method)) check_choice(method, "methods", c(names(point_families()), names(quadrature_rules)))
     if (is_string(method) && method %in% names(quadrature_rules)) method else as_sampler(method, "methods")
   })
-  given <- names(methods) %||% character(length(read))
-  `names<-`(read, make.unique(ifelse(nzchar(given), given, vapply(read, format, ""))))
+  `names<-`(read, make.unique(names_or(methods, vapply(read, format, ""))))
 }
 
 #' A plain problem on the unit cube

@@ -21,7 +21,7 @@ governs. A given seed leaves R's generator alone.}
 \description{
 The method of Iman and Conover: build normal scores that have the wanted correlation, and put each
 column of \code{x} in the order of its scores. Every column keeps its values exactly, so a descriptive
-sample or a Latin hypercube stays one. The scores' correlation is then corrected, up to 30 times,
+sample or a Latin hypercube stays one. The scores' correlation is then corrected, up to 60 times,
 by what Spearman's still lacks.
 }
 \details{

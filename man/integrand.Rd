@@ -7,7 +7,7 @@
 integrand(name, d, ...)
 }
 \arguments{
-\item{name}{String, one of those in the table.}
+\item{name}{String, one of those below.}
 
 \item{d}{Whole number, the dimension.}
 
@@ -21,25 +21,28 @@ A function of a matrix with a row for each point, or of one point, with the attr
 Standard functions on the unit cube, in vectorised C++, for any dimension.
 }
 \details{
-\tabular{lll}{
-   Name \tab Function \tab Parameters \cr
-   \code{"sine"} \tab \eqn{\prod (k\pi/2) \sin(k\pi x_j)}{prod(k pi / 2 sin(k pi x))} \tab \code{k = 1} \cr
-   \code{"keister"} \tab \eqn{\pi^{d/2} \cos(\Vert z\Vert / \sqrt 2)}{pi^(d/2) cos(norm(z) / sqrt(2))} \tab  \cr
-   \code{"sobol_g"} \tab \eqn{\prod (\vert 4x_j - 2\vert + a_j)/(1 + a_j)}{prod((abs(4 x - 2) + a) / (1 + a))} \tab \code{a = 1:d} \cr
-   \code{"asian"} \tab a call on the geometric mean at \code{d} dates \tab see below \cr
-   \code{"genz_oscillatory"} \tab \eqn{\cos(2\pi u_1 + \sum a_j x_j)}{cos(2 pi u[1] + sum(a x))} \tab \code{a = 9 / d}, \code{u} \cr
-   \code{"genz_product_peak"} \tab \eqn{\prod 1/(a_j^{-2} + (x_j - u_j)^2)}{prod(1 / (a^-2 + (x - u)^2))} \tab \code{a = 7.25 / d}, \code{u} \cr
-   \code{"genz_corner_peak"} \tab \eqn{(1 + \sum a_j x_j)^{-d-1}}{(1 + sum(a x))^(-d - 1)} \tab \code{a = 1.85 / d} \cr
-   \code{"genz_gaussian"} \tab \eqn{\exp(-\sum a_j^2 (x_j - u_j)^2)}{exp(-sum(a^2 (x - u)^2))} \tab \code{a = 7.03 / d}, \code{u} \cr
-   \code{"genz_continuous"} \tab \eqn{\exp(-\sum a_j \vert x_j - u_j\vert)}{exp(-sum(a abs(x - u)))} \tab \code{a = 20.4 / d}, \code{u} \cr
-   \code{"genz_discontinuous"} \tab \eqn{\exp(\sum a_j x_j)}{exp(sum(a x))} where \eqn{x_1 \le u_1, x_2 \le u_2}{x[1:2] <= u[1:2]}, else 0 \tab \code{a = 4.3 / d}, \code{u} \cr
-}
-
-
-Here \eqn{z} holds the normal quantiles of \eqn{x}. \code{a} and \code{u} are one number, or one for each
-coordinate; \code{u} is \eqn{1/\sqrt 5}{1 / sqrt(5)} by default. The Asian call has \code{spot = 100},
+\itemize{
+\item \code{"sine"}: \eqn{\prod (k\pi/2) \sin(k\pi x_j)}{prod(k pi / 2 sin(k pi x))}, with \code{k = 1}.
+\item \code{"keister"}: \eqn{\pi^{d/2} \cos(\|z\| / \sqrt 2)}{pi^(d/2) cos(norm(z) / sqrt(2))}, where
+\eqn{z} holds the normal quantiles of \eqn{x}.
+\item \code{"sobol_g"}: \eqn{\prod (|4x_j - 2| + a_j)/(1 + a_j)}{prod((|4 x - 2| + a) / (1 + a))}, with
+\code{a = 1:d}.
+\item \code{"asian"}: a call on the geometric mean of a price at \code{d} dates, with \code{spot = 100},
 \code{strike = 100}, \code{rate = 0.05}, \code{volatility = 0.5}, \code{maturity = 1}, and a path built by
 \code{construction = "walk"}, \code{"bridge"} or \code{"pca"}.
+}
+
+Genz's six families have the parameters \code{a} and \code{u}, each one number or one for each coordinate.
+By default \code{u} is \eqn{1/\sqrt 5}{1 / sqrt(5)}, and the values of \code{a} are equal, with the sum shown.
+\itemize{
+\item \code{"genz_oscillatory"}, 9: \eqn{\cos(2\pi u_1 + \sum a_j x_j)}{cos(2 pi u[1] + sum(a x))}.
+\item \code{"genz_product_peak"}, 7.25: \eqn{\prod 1/(a_j^{-2} + (x_j - u_j)^2)}{prod(1 / (a^-2 + (x - u)^2))}.
+\item \code{"genz_corner_peak"}, 1.85: \eqn{(1 + \sum a_j x_j)^{-d-1}}{(1 + sum(a x))^(-d - 1)}.
+\item \code{"genz_gaussian"}, 7.03: \eqn{\exp(-\sum a_j^2 (x_j - u_j)^2)}{exp(-sum(a^2 (x - u)^2))}.
+\item \code{"genz_continuous"}, 20.4: \eqn{\exp(-\sum a_j |x_j - u_j|)}{exp(-sum(a |x - u|))}.
+\item \code{"genz_discontinuous"}, 4.3: \eqn{\exp(\sum a_j x_j)}{exp(sum(a x))} where
+\eqn{x_1 \le u_1}{x[1] <= u[1]} and \eqn{x_2 \le u_2}{x[2] <= u[2]}, and 0 elsewhere.
+}
 }
 \examples{
 f <- integrand("keister", d = 5)

@@ -20,7 +20,8 @@ A numeric vector of \code{d} whole numbers, for \code{\link[=points_lattice]{poi
 \description{
 Chooses the components one by one, each to minimise the worst-case error in the weighted Korobov
 space of smoothness 2,
-\deqn{e^2 = -1 + \frac{1}{n} \sum_{i=0}^{n-1} \prod_j (1 + 2\pi^2 \gamma_j B_2(\{i z_j / n\})),}{e^2 = -1 + mean(prod(1 + 2 pi^2 weights B2(frac(i z / n)))),}
+\deqn{e^2 = -1 + \frac{1}{n} \sum_{i=0}^{n-1} \prod_j (1 + 2\pi^2 \gamma_j B_2(\{i z_j / n\})),}{
+e^2 = -1 + mean(prod(1 + 2 pi^2 weights B2(frac(i z / n)))),}
 where \eqn{B_2(x) = x^2 - x + 1/6}{B2(x) = x^2 - x + 1/6}. For a prime or a power of two, all
 candidates are scored at once by the fast Fourier transform. For any other \code{n} they are scored
 one at a time, and above 1024 points only 128 of them for each component. A component repeats an

@@ -103,7 +103,7 @@ With a tolerance, the sample doubles until the half-width of the interval is at 
 \code{max(abs_tol, rel_tol * abs(estimate))} for every output. To guard against a lucky variance, half
 of the half-width before the last doubling must pass too. With neither \code{n} nor a tolerance, the
 aim is \code{rel_tol = 5e-4}, three significant digits; an integral that cannot be told from zero
-stops at 0.2\% of the integral of \code{abs(f)}.
+stops at 0.001\% of the integral of \code{abs(f)}, or at up to 0.2\% if that takes a million evaluations.
 
 A warning, with \code{converged = FALSE}, tells of a goal that was not reached, of an integrand that
 was zero at every point, and of one that a few extreme values dominate. No method can warn of a

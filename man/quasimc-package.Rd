@@ -4,10 +4,69 @@
 \name{quasimc-package}
 \alias{quasimc}
 \alias{quasimc-package}
-\title{quasimc: Descriptive Sampling, Quasi-Monte Carlo Points and Integrals with Error Bars}
+\title{quasimc: even points, random variates, and integrals with error bars}
 \description{
-Generates low-discrepancy sequences, Latin hypercubes and descriptive samples, turns them into random variates, and estimates expectations and integrals to a tolerance, with a confidence interval. The kernels are vectorised and threaded, and a seed gives the same points on any processor and with any number of threads.
+A map of the package. To begin, read \code{vignette("quasimc")}.
 }
+\section{Points in the unit cube}{
+
+\itemize{
+\item Sequences: \code{\link[=points_sobol]{points_sobol()}}, \code{\link[=points_halton]{points_halton()}}, \code{\link[=points_van_der_corput]{points_van_der_corput()}}, \code{\link[=points_faure]{points_faure()}},
+\code{\link[=points_lattice]{points_lattice()}}, \code{\link[=points_random]{points_random()}}.
+\item Designs: \code{\link[=points_lhs]{points_lhs()}}, \code{\link[=points_descriptive]{points_descriptive()}}, \code{\link[=points_refined]{points_refined()}}, \code{\link[=points_hammersley]{points_hammersley()}}.
+\item \code{\link[=sampler]{sampler()}} describes any of them; \code{\link[=discrepancy]{discrepancy()}} and \code{\link[=plot_points]{plot_points()}} judge them;
+\code{\link[=lattice_generator]{lattice_generator()}} searches for a lattice.
+}
+}
+
+\section{Laws and variates}{
+
+\itemize{
+\item One variable: \code{\link[=law]{law()}}, \code{\link[=law_custom]{law_custom()}}, \code{\link[=law_discrete]{law_discrete()}}, \code{\link[=law_empirical]{law_empirical()}}, \code{\link[=law_mixture]{law_mixture()}},
+\code{\link[=law_truncated]{law_truncated()}}.
+\item Several: \code{\link[=law_joint]{law_joint()}}, \code{\link[=copula]{copula()}}, \code{\link[=law_mvnorm]{law_mvnorm()}}, \code{\link[=law_brownian]{law_brownian()}}.
+\item \code{\link[=draw]{draw()}} and \code{\link[=descriptive_sample]{descriptive_sample()}} sample them; see also \link{law-methods} and \code{\link[=plot_fit]{plot_fit()}}.
+\item Textbook generators: \code{\link[=rejection_sample]{rejection_sample()}}, \code{\link[=box_muller]{box_muller()}}, \code{\link[=lcg]{lcg()}}.
+}
+}
+
+\section{Integrals and expectations}{
+
+\itemize{
+\item \code{\link[=mc_integrate]{mc_integrate()}} and \code{\link[=mc_expect]{mc_expect()}} give an \link{mc_estimate}, which \code{\link[=mc_resume]{mc_resume()}} continues and
+\code{\link[=delta_method]{delta_method()}} transforms. \code{\link[=quadrature]{quadrature()}} has the classical rules.
+\item \link{variance-reduction}, \code{\link[=control_variate]{control_variate()}}, \code{\link[=stratify]{stratify()}}, \code{\link[=efficiency]{efficiency()}}, \code{\link[=sample_size]{sample_size()}}.
+\item Compiled integrands: \code{\link[=integrand]{integrand()}}, \code{\link[=integrand_cpp]{integrand_cpp()}}.
+}
+}
+
+\section{Simulation models}{
+
+\code{\link[=mc_simulate]{mc_simulate()}}, \code{\link[=descriptive_stream]{descriptive_stream()}}, \code{\link[=error_components]{error_components()}}, \code{\link[=impose_correlation]{impose_correlation()}}.
+}
+
+\section{Studies}{
+
+\code{\link[=compare_methods]{compare_methods()}}, \code{\link[=koksma_hlawka]{koksma_hlawka()}}, \code{\link[=assess_estimator]{assess_estimator()}}, \code{\link[=cramer_rao]{cramer_rao()}}, and their \link{plots}.
+}
+
+\section{Options}{
+
+\itemize{
+\item \code{quasimc.threads}: the number of threads, 2 by default. Results do not depend on it.
+\item \code{quasimc.simd}: \code{FALSE} forces the portable code, and \code{"avx2"} rules out AVX-512. Results do not
+depend on it.
+\item \code{quasimc.max_bytes}: the largest result, 16 GiB by default.
+}
+}
+
+\section{Conditions}{
+
+Errors have the class \code{quasimc_error}, and warnings \code{quasimc_warning}. The warnings of an
+estimator also have one of \code{quasimc_not_converged}, \code{quasimc_unseen}, \code{quasimc_heavy_tail},
+\code{quasimc_missed_support} and \code{quasimc_wrong_control}.
+}
+
 \author{
 \strong{Maintainer}: quasimc authors \email{quasimc@example.org}
 

@@ -16,7 +16,7 @@ Rcpp::NumericMatrix cpp_summarise(const Rcpp::NumericMatrix& values,
   Rcpp::NumericMatrix summaries = quasimc::new_matrix(layout.size(), counts.size());
   const double* in = values.begin();
   double* out = summaries.begin();
-  const std::size_t grain = 1 + (counts.size() << 15) / (rows * layout.k);
+  const std::size_t grain = 1 + (counts.size() << 17) / (rows * layout.k);
   quasimc::parallel_runs(counts.size(), grain, [&](std::size_t first, std::size_t count) {
     for (std::size_t i = first; i < first + count; ++i) {
       quasimc::summarise(layout, in + starts[i], rows, starts[i + 1] - starts[i],
@@ -110,8 +110,8 @@ Rcpp::List cpp_rows(const Rcpp::NumericMatrix& x, SEXP names) {
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_grid(const Rcpp::List& axes, double first, int n) {
   std::vector<quasimc::Axis> parts;
-  for (R_xlen_t j = 0; j < axes.size(); ++j) {
-    const Rcpp::List axis = axes[j];
+  for (SEXP element : axes) {
+    const Rcpp::List axis(element);
     parts.push_back({quasimc::to_word(axis["nodes"]), axis["offset"], axis["steps"],
                      quasimc::to_word(axis["period"]),
                      static_cast<std::uint64_t>(Rf_ncols(axis["weights"])),

@@ -10,12 +10,13 @@ using Compiled = void (*)(const double*, std::size_t, std::size_t, int, double*)
 quasimc::Integrand make_integrand(const Rcpp::List& spec) {
   const int d = spec["d"];
   if (spec.containsElementNamed("address")) {
-    const auto block = reinterpret_cast<Compiled>(R_ExternalPtrAddrFn(spec["address"]));
+    const auto block = reinterpret_cast<Compiled>(
+        reinterpret_cast<void (*)()>(R_ExternalPtrAddrFn(spec["address"])));
     return [=](const double* x, std::size_t n, std::size_t stride, double* out) {
       block(x, n, stride, d, out);
     };
   }
-  const quasimc::Integrand integrand =
+  quasimc::Integrand integrand =
       quasimc::builtin(spec["name"], {static_cast<std::size_t>(d), quasimc::numbers(spec["a"]),
                                       quasimc::numbers(spec["u"]), quasimc::numbers(spec["c"])});
   if (!integrand) Rcpp::stop("unknown integrand");

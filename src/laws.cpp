@@ -59,7 +59,7 @@ std::unique_ptr<Quantile> make_quantile(const Rcpp::List& kernel) {
 Margins make_margins(const Rcpp::List& kernels) {
   Margins margins;
   margins.reserve(kernels.size());
-  for (R_xlen_t j = 0; j < kernels.size(); ++j) margins.push_back(make_quantile(kernels[j]));
+  for (SEXP kernel : kernels) margins.push_back(make_quantile(kernel));
   return margins;
 }
 

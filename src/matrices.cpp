@@ -45,8 +45,9 @@ arma::mat cpp_principal_root(const arma::mat& factor) {
   arma::mat root = factor * rotation;
   // LAPACK leaves each sign to chance.
   root.each_col([](arma::vec& axis) {
-    const arma::uvec large = arma::find(arma::abs(axis) >= 0.1 * arma::abs(axis).max(), 1);
-    if (axis[large[0]] < 0) axis = -axis;
+    const double large = 0.1 * std::max(axis.max(), -axis.min());
+    if (*std::find_if(axis.begin(), axis.end(), [=](double x) { return std::abs(x) >= large; }) < 0)
+      axis *= -1;
   });
   return root;
 }

@@ -1,0 +1,45 @@
+# Each target installs what it needs and does not find. All but `install` and `demo` work in .work/.
+export MAKEFLAGS := -j2 --no-print-directory
+.NOTPARALLEL:
+.PHONY: demo install check test format generate bench coverage sanitize private
+
+PRIVATE := R_LIBS=$(CURDIR)/.work/library
+CXX_FILES := $(filter-out src/RcppExports.cpp,$(wildcard src/*.cpp src/*.h src/*/*.h))
+
+demo: install
+	@Rscript tools/demo.R
+
+install:
+	@Rscript tools/setup.R run
+	R CMD INSTALL --preclean --clean .
+
+check:
+	@Rscript tools/setup.R check
+	@Rscript tools/check.R $(STEPS)
+
+test: private
+	@Rscript tools/setup.R check
+	@cd tests && $(PRIVATE) NOT_CRAN=true Rscript testthat.R
+
+format:
+	clang-format -i $(CXX_FILES)
+
+generate:
+	@Rscript tools/generate.R
+
+bench: private
+	@Rscript tools/setup.R bench
+	@$(PRIVATE) Rscript bench/run.R $(PARTS)
+
+coverage: private
+	@$(PRIVATE) Rscript bench/coverage.R
+
+sanitize:
+	@Rscript tools/setup.R sanitize
+	@Rscript tools/sanitize.R $(BUILDS)
+
+# A copy of the package that leaves the user's library alone.
+private:
+	@Rscript tools/setup.R run
+	@mkdir -p .work/library
+	R CMD INSTALL --preclean --clean --library=.work/library .

@@ -1,0 +1,4 @@
+library(testthat)
+library(quasimc)
+
+test_check("quasimc")

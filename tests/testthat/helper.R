@@ -1,0 +1,67 @@
+options(warnPartialMatchDollar = TRUE, warnPartialMatchArgs = TRUE)
+
+expect_refused <- function(code, pattern = NULL) expect_error(code, pattern, class = "quasimc_error")
+
+expect_near <- function(x, expected, within) {
+  expect_true(length(x) > 0 && length(expected) %in% c(1, NROW(x), length(x)))
+  expect_lte(max(abs(x - expected)), within)
+}
+
+expect_relative <- function(x, expected, within) expect_near(x / expected, 1, within)
+
+# Within the interval that fails once in 10,000, and with an error bar that says something.
+expect_covers <- function(fit, exact, error_below = 0.02 * max(abs(exact))) {
+  interval <- confint(fit, level = 0.9999)
+  expect_true(all(interval[, 1] <= exact & exact <= interval[, 2]), label = toString(c(interval, exact)))
+  expect_lt(max(fit$std_error), error_below)
+}
+
+randomised <- c("random", "halton", "hammersley", "faure", "sobol", "lattice", "lhs", "descriptive", "refined")
+unbiased <- setdiff(randomised, c("descriptive", "refined"))
+
+# The number of points in each box of a grid with `cells[j]` steps along coordinate j.
+box_counts <- function(x, cells) {
+  boxes <- floor(x * rep(cells, each = nrow(x)) + 1e-9) %*% cumprod(c(1, cells))[seq_along(cells)]
+  tabulate(boxes + 1, prod(cells))
+}
+
+# Every elementary interval of volume base^(t - m) holds base^t points.
+expect_net <- function(x, base, t = 0) {
+  m <- round(log(nrow(x), base))
+  shapes <- as.matrix(expand.grid(rep(list(0:(m - t)), ncol(x))))
+  shapes <- shapes[rowSums(shapes) == m - t, , drop = FALSE]
+  expect_true(all(apply(shapes, 1, function(shape) box_counts(x, base^shape)) == base^t))
+}
+
+# A function that counts the points it is given, in `calls$rows`.
+counting <- function(f, calls) {
+  calls$rows <- 0
+  function(x) {
+    calls$rows <- calls$rows + NROW(x)
+    f(x)
+  }
+}
+
+quarter_circle <- function(x) sqrt(1 - x^2)
+
+# Lindley's recursion, for a queue that starts empty.
+queue <- function(gap, service) {
+  walk <- cumsum(c(0, service[-length(service)] - gap[-1]))
+  c(wait = mean(walk - cummin(walk)))
+}
+queue_inputs <- function() list(gap = law("exp", rate = 1), service = law("exp", rate = 2))
+
+local_workers <- function(env = parent.frame()) {
+  skip_if_not_installed("future")
+  skip_on_cran()
+  before <- future::plan(future::multisession, workers = 2)
+  withr::defer(suppressWarnings(future::plan(before)), env)
+}
+
+# Builds a plot, which is when ggplot2 finds most faults, and gives the data of its layers.
+drawn <- function(plot) {
+  expect_s3_class(plot, "ggplot")
+  withr::local_options(warnPartialMatchDollar = FALSE, warnPartialMatchArgs = FALSE)
+  expect_silent(built <- ggplot2::ggplot_build(plot))
+  built$data
+}

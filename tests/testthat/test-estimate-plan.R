@@ -1,0 +1,28 @@
+test_that("a budget is split into 8 to 16 replicates that suit the sampler, and never exceeded", {
+  for (n in c(8, 100, 1000, 1024, 77777)) {
+    fit <- mc_integrate(exp, n = n, seed = 1)
+    size <- fit$n_eval / fit$problem$replicates
+    expect_true(fit$problem$replicates %in% 8:16 && log2(size) %% 1 == 0)
+    expect_true(fit$n_eval <= n && fit$n_eval > n * 8 / 9)
+    expect_identical(fit$converged, NA)
+    expect_identical(mc_integrate(exp, n = n, method = "random")$n_eval, n)
+  }
+})
+
+test_that("an unscrambled sampler, or one replicate, uses exactly n points and has no error bar", {
+  for (fit in list(mc_integrate(exp, n = 1001, replicates = 1), mc_integrate(exp, n = 1001, method = sampler("faure", scramble = FALSE)))) {
+    expect_identical(c(fit$n_eval, fit$std_error, fit$conf_int), c(1001, NA, NA, NA))
+  }
+  expect_equal(mc_integrate(exp, n = 70001, replicates = 1, method = "lhs", seed = 3)$estimate, mean(exp(points_lhs(70001, seed = 3))))
+})
+
+test_that("a goal that cannot be served is refused, with the reason", {
+  for (method in list("descriptive", "refined", sampler("sobol", scramble = FALSE))) {
+    expect_refused(mc_integrate(exp, abs_tol = 0.1, method = method), "bias")
+  }
+  expect_refused(mc_integrate(exp, replicates = 1), "no error bar")
+  expect_refused(mc_integrate(exp, n = 100, abs_tol = 0.1), "not both")
+  expect_refused(mc_integrate(exp, n = 10, replicates = 11), "at least 11")
+  expect_refused(mc_integrate(exp, n = 64, replicates = 4, method = sampler("sobol", scramble = FALSE)), "the same")
+  expect_refused(mc_integrate(exp, abs_tol = 0), "positive")
+})

@@ -1,0 +1,58 @@
+test_that("resuming repeats no evaluation, and gives what one run gives", {
+  calls <- new.env()
+  for (method in c("sobol", "random", "halton")) {
+    f <- counting(function(x) exp(x) + rnorm(length(x), sd = 1e-3), calls)
+    resumed <- mc_resume(mc_integrate(f, n = 2^10, method = method, vectorised = TRUE, seed = 1), n = 2^16)
+    expect_identical(calls$rows, 2^16)
+    expect_identical(resumed$trace, mc_integrate(f, n = 2^16, method = method, vectorised = TRUE, seed = 1)$trace)
+  }
+  tight <- mc_integrate(exp, abs_tol = 1e-7, seed = 1)
+  expect_identical(mc_resume(mc_integrate(exp, abs_tol = 1e-3, seed = 1), abs_tol = 1e-7)$conf_int, tight$conf_int)
+  expect_covers(mc_resume(mc_integrate(exp, n = 160, method = "lhs", seed = 1), abs_tol = 1e-6), exp(1) - 1, 1e-6)
+})
+
+test_that("a stored estimate resumes in another process", {
+  skip_on_cran()
+  fit <- mc_expect(function(x, k) x^k, law("gamma", 2), k = 2, n = 2^10, seed = 1)
+  path <- withr::local_tempfile()
+  saveRDS(fit, path)
+  there <- callr::r(function(path) quasimc::mc_resume(readRDS(path), n = 2^14)$trace, list(path))
+  expect_identical(there, mc_resume(fit, n = 2^14)$trace)
+})
+
+test_that("a late failure or an interrupt carries the work so far", {
+  for (method in c("sobol", "hammersley")) {
+    for (trouble in list(function() stop("late"), rlang::interrupt)) {
+      budget <- 1e5
+      f <- function(x) {
+        if (budget < length(x)) trouble()
+        budget <<- budget - length(x)
+        exp(x)
+      }
+      run <- function() mc_integrate(f, n = 2^18, method = method, vectorised = TRUE, seed = 1)
+      condition <- tryCatch(run(), error = identity, interrupt = identity)
+      expect_identical(condition$partial$n_eval, 1e5 - budget)
+      expect_covers(condition$partial, exp(1) - 1, 1e-3)
+      budget <- 2^18 - condition$partial$n_eval
+      resumed <- mc_resume(condition$partial)
+      budget <- Inf
+      expect_identical(resumed$conf_int, run()$conf_int)
+    }
+  }
+})
+
+test_that("max_time returns what there is, with a warning", {
+  expect_warning(fit <- mc_integrate(exp, n = 2^50, max_time = 0.05, seed = 1), "max_time", class = "quasimc_not_converged")
+  expect_false(fit$converged)
+  expect_near(fit$estimate, exp(1) - 1, 0.02)
+  expect_gt(mc_resume(fit, n = 8 * max(fit$n_eval, 512))$n_eval, fit$n_eval)
+})
+
+test_that("what cannot be resumed says why", {
+  fit <- mc_integrate(exp, n = 1024, seed = 1)
+  expect_refused(mc_resume(fit, n = 100), "at least the 1,024")
+  expect_refused(mc_resume(fit, n = 4096, seed = 2), "`seed`")
+  expect_refused(mc_resume(delta_method(fit, log), n = 4096), "no sample")
+  expect_refused(mc_resume(mc_integrate(exp, n = 8, method = sampler("hammersley", scramble = FALSE)), n = 16), "cannot be extended")
+  expect_warning(mc_resume(fit, n = 1500), "nothing was added")
+})

@@ -1,0 +1,46 @@
+test_that("the default is three digits at any scale, and an integral of zero ends soon", {
+  expect_relative(mc_integrate(function(x, y) 4e-7 * x * y, seed = 1)$estimate, 1e-7, 5e-4)
+  zero <- mc_integrate(integrand("sine", 4, k = 2), seed = 1)
+  expect_true(zero$converged && zero$n_eval <= 2^20)
+  expect_near(zero$estimate, 0, 2e-3 * 2^4)
+  expect_true(mc_integrate(function(x) x - 0.5, antithetic = TRUE)$converged)
+})
+
+test_that("the larger of the two tolerances counts", {
+  size <- function(...) mc_integrate(function(x) 100 * x, ..., seed = 1)$n_eval
+  expect_identical(size(abs_tol = 1e-3, rel_tol = 1e-9), size(abs_tol = 1e-3))
+  expect_identical(size(abs_tol = 1e-9, rel_tol = 2e-5), size(abs_tol = 1e-3))
+})
+
+test_that("an integrand that is never seen gives a warning, not zero with no error", {
+  for (n in list(NULL, 1000)) {
+    expect_warning(fit <- mc_expect(function(x) x > 6, law("norm"), n = n, seed = 1), class = "quasimc_unseen")
+    expect_identical(list(fit$estimate, fit$std_error, fit$converged), list(0, NA_real_, FALSE))
+  }
+  expect_warning(mc_expect(function(x) x < 6, law("norm"), n = 1000, seed = 1), class = "quasimc_unseen")
+})
+
+test_that("a spent budget gives a warning and the estimate so far", {
+  expect_warning(
+    fit <- mc_integrate(function(x, y) exp(x + y), abs_tol = 1e-12, max_n = 100, seed = 1),
+    class = "quasimc_not_converged"
+  )
+  expect_true(!fit$converged && fit$n_eval <= 100)
+  expect_covers(fit, (exp(1) - 1)^2, error_below = 0.1)
+})
+
+test_that("an integral that does not exist is never confident", {
+  for (method in c("sobol", "random")) {
+    for (seed in 1:5) {
+      expect_warning(fit <- mc_integrate(function(x) 1 / x, rel_tol = 0.5, max_n = 2^16, method = method, seed = seed), class = "quasimc_heavy_tail")
+      expect_false(fit$converged)
+      expect_warning(mc_expect(identity, law("cauchy"), n = 1e4, method = method, seed = seed), class = "quasimc_heavy_tail")
+    }
+  }
+})
+
+test_that("ordinary tails and rare payoffs raise no warning", {
+  for (seed in 1:10) {
+    expect_silent(mc_expect(function(x) cbind(exp(x), pmax(x - 2, 0), x > 2), law("norm"), n = 2^13, seed = seed))
+  }
+})

@@ -1,0 +1,27 @@
+test_that("optimal allocation goes by standard deviation, from a pilot that counts in n", {
+  calls <- new.env()
+  fit <- mc_integrate(counting(quarter_circle, calls), n = 1e6, method = "random", strata = stratify(2, "optimal"), vectorised = TRUE, seed = 1)
+  expect_identical(c(calls$rows, fit$n_eval), c(1e6, 1e6))
+  expect_near(summary(fit)$strata$share[1], 0.166, 0.012)
+})
+
+test_that("strata have their probabilities, their points and their means", {
+  fit <- mc_expect(function(x, y) x + y, law_joint(x = qunif, y = qunif), n = 4000, method = "random", strata = stratify(list(y = 2, x = 0.1)), seed = 1)
+  table <- summary(fit)$strata
+  expect_equal(table$n, c(200, 200, 1800, 1800))
+  expect_near(table$mean, c(0.3, 0.8, 0.8, 1.3), 0.045)
+  expect_equal(fit$estimate, sum(table$probability * table$mean))
+  expect_equal(fit$std_error^2, sum(table$probability^2 * table$sd^2 / (table$n - 1)))
+})
+
+test_that("a stratum in the far tail finds a rare event", {
+  fit <- mc_expect(function(x) x > 5, law("norm"), strata = stratify(1 - 1e-6, "optimal"), n = 1e4, seed = 1)
+  expect_covers(fit, pnorm(-5), error_below = 1e-7)
+})
+
+test_that("strata that cannot be sampled are refused", {
+  expect_refused(stratify(c(0.5, 0.2)), "increasing")
+  expect_refused(stratify(list(200, 200)), "10,000")
+  expect_refused(mc_integrate(exp, strata = stratify(list(2, 2))), "at most 1")
+  expect_refused(mc_integrate(exp, n = 15, method = "random", strata = stratify(8)), "at least 16")
+})

@@ -1,0 +1,57 @@
+uniforms <- function(d, copula) do.call(law_joint, c(rep(list(law("unif")), d), list(copula = copula)))
+
+test_that("each family has uniform margins and its Kendall's tau", {
+  frank_tau <- function(theta) 1 - 4 / theta * (1 - integrate(function(t) t / expm1(t), 0, theta)$value / theta)
+  cases <- list(
+    list(3, copula("gaussian", cor = 0.5), 1 / 3), list(3, copula("t", cor = 0.5, df = 2), 1 / 3),
+    list(4, copula("clayton", theta = 2), 0.5), list(3, copula("clayton", theta = -0.4), -0.25),
+    list(4, copula("gumbel", theta = 4), 0.75), list(2, copula("gumbel", theta = 1), 0),
+    list(2, copula("frank", theta = -5), -frank_tau(5)), list(2, copula("frank", theta = 0.5), frank_tau(0.5)),
+    list(4, copula("frank", theta = 5), frank_tau(5)), list(3, copula("frank", theta = 0.5), frank_tau(0.5))
+  )
+  for (case in cases) {
+    x <- draw(uniforms(case[[1]], case[[2]]), 1024, "sobol", seed = 1)
+    tau <- cor(x, method = "kendall")
+    expect_near(tau[upper.tri(tau)], case[[3]], 0.025)
+    expect_near(apply(x, 2, sort), (1:1024 - 0.5) / 1024, 0.025)
+  }
+})
+
+test_that("a Gaussian copula has its Spearman's rho with every sampler", {
+  tied <- law_joint(law("exp"), law("norm"), copula = copula("gaussian", cor = -0.5))
+  for (method in randomised) {
+    expect_near(cor(draw(tied, 2^15, method, seed = 1), method = "spearman")[1, 2], -0.482584, 0.018)
+  }
+})
+
+test_that("extreme parameters stay finite, with uniform margins", {
+  extremes <- list(
+    copula("gaussian", cor = 1), copula("t", cor = 0.9999999, df = 0.001), copula("clayton", 1e8),
+    copula("gumbel", 1e8), copula("frank", 1e8), copula("frank", 1e-12), copula("clayton", 1e-12)
+  )
+  laws <- c(lapply(extremes, uniforms, d = 3), list(uniforms(2, copula("frank", -1e8)), uniforms(2, copula("clayton", -1))))
+  for (tied in laws) {
+    x <- draw(tied, 4096, "sobol", seed = 1)
+    expect_true(all(x > 0 & x < 1))
+    expect_near(apply(x, 2, sort), (1:4096 - 0.5) / 4096, 0.015)
+  }
+})
+
+test_that("the density integrates to the distribution function, which the samples follow", {
+  corner <- c(0.3, 0.6, 0.7)
+  for (tie in list(copula("clayton", 0.5), copula("gumbel", 1.5), copula("frank", 4), copula("t", cor = 0.3, df = 5))) {
+    tied <- uniforms(3, tie)
+    inside <- mc_expect(function(x) colSums(t(x) <= corner) == 3, tied, n = 2^16, seed = 1)
+    if (tie$family != "t") expect_covers(inside, cdf(tied, corner))
+    expect_near(mc_integrate(function(x) density(tied, x), 0, corner, n = 2^15, seed = 1)$estimate, inside$estimate, 0.004)
+  }
+})
+
+test_that("parameters are checked against the number of margins", {
+  expect_refused(uniforms(3, copula("clayton", -0.6)), "-0.5 for 3 margins")
+  expect_refused(uniforms(3, copula("frank", -1)), "3 margins")
+  expect_refused(uniforms(3, copula("gaussian", cor = diag(2))), "3 margins")
+  expect_refused(uniforms(4, copula("gaussian", cor = -0.5)), "negative eigenvalue")
+  expect_refused(copula("gumbel", 0.5), "at least 1")
+  expect_refused(copula("t", cor = 0.5), "`df`")
+})

@@ -1,0 +1,14 @@
+test_that("independent margins take their own coordinates", {
+  u <- points_sobol(64, 4, seed = 1)
+  x <- draw(law_joint(a = law("exp"), qnorm, v = law_mvnorm(0, diag(2))), 64, "sobol", seed = 1)
+  expect_equal(x, cbind(a = qexp(u[, 1]), x2 = qnorm(u[, 2]), v1 = qnorm(u[, 3]), v2 = qnorm(u[, 4])))
+})
+
+test_that("a joint law answers for its margins, by name", {
+  pair <- law_joint(a = law("exp"), b = law("pois", 2))
+  expect_equal(density(pair, data.frame(b = 3, a = 1)), dexp(1) * dpois(3, 2))
+  expect_equal(cdf(pair, c(1, 3)), pexp(1) * ppois(3, 2))
+  expect_equal(quantile(pair, 0.5), cbind(a = log(2), b = 2))
+  expect_identical(mean(pair), c(a = 1, b = 2))
+  expect_refused(law_joint(a = qexp, a = qexp), "named")
+})

@@ -1,0 +1,28 @@
+test_that("formulas and integrals agree with each other to 1e-8", {
+  cases <- list(
+    list("binom", 1, 0.3), list("binom", 20, 0.3), list("pois", 7), list("geom", 0.2), list("unif", 2, 5),
+    list("exp", 0.5), list("norm", 3, 2), list("weibull", 1.5, 2), list("weibull", 0.8), list("lnorm", 0, 0.5),
+    list("gamma", 2, 3), list("beta", 2, 3), list("t", 9), list("chisq", 4), list("logis", 1, 2),
+    list("nbinom", 3, 0.4), list("hyper", 5, 4, 3)
+  )
+  for (case in cases) {
+    exact <- unlist(summary(do.call(law, case))[1:2])
+    by <- function(prefix) function(x) do.call(paste0(prefix, case[[1]]), c(list(x), case[-1]))
+    for (custom in list(law_custom(by("q")), law_custom(cdf = by("p")))) {
+      expect_near(unlist(summary(custom)[1:2]), exact, 1e-8 * max(exact, 1))
+    }
+  }
+  expect_near(unlist(summary(law_custom(density = dexp))[1:3]), 1, 1e-8)
+})
+
+test_that("a moment that does not exist is said not to", {
+  for (cauchy in list(law("cauchy"), law_custom(qcauchy), law_custom(density = dcauchy))) {
+    expect_warning(expect_identical(mean(cauchy), NaN), "does not exist", class = "quasimc_warning")
+  }
+  expect_warning(expect_identical(mean(law_custom(function(p) 1 / (1 - p))), Inf), "does not exist")
+  for (student in list(law("t", 2), law_custom(density = function(x) dt(x, 2)))) {
+    expect_identical(summary(student)$variance, Inf)
+    expect_output(print(summary(student)), "variance does not exist")
+  }
+  expect_refused(mean(law_discrete(c("a", "b"), 1:2)), "no mean")
+})

@@ -1,0 +1,21 @@
+test_that("a law's plot shows its density, masses or distribution function", {
+  curve <- drawn(plot(law("gamma", 3)))[[1]]
+  expect_equal(curve$y, dgamma(curve$x, 3))
+  masses <- drawn(ggplot2::autoplot(law("pois", 3)))[[2]]
+  expect_equal(masses$y, dpois(masses$x, 3))
+  curve <- drawn(plot(law("norm"), type = "cdf"))[[1]]
+  expect_equal(curve$y, pnorm(curve$x))
+  drawn(plot(law_mvnorm(0, diag(3))))
+  drawn(plot(law_mixture(list(law("exp"), law("pois", 1)), 1:2)))
+})
+
+test_that("a sample is set against a law in three ways, for every kind of value", {
+  for (target in list(law("exp"), law("binom", 5, 0.4), law_discrete(c("z", "a"), 1:2), law_discrete(c(TRUE, FALSE), 1:2))) {
+    x <- descriptive_sample(target, 60, seed = 1)
+    expect_equal(max(drawn(plot_fit(x, target))[[1]]$y), 1)
+    qq <- drawn(plot_fit(x, target, "qq"))[[2]]
+    expect_equal(as.double(qq$x), as.double(qq$y))
+    bars <- drawn(plot_fit(x, target, "histogram"))[[1]]
+    expect_equal(sum(bars$y * if (target$discrete) 1 else bars$xmax - bars$xmin), 1, tolerance = 0.002)
+  }
+})

@@ -1,0 +1,79 @@
+# Everything that CI checks.  Usage: Rscript tools/check.R [step ...]
+source("tools/common.R")
+
+sources <- setdiff(list.files("src", "\\.(cpp|h)$", full.names = TRUE, recursive = TRUE), "src/RcppExports.cpp")
+units <- grep("\\.cpp$", sources, value = TRUE)
+headers <- c(R.home("include"), sub("^-I", "", r_config("--cppflags")), vapply(
+  c("Rcpp", "RcppArmadillo"), function(package) system.file("include", package = package), ""
+))
+flags <- c("-std=c++17", "-Isrc", "-DARMA_DONT_USE_OPENMP", paste0("-isystem", unique(headers)))
+
+for_each_unit <- function(check) all(unlist(parallel::mclapply(units, check, mc.cores = 2, mc.preschedule = FALSE)))
+
+check_format <- function() succeeds("clang-format", c("--dry-run", "--Werror", sources))
+
+check_warnings <- function() {
+  compiler <- strsplit(r_config("CXX17"), " ")[[1]]
+  warnings <- c("-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Werror")
+  for_each_unit(function(unit) {
+    succeeds(compiler[1], c(compiler[-1], flags, warnings, "-O2", "-fopenmp", "-c", "-o", "/dev/null", unit))
+  })
+}
+
+check_tidy <- function() {
+  for_each_unit(function(unit) succeeds("clang-tidy", c("--quiet", unit, "--", flags)))
+}
+
+check_generated <- function() {
+  copy <- copy_package("generated")
+  stopifnot(succeeds("Rscript", file.path(getwd(), "tools", "generate.R"), folder = copy))
+  generated <- c("NAMESPACE", "man", "R/RcppExports.R", "src/RcppExports.cpp")
+  current <- all(vapply(generated, function(path) succeeds("diff", c("-r", path, file.path(copy, path))), NA))
+  if (!current) message("Generated files are out of date: run `make generate`.")
+  current
+}
+
+# The notes that say only that the package is new, or that the machine is offline.
+is_excused <- function(details) {
+  harmless <- "^(Maintainer: |New submission$|unable to verify current time$|NB: need Internet access|$)"
+  details$Status %in% c("NOTE", "Note_to_CRAN_maintainers") &
+    vapply(strsplit(details$Output, "\n"), function(lines) all(grepl(harmless, trimws(lines))), NA)
+}
+
+check_package <- function() {
+  folder <- fresh_folder("check")
+  stopifnot(succeeds(r_binary, c("CMD", "build", getwd()), folder = folder))
+  tarball <- list.files(folder, "\\.tar\\.gz$")
+  distribution <- grep("^-", strsplit(paste(r_config("CXX17FLAGS"), r_config("CXXFLAGS")), " ")[[1]], value = TRUE)
+  env <- c(
+    NOT_CRAN = "true", `_R_SHLIB_STRIP_` = "true", `_R_CHECK_CRAN_INCOMING_REMOTE_` = "false",
+    `_R_CHECK_COMPILATION_FLAGS_KNOWN_` = paste(c(distribution, "-Wdate-time"), collapse = " ")
+  )
+  finished <- succeeds(r_binary, c("CMD", "check", "--as-cran", "--no-manual", tarball), env, folder)
+  details <- tools::check_packages_in_dir_details(logs = file.path(folder, "quasimc.Rcheck", "00check.log"))
+  problems <- details[details$Status != "OK" & !is_excused(details), ]
+  if (nrow(problems) > 0) print(problems)
+  small <- file.size(file.path(folder, tarball)) < 5e6
+  if (!small) message("The tarball is over 5 MB.")
+  structure(finished && small && nrow(problems) == 0, tests = test_counts(folder))
+}
+
+test_counts <- function(folder) {
+  log <- readLines(list.files(file.path(folder, "quasimc.Rcheck", "tests"), "\\.Rout", full.names = TRUE)[1])
+  tally <- utils::tail(grep("FAIL [0-9]+ .*PASS [0-9]+", log, value = TRUE), 1)
+  cat(tally, "\n")
+  as.numeric(c(sub(".*PASS ([0-9]+).*", "\\1", tally), sub(".*FAIL ([0-9]+).*", "\\1", tally)))
+}
+
+# lintr finds the package's own functions in an installed copy: the one just checked, if any.
+check_lints <- function() {
+  .libPaths(c(".work/check/quasimc.Rcheck", .libPaths()))
+  lints <- lintr::lint_dir(".", pattern = "\\.(R|Rmd)$", exclusions = list("R/RcppExports.R", ".work"))
+  if (length(lints) > 0) print(lints)
+  length(lints) == 0
+}
+
+run_steps(list(
+  format = check_format, warnings = check_warnings, tidy = check_tidy, generated = check_generated,
+  package = check_package, lints = check_lints
+))
