@@ -4,6 +4,7 @@
 #   columns     for several such arguments, the coordinate that each gets; otherwise NULL
 #   mode        "matrix" or "vector" for a block at once, "point" for one point at a time, or
 #               "row" for one matrix of one row at a time
+#   draws       did it use R's generator in the probe? NULL if that is not known
 #   label       its name in messages
 
 #' The arguments of a function that have no default and are not given in `args`

@@ -80,7 +80,9 @@ try_halves <- function(callee, x) {
 #' @param x A block of points.
 #' @noRd
 try_block <- function(callee, x) {
-  values <- try_values(callee, x)
+  before <- globalenv()$.Random.seed
+  values <- as_values(attempt(call_raw(callee, x)), NROW(x), FALSE)
+  if (!is.null(values)) callee$draws <- !identical(before, globalenv()$.Random.seed)
   if (is.matrix(x) && ncol(x) == 1 && !identical(ncol(values), 1L)) {
     plain <- try_values(with_mode(callee, "vector"), x)
     if (is.null(values) || agree(values, plain)) {

@@ -9,7 +9,7 @@ new_runner <- function(problem, n) {
   kernels <- domain_kernels(problem)
   list2env(list(
     problem = problem, kernels = kernels, spec = sampler_spec(problem$sampler, problem$inputs, n),
-    compiled = compiled_route(problem, kernels), draws = NA
+    compiled = compiled_route(problem, kernels), draws = problem$callee$draws %||% NA
   ))
 }
 
@@ -40,8 +40,8 @@ summarise_block <- function(runner, segments) {
 
 #' The values of a block, with R's generator on a stream that belongs to each segment
 #'
-#' An integrand that draws random numbers is called once for each segment. The first segment of a
-#' run goes alone, to find out whether it does.
+#' An integrand that draws random numbers is called once for each segment. Unless the probe has
+#' told whether it does, the first segment of a run goes alone, to find out.
 #' @inheritParams runner_blocks
 #' @noRd
 streamed_values <- function(runner, segments) {

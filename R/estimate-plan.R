@@ -131,7 +131,8 @@ stage_sizes <- function(problem, goal) {
   if (!exact) last <- suited_size(problem, last)
   extensible <- sampler_family(problem$sampler)$extensible
   if (!extensible && !is.null(goal$n)) return(last)
-  first <- max(if (problem$replicates == 1) 32 else 512 / problem$replicates, 8 * cell_count(problem, 1))
+  first <- max(if (problem$replicates == 1) 32 else 1024 / problem$replicates, 8 * cell_count(problem, 1))
+  if (first >= last) return(last)
   sizes <- 2^(ceiling(log2(first)):52)
   sizes <- sizes[sizes < last]
   if (!exact) sizes <- suited_size(problem, sizes)

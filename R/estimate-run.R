@@ -89,7 +89,8 @@ is_late <- function(run) {
 #' @noRd
 run_here <- function(run, runner) {
   started <- now()
-  segments <- next_segments(run$problem, run$state, min(run$pace %||% 1, 2^21))
+  pace <- run$pace %||% if (run$goal$max_time < Inf) 1 else 1024
+  segments <- next_segments(run$problem, run$state, min(pace, 2^21))
   for (block in runner_blocks(runner, segments)) take_in(run, summarise_block(runner, block))
   run$pace <- ceiling(sum(segments$count) / max(4 * (now() - started), 1e-6))
 }

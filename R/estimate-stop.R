@@ -6,9 +6,10 @@ least_evaluations <- 1024
 # With no sign of the integrand by here, a run on the default `max_n` gives up.
 patience <- 2^20
 
-# Hill's index above which a mean converges too slowly for an error bar. The threshold is that of
-# Vehtari, Simpson, Gelman, Yao and Gabry (2024), "Pareto smoothed importance sampling".
-heaviest_tail <- 0.7
+# Hill's index above which an error bar is not to be trusted. Vehtari, Simpson, Gelman, Yao and Gabry
+# (2024), "Pareto smoothed importance sampling", give 0.7; a sample that has missed the peak shows a
+# lighter tail than it has, so this is lower.
+heaviest_tail <- 0.63
 
 #' Why a run stops after a stage: "done", "converged", "max_n", or `NULL` to go on
 #' @param problem A list from `new_problem()`.
@@ -30,13 +31,14 @@ judge <- function(problem, state, goal, last) {
 #' The half-width that is held against the tolerance
 #'
 #' A rule that stops at the first small variance stops on lucky ones. So the half-width counts as
-#' at least that of the stage before, reduced by the growth of the sample.
+#' at least that of the stage before, reduced by the growth of the sample; with no stage before, it
+#' counts double.
 #' @inheritParams judge
 #' @noRd
 stopping_width <- function(state, goal) {
   result <- state$trace[[state$stage]]
   width <- half_width(result, goal$level)
-  if (state$stage == 1) return(width)
+  if (state$stage == 1) return(2 * width)
   before <- state$trace[[state$stage - 1]]
   pmax.int(width, half_width(before, goal$level) * before$n_eval / result$n_eval)
 }
@@ -81,7 +83,7 @@ warn_of_doubts <- function(x, run) {
   }
   if (any(x$heavy)) {
     caution(
-      "A few extreme values dominate {name_outputs(x, x$heavy)}, so it has no reliable error bar.",
+      "A few extreme values dominate {name_outputs(x, x$heavy)}, so its error bar is not reliable.",
       x = "The integral may not exist, or its peak may need more points or a better {.arg proposal}.",
       class = "quasimc_heavy_tail"
     )

@@ -156,6 +156,7 @@ sample_points <- function(sampler, n, d, seed, kernels = NULL) {
 format.quasimc_sampler <- function(x, ...) {
   if (x$name == "user") return("your function")
   usual <- new_sampler(x$name)$options
+  if (identical(x$options, usual)) return(x$name)
   changed <- Filter(function(key) !identical(x$options[[key]], usual[[key]]), names(x$options))
   format_call(x$name, x$options[changed], bare = TRUE)
 }

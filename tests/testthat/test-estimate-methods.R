@@ -12,7 +12,7 @@ test_that("tables have a row for each output, and the trace ends at the result",
   expect_named(tidy(fit), c("term", "estimate", "std.error", "conf.low", "conf.high"))
   expect_identical(as.data.frame(fit)$upper, unname(fit$conf_int[, 2]))
   expect_identical(utils::tail(fit$trace$estimate, 2), unname(fit$estimate))
-  expect_identical(unique(fit$trace$n_eval), 2^(9:12))
+  expect_identical(unique(fit$trace$n_eval), 2^(10:12))
 })
 
 test_that("the seed that is reported repeats the result", {
