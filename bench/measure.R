@@ -1,0 +1,56 @@
+# Timing. Every figure is a median, and the contenders of a row take turns, so that both meet the same
+# machine.
+
+seconds <- function(run) {
+  invisible(gc(FALSE))
+  started <- Sys.time()
+  run()
+  as.double(Sys.time() - started, units = "secs")
+}
+
+# The median seconds of one call of each function. A quick one is timed in a batch; a slow one three times.
+race <- function(...) {
+  runs <- list(...)
+  first <- vapply(runs, seconds, 0)
+  batch <- pmax(floor(0.03 / vapply(seq_along(runs), function(i) if (first[i] < 0.5) seconds(runs[[i]]) else 1, 0)), 1)
+  times <- list()
+  for (round in 1:9) {
+    times[[round]] <- vapply(seq_along(runs), function(i) {
+      if (first[i] > 0.5 && round > 2) return(if (round == 3) first[[i]] else NA)
+      seconds(function() for (call in seq_len(batch[i])) runs[[i]]()) / batch[i]
+    }, 0)
+  }
+  setNames(apply(do.call(rbind, times), 2, median, na.rm = TRUE), names(runs))
+}
+
+scipy <- function(work) {
+  as.double(system2(Sys.getenv("PYTHON", "/usr/bin/python3"), c("bench/scipy_peer.py", work), stdout = TRUE))
+}
+
+show_time <- function(time) ifelse(time < 1, paste(signif(1000 * time, 3), "ms"), paste(signif(time, 3), "s"))
+
+show_ratio <- function(ratio) paste0(format(signif(ratio, 3), big.mark = ",", trim = TRUE), "x")
+
+# A row in which ours should be at least `target` times as fast as the peer.
+versus <- function(work, ours, peer, theirs, target) {
+  data.frame(
+    Work = work, quasimc = show_time(ours), Peer = peer, `Its time` = show_time(theirs),
+    Ratio = show_ratio(theirs / ours), Target = paste0(target, "x"),
+    Met = if (theirs / ours >= target) "yes" else "**no**", check.names = FALSE
+  )
+}
+
+finding <- function(work, measured, target, met) {
+  data.frame(Work = work, Measured = measured, Target = target, Met = if (met) "yes" else "**no**")
+}
+
+# How far a call raises the peak memory of a fresh R process, in MB. It needs Linux's /proc.
+peak_memory <- function(call) {
+  callr::r(args = list(call), function(call) {
+    peak <- function() as.double(gsub("\\D", "", grep("VmHWM", readLines("/proc/self/status"), value = TRUE))) / 1024
+    library(quasimc)
+    before <- peak()
+    eval(call)
+    peak() - before
+  })
+}

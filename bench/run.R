@@ -1,0 +1,19 @@
+# Runs the benchmark, and writes its tables into docs/performance.md.  Usage: Rscript bench/run.R [part ...]
+library(quasimc)
+for (file in c("report", "measure", "points", "genz", "scale")) source(sprintf("bench/%s.R", file))
+set.seed(1)
+
+parts <- list(
+  points = bench_points, laws = bench_laws, discrepancy = bench_discrepancy, genz = bench_genz, scale = bench_scale
+)
+wanted <- if (length(commandArgs(TRUE)) > 0) match.arg(commandArgs(TRUE), names(parts), TRUE) else names(parts)
+for (name in wanted) write_section("docs/performance.md", name, markdown_table(parts[[name]]()))
+
+peers <- c("qrng", "randtoolbox", "spacefillr", "DiceDesign", "lhs", "Runuran", "mvtnorm", "cubature", "future")
+processor <- sub(".*: ", "", grep("model name", readLines("/proc/cpuinfo"), value = TRUE)[1])
+python <- c("-c", shQuote("import scipy; print(scipy.__version__)"))
+write_section("docs/performance.md", "machine", strwrap(width = 100, paste0(
+  processor, ", ", parallel::detectCores(), " cores, ", quasimc:::use_runtime(), "; ", utils::osVersion, "; R ",
+  getRversion(), ". Peers: ", toString(paste(peers, vapply(peers, function(name) format(packageVersion(name)), ""))),
+  ", SciPy ", system2(Sys.getenv("PYTHON", "/usr/bin/python3"), python, stdout = TRUE), "."
+)))
