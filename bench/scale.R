@@ -105,7 +105,9 @@ bench_studies <- function() {
     `The star discrepancy at 300 x 3` = function() discrepancy(points_sobol(300, 3), "star")
   )
   rbind(
-    finding("Variance saved on the Asian call, PCA, 2^16 points a replicate", show_ratio(saved), "2000x", saved >= 2000),
+    finding(
+      "Variance saved on the Asian call, PCA, 2^16 points a replicate", show_ratio(saved), "2000x", saved >= 2000
+    ),
     do.call(rbind, Map(finding, names(t), show_time(t), "2 s", t < 2))
   )
 }

@@ -65,8 +65,11 @@ test_counts <- function(folder) {
   as.numeric(c(sub(".*PASS ([0-9]+).*", "\\1", tally), sub(".*FAIL ([0-9]+).*", "\\1", tally)))
 }
 
-# lintr finds the package's own functions in an installed copy: the one just checked, if any.
+# lintr finds the package's own functions in an installed copy, the one just checked if any, and the
+# functions that tests and scripts share on the search path.
 check_lints <- function() {
+  library(testthat)
+  for (shared in c("bench/report.R", "bench/measure.R")) source(shared)
   .libPaths(c(".work/check/quasimc.Rcheck", .libPaths()))
   lints <- lintr::lint_dir(".", pattern = "\\.(R|Rmd)$", exclusions = list("R/RcppExports.R", ".work"))
   if (length(lints) > 0) print(lints)

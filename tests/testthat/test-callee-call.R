@@ -26,7 +26,10 @@ test_that("coordinates are matched by name, and their number is checked", {
 })
 
 test_that("a value that is not finite shows its point, and a failure is chained", {
-  error <- expect_refused(suppressWarnings(mc_integrate(function(x) sqrt(x - 0.5), seed = 1)), "NaN at the point 0\\.[0-4]")
+  error <- expect_refused(
+    suppressWarnings(mc_integrate(function(x) sqrt(x - 0.5), seed = 1)),
+    "NaN at the point 0\\.[0-4]"
+  )
   expect_refused(mc_integrate(function(x, y) ifelse(x < 0.9, TRUE, NA)), "NA at the point \\(0\\.9")
   error <- expect_refused(mc_integrate(function(x) rlang::abort("no luck", "own_error")), "no luck")
   expect_s3_class(error$parent, "own_error")

@@ -5,7 +5,10 @@ test_that("exp(x) has its published variances and coefficient", {
   variance <- function(fit) fit$std_error^2 * fit$n_eval
   fitted <- with_control(line, method = "random")
   given <- with_control(control_variate(function(x) 1 + x, 1.5, coef = 1), method = "random")
-  expect_relative(c(variance(with_control(NULL, method = "random")), variance(given), variance(fitted)), c(0.242036, 0.043651, 0.003940), 0.015)
+  expect_relative(
+    c(variance(with_control(NULL, method = "random")), variance(given), variance(fitted)),
+    c(0.242036, 0.043651, 0.003940), 0.015
+  )
   expect_near(summary(fitted)$coef, 1.690309, 0.003)
 })
 

@@ -1,6 +1,9 @@
 test_that("compiled code gives what the same R function gives, on every route", {
   skip_on_cran()
-  code <- c("#include <numeric>", "if (x[0] > 50) throw 1;", "return sqrt(fabs(x[0])) * std::accumulate(x, x + d, 0.0);")
+  code <- c(
+    "#include <numeric>",
+    "if (x[0] > 50) throw 1;", "return sqrt(fabs(x[0])) * std::accumulate(x, x + d, 0.0);"
+  )
   f <- integrand_cpp(code, 3)
   same <- function(x) sqrt(abs(x[, 1])) * rowSums(x)
   expect_equal(f(c(4, 1, 2)), 14)

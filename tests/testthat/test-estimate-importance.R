@@ -18,7 +18,10 @@ test_that("Gamma(pi) has its published variances", {
 })
 
 test_that("weights are right where both densities underflow", {
-  expect_covers(mc_expect(function(x) 1e300 * (x > 40), law("norm"), proposal = law("norm", 40), seed = 1), exp(300 * log(10) + pnorm(-40, log.p = TRUE)))
+  expect_covers(
+    mc_expect(function(x) 1e300 * (x > 40), law("norm"), proposal = law("norm", 40), seed = 1),
+    exp(300 * log(10) + pnorm(-40, log.p = TRUE))
+  )
   wide <- function(sd) law_mvnorm(0, diag(sd^2, 200))
   expect_covers(mc_expect(function(x) x[, 1]^2, wide(100), proposal = wide(101), n = 2^13, seed = 1), 1e4)
 })
@@ -31,10 +34,19 @@ test_that("f is called only in the region or the support", {
 })
 
 test_that("a proposal that misses the support, or lets a few weights dominate, gets a warning", {
-  expect_warning(mc_expect(function(x) x^2, law("norm"), proposal = law("exp"), n = 1024), class = "quasimc_missed_support")
-  expect_warning(mc_expect(function(x) x > 5, law("norm"), proposal = law("unif", 6, 9), n = 4096), class = "quasimc_missed_support")
+  expect_warning(
+    mc_expect(function(x) x^2, law("norm"), proposal = law("exp"), n = 1024),
+    class = "quasimc_missed_support"
+  )
+  expect_warning(
+    mc_expect(function(x) x > 5, law("norm"), proposal = law("unif", 6, 9), n = 4096),
+    class = "quasimc_missed_support"
+  )
   expect_silent(mc_expect(function(x) x > 5, law("norm"), proposal = law_truncated(law("exp", 5), 5), seed = 1))
-  expect_warning(mc_expect(cos, law("norm"), proposal = law("norm", 4), n = 4096, seed = 1), class = "quasimc_heavy_tail")
+  expect_warning(
+    mc_expect(cos, law("norm"), proposal = law("norm", 4), n = 4096, seed = 1),
+    class = "quasimc_heavy_tail"
+  )
   expect_refused(mc_expect(identity, law("pois", 3), proposal = law("exp")), "discrete")
   expect_refused(mc_integrate(function(x, y) x, proposal = law("exp")), "2 variables")
 })

@@ -10,7 +10,10 @@ test_that("every unbiased sampler reaches a tolerance", {
 test_that("Keister's integral comes out over the whole space", {
   exact <- c(1.380388447043, 1.808186429264, 2.168309102165)
   for (d in 1:3) {
-    expect_covers(mc_integrate(function(x) cos(sqrt(rowSums(x^2))) * exp(-rowSums(x^2)), -Inf, Inf, d = d, seed = 1), exact[d])
+    expect_covers(
+      mc_integrate(function(x) cos(sqrt(rowSums(x^2))) * exp(-rowSums(x^2)), -Inf, Inf, d = d, seed = 1),
+      exact[d]
+    )
   }
 })
 

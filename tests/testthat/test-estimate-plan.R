@@ -10,10 +10,14 @@ test_that("a budget is split into 8 to 16 replicates that suit the sampler, and 
 })
 
 test_that("an unscrambled sampler, or one replicate, uses exactly n points and has no error bar", {
-  for (fit in list(mc_integrate(exp, n = 1001, replicates = 1), mc_integrate(exp, n = 1001, method = sampler("faure", scramble = FALSE)))) {
+  plain <- sampler("faure", scramble = FALSE)
+  for (fit in list(mc_integrate(exp, n = 1001, replicates = 1), mc_integrate(exp, n = 1001, method = plain))) {
     expect_identical(c(fit$n_eval, fit$std_error, fit$conf_int), c(1001, NA, NA, NA))
   }
-  expect_equal(mc_integrate(exp, n = 70001, replicates = 1, method = "lhs", seed = 3)$estimate, mean(exp(points_lhs(70001, seed = 3))))
+  expect_equal(
+    mc_integrate(exp, n = 70001, replicates = 1, method = "lhs", seed = 3)$estimate,
+    mean(exp(points_lhs(70001, seed = 3)))
+  )
 })
 
 test_that("a goal that cannot be served is refused, with the reason", {

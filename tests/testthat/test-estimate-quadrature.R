@@ -47,8 +47,14 @@ test_that("sums are compensated", {
 test_that("integrands and regions are taken as mc_integrate() takes them", {
   expect_near(quadrature(function(x) x * min(10 - x, 10), 10, 0)$estimate, -500 / 3, 1e-12)
   expect_near(quadrature(function(x) 1 / (1 + x^2), -Inf, Inf)$estimate, pi, 1e-10)
-  expect_near(quadrature(function(x, y, k) k * (x + y), upper = list(1, function(x) x), k = 2, n = 4)$estimate, 1, 1e-14)
-  expect_near(quadrature(function(x) 1, 0, c(1, pi, 2 * pi), coordinates = "spherical", n = 10)$estimate, 4 * pi / 3, 1e-4)
+  expect_near(
+    quadrature(function(x, y, k) k * (x + y), upper = list(1, function(x) x), k = 2, n = 4)$estimate,
+    1, 1e-14
+  )
+  expect_near(
+    quadrature(function(x) 1, 0, c(1, pi, 2 * pi), coordinates = "spherical", n = 10)$estimate,
+    4 * pi / 3, 1e-4
+  )
   expect_identical(quadrature(exp, 1, 1)$estimate, 0)
   expect_refused(quadrature(function(x) 1 / sqrt(x)), "Inf at the point 0")
   expect_refused(quadrature(function(x) 1, d = 10, n = 1000), "1.03e\\+33.*mc_integrate")

@@ -34,7 +34,8 @@ test_that("averaging y out of hit-or-miss gives the variance of the mean of g, w
 test_that("the reductions combine with each other and with every sampler", {
   pair <- law_joint(x = law("norm"), y = law("exp"))
   reductions <- list(
-    antithetic = TRUE, control = control_variate(function(x, y) x^2 + y, 2), strata = stratify(list(x = c(0.2, 0.7)), "optimal"),
+    antithetic = TRUE, control = control_variate(function(x, y) x^2 + y, 2),
+    strata = stratify(list(x = c(0.2, 0.7)), "optimal"),
     proposal = law_joint(y = law("exp", 0.8), x = law("norm", 0.3, 1.2)), integrate_out = "y"
   )
   choices <- as.matrix(expand.grid(rep(list(c(FALSE, TRUE)), 5)))

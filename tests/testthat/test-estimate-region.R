@@ -16,7 +16,9 @@ test_that("a bound may depend on earlier coordinates, and f stays inside", {
     list(1, function(x) 1 - x, function(x, y) 1 - x - y), list(1, function(x) 1 - x, function(x) 1 - rowSums(x)),
     list(1, function(x) 1 - x, function(x) 1 - sum(x))
   )
-  for (upper in simplex) expect_covers(mc_integrate(function(x, y, z) x * y * z, upper = upper, n = 2^13, seed = 1), 1 / 720)
+  for (upper in simplex) {
+    expect_covers(mc_integrate(function(x, y, z) x * y * z, upper = upper, n = 2^13, seed = 1), 1 / 720)
+  }
   expect_covers(mc_integrate(function(x, y, z) z, upper = list(1, function(x) x, function(y) y), seed = 1), 1 / 24)
   expect_covers(mc_integrate(function(x, y) exp(-y), list(0, function(x) x), Inf, seed = 1), 1)
   expect_refused(mc_integrate(inside, upper = list(function(x) x, 1)), "upper\\[\\[1\\]\\]")
@@ -24,11 +26,15 @@ test_that("a bound may depend on earlier coordinates, and f stays inside", {
 
 test_that("spherical coordinates give the volumes of balls, and Cartesian points", {
   for (d in 2:6) {
-    ball <- mc_integrate(function(x) cbind(1, x[, d]^2), 0, c(2, rep(pi, d - 2), 2 * pi), coordinates = "spherical", n = 2^16, seed = 1)
+    ball <- mc_integrate(
+      function(x) cbind(1, x[, d]^2), 0, c(2, rep(pi, d - 2), 2 * pi), coordinates = "spherical", n = 2^16, seed = 1
+    )
     expect_covers(ball, pi^(d / 2) / gamma(d / 2 + 1) * 2^d * c(1, 4 / (d + 2)))
   }
   expect_covers(mc_integrate(function(x, y) x, 0, c(1, pi / 4), coordinates = "polar", seed = 1), sqrt(2) / 6)
-  cone <- mc_integrate(function(x, y, z) z, 0, list(1, 2 * pi, function(r, angle) 1 - r), coordinates = "cylindrical", seed = 1)
+  cone <- mc_integrate(
+    function(x, y, z) z, 0, list(1, 2 * pi, function(r, angle) 1 - r), coordinates = "cylindrical", seed = 1
+  )
   expect_covers(cone, pi / 12)
 })
 

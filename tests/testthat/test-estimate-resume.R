@@ -42,7 +42,10 @@ test_that("a late failure or an interrupt carries the work so far", {
 })
 
 test_that("max_time returns what there is, with a warning", {
-  expect_warning(fit <- mc_integrate(exp, n = 2^50, max_time = 0.05, seed = 1), "max_time", class = "quasimc_not_converged")
+  expect_warning(
+    fit <- mc_integrate(exp, n = 2^50, max_time = 0.05, seed = 1),
+    "max_time", class = "quasimc_not_converged"
+  )
   expect_false(fit$converged)
   expect_near(fit$estimate, exp(1) - 1, 0.02)
   expect_gt(mc_resume(fit, n = 8 * max(fit$n_eval, 512))$n_eval, fit$n_eval)
@@ -53,6 +56,9 @@ test_that("what cannot be resumed says why", {
   expect_refused(mc_resume(fit, n = 100), "at least the 1,024")
   expect_refused(mc_resume(fit, n = 4096, seed = 2), "`seed`")
   expect_refused(mc_resume(delta_method(fit, log), n = 4096), "no sample")
-  expect_refused(mc_resume(mc_integrate(exp, n = 8, method = sampler("hammersley", scramble = FALSE)), n = 16), "cannot be extended")
+  expect_refused(
+    mc_resume(mc_integrate(exp, n = 8, method = sampler("hammersley", scramble = FALSE)), n = 16),
+    "cannot be extended"
+  )
   expect_warning(mc_resume(fit, n = 1500), "nothing was added")
 })

@@ -32,9 +32,15 @@ test_that("a spent budget gives a warning and the estimate so far", {
 test_that("an integral that does not exist is never confident", {
   for (method in c("sobol", "random")) {
     for (seed in 1:5) {
-      expect_warning(fit <- mc_integrate(function(x) 1 / x, rel_tol = 0.5, max_n = 2^16, method = method, seed = seed), class = "quasimc_heavy_tail")
+      expect_warning(
+        fit <- mc_integrate(function(x) 1 / x, rel_tol = 0.5, max_n = 2^16, method = method, seed = seed),
+        class = "quasimc_heavy_tail"
+      )
       expect_false(fit$converged)
-      expect_warning(mc_expect(identity, law("cauchy"), n = 1e4, method = method, seed = seed), class = "quasimc_heavy_tail")
+      expect_warning(
+        mc_expect(identity, law("cauchy"), n = 1e4, method = method, seed = seed),
+        class = "quasimc_heavy_tail"
+      )
     }
   }
 })

@@ -1,12 +1,18 @@
 test_that("optimal allocation goes by standard deviation, from a pilot that counts in n", {
   calls <- new.env()
-  fit <- mc_integrate(counting(quarter_circle, calls), n = 1e6, method = "random", strata = stratify(2, "optimal"), vectorised = TRUE, seed = 1)
+  fit <- mc_integrate(
+    counting(quarter_circle, calls), n = 1e6, method = "random", strata = stratify(2, "optimal"),
+    vectorised = TRUE, seed = 1
+  )
   expect_identical(c(calls$rows, fit$n_eval), c(1e6, 1e6))
   expect_near(summary(fit)$strata$share[1], 0.166, 0.012)
 })
 
 test_that("strata have their probabilities, their points and their means", {
-  fit <- mc_expect(function(x, y) x + y, law_joint(x = qunif, y = qunif), n = 4000, method = "random", strata = stratify(list(y = 2, x = 0.1)), seed = 1)
+  fit <- mc_expect(
+    function(x, y) x + y, law_joint(x = qunif, y = qunif), n = 4000, method = "random",
+    strata = stratify(list(y = 2, x = 0.1)), seed = 1
+  )
   table <- summary(fit)$strata
   expect_equal(table$n, c(200, 200, 1800, 1800))
   expect_near(table$mean, c(0.3, 0.8, 0.8, 1.3), 0.045)

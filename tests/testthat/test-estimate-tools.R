@@ -23,7 +23,10 @@ test_that("sample sizes are the published ones", {
 
 test_that("efficiency ranks by the variance of one evaluation", {
   plain <- mc_integrate(exp, n = 1e5, method = "random", seed = 1)
-  table <- efficiency(plain = plain, paired = mc_integrate(exp, n = 4e4, method = "random", antithetic = TRUE, seed = 1))
+  table <- efficiency(
+    plain = plain,
+    paired = mc_integrate(exp, n = 4e4, method = "random", antithetic = TRUE, seed = 1)
+  )
   expect_identical(table$name, c("paired", "plain"))
   expect_relative(table$variance_per_eval, c(0.007825, 0.242036), 0.04)
   expect_equal(table$variance_time[2], plain$std_error^2 * plain$elapsed)

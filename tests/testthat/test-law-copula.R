@@ -29,7 +29,10 @@ test_that("extreme parameters stay finite, with uniform margins", {
     copula("gaussian", cor = 1), copula("t", cor = 0.9999999, df = 0.001), copula("clayton", 1e8),
     copula("gumbel", 1e8), copula("frank", 1e8), copula("frank", 1e-12), copula("clayton", 1e-12)
   )
-  laws <- c(lapply(extremes, uniforms, d = 3), list(uniforms(2, copula("frank", -1e8)), uniforms(2, copula("clayton", -1))))
+  laws <- c(
+    lapply(extremes, uniforms, d = 3),
+    list(uniforms(2, copula("frank", -1e8)), uniforms(2, copula("clayton", -1)))
+  )
   for (tied in laws) {
     x <- draw(tied, 4096, "sobol", seed = 1)
     expect_true(all(x > 0 & x < 1))
@@ -43,7 +46,9 @@ test_that("the density integrates to the distribution function, which the sample
     tied <- uniforms(3, tie)
     inside <- mc_expect(function(x) colSums(t(x) <= corner) == 3, tied, n = 2^16, seed = 1)
     if (tie$family != "t") expect_covers(inside, cdf(tied, corner))
-    expect_near(mc_integrate(function(x) density(tied, x), 0, corner, n = 2^15, seed = 1)$estimate, inside$estimate, 0.004)
+    # A copula's density may be unbounded at the origin, which this change of variable tames.
+    mass <- mc_integrate(function(x) density(tied, x^2) * 8 * x[, 1] * x[, 2] * x[, 3], 0, sqrt(corner), seed = 1)
+    expect_near(mass$estimate, inside$estimate, 0.004)
   }
 })
 

@@ -3,7 +3,10 @@ test_that("a density is inverted to 1e-10, monotonely", {
   cases <- list(
     list(function(x) 1e-200 * exp(-x^2 / 2), pnorm), list(dcauchy, pcauchy), list(dexp, pexp),
     list(function(x) dnorm(x, 5e4), function(x) pnorm(x, 5e4)),
-    list(function(x) dnorm(x, -50) + 3 * dnorm(x, 1000, 0.1), function(x) (pnorm(x, -50) + 3 * pnorm(x, 1000, 0.1)) / 4),
+    list(
+      function(x) dnorm(x, -50) + 3 * dnorm(x, 1000, 0.1),
+      function(x) (pnorm(x, -50) + 3 * pnorm(x, 1000, 0.1)) / 4
+    ),
     list(function(x) dgamma(x, 0.3), function(x) pgamma(x, 0.3)),
     list(function(x) exp(-x) / (1 + exp(-x))^2, plogis), list(function(x) dt(x, 0.5), function(x) pt(x, 0.5)),
     list(function(x) x > 2 & x < 3 | x > 5 & x < 6, function(x) (punif(x, 2, 3) + punif(x, 5, 6)) / 2),

@@ -1,5 +1,7 @@
 test_that("the descriptive sample of the thesis comes out", {
-  values <- c(0.1025866, 0.3250379, 0.5753641, 0.8615658, 1.1956740, 1.5970154, 2.0996442, 2.7725887, 3.7942400, 5.9914645)
+  values <- c(
+    0.1025866, 0.3250379, 0.5753641, 0.8615658, 1.1956740, 1.5970154, 2.0996442, 2.7725887, 3.7942400, 5.9914645
+  )
   x <- descriptive_sample(law("exp", rate = 0.5), 10, shuffle = FALSE)
   expect_near(x, values, 5e-8)
   expect_near(mean(x), 1.931518, 5e-7)

@@ -10,7 +10,8 @@ test_that("a law's plot shows its density, masses or distribution function", {
 })
 
 test_that("a sample is set against a law in three ways, for every kind of value", {
-  for (target in list(law("exp"), law("binom", 5, 0.4), law_discrete(c("z", "a"), 1:2), law_discrete(c(TRUE, FALSE), 1:2))) {
+  labelled <- list(law_discrete(c("z", "a"), 1:2), law_discrete(c(TRUE, FALSE), 1:2))
+  for (target in c(list(law("exp"), law("binom", 5, 0.4)), labelled)) {
     x <- descriptive_sample(target, 60, seed = 1)
     expect_equal(max(drawn(plot_fit(x, target))[[1]]$y), 1)
     qq <- drawn(plot_fit(x, target, "qq"))[[2]]

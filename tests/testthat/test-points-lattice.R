@@ -1,7 +1,10 @@
 test_that("a Korobov rule is exact in its powers", {
   expect_identical(points_lattice(5, 2, scramble = FALSE, generator = 2), cbind(0:4, c(0, 2, 4, 1, 3)) / 5)
   powers <- Reduce(function(z, step) (z * 76543) %% 100003, 1:39, 1, accumulate = TRUE)
-  expect_identical(points_lattice(100003, 40, FALSE, generator = 76543)[c(2, 99999), ], outer(c(1, 99998), powers) %% 100003 / 100003)
+  expect_identical(
+    points_lattice(100003, 40, FALSE, generator = 76543)[c(2, 99999), ],
+    outer(c(1, 99998), powers) %% 100003 / 100003
+  )
 })
 
 test_that("scrambling is one shift, and the tent folds it", {

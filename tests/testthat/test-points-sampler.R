@@ -89,7 +89,9 @@ for (name in names(sequences)) {
 
 test_that("a forked child gives the same points after threads ran in its parent", {
   skip_on_os("windows")
-  work <- function(...) list(points_sobol(2^15, 8, seed = 1), mc_integrate(integrand("sine", 4), n = 2^17, seed = 1)$trace)
+  work <- function(...) {
+    list(points_sobol(2^15, 8, seed = 1), mc_integrate(integrand("sine", 4), n = 2^17, seed = 1)$trace)
+  }
   here <- work()
   expect_identical(parallel::mclapply(1:2, work, mc.cores = 2), list(here, here))
 })

@@ -19,7 +19,10 @@ test_that("each component is the best, by brute force", {
 test_that("large weights and sampled candidates still give a good vector", {
   expect_false(anyDuplicated(lattice_generator(1024, 200, 50)) > 0)
   weights <- 1 / (1:5)^2
-  expect_lt(squared_error(lattice_generator(3000, 5), 3000, weights), 1.5 * squared_error(lattice_generator(2999, 5), 2999, weights))
+  expect_lt(
+    squared_error(lattice_generator(3000, 5), 3000, weights),
+    1.5 * squared_error(lattice_generator(2999, 5), 2999, weights)
+  )
   expect_refused(lattice_generator(2^25, 2), "limit")
   expect_refused(lattice_generator(64, 3, c(1, -1, 1)), "positive")
 })

@@ -10,7 +10,9 @@ test_that("workers give the sequential results, with globals, packages and rando
   })
   calls <- list(
     function(...) mc_integrate(f, n = 1e5, ...)$trace,
-    function(...) mc_expect(f, law("norm"), abs_tol = 0.1, method = "random", strata = stratify(3, "optimal"), ...)$trace,
+    function(...) {
+      mc_expect(f, law("norm"), abs_tol = 0.1, method = "random", strata = stratify(3, "optimal"), ...)$trace
+    },
     function(...) mc_integrate(integrand_cpp("return x[0] * x[1];", 2), n = 2^12, method = "lhs", ...)$trace,
     function(...) mc_simulate(function(x) mean(f(x)), list(x = law("exp")), 20, runs = 70, ...)$runs,
     function(...) compare_methods(f, c("lhs", "sobol"), c(8, 16), exact = 1 / 4, ...)$mse
@@ -24,7 +26,9 @@ test_that("after a long wait in a queue, one round carries the later stages, to 
   skip_if_not_installed("future")
   fit <- mc_integrate(exp, n = 2^16, method = "random", seed = 1)
   state <- open_stage(fit$problem, new_state(fit$problem), 32)
-  run <- list2env(list(problem = fit$problem, state = state, goal = fit$goal, started = now(), waited = 60, pace = 2^20))
+  run <- list2env(
+    list(problem = fit$problem, state = state, goal = fit$goal, started = now(), waited = 60, pace = 2^20)
+  )
   run$goal$parallel <- TRUE
   run_on_workers(run)
   expect_identical(sum(unlist(lapply(run$ahead, function(block) block$segments$count))), 2^16 - 32)
@@ -35,11 +39,16 @@ test_that("after a long wait in a queue, one round carries the later stages, to 
 test_that("an error on a worker is chained, and a killed worker loses only its own share", {
   local_workers()
   here <- Sys.getpid()
-  expect_refused(mc_integrate(function(x) if (Sys.getpid() != here) stop("far away") else x, parallel = TRUE), "far away")
+  expect_refused(
+    mc_integrate(function(x) if (Sys.getpid() != here) stop("far away") else x, parallel = TRUE),
+    "far away"
+  )
 
   marker <- withr::local_tempfile()
   f <- function(x) {
-    if (length(x) > 5000 && Sys.getpid() != here && dir.create(marker, FALSE)) tools::pskill(Sys.getpid(), tools::SIGKILL)
+    if (length(x) > 5000 && Sys.getpid() != here && dir.create(marker, FALSE)) {
+      tools::pskill(Sys.getpid(), tools::SIGKILL)
+    }
     exp(x)
   }
   error <- expect_refused(mc_integrate(f, n = 2^16, parallel = TRUE, seed = 1), "worker")

@@ -17,7 +17,9 @@ test_that("a rule gets the finest grid within n, and its rate", {
     n = 1000, d = c(3, 7), exact = function(d) 2 * (exp(1) - 1)^d, k = 2
   )
   expect_identical(study$n_eval, c(1000, 128, 1000, 128, 729, NA))
-  rates <- summary(compare_methods(exp, c("left", "midpoint", "simpson", "random"), 4^(3:5), exact = exp(1) - 1, seed = 1))
+  rates <- summary(
+    compare_methods(exp, c("left", "midpoint", "simpson", "random"), 4^(3:5), exact = exp(1) - 1, seed = 1)
+  )
   expect_near(rates$rate, c(-1, -2, -4, -0.5), 0.12)
 })
 

@@ -1,6 +1,8 @@
 test_that("the variance with divisor n has the bias -sigma^2 / n", {
   n <- c(4, 16)
-  table <- assess_estimator(function(x) mean((x - mean(x))^2), law("norm", sd = 2), n, truth = 4, repeats = 8000, seed = 1)
+  table <- assess_estimator(
+    function(x) mean((x - mean(x))^2), law("norm", sd = 2), n, truth = 4, repeats = 8000, seed = 1
+  )
   expect_near((table$bias + 4 / n) / table$bias_se, 0, 4)
   expect_relative(table$variance, 32 * (n - 1) / n^2, 0.11)
   expect_refused(assess_estimator(range, qexp, 3, 1), "one number")
