@@ -7,12 +7,17 @@
 #   draws       did it use R's generator in the probe? NULL if that is not known
 #   label       its name in messages
 
+#' The formal arguments of a function, a primitive too
+#' @param fun A function.
+#' @noRd
+formals_of <- function(fun) formals(fun) %||% formals(args(fun) %||% function(...) NULL)
+
 #' The arguments of a function that have no default and are not given in `args`
 #' @param fun A function.
 #' @param args A list, the values of `...`.
 #' @noRd
 free_arguments <- function(fun, args = list()) {
-  formals <- formals(args(fun) %||% function(...) NULL)
+  formals <- formals_of(fun)
   free <- names(formals)[vapply(formals, function(default) is.name(default) && !nzchar(default), NA)]
   free <- free[!free %in% c("...", names(args))]
   # Functions of R and its packages often leave optional arguments without a default.
@@ -29,10 +34,10 @@ free_arguments <- function(fun, args = list()) {
 #' @param ours Character vector, the arguments of the function that the user called.
 #' @noRd
 check_arguments_reach <- function(fun, args, given, ours) {
-  theirs <- names(formals(args(fun) %||% function(...) NULL))
+  theirs <- names(formals_of(fun))
   if (length(theirs) == 0) fail("{.arg f} must take at least one argument, the point.")
   check_not_captured(given, ours[seq_len(match("...", ours) - 1)], theirs)
-  for (name in setdiff(names(args), c(theirs, ""))) {
+  for (name in names(args)[!names(args) %in% c(theirs, "")]) {
     misspelt <- nchar(name) > 4 && min(utils::adist(name, ours, ignore.case = TRUE)) < 2
     if (misspelt || !"..." %in% theirs) fail_unused(name, c(ours, theirs))
   }

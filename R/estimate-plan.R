@@ -168,7 +168,7 @@ open_stage <- function(problem, state, size) {
 #' @param problem A list from `new_problem()`.
 #' @noRd
 block_rows <- function(problem) {
-  floor_power(min(max(2^17 / problem$inputs, 128), 2^15) %/% problem$group)
+  floor_power(min(max(2^18 / problem$inputs, 128), 2^15) %/% problem$group)
 }
 
 #' The next segments of the current stage, with `points` points in all or a few more

@@ -30,7 +30,7 @@ run_estimate <- function(run) {
 #' @noRd
 early_steps <- function(problem, state) {
   if (problem$replicates <= 4 || any(state$done < state$target) || !is_plain(problem)) return(NULL)
-  lapply(unique(round(problem$replicates * c(0.25, 0.5))), function(count) {
+  lapply(ceiling(problem$replicates * c(0.25, 0.5)), function(count) {
     step <- conclude(problem, state, seq_len(count))
     step$n_eval <- step$n_eval * count / problem$replicates
     step

@@ -24,7 +24,7 @@ next_prime <- function(n) {
 #' @noRd
 floor_power <- function(n, base = 2) {
   power <- base^round(log(n, base))
-  power / ifelse(power > n, base, 1)
+  power / base^(power > n)
 }
 
 #' The largest digit times a power of `base` that is at most `n`: a union of whole nets

@@ -46,13 +46,26 @@ point_families <- function() {
 sampler <- function(name, ...) {
   name <- check_choice(name, "name", names(point_families()))
   options <- list(...)
-  known <- names(formals(point_families()[[name]]()$options))
+  known <- names(formals(named_family(name)$options))
   given <- names_or(options)
   for (option in given[!given %in% known | duplicated(given)]) {
     offer <- if (length(known) > 0) toString(known) else "none"
     fail_unused(option, known, i = paste0("The options of \"", name, "\" are: ", offer, "."))
   }
   new_sampler(name, ...)
+}
+
+# Each family, with its default sampler, is built at its first use: a small call asks a dozen times.
+built_families <- new.env()
+
+#' An entry of `point_families()`, with its sampler for no options as `default`
+#' @param name String.
+#' @noRd
+named_family <- function(name) {
+  if (is.null(built_families[[name]])) {
+    built_families[[name]] <- c(point_families()[[name]](), list(default = new_sampler(name)))
+  }
+  built_families[[name]]
 }
 
 #' Build a sampler whose name is known to be right
@@ -72,7 +85,7 @@ as_sampler <- function(method, arg = "method") {
   if (inherits(method, "quasimc_sampler")) return(check_format(method, arg))
   if (is.function(method)) return(user_sampler(method, arg))
   if (!is_string(method)) fail_argument(arg, "a sampler, its name or a function(n, d)", method)
-  new_sampler(check_choice(method, arg, names(point_families())))
+  named_family(check_choice(method, arg, names(point_families())))$default
 }
 
 #' Properties of a sampler
@@ -81,7 +94,7 @@ as_sampler <- function(method, arg = "method") {
 sampler_family <- function(sampler) {
   if (sampler$name == "user") return(list(extensible = FALSE, ordered = TRUE))
   if (!is.null(sampler$options$generator)) return(lattice_rule_family())
-  point_families()[[sampler$name]]()
+  named_family(sampler$name)
 }
 
 is_randomised <- function(sampler) !isFALSE(sampler$options$scramble)
@@ -155,7 +168,7 @@ sample_points <- function(sampler, n, d, seed, kernels = NULL) {
 #' @export
 format.quasimc_sampler <- function(x, ...) {
   if (x$name == "user") return("your function")
-  usual <- new_sampler(x$name)$options
+  usual <- named_family(x$name)$default$options
   if (identical(x$options, usual)) return(x$name)
   changed <- Filter(function(key) !identical(x$options[[key]], usual[[key]]), names(x$options))
   format_call(x$name, x$options[changed], bare = TRUE)

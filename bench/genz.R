@@ -41,13 +41,22 @@ ours <- function(tolerance, ...) {
 contest <- function(work, problems, tolerance, solvers) {
   exact <- vapply(problems, `[[`, 0, "exact")
   solve_all <- lapply(solvers, function(solver) function() suppressWarnings(vapply(problems, solver, 0)))
-  time <- do.call(race, solve_all)
+  time <- do.call(race, c(solve_all, `quasimc's evaluations alone` = integrands_alone(problems, tolerance)))
   within <- vapply(solve_all, function(solve) sum(abs(solve() / exact - 1) <= tolerance), 0)
   data.frame(
-    Problems = work, Method = names(solvers), `Total time` = show_time(time),
-    `Over quasimc's` = show_ratio(time / time[1]), `Within tolerance` = paste(within, "of", length(problems)),
+    Problems = work, Method = names(time), `Total time` = show_time(time),
+    `Over quasimc's` = show_ratio(time / time[1]), `Within tolerance` = c(paste(within, "of", length(exact)), ""),
     check.names = FALSE
   )
+}
+
+# What no pipeline can save: the time inside the integrands, on the points that the tolerance needs.
+integrands_alone <- function(problems, tolerance) {
+  counts <- vapply(problems, function(problem) {
+    mc_integrate(problem$f, d = problem$d, rel_tol = tolerance, seed = problem$seed)$n_eval
+  }, 0)
+  blocks <- Map(function(problem, count) points_sobol(min(count, 2^13), problem$d), problems, counts)
+  function() Map(function(problem, x, count) for (i in seq_len(count / nrow(x))) problem$f(x), problems, blocks, counts)
 }
 
 bench_genz <- function() {

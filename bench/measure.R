@@ -17,7 +17,9 @@ race <- function(...) {
   for (round in 1:9) {
     times[[round]] <- vapply(seq_along(runs), function(i) {
       if (first[i] > 0.5 && round > 2) return(if (round == 3) first[[i]] else NA)
-      seconds(function() for (call in seq_len(batch[i])) runs[[i]]()) / batch[i]
+      once <- function() seconds(function() for (call in seq_len(batch[i])) runs[[i]]()) / batch[i]
+      # A virtual machine can charge for fresh memory at every second large allocation.
+      if (first[i] > 0.5) once() else (once() + once()) / 2
     }, 0)
   }
   setNames(apply(do.call(rbind, times), 2, median, na.rm = TRUE), names(runs))
@@ -29,7 +31,7 @@ scipy <- function(work) {
 
 show_time <- function(time) ifelse(time < 1, paste(signif(1000 * time, 3), "ms"), paste(signif(time, 3), "s"))
 
-show_ratio <- function(ratio) paste0(format(signif(ratio, 3), big.mark = ",", trim = TRUE), "x")
+show_ratio <- function(ratio) paste0(vapply(signif(ratio, 3), format, "", big.mark = ","), "x")
 
 # A row in which ours should be at least `target` times as fast as the peer.
 versus <- function(work, ours, peer, theirs, target) {

@@ -1,6 +1,7 @@
 # Runs the benchmark, and writes its tables into docs/performance.md.  Usage: Rscript bench/run.R [part ...]
 library(quasimc)
 for (file in c("report", "measure", "points", "genz", "scale")) source(sprintf("bench/%s.R", file))
+options(cli.progress_show_after = Inf, warn = 1)
 set.seed(1)
 
 parts <- list(

@@ -64,19 +64,22 @@ bench_growth <- function() {
   on_threads <- function(count) {
     function() withr::with_options(list(quasimc.threads = count), mc_integrate(compiled, n = 2^22))
   }
-  slow <- function(x) vapply(x, function(one) sum(sin(one * 1:5000)), 0)
+  slow <- function(x) vapply(x, function(one) mean(exp(-one * 1:5000 / 5000)), 0)
   before <- future::plan(future::multisession, workers = 2)
   on.exit(future::plan(before))
   gaussian <- function(d, n) function() mc_integrate(integrand("genz_gaussian", d), n = n, replicates = 1)
   t <- race(
-    one = on_threads(1), two = on_threads(2), here = function() mc_integrate(slow, n = 2^17),
-    workers = function() mc_integrate(slow, n = 2^17, parallel = TRUE),
+    one = on_threads(1), two = on_threads(2), here = function() mc_integrate(slow, n = 2^18),
+    workers = function() mc_integrate(slow, n = 2^18, parallel = TRUE),
     base = gaussian(10, 4e6), points = gaussian(10, 4e7), dimension = gaussian(100, 4e6)
   )
   ratio <- c(t[["one"]] / t[["two"]], t[["here"]] / t[["workers"]], t[c("points", "dimension")] / t[["base"]])
   rbind(
     finding("Two threads on a compiled integrand", show_ratio(ratio[1]), "1.8x", ratio[1] >= 1.8),
-    finding("Two workers on a slow R integrand", show_ratio(ratio[2]), "1.7x", ratio[2] >= 1.7),
+    finding(
+      paste("Two workers on an R integrand that takes", show_time(t[["here"]])), show_ratio(ratio[2]), "1.7x",
+      ratio[2] >= 1.7
+    ),
     finding("Time for ten times the points", show_ratio(ratio[3]), "11x", ratio[3] <= 11),
     finding("Time for ten times the dimension", show_ratio(ratio[4]), "11x", ratio[4] <= 11)
   )
