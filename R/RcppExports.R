@@ -53,8 +53,8 @@ cpp_quantiles <- function(kernels, u) {
     .Call(`_quasimc_cpp_quantiles`, kernels, u)
 }
 
-cpp_affine <- function(law, z) {
-    .Call(`_quasimc_cpp_affine`, law, z)
+cpp_affine <- function(law, z, names) {
+    .Call(`_quasimc_cpp_affine`, law, z, names)
 }
 
 cpp_panels <- function(fun, from, to, noise) {

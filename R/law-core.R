@@ -126,7 +126,8 @@ law_map <- function(law, u, kernels = NULL) {
   x <- x %||% if (is.null(kernels)) kind$quantile(law, u[, 1]) else u
   if (law$labelled) return(x)
   if (!is.matrix(x)) dim(x) <- c(length(x), 1)
-  if (!is.null(law$names)) dimnames(x) <- list(NULL, law$names)
+  # Naming the columns copies them, so compiled code names its own.
+  if (!is.null(law$names) && !identical(dimnames(x)[[2]], law$names)) dimnames(x) <- list(NULL, law$names)
   if (!is.double(x)) storage.mode(x) <- "double"
   x
 }

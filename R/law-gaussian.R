@@ -160,7 +160,7 @@ gaussian_kind <- function() {
   list(
     label = function(law) sprintf("%s(%d variables, %s)", law$name, law$variables, law$how),
     kernels = function(law) normal_kernels(law$inputs),
-    finish = function(law, z, mapped) cpp_affine(law, z),
+    finish = function(law, z, mapped) cpp_affine(law, z, law$names),
     quantile = function(law, p) {
       q <- outer(stats::qnorm(p), sd(law)) + rep(law$mean, each = length(p))
       if (law$variables == 1) q[, 1] else q

@@ -110,7 +110,9 @@ joint_kind <- function() {
     label = joint_label,
     kernels = function(law) {
       fused <- vapply(law$margins, function(margin) simple(margin) && is_fusable(margin), NA)
-      if (is.null(law$copula) && all(fused)) unlist(lapply(unname(law$margins), law_do, "kernels"), FALSE)
+      if (is.null(law$copula) && all(fused)) {
+        `names<-`(unlist(lapply(law$margins, law_do, "kernels"), FALSE), law$names)
+      }
     },
     finish = function(law, u, mapped) if (!mapped) joint_map(law, u),
     prepare = function(law) {

@@ -160,13 +160,14 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_affine
-Rcpp::NumericMatrix cpp_affine(const Rcpp::List& law, const Rcpp::NumericMatrix& z);
-RcppExport SEXP _quasimc_cpp_affine(SEXP lawSEXP, SEXP zSEXP) {
+Rcpp::NumericMatrix cpp_affine(const Rcpp::List& law, const Rcpp::NumericMatrix& z, SEXP names);
+RcppExport SEXP _quasimc_cpp_affine(SEXP lawSEXP, SEXP zSEXP, SEXP namesSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type law(lawSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type z(zSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_affine(law, z));
+    Rcpp::traits::input_parameter< SEXP >::type names(namesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_affine(law, z, names));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -345,7 +346,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_integrand", (DL_FUNC) &_quasimc_cpp_integrand, 2},
     {"_quasimc_cpp_fused", (DL_FUNC) &_quasimc_cpp_fused, 4},
     {"_quasimc_cpp_quantiles", (DL_FUNC) &_quasimc_cpp_quantiles, 2},
-    {"_quasimc_cpp_affine", (DL_FUNC) &_quasimc_cpp_affine, 2},
+    {"_quasimc_cpp_affine", (DL_FUNC) &_quasimc_cpp_affine, 3},
     {"_quasimc_cpp_panels", (DL_FUNC) &_quasimc_cpp_panels, 4},
     {"_quasimc_cpp_panel_cdf", (DL_FUNC) &_quasimc_cpp_panel_cdf, 2},
     {"_quasimc_cpp_invert", (DL_FUNC) &_quasimc_cpp_invert, 3},

@@ -12,7 +12,7 @@
 namespace quasimc {
 
 // Uninitialised, on huge pages where the system has them.
-Rcpp::NumericMatrix new_matrix(std::size_t rows, std::size_t columns);
+Rcpp::NumericMatrix new_matrix(std::size_t rows, std::size_t columns, SEXP names = R_NilValue);
 Rcpp::NumericVector new_vector(std::size_t length);
 
 // A whole number of magnitude at most 2^53, as 64 bits.

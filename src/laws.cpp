@@ -94,10 +94,10 @@ Rcpp::NumericVector cpp_quantiles(const Rcpp::List& kernels, const Rcpp::Numeric
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_affine(const Rcpp::List& law, const Rcpp::NumericMatrix& z) {
+Rcpp::NumericMatrix cpp_affine(const Rcpp::List& law, const Rcpp::NumericMatrix& z, SEXP names) {
   const quasimc::Affine affine = quasimc::make_affine(law);
   const std::size_t rows = z.nrow();
-  Rcpp::NumericMatrix x = quasimc::new_matrix(rows, affine.outputs);
+  Rcpp::NumericMatrix x = quasimc::new_matrix(rows, affine.outputs, names);
   const std::size_t grain = 32 * (1 + (1 << 15) / (affine.inputs * affine.outputs));
   quasimc::parallel_runs(rows, grain,
                          [&, in = z.begin(), out = x.begin()](std::size_t first, std::size_t n) {

@@ -66,13 +66,13 @@ std::vector<Segment> make_segments(const Rcpp::List& segments, double seed) {
 
 }  // namespace quasimc
 
-// `kernels` is empty, or has a quantile function for each column.
+// `kernels` is empty, or has a quantile function for each column, under the column's name.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_points(const Rcpp::List& spec, const Rcpp::List& segments, int d,
                                double seed, const Rcpp::List& kernels) {
   const std::vector<quasimc::Segment> parts = quasimc::make_segments(segments, seed);
   const quasimc::Margins margins = quasimc::make_margins(kernels);
-  Rcpp::NumericMatrix points = quasimc::new_matrix(quasimc::total_count(parts), d);
+  Rcpp::NumericMatrix points = quasimc::new_matrix(quasimc::total_count(parts), d, kernels.names());
   quasimc::fill_segments(*quasimc::make_sampler(spec), parts, d, points.begin(),
                          [&](std::uint32_t coordinate, double* x, std::size_t n) {
                            if (!margins.empty()) margins[coordinate]->apply(x, n);

@@ -19,9 +19,10 @@ Rcpp::NumericVector new_vector(std::size_t length) {
   return result;
 }
 
-Rcpp::NumericMatrix new_matrix(std::size_t rows, std::size_t columns) {
+Rcpp::NumericMatrix new_matrix(std::size_t rows, std::size_t columns, SEXP names) {
   Rcpp::NumericVector result = new_vector(rows * columns);
   result.attr("dim") = Rcpp::Dimension(rows, columns);
+  if (names != R_NilValue) result.attr("dimnames") = Rcpp::List::create(R_NilValue, names);
   return {static_cast<SEXP>(result)};
 }
 

@@ -3,7 +3,9 @@
 #ifndef QUASIMC_ESTIMATE_TAILS_H
 #define QUASIMC_ESTIMATE_TAILS_H
 
-#include "estimate/summary.h"
+#include <vector>
+
+#include "runtime/simd.h"
 
 namespace quasimc {
 
@@ -33,16 +35,8 @@ inline void keep_extremes(std::vector<double>& kept, const double* x, std::size_
   } else {
     const double low = kept[kTail - 1];
     const double high = kept[kTail];
-    const auto outside = [=](std::size_t i) { return (x[i] < low) | (x[i] > high); };
-    vectorised([&] {
-      for_tiles(n, 64, [&](std::size_t first, std::size_t count) {
-        if (sum_lanes(count, [=](std::size_t i) { return select(outside(first + i), 1, 0); }) > 0) {
-          for (std::size_t i = first; i < first + count; ++i) {
-            if (outside(i)) found.push_back(x[i]);
-          }
-        }
-      });
-    });
+    const auto outside = [=](std::size_t i) -> bool { return (x[i] < low) | (x[i] > high); };
+    vectorised([&] { for_each_where(n, outside, [&](std::size_t i) { found.push_back(x[i]); }); });
   }
   detail::drop_middle(found, false);
   std::sort(found.begin(), found.end());

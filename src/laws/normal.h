@@ -48,10 +48,9 @@ QUASIMC_INLINE void normal_tile(double* x, std::size_t n) {
   std::array<double, kTile> root;
   std::array<double, kTile> z;
   std::size_t tails = 0;
-  for (std::size_t i = 0; i < n; ++i) {
-    places[tails] = static_cast<std::uint16_t>(i);
-    tails += static_cast<std::size_t>(std::abs(x[i] - 0.5) > 0.425);
-  }
+  for_each_where(
+      n, [=](std::size_t i) { return std::abs(x[i] - 0.5) > 0.425; },
+      [&](std::size_t i) { places[tails++] = static_cast<std::uint16_t>(i); });
   for (std::size_t i = 0; i < tails; ++i) {
     p[i] = x[places[i]];
     root[i] = -std::log(std::min(p[i], 1 - p[i]));

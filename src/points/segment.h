@@ -28,7 +28,7 @@ using Finish = std::function<void(std::uint32_t, double*, std::size_t)>;
 // Writes the segments one below the other into a column-major matrix.
 inline void fill_segments(const Sampler& sampler, const std::vector<Segment>& segments,
                           std::size_t d, double* out, const Finish& finish) {
-  constexpr std::size_t kLeastTask = std::size_t{1} << 16;
+  constexpr std::size_t kLeastTask = std::size_t{1} << 14;
   constexpr std::size_t kMostTask = std::size_t{1} << 20;
   constexpr std::size_t kRun = 2048;
   constexpr std::size_t kSetUp = 256;  // what a column costs to build, in values

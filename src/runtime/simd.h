@@ -28,8 +28,10 @@
 // clang vectorises at -O2 without being asked, and warns when asked in vain.
 #if defined(_OPENMP) && !defined(__clang__)
 #define QUASIMC_SIMD _Pragma("omp simd")
+#define QUASIMC_SIMD_INTO_MASK _Pragma("omp simd reduction(| : mask)")
 #else
 #define QUASIMC_SIMD
+#define QUASIMC_SIMD_INTO_MASK
 #endif
 
 #define QUASIMC_INLINE inline __attribute__((always_inline))
@@ -121,6 +123,17 @@ template <class Visit>
 QUASIMC_INLINE void for_tiles(std::size_t n, std::size_t size, Visit visit) {
   for (std::size_t offset = 0; offset < n; offset += size)
     visit(offset, std::min(size, n - offset));
+}
+
+// Calls visit(i), in order, for each i below n that passes the test. Few should.
+template <class Test, class Visit>
+QUASIMC_INLINE void for_each_where(std::size_t n, Test test, Visit visit) {
+  for_tiles(n, 64, [&](std::size_t first, std::size_t count) {
+    std::uint64_t mask = 0;
+    QUASIMC_SIMD_INTO_MASK
+    for (std::uint64_t i = 0; i < count; ++i) mask |= std::uint64_t{test(first + i)} << i;
+    for (; mask != 0; mask &= mask - 1) visit(first + __builtin_ctzll(mask));
+  });
 }
 
 // Square roots in place. std::sqrt may set errno, which stops a loop from being vectorised.
