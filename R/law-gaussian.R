@@ -46,9 +46,10 @@ law_brownian <- function(times, construction = "pca") {
   steps <- diff(c(0, times))
   moving <- steps > 0 | length(times) == 1
   walk <- outer(seq_along(times), which(moving), function(i, j) (i >= j) * sqrt(steps[j]))
+  even <- all(abs(steps[moving] - max(steps)) <= 1e-11 * max(steps))
   factor <- switch(construction,
     walk = walk,
-    pca = cpp_principal_root(walk),
+    pca = if (even) even_principal_root(cumsum(moving), mean(steps[moving])) else cpp_principal_root(walk),
     bridge = if (length(times) == 1) walk else bridge_root(times)
   )
   gaussian_law(0 * times, factor, "brownian", construction, NULL)
@@ -80,7 +81,8 @@ check_covariance <- function(x, arg) {
     )
   }
   x <- x / 2 + t(x) / 2
-  if (cpp_eigenvalues(standardise(x))[1] < -1e-10) {
+  # The root has full rank if no eigenvalue is below -1e-10.
+  if (ncol(cpp_cholesky(standardise(x) + diag(1e-10, nrow(x)))) < nrow(x) || any(diag(x) < 0)) {
     fail(
       "{.arg {arg}} must be positive semi-definite.",
       x = "It has the negative eigenvalue {signif(cpp_eigenvalues(x)[1], 3)}."
@@ -115,6 +117,16 @@ standardise <- function(sigma) {
 #' @param sigma Numeric matrix.
 #' @noRd
 covariance_root <- function(sigma) cpp_cholesky(standardise(sigma)) * sqrt(abs(diag(sigma)))
+
+#' The principal axes of a Brownian path with equal steps, which are sine waves
+#' @param place Numeric vector, the number of steps up to each time.
+#' @param step A number, their length.
+#' @noRd
+even_principal_root <- function(place, step) {
+  period <- 2 * max(place) + 1
+  frequency <- (2 * seq_len(max(place)) - 1) / period
+  sinpi(outer(place, frequency)) * rep(sqrt(step / period) / sinpi(frequency / 2), each = length(place))
+}
 
 #' The root of the Brownian bridge: each column is a tent between two times already drawn
 #' @param times Numeric vector.

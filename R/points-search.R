@@ -65,7 +65,7 @@ lattice_orbits <- function(n) {
     padded <- if (stats::nextn(size) == size) size else stats::nextn(2 * size)
     list(
       z = pmin(powers, m - powers), kernel = kernel, copies = 1 + (m > 2), product = rep(1, size),
-      spectrum = stats::fft(rep_len(kernel, padded))
+      spectrum = fourier(rep_len(kernel, padded))
     )
   })
 }
@@ -90,7 +90,7 @@ fast_search <- function(n, weights, score = NULL) {
   for (weight in weights) {
     sums <- lapply(orbits, function(orbit) {
       padded <- c(orbit$product, numeric(length(orbit$spectrum) - length(orbit$product)))
-      both <- stats::fft(Conj(stats::fft(padded)) * orbit$spectrum, inverse = TRUE)
+      both <- fourier(Conj(fourier(padded)) * orbit$spectrum, inverse = TRUE)
       orbit$copies * Re(both[seq_along(orbit$product)]) / length(padded)
     })
     size <- sum(vapply(orbits, function(orbit) sum(abs(orbit$product)), 0))
@@ -107,18 +107,29 @@ fast_search <- function(n, weights, score = NULL) {
   chosen
 }
 
+#' The discrete Fourier transform. R would run many long ones before it looked for Ctrl-C
+#' @param x Numeric or complex vector.
+#' @param inverse Logical.
+#' @noRd
+fourier <- function(x, inverse = FALSE) {
+  if (length(x) > 2^16) Sys.sleep(0)
+  stats::fft(x, inverse)
+}
+
 #' Component by component, one candidate at a time
 #' @param n A whole number.
 #' @inheritParams fast_search
 #' @noRd
 direct_search <- function(n, weights) {
-  units <- as.double(which(common_factor(seq_len(n %/% 2), n) == 1))
-  if (length(weights) * n * min(length(units), if (n > 1024) 128) > 2^34) {
+  if (length(weights) * n * (if (n > 1024) 128 else n / 2) > 2^34) {
     fail(
       "The search for {.arg n} = {format_count(n)} in {length(weights)} dimensions is past the limit of work.",
       i = "A prime, such as {next_prime(n)}, or a power of two is much faster."
     )
   }
+  units <- as.double(seq_len(n %/% 2))
+  primes <- cpp_primes(n %/% 2)
+  for (factor in primes[n %% primes == 0]) units <- units[units %% factor != 0]
   kernel <- function(z) {
     spec <- list(kind = "lattice", generator = z, scramble = FALSE, tent = FALSE)
     lattice_kernel(cpp_points(spec, whole_segments(n), length(z), 0, list()))

@@ -2,6 +2,8 @@
 // compile.
 #include <RcppArmadillo.h>
 
+#include "runtime/threads.h"
+
 namespace {
 
 // Largest first.
@@ -19,18 +21,26 @@ std::vector<double> cpp_eigenvalues(const arma::mat& symmetric) {
 }
 
 // A lower triangular L with L L' = cor. A variable that earlier ones determine gets no column.
+// LAPACK's own routine allows neither that nor an interrupt.
 // [[Rcpp::export(rng = false)]]
 arma::mat cpp_cholesky(const arma::mat& cor) {
   constexpr double kLeastPivot = 1e-13;
+  constexpr arma::uword kPanel = 64;
   const arma::uword d = cor.n_rows;
-  arma::mat root;
-  if (arma::chol(root, cor, "lower") && arma::square(root.diag()).min() > kLeastPivot) return root;
-  root.zeros(d, d);
+  arma::mat root(d, d, arma::fill::zeros);
   arma::uword rank = 0;
-  for (arma::uword j = 0; j < d; ++j) {
-    const arma::vec rest = cor.col(j) - root * root.row(j).t();
-    if (rest[j] <= kLeastPivot) continue;
-    root.col(rank++).tail(d - j) = rest.tail(d - j) / std::sqrt(rest[j]);
+  for (arma::uword first = 0; first < d; first += kPanel) {
+    const arma::uword width = std::min(kPanel, d - first);
+    const arma::mat earlier = root.submat(first, 0, arma::size(d - first, rank));
+    arma::mat rest = cor.submat(first, first, arma::size(d - first, width)) -
+                     earlier * earlier.head_rows(width).t();
+    for (arma::uword j = 0; j < width; ++j) {
+      if (rest(j, j) <= kLeastPivot) continue;
+      const arma::vec column = rest.col(j) / std::sqrt(rest(j, j));
+      root.col(rank++).tail(d - first - j) = column.tail(d - first - j);
+      for (arma::uword k = j + 1; k < width; ++k) rest.col(k) -= column[k] * column;
+    }
+    quasimc::poll_interrupt();
   }
   return root.head_cols(std::max<arma::uword>(rank, 1));
 }

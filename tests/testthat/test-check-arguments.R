@@ -66,3 +66,7 @@ test_that("a wrong or missing argument gives a result or a quasimc_error, and no
   }
   expect_identical(faults, character())
 })
+
+test_that("input past a limit is refused, with the limit", {
+  for (i in seq_along(past_limits)) expect_refused(eval(past_limits[[i]]), names(past_limits)[i])
+})

@@ -33,3 +33,19 @@ test_that("a bad covariance says what is wrong with it", {
   expect_refused(law_mvnorm(1:3, diag(2)), "3 values")
   expect_refused(law_brownian(c(1, 0.5)), "increasing")
 })
+
+test_that("the closed form for equal steps, and a root of several panels, agree with R's decompositions", {
+  for (times in list(1:40 / 7, 0:5, 3)) {
+    root <- t(law_brownian(times)$factors)
+    sigma <- outer(times, times, pmin)
+    expect_near(tcrossprod(root), sigma, 1e-12)
+    expect_near(crossprod(root), diag(eigen(sigma)$values[seq_len(ncol(root))], ncol(root)), 1e-11)
+  }
+  sigma <- 0.9^abs(outer(1:150, 1:150, `-`))
+  expect_near(law_mvnorm(0, sigma)$factors, chol(sigma), 1e-13)
+  twice <- sigma[c(1:70, 1:150), c(1:70, 1:150)]
+  expect_identical(law_mvnorm(0, twice)$inputs, 150L)
+  expect_near(crossprod(law_mvnorm(0, twice)$factors), twice, 1e-13)
+  sigma[1, 150] <- sigma[150, 1] <- 0.9
+  expect_refused(law_mvnorm(0, sigma), "negative eigenvalue")
+})
