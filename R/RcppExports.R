@@ -21,6 +21,10 @@ cpp_tail_index <- function(extremes) {
     .Call(`_quasimc_cpp_tail_index`, extremes)
 }
 
+cpp_largest_step <- function(x, reach, least) {
+    .Call(`_quasimc_cpp_largest_step`, x, reach, least)
+}
+
 cpp_weigh <- function(values, log_weight) {
     .Call(`_quasimc_cpp_weigh`, values, log_weight)
 }

@@ -79,7 +79,7 @@ fail_coordinates <- function(takes, d, names, label) {
   fail(
     "{.arg {label}} has the arguments {.arg {takes}}, but there {cli::qty(d)}{?is/are} {d} coordinate{?s}.",
     x = if (!is.null(names)) "The coordinates are named {.val {names}}.",
-    i = "Give its other arguments by name, or use {.fn law_joint} or {.arg d} for more coordinates."
+    i = "Give its other arguments by name, or add coordinates: {.arg d} for a region, {.fn law_joint} for a law."
   )
 }
 
@@ -242,7 +242,9 @@ fail_value <- function(label, value, point) {
   fail(
     "{.arg {label}} is {value} at the point {format_point(point)}.",
     i = "It must be finite wherever it is sampled.",
-    i = if (huge) "If a factor overflows this far out, add logarithms, or use finite bounds."
+    i = if (is.na(value) && !is.nan(value)) "An index past the last coordinate gives NA: is the dimension right?",
+    i = if (huge) "If a factor overflows this far out, add logarithms, or use finite bounds.",
+    class = "quasimc_not_finite"
   )
 }
 

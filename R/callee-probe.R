@@ -32,13 +32,39 @@ find_mode <- function(callee, x) {
   block <- try_block(callee, x)
   if (is.null(block)) return(pointwise_or_fail(callee, x))
   singly <- with_mode(callee, if (block$callee$mode == "vector") "point" else "row")
+  if (isTRUE(block$callee$draws)) {
+    mode <- drawing_mode(block$callee, singly, x)
+    if (!is.null(mode)) return(with_mode(block$callee, mode))
+  }
   if (agree(block$values, try_values(singly, x))) return(block$callee)
   # A function of blocks may fail on one row, where R drops a dimension.
   points <- try_values(with_mode(callee, "point"), x)
   halves <- try_halves(block$callee, x)
   if (agree(block$values, points) || agree(block$values, halves)) return(c(block$callee, needs_rows = TRUE))
-  if (is.null(points) || !is.null(halves) && ncol(points) != ncol(halves)) fail_entangled(callee)
+  if (is.null(points)) fail_entangled(callee)
   with_mode(callee, "point")
+}
+
+#' The mode of a function that draws random numbers, where their count tells it; or `NULL`
+#'
+#' Values alone cannot: one draw of a die for the whole block may match one for each point, and two
+#' draws for each point come in another order when the points come together.
+#' @param callee,singly Lists from `new_callee()`, for a block and for one point at a time.
+#' @param x A block of points.
+#' @noRd
+drawing_mode <- function(callee, singly, x) {
+  drawn <- function(callee, x) {
+    with_stream(seed = 0, if (!is.null(attempt(call_raw(callee, x)))) globalenv()$.Random.seed)
+  }
+  together <- drawn(callee, x)
+  if (identical(together, drawn(singly, take_rows(x, 1)))) return(singly$mode)
+  if (!identical(together, drawn(singly, x))) return(NULL)
+  values <- try_values(callee, x)
+  unmoved <- function(i) {
+    alike <- try_values(callee, take_rows(x, rep(i, NROW(x))))
+    identical(dim(alike), dim(values)) && agree(values[i, , drop = FALSE], alike[i, , drop = FALSE])
+  }
+  if (all(vapply(seq_len(NROW(x)), unmoved, NA))) callee$mode
 }
 
 #' The mode of a function that cannot take a block. If it takes no point either, its error is raised
@@ -67,9 +93,11 @@ try_values <- function(callee, x) {
 }
 
 try_halves <- function(callee, x) {
+  # Every row moves by one place, which shows a constant that is recycled along the rows.
+  last <- NROW(x)
   attempt(with_stream(seed = 0, rbind(
-    evaluate(callee, take_rows(x, 1:3), FALSE), evaluate(callee, take_rows(x, -(1:3)), FALSE)
-  )))
+    evaluate(callee, take_rows(x, c(last, 1:2)), FALSE), evaluate(callee, take_rows(x, 3:(last - 1)), FALSE)
+  )[c(2:last, 1), , drop = FALSE]))
 }
 
 #' Try the whole block; gives the callee that worked and its values, or `NULL`

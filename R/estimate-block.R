@@ -33,6 +33,7 @@ summarise_block <- function(runner, segments) {
   }
   list(
     segments = segments, names = dimnames(values)[[2]], values = values,
+    witness = take_witness(segments, values),
     logical = is.logical(values) || isTRUE(attr(values, "logical")),
     summaries = cpp_summarise(values, segments$count, uses_clt(runner$problem))
   )

@@ -67,9 +67,9 @@ usable_replicates <- function(problem, state) {
 
 #' The estimate of each output: a list of `estimate`, `std_error`, `cor`, `df`, `n_eval` and more
 #' @inheritParams by_replicate
-#' @param used Integer vector of the replicates to use.
 #' @noRd
-conclude <- function(problem, state, used = usable_replicates(problem, state)) {
+conclude <- function(problem, state) {
+  used <- usable_replicates(problem, state)
   k <- ncol(state$extremes)
   if (length(used) == 0) {
     result <- mean_of_rows(matrix(0, 1, k))
@@ -84,28 +84,6 @@ conclude <- function(problem, state, used = usable_replicates(problem, state)) {
   if (!is_plain(problem)) result <- apply_controls(problem, result)
   result$std_error[is.nan(result$std_error)] <- NA
   floor_error(problem, state, result)
-}
-
-#' Replace a standard error of zero that is luck
-#'
-#' The replicates of a step function can all tie. The error is then still of the size of the step
-#' over the number of points. If every value is zero, or every one is `TRUE`, nothing is known.
-#' @inheritParams by_replicate
-#' @param result A list from `conclude()`.
-#' @noRd
-floor_error <- function(problem, state, result) {
-  outputs <- seq_along(result$estimate)
-  rows <- nrow(state$extremes)
-  low <- state$extremes[1, outputs]
-  high <- state$extremes[rows, outputs]
-  result$unseen <- low == high & (high == 0 | state$logical & high == 1)
-  if (!is_plain(problem)) result$unseen <- is_unseen(problem, state, result$unseen)
-  result$std_error[result$unseen] <- NA
-  tied <- which(result$std_error <= 1e-14 * (high - low) & high > low)
-  if (length(tied) == 0 || isTRUE(sampler_family(problem$sampler)$midpoints)) return(result)
-  steps <- state$extremes[2, tied] == low[tied] | state$extremes[rows - 1, tied] == high[tied]
-  result$std_error[tied[steps]] <- sqrt(2) * (high - low)[tied[steps]] / sum(state$done)
-  result
 }
 
 #' The half-width of Student's interval, or of the normal one if `df` is infinite

@@ -28,13 +28,18 @@
 #' aim is `rel_tol = 5e-4`, three significant digits; an integral that cannot be told from zero
 #' stops at 0.001% of the integral of `abs(f)`, or at up to 0.2% if that takes a million evaluations.
 #'
+#' Even points can hide a jump or a long tail from all replicates alike. So the standard error is
+#' never below what the largest jump and the tails among the values seen could cause.
+#'
 #' A warning, with `converged = FALSE`, tells of a goal that was not reached, of an integrand that
 #' was zero at every point, and of one that a few extreme values dominate. No method can warn of a
-#' narrow peak that no point has hit, on top of an integrand that is well behaved elsewhere.
+#' narrow peak or a rare event that no point has hit, on top of an integrand that is well behaved
+#' elsewhere. A run to a tolerance may stop at 1024 points, so give `n` if you expect one.
 #'
 #' @section The region:
 #' Bounds are recycled to `d`, may be infinite, and change the sign when reversed. In a list, a
-#' bound may be a function of the earlier coordinates, written as an integrand is. With spherical
+#' bound may be a function of the earlier coordinates, written as an integrand is, which also gets
+#' any of `...` that it names. With spherical
 #' coordinates the bounds are on \eqn{(r, \phi_1, \ldots, \phi_{d-1})}{(r, angle 1, ..., angle d-1)},
 #' where \eqn{x_1 = r \cos \phi_1}{x1 = r cos(angle 1)}, the last angle runs up to \eqn{2\pi}{2 pi}
 #' and the others up to \eqn{\pi}{pi}; with cylindrical ones they are on \eqn{(r, \phi, z)}{(r, angle, z)}.

@@ -189,7 +189,8 @@ next_segments <- function(problem, state, points) {
   place <- state$done[cell] + piece * (sequence(pieces) - 1)
   segments <- list(
     cell = cell, place = place, replicate = cell - 1, first = place,
-    count = pmin.int(state$target[cell] - place, piece), size = added[cell]
+    count = pmin.int(state$target[cell] - place, piece), size = added[cell],
+    opens = cell == 1 & place == state$start[1]
   )
   if (sampler_family(problem$sampler)$extensible) return(segments)
   segments$replicate <- cell - 1 + (state$stage - 1) * length(added)

@@ -16,6 +16,9 @@
 #' the same nodes. It is a good estimate for a smooth integrand, and can be far too small for one
 #' with a jump; it is `NA` with too few panels.
 #'
+#' Every rule but the midpoint has nodes on the boundary, where `f` must be finite. On an infinite
+#' range it must then fall at least as fast as \eqn{1/x^2}.
+#'
 #' @inheritSection mc_integrate The integrand
 #' @inheritSection mc_integrate The region
 #' @inheritParams mc_integrate
@@ -25,7 +28,7 @@
 #' @param derivative_bound Number \eqn{M_k}, a numeric vector with one for each axis, or `NULL`. It
 #'   needs a finite box.
 #' @return An object of class `quasimc_quadrature`: a list of `estimate`, `error`, `n_eval`, `rule`,
-#'   `n` and, with `derivative_bound`, the guaranteed `bound`.
+#'   `n` and, with `derivative_bound`, the guaranteed `bound`. It answers `coef()` and `as.data.frame()`.
 #' @references Manga (2021). Quasi-Monte-Carlo : un intermédiaire entre les méthodes déterministes
 #'   et les méthodes Monte-Carlo, chapter 2.
 #' @family estimators
@@ -49,7 +52,12 @@ quadrature <- function(f, lower = 0, upper = 1, ..., d = NULL, n = 100, rule = "
   }
   bound <- if (!is.null(derivative_bound)) error_bound(quadrature_rules[[rule]], region, n, derivative_bound)
   options <- list(method = "random", seed = 0, vectorised = vectorised, antithetic = FALSE)
-  sums <- sum_grid(new_problem(f, args, list(region = region), options), rule, n)
+  problem <- new_problem(f, args, list(region = region), options)
+  if (is.null(region$volume)) check_infinite_ends(problem, quadrature_rules[[rule]], n)
+  sums <- withCallingHandlers(sum_grid(problem, rule, n), quasimc_not_finite = function(error) {
+    if (rule != "midpoint") error$footer <- c(i = "If that is on the boundary, `rule = \"midpoint\"` avoids it.")
+    rlang::cnd_signal(error)
+  })
   result <- c(sums, list(n_eval = if (is_empty(region)) 0 else n_eval, rule = rule, n = n))
   result$bound <- bound
   new_object(result, "quasimc_quadrature")
@@ -142,6 +150,15 @@ sum_grid <- function(problem, rule, n) {
   colnames(sums) <- output_names(colnames(values), ncol(values))
   estimate <- colSums(sums[1:2, , drop = FALSE])
   list(estimate = estimate, error = abs(colSums(sums[3:4, , drop = FALSE]) - estimate))
+}
+
+#' @export
+coef.quasimc_quadrature <- function(object, ...) object$estimate
+
+#' @export
+as.data.frame.quasimc_quadrature <- function(x, ...) {
+  figures <- lapply(x[intersect(c("estimate", "error", "bound", "n_eval", "rule"), names(x))], unname)
+  data.frame(output = names(x$estimate) %||% "f", figures)
 }
 
 #' @export

@@ -13,13 +13,35 @@ new_region <- function(lower, upper, d, coordinates, f, args) {
   d <- region_dimension(bounds, d, coordinates, integrand_dimension(f) %||% length(takes))
   region <- c(list(d = d, coordinates = coordinates), lapply(bounds, rep_len, d))
   check_angles(region, bounds)
+  check_region_names(names(lower), names(upper), takes, coordinates)
   fixed <- is.numeric(region$lower) && is.numeric(region$upper)
   if (fixed && coordinates == "cartesian") {
     volume <- prod(region$upper - region$lower)
     if (isTRUE(abs(log(abs(volume))) < 300)) region$volume <- volume
   }
   if (fixed) return(region)
-  probe_bounds(region, if (length(takes) > 1 && coordinates == "cartesian") takes)
+  probe_bounds(region, if (length(takes) > 1 && coordinates == "cartesian") takes, args)
+}
+
+#' Catch names that show another meaning than the one that position gives
+#' @param lower,upper Character vectors or `NULL`, the names of the bounds.
+#' @param takes Character vector, the arguments of `f` that get coordinates.
+#' @param coordinates String.
+#' @noRd
+check_region_names <- function(lower, upper, takes, coordinates) {
+  shuffled <- function(a, b) length(a) > 1 && setequal(a, b) && !identical(a, b)
+  if (shuffled(lower, upper) || shuffled(lower, takes) || shuffled(upper, takes)) {
+    fail(
+      "Bounds go by position, and their names are in another order.",
+      i = "Put {.arg lower}, {.arg upper} and the arguments of {.arg f} in one order."
+    )
+  }
+  if (coordinates != "cartesian" && isTRUE(takes[1] %in% c("r", "rho", "radius"))) {
+    caution(
+      "{.arg f} gets Cartesian points, so its argument {.arg {takes[1]}} is not the radius.",
+      i = "Write it in x, y and so on. Only the bounds are in {coordinates} coordinates."
+    )
+  }
 }
 
 #' Check one set of bounds; gives a numeric vector, or a list if a bound is a function
@@ -84,8 +106,9 @@ check_angles <- function(region, bounds) {
 #' Turn each bound that is a function into a callee
 #' @param region A list from `new_region()`.
 #' @param names Character vector, the integrand's names for the coordinates, or `NULL`.
+#' @param args A list, the values of `...`. A bound gets those that it names.
 #' @noRd
-probe_bounds <- function(region, names) {
+probe_bounds <- function(region, names, args) {
   x <- probe_points(region$d)
   for (j in seq_len(region$d)) {
     earlier <- x[, seq_len(j - 1), drop = FALSE]
@@ -93,7 +116,8 @@ probe_bounds <- function(region, names) {
       bound <- region[[side]][[j]]
       if (!is.function(bound)) next
       label <- sprintf("%s[[%d]]", side, j)
-      region[[side]][[j]] <- bound_callee(bound, earlier, names[seq_len(j - 1)], label)
+      own <- args[names(args) %in% names(formals_of(bound))]
+      region[[side]][[j]] <- bound_callee(bound, own, earlier, names[seq_len(j - 1)], label)
     }
     x[, j] <- map_coordinate(region, j, x)$x
   }
@@ -105,10 +129,11 @@ probe_bounds <- function(region, names) {
 #' @param earlier Numeric matrix of trial points.
 #' @param names Character vector of their names, or `NULL`.
 #' @param label String.
+#' @param args A list of its further arguments.
 #' @noRd
-bound_callee <- function(fun, earlier, names, label) {
-  callee <- new_callee(fun, list(), ncol(earlier), names, label)
-  named <- if (is.null(callee$columns)) match(callee$takes, names) else NA
+bound_callee <- function(fun, args, earlier, names, label) {
+  callee <- new_callee(fun, args, ncol(earlier), names, label)
+  named <- if (is.null(callee$columns)) match(callee$takes, names %||% "r") else NA
   if (!is.na(named) && (named > 1 || !identical(ncol(try_values(callee, earlier)), 1L))) {
     whole <- named == 1 && identical(ncol(try_values(with_mode(callee, "point"), earlier)), 1L)
     if (!whole) callee$columns <- named

@@ -11,7 +11,7 @@ run_estimate <- function(run) {
     steps <- c(steps, list(conclude(run$problem, state)))
   }
   result <- steps[[length(steps)]]
-  if (state$stage == 1) steps <- c(early_steps(run$problem, state), steps)
+  if (state$stage == 1) steps <- c(early_steps(run$problem, state, result), steps)
   heavy <- is_heavy(state, result) & run$problem$error_bar
   verdict <- run$verdict %||% "cut short"
   doubtful <- any(heavy | result$unseen)
@@ -27,13 +27,15 @@ run_estimate <- function(run) {
 #' For a sample taken in one stage, the estimates from its first few replicates
 #' @param problem A list from `new_problem()`.
 #' @param state A list from `new_state()`.
+#' @param result A list from `conclude()`.
 #' @noRd
-early_steps <- function(problem, state) {
+early_steps <- function(problem, state, result) {
   if (problem$replicates <= 4 || any(state$done < state$target) || !is_plain(problem)) return(NULL)
+  means <- by_replicate(problem, state, "mean")
   lapply(ceiling(problem$replicates * c(0.25, 0.5)), function(count) {
-    step <- conclude(problem, state, seq_len(count))
-    step$n_eval <- step$n_eval * count / problem$replicates
-    step
+    step <- mean_of_rows(means[seq_len(count), , drop = FALSE])
+    step$std_error <- pmax.int(step$std_error, result$floor)
+    c(step, df = count - 1, n_eval = result$n_eval * count / problem$replicates)
   })
 }
 

@@ -39,7 +39,22 @@ mc_resume <- function(estimate, n = NULL, abs_tol = NULL, rel_tol = NULL, ...) {
   goal <- new_goal(options)
   check_goal(estimate$problem, goal)
   check_growth(estimate, goal)
-  run_problem(estimate$problem, estimate$state, goal, started)
+  warn_of_drift(estimate, run_problem(estimate$problem, estimate$state, goal, started))
+}
+
+#' Warn if more points moved an estimate further than chance does once in a million; gives `after`
+#' @param before,after Objects of class `mc_estimate`.
+#' @noRd
+warn_of_drift <- function(before, after) {
+  allowed <- half_width(last_step(before), 1 - 1e-6) + half_width(last_step(after), 1 - 1e-6)
+  if (any(abs(after$estimate - before$estimate) > allowed + 1e-12 * abs(before$estimate), na.rm = TRUE)) {
+    caution(
+      "The new points disagree with the old ones, far beyond the error bar.",
+      i = "If a variable that {.arg f} reads has changed, this mixes two integrands: start again."
+    )
+    after$converged <- FALSE
+  }
+  after
 }
 
 #' The options of the new goal

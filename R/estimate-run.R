@@ -112,6 +112,7 @@ take_in <- function(run, block) {
   state$totals <- cpp_merge(state$totals, block$summaries, block$segments$cell, columns)
   state$extremes <- cpp_extremes(state$extremes, block$values)
   state$done <- state$totals[1, ]
+  if (length(block$witness$values) >= length(state$witness$values)) state$witness <- block$witness
   run$state <- state
   show_progress(run, sum(state$done) * run$problem$group, run$goal[["n"]] %||% NA, "evaluations")
 }

@@ -5,9 +5,25 @@
 #' @param bounds Numeric vector of two.
 #' @noRd
 law_from_density <- function(callee, bounds) {
-  law <- invert_density(function(x) scan_values(callee, x), bounds)
+  density <- function(x) scan_values(callee, x)
+  law <- invert_density(density, bounds)
+  check_not_counts(density, round(law_quantile(law, 0.5)) + -1:1, bounds)
   law$density <- callee
   law
+}
+
+#' Refuse the probabilities of whole numbers. R's own are positive within 1e-7 of each, which a scan can hit
+#' @param density A function of a numeric vector.
+#' @param k Numeric vector of whole numbers.
+#' @param bounds Numeric vector of two.
+#' @noRd
+check_not_counts <- function(density, k, bounds) {
+  k <- k[k >= bounds[1] & k <= bounds[2]]
+  beside <- c(k - 1e-4, k + 1e-4)
+  beside <- beside[beside > bounds[1] & beside < bounds[2]]
+  if (length(k) > 1 && isTRUE(sum(density(k) > 0) > 1 && all(density(beside) == 0))) {
+    fail("{.arg density} is positive at whole numbers alone, so it is no density.", i = "Use {.fn law_discrete}.")
+  }
 }
 
 #' The law of a density, without the density itself
@@ -65,7 +81,7 @@ scan_density <- function(density, bounds, fine, reach) {
   f <- finite_or_zero(raw)
   count <- length(x)
   mass <- pmax(f[-1], f[-count]) * diff(x)
-  if (any(raw == Inf & abs(x) > 1e100, na.rm = TRUE) || !is.finite(sum(mass))) fail_diverges()
+  if (any(raw == Inf & abs(x) > 1e100, na.rm = TRUE) || !is.finite(sum(mass))) fail_diverges(", or overflows")
   if (sum(mass) == 0 && !anyNA(raw)) return(NULL)
   check_scan(x, raw, mass, bounds)
   if (sum(mass) > 0) list(x = x, f = f, mass = mass, anchors = anchors(bounds))
@@ -97,7 +113,7 @@ check_scan <- function(x, raw, mass, bounds) {
   stretch <- lost & (c(FALSE, lost[-count]) | c(lost[-1], FALSE))
   i <- which(stretch & (c(FALSE, notable) | c(notable, FALSE)))[1]
   if (is.na(i)) return(invisible())
-  if (is.na(raw[i])) fail_value("density", raw[i], x[i]) else fail_diverges()
+  if (is.na(raw[i])) fail_value("density", raw[i], x[i]) else fail_diverges(paste(", or overflows at", signif(x[i], 4)))
 }
 
 #' Panels for the slivers next to the anchors, where a density may be infinite

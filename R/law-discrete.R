@@ -14,7 +14,8 @@
 #'   (as numbers, if they all are), or failing those for `1, 2, ...`.
 #' @param prob Numeric vector or [table] of weights, or a function that gives the weight of a value.
 #'   Weights are normalised.
-#' @param from Whole number: the least value, when `prob` is a function and `values` is `NULL`.
+#' @param from Whole number: the least value, when `values` is `NULL`. If it is left out, a function
+#'   `prob` starts at 0 and a vector at 1.
 #' @param x A vector of any of the types of `values`, without missing values.
 #' @inherit law return
 #' @family laws
@@ -29,15 +30,15 @@
 #' @export
 law_discrete <- function(values = NULL, prob, from = 0) {
   check_given(prob, "prob")
+  counted <- !missing(from)
   from <- check_whole(from, "from", -2^52, 2^52)
+  if (from != 0 && !is.null(values)) fail("Give {.arg values} or {.arg from}, not both.")
   if (!is.null(values)) values <- check_values(values, "values")
   if (is.function(prob)) {
     if (is.null(values)) return(series_law(scalar_callee(prob, from + 0:8, "prob"), from))
     prob <- evaluate_one(scalar_callee(prob, values[rep_len(seq_along(values), 9)], "prob"), values)
-  } else if (from != 0) {
-    fail("{.arg from} is used only when {.arg prob} is a function.", i = "Give {.arg values}.")
   }
-  values <- values %||% named_values(prob)
+  values <- values %||% if (counted) from + seq_along(prob) - 1 else named_values(prob)
   discrete_law(values, check_weights(prob, "prob", length(values), "value"), "discrete")
 }
 
@@ -128,7 +129,7 @@ discrete_kind <- function() {
   list(
     label = function(law) {
       count <- if (isTRUE(law$endless)) "infinitely many" else format_count(length(law$values))
-      paste0(law$name, "(", count, if (law$labelled) " labels)" else " values)")
+      paste0(law$name, "(", count, if (law$labelled) " label" else " value", if (count != 1) "s", ")")
     },
     kernels = function(law) if (is.null(law$rest)) list(law$kernel),
     finish = function(law, z, mapped) if (law$labelled) law$values[z],

@@ -37,7 +37,15 @@ moment_formulas <- function() {
       total <- shape1 + shape2
       shape1 / total * c(1, shape2 / total / (total + 1))
     },
-    t = function(df) c(if (df > 1) 0 else NaN, if (df > 2) 1 / (1 - 2 / df) else Inf),
+    t = function(df, ncp = 0) {
+      mean <- if (df == Inf) ncp else if (df > 1) ncp * sqrt(df / 2 / pi) * beta(df / 2 - 0.5, 0.5) else NaN
+      c(mean, if (df > 2) (1 + ncp^2) / (1 - 2 / df) - mean^2 else Inf)
+    },
+    f = function(df1, df2, ncp = 0) {
+      centre <- 1 + ncp / df1
+      spread <- 2 * (centre^2 / df2 + (1 + 2 * ncp / df1) * (1 - 2 / df2) / df1) / (1 - 2 / df2)^2 / (1 - 4 / df2)
+      c(if (df2 > 2) centre / (1 - 2 / df2) else Inf, if (df2 > 4) spread else Inf)
+    },
     cauchy = function(location = 0, scale = 1) c(NaN, NaN),
     logis = function(location = 0, scale = 1) c(location, (pi * scale)^2 / 3),
     binom = function(size, prob) size * prob * c(1, 1 - prob),
@@ -89,6 +97,7 @@ tail_integral <- function(law, g, upper, noise) {
   } else {
     integrate_between(function(u) g(law_quantile(law, u)), 1 - tails, noise)
   })
+  if (anyNA(parts)) fail("The quantiles of {format(law)} are NaN in its tails, so its moments cannot be computed.")
   last <- parts[length(parts)]
   if (isTRUE(abs(last) <= 1e-15 * sum(abs(parts)))) return(sum(parts))
   ratio <- last / parts[length(parts) - 1]

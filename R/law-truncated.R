@@ -47,7 +47,9 @@ law_truncated <- function(law, lower = -Inf, upper = Inf) {
 #' Refuse an interval that has no mass
 #' @param bounds Numeric vector of two.
 #' @noRd
-fail_no_mass <- function(bounds) fail("The law has no mass between {bounds[1]} and {bounds[2]}.")
+fail_no_mass <- function(bounds) {
+  fail("The law has no mass between {bounds[1]} and {bounds[2]}, or less than its functions can tell from none.")
+}
 
 #' Can a law give probabilities and quantiles far in its tails?
 #' @param law A `quasimc_law`.

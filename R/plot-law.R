@@ -27,7 +27,7 @@ plot_sample_of <- function(law) {
 
 #' The values at which to draw a law: its atoms, or a grid over its bulk
 #' @param law A law of one variable.
-#' @param sample A vector that the range must cover too, or `NULL`.
+#' @param sample A vector that the range must cover too, but for its far outliers; or `NULL`.
 #' @noRd
 plot_range <- function(law, sample = NULL) {
   if (law$kind == "discrete" && (law$labelled || length(law$values) <= 100) && !isTRUE(law$endless)) {
@@ -37,6 +37,9 @@ plot_range <- function(law, sample = NULL) {
   q <- law_quantile(law, c(0.001, 0.1, 0.9, 0.999))
   # A heavy tail would squeeze the bulk into a line.
   bulk <- c(max(q[1], q[2] - 1.5 * (q[3] - q[2])), min(q[4], q[3] + 1.5 * (q[3] - q[2])))
+  if (!is.null(sample)) {
+    sample <- sample[abs(sample - stats::median(sample)) <= max(diff(bulk), 10 * stats::IQR(sample))]
+  }
   ends <- range(bulk, sample)
   seq(ends[1], ends[2], length.out = 600)
 }
@@ -55,6 +58,9 @@ on_axis <- function(law, x) if (law$labelled) factor(x, plot_range(law)) else x
 density_plot <- function(law, at, under = NULL) {
   data <- data.frame(x = on_axis(law, at), y = exp(law_log_density(law, at)), zero = 0)
   colour <- palette[1 + !is.null(under)]
+  # An end where the density has no bound would flatten the rest.
+  ends <- c(1, nrow(data))
+  if (!isTRUE(law$discrete)) data$y[ends[data$y[ends] > 2 * data$y[ends + c(1, -1)]]] <- NA
   marks <- if (isTRUE(law$discrete)) {
     stems <- ggplot2::geom_linerange(columns(ymin = "zero", ymax = "y"), colour = colour)
     list(stems, ggplot2::geom_point(colour = colour))
@@ -68,6 +74,8 @@ density_plot <- function(law, at, under = NULL) {
 cdf_plot <- function(law, at, under = NULL) {
   line <- if (isTRUE(law$discrete)) ggplot2::geom_step else ggplot2::geom_line
   if (!law$labelled) at <- padded(at)
+  # A point just before the first shows a jump there as one.
+  if (!isTRUE(law$discrete)) at <- append(at, at[2] - (at[2] - at[1]) / 1000, 1)
   new_plot(data.frame(x = on_axis(law, at), y = law_cdf(law, at)), x = "x", y = "y") +
     list(under, line(group = 1, colour = palette[1 + !is.null(under)]), ggplot2::expand_limits(y = 0:1)) +
     ggplot2::labs(y = "Cumulative probability")
@@ -85,7 +93,7 @@ padded <- function(x) {
 #'
 #' Draws the sample in blue and the law in orange: their distribution functions, their quantiles
 #' against each other, or a histogram under the density. For a discrete law the histogram has a bar
-#' for each value.
+#' for each value. Only the quantile plot shows far outliers.
 #'
 #' @param x A vector of values, or a matrix with one column.
 #' @param law A [law] of one variable, or a quantile function.
@@ -108,7 +116,7 @@ plot_fit <- function(x, law, type = "ecdf") {
   ggplot <- switch(type,
     ecdf = cdf_plot(law, at, ecdf_layer(x, at)) + ggplot2::labs(x = "x"),
     qq = qq_plot(law, x),
-    histogram = density_plot(law, at, histogram_layer(x, isTRUE(law$discrete))) + ggplot2::labs(x = "x")
+    histogram = density_plot(law, at, histogram_layer(x, at, isTRUE(law$discrete))) + ggplot2::labs(x = "x")
   )
   subtitle <- paste0("Blue: ", format_count(length(x)), " values\nOrange: ", toString(format(law), 45))
   ggplot + ggplot2::labs(subtitle = subtitle)
@@ -123,7 +131,10 @@ plot_fit <- function(x, law, type = "ecdf") {
 ecdf_layer <- function(x, at) {
   i <- unique(round(seq(1, length(x), length.out = 2000)))
   steps <- data.frame(x = x[c(1, i, length(x))], y = c(0, i / length(x), 1))
-  if (is.numeric(x)) steps$x[c(1, nrow(steps))] <- range(padded(at))
+  if (is.numeric(x)) {
+    shown <- range(padded(at))
+    steps$x <- pmin(pmax(c(-Inf, x[i], Inf), shown[1]), shown[2])
+  }
   ggplot2::geom_step(data = steps, group = 1, colour = palette[1])
 }
 
@@ -136,15 +147,19 @@ qq_plot <- function(law, x) {
     ggplot2::labs(x = "Quantile of the law", y = "Sorted sample")
 }
 
-histogram_layer <- function(x, discrete) {
+histogram_layer <- function(x, at, discrete) {
   if (discrete) {
     values <- unique(x)
     bars <- data.frame(x = values, y = tabulate(match(x, values)) / length(x))
     return(ggplot2::geom_col(data = bars, fill = palette[1], alpha = 0.5))
   }
+  total <- length(x)
+  x <- x[x >= at[1] & x <= at[length(at)]]
   top <- max(x[length(x)], x[1] + 1e-8 * max(abs(x[1]), 1))
-  breaks <- seq(x[1], top, length.out = min(2 * length(x)^(1 / 3), 100) + 2)
+  # Freedman and Diaconis's width, between Rice's count of bars and 100.
+  count <- length(x)^(1 / 3) * max(2, (top - x[1]) / (2 * stats::IQR(x)))
+  breaks <- seq(x[1], top, length.out = min(count, 100) + 2)
   counts <- tabulate(findInterval(x, breaks, all.inside = TRUE), length(breaks) - 1)
-  bars <- data.frame(x = breaks[-1] - diff(breaks) / 2, y = counts / length(x) / diff(breaks))
+  bars <- data.frame(x = breaks[-1] - diff(breaks) / 2, y = counts / total / diff(breaks))
   ggplot2::geom_col(data = bars, width = diff(breaks)[1] * 0.999, fill = palette[1], alpha = 0.5)
 }

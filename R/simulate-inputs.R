@@ -16,7 +16,10 @@ new_simulation <- function(model, inputs, n, seed) {
     fail("{.arg model} has no argument for the input {.arg {name}}.", suggest(name, takes))
   }
   for (name in setdiff(free_arguments(model), names)) {
-    fail("{.arg model} has the argument {.arg {name}}, and {.arg inputs} has no law of that name.")
+    fail(
+      "{.arg model} has the argument {.arg {name}}, and {.arg inputs} has no law of that name.",
+      i = "For a constant, give the argument a default."
+    )
   }
   inputs <- lapply(Map(as_law, inputs, paste0("inputs$", names)), law_prepare)
   n <- check_whole(n, "n", 1)
@@ -67,7 +70,10 @@ random_orders <- function(n, replicate, seed) {
 #' @param numbers Numeric vector.
 #' @param n A number, the values that each stands for.
 #' @noRd
-in_batches <- function(numbers, n) unname(split(numbers, (seq_along(numbers) - 1) %/% ceiling(2^16 / n)))
+in_batches <- function(numbers, n) {
+  size <- ceiling(2^16 / n)
+  lapply(seq(1, length(numbers), by = size), function(first) numbers[first:min(first + size - 1, length(numbers))])
+}
 
 #' Call a model once, and give its outputs as a numeric vector
 #' @param model A function.

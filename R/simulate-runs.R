@@ -78,7 +78,31 @@ simulate_runs <- function(simulation, goal, outputs, elapsed) {
   })
   result <- so_far()
   if (run$made < goal$n) caution("Stopped at {.arg max_time}, after {run$made} runs.", class = "quasimc_not_converged")
-  result
+  warn_of_runs(result)
+}
+
+#' Warn of runs whose spread says little about the error; gives `x`
+#' @param x An `mc_estimate` from `simulation_estimate()`.
+#' @noRd
+warn_of_runs <- function(x) {
+  rows <- as.matrix(x$runs)
+  named <- function(which) toString(names(x$runs)[which], 60)
+  if (x$simulation$n == 1 && isTRUE(sampler_family(x$sampler)$midpoints)) {
+    caution("With {.code n = 1}, a descriptive input is always its median.", i = "Use {.code method = \"random\"}.")
+  } else if (nrow(rows) > 1 && any(zero <- colSums(rows != 0) == 0) && !isTRUE(sampler_family(x$sampler)$midpoints)) {
+    caution(
+      "The output {named(zero)} was 0 in every run. If it is a rare event, its error is unknown.",
+      class = "quasimc_unseen"
+    )
+  }
+  heavy <- cpp_tail_index(cpp_extremes(matrix(0, 0, ncol(rows)), rows)) > heaviest_tail
+  if (any(heavy)) {
+    caution(
+      "A few extreme runs dominate the output {named(heavy)}, so its error bar is not reliable.",
+      class = "quasimc_heavy_tail"
+    )
+  }
+  x
 }
 
 #' Make runs in this process, or on the workers

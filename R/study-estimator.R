@@ -101,6 +101,8 @@ cramer_rao <- function(law, parameter, n) {
 #' @noRd
 derivative_step <- function(law, moved, value) {
   x <- law_quantile(law, c(1e-9, 0.1, 0.3, 0.7, 0.9, 1 - 1e-9))
+  # A quantile can round to an end where the density is infinite.
+  x[law_log_density(law, x) == Inf] <- x[4]
   here <- law_log_density(law, x)
   change <- function(h) {
     there <- attempt(c(law_log_density(moved(2 * h), x), law_log_density(moved(-2 * h), x)))

@@ -16,7 +16,8 @@ law_empirical(x)
 \item{prob}{Numeric vector or \link{table} of weights, or a function that gives the weight of a value.
 Weights are normalised.}
 
-\item{from}{Whole number: the least value, when \code{prob} is a function and \code{values} is \code{NULL}.}
+\item{from}{Whole number: the least value, when \code{values} is \code{NULL}. If it is left out, a function
+\code{prob} starts at 0 and a vector at 1.}
 
 \item{x}{A vector of any of the types of \code{values}, without missing values.}
 }

@@ -105,9 +105,13 @@ of the half-width before the last doubling must pass too. With neither \code{n} 
 aim is \code{rel_tol = 5e-4}, three significant digits; an integral that cannot be told from zero
 stops at 0.001\% of the integral of \code{abs(f)}, or at up to 0.2\% if that takes a million evaluations.
 
+Even points can hide a jump or a long tail from all replicates alike. So the standard error is
+never below what the largest jump and the tails among the values seen could cause.
+
 A warning, with \code{converged = FALSE}, tells of a goal that was not reached, of an integrand that
 was zero at every point, and of one that a few extreme values dominate. No method can warn of a
-narrow peak that no point has hit, on top of an integrand that is well behaved elsewhere.
+narrow peak or a rare event that no point has hit, on top of an integrand that is well behaved
+elsewhere. A run to a tolerance may stop at 1024 points, so give \code{n} if you expect one.
 }
 
 \examples{

@@ -19,7 +19,7 @@ A ggplot object.
 \description{
 Draws the sample in blue and the law in orange: their distribution functions, their quantiles
 against each other, or a histogram under the density. For a discrete law the histogram has a bar
-for each value.
+for each value. Only the quantile plot shows far outliers.
 }
 \examples{
 x <- draw(law("exp"), 200, seed = 1)

@@ -40,7 +40,7 @@ needs a finite box.}
 }
 \value{
 An object of class \code{quasimc_quadrature}: a list of \code{estimate}, \code{error}, \code{n_eval}, \code{rule},
-\code{n} and, with \code{derivative_bound}, the guaranteed \code{bound}.
+\code{n} and, with \code{derivative_bound}, the guaranteed \code{bound}. It answers \code{coef()} and \code{as.data.frame()}.
 }
 \description{
 The classical rules, as tensor products in any dimension. On a smooth integrand in two or three
@@ -61,6 +61,9 @@ Here \eqn{V} is the volume, \eqn{h} the width of a panel, and \eqn{M_k} a bound 
 \eqn{k}-th derivative along the axis. The \code{error} is the distance to a rule of higher order on
 the same nodes. It is a good estimate for a smooth integrand, and can be far too small for one
 with a jump; it is \code{NA} with too few panels.
+
+Every rule but the midpoint has nodes on the boundary, where \code{f} must be finite. On an infinite
+range it must then fall at least as fast as \eqn{1/x^2}.
 }
 \section{The integrand}{
 
@@ -82,7 +85,8 @@ If \code{f} draws random numbers, they are independent of the points, and fixed 
 \section{The region}{
 
 Bounds are recycled to \code{d}, may be infinite, and change the sign when reversed. In a list, a
-bound may be a function of the earlier coordinates, written as an integrand is. With spherical
+bound may be a function of the earlier coordinates, written as an integrand is, which also gets
+any of \code{...} that it names. With spherical
 coordinates the bounds are on \eqn{(r, \phi_1, \ldots, \phi_{d-1})}{(r, angle 1, ..., angle d-1)},
 where \eqn{x_1 = r \cos \phi_1}{x1 = r cos(angle 1)}, the last angle runs up to \eqn{2\pi}{2 pi}
 and the others up to \eqn{\pi}{pi}; with cylindrical ones they are on \eqn{(r, \phi, z)}{(r, angle, z)}.

@@ -68,6 +68,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_largest_step
+double cpp_largest_step(const Rcpp::NumericVector& x, int reach, int least);
+RcppExport SEXP _quasimc_cpp_largest_step(SEXP xSEXP, SEXP reachSEXP, SEXP leastSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< int >::type reach(reachSEXP);
+    Rcpp::traits::input_parameter< int >::type least(leastSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_largest_step(x, reach, least));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_weigh
 Rcpp::NumericMatrix cpp_weigh(const Rcpp::NumericMatrix& values, const Rcpp::NumericVector& log_weight);
 RcppExport SEXP _quasimc_cpp_weigh(SEXP valuesSEXP, SEXP log_weightSEXP) {
@@ -338,6 +350,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_merge", (DL_FUNC) &_quasimc_cpp_merge, 4},
     {"_quasimc_cpp_extremes", (DL_FUNC) &_quasimc_cpp_extremes, 2},
     {"_quasimc_cpp_tail_index", (DL_FUNC) &_quasimc_cpp_tail_index, 1},
+    {"_quasimc_cpp_largest_step", (DL_FUNC) &_quasimc_cpp_largest_step, 3},
     {"_quasimc_cpp_weigh", (DL_FUNC) &_quasimc_cpp_weigh, 2},
     {"_quasimc_cpp_first_not_finite", (DL_FUNC) &_quasimc_cpp_first_not_finite, 1},
     {"_quasimc_cpp_rows", (DL_FUNC) &_quasimc_cpp_rows, 2},

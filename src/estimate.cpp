@@ -67,6 +67,11 @@ std::vector<double> cpp_tail_index(const Rcpp::NumericMatrix& extremes) {
 }
 
 // [[Rcpp::export(rng = false)]]
+double cpp_largest_step(const Rcpp::NumericVector& x, int reach, int least) {
+  return quasimc::largest_step(x.begin(), x.size(), reach, least);
+}
+
+// [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_weigh(const Rcpp::NumericMatrix& values,
                               const Rcpp::NumericVector& log_weight) {
   const std::size_t rows = values.nrow();

@@ -27,7 +27,7 @@ invisible(list(
   draw(law("gamma", 2), 8192), quantile(law_discrete(1:3, 1:3)), quantile(law_custom(cdf = punif)),
   quantile(law_custom(density = dunif, lower = 0, upper = 1)), cdf(law_custom(sqrt), 0.5),
   mc_integrate(function(x) x[1] * x[2], d = 2, n = 64, control = control_variate(function(x) x[, 1], 0.5)),
-  mc_integrate(dnorm, 0, Inf, n = 64), mc_integrate(integrand("sine", 2), n = 64), integrand("sine", 1)(0.5),
+  mc_integrate(dnorm, 0, Inf, n = 1024), mc_integrate(integrand("sine", 2), n = 64), integrand("sine", 1)(0.5),
   quadrature(exp, n = 4)
 ))
 missed <- setdiff(names(bindings), vapply(calls, `[[`, "", "name"))

@@ -45,6 +45,21 @@ inline void keep_extremes(std::vector<double>& kept, const double* x, std::size_
   detail::drop_middle(kept, true);
 }
 
+// The largest step between neighbours that exceeds the `reach` steps on each side of it together,
+// and has `least` values or more on each side; or 0.
+inline double largest_step(const double* x, std::size_t n, std::size_t reach, std::size_t least) {
+  const auto step = [=](std::size_t i) { return std::abs(x[i] - x[i - 1]); };
+  double largest = 0;
+  for (std::size_t i = std::max<std::size_t>(least, 1); i + least <= n && i < n; ++i) {
+    double lead = step(i) > largest ? step(i) : 0;
+    for (std::size_t k = 1; k <= reach && lead > 0; ++k) {
+      lead -= (k < i ? step(i - k) : 0) + (i + k < n ? step(i + k) : 0);
+    }
+    if (lead > 0) largest = step(i);
+  }
+  return largest;
+}
+
 // Hill's (1975) estimate of the tail index, for the heavier side; 0 if too few values lie out
 // there. The mean exists below 1 and the variance below 1/2. Distances are from the middle of the
 // set, and only the outer eighth of a side is used, so that an exponential tail gives about 0.35.
@@ -52,7 +67,8 @@ inline double tail_index(const double* sorted, std::size_t n) {
   const double centre = sorted[(n - 1) / 2] / 2 + sorted[n / 2] / 2;
   const auto side = [&](std::size_t beyond, auto distance) {
     const std::size_t used = beyond / 8;
-    if (used < 6) return 0.0;
+    // A value that recurs at the very end is a bound.
+    if (used < 6 || distance(0) == distance(5)) return 0.0;
     double sum = 0;
     for (std::size_t i = 0; i < used; ++i) sum += std::log(distance(i) / distance(used));
     return sum / static_cast<double>(used);

@@ -37,3 +37,17 @@ test_that("`vectorised` skips the probe, and n is never exceeded", {
   }
   expect_refused(value_of(function(x) 1, vectorised = TRUE), "vectorised = FALSE")
 })
+
+test_that("a function of one point with several outputs is not mistaken for a recycled vector", {
+  for (k in 2:8) expect_near(value_of(function(x) x^(1:k)), 1 / (1:k + 1), 1e-4)
+})
+
+test_that("a function that draws once for each call is called for each point", {
+  for (p in c(0.5, 0.9, 0.999)) {
+    expect_identical(mc_integrate(function(x) x * (runif(1) < p), n = 16)$problem$callee$mode, "row")
+  }
+  expect_covers(mc_integrate(function(x) x * (runif(1) < 0.95), n = 4096, method = "random", seed = 1), 0.475)
+  noisy <- function(x) x[, 1] + x[, 2] + rnorm(nrow(x)) - rnorm(nrow(x))
+  expect_covers(mc_integrate(noisy, d = 2, n = 2^14, seed = 1), 1)
+  expect_refused(value_of(function(x) x[, 1] * max(x[, 2]) + rnorm(nrow(x)), d = 2), "depends on the other points")
+})

@@ -60,3 +60,12 @@ test_that("integrands and regions are taken as mc_integrate() takes them", {
   expect_refused(quadrature(function(x) 1, d = 10, n = 1000), "1.03e\\+33.*mc_integrate")
   expect_refused(quadrature(dnorm, 0, Inf, derivative_bound = 1), "finite box")
 })
+
+test_that("a node on the boundary that cannot be evaluated points to the midpoint rule", {
+  expect_refused(quadrature(function(x) sin(x) / x), "midpoint")
+})
+
+test_that("the result answers coef() and as.data.frame()", {
+  expect_near(coef(quadrature(exp)), expm1(1), 1e-11)
+  expect_named(as.data.frame(quadrature(exp)), c("output", "estimate", "error", "n_eval", "rule"))
+})

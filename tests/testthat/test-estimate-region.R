@@ -46,3 +46,15 @@ test_that("angles and radii are checked", {
   expect_refused(polar(0, c(1, 1, 1), coordinates = "polar"), "2 dimensions")
   expect_warning(polar(0, 1, coordinates = "polar"), "angles as well")
 })
+
+test_that("names that promise another meaning are caught", {
+  expect_refused(mc_integrate(function(x, y) x, c(x = 0, y = 0), c(y = 1, x = 2)), "another order")
+  expect_refused(mc_integrate(function(y, x) x, 0, c(x = 2, y = 1)), "another order")
+  expect_warning(mc_integrate(function(r, angle) r, 0, c(1, 2 * pi), coordinates = "polar", n = 64), "not the radius")
+})
+
+test_that("a bound gets the further arguments that it names, and the radius by its name", {
+  expect_covers(mc_integrate(function(x, y, a) a, 0, list(1, function(x, a) a * x), a = 3, seed = 1), 4.5)
+  cone <- list(1, 2 * pi, function(r) 1 - r)
+  expect_covers(mc_integrate(function(x) 1, 0, cone, coordinates = "cylindrical", n = 1024, seed = 1), pi / 3)
+})

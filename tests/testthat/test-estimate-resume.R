@@ -62,3 +62,11 @@ test_that("what cannot be resumed says why", {
   )
   expect_warning(mc_resume(fit, n = 1500), "nothing was added")
 })
+
+test_that("an integrand that has changed since is noticed", {
+  k <- 2
+  fit <- mc_integrate(function(x) x^k, n = 1024, seed = 1)
+  k <- 2.1
+  expect_warning(mixed <- mc_resume(fit, n = 4096), "disagree", class = "quasimc_warning")
+  expect_false(mixed$converged)
+})

@@ -50,3 +50,8 @@ test_that("ordinary tails and rare payoffs raise no warning", {
     expect_silent(mc_expect(function(x) cbind(exp(x), pmax(x - 2, 0), x > 2), law("norm"), n = 2^13, seed = seed))
   }
 })
+
+test_that("a few large values that recur are no heavy tail", {
+  expect_silent(fit <- mc_expect(identity, law_discrete(c(0, 1, 10), c(90, 9, 1)), n = 1e4, seed = 1))
+  expect_covers(fit, 0.19)
+})

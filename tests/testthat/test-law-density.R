@@ -39,3 +39,8 @@ test_that("a function that is no density gets the reason", {
   expect_refused(law_custom(density = function(x) 0 * x, lower = 0, upper = 1), "zero at every point")
   expect_refused(law_custom(density = function(x) ifelse(x < 0.5, NaN, 1), lower = 0, upper = 1), "NaN")
 })
+
+test_that("the probabilities of a count are no density", {
+  expect_refused(law_custom(density = function(x) dpois(x, 3), lower = 0), "law_discrete")
+  expect_refused(law_custom(density = function(x) dbinom(x, 10, 0.3), lower = 0, upper = 10), "law_discrete")
+})

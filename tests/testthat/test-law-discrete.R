@@ -32,3 +32,9 @@ test_that("bad weights and values are refused", {
   expect_refused(law_discrete(1:3, c(1, 1)), "one weight for each")
   expect_refused(law_empirical(c(1, NA)), "x\\[2\\]")
 })
+
+test_that("`from` numbers a vector of weights too", {
+  expect_equal(mean(law_discrete(prob = c(2, 3, 5), from = 0)), 1.3)
+  expect_equal(mean(law_discrete(prob = c(2, 3, 5))), 2.3)
+  expect_refused(law_discrete(1:3, 1:3, from = 5), "not both")
+})

@@ -26,3 +26,15 @@ test_that("a moment that does not exist is said not to", {
   }
   expect_refused(mean(law_discrete(c("a", "b"), 1:2)), "no mean")
 })
+
+test_that("the non-central t and F laws have the moments of their densities", {
+  for (family in list(law("t", 9, ncp = 1.5), law("f", 3, 20), law("f", 3, 20, ncp = 2))) {
+    moment <- function(k) suppressWarnings(integrate(function(x) x^k * density(family, x), -10, 150))$value
+    expect_relative(unlist(summary(family)[c("mean", "variance")]), c(moment(1), moment(2) - moment(1)^2), 1e-4)
+  }
+})
+
+test_that("a quantile function that fails in its tail is not taken for a mean that does not exist", {
+  holed <- law_custom(function(p) ifelse(p > 1 - 2^-22 & p < 1 - 2^-23.5, NaN, -log1p(-p)))
+  expect_refused(mean(holed), "NaN")
+})

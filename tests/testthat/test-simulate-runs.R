@@ -51,3 +51,10 @@ test_that("inputs and arguments must match", {
   expect_refused(mc_simulate(queue, list(gap = qexp), 5), "`service`")
   expect_refused(mc_simulate(queue, law("exp"), 5), "list of laws")
 })
+
+test_that("runs that say little about the error give a warning", {
+  simulate <- function(model, input, ...) mc_simulate(model, list(a = input), ..., seed = 1)
+  expect_warning(simulate(function(a) mean(a > 30), law("exp"), 20, method = "random"), class = "quasimc_unseen")
+  expect_warning(simulate(function(a) a, law("cauchy"), 1, 2000, "random"), class = "quasimc_heavy_tail")
+  expect_warning(simulate(function(a) a, law("exp"), 1), "median")
+})

@@ -19,3 +19,7 @@ test_that("Cramer-Rao bounds are the textbook ones", {
   expect_refused(cramer_rao(law("unif"), "max", 5), "does not hold")
   expect_refused(cramer_rao(law("binom", 5, 0.3), "size", 5), "does not hold")
 })
+
+test_that("a density that is infinite at an end still has a bound", {
+  expect_relative(cramer_rao(law("beta", 2, 0.5), "shape2", 1), 1 / (trigamma(0.5) - trigamma(2.5)), 1e-4)
+})

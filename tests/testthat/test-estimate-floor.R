@@ -1,0 +1,38 @@
+coverage <- function(exact, ...) {
+  mean(vapply(1:200, function(seed) {
+    fit <- suppressWarnings(mc_expect(..., seed = seed))
+    fit$conf_int[1] < exact && exact < fit$conf_int[2]
+  }, NA))
+}
+
+test_that("replicates of a step that happen to tie do not give an error of zero", {
+  # Each replicate of 64 points has one beyond 1 - 1 / 64, and misses the last sliver.
+  fit <- mc_integrate(function(x) x > 1 - 1 / 64 - 1e-5, n = 1024, seed = 1)
+  expect_covers(fit, 1 / 64 + 1e-5, error_below = 0.002)
+})
+
+test_that("a jump that every replicate misplaces alike is covered, on top of a smooth part too", {
+  unit <- law("unif")
+  expect_gt(coverage(0.999, function(x) x + (x > 0.501), unit, n = 1024), 0.9)
+  expect_gt(coverage(0.5001^2 / 2, function(x) x * (x < 0.5001), unit, n = 8192), 0.9)
+  expect_gt(coverage(5.999, function(x, y) x + y + 10 * (x > 0.5001), law_joint(unit, unit), n = 2^14), 0.9)
+  rare <- law_mixture(list(law("norm"), law("norm", 1000)), c(999, 1))
+  expect_gt(coverage(1, identity, rare, n = 1e4), 0.9)
+})
+
+test_that("skewed tails are covered", {
+  expect_gt(coverage(2, function(x) 1 / sqrt(x), law("unif"), n = 4096), 0.9)
+  expect_gt(coverage(exp(0.5), exp, law("norm"), n = 4096), 0.9)
+})
+
+test_that("a smooth integrand keeps its small error", {
+  # Nested scrambling gives x the variance 1 / (12 m^3) on m points.
+  errors <- vapply(1:30, function(seed) mc_integrate(identity, n = 2^16, seed = seed)$std_error, 0)
+  expect_relative(mean(errors^2), 1 / (12 * 4096^3 * 16), 0.25)
+  expect_lt(mc_integrate(exp, n = 2^16, method = sampler("sobol", order = 2), seed = 1)$std_error, 1e-9)
+})
+
+test_that("a jump inside a rare stratum counts at that stratum's weight", {
+  fit <- mc_expect(function(x) x > 5, law("norm"), strata = stratify(pnorm(4.9), "optimal"), n = 1e4, seed = 1)
+  expect_covers(fit, pnorm(-5), error_below = 0.5 * pnorm(-5))
+})
