@@ -35,8 +35,9 @@ check_infinite_ends <- function(problem, rule, n) {
 #' @param places Numeric vector in (0, 1).
 #' @noRd
 size_along <- function(problem, j, places) {
-  u <- probe_points(problem$region$d)
+  trial <- probe_points(problem$region$d)
   sizes <- lapply(places, function(place) {
+    u <- trial
     u[, j] <- place
     attempt(with_stream(colSums(abs(weighted_values(problem$callee, region_map(problem$region, u)))), 0))
   })

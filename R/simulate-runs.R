@@ -86,19 +86,19 @@ simulate_runs <- function(simulation, goal, outputs, elapsed) {
 #' @noRd
 warn_of_runs <- function(x) {
   rows <- as.matrix(x$runs)
-  named <- function(which) toString(names(x$runs)[which], 60)
+  zero <- colnames(rows)[colSums(rows != 0) == 0]
+  heavy <- colnames(rows)[cpp_tail_index(cpp_extremes(matrix(0, 0, ncol(rows)), rows)) > heaviest_tail]
   if (x$simulation$n == 1 && isTRUE(sampler_family(x$sampler)$midpoints)) {
     caution("With {.code n = 1}, a descriptive input is always its median.", i = "Use {.code method = \"random\"}.")
-  } else if (nrow(rows) > 1 && any(zero <- colSums(rows != 0) == 0) && !isTRUE(sampler_family(x$sampler)$midpoints)) {
+  } else if (nrow(rows) > 1 && length(zero) > 0) {
     caution(
-      "The output {named(zero)} was 0 in every run. If it is a rare event, its error is unknown.",
+      "Every run gave 0 for {.val {zero}}. If that hides a rare event, its error is unknown.",
       class = "quasimc_unseen"
     )
   }
-  heavy <- cpp_tail_index(cpp_extremes(matrix(0, 0, ncol(rows)), rows)) > heaviest_tail
-  if (any(heavy)) {
+  if (length(heavy) > 0) {
     caution(
-      "A few extreme runs dominate the output {named(heavy)}, so its error bar is not reliable.",
+      "A few extreme runs dominate {.val {heavy}}, so the error bar is not reliable.",
       class = "quasimc_heavy_tail"
     )
   }

@@ -46,7 +46,8 @@ check_package <- function() {
   tarball <- list.files(folder, "\\.tar\\.gz$")
   distribution <- grep("^-", strsplit(paste(r_config("CXX17FLAGS"), r_config("CXXFLAGS")), " ")[[1]], value = TRUE)
   env <- c(
-    NOT_CRAN = "true", `_R_SHLIB_STRIP_` = "true", `_R_CHECK_CRAN_INCOMING_REMOTE_` = "false",
+    NOT_CRAN = "true", `_R_CHECK_CRAN_INCOMING_REMOTE_` = "false",
+    `_R_SHLIB_STRIP_` = "true", R_STRIP_SHARED_LIB = "strip --strip-debug",
     `_R_CHECK_COMPILATION_FLAGS_KNOWN_` = paste(c(distribution, "-Wdate-time"), collapse = " ")
   )
   finished <- succeeds(r_binary, c("CMD", "check", "--as-cran", "--no-manual", tarball), env, folder)

@@ -1,3 +1,3 @@
 # Writes the generated files: both RcppExports, NAMESPACE and man/.
 invisible(Rcpp::compileAttributes())
-suppressPackageStartupMessages(roxygen2::roxygenise(load_code = "source", clean = TRUE))
+suppressMessages(roxygen2::roxygenise(load_code = "source", clean = TRUE))
