@@ -5,6 +5,7 @@ r_binary <- file.path(R.home("bin"), "R")
 # Runs a command, in `folder`, and tells whether it succeeded.
 succeeds <- function(command, args, env = character(), folder = ".") {
   force(args)
+  force(env)
   home <- setwd(folder)
   on.exit(setwd(home))
   system2(command, shQuote(args), env = sprintf("%s=%s", names(env), shQuote(env))) == 0
