@@ -36,7 +36,7 @@ coverage: private
 
 sanitize:
 	@Rscript tools/setup.R sanitize
-	@Rscript tools/sanitize.R $(BUILDS)
+	@MAKEFLAGS=-j2 Rscript tools/sanitize.R $(BUILDS)
 
 # A copy of the package that leaves the user's library alone.
 private:

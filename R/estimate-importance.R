@@ -78,7 +78,7 @@ region_density <- function(region, x) {
   list(x = cartesian$x, log_density = log(abs(sign)) + cartesian$log_jacobian, sign = sign)
 }
 
-#' Warn if `f` is not zero at a trial point of the target that the proposal cannot reach
+#' Warn if `f` is not zero at a trial point of the target that the proposal cannot reach; tells if so
 #' @param problem A list from `new_problem()`.
 #' @noRd
 check_reach <- function(problem) {
@@ -89,10 +89,10 @@ check_reach <- function(problem) {
   } else {
     law_map(problem$law, u)
   })
-  if (is.null(x)) return(invisible())
+  if (is.null(x)) return(FALSE)
   proposal <- problem$proposal
   missed <- take_rows(x, which(law_log_density(proposal, as_variates(match_variables(x, proposal$names))) == -Inf))
-  if (NROW(missed) == 0) return(invisible())
+  if (NROW(missed) == 0) return(FALSE)
   if (is.null(problem$law)) missed <- to_cartesian(missed, problem$region$coordinates)$x
   values <- try_values(problem$callee, missed)
   row <- if (is.null(values)) 1 else which(rowSums(values != 0) > 0)[1]
@@ -103,6 +103,7 @@ check_reach <- function(problem) {
       class = "quasimc_missed_support"
     )
   }
+  !is.na(row)
 }
 
 #' The effective sample size of each output

@@ -56,7 +56,7 @@ add_reductions <- function(problem, options) {
   if (!is.null(options$integrate_out)) problem <- add_conditioning(problem, options$integrate_out)
   problem$group <- (1 + problem$antithetic) * if (is.null(problem$integrate_out)) 1 else conditioning_nodes
   problem$pilot <- 0
-  if (!is.null(problem$proposal)) check_reach(problem)
+  if (!is.null(problem$proposal)) problem$unreached <- check_reach(problem)
   problem
 }
 

@@ -14,10 +14,10 @@ run_estimate <- function(run) {
   if (state$stage == 1) steps <- c(early_steps(run$problem, state, result), steps)
   heavy <- is_heavy(state, result) & run$problem$error_bar
   verdict <- run$verdict %||% "cut short"
-  doubtful <- any(heavy | result$unseen)
+  doubtful <- any(heavy, result$unseen, run$problem$unreached)
   x <- new_estimate(
     steps, state$names, run$goal$level,
-    converged = if (verdict == "done" && !doubtful) NA else verdict == "converged",
+    converged = if (verdict == "done" && !doubtful) NA else verdict == "converged" && !doubtful,
     sampler = run$problem$sampler, seed = run$problem$seed, elapsed = state$elapsed
   )
   x[c("heavy", "problem", "state", "goal")] <- list(heavy, run$problem, state, run$goal)

@@ -38,7 +38,7 @@ bench_laws <- function() {
   t <- race(
     gamma = function() draw(law("gamma", 2.5), 1e6), qgamma = function() qgamma(runif(1e6), 2.5),
     custom = function() draw(law_custom(density = density), 1e6),
-    pinv = function() Runuran::ur(Runuran::pinv.new(density, lb = -Inf, ub = Inf), 1e6),
+    pinv = function() Runuran::ur(suppressWarnings(Runuran::pinv.new(density, lb = -Inf, ub = Inf)), 1e6),
     gaussian = function() draw(law_mvnorm(0, sigma), 2^18), mvtnorm = function() mvtnorm::rmvnorm(2^18, sigma = sigma),
     stream = function() for (i in 1:1e5) stream(), rexp = function() for (i in 1:1e5) rexp(1)
   )

@@ -50,3 +50,9 @@ test_that("a proposal that misses the support, or lets a few weights dominate, g
   expect_refused(mc_expect(identity, law("pois", 3), proposal = law("exp")), "discrete")
   expect_refused(mc_integrate(function(x, y) x, proposal = law("exp")), "2 variables")
 })
+
+test_that("an estimate that leaves out part of the support has not converged", {
+  short <- law("unif", 5, 5.2)
+  expect_warning(fit <- mc_expect(function(x) x > 5, law("norm"), proposal = short, seed = 1), "support")
+  expect_false(fit$converged)
+})
