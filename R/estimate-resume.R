@@ -2,7 +2,8 @@
 #'
 #' Takes an estimate to a larger `n` or a tighter tolerance, without repeating an evaluation. It
 #' works after [saveRDS()], in another R process, as long as the global variables and packages that
-#' the integrand uses are there too.
+#' the integrand uses are there too, unchanged. A warning tells if the new points disagree with the
+#' old ones, but a small change can pass unnoticed.
 #'
 #' When the integrand fails late, a worker dies or you interrupt, the condition carries the work
 #' done so far as `partial`. After an error that nothing caught, it is

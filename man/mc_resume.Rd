@@ -24,7 +24,8 @@ An \link{mc_estimate}.
 \description{
 Takes an estimate to a larger \code{n} or a tighter tolerance, without repeating an evaluation. It
 works after \code{\link[=saveRDS]{saveRDS()}}, in another R process, as long as the global variables and packages that
-the integrand uses are there too.
+the integrand uses are there too, unchanged. A warning tells if the new points disagree with the
+old ones, but a small change can pass unnoticed.
 }
 \details{
 When the integrand fails late, a worker dies or you interrupt, the condition carries the work
