@@ -88,7 +88,8 @@ estimate_notes <- function(x) {
     if (isTRUE(x$converged)) "The tolerance was met.",
     if (any(step$unseen)) "An output never varied, so its error is unknown.",
     if (any(x$heavy)) "A few extreme values dominate: do not trust the interval.",
-    if (isFALSE(x$converged) && !any(step$unseen, x$heavy)) "The goal was not reached.",
+    if (isTRUE(x$problem$unreached)) "The proposal misses part of the support, which is left out.",
+    if (isFALSE(x$converged) && !any(step$unseen, x$heavy, x$problem$unreached)) "The goal was not reached.",
     if (step$df < 1) "There is no error bar: that takes replicates of a randomised sampler.",
     if (step$df >= 1 && fixed_set) {
       "The interval covers the random order of the values, not the bias of a set that never reaches the tails."
