@@ -79,3 +79,8 @@ block_values <- function(runner, segments) {
   mapped <- domain_map(problem, u, runner$kernels, direct)
   if (is_plain(problem)) weighted_values(problem$callee, mapped) else reduced_values(problem, mapped, nrow(u))
 }
+
+#' The smallest and largest values of each column, sorted
+#' @param values Numeric matrix.
+#' @noRd
+extremes_of <- function(values) cpp_extremes(matrix(0, 0, ncol(values)), values)

@@ -74,6 +74,6 @@ worker_runner <- function(shared) new_runner(shared$problem, shared$n)
 
 worker_block <- function(runner, segments) {
   block <- summarise_block(runner, segments)
-  block$values <- cpp_extremes(matrix(0, 0, ncol(block$values)), block$values)
+  block$values <- extremes_of(block$values)
   block
 }

@@ -11,7 +11,7 @@ new_simulation <- function(model, inputs, n, seed) {
   if (!is.list(inputs) || is.object(inputs) || !named) {
     fail_argument("inputs", "a list of laws, each with a name of its own", inputs)
   }
-  takes <- names(formals(args(model) %||% function(...) NULL))
+  takes <- names(formals_of(model))
   for (name in if (!"..." %in% takes) setdiff(names, takes)) {
     fail("{.arg model} has no argument for the input {.arg {name}}.", suggest(name, takes))
   }
