@@ -20,8 +20,10 @@ floor_error <- function(problem, state, result) {
   exempt <- uses_clt(problem) && is.null(problem$strata) || isTRUE(sampler_family(problem$sampler)$midpoints)
   for (j in which(reachable & !exempt)) {
     # One replicate that differed by a jump would give a factor of 1.
-    jump <- 1.15 * largest_jump(problem, state, j) * point_weight(problem, state, j)
-    result$floor[j] <- max(jump, tail_error(problem, state$extremes[, j], count))
+    weights <- point_weights(problem, state, j)
+    jump <- 1.15 * largest_jump(problem, state, j) * max(weights)
+    # A tail lies in a stratum that varies much, and so has no heavier points than the others.
+    result$floor[j] <- max(jump, tail_error(problem, state$extremes[, j], count) * min(weights))
   }
   result$std_error <- pmax.int(result$std_error, result$floor)
   result
@@ -60,38 +62,42 @@ largest_jump <- function(problem, state, j) {
   max(jump, cpp_largest_step(witness[along], reach, reach))
 }
 
-#' The largest weight of one point in the estimate, among the strata where an output varies, if any
+#' The weight of one point in the estimate, for each cell where an output varies; for all if none does
 #' @inheritParams largest_jump
 #' @noRd
-point_weight <- function(problem, state, j) {
+point_weights <- function(problem, state, j) {
   if (is.null(problem$strata)) return(1 / sum(state$done))
   varies <- summary_field(state$totals, "spread", ncol(state$extremes))[j, ] > 0
   weights <- problem$strata$probability / (problem$replicates * pmax(state$done, 1))
-  max(if (any(varies)) weights[varies] else weights)
+  if (any(varies)) weights[varies] else weights
 }
 
-#' The error from the last cells of both tails
+#' The error from the last cells of both tails, for points of weight 1
 #'
 #' With R replicates, the R most extreme values are about a sample of the tail beyond them. Its
-#' deviation is that of a generalised Pareto law, fitted to the values of ranks R, 4R and 16R as by
-#' Pickands (1975), "Statistical inference using extreme order statistics". The shape is capped
-#' where the floor is wide enough for x^(-1/2), and the result shaded so that it seldom bites.
+#' deviation is that of a generalised Pareto law, fitted to the values of ranks R, 4R and 16R (R, 2R
+#' and 4R in a small sample) as by Pickands (1975), "Statistical inference using extreme order
+#' statistics". The shape is capped where the floor is wide enough for x^(-1/2), and the deviation at
+#' the range of the R values. The result is shaded so that it seldom bites.
 #' @inheritParams floor_error
 #' @param sorted Numeric vector, the extremes of one output.
 #' @param count A number, of all the values.
 #' @noRd
 tail_error <- function(problem, sorted, count) {
-  ranks <- problem$replicates * c(1, 4, 16)
-  # A control can cancel a tail, and strata weigh it.
-  if (ranks[3] > min(count / 3, 1024) || length(c(problem$controls, problem$strata)) > 0) return(0)
+  step <- if (count >= 32 * problem$replicates) 4 else 2
+  ranks <- c(1, problem$replicates * step^(0:2))
+  # A control can cancel a tail.
+  if (ranks[4] > min(count / 2, 1024) || !is.null(problem$controls)) return(0)
+  # Ranks that reach into the bulk make a bounded tail look like a normal one.
+  lightest <- if (count >= 48 * problem$replicates) -0.4 else 0.1
   deviation <- function(values) {
-    spans <- abs(values[1:2] - values[2:3])
-    shape <- min(log(spans[1] / spans[2], 4), 0.5)
-    if (!isTRUE(shape > -0.4)) return(0)
-    scale <- spans[2] * 4^shape * if (abs(shape) < 1e-9) 1 / log(4) else shape / (1 - 4^-shape)
-    scale / (1 - min(shape, 0.3)) / sqrt(1 - 2 * min(shape, 0.3))
+    spans <- abs(values[2:3] - values[3:4])
+    shape <- min(log(spans[1] / spans[2], step), 0.5)
+    if (!isTRUE(shape > lightest)) return(0)
+    scale <- spans[2] * step^shape * if (abs(shape) < 1e-9) 1 / log(step) else shape / (1 - step^-shape)
+    min(scale / (1 - min(shape, 0.3)) / sqrt(1 - 2 * min(shape, 0.3)), abs(values[1] - values[2]))
   }
   both <- c(deviation(sorted[ranks]), deviation(sorted[length(sorted) + 1 - ranks]))
   if (max(both) == 0) return(0)
-  0.85 * max(both) / count * sqrt(problem$replicates * sum((both / max(both))^2))
+  0.85 * max(both) * sqrt(problem$replicates * sum((both / max(both))^2))
 }

@@ -6,9 +6,12 @@
 #'
 #' The standard deviations come from a pilot sample, which counts in `n` and is not used again, so
 #' the estimate stays unbiased. It has about \eqn{2\sqrt{n/H}}{2 sqrt(n / H)} points in each of the
-#' \eqn{H} strata, or 64 on the way to a tolerance. No stratum is credited with less than a tenth of
-#' the mean standard deviation. With Sobol' points and the like, each stratum's size is rounded to
-#' one that suits the sampler.
+#' \eqn{H} strata, or 64 on the way to a tolerance. A pilot can miss what is rare, so no stratum gets
+#' less than an eleventh of its proportional share.
+#'
+#' With any sampler but `"random"` the error falls faster as a stratum grows, which favours more equal
+#' shares. They go as \eqn{\sqrt{p_h \sigma_h}}{sqrt(p_h sd_h)}, and are at least a third of the
+#' proportional ones. Each stratum's size is then rounded to one that suits the sampler.
 #'
 #' @param breaks A whole number of equal strata, or a numeric vector of cut points on the
 #'   probability scale, for the first coordinate. Or a list of these, by coordinate, in order or by
@@ -111,8 +114,10 @@ allocate <- function(problem, size, done) {
   # What is left goes to the strata furthest below their share.
   extra <- if (rounded) suited_size(problem, 2 * counts) - counts else rep(1, length(counts))
   left <- size - sum(counts)
+  # Optimal shares are a guess, so any stratum may take what rounding leaves; others stop at theirs.
+  full <- counts >= size * share & problem$strata$allocation != "optimal"
   for (h in order(counts / share)) {
-    if (extra[h] > left || counts[h] >= size * share[h]) next
+    if (extra[h] > left || full[h]) next
     counts[h] <- counts[h] + extra[h]
     left <- left - extra[h]
   }
@@ -144,9 +149,23 @@ run_pilot <- function(problem, goal) {
   sd <- stratum_sd(pilot, sample_once(pilot, problem$pilot / problem$group, goal$parallel))
   probability <- problem$strata$probability
   sd <- row_norms(finite_or_zero(sd / rep(drop(probability %*% sd), each = strata)))
-  weight <- probability * pmax(sd, sum(probability * sd) / 10)
-  if (sum(weight) > 0) problem$strata$share <- weight / sum(weight)
+  weight <- probability * sd
+  if (sum(weight) > 0) problem$strata$share <- optimal_shares(weight, probability, problem$sampler$name != "random")
   problem
+}
+
+#' The shares that minimise the variance, with a floor for what a pilot can miss
+#'
+#' If a stratum's variance falls as n^-r, its best share goes as the power 2 / (r + 1) of its weight.
+#' For even points r is up to 3. Their error is also so small that what the pilot missed can exceed it.
+#' @param weight Numeric vector, each stratum's probability times its standard deviation.
+#' @param probability Numeric vector.
+#' @param even Logical: are the points more even than random ones?
+#' @noRd
+optimal_shares <- function(weight, probability, even) {
+  if (even) weight <- sqrt(weight)
+  weight <- pmax(weight / sum(weight), probability / if (even) 2 else 10)
+  weight / sum(weight)
 }
 
 #' The standard deviation of each output in each stratum, after any controls: strata by outputs

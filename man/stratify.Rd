@@ -24,9 +24,12 @@ Optimal allocation gives it a share in proportion to \eqn{p_h \sigma_h}{p_h sd_h
 \details{
 The standard deviations come from a pilot sample, which counts in \code{n} and is not used again, so
 the estimate stays unbiased. It has about \eqn{2\sqrt{n/H}}{2 sqrt(n / H)} points in each of the
-\eqn{H} strata, or 64 on the way to a tolerance. No stratum is credited with less than a tenth of
-the mean standard deviation. With Sobol' points and the like, each stratum's size is rounded to
-one that suits the sampler.
+\eqn{H} strata, or 64 on the way to a tolerance. A pilot can miss what is rare, so no stratum gets
+less than an eleventh of its proportional share.
+
+With any sampler but \code{"random"} the error falls faster as a stratum grows, which favours more equal
+shares. They go as \eqn{\sqrt{p_h \sigma_h}}{sqrt(p_h sd_h)}, and are at least a third of the
+proportional ones. Each stratum's size is then rounded to one that suits the sampler.
 }
 \examples{
 g <- function(x) sqrt(1 - x^2)

@@ -65,3 +65,11 @@ drawn <- function(plot) {
   expect_silent(built <- ggplot2::ggplot_build(plot))
   built$data
 }
+
+# The share of 200 intervals of `mc_expect()` that hold the exact value.
+coverage <- function(exact, ...) {
+  mean(vapply(1:200, function(seed) {
+    fit <- suppressWarnings(mc_expect(..., seed = seed))
+    fit$conf_int[1] < exact && exact < fit$conf_int[2]
+  }, NA))
+}

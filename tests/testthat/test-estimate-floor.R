@@ -1,10 +1,3 @@
-coverage <- function(exact, ...) {
-  mean(vapply(1:200, function(seed) {
-    fit <- suppressWarnings(mc_expect(..., seed = seed))
-    fit$conf_int[1] < exact && exact < fit$conf_int[2]
-  }, NA))
-}
-
 test_that("replicates of a step that happen to tie do not give an error of zero", {
   # Each replicate of 64 points has one beyond 1 - 1 / 64, and misses the last sliver.
   fit <- mc_integrate(function(x) x > 1 - 1 / 64 - 1e-5, n = 1024, seed = 1)
@@ -22,7 +15,9 @@ test_that("a jump that every replicate misplaces alike is covered, on top of a s
 
 test_that("skewed tails are covered", {
   expect_gt(coverage(2, function(x) 1 / sqrt(x), law("unif"), n = 4096), 0.9)
-  expect_gt(coverage(exp(0.5), exp, law("norm"), n = 4096), 0.9)
+  for (n in c(128, 512, 4096)) expect_gt(coverage(exp(0.5), exp, law("norm"), n = n), 0.93)
+  expect_gt(coverage(exp(0.5), exp, law("norm"), n = 4096, strata = stratify(3)), 0.93)
+  expect_gt(coverage(exp(0.5), exp, law("norm"), n = 4096, strata = stratify(c(0.9, 0.99), "optimal")), 0.93)
 })
 
 test_that("a smooth integrand keeps its small error", {

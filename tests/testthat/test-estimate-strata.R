@@ -8,6 +8,20 @@ test_that("optimal allocation goes by standard deviation, from a pilot that coun
   expect_near(summary(fit)$strata$share[1], 0.166, 0.012)
 })
 
+test_that("even points share by the root of the deviation, and spend the budget", {
+  # The deviations of the two halves are as 1 to 9.
+  slopes <- function(x) pmax(x, 9 * x - 4)
+  fit <- mc_integrate(slopes, n = 1e5, method = "lhs", strata = stratify(2, "optimal"), seed = 1)
+  expect_near(summary(fit)$strata$share, c(0.25, 0.75), 0.02)
+  expect_gt(mc_integrate(slopes, n = 4096, strata = stratify(2, "optimal"), seed = 1)$n_eval, 0.9 * 4096)
+})
+
+test_that("a corner that the pilot misses keeps enough points", {
+  hinge <- function(x, y) pmax(0.6 - x - y, 0)
+  square <- law_joint(law("unif"), law("unif"))
+  expect_gt(coverage(0.6^3 / 6, hinge, square, n = 4096, strata = stratify(2, "optimal")), 0.91)
+})
+
 test_that("strata have their probabilities, their points and their means", {
   fit <- mc_expect(
     function(x, y) x + y, law_joint(x = qunif, y = qunif), n = 4000, method = "random",
