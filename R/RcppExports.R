@@ -17,8 +17,8 @@ cpp_extremes <- function(kept, values) {
     .Call(`_quasimc_cpp_extremes`, kept, values)
 }
 
-cpp_tail_index <- function(extremes) {
-    .Call(`_quasimc_cpp_tail_index`, extremes)
+cpp_heavy_tails <- function(extremes) {
+    .Call(`_quasimc_cpp_heavy_tails`, extremes)
 }
 
 cpp_largest_step <- function(x, reach, least) {

@@ -56,7 +56,7 @@ add_controls <- function(problem, control) {
   lapply(controls, check_format, "control")
   args <- problem$callee$args
   callees <- lapply(unlist(lapply(controls, `[[`, "funs")), function(fun) {
-    problem_callee(problem, fun, args[names(args) %in% names(formals(args(fun)))], "control", NA)
+    problem_callee(problem, fun, args[names(args) %in% names(formals_of(fun))], "control", NA)
   })
   problem$controls <- list(
     callees = callees, value = unlist(lapply(controls, `[[`, "value")),

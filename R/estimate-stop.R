@@ -6,11 +6,6 @@ least_evaluations <- 1024
 # With no sign of the integrand by here, a run on the default `max_n` gives up.
 patience <- 2^20
 
-# Hill's index above which an error bar is not to be trusted. Vehtari, Simpson, Gelman, Yao and Gabry
-# (2024), "Pareto smoothed importance sampling", give 0.7; a sample that has missed the peak shows a
-# lighter tail than it has, so this is lower.
-heaviest_tail <- 0.63
-
 #' Why a run stops after a stage: "done", "converged", "max_n", or `NULL` to go on
 #' @param problem A list from `new_problem()`.
 #' @param state A list from `new_state()`.
@@ -64,9 +59,7 @@ tolerance <- function(problem, state, goal, result) {
 #' Which outputs are dominated by a few extreme values?
 #' @inheritParams tolerance
 #' @noRd
-is_heavy <- function(state, result) {
-  cpp_tail_index(state$extremes)[seq_along(result$estimate)] > heaviest_tail
-}
+is_heavy <- function(state, result) cpp_heavy_tails(state$extremes)[seq_along(result$estimate)]
 
 #' Warn of whatever makes an estimate less than it seems
 #' @param x An `mc_estimate`.

@@ -5,7 +5,7 @@
 #' @param arg String, the argument's name.
 #' @noRd
 user_sampler <- function(fun, arg) {
-  takes <- names(formals(args(fun)))
+  takes <- names(formals_of(fun))
   if (length(takes) < 2 && !"..." %in% takes) {
     fail("A function given as {.arg {arg}} must take two arguments, {.arg n} and {.arg d}.")
   }

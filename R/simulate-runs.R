@@ -87,7 +87,7 @@ simulate_runs <- function(simulation, goal, outputs, elapsed) {
 warn_of_runs <- function(x) {
   rows <- as.matrix(x$runs)
   zero <- colnames(rows)[colSums(rows != 0) == 0]
-  heavy <- colnames(rows)[cpp_tail_index(extremes_of(rows)) > heaviest_tail]
+  heavy <- colnames(rows)[cpp_heavy_tails(extremes_of(rows))]
   if (x$simulation$n == 1 && isTRUE(sampler_family(x$sampler)$midpoints)) {
     caution("With {.code n = 1}, a descriptive input is always its median.", i = "Use {.code method = \"random\"}.")
   } else if (nrow(rows) > 1 && length(zero) > 0) {

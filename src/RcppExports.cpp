@@ -58,13 +58,13 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_tail_index
-std::vector<double> cpp_tail_index(const Rcpp::NumericMatrix& extremes);
-RcppExport SEXP _quasimc_cpp_tail_index(SEXP extremesSEXP) {
+// cpp_heavy_tails
+std::vector<bool> cpp_heavy_tails(const Rcpp::NumericMatrix& extremes);
+RcppExport SEXP _quasimc_cpp_heavy_tails(SEXP extremesSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type extremes(extremesSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_tail_index(extremes));
+    rcpp_result_gen = Rcpp::wrap(cpp_heavy_tails(extremes));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -349,7 +349,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_summarise", (DL_FUNC) &_quasimc_cpp_summarise, 3},
     {"_quasimc_cpp_merge", (DL_FUNC) &_quasimc_cpp_merge, 4},
     {"_quasimc_cpp_extremes", (DL_FUNC) &_quasimc_cpp_extremes, 2},
-    {"_quasimc_cpp_tail_index", (DL_FUNC) &_quasimc_cpp_tail_index, 1},
+    {"_quasimc_cpp_heavy_tails", (DL_FUNC) &_quasimc_cpp_heavy_tails, 1},
     {"_quasimc_cpp_largest_step", (DL_FUNC) &_quasimc_cpp_largest_step, 3},
     {"_quasimc_cpp_weigh", (DL_FUNC) &_quasimc_cpp_weigh, 2},
     {"_quasimc_cpp_first_not_finite", (DL_FUNC) &_quasimc_cpp_first_not_finite, 1},

@@ -57,13 +57,13 @@ Rcpp::NumericMatrix cpp_extremes(const Rcpp::NumericMatrix& kept,
 }
 
 // [[Rcpp::export(rng = false)]]
-std::vector<double> cpp_tail_index(const Rcpp::NumericMatrix& extremes) {
+std::vector<bool> cpp_heavy_tails(const Rcpp::NumericMatrix& extremes) {
   const std::size_t rows = extremes.nrow();
-  std::vector<double> indices(extremes.ncol());
-  for (std::size_t j = 0; j < indices.size(); ++j) {
-    indices[j] = quasimc::tail_index(extremes.begin() + j * rows, rows);
+  std::vector<bool> heavy(extremes.ncol());
+  for (std::size_t j = 0; j < heavy.size(); ++j) {
+    heavy[j] = quasimc::has_heavy_tail(extremes.begin() + j * rows, rows);
   }
-  return indices;
+  return heavy;
 }
 
 // [[Rcpp::export(rng = false)]]

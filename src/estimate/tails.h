@@ -60,22 +60,53 @@ inline double largest_step(const double* x, std::size_t n, std::size_t reach, st
   return largest;
 }
 
-// Hill's (1975) estimate of the tail index, for the heavier side; 0 if too few values lie out
-// there. The mean exists below 1 and the variance below 1/2. Distances are from the middle of the
-// set, and only the outer eighth of a side is used, so that an exponential tail gives about 0.35.
-inline double tail_index(const double* sorted, std::size_t n) {
+namespace detail {
+
+// Two estimates of a tail's index, from distances that fall from distance(0). The mean exists below
+// 1 and the variance below 1/2. Hill's (1975) takes the outer `used`.
+template <class Distance>
+double hill_index(std::size_t used, Distance distance) {
+  double sum = 0;
+  for (std::size_t i = 0; i < used; ++i) sum += std::log(distance(i) / distance(used));
+  return sum / static_cast<double>(used);
+}
+
+// That of Hosking and Wallis (1987), "Parameter and quantile estimation for the generalized Pareto
+// distribution", takes all n. It varies less, but mistakes a narrow bounded peak for a tail.
+template <class Distance>
+double moment_index(std::size_t n, Distance distance) {
+  double sum = 0;
+  double weighted = 0;
+  for (std::size_t i = 0; i < n; ++i) {
+    const double share = distance(i) / distance(0);
+    sum += share;
+    weighted += share * (1 - 2 * static_cast<double>(i) / static_cast<double>(n - 1));
+  }
+  return weighted > 0 ? 2 - sum / weighted : 0;
+}
+
+}  // namespace detail
+
+// Is either tail too heavy for an error bar? Distances are from the middle of the set, and Hill's
+// index takes the outer eighth of a side, which gives about 0.35 for an exponential tail. Vehtari,
+// Simpson, Gelman, Yao and Gabry (2024), "Pareto smoothed importance sampling", set the limit at
+// 0.7, and lower for a small sample. Ours is lower still: a sample that has missed the peak shows a
+// lighter tail than it has. In a small one, the second index guards against Hill's noise.
+inline bool has_heavy_tail(const double* sorted, std::size_t n) {
+  constexpr double kLimit = 0.63;
+  constexpr double kSmallSampleLimit = 0.4;
   const double centre = sorted[(n - 1) / 2] / 2 + sorted[n / 2] / 2;
   const auto side = [&](std::size_t beyond, auto distance) {
     const std::size_t used = beyond / 8;
     // A value that recurs at the very end is a bound.
-    if (used < 6 || distance(0) == distance(5)) return 0.0;
-    double sum = 0;
-    for (std::size_t i = 0; i < used; ++i) sum += std::log(distance(i) / distance(used));
-    return sum / static_cast<double>(used);
+    if (used < 6 || distance(0) == distance(5)) return false;
+    const double index = detail::hill_index(used, distance);
+    if (index > kLimit) return true;
+    return n <= 256 && std::min(index, detail::moment_index(beyond, distance)) > kSmallSampleLimit;
   };
   const auto [from, to] = std::equal_range(sorted, sorted + n, centre);
-  return std::max(side(from - sorted, [&](std::size_t i) { return centre - sorted[i]; }),
-                  side(sorted + n - to, [&](std::size_t i) { return sorted[n - 1 - i] - centre; }));
+  return side(from - sorted, [&](std::size_t i) { return centre - sorted[i]; }) ||
+         side(sorted + n - to, [&](std::size_t i) { return sorted[n - 1 - i] - centre; });
 }
 
 }  // namespace quasimc

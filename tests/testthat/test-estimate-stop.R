@@ -51,6 +51,14 @@ test_that("ordinary tails and rare payoffs raise no warning", {
   }
 })
 
+test_that("a small sample warns of a heavy tail, and seldom of a light one", {
+  warned <- function(f) {
+    mean(vapply(1:200, function(seed) suppressWarnings(mc_expect(f, law("norm"), n = 128, seed = seed))$heavy, NA))
+  }
+  expect_gt(warned(function(x) exp(2 * x)), 0.92)
+  expect_lt(warned(function(x) x^2), 0.1)
+})
+
 test_that("a few large values that recur are no heavy tail", {
   expect_silent(fit <- mc_expect(identity, law_discrete(c(0, 1, 10), c(90, 9, 1)), n = 1e4, seed = 1))
   expect_covers(fit, 0.19)
