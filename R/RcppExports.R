@@ -81,20 +81,16 @@ cpp_lcg <- function(n, seed, a, c, m) {
     .Call(`_quasimc_cpp_lcg`, n, seed, a, c, m)
 }
 
-cpp_eigenvalues <- function(symmetric) {
-    .Call(`_quasimc_cpp_eigenvalues`, symmetric)
+cpp_eigen <- function(symmetric, x) {
+    .Call(`_quasimc_cpp_eigen`, symmetric, x)
+}
+
+cpp_divide <- function(x, divisor) {
+    .Call(`_quasimc_cpp_divide`, x, divisor)
 }
 
 cpp_cholesky <- function(cor) {
     .Call(`_quasimc_cpp_cholesky`, cor)
-}
-
-cpp_principal_root <- function(factor) {
-    .Call(`_quasimc_cpp_principal_root`, factor)
-}
-
-cpp_pseudo_inverse <- function(cor) {
-    .Call(`_quasimc_cpp_pseudo_inverse`, cor)
 }
 
 cpp_points <- function(spec, segments, d, seed, kernels) {

@@ -125,7 +125,8 @@ apply_controls <- function(problem, result) {
 combine <- function(result, weights) {
   parts <- ifelse(weights == 0, 0, weights * rep(result$std_error, each = nrow(weights)))
   scale <- pmax(rowSums(abs(parts)), .Machine$double.xmin)
-  covariance <- (parts / scale) %*% result$cor %*% t(parts / scale)
+  parts <- t(parts / scale)
+  covariance <- multiply(t(multiply(result$cor, parts)), parts)
   list(
     estimate = drop(weights %*% result$estimate),
     std_error = scale * sqrt(pmax(diag(covariance), 0)), cor = standardise(finite_or_zero(covariance))
@@ -141,13 +142,15 @@ fit_controls <- function(result, weights, fitted) {
   error <- result$std_error[fitted]
   if (anyNA(error) || result$count < length(fitted) + 3) return(NULL)
   scale <- ifelse(error > 0, 1 / error, 0)
-  solved <- cpp_pseudo_inverse(result$cor[fitted, fitted, drop = FALSE] * outer(error > 0, error > 0))
-  cross <- (weights * rep(result$std_error, each = nrow(weights))) %*% result$cor[, fitted, drop = FALSE]
+  # With the pseudo-inverse, collinear controls share a weight.
+  cor <- result$cor[fitted, fitted, drop = FALSE] * outer(error > 0, error > 0)
+  inverse <- map_eigenvalues(cor, 1e-11, function(values) 1 / values)
+  cross <- multiply(weights * rep(result$std_error, each = nrow(weights)), result$cor[, fitted, drop = FALSE])
   gap <- result$estimate[fitted] * scale
   df <- result$count - 1
   list(
-    coef = cross %*% solved$inverse * rep(scale, each = nrow(weights)), rank = solved$rank,
-    inflation = sqrt((df + drop(gap %*% solved$inverse %*% gap)) / (df - solved$rank))
+    coef = multiply(cross, inverse$matrix) * rep(scale, each = nrow(weights)), rank = inverse$rank,
+    inflation = sqrt((df + drop(gap %*% inverse$matrix %*% gap)) / (df - inverse$rank))
   )
 }
 

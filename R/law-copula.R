@@ -100,7 +100,7 @@ copula_log_density <- function(copula, p) {
   if (copula$normal$inputs < d) return(NULL)
   df <- copula$parameters$df %||% Inf
   x <- stats::qt(p, df)
-  form <- quadratic_form(copula$normal$factors, t(x))
+  form <- quadratic_form(copula$normal$factors, x)
   joint <- if (is.finite(df)) {
     lgamma(d / 2) - lbeta(df / 2, d / 2) - d / 2 * log(df * pi) - (df + d) / 2 * log1p(form$value / df)
   } else {

@@ -32,7 +32,7 @@ law_mvnorm <- function(mean, sigma, root = "cholesky") {
     fail("{.arg mean} and {.arg sigma} name their variables differently, or in another order.")
   }
   factor <- covariance_root(sigma)
-  if (root == "pca") factor <- cpp_principal_root(factor)
+  if (root == "pca") factor <- principal_root(factor)
   gaussian_law(rep_len(mean, d), factor, "mvnorm", root, names %||% colnames(sigma))
 }
 
@@ -45,12 +45,12 @@ law_brownian <- function(times, construction = "pca") {
   construction <- check_choice(construction, "construction", c("pca", "bridge", "walk"))
   steps <- diff(c(0, times))
   moving <- steps > 0 | length(times) == 1
-  walk <- outer(seq_along(times), which(moving), function(i, j) (i >= j) * sqrt(steps[j]))
+  walk <- function() outer(seq_along(times), which(moving), function(i, j) (i >= j) * sqrt(steps[j]))
   even <- all(abs(steps[moving] - max(steps)) <= 1e-11 * max(steps))
   factor <- switch(construction,
-    walk = walk,
-    pca = if (even) even_principal_root(cumsum(moving), mean(steps[moving])) else cpp_principal_root(walk),
-    bridge = if (length(times) == 1) walk else bridge_root(times)
+    walk = walk(),
+    pca = if (even) even_principal_root(cumsum(moving), mean(steps[moving])) else principal_root(walk()),
+    bridge = if (length(times) == 1) walk() else bridge_root(times)
   )
   gaussian_law(0 * times, factor, "brownian", construction, NULL)
 }
@@ -85,7 +85,7 @@ check_covariance <- function(x, arg) {
   if (ncol(cpp_cholesky(standardise(x) + diag(1e-10, nrow(x)))) < nrow(x) || any(diag(x) < 0)) {
     fail(
       "{.arg {arg}} must be positive semi-definite.",
-      x = "It has the negative eigenvalue {signif(cpp_eigenvalues(x)[1], 3)}."
+      x = "It has the negative eigenvalue {signif(min(cpp_eigen(x, x[0, , drop = FALSE])$values), 3)}."
     )
   }
   x
@@ -117,6 +117,20 @@ standardise <- function(sigma) {
 #' @param sigma Numeric matrix.
 #' @noRd
 covariance_root <- function(sigma) cpp_cholesky(standardise(sigma)) * sqrt(abs(diag(sigma)))
+
+#' The principal axes, longest first, each scaled by its standard deviation
+#' @param factor Numeric matrix, any root of the covariance. Working from it keeps variables whose
+#'   scale is far below that of the others.
+#' @noRd
+principal_root <- function(factor) {
+  root <- cpp_eigen(inner_products(factor / max(abs(range(factor)), .Machine$double.xmin)), factor)$product
+  # Each sign is left to chance, so make the first large element positive.
+  for (j in seq_len(ncol(root))) {
+    axis <- root[, j]
+    if (axis[which.max(abs(axis) >= 0.1 * max(abs(axis)))] < 0) root[, j] <- -axis
+  }
+  root
+}
 
 #' The principal axes of a Brownian path with equal steps, which are sine waves
 #' @param place Numeric vector, the number of steps up to each time.
@@ -179,19 +193,20 @@ gaussian_kind <- function() {
     },
     cdf = function(law, x) if (law$variables == 1) stats::pnorm(x, law$mean, sd(law)),
     log_density = function(law, x) {
-      if (law$inputs < law$variables) return(NULL)
-      form <- quadratic_form(law$factors, t(as.matrix(x)) - law$mean)
+      if (law$inputs < law$variables || all(law$factors == 0)) return(NULL)
+      form <- quadratic_form(law$factors, as.matrix(x) - rep(law$mean, each = NROW(x)))
       -(form$value + law$variables * log(2 * pi)) / 2 - form$log_root
     },
     moments = function(law) list(mean = law$mean, variance = sd(law)^2)
   )
 }
 
-#' The squared Mahalanobis length of each column, and the log determinant of the root
+#' The squared Mahalanobis length of each row, and the log determinant of the root
 #' @param factors Numeric square matrix, the transposed root.
-#' @param x Numeric matrix with a column for each point.
+#' @param x Numeric matrix with a row for each point.
 #' @noRd
 quadratic_form <- function(factors, x) {
-  z <- if (ncol(x) > 0) solve(t(factors), x, tol = 0) else x
-  list(value = colSums(z^2), log_root = as.vector(determinant(factors)$modulus))
+  use_runtime()
+  z <- cpp_divide(x, factors)
+  list(value = replace(rowSums(z$quotient^2), rowSums(is.infinite(x)) > 0, Inf), log_root = z$log_determinant)
 }

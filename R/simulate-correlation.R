@@ -28,7 +28,7 @@ impose_correlation <- function(x, cor, seed = NULL) {
     fail("{.arg x} must have at least two columns, and more rows than columns.")
   }
   target <- correlation_target(cor, colnames(values), ncol(values))
-  sorted <- apply(values, 2, function(column) sort(rank(column)))
+  sorted <- apply(values, 2, function(column) unit_column(sort(rank(column))))
   check_attainable(target, sorted)
   ranks <- correlated_ranks(target, sorted, resolve_seed(seed))
   for (j in seq_len(ncol(values))) {
@@ -49,16 +49,24 @@ correlation_target <- function(cor, names, d) {
   if (named) cor[match(names, colnames(cor)), match(names, colnames(cor))] else cor
 }
 
+#' Centre and scale a column, so that inner products are correlations; `NaN` if it is constant
+#' @param x Numeric vector.
+#' @noRd
+unit_column <- function(x) {
+  x <- x - mean(x)
+  x / sqrt(sum(x^2))
+}
+
 #' Refuse a correlation that no order of two columns gives
 #' @param target Numeric matrix.
-#' @param sorted Numeric matrix, the sorted ranks of each column.
+#' @param sorted Numeric matrix, the sorted ranks of each column, through `unit_column()`.
 #' @noRd
 check_attainable <- function(target, sorted) {
-  for (j in which(sorted[1, ] == sorted[nrow(sorted), ])) {
+  for (j in which(is.nan(sorted[1, ]))) {
     fail("Column {j} of {.arg x} is constant, so it has no correlation.")
   }
-  most <- stats::cor(sorted)
-  least <- stats::cor(sorted, sorted[rev(seq_len(nrow(sorted))), ])
+  most <- inner_products(sorted)
+  least <- inner_products(sorted, sorted[rev(seq_len(nrow(sorted))), ])
   cell <- which(target > most + 0.02 | target < least - 0.02, arr.ind = TRUE)
   if (nrow(cell) > 0) {
     fail(
@@ -73,18 +81,25 @@ check_attainable <- function(target, sorted) {
 #' @param seed A number.
 #' @noRd
 correlated_ranks <- function(target, sorted, seed) {
-  scores <- stats::qnorm(points_lhs(nrow(sorted), ncol(sorted), seed))
-  scores <- qr.Q(qr(cbind(1, scores)))[, -1] * rep(sign(scores[1, ]), each = nrow(scores))
+  scores <- apply(points_lhs(nrow(sorted), ncol(sorted), seed), 2, function(u) unit_column(stats::qnorm(u)))
+  root <- function(x, power) map_eigenvalues(x, 1e-10, function(values) values^power)$matrix
+  scores <- multiply(scores, root(inner_products(scores), -0.5))
   wanted <- 2 * sinpi(target / 6)
   best <- list(miss = Inf)
   for (round in 1:60) {
-    # The last rounds nudge the ranks themselves, which reaches targets that no normal law has.
-    mixed <- if (round <= 20) scores %*% symmetric_root(wanted) else ranks + ranks %*% lack
+    # The last rounds mix the ranks themselves, which reaches targets that no normal law has.
+    mixed <- if (round <= 20) {
+      multiply(scores, root(wanted, 0.5))
+    } else {
+      multiply(ranks, multiply(root(reached, -0.5), root(target, 0.5)))
+    }
     ranks <- apply(mixed, 2, rank, ties.method = "first")
-    lack <- target - stats::cor(matrix(sorted[cbind(c(ranks), c(col(ranks)))], nrow(ranks)))
-    if (max(abs(lack)) < best$miss) best <- list(ranks = ranks, miss = max(abs(lack)))
-    if (best$miss < 1e-3) break
-    wanted <- wanted + lack
+    ordered <- vapply(seq_len(ncol(ranks)), function(j) sorted[ranks[, j], j], sorted[, 1])
+    reached <- inner_products(ordered)
+    miss <- max(abs(target - reached))
+    if (miss < best$miss) best <- list(ranks = ranks, miss = miss)
+    if (miss < 1e-3) break
+    wanted <- wanted + target - reached
   }
   if (best$miss > 0.02) {
     caution(
@@ -93,12 +108,4 @@ correlated_ranks <- function(target, sorted, seed) {
     )
   }
   best$ranks
-}
-
-#' The symmetric root of the positive semi-definite matrix nearest to `x`
-#' @param x Numeric symmetric matrix.
-#' @noRd
-symmetric_root <- function(x) {
-  axes <- eigen(x, symmetric = TRUE)
-  axes$vectors %*% (sqrt(pmax(axes$values, 0)) * t(axes$vectors))
 }

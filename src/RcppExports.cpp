@@ -244,13 +244,25 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_eigenvalues
-std::vector<double> cpp_eigenvalues(const arma::mat& symmetric);
-RcppExport SEXP _quasimc_cpp_eigenvalues(SEXP symmetricSEXP) {
+// cpp_eigen
+Rcpp::List cpp_eigen(const arma::mat& symmetric, arma::mat x);
+RcppExport SEXP _quasimc_cpp_eigen(SEXP symmetricSEXP, SEXP xSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const arma::mat& >::type symmetric(symmetricSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_eigenvalues(symmetric));
+    Rcpp::traits::input_parameter< arma::mat >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_eigen(symmetric, x));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_divide
+Rcpp::List cpp_divide(arma::mat x, const arma::mat& divisor);
+RcppExport SEXP _quasimc_cpp_divide(SEXP xSEXP, SEXP divisorSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< arma::mat >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const arma::mat& >::type divisor(divisorSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_divide(x, divisor));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -261,26 +273,6 @@ BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const arma::mat& >::type cor(corSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_cholesky(cor));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_principal_root
-arma::mat cpp_principal_root(const arma::mat& factor);
-RcppExport SEXP _quasimc_cpp_principal_root(SEXP factorSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const arma::mat& >::type factor(factorSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_principal_root(factor));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_pseudo_inverse
-Rcpp::List cpp_pseudo_inverse(const arma::mat& cor);
-RcppExport SEXP _quasimc_cpp_pseudo_inverse(SEXP corSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const arma::mat& >::type cor(corSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_pseudo_inverse(cor));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -365,10 +357,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_invert", (DL_FUNC) &_quasimc_cpp_invert, 3},
     {"_quasimc_cpp_halfway", (DL_FUNC) &_quasimc_cpp_halfway, 2},
     {"_quasimc_cpp_lcg", (DL_FUNC) &_quasimc_cpp_lcg, 5},
-    {"_quasimc_cpp_eigenvalues", (DL_FUNC) &_quasimc_cpp_eigenvalues, 1},
+    {"_quasimc_cpp_eigen", (DL_FUNC) &_quasimc_cpp_eigen, 2},
+    {"_quasimc_cpp_divide", (DL_FUNC) &_quasimc_cpp_divide, 2},
     {"_quasimc_cpp_cholesky", (DL_FUNC) &_quasimc_cpp_cholesky, 1},
-    {"_quasimc_cpp_principal_root", (DL_FUNC) &_quasimc_cpp_principal_root, 1},
-    {"_quasimc_cpp_pseudo_inverse", (DL_FUNC) &_quasimc_cpp_pseudo_inverse, 1},
     {"_quasimc_cpp_points", (DL_FUNC) &_quasimc_cpp_points, 5},
     {"_quasimc_cpp_primes", (DL_FUNC) &_quasimc_cpp_primes, 1},
     {"_quasimc_cpp_generator_state", (DL_FUNC) &_quasimc_cpp_generator_state, 3},

@@ -2,22 +2,38 @@
 // compile.
 #include <RcppArmadillo.h>
 
-#include "runtime/threads.h"
+#include "algebra/divide.h"
+#include "algebra/eigen.h"
 
-namespace {
-
-// Largest first.
-void decompose(const arma::mat& symmetric, arma::vec& values, arma::mat& vectors) {
-  if (!arma::eig_sym(values, vectors, symmetric)) Rcpp::stop("the eigenvalues did not converge");
-  values = arma::reverse(values);
-  vectors = arma::fliplr(vectors);
+// The eigenvalues, largest first, and x times their vectors. LAPACK cannot be interrupted, so it
+// gets only what it does in a moment.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_eigen(const arma::mat& symmetric, arma::mat x) {
+  arma::vec values;
+  if (symmetric.n_rows <= 256) {
+    arma::mat vectors;
+    if (!arma::eig_sym(values, vectors, symmetric)) Rcpp::stop("the eigenvalues did not converge");
+    x *= vectors;
+  } else {
+    quasimc::Rows rows(x.memptr(), x.n_rows, x.n_cols);
+    values = quasimc::diagonalise({symmetric.begin(), symmetric.end()}, rows);
+    rows.copy_to(x.memptr());
+  }
+  const arma::uvec order = arma::reverse(arma::stable_sort_index(values));
+  return Rcpp::List::create(
+      Rcpp::Named("values") = arma::conv_to<std::vector<double>>::from(values(order)),
+      Rcpp::Named("product") = arma::mat(x.cols(order)));
 }
 
-}  // namespace
-
+// x divisor^-1, and log |det divisor|.
 // [[Rcpp::export(rng = false)]]
-std::vector<double> cpp_eigenvalues(const arma::mat& symmetric) {
-  return arma::conv_to<std::vector<double>>::from(arma::eig_sym(symmetric));
+Rcpp::List cpp_divide(arma::mat x, const arma::mat& divisor) {
+  quasimc::Rows rows(x.memptr(), x.n_rows, x.n_cols);
+  const double log_determinant =
+      quasimc::divide(rows, {divisor.memptr(), divisor.n_rows, divisor.n_cols});
+  rows.copy_to(x.memptr());
+  return Rcpp::List::create(Rcpp::Named("quotient") = x,
+                            Rcpp::Named("log_determinant") = log_determinant);
 }
 
 // A lower triangular L with L L' = cor. A variable that earlier ones determine gets no column.
@@ -43,34 +59,4 @@ arma::mat cpp_cholesky(const arma::mat& cor) {
     quasimc::poll_interrupt();
   }
   return root.head_cols(std::max<arma::uword>(rank, 1));
-}
-
-// The principal axes, longest first, each scaled by its standard deviation. `factor` is any root of
-// the covariance: working from it keeps variables whose scale is far below that of the others.
-// [[Rcpp::export(rng = false)]]
-arma::mat cpp_principal_root(const arma::mat& factor) {
-  arma::vec values;
-  arma::mat rotation;
-  decompose(factor.t() * factor, values, rotation);
-  arma::mat root = factor * rotation;
-  // LAPACK leaves each sign to chance.
-  root.each_col([](arma::vec& axis) {
-    const double large = 0.1 * std::max(axis.max(), -axis.min());
-    if (*std::find_if(axis.begin(), axis.end(), [=](double x) { return std::abs(x) >= large; }) < 0)
-      axis *= -1;
-  });
-  return root;
-}
-
-// The pseudo-inverse of a correlation matrix, and its rank. Collinear variables share a weight.
-// [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_pseudo_inverse(const arma::mat& cor) {
-  arma::vec values;
-  arma::mat vectors;
-  decompose(cor, values, vectors);
-  const arma::uvec kept = arma::find(values > 1e-11);
-  const arma::mat axes = vectors.cols(kept);
-  const arma::mat inverse = axes * arma::diagmat(1 / values(kept)) * axes.t();
-  return Rcpp::List::create(Rcpp::Named("inverse") = inverse,
-                            Rcpp::Named("rank") = static_cast<int>(kept.n_elem));
 }

@@ -25,6 +25,8 @@ test_that("large blocks are mapped as small ones are, with names and a density",
   z <- qnorm(points_random(1001, 2, seed = 1))
   expect_equal(draw(pair, 1001, seed = 1), cbind(x = 1 + 2 * z[, 1], y = 2 + z[, 1] / 2 + sqrt(0.75) * z[, 2]))
   expect_equal(density(pair, c(3, 1)), dnorm(3, 1, 2) * dnorm(1, 2.5, sqrt(0.75)))
+  expect_identical(density(pair, rbind(c(Inf, Inf), c(0, -Inf))), c(0, 0))
+  expect_refused(density(law_mvnorm(0, 0), 0), "density")
 })
 
 test_that("a bad covariance says what is wrong with it", {

@@ -24,3 +24,10 @@ test_that("an impossible target is refused", {
   expect_refused(impose_correlation(cbind(x[, 1], x[, 2] > 0.9), 0.9), "ties")
   expect_refused(impose_correlation(cbind(x, 1), 0), "constant")
 })
+
+test_that("a singular target, which no normal law has, is reached closely", {
+  for (target in list(1.2 * diag(6) - 0.2, cov2cor(crossprod(points_random(3, 6, seed = 2) - 0.5)))) {
+    y <- impose_correlation(points_random(1000, 6, seed = 1), target, seed = 1)
+    expect_near(cor(y, method = "spearman"), target, 0.003)
+  }
+})
