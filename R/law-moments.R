@@ -52,8 +52,23 @@ moment_formulas <- function() {
     pois = function(lambda) c(lambda, lambda),
     geom = function(prob) (1 - prob) / prob^(1:2),
     nbinom = function(size, prob, mu = size * (1 - prob) / prob) c(mu, mu + mu^2 / size),
-    hyper = function(m, n, k) k * m / (m + n) * c(1, n / (m + n) * (m + n - k) / max(m + n - 1, 1))
+    hyper = function(m, n, k) k * m / (m + n) * c(1, n / (m + n) * (m + n - k) / max(m + n - 1, 1)),
+    signrank = function(n) n * (n + 1) / 4 * c(1, (2 * n + 1) / 6),
+    wilcox = function(m, n) m * n / 2 * c(1, (m + n + 1) / 6),
+    tukey = tukey_moments
   )
+}
+
+#' The moments of the studentised range, from those of the plain range: `qtukey()` has four digits
+#' @param nmeans,df,nranges Numbers, as for `ptukey()`.
+#' @noRd
+tukey_moments <- function(nmeans, df, nranges = 1) {
+  beyond <- function(w) stats::ptukey(w, nmeans, Inf, nranges, lower.tail = FALSE)
+  moment <- function(k) sum(integrate_between(function(w) k * w^(k - 1) * beyond(w), 0:16, 1e-8))
+  # The range is divided by the same root of a chi-squared variate as Student's t is.
+  inverse <- moment_formulas()$t(df, ncp = 1)[1]
+  mean <- moment(1) * inverse
+  c(mean, if (df > 2) moment(2) / (1 - 2 / df) - mean^2 else Inf)
 }
 
 #' Moments as integrals of the quantile function

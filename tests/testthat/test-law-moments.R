@@ -34,6 +34,22 @@ test_that("the non-central t and F laws have the moments of their densities", {
   }
 })
 
+test_that("rank statistics have the moments of their probabilities", {
+  for (family in list(law("signrank", 9), law("wilcox", 4, 7))) {
+    mass <- density(family, 0:45)
+    expect_equal(c(mean(family), summary(family)$variance), c(sum(0:45 * mass), sum((0:45 - mean(family))^2 * mass)))
+  }
+})
+
+test_that("the studentised range has the moments that are known in closed form", {
+  # For two means it is sqrt(2) times the size of Student's t.
+  pair <- summary(law("tukey", 2, 10))
+  expect_relative(pair$mean, sqrt(2) * 2 * integrate(function(x) x * dt(x, 10), 0, Inf, rel.tol = 1e-10)$value, 1e-7)
+  expect_relative(pair$variance + pair$mean^2, 2 * 10 / 8, 1e-7)
+  expect_relative(mean(law("tukey", 3, Inf)), 3 / sqrt(pi), 1e-7)
+  expect_identical(summary(law("tukey", 3, 2))$variance, Inf)
+})
+
 test_that("a quantile function that fails in its tail is not taken for a mean that does not exist", {
   holed <- law_custom(function(p) ifelse(p > 1 - 2^-22 & p < 1 - 2^-23.5, NaN, -log1p(-p)))
   expect_refused(mean(holed), "NaN")
