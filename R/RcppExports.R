@@ -113,3 +113,7 @@ cpp_use_runtime <- function(threads, widest) {
     .Call(`_quasimc_cpp_use_runtime`, threads, widest)
 }
 
+cpp_poll_interrupt <- function() {
+    invisible(.Call(`_quasimc_cpp_poll_interrupt`))
+}
+

@@ -99,7 +99,7 @@ copula_log_density <- function(copula, p) {
   d <- copula$d
   if (copula$normal$inputs < d) return(NULL)
   df <- copula$parameters$df %||% Inf
-  x <- stats::qt(p, df)
+  x <- in_pieces(p, function(p) stats::qt(p, df))
   form <- quadratic_form(copula$normal$factors, x)
   joint <- if (is.finite(df)) {
     lgamma(d / 2) - lbeta(df / 2, d / 2) - d / 2 * log(df * pi) - (df + d) / 2 * log1p(form$value / df)
@@ -120,9 +120,9 @@ elliptical_map <- function(copula, u) {
   # With few degrees of freedom the chi-squared variate underflows, and t overflows. There both
   # follow their leading powers.
   small <- log(2) + (log(w) + lgamma(df / 2 + 1)) * 2 / df
-  log_chi <- ifelse(small < -60, small, log(stats::qchisq(w, df)))
+  log_chi <- ifelse(small < -60, small, log(in_pieces(w, function(w) stats::qchisq(w, df))))
   log_ratio <- log_chi - 2 * log(abs(z))
   far <- exp(df / 2 * log_ratio - log(df) - lbeta(df / 2, 0.5))
-  tail <- ifelse(log_ratio < -60, far, stats::pt(-sqrt(df) * exp(-log_ratio / 2), df))
+  tail <- ifelse(log_ratio < -60, far, in_pieces(log_ratio, function(x) stats::pt(-sqrt(df) * exp(-x / 2), df)))
   ifelse(z < 0, tail, 1 - tail)
 }

@@ -154,7 +154,7 @@ family_call <- function(law, prefix, x, ...) {
   if (is.null(fun) || !all(names(list(...)) %in% names(formals(fun)))) return(NULL)
   args <- c(law$parameters, list(...))
   call <- bound_function(list(fun = fun, args = args))
-  if (isTRUE(law$pointwise)) vapply(x, call, 0) else call(x)
+  if (isTRUE(law$pointwise)) vapply(x, call, 0) else if (isTRUE(law$by_row)) call(x) else in_pieces(x, call)
 }
 
 #' A family's quantile function

@@ -139,7 +139,8 @@ principal_root <- function(factor) {
 even_principal_root <- function(place, step) {
   period <- 2 * max(place) + 1
   frequency <- (2 * seq_len(max(place)) - 1) / period
-  sinpi(outer(place, frequency)) * rep(sqrt(step / period) / sinpi(frequency / 2), each = length(place))
+  column <- function(frequency) sinpi(place * frequency) * (sqrt(step / period) / sinpi(frequency / 2))
+  matrix(vapply(frequency, column, as.double(place)), length(place))
 }
 
 #' The root of the Brownian bridge: each column is a tent between two times already drawn

@@ -20,6 +20,27 @@ just_below <- function(x) ifelse(is.finite(x), x - pmax(abs(x) * 2^-52, 2^-1022)
 #' @noRd
 hold_inside <- function(u) pmin(pmax(u, .Machine$double.xmin), 1 - 2^-53)
 
+#' `fun(x)` for a function of each element, in pieces between which Ctrl-C is seen
+#'
+#' R's distribution functions cannot be interrupted, and some take milliseconds for one value.
+#' @param x Numeric vector or matrix.
+#' @param fun A function of a numeric vector.
+#' @noRd
+in_pieces <- function(x, fun) {
+  size <- 64
+  if (length(x) <= size) return(fun(x))
+  pieces <- list()
+  done <- 0
+  while (done < length(x)) {
+    started <- now()
+    pieces[[length(pieces) + 1]] <- fun(x[(done + 1):min(done + size, length(x))])
+    cpp_poll_interrupt()
+    done <- done + size
+    size <- ceiling(min(size * 0.1 / max(now() - started, 0.003), 2^16))
+  }
+  `dim<-`(unlist(pieces, use.names = FALSE), dim(x))
+}
+
 #' The least double in `(from, to]` that passes a test which all larger ones pass too
 #' @param passes A function of a numeric vector as long as `from`.
 #' @param from,to Numeric vectors.

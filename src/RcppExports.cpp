@@ -335,6 +335,14 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_poll_interrupt
+void cpp_poll_interrupt();
+RcppExport SEXP _quasimc_cpp_poll_interrupt() {
+BEGIN_RCPP
+    cpp_poll_interrupt();
+    return R_NilValue;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_discrepancy", (DL_FUNC) &_quasimc_cpp_discrepancy, 2},
@@ -365,6 +373,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_generator_state", (DL_FUNC) &_quasimc_cpp_generator_state, 3},
     {"_quasimc_cpp_powers", (DL_FUNC) &_quasimc_cpp_powers, 3},
     {"_quasimc_cpp_use_runtime", (DL_FUNC) &_quasimc_cpp_use_runtime, 2},
+    {"_quasimc_cpp_poll_interrupt", (DL_FUNC) &_quasimc_cpp_poll_interrupt, 0},
     {NULL, NULL, 0}
 };
 

@@ -4,6 +4,7 @@
 #include "laws/inverse.h"
 #include "laws/octaves.h"
 #include "points/modular.h"
+#include "runtime/memory.h"
 
 namespace quasimc {
 
@@ -98,6 +99,8 @@ Rcpp::NumericMatrix cpp_affine(const Rcpp::List& law, const Rcpp::NumericMatrix&
   const quasimc::Affine affine = quasimc::make_affine(law);
   const std::size_t rows = z.nrow();
   Rcpp::NumericMatrix x = quasimc::new_matrix(rows, affine.outputs, names);
+  // The first rows reach a huge page of every column: too much fresh memory for one task.
+  if (affine.outputs > 128) quasimc::touch_pages(x.begin(), rows * affine.outputs);
   const std::size_t grain = 32 * (1 + (1 << 15) / (affine.inputs * affine.outputs));
   quasimc::parallel_runs(rows, grain,
                          [&, in = z.begin(), out = x.begin()](std::size_t first, std::size_t n) {

@@ -36,3 +36,6 @@ int cpp_use_runtime(int threads, int widest) {
   quasimc::active_isa = std::min(best, static_cast<quasimc::Isa>(widest));
   return static_cast<int>(quasimc::active_isa);
 }
+
+// [[Rcpp::export(rng = false)]]
+void cpp_poll_interrupt() { quasimc::poll_interrupt(); }

@@ -6,6 +6,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "runtime/threads.h"
+
 #ifdef __linux__
 #include <sys/mman.h>
 #endif
@@ -22,6 +24,14 @@ inline void prefer_huge_pages([[maybe_unused]] void* buffer, [[maybe_unused]] st
             MADV_HUGEPAGE);
   }
 #endif
+}
+
+// Takes a new buffer of n numbers from the system, in steps that can be interrupted.
+inline void touch_pages(double* buffer, std::size_t n) {
+  constexpr std::size_t kPage = 4096 / sizeof(double);
+  parallel_runs(n, 1 << 20, [=](std::size_t first, std::size_t count) {
+    for (std::size_t i = 0; i < count; i += kPage) buffer[first + i] = 0;
+  });
 }
 
 }  // namespace quasimc

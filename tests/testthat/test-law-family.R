@@ -20,6 +20,19 @@ test_that("parameters reach the family, by name or in order", {
   expect_equal(density(law("pois", 3), c(1.5, 2)), c(0, dpois(2, 3)))
 })
 
+test_that("a long vector reaches a slow function in pieces, and comes back whole", {
+  p <- 1:5000 / 5001
+  expect_identical(quantile(law("hyper", 50, 40, 30), p), qhyper(p, 50, 40, 30))
+  sizes <- NULL
+  slow <- function(p) {
+    sizes <<- c(sizes, length(p))
+    Sys.sleep(length(p) * 1e-4)
+    qexp(p)
+  }
+  expect_identical(quantile(law_custom(slow), p), qexp(p))
+  expect_lte(max(sizes), 1100)
+})
+
 test_that("a user's family is found, even if written for one number", {
   qtent <- function(p, top = 1) if (p < 0.5) top * sqrt(2 * p) else top * (2 - sqrt(2 - 2 * p))
   expect_equal(descriptive_sample(law("tent", top = 2), 2, shuffle = FALSE), c(sqrt(2), 4 - sqrt(2)))
