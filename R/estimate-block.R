@@ -28,15 +28,29 @@ summarise_block <- function(runner, segments) {
   values <- if (!is.null(runner$compiled)) compiled_values(runner, segments)
   # If a compiled value is not finite, the general route finds the point at fault.
   if (is.null(values) || cpp_first_not_finite(values) > 0) values <- streamed_values(runner, segments)
-  if (ncol(values) > 1024) {
-    fail("{.arg f} has {ncol(values)} outputs, and the limit is 1,024.", i = "Take them in groups.")
-  }
+  check_width(runner$problem, ncol(values))
   list(
     segments = segments, names = dimnames(values)[[2]], values = values,
     witness = take_witness(segments, values),
     logical = is.logical(values) || isTRUE(attr(values, "logical")),
     summaries = cpp_summarise(values, segments$count, uses_clt(runner$problem))
   )
+}
+
+#' Refuse more outputs than the accumulators can hold
+#' @inheritParams new_runner
+#' @param columns A number, how many columns the accumulators get.
+#' @noRd
+check_width <- function(problem, columns) {
+  outputs <- output_count(problem, columns)
+  if (outputs > 1024) fail("{.arg f} has {outputs} outputs, and the limit is 1,024.", i = "Take them in groups.")
+  kept <- cell_count(problem) * columns * (3 + if (uses_clt(problem)) columns else 0)
+  if (kept > 2^25) {
+    fail(
+      "{outputs} output{?s} in every stratum and replicate would take {format_count(ceiling(kept / 2^17))} MiB.",
+      i = "The limit is 256 MiB. Take the outputs in groups, or use fewer strata or replicates."
+    )
+  }
 }
 
 #' The values of a block, with R's generator on a stream that belongs to each segment

@@ -38,6 +38,9 @@ new_goal <- function(options) {
 #' @noRd
 add_replicates <- function(problem, goal, replicates) {
   if (!is.null(replicates)) replicates <- check_whole(replicates, "replicates", 1, 1e5)
+  if (isTRUE(cell_count(problem, replicates) > 1e6)) {
+    fail("{.arg replicates} times the number of strata must be at most 1,000,000.")
+  }
   randomised <- is_randomised(problem$sampler)
   if (!randomised && isTRUE(replicates > 1)) {
     fail(

@@ -40,7 +40,7 @@ run_stages <- function(run) {
   repeat {
     if (!finish_stage(run, runner)) return(run$verdict <- "max_time")
     size <- sizes[sizes > run$state$size][1]
-    run$verdict <- judge(problem, run$state, run$goal, last = is.na(size))
+    run$verdict <- suspendInterrupts(judge(problem, run$state, run$goal, last = is.na(size)))
     if (!is.null(run$verdict)) break
     run$state <- open_stage(problem, run$state, size)
   }
@@ -56,7 +56,8 @@ finish_stage <- function(run, runner) {
     if (run$goal$parallel) run_on_workers(run) else run_here(run, runner)
   }
   stage <- run$state$stage
-  if (length(run$state$trace) < stage) run$state$trace[[stage]] <- conclude(run$problem, run$state)
+  # An interrupt's handler concludes too, and could not call a function that R was still loading.
+  if (length(run$state$trace) < stage) run$state$trace[[stage]] <- suspendInterrupts(conclude(run$problem, run$state))
   TRUE
 }
 

@@ -101,7 +101,8 @@ discrete_law <- function(values, weights, name, rest = NULL) {
   weights <- weights[weights > 0]
   if (labelled || is.unsorted(values, strictly = TRUE)) {
     distinct <- if (labelled) unique(values) else sort(unique(values))
-    weights <- as.vector(rowsum(weights, match(values, distinct)))
+    # as.vector() would spell out a name for each sum.
+    weights <- c(rowsum(weights, match(values, distinct)))
     values <- distinct
   }
   total <- sum(weights) + (rest$mass %||% 0)

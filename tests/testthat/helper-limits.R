@@ -30,6 +30,8 @@ past_limits <- alist(
   `1,024` = mc_integrate(function(x) outer(c(x), 1:1025)),
   `100,000` = mc_integrate(exp, replicates = 1e5 + 1),
   `10,000` = stratify(list(100, 101)),
+  `1,000,000` = mc_integrate(exp, n = 2^40, replicates = 101, strata = stratify(1e4)),
+  `256 MiB` = mc_integrate(function(x) outer(c(x), 1:200), n = 2^20, method = "random", strata = stratify(1000)),
   `10,000,000,000` = quadrature(rowSums, d = 10, n = 1000),
   `2\\^24` = mc_simulate(mean, list(x = law("norm")), 2, runs = 2^24 + 1),
   `4,096` = error_components(mean, list(x = law("norm")), 2, sets = 4097),

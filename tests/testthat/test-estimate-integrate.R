@@ -24,6 +24,12 @@ test_that("several outputs share the points, and keep their names", {
   expect_true(all(fit$conf_int[, 2] - fit$estimate <= 2e-3 * fit$estimate))
 })
 
+test_that("the limit on outputs counts those of the integrand, and not the columns that a reduction adds", {
+  lines <- function(k) mc_integrate(function(x) outer(c(x), seq_len(k)), n = 64, antithetic = TRUE, seed = 1)
+  expect_near(lines(1024)$estimate, 1:1024 / 2, 1e-9)
+  expect_refused(lines(1025), "1025 outputs")
+})
+
 test_that("the Asian call is priced, and principal components cut its variance", {
   times <- 1:12 / 12
   payoff <- function(w) exp(-0.05) * pmax(rowMeans(100 * exp(0.5 * w + rep(-0.075 * times, each = nrow(w)))) - 100, 0)
