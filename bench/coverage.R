@@ -99,6 +99,7 @@ overview <- do.call(rbind, lapply(chosen, function(name) {
 }))
 
 show_cells <- function(rows) {
+  if (nrow(rows) == 0) return("There are none.")
   rows <- rows[order(match(rows$method, chosen), rows$integrand, rows$d), ]
   shown <- lapply(rows[c("covered", "warned", "safe", "converged", "within")], percent)
   names(shown) <- c("Covered", "Warned", "Covered or warned", "Converged", "Within tolerance")

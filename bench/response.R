@@ -17,6 +17,8 @@ long_calls <- alist(
   quadrature(function(x, y) x * y, n = 9e4, rule = "midpoint"),
   points_faure(2^22, 64),
   draw(law_brownian(1:2000), 1e5),
+  draw(law("beta", 2, 3, ncp = 1), 1e7),
+  draw(law("tukey", 3, 10), 1e6),
   law_mvnorm(0, diag(4096) + 0.5),
   law_brownian(sqrt(1:1500)),
   discrepancy(points_random(5e5, 8)),
@@ -28,42 +30,49 @@ long_calls <- alist(
   mc_simulate(mean, list(x = law("norm")), 1e5, runs = 1e6),
   error_components(mean, list(x = law("norm")), 1e4, sets = 4096, orders = 4096),
   impose_correlation(points_random(1e6, 20), diag(20)),
+  impose_correlation(points_random(2000, 500), diag(500)),
   compare_methods("sine", "sobol", 2^30, d = 10),
   assess_estimator(mean, law("norm"), 1e4, 0, repeats = 1e7)
 )
 
-# The seconds from a signal until R has stopped the call and computed something else.
-interrupt_delay <- function(call, after) {
-  session <- callr::r_session$new()
-  on.exit(session$kill())
-  session$run(function() invisible(library(quasimc)))
-  session$call(args = list(call), function(call) {
-    tryCatch(is.null(eval(call)), interrupt = function(interrupt) abs(mc_integrate(exp)$estimate - expm1(1)) < 0.01)
-  })
-  Sys.sleep(after)
-  if (session$poll_process(0) == "ready") return(NA)
-  delay <- system.time(gcFirst = FALSE, {
-    session$interrupt()
-    session$poll_process(120000)
-  })[["elapsed"]]
-  if (isTRUE(session$read()$result)) delay else Inf
+# Runs in a process of its own. Each signal that the call sees is followed by another in 20 ms, and
+# the call is resumed, until it ends or `seconds` have passed. Gives the longest wait.
+longest_wait <- function(call, seconds) {
+  library(quasimc)
+  # A signal that lands while callr passes on a progress message would not reach the handler below.
+  options(cli.progress_show_after = Inf)
+  now <- function() proc.time()[["elapsed"]]
+  script <- paste("while read line; do sleep 0.02; kill -INT", Sys.getpid(), "; done")
+  signals <- processx::process$new("sh", c("-c", script), stdin = "|")
+  seen <- now()
+  withRestarts(give_way = function() NULL, withCallingHandlers(
+    {
+      signals$write_input("\n")
+      eval(call)
+      seconds <- 0
+      Sys.sleep(60)
+    },
+    interrupt = function(interrupt) {
+      seen <<- c(seen, now())
+      if (now() - seen[1] > seconds) invokeRestart("give_way")
+      suspendInterrupts({
+        signals$write_input("\n")
+        invokeRestart("resume")
+      })
+    }
+  ))
+  usable <- abs(mc_integrate(exp)$estimate - expm1(1)) < 0.01
+  if (usable) max(diff(c(seen, now()))) else Inf
 }
 
 bench_response <- function() {
-  delays <- vapply(
-    long_calls,
-    function(call) max(interrupt_delay(call, 0.5), interrupt_delay(call, 3), na.rm = TRUE), 0
-  )
+  delays <- vapply(long_calls, function(call) callr::r(longest_wait, list(call, 12)), 0)
   refusal <- slowest_refusal()
-  late <- which(delays >= 1)
+  slowest <- order(-delays)[seq_len(max(sum(delays >= 1), 1))]
+  row <- function(work, seconds) finding(work, show_time(seconds), "1 s", seconds < 1)
   rbind(
-    finding("The slowest refusal of input past a limit, under a 2 GB cap", show_time(refusal), "1 s", refusal < 1),
-    finding(
-      paste("Ctrl-C, the slowest of", sum(delays < 1), "kinds of long call"), show_time(max(delays[delays < 1])), "1 s",
-      TRUE
-    ),
-    do.call(rbind, lapply(late, function(i) {
-      finding(paste0("Ctrl-C in `", deparse(long_calls[[i]]), "`"), show_time(delays[i]), "1 s", FALSE)
-    }))
+    row("The slowest refusal of input past a limit, under a 2 GB cap", refusal),
+    row(paste("Ctrl-C, the median of", length(delays), "kinds of long call"), median(delays)),
+    do.call(rbind, lapply(slowest, function(i) row(paste0("Ctrl-C in `", deparse1(long_calls[[i]]), "`"), delays[i])))
   )
 }
