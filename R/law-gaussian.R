@@ -185,7 +185,9 @@ normal_kernels <- function(d) rep(list(list(kind = "norm", parameters = c(0, 1))
 gaussian_kind <- function() {
   sd <- function(law) row_norms(t(law$factors))
   list(
-    label = function(law) sprintf("%s(%d variables, %s)", law$name, law$variables, law$how),
+    label = function(law) {
+      sprintf("%s(%d %s, %s)", law$name, law$variables, ngettext(law$variables, "variable", "variables"), law$how)
+    },
     kernels = function(law) normal_kernels(law$inputs),
     finish = function(law, z, mapped) cpp_affine(law, z, law$names),
     quantile = function(law, p) {
