@@ -14,7 +14,8 @@ test_that("large eigenproblems agree with LAPACK, whatever their spectrum and sc
   dense <- noise(d, d) + t(noise(d, d))
   wilkinson <- diag(abs(1:d - 131)) + (abs(row(dense) - col(dense)) == 1)
   graded <- crossprod(noise(d, d)) * tcrossprod(10^seq(-100, 100, length.out = d))
-  for (x in list(dense, 1e-300 * dense, wilkinson, graded, diag(d) + 0.5, crossprod(noise(3, d)), diag(d:1), 0 * dense)) {
+  low_rank <- crossprod(noise(3, d))
+  for (x in list(dense, 1e-300 * dense, wilkinson, graded, diag(d) + 0.5, low_rank, diag(d:1), 0 * dense)) {
     size <- max(abs(x), 1e-307)
     axes <- cpp_eigen(x, diag(d))
     expect_near(axes$values / size, eigen(x / size, symmetric = TRUE, only.values = TRUE)$values, 1e-12)
