@@ -93,6 +93,10 @@ cpp_cholesky <- function(cor) {
     .Call(`_quasimc_cpp_cholesky`, cor)
 }
 
+cpp_pivoted_cholesky <- function(cor) {
+    .Call(`_quasimc_cpp_pivoted_cholesky`, cor)
+}
+
 cpp_points <- function(spec, segments, d, seed, kernels) {
     .Call(`_quasimc_cpp_points`, spec, segments, d, seed, kernels)
 }

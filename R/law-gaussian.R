@@ -8,7 +8,9 @@
 #' @param mean Numeric vector, or one number for every variable. Its names, or those of `sigma`,
 #'   name the variables.
 #' @param sigma Numeric covariance matrix, of at most 4096 variables. It may be singular.
-#' @param root String: `"cholesky"`, or `"pca"` for the principal axes, longest first.
+#' @param root String: `"cholesky"`, or `"pca"` for the principal axes, longest first. Cholesky's
+#'   root takes the variables in their order, unless `sigma` is so nearly singular that rounding
+#'   would spoil it; it then takes next the one that the others explain least.
 #' @param times Numeric vector of increasing times, from 0 on. The path starts at 0 at time 0.
 #' @param construction String: `"pca"`; `"bridge"`, which draws the last time first and then keeps
 #'   halving; or `"walk"`, which adds increments in order.
@@ -116,7 +118,12 @@ standardise <- function(sigma) {
 #' Cholesky's root, with one column for each degree of freedom
 #' @param sigma Numeric matrix.
 #' @noRd
-covariance_root <- function(sigma) cpp_cholesky(standardise(sigma)) * sqrt(abs(diag(sigma)))
+covariance_root <- function(sigma) {
+  cor <- standardise(sigma)
+  root <- cpp_cholesky(cor)
+  if (length(root) == 0) root <- cpp_pivoted_cholesky(cor)
+  root * sqrt(abs(diag(sigma)))
+}
 
 #' The principal axes, longest first, each scaled by its standard deviation
 #' @param factor Numeric matrix, any root of the covariance. Working from it keeps variables whose
@@ -210,6 +217,10 @@ gaussian_kind <- function() {
 #' @noRd
 quadratic_form <- function(factors, x) {
   use_runtime()
-  z <- cpp_divide(x, factors)
-  list(value = replace(rowSums(z$quotient^2), rowSums(is.infinite(x)) > 0, Inf), log_root = z$log_determinant)
+  sd <- row_norms(t(factors))
+  z <- cpp_divide(x / rep(sd, each = nrow(x)), factors / rep(sd, each = nrow(factors)))
+  value <- rowSums(z$quotient^2)
+  # Past the largest double, infinities of both signs meet.
+  value[is.nan(value) & rowSums(is.na(x)) == 0] <- Inf
+  list(value = value, log_root = z$log_determinant + sum(log(sd)))
 }

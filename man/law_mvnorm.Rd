@@ -15,7 +15,9 @@ name the variables.}
 
 \item{sigma}{Numeric covariance matrix, of at most 4096 variables. It may be singular.}
 
-\item{root}{String: \code{"cholesky"}, or \code{"pca"} for the principal axes, longest first.}
+\item{root}{String: \code{"cholesky"}, or \code{"pca"} for the principal axes, longest first. Cholesky's
+root takes the variables in their order, unless \code{sigma} is so nearly singular that rounding
+would spoil it; it then takes next the one that the others explain least.}
 
 \item{times}{Numeric vector of increasing times, from 0 on. The path starts at 0 at time 0.}
 

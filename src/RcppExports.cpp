@@ -276,6 +276,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_pivoted_cholesky
+arma::mat cpp_pivoted_cholesky(const arma::mat& cor);
+RcppExport SEXP _quasimc_cpp_pivoted_cholesky(SEXP corSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const arma::mat& >::type cor(corSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_pivoted_cholesky(cor));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_points
 Rcpp::NumericMatrix cpp_points(const Rcpp::List& spec, const Rcpp::List& segments, int d, double seed, const Rcpp::List& kernels);
 RcppExport SEXP _quasimc_cpp_points(SEXP specSEXP, SEXP segmentsSEXP, SEXP dSEXP, SEXP seedSEXP, SEXP kernelsSEXP) {
@@ -368,6 +378,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_eigen", (DL_FUNC) &_quasimc_cpp_eigen, 2},
     {"_quasimc_cpp_divide", (DL_FUNC) &_quasimc_cpp_divide, 2},
     {"_quasimc_cpp_cholesky", (DL_FUNC) &_quasimc_cpp_cholesky, 1},
+    {"_quasimc_cpp_pivoted_cholesky", (DL_FUNC) &_quasimc_cpp_pivoted_cholesky, 1},
     {"_quasimc_cpp_points", (DL_FUNC) &_quasimc_cpp_points, 5},
     {"_quasimc_cpp_primes", (DL_FUNC) &_quasimc_cpp_primes, 1},
     {"_quasimc_cpp_generator_state", (DL_FUNC) &_quasimc_cpp_generator_state, 3},

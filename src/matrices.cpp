@@ -5,6 +5,9 @@
 #include "algebra/divide.h"
 #include "algebra/eigen.h"
 
+// A variable with no more of its variance left than this is determined by the others.
+constexpr double kLeastPivot = 1e-13;
+
 // The eigenvalues, largest first, and x times their vectors. LAPACK cannot be interrupted, so it
 // gets only what it does in a moment.
 // [[Rcpp::export(rng = false)]]
@@ -37,10 +40,10 @@ Rcpp::List cpp_divide(arma::mat x, const arma::mat& divisor) {
 }
 
 // A lower triangular L with L L' = cor. A variable that earlier ones determine gets no column.
-// LAPACK's own routine allows neither that nor an interrupt.
+// LAPACK's own routine allows neither that nor an interrupt. After small pivots, rounding can leave
+// such a variable with covariances unexplained; the result is then empty.
 // [[Rcpp::export(rng = false)]]
 arma::mat cpp_cholesky(const arma::mat& cor) {
-  constexpr double kLeastPivot = 1e-13;
   constexpr arma::uword kPanel = 64;
   const arma::uword d = cor.n_rows;
   arma::mat root(d, d, arma::fill::zeros);
@@ -51,11 +54,34 @@ arma::mat cpp_cholesky(const arma::mat& cor) {
     arma::mat rest = cor.submat(first, first, arma::size(d - first, width)) -
                      earlier * earlier.head_rows(width).t();
     for (arma::uword j = 0; j < width; ++j) {
-      if (rest(j, j) <= kLeastPivot) continue;
+      if (rest(j, j) <= kLeastPivot) {
+        if (arma::abs(rest.col(j).tail(d - first - j)).max() > 10 * kLeastPivot) return {};
+        continue;
+      }
       const arma::vec column = rest.col(j) / std::sqrt(rest(j, j));
       root.col(rank++).tail(d - first - j) = column.tail(d - first - j);
       for (arma::uword k = j + 1; k < width; ++k) rest.col(k) -= column[k] * column;
     }
+    quasimc::poll_interrupt();
+  }
+  return root.head_cols(std::max<arma::uword>(rank, 1));
+}
+
+// A root of a matrix that is all but singular. Each column takes the variable with the most
+// variance left, which keeps rounding errors from growing.
+// [[Rcpp::export(rng = false)]]
+arma::mat cpp_pivoted_cholesky(const arma::mat& cor) {
+  arma::mat root(cor.n_rows, cor.n_rows, arma::fill::zeros);
+  arma::vec left = cor.diag();
+  arma::uword rank = 0;
+  for (; rank < cor.n_rows && left.max() > kLeastPivot; ++rank) {
+    const arma::uword j = left.index_max();
+    const arma::mat earlier(root.memptr(), cor.n_rows, rank, false, true);
+    const arma::vec rest = cor.col(j) - earlier * earlier.row(j).t();
+    // A covariance above both variances means that only noise is left.
+    if (arma::abs(rest).max() > 2 * left[j]) break;
+    root.col(rank) = rest / std::sqrt(left[j]);
+    left -= arma::square(root.col(rank));
     quasimc::poll_interrupt();
   }
   return root.head_cols(std::max<arma::uword>(rank, 1));

@@ -12,6 +12,33 @@ test_that("each root multiplies back to the covariance, singular or badly scaled
   expect_near(colSums(root_of(law_mvnorm(0, full, "pca"))^2), eigen(full)$values, 1e-12)
 })
 
+test_that("a covariance that is singular only through rounding keeps its law", {
+  for (d in c(20, 50, 300)) {
+    for (reach in c(0.02, 0.5)) {
+      kernel <- exp(-outer(1:d / d, 1:d / d, "-")^2 / reach)
+      for (root in c("cholesky", "pca")) expect_near(tcrossprod(root_of(law_mvnorm(0, kernel, root))), kernel, 1e-11)
+      rounded <- round(kernel, 12)
+      expect_near(tcrossprod(root_of(law_mvnorm(0, rounded))), rounded, 1e-9)
+    }
+  }
+  margins <- do.call(law_joint, c(rep(list(law("unif")), 30), list(
+    copula = copula("gaussian", cor = exp(-outer(1:30, 1:30, "-")^2 / 100))
+  )))
+  expect_near(apply(draw(margins, 4096, "sobol", seed = 1), 2, var), 1 / 12, 1e-3)
+})
+
+test_that("the density does not depend on the units of the variables", {
+  cor <- 0.7^abs(outer(1:10, 1:10, "-"))
+  z <- (-1)^(1:10)
+  unit <- -(sum(z * solve(cor, z)) + log(det(2 * pi * cor))) / 2
+  for (sd in list(10^seq(-10, 10, length.out = 10), 10^c(20, -20, 0, 5, -5, 9, -9, 0, 1, 3))) {
+    for (root in c("cholesky", "pca")) {
+      expect_near(density(law_mvnorm(0, cor * tcrossprod(sd), root), z * sd, log = TRUE), unit - sum(log(sd)), 1e-9)
+    }
+  }
+  expect_identical(density(law_mvnorm(0, (diag(3) + 1) / 200), rep(1e308, 3)), 0)
+})
+
 test_that("Brownian constructions agree in law, and differ in where the variance lies", {
   times <- c(0, 0.1, 0.15, 0.4, 0.7, 0.8, 2)
   roots <- lapply(c("pca", "bridge", "walk"), function(how) root_of(law_brownian(times, how)))
