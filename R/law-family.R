@@ -117,8 +117,11 @@ check_family <- function(law) {
     law$pointwise <- is_pointwise(scalar_callee(function(p) family_call(law, "q", p), trial_probabilities, label))
   }
   x <- suppressWarnings(guard(family_quantile(law, trial_probabilities), label))
-  if (!is.numeric(x) || length(x) != length(trial_probabilities) || anyNA(x) || !is.finite(x[5])) {
+  if (!is.numeric(x) || !is.finite(x[5])) {
     fail("The parameters of {label} are not valid: its median is {describe(x[5])}.")
+  }
+  for (i in which(is.na(x))) {
+    fail("The quantiles of {label} cannot be computed: at {signif(trial_probabilities[i], 2)} it gives {x[i]}.")
   }
   check_increasing(x, paste0("q", law$family))
   if (!is.null(law$functions)) law$discrete <- looks_discrete(x)
@@ -153,8 +156,20 @@ family_call <- function(law, prefix, x, ...) {
   }
   if (is.null(fun) || !all(names(list(...)) %in% names(formals(fun)))) return(NULL)
   args <- c(law$parameters, list(...))
-  call <- bound_function(list(fun = fun, args = args))
-  if (isTRUE(law$pointwise)) vapply(x, call, 0) else if (isTRUE(law$by_row)) call(x) else in_pieces(x, call)
+  if (length(x) == 0) return(numeric())
+  bound <- bound_function(list(fun = fun, args = args))
+  call <- function(x) {
+    value <- bound(x)
+    if (length(value) != length(x) || !is.numeric(value) && !is.logical(value)) {
+      fail(
+        "{.code {prefix}{law$family}()} must return one number for each value.",
+        x = "For {length(x)} value{?s}, it gave {describe(value)}."
+      )
+    }
+    value
+  }
+  if (isTRUE(law$pointwise)) return(vapply(x, call, 0))
+  if (isTRUE(law$by_row)) call(x) else in_pieces(x, call, is.null(law$functions))
 }
 
 #' A family's quantile function

@@ -23,11 +23,14 @@ hold_inside <- function(u) pmin(pmax(u, .Machine$double.xmin), 1 - 2^-53)
 #' `fun(x)` for a function of each element, in pieces between which Ctrl-C is seen
 #'
 #' R's distribution functions cannot be interrupted, and some take milliseconds for one value.
+#' Others have a cost for each call, so pieces never shrink.
 #' @param x Numeric vector or matrix.
 #' @param fun A function of a numeric vector.
+#' @param paced Logical: let the clock set the sizes? Not for a user's function, whose last digits
+#'   may depend on which values arrive together.
 #' @noRd
-in_pieces <- function(x, fun) {
-  size <- 64
+in_pieces <- function(x, fun, paced = TRUE) {
+  size <- if (paced) 64 else 2^16
   if (length(x) <= size) return(fun(x))
   pieces <- list()
   done <- 0
@@ -36,7 +39,7 @@ in_pieces <- function(x, fun) {
     pieces[[length(pieces) + 1]] <- fun(x[(done + 1):min(done + size, length(x))])
     cpp_poll_interrupt()
     done <- done + size
-    size <- ceiling(min(size * 0.1 / max(now() - started, 0.003), 2^16))
+    size <- ceiling(min(size * max(0.25 / max(now() - started, 0.005), 1), 2^16))
   }
   `dim<-`(unlist(pieces, use.names = FALSE), dim(x))
 }

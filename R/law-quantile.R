@@ -42,7 +42,7 @@ looks_discrete <- function(x) {
 quantile_kind <- function() {
   list(
     label = function(law) "custom(quantile)",
-    quantile = function(law, p) in_pieces(p, function(p) evaluate_one(law$quantile, p, finite = FALSE)),
+    quantile = function(law, p) in_pieces(p, function(p) evaluate_one(law$quantile, p, finite = FALSE), FALSE),
     cdf = function(law, x) custom_cdf(law, x) %||% invert_quantile(law, x),
     log_density = custom_log_density
   )

@@ -20,17 +20,26 @@ test_that("parameters reach the family, by name or in order", {
   expect_equal(density(law("pois", 3), c(1.5, 2)), c(0, dpois(2, 3)))
 })
 
-test_that("a long vector reaches a slow function in pieces, and comes back whole", {
-  p <- 1:5000 / 5001
+test_that("a long vector comes back whole, and reaches a user's function in fixed pieces", {
+  p <- 1:150000 / 150001
   expect_identical(quantile(law("hyper", 50, 40, 30), p), qhyper(p, 50, 40, 30))
-  sizes <- NULL
-  slow <- function(p) {
+  qlogged <- function(p) {
     sizes <<- c(sizes, length(p))
-    Sys.sleep(length(p) * 1e-4)
     qexp(p)
   }
-  expect_identical(quantile(law_custom(slow), p), qexp(p))
-  expect_lte(max(sizes), 1100)
+  sizes <- NULL
+  for (own in list(law_custom(qlogged), law("logged"))) {
+    sizes <- NULL
+    expect_identical(quantile(own, p), qexp(p))
+    expect_equal(sizes, c(2^16, 2^16, 150000 - 2^17))
+  }
+})
+
+test_that("a user's family that drops values is refused, however late", {
+  qdrop <- function(p) p[p < 0.99999]
+  qhole <- function(p) sapply(p, function(p) if (p < 0.99999) p)
+  for (own in list(law("drop"), law("hole"))) expect_refused(quantile(own, c(0.5, 0.999999)), "one number for each")
+  expect_refused(law("tukey", 100, 5), "gives NaN")
 })
 
 test_that("a user's family is found, even if written for one number", {
