@@ -87,7 +87,7 @@ check_covariance <- function(x, arg) {
   if (ncol(cpp_cholesky(standardise(x) + diag(1e-10, nrow(x)))) < nrow(x) || any(diag(x) < 0)) {
     fail(
       "{.arg {arg}} must be positive semi-definite.",
-      x = "It has the negative eigenvalue {signif(min(cpp_eigen(x, x[0, , drop = FALSE])$values), 3)}."
+      x = "It has the negative eigenvalue {signif(min(cpp_eigen(x, x[1, , drop = FALSE])$values), 3)}."
     )
   }
   x

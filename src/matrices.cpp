@@ -9,7 +9,7 @@
 constexpr double kLeastPivot = 1e-13;
 
 // The eigenvalues, largest first, and x times their vectors. LAPACK cannot be interrupted, so it
-// gets only what it does in a moment.
+// gets only what it does in a moment. Armadillo needs x to have a row.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_eigen(const arma::mat& symmetric, arma::mat x) {
   arma::vec values;
