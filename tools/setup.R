@@ -34,8 +34,9 @@ needs <- list(
   )
 )
 
+# R warns of a command that is not found, which here is an answer.
 succeeds <- function(command) {
-  system2("sh", c("-c", shQuote(command)), stdout = FALSE, stderr = FALSE) == 0
+  suppressWarnings(system2("sh", c("-c", shQuote(command)), stdout = FALSE, stderr = FALSE)) == 0
 }
 
 absent <- function(packages) packages[!nzchar(vapply(packages, find_package, ""))]
