@@ -75,11 +75,28 @@ run_cell <- function(f, options) {
   c(figures, converged = mean(met), within = mean((aimed["error", ] <= tolerances)[met]))
 }
 
+# Finished cells are kept, under a hash of all that decides them, so that a stopped run can go on.
+sources <- c("bench/coverage.R", list.files(c("R", "src", "inst"), full.names = TRUE, recursive = TRUE))
+store <- file.path(".work", "coverage", rlang::hash(list(tools::md5sum(sources), seeds)))
+dir.create(store, showWarnings = FALSE, recursive = TRUE)
+kept_cell <- function(name, f, options) {
+  path <- file.path(store, paste0(name, ".rds"))
+  if (!file.exists(path)) {
+    draft <- tempfile(tmpdir = store)
+    saveRDS(run_cell(f, options), draft)
+    file.rename(draft, path)
+  }
+  readRDS(path)
+}
+
 chosen <- strsplit(Sys.getenv("METHODS", toString(names(methods(2)))), ", *")[[1]]
 cells <- do.call(rbind, lapply(c(2, 8, 32), function(d) {
   functions <- integrands(d)
   grid <- expand.grid(integrand = names(functions), method = chosen, d = d, stringsAsFactors = FALSE)
-  figures <- parallel::mcMap(run_cell, functions[grid$integrand], methods(d)[grid$method], mc.preschedule = FALSE)
+  figures <- parallel::mcMap(
+    kept_cell, do.call(paste, c(grid, sep = "-")), functions[grid$integrand], methods(d)[grid$method],
+    mc.preschedule = FALSE
+  )
   stopifnot(vapply(figures, is.numeric, NA))
   data.frame(grid, do.call(rbind, figures), row.names = NULL)
 }))
