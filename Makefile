@@ -22,9 +22,11 @@ test: private
 	@cd tests && $(PRIVATE) NOT_CRAN=true Rscript testthat.R
 
 format:
+	@Rscript tools/setup.R check
 	clang-format -i $(CXX_FILES)
 
 generate:
+	@Rscript tools/setup.R check
 	@Rscript tools/generate.R
 
 bench: private
