@@ -28,7 +28,9 @@ error_components <- function(model, inputs, n, sets = 30, orders = 30, seed = NU
   check_size(simulation$n, orders * length(inputs))
   use_runtime()
   permutations <- lapply(simulation$keys, function(key) {
-    random_orders(simulation$n, key + seq_len(orders), simulation$seed)
+    lapply(key + seq_len(orders), function(replicate) {
+      as.integer(random_orders(simulation$n, replicate, simulation$seed))
+    })
   })
   run <- list2env(list(started = now()))
   on.exit(close_progress(run))
@@ -45,16 +47,16 @@ error_components <- function(model, inputs, n, sets = 30, orders = 30, seed = NU
 #' @param run An environment that keeps the `first` outputs.
 #' @param simulation A list from `new_simulation()`.
 #' @param i A number, the set.
-#' @param permutations A list with a matrix of orders for each input.
+#' @param permutations A list with a list of orders for each input.
 #' @noRd
 cross_set <- function(run, simulation, i, permutations) {
   sorted <- Map(function(law, key) {
     x <- draw_samples(law, simulation$n, key + i, new_sampler("random"), simulation$seed)[[1]]
     take_rows(x, order(as_columns(x)[[1]], method = "radix"))
   }, simulation$inputs, simulation$keys)
-  do.call(rbind, lapply(seq_len(ncol(permutations[[1]])), function(j) {
+  do.call(rbind, lapply(seq_along(permutations[[1]]), function(j) {
     what <- sprintf("The run of `model` on set %d in order %d", i, j)
-    values <- Map(function(x, orders) take_rows(x, orders[, j]), sorted, permutations)
+    values <- Map(function(x, orders) take_rows(x, orders[[j]]), sorted, permutations)
     value <- run_model(simulation$model, values, what, simulation$seed, i * 2^13 + j)
     run$first <- run$first %||% value
     check_same_outputs(value, run$first, what)
