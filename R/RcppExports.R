@@ -97,6 +97,10 @@ cpp_pivoted_cholesky <- function(cor) {
     .Call(`_quasimc_cpp_pivoted_cholesky`, cor)
 }
 
+cpp_fourier <- function(x) {
+    .Call(`_quasimc_cpp_fourier`, x)
+}
+
 cpp_points <- function(spec, segments, d, seed, kernels) {
     .Call(`_quasimc_cpp_points`, spec, segments, d, seed, kernels)
 }

@@ -44,6 +44,7 @@ lattice_kernel <- function(x) 2 * pi^2 * (x * (x - 1) + 1 / 6)
 #' @noRd
 best_candidate <- function(score, z, used, noise) {
   fresh <- !z %in% used
+  cpp_poll_interrupt()
   if (any(fresh)) score[!fresh] <- Inf
   tied <- which(score <= min(score) + noise)
   tied[which.min(z[tied])]
@@ -60,12 +61,14 @@ lattice_orbits <- function(n) {
   lapply(if (binary) 2^(0:log2(n)) else c(1, n), function(m) {
     size <- max(if (binary) m / 4 else (m - 1) / 2, 1)
     powers <- cpp_powers(if (binary || m == 1) 5 %% m else cyclic_generator(m), m, size)
+    z <- pmin(powers, m - powers)
+    cpp_poll_interrupt()
     kernel <- lattice_kernel(powers / m)
     # A length with a large prime factor would make the transform slow.
     padded <- if (stats::nextn(size) == size) size else stats::nextn(2 * size)
     list(
-      z = pmin(powers, m - powers), kernel = kernel, copies = 1 + (m > 2), product = rep(1, size),
-      spectrum = fourier(rep_len(kernel, padded))
+      z = z, kernel = kernel, copies = 1 + (m > 2), product = rep(1, size),
+      spectrum = Conj(fourier(rep_len(kernel, padded)))
     )
   })
 }
@@ -75,10 +78,17 @@ lattice_orbits <- function(n) {
 #' @noRd
 cyclic_generator <- function(prime) {
   size <- (prime - 1) / 2
-  Find(function(a) !any(cpp_powers(a, prime, size)[-1] %in% c(1, prime - 1)), 2:min(prime - 1, 1000))
+  generates <- function(a) {
+    cpp_poll_interrupt()
+    powers <- cpp_powers(a, prime, size)[-1]
+    min(powers) > 1 && max(powers) < prime - 1
+  }
+  Find(generates, 2:min(prime - 1, 1000))
 }
 
 #' Component by component, by the fast Fourier transform
+#'
+#' R makes many passes over long vectors before it looks for Ctrl-C, so the steps look themselves.
 #' @param n A prime or a power of two.
 #' @param weights Numeric vector.
 #' @param score `NULL`, or a function of the orbits, their sums and a weight that scores candidates.
@@ -89,15 +99,18 @@ fast_search <- function(n, weights, score = NULL) {
   chosen <- numeric()
   for (weight in weights) {
     sums <- lapply(orbits, function(orbit) {
+      cpp_poll_interrupt()
       padded <- c(orbit$product, numeric(length(orbit$spectrum) - length(orbit$product)))
-      both <- fourier(Conj(fourier(padded)) * orbit$spectrum, inverse = TRUE)
+      both <- fourier(fourier(padded) * orbit$spectrum)
       orbit$copies * Re(both[seq_along(orbit$product)]) / length(padded)
     })
+    cpp_poll_interrupt()
     size <- sum(vapply(orbits, function(orbit) sum(abs(orbit$product)), 0))
     scores <- if (is.null(score)) Reduce(`+`, sums) / size else score(orbits, sums, weight)
     best <- if (length(chosen) == 0) 1 else best_candidate(scores, z, chosen, 1e-14)
     chosen <- c(chosen, z[best])
     orbits <- lapply(orbits, function(orbit) {
+      cpp_poll_interrupt()
       turned <- orbit$kernel[(seq_along(orbit$kernel) + best - 2) %% length(orbit$kernel) + 1]
       # Only a `score` needs the true size of the products, which can overflow.
       orbit$product <- orbit$product * (1 + weight * turned) / if (is.null(score)) size / n else 1
@@ -107,13 +120,13 @@ fast_search <- function(n, weights, score = NULL) {
   chosen
 }
 
-#' The discrete Fourier transform. R would run many long ones before it looked for Ctrl-C
+#' The discrete Fourier transform. R's own cannot be interrupted, so it gets only the short ones
 #' @param x Numeric or complex vector.
-#' @param inverse Logical.
 #' @noRd
-fourier <- function(x, inverse = FALSE) {
-  if (length(x) > 2^16) Sys.sleep(0)
-  stats::fft(x, inverse)
+fourier <- function(x) {
+  force(x)
+  cpp_poll_interrupt()
+  if (length(x) > 2^20) cpp_fourier(x) else stats::fft(x)
 }
 
 #' Component by component, one candidate at a time

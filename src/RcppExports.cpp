@@ -286,6 +286,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_fourier
+Rcpp::ComplexVector cpp_fourier(const Rcpp::ComplexVector& x);
+RcppExport SEXP _quasimc_cpp_fourier(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::ComplexVector& >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fourier(x));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_points
 Rcpp::NumericMatrix cpp_points(const Rcpp::List& spec, const Rcpp::List& segments, int d, double seed, const Rcpp::List& kernels);
 RcppExport SEXP _quasimc_cpp_points(SEXP specSEXP, SEXP segmentsSEXP, SEXP dSEXP, SEXP seedSEXP, SEXP kernelsSEXP) {
@@ -379,6 +389,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_divide", (DL_FUNC) &_quasimc_cpp_divide, 2},
     {"_quasimc_cpp_cholesky", (DL_FUNC) &_quasimc_cpp_cholesky, 1},
     {"_quasimc_cpp_pivoted_cholesky", (DL_FUNC) &_quasimc_cpp_pivoted_cholesky, 1},
+    {"_quasimc_cpp_fourier", (DL_FUNC) &_quasimc_cpp_fourier, 1},
     {"_quasimc_cpp_points", (DL_FUNC) &_quasimc_cpp_points, 5},
     {"_quasimc_cpp_primes", (DL_FUNC) &_quasimc_cpp_primes, 1},
     {"_quasimc_cpp_generator_state", (DL_FUNC) &_quasimc_cpp_generator_state, 3},

@@ -1,9 +1,10 @@
-// The linear algebra of laws/ and estimate/. Only this file includes Armadillo, which is slow to
-// compile.
+// The bindings of linear algebra. No other .cpp file includes Armadillo, which is slow to compile.
 #include <RcppArmadillo.h>
 
 #include "algebra/divide.h"
 #include "algebra/eigen.h"
+#include "algebra/fourier.h"
+#include "runtime/memory.h"
 
 // A variable with no more of its variance left than this is determined by the others.
 constexpr double kLeastPivot = 1e-13;
@@ -85,4 +86,15 @@ arma::mat cpp_pivoted_cholesky(const arma::mat& cor) {
     quasimc::poll_interrupt();
   }
   return root.head_cols(std::max<arma::uword>(rank, 1));
+}
+
+// The discrete Fourier transform of at least one value.
+// [[Rcpp::export(rng = false)]]
+Rcpp::ComplexVector cpp_fourier(const Rcpp::ComplexVector& x) {
+  Rcpp::ComplexVector result(
+      Rcpp::unwindProtect([&] { return Rf_allocVector(CPLXSXP, x.size()); }));
+  quasimc::prefer_huge_pages(result.begin(), x.size() * sizeof(Rcomplex));
+  quasimc::fourier(reinterpret_cast<const arma::cx_double*>(x.begin()), x.size(),
+                   reinterpret_cast<arma::cx_double*>(result.begin()));
+  return result;
 }

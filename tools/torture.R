@@ -29,7 +29,7 @@ invisible(list(
   quantile(law_custom(density = dunif, lower = 0, upper = 1)), cdf(law_custom(sqrt), 0.5),
   mc_integrate(function(x) x[1] * x[2], d = 2, n = 64, control = control_variate(function(x) x[, 1], 0.5)),
   mc_integrate(dnorm, 0, Inf, n = 1024), mc_integrate(integrand("sine", 2), n = 64), integrand("sine", 1)(0.5),
-  quadrature(exp, n = 4)
+  quadrature(exp, n = 4), package$cpp_fourier(1:6)
 ))
 missed <- setdiff(names(bindings), vapply(calls, `[[`, "", "name"))
 if (length(missed) > 0) stop("No call reached ", toString(missed))

@@ -26,3 +26,19 @@ test_that("large weights and sampled candidates still give a good vector", {
   expect_refused(lattice_generator(2^25, 2), "limit")
   expect_refused(lattice_generator(64, 3, c(1, -1, 1)), "positive")
 })
+
+test_that("the transform in pieces agrees with R's", {
+  for (n in c(1, 2, 7, 34, 289, 2^11, 3^4 * 5^3, 2^21)) {
+    x <- complex(real = sin(seq_len(n)^1.5), imaginary = cos(seq_len(n)^1.2))
+    expect_lt(max(Mod(cpp_fourier(x) - stats::fft(x))), 1e-12 * sqrt(n))
+  }
+})
+
+test_that("a search with long transforms beats other candidates", {
+  n <- 600011
+  z <- lattice_generator(n, 2, 1)
+  error <- function(a) mean((1 + lattice_kernel((1:n - 1) / n)) * (1 + lattice_kernel(((1:n - 1) * a) %% n / n))) - 1
+  # Ratios near the golden section give some of the best lattices in the plane.
+  rivals <- round(n * (3 - sqrt(5)) / 2) + -15:15
+  expect_lte(error(z[2]), min(vapply(rivals, error, 0)) + 1e-13)
+})
