@@ -101,6 +101,7 @@ fast_search <- function(n, weights, score = NULL) {
     sums <- lapply(orbits, function(orbit) {
       cpp_poll_interrupt()
       padded <- c(orbit$product, numeric(length(orbit$spectrum) - length(orbit$product)))
+      # The spectrum is conjugate, so a forward transform gives the real part of the inverse.
       both <- fourier(fourier(padded) * orbit$spectrum)
       orbit$copies * Re(both[seq_along(orbit$product)]) / length(padded)
     })

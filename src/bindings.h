@@ -8,12 +8,19 @@
 #include "laws/affine.h"
 #include "laws/quantile.h"
 #include "points/segment.h"
+#include "runtime/memory.h"
 
 namespace quasimc {
 
 // Uninitialised, on huge pages where the system has them.
 Rcpp::NumericMatrix new_matrix(std::size_t rows, std::size_t columns, SEXP names = R_NilValue);
-Rcpp::NumericVector new_vector(std::size_t length);
+template <int Type = REALSXP>
+Rcpp::Vector<Type> new_vector(std::size_t length) {
+  Rcpp::Vector<Type> result(
+      Rcpp::unwindProtect([=] { return Rf_allocVector(Type, static_cast<R_xlen_t>(length)); }));
+  prefer_huge_pages(result.begin(), length * sizeof(*result.begin()));
+  return result;
+}
 
 // A whole number of magnitude at most 2^53, as 64 bits.
 inline std::uint64_t to_word(double x) {

@@ -4,7 +4,7 @@
 #include "algebra/divide.h"
 #include "algebra/eigen.h"
 #include "algebra/fourier.h"
-#include "runtime/memory.h"
+#include "bindings.h"
 
 // A variable with no more of its variance left than this is determined by the others.
 constexpr double kLeastPivot = 1e-13;
@@ -91,9 +91,7 @@ arma::mat cpp_pivoted_cholesky(const arma::mat& cor) {
 // The discrete Fourier transform of at least one value.
 // [[Rcpp::export(rng = false)]]
 Rcpp::ComplexVector cpp_fourier(const Rcpp::ComplexVector& x) {
-  Rcpp::ComplexVector result(
-      Rcpp::unwindProtect([&] { return Rf_allocVector(CPLXSXP, x.size()); }));
-  quasimc::prefer_huge_pages(result.begin(), x.size() * sizeof(Rcomplex));
+  Rcpp::ComplexVector result = quasimc::new_vector<CPLXSXP>(x.size());
   quasimc::fourier(reinterpret_cast<const arma::cx_double*>(x.begin()), x.size(),
                    reinterpret_cast<arma::cx_double*>(result.begin()));
   return result;

@@ -1,6 +1,5 @@
 // Bindings for runtime/: threads, the instruction set, interrupts and large results.
 #include "bindings.h"
-#include "runtime/memory.h"
 
 namespace quasimc {
 
@@ -10,13 +9,6 @@ void poll_interrupt() {
     R_CheckUserInterrupt();
     return R_NilValue;
   });
-}
-
-Rcpp::NumericVector new_vector(std::size_t length) {
-  Rcpp::NumericVector result(
-      Rcpp::unwindProtect([=] { return Rf_allocVector(REALSXP, static_cast<R_xlen_t>(length)); }));
-  prefer_huge_pages(result.begin(), length * sizeof(double));
-  return result;
 }
 
 Rcpp::NumericMatrix new_matrix(std::size_t rows, std::size_t columns, SEXP names) {

@@ -1,6 +1,7 @@
 squared_error <- function(z, n, weights) {
   x <- outer(1:n - 1, z) %% n / n
-  mean(apply(1 + rep(weights[seq_along(z)], each = n) * 2 * pi^2 * (x^2 - x + 1 / 6), 1, prod)) - 1
+  factors <- 1 + rep(weights[seq_along(z)], each = n) * 2 * pi^2 * (x^2 - x + 1 / 6)
+  mean(Reduce(`*`, asplit(factors, 2))) - 1
 }
 
 test_that("each component is the best, by brute force", {
@@ -37,7 +38,7 @@ test_that("the transform in pieces agrees with R's", {
 test_that("a search with long transforms beats other candidates", {
   n <- 600011
   z <- lattice_generator(n, 2, 1)
-  error <- function(a) mean((1 + lattice_kernel((1:n - 1) / n)) * (1 + lattice_kernel(((1:n - 1) * a) %% n / n))) - 1
+  error <- function(a) squared_error(c(1, a), n, c(1, 1))
   # Ratios near the golden section give some of the best lattices in the plane.
   rivals <- round(n * (3 - sqrt(5)) / 2) + -15:15
   expect_lte(error(z[2]), min(vapply(rivals, error, 0)) + 1e-13)
