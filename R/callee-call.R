@@ -1,232 +1,150 @@
-# Calling a user's function on a block of points. A "callee" is a list that records how:
-#   fun, args   the function, and the values of `...`
-#   takes       the names of the arguments that get the coordinates ("" for the first by position)
-#   columns     for several such arguments, the coordinate that each gets; otherwise NULL
-#   mode        "matrix" or "vector" for a block at once, "point" for one point at a time, or
-#               "row" for one matrix of one row at a time
-#   draws       did it use R's generator in the probe? NULL if that is not known
-#   label       its name in messages
-
-#' The formal arguments of a function, a primitive too
-#' @param fun A function.
-#' @noRd
-formals_of <- function(fun) formals(fun) %||% formals(args(fun) %||% function(...) NULL)
-
-#' The arguments of a function that have no default and are not given in `args`
-#' @param fun A function.
-#' @param args A list, the values of `...`.
-#' @noRd
-free_arguments <- function(fun, args = list()) {
-  formals <- formals_of(fun)
-  free <- names(formals)[vapply(formals, function(default) is.name(default) && !nzchar(default), NA)]
-  free <- free[!free %in% c("...", names(args))]
-  # Functions of R and its packages often leave optional arguments without a default.
-  if (is.primitive(fun) || environmentName(environment(fun)) %in% c("base", "stats")) {
-    free <- free[seq_along(free) == 1 | free %in% c("y", "x", "e2")]
-  }
-  free[seq_len(max(length(free) - (length(args) - sum(nzchar(names(args)))), min(1, length(free))))]
-}
-
-#' Refuse dots that the function does not take, and arguments of its own that we have taken
-#' @param fun A function.
-#' @param args A list, the values of `...`.
-#' @param given Character vector, the names in the user's call.
-#' @param ours Character vector, the arguments of the function that the user called.
-#' @noRd
-check_arguments_reach <- function(fun, args, given, ours) {
-  theirs <- names(formals_of(fun))
-  if (length(theirs) == 0) fail("{.arg f} must take at least one argument, the point.")
-  check_not_captured(given, ours[seq_len(match("...", ours) - 1)], theirs)
-  for (name in names(args)[!names(args) %in% c(theirs, "")]) {
-    misspelt <- nchar(name) > 4 && min(utils::adist(name, ours, ignore.case = TRUE)) < 2
-    if (misspelt || !"..." %in% theirs) fail_unused(name, c(ours, theirs))
-  }
-  free <- free_arguments(fun, args)
-  clash <- free[-1][free[-1] %in% ours & free[-1] %in% given]
-  # In function(a, b, c, d) with d = 4, the last argument is a coordinate.
-  if (length(clash) > 0 && !identical(free[1:4], letters[1:4])) {
-    fail(
-      "{.arg {clash}} is an argument of both {.arg f} and this function, and stays with this one.",
-      i = "Rename it in {.arg f}, or fix its value there."
-    )
-  }
-}
-
-#' Work out which arguments of a function get which coordinates
-#' @param fun A function.
-#' @param args A list, the values of `...`.
-#' @param d A number, how many coordinates there are.
-#' @param names Character vector of their names, or `NULL`.
-#' @param label String, the function's name in messages.
-#' @noRd
-new_callee <- function(fun, args, d, names = NULL, label = "f") {
-  takes <- free_arguments(fun, args)
-  columns <- NULL
-  if (length(takes) > 1) {
-    columns <- match(takes, names)
-    if (all(is.na(columns)) && length(takes) == d) columns <- seq_len(d)
-    if (anyNA(columns)) fail_coordinates(takes, d, names, label)
-  }
-  if (is.primitive(fun) || length(takes) == 0) takes <- character(max(length(takes), 1))
-  list(fun = fun, args = args, takes = takes, columns = columns, mode = "matrix", label = label)
-}
-
-#' Refuse a function whose arguments do not fit the coordinates
-#' @param takes Character vector of its arguments.
-#' @inheritParams new_callee
-#' @noRd
-fail_coordinates <- function(takes, d, names, label) {
-  fail(
-    "{.arg {label}} has the arguments {.arg {takes}}, but there {cli::qty(d)}{?is/are} {d} coordinate{?s}.",
-    x = if (!is.null(names)) "The coordinates are named {.val {names}}.",
-    i = "Give its other arguments by name, or add coordinates: {.arg d} for a region, {.fn law_joint} for a law."
-  )
-}
-
-#' The function with `...` bound; the call holds names, so that an error in it prints briefly
-#' @param callee A list from `new_callee()`.
-#' @noRd
-bound_function <- function(callee) {
-  symbols <- sprintf("argument_%d", seq_along(callee$args))
-  env <- list2env(c(list(f = callee$fun), `names<-`(callee$args, symbols)), parent = baseenv())
-  passed <- `names<-`(lapply(symbols, as.name), names(callee$args))
-  as.function(c(formals(function(...) NULL), as.call(c(quote(f), quote(...), passed))), env)
-}
-
-#' The columns of a block of points, as a list
-#' @param x A matrix, a data frame, or a vector for one coordinate.
-#' @noRd
-as_columns <- function(x) {
-  if (is.data.frame(x)) return(as.list(x))
-  if (!is.matrix(x)) return(list(x))
-  `names<-`(lapply(seq_len(ncol(x)), function(j) x[, j]), colnames(x))
-}
-
-#' Some rows of a block of points
-#' @param x A matrix, a data frame, or a vector for one coordinate.
-#' @param i Integer vector of rows.
-#' @noRd
-take_rows <- function(x, i) if (is.null(dim(x))) x[i] else x[i, , drop = FALSE]
-
-#' Blocks of points, one below the other
-#' @param parts A list of blocks.
-#' @noRd
-bind_blocks <- function(parts) do.call(if (is.null(dim(parts[[1]]))) c else rbind, parts)
-
-#' Call the function, without checking what it returns
-#'
-#' Gives its value on the block or, one point at a time, a list of its values.
-#' @param callee A list from `new_callee()`.
-#' @param x A block of points.
-#' @noRd
-call_raw <- function(callee, x) {
-  fun <- if (length(callee$args) == 0) callee$fun else bound_function(callee)
-  pointwise <- is_pointwise(callee)
-  if (!is.null(callee$columns)) {
-    inputs <- as_columns(x)[callee$columns]
-    if (!pointwise) inputs <- lapply(inputs, list)
-  } else if (pointwise) {
-    inputs <- list(if (callee$mode == "row") lapply(seq_len(NROW(x)), take_rows, x = x) else as_points(x))
-  } else {
-    if (callee$mode == "vector") dim(x) <- NULL
-    inputs <- list(list(x))
-  }
-  names(inputs) <- callee$takes
-  if (pointwise) .mapply(fun, inputs, NULL) else call_block(fun, inputs)
-}
+# Calling a user's function on a block of points. Every loop of the package comes through `evaluate()`.
 
 #' Is a callee called once for each point?
-#' @inheritParams call_raw
+#' @param callee A list from `new_callee()`.
 #' @noRd
 is_pointwise <- function(callee) callee$mode == "point" || callee$mode == "row"
 
-#' Call a function once, under the name `f`
-#' @param f A function.
-#' @param inputs A named list, with each argument wrapped in a list.
+#' A callee in another mode
+#' @param callee A list from `new_callee()`.
+#' @param mode String.
 #' @noRd
-call_block <- function(f, inputs) {
-  symbols <- if (nzchar(names(inputs)[1])) names(inputs) else paste0("x", seq_along(inputs))
-  values <- `names<-`(lapply(inputs, `[[`, 1), symbols)
-  call <- as.call(c(quote(f), `names<-`(lapply(symbols, as.name), names(inputs))))
-  eval(call, values, environment())
-}
+with_mode <- function(callee, mode) `[[<-`(callee, "mode", mode)
 
-#' A block as a vector or list with one element for each point
-#' @param x A block of points.
-#' @noRd
-as_points <- function(x) {
-  if (is.data.frame(x)) return(.mapply(list, x, NULL))
-  if (is.matrix(x)) cpp_rows(x, colnames(x)) else x
-}
-
-#' What a function returned as a numeric matrix with `n` rows, or `NULL` if it cannot be read so
-#' @param value The value of `call_raw()`.
-#' @param n A number, how many points there were.
-#' @param pointwise Logical: is `value` a list with an element for each point?
-#' @noRd
-as_values <- function(value, n, pointwise) {
-  if (is.null(value)) return(NULL)
-  if (pointwise) return(stack_values(value))
-  if (is.data.frame(value)) value <- as.matrix(value)
-  if (!is.numeric(value) && !is.logical(value) || length(value) == 0) return(NULL)
-  if (length(dim(value)) != 2) {
-    if (length(value) != n && n != 1) return(NULL)
-    names <- if (length(value) > n) list(NULL, names(value))
-    attributes(value) <- list(dim = c(n, length(value) / n), dimnames = names)
-  }
-  if (nrow(value) == n) value
-}
-
-#' One row for each element of a list, or `NULL`
-#' @param values A list of what a function returned at each point.
-#' @noRd
-stack_values <- function(values) {
-  first <- values[[1]]
-  if (is.data.frame(first)) return(stack_values(lapply(values, unlist)))
-  flat <- unlist(values, recursive = FALSE, use.names = FALSE)
-  readable <- (is.numeric(flat) || is.logical(flat)) && !is.list(first) && length(first) > 0
-  if (!readable || any(lengths(values) != length(first))) return(NULL)
-  names <- if (length(first) > 1) list(NULL, names(first) %||% colnames(first))
-  matrix(flat, length(values), byrow = TRUE, dimnames = names)
-}
-
-#' Evaluate a user's function on a block: a matrix with a row for each point
+#' What each argument of the function gets from a block, in a list
 #' @param callee A list from `new_callee()`.
 #' @param x A block of points.
-#' @param finite Logical: refuse infinite values too, and not only missing ones?
+#' @noRd
+callee_inputs <- function(callee, x) {
+  columns <- callee$columns
+  if (is.null(columns)) {
+    if (callee$mode == "vector") dim(x) <- NULL
+    return(list(if (is.null(callee$frame)) x else new_frame(c(as_columns(x), lapply(callee$frame, margin_of, x)))))
+  }
+  if (is.matrix(x) && !is.list(columns)) cpp_columns(x, columns) else lapply(columns, margin_of, x)
+}
+
+#' Some coordinates of a block: a vector for one, and otherwise a matrix where they are numbers
+#' @param columns Integer vector.
+#' @param x A block of points.
+#' @noRd
+margin_of <- function(columns, x) {
+  if (is.null(dim(x))) return(x)
+  if (length(columns) == 1) return(x[, columns])
+  x <- x[, columns, drop = FALSE]
+  if (is.data.frame(x) && all(vapply(x, is.double, NA))) as.matrix(x) else x
+}
+
+#' The values on a whole block, or at some rows one at a time: a matrix, or `NULL` if they are not that
+#' @param callee A list from `new_callee()`.
+#' @param inputs A list from `callee_inputs()`.
+#' @param n A number, how many points there are.
+#' @param rows Integer vector.
+#' @param mode String: "point", "row" or "pair".
+#' @noRd
+values_together <- function(callee, inputs, n) {
+  block_outputs(callee, cpp_call(callee$fun, callee$args, callee$takes, inputs), n)
+}
+
+values_alone <- function(callee, inputs, rows, mode = callee$alone %||% "row") {
+  if (mode != "pair") {
+    return(point_outputs(callee, cpp_call_each(callee$fun, callee$args, callee$takes, inputs, rows, mode == "row")))
+  }
+  pairs <- lapply(rows, function(i) values_together(callee, lapply(inputs, take_rows, c(i, i)), 2))
+  if (all(lengths(pairs) > 0)) do.call(rbind, pairs)[c(TRUE, FALSE), , drop = FALSE]
+}
+
+#' The values in the callee's own mode, without any check; as for `values_together()`
+#' @param callee A list from `new_callee()`.
+#' @param x A block of points.
+#' @noRd
+values_of <- function(callee, x) {
+  n <- NROW(x)
+  inputs <- callee_inputs(callee, x)
+  if (is_pointwise(callee)) return(values_alone(callee, inputs, seq_len(n), callee$mode))
+  if (n == 1 && identical(callee$alone, "pair")) return(values_alone(callee, inputs, 1L))
+  values_together(callee, inputs, n)
+}
+
+#' Evaluate a user's function on a block, and audit it: a matrix with a row for each point
+#' @param callee A list from `new_callee()`.
+#' @param x A block of points.
+#' @param finite Logical: refuse infinite values too, and not only missing ones? `NA` refuses neither.
 #' @noRd
 evaluate <- function(callee, x, finite = TRUE) {
-  n <- NROW(x)
   force(callee)
-  if (n == 1 && isTRUE(callee$needs_rows)) {
-    return(evaluate(callee, take_rows(x, c(1, 1)), finite)[1, , drop = FALSE])
+  force(x)
+  ledger <- auditing$ledger
+  if (!is.environment(ledger)) return(audited(function() evaluate(callee, x, finite), quiet = TRUE))
+  if (length(ledger$revisions) > 0) callee <- revised(callee, ledger$revisions)
+  # An estimator that the function itself calls keeps a ledger of its own.
+  auditing$ledger <- "in use"
+  on.exit(auditing$ledger <- ledger)
+  values <- if (is.null(callee$trusted) && !is_pointwise(callee)) {
+    audited_values(callee, x, ledger)
+  } else {
+    withCallingHandlers(values_of(callee, x), error = function(error) fail_callee(callee, error))
   }
-  raw <- guard(call_raw(callee, x), paste0("`", callee$label, "`"))
-  values <- as_values(raw, n, is_pointwise(callee)) %||% fail_shape(callee, raw, n)
-  bad <- if (finite && is.double(values)) {
-    cpp_first_not_finite(values)
-  } else if (anyNA(values)) {
-    which(is.na(values))[1]
+  if (is.null(values)) fail_shape(callee, x)
+  if (is.na(finite)) return(values)
+  bad <- if (finite && is.double(values)) cpp_first_not_finite(values) else first_missing(values)
+  if (bad > 0) {
+    row <- (bad - 1) %% nrow(values) + 1
+    audit_rows(callee, x, values, row)
+    fail_value(callee$label, values[bad], take_rows(x, row))
   }
-  if (isTRUE(bad > 0)) fail_value(callee$label, values[bad], take_rows(x, (bad - 1) %% n + 1))
   values
+}
+
+#' The place of the first missing value, or 0
+#' @param values A vector or matrix.
+#' @noRd
+first_missing <- function(values) if (anyNA(values)) which(is.na(values))[1] else 0
+
+#' Evaluate a function that must give one number for each point
+#' @inheritParams evaluate
+#' @noRd
+evaluate_one <- function(callee, x, finite = TRUE) {
+  if (NROW(x) == 0) return(numeric())
+  values <- evaluate(callee, x, finite)
+  if (ncol(values) != 1) {
+    fail("{.arg {callee$label}} must return one real number for each point, not {ncol(values)}.")
+  }
+  as.double(values)
+}
+
+#' A user's function of one number on a wide scan, where overflow may give NaN
+#' @param callee A list from `scalar_callee()`.
+#' @param x Numeric vector.
+#' @noRd
+scan_values <- function(callee, x) suppressWarnings(evaluate_one(callee, x, NA))
+
+#' Chain an error of the function under ours, unless it is ours and names the function already
+#' @param callee A list from `new_callee()`.
+#' @param error A condition.
+#' @noRd
+fail_callee <- function(callee, error) {
+  if (is.null(callee$guarded) && !inherits(error, "quasimc_outputs")) fail("`{callee$label}` failed.", parent = error)
 }
 
 #' Refuse a result of the wrong type or size
 #' @param callee A list from `new_callee()`.
-#' @param raw The value of `call_raw()`.
-#' @param n A number, how many points there were.
+#' @param x A block of points.
 #' @noRd
-fail_shape <- function(callee, raw, n) {
+fail_shape <- function(callee, x) {
+  n <- NROW(x)
+  inputs <- callee_inputs(callee, x)
   if (is_pointwise(callee)) {
+    described <- function(...) describe(callee$fun(...))
+    kinds <- attempt(cpp_call_each(described, callee$args, callee$takes, inputs, seq_len(n), callee$mode == "row"))
     fail(
       "{.arg {callee$label}} must return numbers, and as many at every point.",
-      x = "It returned {utils::head(unique(vapply(raw, describe, '')), 3)}."
+      x = "It returned {utils::head(unique(unlist(kinds)), 3)}."
     )
   }
   fail(
     "{.arg {callee$label}} must return a number, or a row of numbers, for each point.",
-    x = "For {n} point{?s} it returned {describe(raw)}.",
+    x = "For {n} point{?s} it returned {describe(attempt(cpp_call(callee$fun, callee$args, callee$takes, inputs)))}.",
     i = "If it is written for one point at a time, set {.code vectorised = FALSE}."
   )
 }
@@ -246,14 +164,4 @@ fail_value <- function(label, value, point) {
     i = if (huge) "If a factor overflows this far out, add logarithms, or use finite bounds.",
     class = "quasimc_not_finite"
   )
-}
-
-#' A data frame from columns of equal length, without the cost of `data.frame()`
-#' @param columns A named list.
-#' @noRd
-new_frame <- function(columns) {
-  attributes(columns) <- list(
-    names = names(columns), class = "data.frame", row.names = .set_row_names(NROW(columns[[1]]))
-  )
-  columns
 }

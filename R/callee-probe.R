@@ -1,5 +1,6 @@
-# Finding out whether a function is written for a block of points or for one at a time. A function
-# of the second kind can return the right length on a block, so values are compared, not shapes.
+# A first reading of a function, from a few trial points: does it take a block, a data frame, or one
+# point at a time? A function of one point can return the right length on a block, so values are
+# compared, not shapes. What the trial points miss is left to the audit.
 
 #' A few points of the unit cube, two of them near its corners
 #'
@@ -14,105 +15,188 @@ probe_points <- function(d) {
   u
 }
 
-#' Set the mode of a callee
-#' @param callee A list from `new_callee()`.
-#' @param x A block of a few points. It is not evaluated if `vectorised` is given.
+#' A function of points, read in full
+#' @inheritParams new_callee
+#' @param x A block of a few points. If `vectorised` is given, it is seldom evaluated.
 #' @param vectorised `TRUE`, `FALSE`, or `NA` to find out.
 #' @noRd
-probe <- function(callee, x, vectorised = NA) {
-  if (!is.na(vectorised)) return(with_mode(callee, if (vectorised) "matrix" else "point"))
-  force(x)
-  with_stream(find_mode(callee, x), 0)
+read_callee <- function(fun, args, layout, label, x, vectorised = NA) {
+  callee <- new_callee(fun, args, layout, label)
+  if (is.null(layout$names)) return(probe(callee, x, vectorised))
+  callee$coordinates <- layout$names
+  probe(callee, x, vectorised, layout)
 }
 
-#' The probe itself
+#' A callee for a function of one number, such as a density
+#' @param fun A function.
+#' @param x Numeric vector of a few trial values.
+#' @param label String, the function's name in messages.
+#' @noRd
+scalar_callee <- function(fun, x, label) {
+  probe(list(fun = as_function(fun, label), takes = "", mode = "matrix", label = label), x)
+}
+
+#' Set the mode of a callee
+#' @param callee A list from `new_callee()`.
+#' @inheritParams read_callee
+#' @param layout A list from `new_layout()` if the coordinates have names, and otherwise `NULL`.
+#' @noRd
+probe <- function(callee, x, vectorised = NA, layout = NULL) {
+  if (is.na(vectorised)) force(x) else if (is.null(layout)) return(trust(callee, vectorised))
+  if (!is.null(layout)) callee <- on_trial(callee, prefer_names, x, layout)
+  if (!is.na(vectorised)) return(on_trial(callee, trust, vectorised, x, layout))
+  callee <- with_stream(on_trial(callee, find_mode, x, layout), 0)
+  if (!is_pointwise(callee)) return(callee)
+  warned <- callee$label == "f" && on_trial(callee, warn_of_statistics, x)
+  if (!warned) give_notice(callee$notice)
+  `[[<-`(callee, "notice", NULL)
+}
+
+#' `step(callee, ...)`, for a step that calls the function without `evaluate()`
+#' @param callee A list from `new_callee()`.
+#' @param step A function.
+#' @param ... Its other arguments.
+#' @noRd
+on_trial <- function(callee, step, ...) {
+  audited(function() {
+    callee <- revised(callee)
+    auditing$ledger <- "in use"
+    step(callee, ...)
+  })
+}
+
+#' A callee in the mode that the user gave. Only if its code asks for a data frame is it tried
 #' @inheritParams probe
 #' @noRd
-find_mode <- function(callee, x) {
-  block <- try_block(callee, x)
-  if (is.null(block)) return(pointwise_or_fail(callee, x))
-  singly <- with_mode(callee, if (block$callee$mode == "vector") "point" else "row")
-  if (isTRUE(block$callee$draws)) {
-    mode <- drawing_mode(block$callee, singly, x)
-    if (!is.null(mode)) return(with_mode(block$callee, mode))
-  }
-  if (agree(block$values, try_values(singly, x))) return(block$callee)
-  # A function of blocks may fail on one row, where R drops a dimension.
-  points <- try_values(with_mode(callee, "point"), x)
-  halves <- try_halves(block$callee, x)
-  if (agree(block$values, points) || agree(block$values, halves)) return(c(block$callee, needs_rows = TRUE))
-  if (is.null(points)) fail_entangled(callee)
-  with_mode(callee, "point")
+trust <- function(callee, vectorised, x = NULL, layout = NULL) {
+  callee <- c(with_mode(callee, if (vectorised) "matrix" else "point"), trusted = TRUE)
+  framed <- with_frame(callee, layout)
+  if (!is.null(framed) && asks_for_frame(callee) && is.null(try_values(callee, x))) framed else callee
 }
 
-#' The mode of a function that draws random numbers, where their count tells it; or `NULL`
-#'
-#' Values alone cannot: one draw of a die for the whole block may match one for each point, and two
-#' draws for each point come in another order when the points come together.
-#' @param callee,singly Lists from `new_callee()`, for a block and for one point at a time.
-#' @param x A block of points.
-#' @noRd
-drawing_mode <- function(callee, singly, x) {
-  drawn <- function(callee, x) {
-    with_stream(seed = 0, if (!is.null(attempt(call_raw(callee, x)))) globalenv()$.Random.seed)
-  }
-  together <- drawn(callee, x)
-  if (identical(together, drawn(singly, take_rows(x, 1)))) return(singly$mode)
-  if (!identical(together, drawn(singly, x))) return(NULL)
-  values <- try_values(callee, x)
-  unmoved <- function(i) {
-    alike <- try_values(callee, take_rows(x, rep(i, NROW(x))))
-    identical(dim(alike), dim(values)) && agree(values[i, , drop = FALSE], alike[i, , drop = FALSE])
-  }
-  if (all(vapply(seq_len(NROW(x)), unmoved, NA))) callee$mode
-}
-
-#' The mode of a function that cannot take a block. If it takes no point either, its error is raised
+#' A callee that gets a data frame in place of a matrix, or `NULL` if it cannot
 #' @inheritParams probe
 #' @noRd
-pointwise_or_fail <- function(callee, x) {
+with_frame <- function(callee, layout) {
+  if (is.null(layout) || !is.null(callee$columns)) return(NULL)
+  vectors <- as.list(layout$vectors)
+  # A vector margin beside its own columns would count twice in a sum, so it comes only if it is asked for.
+  if (length(vectors) > 0) vectors <- vectors[names(vectors) %in% code_words(callee)]
+  c(callee, list(frame = vectors))
+}
+
+#' The probe itself. If the function takes neither a block nor a point, its error is raised
+#' @inheritParams probe
+#' @noRd
+find_mode <- function(callee, x, layout) {
+  found <- read_as_block(callee, x)
+  if (!is.null(found)) return(found)
+  forms <- list(callee, with_frame(callee, layout))
+  if (!is.null(forms[[2]]) && asks_for_frame(callee)) forms <- rev(forms)
+  for (form in Filter(Negate(is.null), forms)) {
+    found <- (if (!is.null(form$frame)) read_as_block(form, x)) %||% read_as_points(form, x)
+    if (!is.null(found)) return(found)
+  }
+  evaluate(trust(forms[[1]], TRUE), x)
+  c(forms[[1]], alone = "point")
+}
+
+#' The reading of a function that cannot take a block, or `NULL` if it takes no point either
+#' @inheritParams probe
+#' @noRd
+read_as_points <- function(callee, x) {
   for (mode in c("point", "row")) {
-    for (i in 1:3) if (!is.null(try_values(with_mode(callee, mode), take_rows(x, i)))) return(with_mode(callee, mode))
+    for (i in 1:3) {
+      values <- try_values(with_mode(callee, mode), take_rows(x, i))
+      if (!is.null(values)) return(with_outputs(with_mode(callee, mode), values))
+    }
   }
-  evaluate(callee, x)
+}
+
+#' A callee that keeps the names of some values as those of its outputs
+#' @param callee A list from `new_callee()`.
+#' @param values Numeric matrix.
+#' @noRd
+with_outputs <- function(callee, values) {
+  `[[<-`(callee, "outputs", callee$outputs %||% outputs_named(callee, dimnames(values)[[2]]))
+}
+
+#' The reading of a function that gives a value for each point of a block, or `NULL` if it does not
+#' @inheritParams probe
+#' @noRd
+read_as_block <- function(callee, x) {
+  block <- try_block(callee, x)
+  if (is.null(block)) return(NULL)
+  values <- block$values
+  callee <- with_outputs(block$callee, values)
+  points <- try_values(with_mode(callee, "point"), x)
+  callee$alone <- if (isTRUE(callee$draws) && !identical(dim(points), dim(values))) "row" else "point"
+  mode <- if (isTRUE(callee$draws)) drawing_mode(callee, x)
+  if (!is.null(mode)) {
+    callee$mode <- mode
+  } else if (!agree(values, points)) {
+    callee <- weigh_readings(callee, x, values, points)
+  }
+  if (!is_pointwise(callee) && doubts_code(callee)) callee$doubted <- TRUE
   callee
 }
 
-#' A callee in another mode
-#' @param callee A list from `new_callee()`.
-#' @param mode String.
+#' Choose between a block and single points, where bare points do not give the block's values
+#'
+#' A function of matrices may have no meaning at a bare point, and none at one row, where R drops a dimension.
+#' @inheritParams probe
+#' @param values,points Numeric matrices, the values in a block and at bare points; the second may be `NULL`.
 #' @noRd
-with_mode <- function(callee, mode) `[[<-`(callee, "mode", mode)
+weigh_readings <- function(callee, x, values, points) {
+  alone <- function(mode) attempt(with_stream(values_alone(callee, callee_inputs(callee, x), seq_len(NROW(x)), mode), 0))
+  alike <- function(other) identical(dim(other), dim(values))
+  if (all(is.na(points))) points <- NULL
+  rows <- if (is.null(points) || NCOL(x) > 1) alone("row")
+  if (agree(values, rows)) {
+    if (alike(points)) warn_of_two_readings(callee, x, values, points)
+    return(`[[<-`(callee, "alone", "row"))
+  }
+  if (!alike(points) && !alike(rows) && !is_recycled(values, points) && agree(values, alone("pair"))) {
+    if (!is.null(points) && NCOL(x) == 1) warn_of_two_readings(callee, x, values, points)
+    return(`[[<-`(callee, "alone", "pair"))
+  }
+  callee$alone <- if (!is.null(points)) "point" else if (!is.null(rows)) "row" else "pair"
+  singly <- points %||% rows %||% alone("pair")
+  if (alike(singly) || callee$alone != "point") {
+    i <- if (is.null(singly)) 1 else cpp_first_different(values, seq_len(NROW(x)), singly)
+    callee$notice <- blocks_notice(callee, x, describe_difference(x, values, i, singly[i, ]))
+  }
+  if (is.null(callee$positional)) callee$outputs <- NULL
+  with_outputs(with_mode(callee, callee$alone), singly)
+}
 
-#' Trial calls, each from the same state of R's generator; `NULL` on any failure
+#' Is one value for each point of a block what recycling makes of several at each point alone?
+#' @inheritParams weigh_readings
+#' @noRd
+is_recycled <- function(values, points) {
+  if (is.null(points) || ncol(values) > 1) return(FALSE)
+  rows <- seq_len(nrow(points))
+  agree(values, matrix(points[cbind(rows, (rows - 1) %% ncol(points) + 1)]))
+}
+
+#' A trial call, always from the same state of R's generator; `NULL` on any failure
 #' @param callee A list from `new_callee()`.
 #' @param x A block of points.
 #' @noRd
-try_values <- function(callee, x) {
-  as_values(attempt(with_stream(call_raw(callee, x), 0)), NROW(x), is_pointwise(callee))
-}
-
-try_halves <- function(callee, x) {
-  # Every row moves by one place, which shows a constant that is recycled along the rows.
-  last <- NROW(x)
-  attempt(with_stream(seed = 0, rbind(
-    evaluate(callee, take_rows(x, c(last, 1:2)), FALSE), evaluate(callee, take_rows(x, 3:(last - 1)), FALSE)
-  )[c(2:last, 1), , drop = FALSE]))
-}
+try_values <- function(callee, x) attempt(with_stream(values_of(callee, x), 0))
 
 #' Try the whole block; gives the callee that worked and its values, or `NULL`
 #'
 #' One coordinate goes as a plain vector if a matrix fails, or costs the outputs their names, as in
 #' `cbind(a = x, b = x^2)`.
-#' @param callee A list from `new_callee()`.
-#' @param x A block of points.
+#' @inheritParams try_values
 #' @noRd
 try_block <- function(callee, x) {
-  before <- globalenv()$.Random.seed
-  values <- as_values(attempt(call_raw(callee, x)), NROW(x), FALSE)
-  if (!is.null(values)) callee$draws <- !identical(before, globalenv()$.Random.seed)
-  if (is.matrix(x) && ncol(x) == 1 && !identical(ncol(values), 1L)) {
-    plain <- try_values(with_mode(callee, "vector"), x)
+  before <- .GlobalEnv$.Random.seed
+  values <- strictly(values_of(callee, x))
+  if (!is.null(values)) callee$draws <- !identical(before, .GlobalEnv$.Random.seed)
+  if (is.matrix(x) && ncol(x) == 1 && is.null(callee$frame) && !identical(ncol(values), 1L)) {
+    plain <- strictly(with_stream(values_of(with_mode(callee, "vector"), x), 0))
     if (is.null(values) || agree(values, plain)) {
       callee$mode <- "vector"
       values <- plain
@@ -121,25 +205,22 @@ try_block <- function(callee, x) {
   if (!is.null(values)) list(callee = callee, values = values)
 }
 
-#' Are two sets of values the same, up to the rounding of a different order of sums?
-#' @param a,b Numeric matrices, or `NULL`.
-#' @noRd
-agree <- function(a, b) {
-  if (is.null(b) || !identical(dim(a), dim(b))) return(FALSE)
-  same <- a == b | is.finite(a - b) & abs(a - b) <= 1e-10 * abs(a)
-  if (isTRUE(all(same))) return(TRUE)
-  typical <- stats::median(abs(a[is.finite(a)]))
-  isTRUE(all(same | is.na(a) & is.na(b) | abs(a - b) <= 1e-13 * typical))
-}
+# Before 4.2, R takes the first element of a vector in `&&` without a word, unless it is asked not to.
+ignores_long_logic <- getRversion() < "4.2.0"
 
-#' Refuse a function whose value at one point depends on the others
-#' @param callee A list from `new_callee()`.
+#' The value of `code`, or `NULL` if it fails or misuses a block; other warnings are dropped
+#' @param code An expression.
 #' @noRd
-fail_entangled <- function(callee) {
-  fail(
-    "The value of {.arg {callee$label}} at a point depends on the other points passed with it.",
-    i = "Look for {.fn min}, {.fn max} or {.fn sum} in place of {.fn pmin}, {.fn pmax} or {.fn rowSums}.",
-    i = "If it only draws random numbers, set {.code vectorised = TRUE}."
+strictly <- function(code) {
+  if (ignores_long_logic && !nzchar(Sys.getenv("_R_CHECK_LENGTH_1_LOGIC2_"))) {
+    Sys.setenv(`_R_CHECK_LENGTH_1_LOGIC2_` = "true")
+    on.exit(Sys.unsetenv("_R_CHECK_LENGTH_1_LOGIC2_"))
+  }
+  tryCatch(
+    withCallingHandlers(code, warning = function(warning) {
+      if (is_misuse(warning)) stop("misused") else tryInvokeRestart("muffleWarning")
+    }),
+    error = function(error) NULL
   )
 }
 
@@ -151,26 +232,4 @@ check_vectorised <- function(vectorised) {
     fail_argument("vectorised", "TRUE, FALSE or NA", vectorised)
   }
   vectorised
-}
-
-#' A callee for a function of one number, such as a density
-#' @param fun A function.
-#' @param x Numeric vector of a few trial values.
-#' @param label String, the function's name in messages.
-#' @noRd
-scalar_callee <- function(fun, x, label) {
-  callee <- list(fun = check_function(fun, label), takes = "", mode = "matrix", label = label)
-  probe(callee, x)
-}
-
-#' Evaluate a function that must give one number for each point
-#' @inheritParams evaluate
-#' @noRd
-evaluate_one <- function(callee, x, finite = TRUE) {
-  if (NROW(x) == 0) return(numeric())
-  values <- evaluate(callee, x, finite)
-  if (ncol(values) != 1) {
-    fail("{.arg {callee$label}} must return one number for each point, not {ncol(values)}.")
-  }
-  as.double(values)
 }

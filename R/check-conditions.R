@@ -45,7 +45,7 @@ interpolate <- function(message, env) {
   message
 }
 
-#' Raise a `quasimc_error` or a `quasimc_warning`
+#' Raise a `quasimc_error`, a `quasimc_warning` or a `quasimc_message`
 #' @param ... Strings of inline markup: the headline, then named bullets.
 #' @param class Character, further classes.
 #' @param parent A condition to chain, or `NULL`.
@@ -60,6 +60,10 @@ fail <- function(..., class = NULL, parent = NULL, env = parent.frame()) {
 
 caution <- function(..., class = NULL, env = parent.frame()) {
   rlang::warn(interpolate(c(...), env), class = c(class, "quasimc_warning"), call = user_call())
+}
+
+tell <- function(..., class = NULL, env = parent.frame()) {
+  rlang::inform(interpolate(c(...), env), class = c(class, "quasimc_message"))
 }
 
 #' Refuse an argument

@@ -87,6 +87,8 @@ fail_outputs_changed <- function() {
 #' @noRd
 block_values <- function(runner, segments) {
   problem <- runner$problem
+  early <- segments$place * cell_count(problem) * problem$group < fully_audited
+  audit_by_segment(rep(segments$count, problem$group), ifelse(early, 1, sparse_stride))
   direct <- problem$group == 1 && is.null(problem$strata)
   u <- segment_points(runner$spec, segments, problem$inputs, problem$seed, if (direct) runner$kernels)
   if (!direct) u <- expand_points(problem, u, segments)

@@ -24,7 +24,7 @@
 control_variate <- function(fun, value, coef = NULL) {
   check_given(fun, "fun")
   funs <- if (is.list(fun) && !is.object(fun) && length(fun) > 0) fun else list(fun)
-  lapply(funs, check_function, "fun")
+  lapply(Filter(function(fun) !inherits(fun, "formula"), funs), check_function, "fun")
   value <- check_numbers(value, "value")
   if (length(funs) > 1 && length(value) < length(funs)) {
     fail("{.arg value} must have a number for each of {length(funs)} controls, not {length(value)}.")
@@ -32,8 +32,24 @@ control_variate <- function(fun, value, coef = NULL) {
   if (!is.null(coef) && length(check_numbers(coef, "coef")) != length(value)) {
     fail("{.arg coef} must be as long as {.arg value}: {length(value)}, not {length(coef)}.")
   }
-  if (is.null(names(value)) && length(funs) == length(value)) names(value) <- names(funs)
+  if (length(funs) == length(value)) value <- by_names(value, names(funs), "value", "fun")
+  if (!is.null(coef)) coef <- by_names(coef, names(value), "coef", "value")
   new_object(list(funs = funs, value = value, coef = coef), "quasimc_control")
+}
+
+#' A vector in the order of some names, if it has the same; one that has none gets them
+#' @param x A vector.
+#' @param names Character vector, as long as `x`, or `NULL`.
+#' @param arg,other Strings, the arguments that `x` and `names` came from.
+#' @noRd
+by_names <- function(x, names, arg, other) {
+  if (is.null(names(x)) || is.null(names)) return(`names<-`(x, names(x) %||% names))
+  order <- match_once(names, names(x))
+  if (!is.null(order)) return(x[order])
+  if (any(nzchar(names) & names %in% names(x) & names != names(x))) {
+    fail("The names of {.arg {arg}}, {.val {names(x)}}, contradict those of {.arg {other}}, {.val {names}}.")
+  }
+  x
 }
 
 #' @export
@@ -56,12 +72,14 @@ add_controls <- function(problem, control) {
   lapply(controls, check_format, "control")
   args <- problem$callee$args
   callees <- lapply(unlist(lapply(controls, `[[`, "funs")), function(fun) {
+    fun <- as_function(fun, "control", problem$law$names)
     problem_callee(problem, fun, args[names(args) %in% names(formals_of(fun))], "control", NA)
   })
-  problem$controls <- list(
-    callees = callees, value = unlist(lapply(controls, `[[`, "value")),
-    coef = unlist(lapply(controls, function(one) one$coef %||% (NA * one$value)), use.names = FALSE)
-  )
+  value <- unlist(lapply(controls, `[[`, "value"))
+  coef <- unlist(lapply(controls, function(one) one$coef %||% (NA * one$value)), use.names = FALSE)
+  outputs <- unlist(lapply(callees, `[[`, "outputs"))
+  order <- (if (length(outputs) == length(value)) match_once(outputs, names(value))) %||% seq_along(value)
+  problem$controls <- list(callees = callees, value = value[order], coef = coef[order])
   problem
 }
 

@@ -87,6 +87,7 @@ mc_integrate <- function(f, lower = 0, upper = 1, ..., d = NULL, coordinates = "
                          replicates = NULL, antithetic = FALSE, control = NULL, proposal = NULL,
                          strata = NULL, integrate_out = NULL, max_n = 2^27, max_time = Inf,
                          vectorised = NA, parallel = FALSE, seed = NULL) {
+  f <- as_function(f, "f")
   args <- integrand_arguments(f, list(...))
   region <- new_region(lower, upper, d, coordinates, f, args)
   estimate(f, args, list(region = region), mget(estimator_options))
@@ -116,8 +117,10 @@ mc_expect <- function(f, law, ..., n = NULL, method = "sobol", abs_tol = NULL, r
                       level = 0.95, replicates = NULL, antithetic = FALSE, control = NULL,
                       proposal = NULL, strata = NULL, integrate_out = NULL, max_n = 2^27,
                       max_time = Inf, vectorised = NA, parallel = FALSE, seed = NULL) {
-  args <- integrand_arguments(f, list(...))
+  check_given(f, "f")
   law <- as_law(law)
+  f <- as_function(f, "f", law$names)
+  args <- integrand_arguments(f, list(...))
   if (is.null(proposal)) law <- law_prepare(law)
   estimate(f, args, list(law = law), mget(estimator_options))
 }
@@ -125,14 +128,16 @@ mc_expect <- function(f, law, ..., n = NULL, method = "sobol", abs_tol = NULL, r
 estimator_options <- setdiff(names(formals(mc_expect)), c("f", "law", "..."))
 
 #' Check the integrand of the calling function, and the arguments meant for it
-#' @param f The value given.
+#' @param f A function.
 #' @param args A list, the values of `...`.
 #' @noRd
 integrand_arguments <- function(f, args) {
-  check_function(f, "f")
   frame <- sys.parent()
   # Matching against no formals keeps the names as typed, and opens any dots of the caller's own.
   call <- match.call(function(...) NULL, sys.call(frame), envir = parent.frame(2))
-  check_arguments_reach(f, args, names(call), names(formals(sys.function(frame))))
+  ours <- names(formals(sys.function(frame)))
+  check_arguments_reach(f, args, names(call), ours)
+  shared <- ours[ours %in% names(call) & ours %in% names(formals(f))[-1]]
+  if (length(shared) > 0) warn_of_shared_arguments(f, mget(shared, sys.frame(frame)))
   args
 }

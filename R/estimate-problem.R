@@ -30,12 +30,11 @@ new_problem <- function(f, args, domain, options) {
 #' @param vectorised `TRUE`, `FALSE`, or `NA` to find out.
 #' @noRd
 problem_callee <- function(problem, fun, args, label, vectorised) {
-  d <- problem$law$variables %||% problem$region$d
-  callee <- new_callee(fun, args, d, problem$law$names, label)
+  layout <- if (is.null(problem$law)) new_layout(problem$region$d) else law_layout(problem$law)
   compiled <- integrand_dimension(fun)
-  if (is.null(compiled)) return(probe(callee, trial_points(problem), vectorised))
-  if (compiled != d) fail("{.arg {label}} is a function of {compiled} coordinate{?s}, not of {d}.")
-  callee
+  if (is.null(compiled)) return(read_callee(fun, args, layout, label, trial_points(problem), vectorised))
+  if (compiled != layout$d) fail("{.arg {label}} is a function of {compiled} coordinate{?s}, not of {layout$d}.")
+  trust(new_callee(fun, args, layout, label), TRUE)
 }
 
 #' A few points where the integrand may be called
@@ -86,7 +85,7 @@ domain_map <- function(problem, u, kernels, mapped = FALSE) {
 #' @param mapped The value of `domain_map()`.
 #' @noRd
 weighted_values <- function(callee, mapped) {
-  values <- evaluate(callee, mapped$x)
+  values <- among_rows(mapped$rows, evaluate(callee, mapped$x))
   if (is.null(mapped$log_weight) && identical(mapped$sign %||% 1, 1)) return(values)
   names <- dimnames(values)
   if (!is.null(mapped$log_weight)) values <- cpp_weigh(values, mapped$log_weight)

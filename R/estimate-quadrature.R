@@ -38,6 +38,7 @@
 #' @export
 quadrature <- function(f, lower = 0, upper = 1, ..., d = NULL, n = 100, rule = "simpson",
                        coordinates = "cartesian", derivative_bound = NULL, vectorised = NA) {
+  f <- as_function(f, "f")
   args <- integrand_arguments(f, list(...))
   region <- new_region(lower, upper, d, coordinates, f, args)
   region$edge <- 2^-40
@@ -54,7 +55,7 @@ quadrature <- function(f, lower = 0, upper = 1, ..., d = NULL, n = 100, rule = "
   options <- list(method = "random", seed = 0, vectorised = vectorised, antithetic = FALSE)
   problem <- new_problem(f, args, list(region = region), options)
   if (is.null(region$volume)) check_infinite_ends(problem, quadrature_rules[[rule]], n)
-  sums <- withCallingHandlers(sum_grid(problem, rule, n), quasimc_not_finite = function(error) {
+  sums <- withCallingHandlers(audited(function() sum_grid(problem, rule, n)), quasimc_not_finite = function(error) {
     if (rule != "midpoint") error$footer <- c(i = "If that is on the boundary, `rule = \"midpoint\"` avoids it.")
     rlang::cnd_signal(error)
   })

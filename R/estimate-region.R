@@ -10,12 +10,14 @@ new_region <- function(lower, upper, d, coordinates, f, args) {
   coordinates <- check_choice(coordinates, "coordinates", systems)
   bounds <- list(lower = check_bounds(lower, "lower"), upper = check_bounds(upper, "upper"))
   takes <- free_arguments(f, args)
+  given_d <- !is.null(d)
   d <- region_dimension(bounds, d, coordinates, integrand_dimension(f) %||% length(takes))
   region <- c(list(d = d, coordinates = coordinates), lapply(bounds, rep_len, d))
   check_angles(region, bounds)
   check_region_names(names(lower), names(upper), takes, coordinates)
   fixed <- is.numeric(region$lower) && is.numeric(region$upper)
   if (fixed && coordinates == "cartesian") {
+    if (region$d == 2) warn_of_ranges(bounds, f, args, given_d)
     volume <- prod(region$upper - region$lower)
     if (isTRUE(abs(log(abs(volume))) < 300)) region$volume <- volume
   }
@@ -44,6 +46,34 @@ check_region_names <- function(lower, upper, takes, coordinates) {
   }
 }
 
+#' Warn of two bounds that look like the range of one coordinate, and not like a corner
+#' @param bounds A list of `lower` and `upper`, before recycling.
+#' @param given_d Logical: did the user give the dimension?
+#' @inheritParams new_region
+#' @noRd
+warn_of_ranges <- function(bounds, f, args, given_d) {
+  lower <- bounds$lower
+  upper <- bounds$upper
+  rises <- function(x) length(x) == 2 && x[1] < x[2]
+  as_code <- function(x) paste0("c(", toString(vapply(x, deparse, "")), ")")
+  if (rises(lower) && rises(upper) && any(upper <= lower)) {
+    caution_slip(
+      "{.arg lower} and {.arg upper} are read as two corners, which leaves an axis empty or reversed.",
+      i = "For two ranges, write {.code lower = {as_code(c(lower[1], upper[1]))}, upper = {as_code(c(lower[2], upper[2]))}}."
+    )
+  }
+  ends <- if (rises(lower) && identical(upper, 1)) lower else if (rises(upper) && identical(lower, 0)) upper
+  if (is.null(ends) || given_d || length(free_arguments(f, args)) > 1) return(invisible())
+  elementwise <- function() length(attempt(with_stream(bound_function(f, args)(lower / 2 + 0.5), 0))) == 2
+  if (any(upper <= lower) || rises(lower) && elementwise()) {
+    caution_slip(
+      "{.code {as_code(ends)}} is read as a corner of a region in two dimensions.",
+      i = "For one range, write {.code lower = {deparse(ends[1])}, upper = {deparse(ends[2])}}.",
+      i = "If two dimensions are meant, give {.code d = 2}."
+    )
+  }
+}
+
 #' Check one set of bounds; gives a numeric vector, or a list if a bound is a function
 #' @param x The value given.
 #' @param arg String, the argument's name.
@@ -52,6 +82,7 @@ check_bounds <- function(x, arg) {
   if (!is.list(x) || is.object(x)) return(as.double(check_numbers(x, arg, finite = FALSE)))
   if (length(x) == 0) fail_argument(arg, "at least one bound", x)
   for (j in seq_along(x)) {
+    if (j > 1 && inherits(x[[j]], "formula")) x[[j]] <- as_function(x[[j]], sprintf("%s[[%d]]", arg, j))
     if (!is_number(x[[j]]) && (j == 1 || !is.function(x[[j]]))) {
       wanted <- if (j == 1) "a number" else "a number or a function of the earlier coordinates"
       fail_argument(sprintf("%s[[%d]]", arg, j), wanted, x[[j]])
@@ -132,7 +163,7 @@ probe_bounds <- function(region, names, args) {
 #' @param args A list of its further arguments.
 #' @noRd
 bound_callee <- function(fun, args, earlier, names, label) {
-  callee <- new_callee(fun, args, ncol(earlier), names, label)
+  callee <- new_callee(fun, args, new_layout(ncol(earlier), names), label)
   named <- if (is.null(callee$columns)) match(callee$takes, names %||% "r") else NA
   if (!is.na(named) && (named > 1 || !identical(ncol(try_values(callee, earlier)), 1L))) {
     whole <- named == 1 && identical(ncol(try_values(with_mode(callee, "point"), earlier)), 1L)

@@ -40,7 +40,7 @@ mc_resume <- function(estimate, n = NULL, abs_tol = NULL, rel_tol = NULL, ...) {
   goal <- new_goal(options)
   check_goal(estimate$problem, goal)
   check_growth(estimate, goal)
-  warn_of_drift(estimate, run_problem(estimate$problem, estimate$state, goal, started))
+  warn_of_drift(estimate, run_audited(estimate$problem, estimate$state, goal, started))
 }
 
 #' Warn if more points moved an estimate further than chance does once in a million; gives `after`

@@ -10,7 +10,20 @@ estimate <- function(f, args, domain, options) {
   problem <- add_replicates(problem, goal, options$replicates)
   check_goal(problem, goal)
   if (!is.null(domain$region) && is_empty(domain$region)) return(empty_estimate(problem, goal))
-  run_problem(run_pilot(problem, goal), new_state(problem), goal, started)
+  run_audited(problem, NULL, goal, started)
+}
+
+#' Take a problem to a goal, and start again from no points if the audit revises a function
+#' @inheritParams run_problem
+#' @param state A list from `new_state()`, or `NULL` to start anew.
+#' @noRd
+run_audited <- function(problem, state, goal, started) {
+  audited(revisions = state$revisions, function() {
+    from <- state
+    state <<- NULL
+    if (is.null(from)) return(run_problem(run_pilot(problem, goal), new_state(problem), goal, started))
+    run_problem(problem, from, goal, started)
+  })
 }
 
 #' Take a problem from a state to a goal
@@ -24,6 +37,7 @@ estimate <- function(f, args, domain, options) {
 run_problem <- function(problem, state, goal, started = now()) {
   run <- list2env(list(problem = problem, state = state, goal = goal, started = started))
   on.exit(close_progress(run))
+  resume_audit(state$records)
   with_partial(with_stream(run_stages(run), problem$seed), function() if (any(run$state$done > 0)) run_estimate(run))
   result <- run_estimate(run)
   warn_of_doubts(result, run)
@@ -110,10 +124,24 @@ take_in <- function(run, block) {
     state$logical <- block$logical
   }
   if (columns != ncol(state$extremes)) fail_outputs_changed()
+  if (!identical(block$names, state$names)) keep_names(run$problem, state$names, columns)
+  audit_postponed(block$postponed, run$problem$callee)
+  state[c("records", "revisions")] <- list(audit_records(), auditing$ledger$revisions)
   state$totals <- cpp_merge(state$totals, block$summaries, block$segments$cell, columns)
   state$extremes <- cpp_extremes(state$extremes, block$values)
   state$done <- state$totals[1, ]
   if (length(block$witness$values) >= length(state$witness$values)) state$witness <- block$witness
   run$state <- state
   show_progress(run, sum(state$done) * run$problem$group, run$goal[["n"]] %||% NA, "evaluations")
+}
+
+#' Start again with the outputs in the order of the first block, unless that is done already
+#' @param problem A list from `new_problem()`.
+#' @param names Character vector, the names of that block's columns, or `NULL`.
+#' @param columns A number, how many it had.
+#' @noRd
+keep_names <- function(problem, names, columns) {
+  callee <- revised(problem$callee)
+  outputs <- outputs_named(callee, names[seq_len(output_count(problem, columns))])
+  if (is.null(callee$outputs) && !is.null(outputs)) revise(callee, list(outputs = outputs))
 }

@@ -16,7 +16,8 @@
 delta_method <- function(estimate, g) {
   check_estimate(estimate, "estimate")
   names <- names(estimate$estimate)
-  callee <- new_callee(check_function(g, "g"), list(), length(estimate$estimate), names, "g")
+  g <- as_function(g, "g", names)
+  callee <- new_callee(g, list(), new_layout(length(estimate$estimate), names), "g")
   at <- function(x) evaluate(with_mode(callee, "point"), `colnames<-`(x, names))
   step <- delta_step(last_step(estimate), at)
   if (any(step$bent)) {

@@ -41,27 +41,44 @@ conditional_margin <- function(fun, name, first, columns, u) {
   )
   margin$names <- first$names
   if (first$kind != "family") return(margin)
-  u <- as.matrix(u)
-  together <- attempt(conditional_map(`[[<-`(margin, "vectorised", TRUE), columns, u))
-  singly <- conditional_map(margin, columns, u)
+  singly <- conditional_map(margin, columns, as.matrix(u))
+  together <- strictly(law_map(condition_on(margin, columns, length(u)), as.matrix(u)))
   margin$vectorised <- agree(singly, together)
+  if (margin$vectorised && doubts_code(margin)) margin$doubted <- TRUE
   margin
 }
 
-#' Call `fun(law, rows)` for each law that the margin takes, and put the results in row order
+#' Call `fun(law, values)` for each law that the margin takes, and put the results in row order
 #' @param margin A list from `conditional_margin()`.
 #' @param columns A named list, the values of the earlier margins.
-#' @param fun A function that gives a vector, or a matrix with a row for each of `rows`.
+#' @param values A block with a row for each point, which `fun` gets the law's own rows of.
+#' @param fun A function that gives a vector, or a matrix with a row for each of those.
 #' @noRd
-by_condition <- function(margin, columns, fun) {
+by_condition <- function(margin, columns, values, fun) {
   columns <- columns[margin$takes]
   n <- length(columns[[1]])
   if (n == 0) return(numeric())
-  if (margin$vectorised) return(fun(condition_on(margin, columns, n), seq_len(n)))
+  if (margin$vectorised && !is_called_singly(margin$name)) {
+    return(evaluate_one(conditional_callee(margin, fun), new_frame(c(columns, list(values))), NA))
+  }
   codes <- Reduce(function(a, b) match(a + n * b, a + n * b), lapply(columns, function(x) match(x, x) + 0))
   groups <- unname(split(seq_len(n), as.integer(codes)))
-  parts <- lapply(groups, function(rows) fun(condition_on(margin, lapply(columns, `[`, rows[1])), rows))
+  parts <- lapply(groups, function(rows) {
+    fun(condition_on(margin, lapply(columns, `[`, rows[1])), take_rows(values, rows))
+  })
   take_rows(bind_blocks(parts), order(unlist(groups)))
+}
+
+#' A margin that takes vectors as a callee, of a data frame of the earlier margins and its own values
+#' @inheritParams by_condition
+#' @noRd
+conditional_callee <- function(margin, fun) {
+  apply_law <- function(x) {
+    x <- unclass(x)
+    n <- length(x[[1]])
+    fun(condition_on(margin, x[-length(x)], if (n > 1) n), x[[length(x)]])
+  }
+  list(fun = apply_law, takes = "", mode = "matrix", label = margin$name, doubted = margin$doubted, guarded = TRUE)
 }
 
 #' The law that a margin takes at given values of the earlier ones
@@ -72,7 +89,7 @@ condition_on <- function(margin, columns, rows = NULL) {
   before <- conditioning$rows
   on.exit(conditioning$rows <- before)
   conditioning$rows <- rows
-  law <- guard(call_block(margin$fun, lapply(columns, list)), paste0("The margin `", margin$name, "`"))
+  law <- guard(cpp_call(margin$fun, NULL, names(columns), columns), paste0("The margin `", margin$name, "`"))
   shape <- c("inputs", "variables", "labelled")
   fits <- inherits(law, "quasimc_law") && identical(unlist(law[shape]), unlist(margin[shape]))
   if (!fits) fail("The margin {.arg {margin$name}} must always return a law of the same variables.")
@@ -88,11 +105,12 @@ condition_on <- function(margin, columns, rows = NULL) {
 #' @param u Numeric matrix with a column for each of its inputs.
 #' @noRd
 conditional_map <- function(margin, columns, u) {
-  x <- by_condition(margin, columns, function(law, rows) {
-    suppressWarnings(law_map(law, u[rows, , drop = FALSE]))
-  })
+  x <- by_condition(margin, columns, u, map_quietly)
+  if (margin$vectorised) x <- as.matrix(x)
   bad <- if (is.matrix(x) && anyNA(x)) which(is.na(x[, 1]))[1] else NA
   # Building the law of that row alone names the parameter at fault.
   if (!is.na(bad)) condition_on(margin, lapply(columns[margin$takes], `[`, bad))
   x
 }
+
+map_quietly <- function(law, u) suppressWarnings(law_map(law, u))

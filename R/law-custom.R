@@ -113,19 +113,6 @@ attach_density <- function(law, density) {
 #' @noRd
 finite_or_zero <- function(x) replace(x, !is.finite(x), 0)
 
-#' A user's function of one number on a wide scan, where overflow may give NaN
-#' @param callee A list from `scalar_callee()`.
-#' @param x Numeric vector.
-#' @noRd
-scan_values <- function(callee, x) {
-  force(callee)
-  force(x)
-  raw <- suppressWarnings(guard(call_raw(callee, x), paste0("`", callee$label, "`")))
-  values <- as_values(raw, length(x), is_pointwise(callee))
-  if (!identical(ncol(values), 1L)) fail_shape(callee, raw, length(x))
-  as.double(values)
-}
-
 #' The distribution function and the log density of a custom law, or `NULL` if none was given
 #' @param law A custom law.
 #' @param x Numeric vector.

@@ -114,7 +114,7 @@ check_family <- function(law) {
     law$discrete <- law$family %in% counting_families
     check_counts(law)
   } else {
-    law$pointwise <- is_pointwise(scalar_callee(function(p) family_call(law, "q", p), trial_probabilities, label))
+    law <- read_family(law, label)
   }
   x <- suppressWarnings(guard(family_quantile(law, trial_probabilities), label))
   if (!is.numeric(x) || !is.finite(x[5])) {
@@ -157,7 +157,7 @@ family_call <- function(law, prefix, x, ...) {
   if (is.null(fun) || !all(names(list(...)) %in% names(formals(fun)))) return(NULL)
   args <- c(law$parameters, list(...))
   if (length(x) == 0) return(numeric())
-  bound <- bound_function(list(fun = fun, args = args))
+  bound <- bound_function(fun, args)
   call <- function(x) {
     value <- bound(x)
     if (length(value) != length(x) || !is.numeric(value) && !is.logical(value)) {
@@ -168,8 +168,27 @@ family_call <- function(law, prefix, x, ...) {
     }
     value
   }
-  if (isTRUE(law$pointwise)) return(vapply(x, call, 0))
-  if (isTRUE(law$by_row)) call(x) else in_pieces(x, call, is.null(law$functions))
+  if (isTRUE(law$by_row)) return(call(x))
+  if (is.null(law$functions)) return(in_pieces(x, call))
+  callee <- list(
+    fun = call, takes = "", mode = if (isTRUE(law$pointwise)) "point" else "matrix", label = paste0(prefix, law$family),
+    doubted = if (prefix %in% law$doubted) TRUE, guarded = TRUE
+  )
+  `dim<-`(in_pieces(as.vector(x), function(x) evaluate_one(callee, x, NA), FALSE), dim(x))
+}
+
+#' Record whether a user's family takes one value at a time, and which of its functions call for a stricter audit
+#' @param law A law of kind "family".
+#' @param label String, its name in messages.
+#' @noRd
+read_family <- function(law, label) {
+  callees <- lapply(Filter(Negate(is.null), law$functions), function(fun) {
+    list(fun = fun, args = law$parameters, takes = "", mode = "matrix", label = label)
+  })
+  own <- Filter(function(callee) !isNamespace(environment(callee$fun)), callees)
+  law$doubted <- names(Filter(doubts_code, own))
+  law$pointwise <- is_pointwise(probe(callees$q, trial_probabilities))
+  law
 }
 
 #' A family's quantile function

@@ -72,6 +72,15 @@ margin_columns <- function(law, field) {
   unname(split(seq_len(sum(counts)), rep(seq_along(counts), counts)))
 }
 
+#' The variables of any law, as a function of them sees them
+#' @param law A `quasimc_law`.
+#' @noRd
+law_layout <- function(law) {
+  several <- law$kind == "joint" && length(law$margins) < law$variables
+  vectors <- if (several) `names<-`(margin_columns(law, "variables"), names(law$margins))
+  new_layout(law$variables, law$names, vectors[lengths(vectors) > 1])
+}
+
 #' Map points to a joint law
 #' @param law A joint law.
 #' @param u Numeric matrix of points.
@@ -100,7 +109,7 @@ over_margins <- function(law, x, fun) {
   Map(function(margin, own) {
     values <- if (length(own) == 1) columns[[own]] else x[, own, drop = FALSE]
     if (!is_conditional(margin)) return(fun(margin, values))
-    by_condition(margin, columns, function(law, rows) fun(law, take_rows(values, rows)))
+    by_condition(margin, columns, values, fun)
   }, law$margins, margin_columns(law, "variables"))
 }
 

@@ -30,14 +30,24 @@
 #' plot(disc, asp = 1, pch = 20)
 #' @export
 rejection_sample <- function(density, n, proposal, bound = NULL, seed = NULL) {
-  check_function(density, "density")
+  check_given(density, "density")
   n <- check_whole(n, "n")
   proposal <- law_prepare(as_law(proposal, "proposal"))
   check_size(n, proposal$variables)
   if (!is.null(bound)) bound <- check_positive(bound, "bound")
   seed <- resolve_seed(seed)
   use_runtime()
-  propose <- rejection_step(density, proposal)
+  propose <- rejection_step(as_function(density, "density", proposal$names), proposal)
+  audited(function() reject(propose, n, proposal, bound, seed))
+}
+
+#' Sample under the bound given, or under one that is raised until it holds
+#' @param propose A function from `rejection_step()`.
+#' @param n,seed Numbers.
+#' @param proposal A `quasimc_law`.
+#' @param bound A number, or `NULL`.
+#' @noRd
+reject <- function(propose, n, proposal, bound, seed) {
   peak <- highest_ratio(propose, proposal$inputs)
   for (round in 1:5) {
     log_bound <- if (is.null(bound)) peak$log_ratio + 1e-3 else log(bound)
@@ -57,8 +67,8 @@ rejection_sample <- function(density, n, proposal, bound = NULL, seed = NULL) {
 #' @param proposal A `quasimc_law`.
 #' @noRd
 rejection_step <- function(density, proposal) {
-  callee <- new_callee(density, list(), proposal$variables, proposal$names, "density")
-  callee <- probe(callee, law_map(proposal, probe_points(proposal$inputs)))
+  trial <- law_map(proposal, probe_points(proposal$inputs))
+  callee <- read_callee(density, list(), law_layout(proposal), "density", trial)
   function(u) {
     x <- check_variates(law_map(proposal, u), new_sampler("random"))
     f <- evaluate_one(callee, x, finite = FALSE)

@@ -53,11 +53,19 @@ resolve_seed <- function(seed, needed = TRUE) {
 #' @param seed,replicate,index Whole numbers that name the stream.
 #' @noRd
 with_stream <- function(code, seed, replicate = 0, index = 0) {
+  with_generator(code, cpp_generator_state(seed, replicate, index))
+}
+
+#' The same from any state of the generator
+#' @param code An expression.
+#' @param state Integer vector, a value of `.Random.seed`.
+#' @noRd
+with_generator <- function(code, state) {
   global <- globalenv()
   before <- global$.Random.seed
   kinds <- if (is.null(before)) RNGkind()
   on.exit(restore_generator(before, kinds))
-  global$.Random.seed <- cpp_generator_state(seed, replicate, index)
+  global$.Random.seed <- state
   code
 }
 

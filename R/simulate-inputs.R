@@ -82,7 +82,7 @@ in_batches <- function(numbers, n) {
 #' @param seed,index Numbers that name the stream of any random numbers it draws.
 #' @noRd
 run_model <- function(model, values, what, seed, index) {
-  value <- with_stream(guard(call_block(model, lapply(values, list)), what), seed, 0, index)
+  value <- with_stream(guard(cpp_call(model, NULL, names(values), values), what), seed, 0, index)
   flat <- if (is.list(value) && all(lengths(value) == 1)) unlist(value) else value
   if (!is.numeric(flat) && !is.logical(flat) || !length(flat) %in% seq_len(1024)) {
     fail("{what} must return from 1 to 1,024 numbers, and returned {describe(value)}.")

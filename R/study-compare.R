@@ -33,6 +33,7 @@
 compare_methods <- function(f, methods, n, d = NULL, repeats = 100, exact = NULL, ...,
                             parallel = FALSE, seed = NULL) {
   check_given(f, "f")
+  if (!is_string(f)) f <- as_function(f, "f")
   args <- if (is_string(f)) list(...) else integrand_arguments(f, list(...))
   methods <- read_methods(methods)
   n <- unique(check_wholes(n, "n", 1, 2^40))
@@ -111,7 +112,7 @@ run_cases <- function(cases, shared, parallel) {
   on.exit(close_progress(run))
   do.call(rbind, lapply(seq_along(cases), function(i) {
     show_progress(run, i - 1, length(cases), "cases")
-    run_case(shared, cases[[i]])
+    audited(function() run_case(shared, cases[[i]]))
   }))
 }
 

@@ -18,13 +18,14 @@
 #' abs(mean(x[, 1] * x[, 2]) - 1 / 4)
 #' @export
 koksma_hlawka <- function(f, x) {
-  check_function(f, "f")
+  f <- as_function(f, "f")
   x <- check_unit_points(x, "x")
   d <- ncol(x)
   if (d > 6) fail("{.arg x} has {d} columns, and the variation is computed up to the limit of 6.")
   star <- discrepancy(x, "star")
   panels <- c(2^20, 1024, 120, 36, 16, 12)[d]
-  values <- grid_values(cube_problem(f, list(), d, "random", 0), panels)
+  problem <- cube_problem(f, list(), d, "random", 0)
+  values <- audited(function() grid_values(problem, panels))
   variation <- settled_variation(vapply(c(4, 2, 1), grid_variation, 0, values, panels, d))
   list(variation = variation, discrepancy = star, bound = variation * star)
 }

@@ -11,6 +11,82 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// cpp_pick_rows
+Rcpp::List cpp_pick_rows(SEXP inputs, SEXP values, const Rcpp::NumericVector& counts, const Rcpp::NumericVector& strides, SEXP before);
+RcppExport SEXP _quasimc_cpp_pick_rows(SEXP inputsSEXP, SEXP valuesSEXP, SEXP countsSEXP, SEXP stridesSEXP, SEXP beforeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type inputs(inputsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type counts(countsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type strides(stridesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type before(beforeSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_pick_rows(inputs, values, counts, strides, before));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_first_different
+int cpp_first_different(SEXP values, const Rcpp::IntegerVector& rows, const Rcpp::NumericMatrix& alone);
+RcppExport SEXP _quasimc_cpp_first_different(SEXP valuesSEXP, SEXP rowsSEXP, SEXP aloneSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type alone(aloneSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_first_different(values, rows, alone));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_call
+SEXP cpp_call(SEXP fun, SEXP args, SEXP takes, SEXP inputs);
+RcppExport SEXP _quasimc_cpp_call(SEXP funSEXP, SEXP argsSEXP, SEXP takesSEXP, SEXP inputsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type fun(funSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type args(argsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type takes(takesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type inputs(inputsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_call(fun, args, takes, inputs));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_call_each
+SEXP cpp_call_each(SEXP fun, SEXP args, SEXP takes, SEXP inputs, const Rcpp::IntegerVector& rows, bool as_row);
+RcppExport SEXP _quasimc_cpp_call_each(SEXP funSEXP, SEXP argsSEXP, SEXP takesSEXP, SEXP inputsSEXP, SEXP rowsSEXP, SEXP as_rowSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type fun(funSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type args(argsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type takes(takesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type inputs(inputsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< bool >::type as_row(as_rowSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_call_each(fun, args, takes, inputs, rows, as_row));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_each_point
+SEXP cpp_each_point(SEXP x, int n);
+RcppExport SEXP _quasimc_cpp_each_point(SEXP xSEXP, SEXP nSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< int >::type n(nSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_each_point(x, n));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_columns
+Rcpp::List cpp_columns(const Rcpp::NumericMatrix& x, const Rcpp::IntegerVector& columns);
+RcppExport SEXP _quasimc_cpp_columns(SEXP xSEXP, SEXP columnsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type columns(columnsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_columns(x, columns));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_discrepancy
 double cpp_discrepancy(const Rcpp::NumericMatrix& x, const std::string& type);
 RcppExport SEXP _quasimc_cpp_discrepancy(SEXP xSEXP, SEXP typeSEXP) {
@@ -98,17 +174,6 @@ BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type values(valuesSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_first_not_finite(values));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_rows
-Rcpp::List cpp_rows(const Rcpp::NumericMatrix& x, SEXP names);
-RcppExport SEXP _quasimc_cpp_rows(SEXP xSEXP, SEXP namesSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type names(namesSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_rows(x, names));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -365,6 +430,12 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_quasimc_cpp_pick_rows", (DL_FUNC) &_quasimc_cpp_pick_rows, 5},
+    {"_quasimc_cpp_first_different", (DL_FUNC) &_quasimc_cpp_first_different, 3},
+    {"_quasimc_cpp_call", (DL_FUNC) &_quasimc_cpp_call, 4},
+    {"_quasimc_cpp_call_each", (DL_FUNC) &_quasimc_cpp_call_each, 6},
+    {"_quasimc_cpp_each_point", (DL_FUNC) &_quasimc_cpp_each_point, 2},
+    {"_quasimc_cpp_columns", (DL_FUNC) &_quasimc_cpp_columns, 2},
     {"_quasimc_cpp_discrepancy", (DL_FUNC) &_quasimc_cpp_discrepancy, 2},
     {"_quasimc_cpp_summarise", (DL_FUNC) &_quasimc_cpp_summarise, 3},
     {"_quasimc_cpp_merge", (DL_FUNC) &_quasimc_cpp_merge, 4},
@@ -373,7 +444,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_largest_step", (DL_FUNC) &_quasimc_cpp_largest_step, 3},
     {"_quasimc_cpp_weigh", (DL_FUNC) &_quasimc_cpp_weigh, 2},
     {"_quasimc_cpp_first_not_finite", (DL_FUNC) &_quasimc_cpp_first_not_finite, 1},
-    {"_quasimc_cpp_rows", (DL_FUNC) &_quasimc_cpp_rows, 2},
     {"_quasimc_cpp_grid", (DL_FUNC) &_quasimc_cpp_grid, 3},
     {"_quasimc_cpp_add_products", (DL_FUNC) &_quasimc_cpp_add_products, 3},
     {"_quasimc_cpp_integrand", (DL_FUNC) &_quasimc_cpp_integrand, 2},

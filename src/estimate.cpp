@@ -100,18 +100,6 @@ double cpp_first_not_finite(const Rcpp::NumericVector& values) {
   return static_cast<double>(place - x + 1);
 }
 
-// The rows of a matrix as a list of vectors, for a function written for one point at a time.
-// [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_rows(const Rcpp::NumericMatrix& x, SEXP names) {
-  Rcpp::List rows(x.nrow());
-  for (int i = 0; i < x.nrow(); ++i) {
-    SEXP row = SET_VECTOR_ELT(rows, i, Rf_allocVector(REALSXP, x.ncol()));
-    for (int j = 0; j < x.ncol(); ++j) REAL(row)[j] = x(i, j);
-    if (names != R_NilValue) Rf_setAttrib(row, R_NamesSymbol, names);
-  }
-  return rows;
-}
-
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_grid(const Rcpp::List& axes, double first, int n) {
   std::vector<quasimc::Axis> parts;

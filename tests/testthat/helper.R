@@ -13,7 +13,7 @@ expect_relative <- function(x, expected, within) expect_near(x / expected, 1, wi
 expect_covers <- function(fit, exact, error_below = 0.02 * max(abs(exact))) {
   interval <- confint(fit, level = 0.9999)
   expect_true(all(interval[, 1] <= exact & exact <= interval[, 2]), label = toString(c(interval, exact)))
-  expect_lt(max(fit$std_error), error_below)
+  expect_lt(max(Mod(fit$std_error)), error_below)
 }
 
 randomised <- c("random", "halton", "hammersley", "faure", "sobol", "lattice", "lhs", "descriptive", "refined")
@@ -33,11 +33,12 @@ expect_net <- function(x, base, t = 0) {
   expect_true(all(apply(shapes, 1, function(shape) box_counts(x, base^shape)) == base^t))
 }
 
-# A function that counts the points it is given, in `calls$rows`.
+# A function that counts the points it is given, in `calls$rows`, and the most in one call, in `calls$largest`.
 counting <- function(f, calls) {
-  calls$rows <- 0
+  calls$rows <- calls$largest <- 0
   function(x) {
     calls$rows <- calls$rows + NROW(x)
+    calls$largest <- max(calls$largest, NROW(x))
     f(x)
   }
 }

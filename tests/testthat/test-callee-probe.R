@@ -1,4 +1,4 @@
-value_of <- function(f, ...) mc_integrate(f, ..., n = 2^12, seed = 1)$estimate
+value_of <- function(f, ...) suppressMessages(mc_integrate(f, ..., n = 2^12, seed = 1)$estimate)
 
 test_that("every way of writing an integrand gives the same value", {
   u <- points_sobol(512, 2, seed = 1)
@@ -24,8 +24,39 @@ test_that("a function of one point is found out, even when its length is right",
   expect_near(value_of(function(x) rep(sum(x), 7), d = 3), rep(1.5, 7), 1e-3)
 })
 
-test_that("a function whose rows depend on each other is refused", {
-  expect_refused(value_of(function(x) x[, 1] * max(x[, 2]), d = 2), "depends on the other points")
+test_that("a function of matrices whose rows depend on each other gets one row at a time, with a warning", {
+  expect_warning(value <- value_of(function(x) x[, 1] * max(x[, 2]), d = 2), "depends on the other points")
+  expect_near(value, 1 / 4, 1e-4)
+  expect_silent(mc_integrate(function(x) x[, 1] * pmax(x[, 2], 0), d = 2))
+  expect_refused(value_of(function(x) rowSums(x[, 1:2]) * max(x[, 2]), d = 2), "depends on the other points")
+})
+
+test_that("a function with a meaning for matrices and another at a bare point is read as released, with a warning", {
+  shares <- function(x) x / rowSums(as.matrix(x))
+  expect_warning(value <- value_of(shares, d = 2), "two readings.*vectorised = FALSE")
+  expect_near(value, c(0.5, 0.5), 1e-3)
+  expect_near(expect_silent(value_of(shares, d = 2, vectorised = TRUE)), c(0.5, 0.5), 1e-3)
+  expect_near(expect_silent(value_of(function(x) rowSums(as.matrix(x)), d = 2)), 1, 1e-4)
+  expect_near(expect_silent(value_of(function(x) rowSums(sapply(1:2, function(k) x[, k]^k)), d = 2)), 5 / 6, 1e-4)
+})
+
+test_that("a function that treats its argument as a list gets a data frame", {
+  pair <- law_joint(a = law("norm", 1), b = law("exp", 0.5))
+  data <- expand.grid(a = 1:3, b = 1:3)
+  fit <- lm(a * b ~ a * b, data)
+  product <- function(p) p$a * p$b
+  expected <- mc_expect(function(a, b) a * b, pair, n = 1024, seed = 1)
+  expect_covers(expected, 2)
+  forms <- list(
+    product, function(x) with(x, a * b), function(x) predict(fit, x), function(x) product(x),
+    function(x) if (x$a > -99) x$a * x$b, function(x) do.call(function(b, a) a * b, x)
+  )
+  for (f in forms) expect_equal(expect_silent(mc_expect(f, pair, n = 1024, seed = 1))$estimate, expected$estimate)
+  for (vectorised in c(TRUE, FALSE)) {
+    expect_equal(mc_expect(product, pair, n = 1024, vectorised = vectorised, seed = 1)$estimate, expected$estimate)
+  }
+  a <- 100
+  expect_covers(mc_expect(function(x) with(x, a^2), law_joint(a = law("norm")), seed = 1), 1)
 })
 
 test_that("`vectorised` skips the probe, and n is never exceeded", {
@@ -44,10 +75,20 @@ test_that("a function of one point with several outputs is not mistaken for a re
 
 test_that("a function that draws once for each call is called for each point", {
   for (p in c(0.5, 0.9, 0.999)) {
-    expect_identical(mc_integrate(function(x) x * (runif(1) < p), n = 16)$problem$callee$mode, "row")
+    sizes <- NULL
+    f <- function(x) (sizes <<- length(x)) * x * (runif(1) < p)
+    suppressWarnings(mc_integrate(f, n = 64, replicates = 1))
+    expect_identical(sizes, 1L)
   }
   expect_covers(mc_integrate(function(x) x * (runif(1) < 0.95), n = 4096, method = "random", seed = 1), 0.475)
   noisy <- function(x) x[, 1] + x[, 2] + rnorm(nrow(x)) - rnorm(nrow(x))
   expect_covers(mc_integrate(noisy, d = 2, n = 2^14, seed = 1), 1)
-  expect_refused(value_of(function(x) x[, 1] * max(x[, 2]) + rnorm(nrow(x)), d = 2), "depends on the other points")
+  expect_warning(value_of(function(x) x[, 1] * max(x[, 2]) + rnorm(nrow(x)), d = 2), "depends on the other points")
+})
+
+test_that("an estimator inside an integrand raises nothing", {
+  inner <- function(y) mc_integrate(function(x) x * y, n = 64)$estimate
+  expect_near(expect_silent(mc_integrate(inner, n = 64, seed = 1))$estimate, 1 / 4, 0.01)
+  capped <- function(y) if (y > 0) mc_integrate(function(x) max(x, y), n = 64, seed = 1)$estimate
+  expect_near(expect_silent(mc_integrate(capped, n = 64, seed = 1))$estimate, 2 / 3, 0.01)
 })

@@ -31,7 +31,7 @@ test_that("a long vector comes back whole, and reaches a user's function in fixe
   for (own in list(law_custom(qlogged), law("logged"))) {
     sizes <- NULL
     expect_identical(quantile(own, p), qexp(p))
-    expect_equal(sizes, c(2^16, 2^16, 150000 - 2^17))
+    expect_equal(sizes[sizes > 1], c(2^16, 2^16, 150000 - 2^17))
   }
 })
 

@@ -1,0 +1,318 @@
+# Reading a function's code, and that of its helpers. A branch that a block skips can be too narrow for a
+# few audited rows to meet, so code that may pool the points of a block is audited at far more.
+#
+# Each expression gets a level: how it depends on the points when the function is given a block.
+level <- list(fixed = 0, index = 1, point = 2, block = 3)
+
+# Functions that pool the elements of an argument, or use its first for all.
+pooling <- c(
+  "max", "min", "sum", "prod", "mean", "range", "any", "all", "median", "quantile", "var", "sd", "weighted.mean",
+  "cumsum", "cumprod", "cummax", "cummin", "which.max", "which.min", "head", "tail", "norm", "scale", "isTRUE",
+  "isFALSE", "identical", "all.equal", "switch", "&&", "||", ":", "seq", "seq_len"
+)
+
+# Functions whose value tells nothing of the values of the points, and those that only report.
+shaping <- c(
+  "length", "lengths", "nrow", "ncol", "NROW", "NCOL", "dim", "names", "colnames", "rownames", "dimnames", "seq_along",
+  "is.matrix", "is.null", "is.numeric", "is.vector", "is.list", "is.data.frame", "is.array", "is.factor", "is.function",
+  "is.character", "is.logical", "is.double", "class", "inherits", "levels", "nlevels", "attr", "missing", "quote", "~"
+)
+reporting <- c("stop", "stopifnot", "warning", "message", "cat", "abort", "cli_abort", "assert_that")
+
+# Functions that hand whole arguments to a function. Any other, such as sapply(), hands it one point.
+forwarding <- c("do.call", "Reduce", "outer", "sweep", "exec", "reduce")
+
+#' Might a block change the value at a point, by the look of the code?
+#' @param callee A list from `new_callee()`.
+#' @noRd
+doubts_code <- function(callee) read_code(callee)$doubted
+
+#' The code of a function and of its helpers, as lines; and the words in it
+#' @param callee A list from `new_callee()`.
+#' @noRd
+code_text <- function(callee) unlist(lapply(read_code(callee)$funs, function(fun) deparse(body(fun), 500)))
+
+code_words <- function(callee) unlist(strsplit(code_text(callee) %||% "", "[^[:alnum:]._]+"))
+
+#' Does the code treat its argument as a list?
+#' @param callee A list from `new_callee()`.
+#' @noRd
+asks_for_frame <- function(callee) {
+  any(grepl("[$]|\\b(with|within|predict|transform|subset|eval|do.call|model.matrix)\\(", code_text(callee)))
+}
+
+#' Read a callee: an environment of `doubted`, and the `funs` that were read
+#' @param callee A list from `new_callee()`.
+#' @noRd
+read_code <- function(callee) {
+  reading <- list2env(list(doubted = FALSE, funs = list(), calls = 0, entry = callee$fun, names = callee$coordinates))
+  inputs <- `names<-`(rep(list(level$block), length(callee$takes)), callee$takes)
+  others <- lapply(callee$args, function(value) held_functions(value) %||% level$fixed)
+  # Code that cannot be read is audited as any other is.
+  tryCatch(read_function(callee$fun, c(inputs, others), reading), error = identity)
+  reading
+}
+
+#' Is a function the user's own? One of a package is if the function that we were given is of that package
+#' @param fun,entry Functions.
+#' @noRd
+is_readable <- function(fun, entry) {
+  if (is.primitive(fun)) return(FALSE)
+  home <- topenv(environment(fun))
+  if (!isNamespace(home)) return(TRUE)
+  name <- getNamespaceName(home)
+  ours <- name == "quasimc" && (identical(environment(fun), home) || is_compiled(fun))
+  !ours && !name %in% c("base", "stats", "utils", "methods", "splines") && identical(home, topenv(environment(entry)))
+}
+
+#' The value of a variable, or `NULL` if it has none
+#' @param name String.
+#' @param env An environment.
+#' @param mode String, as for `get0()`.
+#' @noRd
+peek <- function(name, env, mode = "any") if (nzchar(name)) tryCatch(get0(name, env, mode), error = function(error) NULL)
+
+#' The functions that a value is or holds, in a list, or `NULL`
+#' @param value Any R value.
+#' @noRd
+held_functions <- function(value) {
+  if (is.function(value)) return(list(value))
+  held <- if (is.list(value) && length(value) < 1000) Filter(is.function, unclass(value))
+  if (length(held) > 0) held
+}
+
+#' The level of what a function returns
+#'
+#' A scope maps each local name to its level, or to the list of functions that it may be. It also holds
+#' `.home`, the environment of other names, `.reading`, and `.returned`.
+#' @param fun A function; one that was written inside another carries that one's `scope`.
+#' @param args A list of levels and of lists of functions, named as in the call.
+#' @param reading An environment from `read_code()`.
+#' @noRd
+read_function <- function(fun, args, reading) {
+  highest <- highest_level(args)
+  outer <- attr(fun, "scope")
+  if (is.null(outer) && !is_readable(fun, reading$entry)) {
+    name <- if (highest == level$block) Find(function(name) identical(fun, get(name, asNamespace("stats"))), pooling)
+    return(if (is.null(name)) highest else doubt(highest, reading))
+  }
+  if ((reading$calls <- reading$calls + 1) > 200) return(highest)
+  if (is.null(outer)) reading$funs <- c(reading$funs, fun)
+  scope <- new.env(parent = outer %||% emptyenv())
+  list2env(list(.home = outer$.home %||% environment(fun), .reading = reading, .returned = level$fixed), scope)
+  bind_formals(formals(fun), args, scope)
+  max(read_expression(body(fun), scope), scope$.returned)
+}
+
+#' The highest of some levels
+#' @inheritParams read_function
+#' @noRd
+highest_level <- function(args) max(0, unlist(args[!vapply(args, is.list, NA)]))
+
+#' Give each formal argument what R would match to it, or its default
+#' @param formals A pairlist.
+#' @param args A list, as for `read_function()`.
+#' @param scope An environment.
+#' @noRd
+bind_formals <- function(formals, args, scope) {
+  names <- names(formals)
+  place <- match(names_or(args), names)
+  open <- setdiff(seq_len(match("...", names, length(names) + 1) - 1), place)
+  loose <- which(!nzchar(names_or(args)))
+  place[loose] <- open[seq_along(loose)]
+  for (i in which(!is.na(place))) scope[[names[place[i]]]] <- args[[i]]
+  scope[["..."]] <- highest_level(args[is.na(place)])
+  for (name in setdiff(names[!lacks_default(formals)], names[place])) scope[[name]] <- read_argument(formals[[name]], scope)
+}
+
+#' Note that a pooling function has been given a whole block; gives the level of its value
+#' @param found A number, the level of what it was given.
+#' @inheritParams read_function
+#' @noRd
+doubt <- function(found, reading) {
+  if (found == level$block) reading$doubted <- TRUE
+  found
+}
+
+#' The level of an expression
+#' @param expr An expression.
+#' @param scope An environment, as `read_function()` describes.
+#' @noRd
+read_expression <- function(expr, scope) {
+  if (is.name(expr)) {
+    name <- sub("^[.][.][0-9]+$", "...", as.character(expr))
+    found <- if (nzchar(name)) get0(name, scope)
+    # In with(x, a * b), the margins stand as variables.
+    return(if (is.numeric(found)) found else if (name %in% scope$.reading$names) level$block else level$fixed)
+  }
+  if (!is.call(expr)) return(level$fixed)
+  head <- expr[[1]]
+  if (is.call(head) && identical(head[[1]], quote(`::`))) head <- head[[3]]
+  name <- if (is.name(head)) as.character(head) else ""
+  switch(name,
+    `+` = , `-` = , `*` = , `/` = , `^` = , `(` = , `>` = , `<` = , `>=` = , `<=` = , `&` = , `|` = , `%*%` =
+      max(read_arguments(expr, scope)),
+    `{` = c(level$fixed, read_arguments(expr, scope))[length(expr)],
+    `<-` = , `=` = , `<<-` = read_assignment(expr[[2]], expr[[3]], scope),
+    `if` = read_branch(expr, scope),
+    `for` = , `while` = , `repeat` = read_loop(expr, scope),
+    `[` = read_subset(expr, scope),
+    `$` = , `@` = read_expression(expr[[2]], scope),
+    `function` = level$fixed,
+    `return` = scope$.returned <- max(read_arguments(expr, scope), scope$.returned),
+    eval = , UseMethod = read_indirect(expr, scope),
+    read_call(expr, name, scope)
+  )
+}
+
+#' The level of each argument of a call
+#' @inheritParams read_expression
+#' @noRd
+read_arguments <- function(expr, scope) vapply(as.list(expr)[-1], read_expression, 0, scope, USE.NAMES = FALSE)
+
+#' The functions that an expression may be, in a list, or else its level
+#' @inheritParams read_expression
+#' @noRd
+read_argument <- function(expr, scope) functions_in(expr, scope) %||% read_expression(expr, scope)
+
+#' The functions that an expression may be or hold, in a list; or `NULL`
+#' @inheritParams read_expression
+#' @param mode String: "function" at the head of a call, where R passes over other values.
+#' @noRd
+functions_in <- function(expr, scope, mode = "any") {
+  if (is.name(expr)) {
+    local <- if (nzchar(expr)) get0(as.character(expr), scope)
+    if (is.list(local)) return(local)
+    if (!is.null(local) && mode == "any") return(NULL)
+    return(held_functions(peek(as.character(expr), scope$.home, mode)))
+  }
+  if (!is.call(expr) || !is.name(expr[[1]])) return(NULL)
+  switch(as.character(expr[[1]]),
+    `function` = list(`attr<-`(as.function(c(as.list(expr[[2]]), list(expr[[3]])), baseenv()), "scope", scope)),
+    `::` = held_functions(attempt(eval(expr))),
+    get = , match.fun = functions_in(if (is_string(expr[[2]])) as.name(expr[[2]]) else expr[[2]], scope, "function"),
+    `$` = , `[[` = held_functions(member(expr, scope)) %||% functions_in(expr[[2]], scope),
+    `(` = , `if` = , switch = , list = unlist(lapply(as.list(expr)[-1], functions_in, scope), FALSE)
+  )
+}
+
+#' The value of `a`, `a$b` or `a[["b"]]`, where `a` is not local; or `NULL`
+#' @inheritParams read_expression
+#' @noRd
+member <- function(expr, scope) {
+  if (is.name(expr)) return(if (!exists(as.character(expr), scope)) peek(as.character(expr), scope$.home))
+  if (!is.call(expr) || length(expr) != 3 || !is.name(expr[[1]])) return(NULL)
+  named <- identical(expr[[1]], quote(`$`)) || identical(expr[[1]], quote(`[[`)) && is_string(expr[[3]])
+  holder <- if (named) member(expr[[2]], scope)
+  if (is.list(holder) || is.environment(holder)) .subset2(holder, as.character(expr[[3]]))
+}
+
+#' The level of a call of a function
+#' @inheritParams read_expression
+#' @param name String, the function's name, or "".
+#' @noRd
+read_call <- function(expr, name, scope) {
+  reading <- scope$.reading
+  funs <- functions_in(expr[[1]], scope, "function")
+  own <- vapply(funs, function(fun) !is.null(attr(fun, "scope")) || is_readable(fun, reading$entry), NA)
+  if (!any(own) && (name %in% shaping || name %in% reporting)) return(level$fixed)
+  exprs <- as.list(expr)[-1]
+  if (name == "do.call" && is_string(exprs[[1]])) exprs[[1]] <- as.name(exprs[[1]])
+  args <- lapply(exprs, read_argument, scope)
+  highest <- highest_level(args)
+  if (any(own) || length(funs) > 1) return(max(vapply(funs, read_function, 0, args, reading)))
+  if (name == "switch") doubt(highest_level(args[1]), reading)
+  if (name != "switch" && name %in% pooling) return(doubt(highest, reading))
+  # Another name for max() is found by its value.
+  if (length(funs) == 1 && !identical(funs[[1]], get0(name, asNamespace("stats")))) {
+    read_function(funs[[1]], args, reading)
+  }
+  by_column <- name == "apply" && identical(exprs[2][[1]], 2)
+  max(highest, read_passed(args, if (name %in% forwarding || by_column) highest else NA, reading))
+}
+
+#' The level of the values of the functions that a call is handed
+#' @inheritParams read_function
+#' @param passed A number, the level of what they get, or `NA` for one element at a time.
+#' @noRd
+read_passed <- function(args, passed, reading) {
+  if (is.na(passed)) passed <- if (highest_level(args) >= level$point) level$point else level$index
+  found <- vapply(unlist(args[vapply(args, is.list, NA)], FALSE), function(fun) {
+    read_function(fun, rep(list(passed), max(sum(lacks_default(formals(fun))), 1)), reading)
+  }, 0)
+  gathered(max(0, found))
+}
+
+#' The level of a vector that is put together from values of some level
+#' @param found A number.
+#' @noRd
+gathered <- function(found) if (found >= level$point) level$block else level$fixed
+
+#' The level of an assignment
+#' @param target,value Expressions.
+#' @inheritParams read_expression
+#' @noRd
+read_assignment <- function(target, value, scope) {
+  found <- read_argument(value, scope)
+  if (is.call(target)) found <- gathered(max(highest_level(list(found)), read_arguments(target, scope)))
+  while (is.call(target)) target <- target[[2]]
+  before <- get0(as.character(target), scope)
+  scope[[as.character(target)]] <- if (is.numeric(found) && is.numeric(before)) max(found, before) else found
+  highest_level(list(found))
+}
+
+#' The levels of `if`, of a loop, of `x[i]`, and of code that is found only as it runs
+#' @inheritParams read_expression
+#' @noRd
+read_branch <- function(expr, scope) {
+  if (!is_harmless_guard(expr)) doubt(read_expression(expr[[2]], scope), scope$.reading)
+  max(read_arguments(expr[-2], scope))
+}
+
+read_loop <- function(expr, scope) {
+  if (identical(expr[[1]], quote(`for`))) {
+    over <- read_argument(expr[[3]], scope)
+    scope[[as.character(expr[[2]])]] <- if (is.list(over)) over else if (over >= level$point) level$point else level$index
+  }
+  # A second turn sees what the first has assigned.
+  for (turn in 1:2) read_expression(expr[[length(expr)]], scope)
+  if (identical(expr[[1]], quote(`while`))) doubt(read_expression(expr[[2]], scope), scope$.reading)
+  level$fixed
+}
+
+read_subset <- function(expr, scope) {
+  found <- read_arguments(expr, scope)
+  if (found[1] < level$block || length(found) == 1) return(max(found))
+  if (found[2] %in% c(level$index, level$point)) return(level$point)
+  if (is.numeric(expr[[3]]) || is_call_of(expr[[3]], c("length", "nrow"))) doubt(level$block, scope$.reading)
+  level$block
+}
+
+read_indirect <- function(expr, scope) {
+  code <- member(expr[[2]], scope)
+  if (is.language(code)) max(0, vapply(as.expression(code), read_expression, 0, scope)) else doubt(level$block, scope$.reading)
+}
+
+#' Does an `if` only raise a condition, or skip an assignment to elements when there are none?
+#' @inheritParams read_expression
+#' @noRd
+is_harmless_guard <- function(expr) {
+  if (length(expr) > 3) return(FALSE)
+  steps <- if (is_call_of(expr[[3]], "{")) as.list(expr[[3]])[-1] else list(expr[[3]])
+  to_elements <- function(step) is_call_of(step, c("<-", "=")) && is_call_of(step[[2]], "[")
+  if (all(vapply(steps, is_call_of, NA, reporting))) return(TRUE)
+  is_call_of(expr[[2]], "any") && all(vapply(steps, function(step) {
+    to_elements(step) && any(all.vars(step[[2]][-2]) %in% all.vars(expr[[2]]))
+  }, NA))
+}
+
+#' Is an expression a call of one of some functions?
+#' @inheritParams read_expression
+#' @param names Character vector.
+#' @noRd
+is_call_of <- function(expr, names) {
+  if (!is.call(expr)) return(FALSE)
+  head <- expr[[1]]
+  if (is.call(head) && identical(head[[1]], quote(`::`))) head <- head[[3]]
+  is.name(head) && as.character(head) %in% names
+}

@@ -1,0 +1,68 @@
+# Functions that draw random numbers. A point gets other numbers in a block than alone, so their values
+# cannot simply be compared.
+
+#' The mode of such a function, where the count of its draws tells it; or `NULL`
+#'
+#' Values alone cannot: one draw of a die for the whole block may match one for each point, and two
+#' draws for each point come in another order when the points come together.
+#' @param callee A list from `new_callee()`, with its mode for a block.
+#' @param x A block of points.
+#' @noRd
+drawing_mode <- function(callee, x) {
+  drawn <- function(callee, x) with_stream(if (!is.null(attempt(values_of(callee, x)))) .GlobalEnv$.Random.seed, 0)
+  singly <- with_mode(callee, callee$alone)
+  together <- drawn(callee, x)
+  if (identical(together, drawn(singly, take_rows(x, 1)))) return(singly$mode)
+  if (!identical(together, drawn(singly, x))) return(NULL)
+  values <- try_values(callee, x)
+  unmoved <- function(i) {
+    alike <- try_values(callee, take_rows(x, rep(i, NROW(x))))
+    identical(dim(alike), dim(values)) && agree(values[i, , drop = FALSE], alike[i, , drop = FALSE])
+  }
+  if (all(vapply(seq_len(NROW(x)), unmoved, NA))) callee$mode
+}
+
+#' Audit a block that has drawn
+#'
+#' From the same state of the generator, the first row keeps its value alone or, if it draws several
+#' times, among copies of itself. If it does not, any row of the block may be the cause.
+#' @param callee A list from `new_callee()`.
+#' @param x A block of points.
+#' @param values Numeric matrix.
+#' @param rows Integer vector, the rows to audit in any case.
+#' @param state Integer vector, that of the generator before the block; or `NULL`.
+#' @noRd
+audit_drawing <- function(callee, x, values, rows, state) {
+  keeps_value <- function(copies) {
+    again <- attempt(with_generator(values_of(callee, take_rows(x, rep(1, copies))), state))
+    !is.null(again) && agree(values[1, , drop = FALSE], again[1, , drop = FALSE])
+  }
+  if (is.null(state) || keeps_value(1) || keeps_value(NROW(x))) return(audit_on_constant(callee, x, rows))
+  if (!audit_on_constant(callee, x, seq_len(NROW(x)))) {
+    give_up_blocks(callee, x, "With the same random numbers, its first point changes with the others.")
+  }
+}
+
+#' Audit rows in small groups, on a generator that repeats one number; tells whether all could be compared
+#'
+#' A Mersenne Twister whose words are all equal does that for 623 draws. Each point then gets the same
+#' numbers in a group as alone.
+#' @inheritParams audit_drawing
+#' @noRd
+audit_on_constant <- function(callee, x, rows) {
+  compared <- vapply(seq_len(ceiling(length(rows) / 12)), function(i) {
+    own <- rows[(12 * i - 11):min(12 * i, length(rows))]
+    group <- take_rows(x, c(own, own[1]))
+    fresh <- cpp_generator_state(0, 0, i)
+    state <- c(fresh[1], 1L, rep(fresh[3], 624))
+    on_constant <- function(code) {
+      with_generator(state = state, list(values = attempt(code), constant = .GlobalEnv$.Random.seed[3] == fresh[3]))
+    }
+    together <- on_constant(values_of(callee, group))
+    alone <- on_constant(values_alone(callee, callee_inputs(callee, group), seq_along(own)))
+    comparable <- together$constant && alone$constant && !is.null(together$values)
+    if (comparable) compare_rows(callee, group, together$values, seq_along(own), alone$values)
+    comparable
+  }, NA)
+  all(compared)
+}

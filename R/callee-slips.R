@@ -1,0 +1,157 @@
+# Calls whose author may plainly have meant something else. The released reading stays, and a warning
+# gives both, with how to write each.
+
+#' Warn of a slip
+#' @inheritParams fail
+#' @noRd
+caution_slip <- function(..., env = parent.frame()) caution(..., class = "quasimc_two_readings", env = env)
+
+#' Warn of arguments that are the margins in another case, and in another order
+#' @param takes,names Character vectors of one length: the arguments, and the coordinates' names.
+#' @param label String, the function's name.
+#' @noRd
+warn_of_case <- function(takes, names, label) {
+  meant <- match(tolower(takes), tolower(names))
+  if (all(meant == seq_along(takes), na.rm = TRUE) || anyDuplicated(tolower(names))) return(invisible())
+  caution_slip(
+    "The arguments {.arg {takes}} of {.arg {label}} get the margins {.val {names}} by position.",
+    i = "To match them by name, write them in the margins' own case: {.arg {names[meant[!is.na(meant)]]}}.",
+    i = "If position is meant, give them other names."
+  )
+}
+
+#' Warn of arguments with a default that the function shares with the estimator, which keeps them
+#' @param fun A function.
+#' @param given A named list, the estimator's arguments that the user gave and `fun` has too.
+#' @noRd
+warn_of_shared_arguments <- function(fun, given) {
+  formals <- formals_of(fun)
+  for (name in names(given)[!lacks_default(formals[names(given)])]) {
+    default <- formals[[name]]
+    # A default such as `d = ncol(x)` follows the points.
+    if (any(all.vars(default) %in% names(formals))) next
+    if (isTRUE(all.equal(attempt(eval(default, environment(fun))), given[[name]]))) next
+    caution_slip(
+      "{.arg {name}} goes to this function, and {.arg f} keeps its own {.code {name} = {deparse1(default)}}.",
+      i = "To set the one of {.arg f}, rename it there or change its default. That also ends this warning."
+    )
+  }
+}
+
+#' Warn of a function that works both on a matrix and at a bare point, with different values
+#' @param callee A list from `new_callee()`.
+#' @param x A block of points.
+#' @param values,points Numeric matrices, the values in a block and at bare points.
+#' @noRd
+warn_of_two_readings <- function(callee, x, values, points) {
+  i <- cpp_first_different(values, seq_len(nrow(values)), points)
+  caution_slip(
+    "{.arg {callee$label}} has two readings, and is read as a function of a matrix of points.",
+    x = "At {format_row(x, i)} that gives {format_point(values[i, ])}, and a bare point {format_point(points[i, ])}.",
+    i = "Set {.code vectorised = TRUE} for the first, or {.code vectorised = FALSE} for the second."
+  )
+}
+
+#' Let arguments that are named after margins take those margins
+#'
+#' An argument that has a default keeps it, and a lone argument gets every margin, as long as that
+#' reading makes sense; where the other does too, a warning says so.
+#' @param callee A list from `new_callee()`.
+#' @param x A block of points.
+#' @param layout A list from `new_layout()`.
+#' @noRd
+prefer_names <- function(callee, x, layout) {
+  named <- named_reading(callee, layout)
+  by_name <- if (!is.null(named)) trial_reading(named, x)
+  if (is.null(by_name)) return(callee)
+  if (!nzchar(callee$takes[1])) return(named)
+  given <- trial_reading(callee, x)
+  if (agree(given, by_name)) return(callee)
+  whole <- is.null(callee$columns)
+  defaults <- setdiff(named$takes, callee$takes)
+  if (is.null(given) || whole && length(defaults) > 0 && ncol(given) != ncol(by_name)) return(named)
+  lone <- callee$takes
+  caution_slip(
+    if (whole) "{.arg {callee$label}} has one argument for the point, so {.arg {lone}} gets all the margins.",
+    if (!whole) "The {cli::qty(defaults)}argument{?s} {.arg {defaults}} of {.arg {callee$label}} keep{?s/} the default.",
+    i = if (whole) "If that is meant, give it another name. For the margin alone, take {.code x[, \"{lone}\"]} from it.",
+    i = if (length(defaults) > 0) "For the margin {.val {defaults}}, remove the default. To keep that, give it in {.arg ...}."
+  )
+  callee
+}
+
+#' A callee in which every argument that is named after a margin gets it; `NULL` if that is nothing new
+#' @inheritParams prefer_names
+#' @noRd
+named_reading <- function(callee, layout) {
+  formals <- setdiff(names(formals(callee$fun)), names(callee$args))
+  columns <- named_columns(formals, layout)
+  takes <- formals[lengths(columns) > 0]
+  free <- callee$takes[nzchar(callee$takes)]
+  unchanged <- length(takes) == length(free) && (length(free) != 1 || layout$d == 1)
+  if (unchanged || !all(free %in% takes) || !all(nzchar(names_or(callee$args)))) return(NULL)
+  replace(callee, c("takes", "columns"), list(takes, simplify_columns(columns[lengths(columns) > 0])))
+}
+
+#' The values at single points, in any way that the function takes them; `NULL` if there is none
+#' @inheritParams prefer_names
+#' @noRd
+trial_reading <- function(callee, x) {
+  for (mode in c("point", "row", "matrix")) {
+    values <- try_values(with_mode(callee, mode), x)
+    if (!all(is.na(values))) return(values)
+  }
+}
+
+# Functions that describe a sample.
+sample_statistics <- c("mean", "median", "quantile", "sd", "var", "cor", "cov", "IQR", "mad")
+
+#' Warn of a statistic that gets one number, since the function sees one point and was meant to see them all
+#'
+#' Tells whether it has warned.
+#' @param callee A list from `new_callee()`, for one point at a time.
+#' @param x A block of points.
+#' @noRd
+warn_of_statistics <- function(callee, x) {
+  seen <- list()
+  spied <- with_spies(callee$fun, function(name, value) if (length(value) == 1) seen[[name]] <<- c(seen[[name]], value))
+  if (identical(spied, callee$fun)) return(FALSE)
+  alone <- try_values(`[[<-`(callee, "fun", spied), x)
+  used <- names(Filter(function(values) length(values) >= NROW(x) && length(unique(values)) > 1, seen))
+  whole <- attempt(with_stream(unlist(cpp_call(callee$fun, callee$args, callee$takes, callee_inputs(callee, x))), 0))
+  if (length(used) == 0 || !is.numeric(whole) || is.null(alone) || agree(matrix(mean(whole)), matrix(mean(alone)))) {
+    return(FALSE)
+  }
+  caution_slip(
+    "{.arg f} is called for one point, so {.fn {used}} in it get{?s/} a single number, and not the sample.",
+    i = "The result is the mean of its values at single points. If that is meant, set {.code vectorised = FALSE}.",
+    i = "For a function of means, return them as outputs and use {.fn delta_method}.",
+    i = "For another statistic of the output, apply it to the values on a sample from {.fn draw}."
+  )
+  TRUE
+}
+
+#' A copy of a function in which the statistics, in its helpers too, report what they get
+#' @param fun A function.
+#' @param report A function of the statistic's name and its first argument.
+#' @param depth A number, how many more levels of helpers to follow.
+#' @noRd
+with_spies <- function(fun, report, depth = 3) {
+  name <- Find(function(name) identical(fun, get(name, asNamespace("stats"))), sample_statistics)
+  if (!is.null(name)) {
+    return(function(x, ...) {
+      report(name, x)
+      fun(x, ...)
+    })
+  }
+  if (depth == 0 || !is_readable(fun, fun)) return(fun)
+  words <- all.names(body(fun), unique = TRUE)
+  known <- Filter(is.function, sapply(setdiff(words, names(formals(fun))), peek, environment(fun), simplify = FALSE))
+  spies <- lapply(known, with_spies, report, depth - 1)
+  spies <- spies[!vapply(names(spies), function(word) identical(spies[[word]], known[[word]]), NA)]
+  if (length(spies) == 0) return(fun)
+  spies[["::"]] <- function(package, name) {
+    with_spies(getExportedValue(deparse(substitute(package)), deparse(substitute(name))), report, 0)
+  }
+  `environment<-`(fun, list2env(spies, parent = environment(fun)))
+}

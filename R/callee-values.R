@@ -1,0 +1,189 @@
+# Reading what a user's function returns as a numeric matrix, with a row for each point and a column for
+# each output. These fields of a callee fix the reading:
+#   outputs      the names of the outputs, in the order of the columns
+#   positional   TRUE if the names vary by accident, so that position counts
+#   complex      TRUE if the real parts of the outputs are followed by their imaginary parts
+#   units        the unit of time differences
+
+#' The value of a call on a block as such a matrix, or `NULL` if it cannot be read so
+#' @param callee A list from `new_callee()`.
+#' @param value What the function returned.
+#' @param n A number, how many points there were.
+#' @noRd
+block_outputs <- function(callee, value, n) {
+  if (is.object(value) || is.list(value)) value <- bind_outputs(plain_numbers(value, callee), n)
+  if (!is_numbers(value)) return(NULL)
+  if (length(dim(value)) != 2) {
+    if (length(value) != n && n != 1) return(NULL)
+    names <- if (length(value) > n) list(NULL, names(value))
+    attributes(value) <- list(dim = c(n, length(value) / n), dimnames = names)
+  }
+  if (dim(value)[1] == n) conform(callee, value)
+}
+
+#' The same for the values at single points
+#' @param callee A list from `new_callee()`.
+#' @param values A matrix or a list, from `cpp_call_each()`.
+#' @noRd
+point_outputs <- function(callee, values) {
+  if (is.list(values)) values <- stack_outputs(callee, values)
+  if (length(values) > 0) conform(callee, values)
+}
+
+#' Is there at least one value, and are they all numbers?
+#' @param x Any R value.
+#' @noRd
+is_numbers <- function(x) (is.numeric(x) || is.logical(x) || is.complex(x)) && length(x) > 0
+
+#' A value without its classes, with text in place of whatever is no number
+#' @param value Any R value.
+#' @param callee A list from `new_callee()`.
+#' @noRd
+plain_numbers <- function(value, callee) {
+  if (is.list(value)) return(if (is.object(value) && !is.data.frame(value)) "" else lapply(value, plain_numbers, callee))
+  if (!is.object(value)) return(if (length(value) == 1 && is.atomic(value)) as.vector(value) else value)
+  if (is.factor(value)) return("")
+  if (isS4(value)) return(attempt(as.matrix(value)) %||% "")
+  if (inherits(value, "difftime")) value <- in_one_unit(value, callee)
+  if (inherits(value, "integer64")) as.double(value) else unclass(value)
+}
+
+#' Time differences in the first unit that a function gives or, once it has given two, in seconds
+#' @param value A `difftime`.
+#' @param callee A list from `new_callee()`.
+#' @noRd
+in_one_unit <- function(value, callee) {
+  if (is.null(callee$units)) revise(callee, list(units = units(value)))
+  if (!callee$units %in% c(units(value), "secs")) revise(callee, list(units = "secs"))
+  `units<-`(value, callee$units)
+}
+
+#' A list of outputs on a block, side by side; `NULL` if they do not fit
+#' @param outputs The value of `plain_numbers()`.
+#' @param n A number, how many points there were.
+#' @noRd
+bind_outputs <- function(outputs, n) {
+  if (!is.list(outputs)) return(outputs)
+  outputs <- lapply(outputs, bind_outputs, n)
+  rows <- vapply(outputs, NROW, 0)
+  if (!any(rows == n) || !all(vapply(outputs, is_numbers, NA) & (rows == n | lengths(outputs) == 1))) return(NULL)
+  first <- unlist(lapply(outputs, function(output) if (NCOL(output) > 1) output[1, ] else output[[1]]))
+  `dimnames<-`(do.call(cbind, unname(outputs)), list(NULL, names(first)))
+}
+
+#' One row for each element of a list, or `NULL`
+#' @param callee A list from `new_callee()`.
+#' @param values A list of what a function returned at each point.
+#' @noRd
+stack_outputs <- function(callee, values) {
+  listed <- is.list(values[[1]])
+  nested <- !vapply(values, is.atomic, NA) | vapply(values, is.object, NA)
+  values[nested] <- lapply(values[nested], function(value) unlist(plain_numbers(value, callee)))
+  k <- length(values[[1]])
+  flat <- unlist(values, recursive = FALSE, use.names = FALSE)
+  if (!is_numbers(flat) || any(lengths(values) != k)) return(NULL)
+  stacked <- matrix(flat, length(values), byrow = TRUE)
+  names_of <- function(value) if (k > 1 || listed) names(value) %||% if (NROW(value) == 1) colnames(value)
+  reference <- callee$outputs %||% names_of(values[[1]])
+  if (length(reference) != k) return(stacked)
+  if (k > 1 && is.null(callee$positional)) stacked <- sort_outputs(callee, stacked, lapply(values, names_of), reference)
+  `dimnames<-`(stacked, list(NULL, reference))
+}
+
+#' Put each row in the order of the reference names
+#' @param callee A list from `new_callee()`.
+#' @param values A matrix.
+#' @param names A list, the names that came with each row.
+#' @param reference Character vector.
+#' @noRd
+sort_outputs <- function(callee, values, names, reference) {
+  distinct <- unique(names)
+  delayedAssign("code", code_text(callee))
+  orders <- lapply(distinct, function(given) output_order(callee, given, reference, code))
+  moved <- which(lengths(orders) > 0)
+  kinds <- if (length(moved) > 0) match(names, distinct)
+  for (i in moved) values[kinds == i, ] <- values[kinds == i, orders[[i]]]
+  values
+}
+
+#' Values with the callee's outputs in their order, and complex ones taken apart
+#' @param callee A list from `new_callee()`.
+#' @param values A matrix.
+#' @noRd
+conform <- function(callee, values) {
+  outputs <- callee$outputs
+  if (length(outputs) == dim(values)[2] && !identical(names <- dimnames(values)[[2]], outputs)) {
+    order <- if (is.null(callee$positional)) output_order(callee, names, outputs, code_text(callee))
+    values <- `dimnames<-`(if (is.null(order)) values else values[, order, drop = FALSE], list(NULL, outputs))
+  }
+  if (is.null(callee$complex)) {
+    if (is.complex(values)) revise(callee, list(complex = TRUE))
+    return(values)
+  }
+  cbind(Re(values), Im(values))
+}
+
+#' The names that a function gave to its outputs
+#' @param callee A list from `new_callee()`.
+#' @param names Character vector, those of the columns of its values; or `NULL`.
+#' @noRd
+outputs_named <- function(callee, names) if (is.null(callee$complex)) names else names[seq_len(length(names) / 2)]
+
+#' Where each of the reference names stands among those given; `NULL` if position counts
+#'
+#' Names that R has carried over from data, as "low" in `c(cost = prices["low"])`, do not count.
+#' @param callee A list from `new_callee()`.
+#' @param given,reference Character vectors of one length; `given` may be `NULL`.
+#' @param code Character vector from `code_text()`, which is seldom evaluated.
+#' @noRd
+output_order <- function(callee, given, reference, code) {
+  if (is.null(given) || identical(given, reference)) return(NULL)
+  written <- function(names) vapply(names, is_written, NA, code)
+  stems <- function(names) ifelse(written(names), names, sub("[.].*", "", names))
+  order <- match_once(reference, given) %||% match_once(stems(reference), stems(given))
+  if (is.null(order) && any(given != reference & written(given) & written(reference))) {
+    fail(
+      "The outputs of {.arg {callee$label}} must have the same names at every point.",
+      x = "They are {.val {reference}} at one, and {.val {given}} at another.",
+      class = "quasimc_outputs"
+    )
+  }
+  if (!is.unsorted(order)) return(NULL)
+  sorts <- any(grepl("\\b(sort|order|rank)\\(", code))
+  if (sorts || all(given %in% callee$coordinates) && !any(written(given))) {
+    keep_positions(callee, replace(reference, order != seq_along(order), ""), any(written(given)))
+  }
+  order
+}
+
+#' `match(x, table)` if that is a permutation, and otherwise `NULL`
+#' @param x,table Character vectors of one length.
+#' @noRd
+match_once <- function(x, table) {
+  order <- match(x, table)
+  if (!anyNA(order) && !anyDuplicated(order)) order
+}
+
+#' Does a name stand in some code, as a tag or a string?
+#' @param name String.
+#' @param code Character vector from `code_text()`.
+#' @noRd
+is_written <- function(name, code) {
+  nzchar(name) && any(grepl(paste0("(^|[(, `])\\Q", name, "\\E`? = |\"\\Q", name, "\\E\""), code, perl = TRUE))
+}
+
+#' Read the outputs by position from now on, since the function sorts them and their names come along
+#' @param callee A list from `new_callee()`.
+#' @param outputs Character vector, with "" for the names that vary.
+#' @param written Logical: did the user write the names, and so perhaps mean them?
+#' @noRd
+keep_positions <- function(callee, outputs, written) {
+  notice <- if (written) {
+    new_notice(
+      "The named outputs of {.arg {callee$label}} come in varying order, and are taken by position, as sorted values.",
+      i = "If that is meant, wrap them in {.fn unname}. To take them by name, return them in one order.",
+      warn = TRUE
+    )
+  }
+  revise(callee, list(positional = TRUE, outputs = outputs), notice)
+}
