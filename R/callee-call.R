@@ -86,6 +86,9 @@ evaluate <- function(callee, x, finite = TRUE) {
     withCallingHandlers(values_of(callee, x), error = function(error) fail_callee(callee, error))
   }
   if (is.null(values)) fail_shape(callee, x)
+  if (is.null(callee$outputs) && dim(values)[2] > 1 && callee$label == "f") {
+    ledger$revisions$f$outputs <- outputs_named(callee, dimnames(values)[[2]])
+  }
   if (is.na(finite)) return(values)
   bad <- if (finite && is.double(values)) cpp_first_not_finite(values) else first_missing(values)
   if (bad > 0) {

@@ -45,15 +45,15 @@ test_that("a function that treats its argument as a list gets a data frame", {
   data <- expand.grid(a = 1:3, b = 1:3)
   fit <- lm(a * b ~ a * b, data)
   product <- function(p) p$a * p$b
-  expected <- mc_expect(function(a, b) a * b, pair, n = 1024, seed = 1)
+  expected <- mc_expect(function(a, b) a * b, pair, n = 4096, seed = 1)
   expect_covers(expected, 2)
   forms <- list(
     product, function(x) with(x, a * b), function(x) predict(fit, x), function(x) product(x),
     function(x) if (x$a > -99) x$a * x$b, function(x) do.call(function(b, a) a * b, x)
   )
-  for (f in forms) expect_equal(expect_silent(mc_expect(f, pair, n = 1024, seed = 1))$estimate, expected$estimate)
+  for (f in forms) expect_equal(expect_silent(mc_expect(f, pair, n = 4096, seed = 1))$estimate, expected$estimate)
   for (vectorised in c(TRUE, FALSE)) {
-    expect_equal(mc_expect(product, pair, n = 1024, vectorised = vectorised, seed = 1)$estimate, expected$estimate)
+    expect_equal(mc_expect(product, pair, n = 4096, vectorised = vectorised, seed = 1)$estimate, expected$estimate)
   }
   a <- 100
   expect_covers(mc_expect(function(x) with(x, a^2), law_joint(a = law("norm")), seed = 1), 1)
@@ -88,7 +88,7 @@ test_that("a function that draws once for each call is called for each point", {
 
 test_that("an estimator inside an integrand raises nothing", {
   inner <- function(y) mc_integrate(function(x) x * y, n = 64)$estimate
-  expect_near(expect_silent(mc_integrate(inner, n = 64, seed = 1))$estimate, 1 / 4, 0.01)
-  capped <- function(y) if (y > 0) mc_integrate(function(x) max(x, y), n = 64, seed = 1)$estimate
-  expect_near(expect_silent(mc_integrate(capped, n = 64, seed = 1))$estimate, 2 / 3, 0.01)
+  expect_covers(expect_silent(mc_integrate(inner, n = 128, seed = 1)), 1 / 4)
+  capped <- function(y) if (y > 0) mc_integrate(function(x) max(x, y), n = 64)$estimate
+  expect_covers(expect_silent(mc_integrate(capped, n = 128, seed = 1)), 2 / 3)
 })

@@ -28,9 +28,9 @@ test_that("a lone argument that is named after a margin gets them all, with a wa
 })
 
 test_that("margins in another case go by position, with a warning if that is another order", {
-  difference <- function(names) `body<-`(`formals<-`(identity, value = `names<-`(rep(formals(identity), 2), names)), value = quote(A - B))
-  expect_covers(expect_slip(over(difference(c("B", "A")), pair), "by position.*own case"), 1)
-  expect_covers(expect_silent(over(difference(c("A", "B")), pair)), -1)
+  difference <- function(takes) eval(str2lang(sprintf("function(%s) A - B", takes)))
+  expect_covers(expect_slip(over(difference("B, A"), pair), "by position.*own case"), 1)
+  expect_covers(expect_silent(over(difference("A, B"), pair)), -1)
 })
 
 test_that("a statistic that gets one point is warned of", {
