@@ -141,9 +141,8 @@ simplify_columns <- function(columns) if (all(lengths(columns) == 1)) unlist(col
 #' @inheritParams argument_columns
 #' @noRd
 fail_coordinates <- function(takes, layout, label) {
-  d <- layout$d
   fail(
-    "{.arg {label}} has the arguments {.arg {takes}}, but there {cli::qty(d)}{?is/are} {d} coordinate{?s}.",
+    "{.arg {label}} has the arguments {.arg {takes}}, but the point has {layout$d} coordinate{?s}.",
     x = if (!is.null(layout$names)) "The coordinates are named {.val {layout$names}}.",
     i = "Give its other arguments by name, or add coordinates: {.arg d} for a region, {.fn law_joint} for a law."
   )

@@ -110,8 +110,7 @@ audit_postponed <- function(postponed, integrand) {
 audit_rows <- function(callee, x, values, rows) {
   if (length(rows) == 0 || !is.null(callee$trusted) || is_pointwise(callee)) return(invisible())
   if (isTRUE(callee$draws)) return(audit_on_constant(callee, x, rows))
-  alone <- attempt(with_stream(values_alone(callee, callee_inputs(callee, x), rows), 0))
-  compare_rows(callee, x, values, rows, alone)
+  compare_rows(callee, x, values, rows, try_alone(callee, x, rows))
 }
 
 #' Give up blocks unless some rows have the values that they have alone
@@ -166,12 +165,15 @@ give_up_blocks <- function(callee, x, found) revise(callee, list(singly = TRUE),
 #' @noRd
 blocks_notice <- function(callee, x, found) {
   advice <- "{.fn pmax}, {.fn pmin}, {.fn rowSums} and {.fn ifelse} for {.fn max}, {.fn min}, {.fn sum} and {.code if}."
-  entangled <- c("The value of {.arg {callee$label}} at a point depends on the other points passed with it.", x = "{found}")
+  entangled <- "The value of {.arg {callee$label}} at a point depends on the other points passed with it."
   drawing <- c(i = "If it only draws random numbers, set {.code vectorised = TRUE}.")
-  if (identical(callee$alone, "pair")) fail(entangled, i = paste("Use", advice), drawing, class = "quasimc_outputs")
+  if (identical(callee$alone, "pair")) {
+    fail(entangled, x = "{found}", i = paste("Use", advice), drawing, class = "quasimc_outputs")
+  }
   # A function of matrices may be meant to see the whole sample, which it never does.
   if (identical(callee$alone, "row") && !is.null(dim(x))) {
-    return(new_notice(entangled, i = paste("It is called on one row at a time. To be fast, use", advice), drawing, warn = TRUE))
+    advice <- paste("It is called on one row at a time. To be fast, use", advice)
+    return(new_notice(entangled, x = "{found}", i = advice, drawing, warn = TRUE))
   }
   new_notice(
     "{.arg {callee$label}} is called one point at a time, since blocks of points give other values.",

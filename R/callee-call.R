@@ -142,7 +142,7 @@ fail_shape <- function(callee, x) {
     kinds <- attempt(cpp_call_each(described, callee$args, callee$takes, inputs, seq_len(n), callee$mode == "row"))
     fail(
       "{.arg {callee$label}} must return numbers, and as many at every point.",
-      x = "It returned {utils::head(unique(unlist(kinds)), 3)}."
+      x = if (length(kinds) > 0) "It returned {utils::head(unique(unlist(kinds)), 3)}."
     )
   }
   fail(

@@ -53,34 +53,6 @@ read_code <- function(callee) {
   reading
 }
 
-#' Is a function the user's own? One of a package is if the function that we were given is of that package
-#' @param fun,entry Functions.
-#' @noRd
-is_readable <- function(fun, entry) {
-  if (is.primitive(fun)) return(FALSE)
-  home <- topenv(environment(fun))
-  if (!isNamespace(home)) return(TRUE)
-  name <- getNamespaceName(home)
-  ours <- name == "quasimc" && (identical(environment(fun), home) || is_compiled(fun))
-  !ours && !name %in% c("base", "stats", "utils", "methods", "splines") && identical(home, topenv(environment(entry)))
-}
-
-#' The value of a variable, or `NULL` if it has none
-#' @param name String.
-#' @param env An environment.
-#' @param mode String, as for `get0()`.
-#' @noRd
-peek <- function(name, env, mode = "any") if (nzchar(name)) tryCatch(get0(name, env, mode), error = function(error) NULL)
-
-#' The functions that a value is or holds, in a list, or `NULL`
-#' @param value Any R value.
-#' @noRd
-held_functions <- function(value) {
-  if (is.function(value)) return(list(value))
-  held <- if (is.list(value) && length(value) < 1000) Filter(is.function, unclass(value))
-  if (length(held) > 0) held
-}
-
 #' The level of what a function returns
 #'
 #' A scope maps each local name to its level, or to the list of functions that it may be. It also holds
@@ -122,7 +94,8 @@ bind_formals <- function(formals, args, scope) {
   place[loose] <- open[seq_along(loose)]
   for (i in which(!is.na(place))) scope[[names[place[i]]]] <- args[[i]]
   scope[["..."]] <- highest_level(args[is.na(place)])
-  for (name in setdiff(names[!lacks_default(formals)], names[place])) scope[[name]] <- read_argument(formals[[name]], scope)
+  defaulted <- setdiff(names[!lacks_default(formals)], names[place])
+  for (name in defaulted) scope[[name]] <- read_argument(formals[[name]], scope)
 }
 
 #' Note that a pooling function has been given a whole block; gives the level of its value
@@ -146,9 +119,7 @@ read_expression <- function(expr, scope) {
     return(if (is.numeric(found)) found else if (name %in% scope$.reading$names) level$block else level$fixed)
   }
   if (!is.call(expr)) return(level$fixed)
-  head <- expr[[1]]
-  if (is.call(head) && identical(head[[1]], quote(`::`))) head <- head[[3]]
-  name <- if (is.name(head)) as.character(head) else ""
+  name <- called_name(expr)
   switch(name,
     `+` = , `-` = , `*` = , `/` = , `^` = , `(` = , `>` = , `<` = , `>=` = , `<=` = , `&` = , `|` = , `%*%` =
       max(read_arguments(expr, scope)),
@@ -175,38 +146,6 @@ read_arguments <- function(expr, scope) vapply(as.list(expr)[-1], read_expressio
 #' @noRd
 read_argument <- function(expr, scope) functions_in(expr, scope) %||% read_expression(expr, scope)
 
-#' The functions that an expression may be or hold, in a list; or `NULL`
-#' @inheritParams read_expression
-#' @param mode String: "function" at the head of a call, where R passes over other values.
-#' @noRd
-functions_in <- function(expr, scope, mode = "any") {
-  if (is.name(expr)) {
-    local <- if (nzchar(expr)) get0(as.character(expr), scope)
-    if (is.list(local)) return(local)
-    if (!is.null(local) && mode == "any") return(NULL)
-    return(held_functions(peek(as.character(expr), scope$.home, mode)))
-  }
-  if (!is.call(expr) || !is.name(expr[[1]])) return(NULL)
-  switch(as.character(expr[[1]]),
-    `function` = list(`attr<-`(as.function(c(as.list(expr[[2]]), list(expr[[3]])), baseenv()), "scope", scope)),
-    `::` = held_functions(attempt(eval(expr))),
-    get = , match.fun = functions_in(if (is_string(expr[[2]])) as.name(expr[[2]]) else expr[[2]], scope, "function"),
-    `$` = , `[[` = held_functions(member(expr, scope)) %||% functions_in(expr[[2]], scope),
-    `(` = , `if` = , switch = , list = unlist(lapply(as.list(expr)[-1], functions_in, scope), FALSE)
-  )
-}
-
-#' The value of `a`, `a$b` or `a[["b"]]`, where `a` is not local; or `NULL`
-#' @inheritParams read_expression
-#' @noRd
-member <- function(expr, scope) {
-  if (is.name(expr)) return(if (!exists(as.character(expr), scope)) peek(as.character(expr), scope$.home))
-  if (!is.call(expr) || length(expr) != 3 || !is.name(expr[[1]])) return(NULL)
-  named <- identical(expr[[1]], quote(`$`)) || identical(expr[[1]], quote(`[[`)) && is_string(expr[[3]])
-  holder <- if (named) member(expr[[2]], scope)
-  if (is.list(holder) || is.environment(holder)) .subset2(holder, as.character(expr[[3]]))
-}
-
 #' The level of a call of a function
 #' @inheritParams read_expression
 #' @param name String, the function's name, or "".
@@ -215,14 +154,13 @@ read_call <- function(expr, name, scope) {
   reading <- scope$.reading
   funs <- functions_in(expr[[1]], scope, "function")
   own <- vapply(funs, function(fun) !is.null(attr(fun, "scope")) || is_readable(fun, reading$entry), NA)
-  if (!any(own) && (name %in% shaping || name %in% reporting)) return(level$fixed)
+  if (!any(own) && name %in% c(shaping, reporting)) return(level$fixed)
   exprs <- as.list(expr)[-1]
   if (name == "do.call" && is_string(exprs[[1]])) exprs[[1]] <- as.name(exprs[[1]])
   args <- lapply(exprs, read_argument, scope)
   highest <- highest_level(args)
   if (any(own) || length(funs) > 1) return(max(vapply(funs, read_function, 0, args, reading)))
-  if (name == "switch") doubt(highest_level(args[1]), reading)
-  if (name != "switch" && name %in% pooling) return(doubt(highest, reading))
+  if (name %in% pooling) doubt(if (name == "switch") highest_level(args[1]) else highest, reading)
   # Another name for max() is found by its value.
   if (length(funs) == 1 && !identical(funs[[1]], get0(name, asNamespace("stats")))) {
     read_function(funs[[1]], args, reading)
@@ -236,17 +174,19 @@ read_call <- function(expr, name, scope) {
 #' @param passed A number, the level of what they get, or `NA` for one element at a time.
 #' @noRd
 read_passed <- function(args, passed, reading) {
-  if (is.na(passed)) passed <- if (highest_level(args) >= level$point) level$point else level$index
+  if (is.na(passed)) passed <- one_element(highest_level(args))
   found <- vapply(unlist(args[vapply(args, is.list, NA)], FALSE), function(fun) {
     read_function(fun, rep(list(passed), max(sum(lacks_default(formals(fun))), 1)), reading)
   }, 0)
   gathered(max(0, found))
 }
 
-#' The level of a vector that is put together from values of some level
+#' The level of a vector that is put together from values of some level, and of one element of a vector
 #' @param found A number.
 #' @noRd
 gathered <- function(found) if (found >= level$point) level$block else level$fixed
+
+one_element <- function(found) if (found >= level$point) level$point else level$index
 
 #' The level of an assignment
 #' @param target,value Expressions.
@@ -272,7 +212,7 @@ read_branch <- function(expr, scope) {
 read_loop <- function(expr, scope) {
   if (identical(expr[[1]], quote(`for`))) {
     over <- read_argument(expr[[3]], scope)
-    scope[[as.character(expr[[2]])]] <- if (is.list(over)) over else if (over >= level$point) level$point else level$index
+    scope[[as.character(expr[[2]])]] <- if (is.list(over)) over else one_element(over)
   }
   # A second turn sees what the first has assigned.
   for (turn in 1:2) read_expression(expr[[length(expr)]], scope)
@@ -290,7 +230,8 @@ read_subset <- function(expr, scope) {
 
 read_indirect <- function(expr, scope) {
   code <- member(expr[[2]], scope)
-  if (is.language(code)) max(0, vapply(as.expression(code), read_expression, 0, scope)) else doubt(level$block, scope$.reading)
+  if (!is.language(code)) return(doubt(level$block, scope$.reading))
+  max(0, vapply(as.expression(code), read_expression, 0, scope))
 }
 
 #' Does an `if` only raise a condition, or skip an assignment to elements when there are none?
@@ -304,15 +245,4 @@ is_harmless_guard <- function(expr) {
   is_call_of(expr[[2]], "any") && all(vapply(steps, function(step) {
     to_elements(step) && any(all.vars(step[[2]][-2]) %in% all.vars(expr[[2]]))
   }, NA))
-}
-
-#' Is an expression a call of one of some functions?
-#' @inheritParams read_expression
-#' @param names Character vector.
-#' @noRd
-is_call_of <- function(expr, names) {
-  if (!is.call(expr)) return(FALSE)
-  head <- expr[[1]]
-  if (is.call(head) && identical(head[[1]], quote(`::`))) head <- head[[3]]
-  is.name(head) && as.character(head) %in% names
 }

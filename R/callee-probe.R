@@ -148,7 +148,7 @@ read_as_block <- function(callee, x) {
 #' @param values,points Numeric matrices, the values in a block and at bare points; the second may be `NULL`.
 #' @noRd
 weigh_readings <- function(callee, x, values, points) {
-  alone <- function(mode) attempt(with_stream(values_alone(callee, callee_inputs(callee, x), seq_len(NROW(x)), mode), 0))
+  alone <- function(mode) try_alone(callee, x, seq_len(NROW(x)), mode)
   alike <- function(other) identical(dim(other), dim(values))
   if (all(is.na(points))) points <- NULL
   rows <- if (is.null(points) || NCOL(x) > 1) alone("row")
@@ -160,9 +160,16 @@ weigh_readings <- function(callee, x, values, points) {
     if (!is.null(points) && NCOL(x) == 1) warn_of_two_readings(callee, x, values, points)
     return(`[[<-`(callee, "alone", "pair"))
   }
-  callee$alone <- if (!is.null(points)) "point" else if (!is.null(rows)) "row" else "pair"
-  singly <- points %||% rows %||% alone("pair")
-  if (alike(singly) || callee$alone != "point") {
+  callee$alone <- c(if (!is.null(points)) "point", if (!is.null(rows)) "row", "pair")[1]
+  read_singly(callee, x, values, points %||% rows %||% alone("pair"))
+}
+
+#' A callee that gives up blocks at once, with the `notice` of it where the block's values looked right
+#' @inheritParams weigh_readings
+#' @param singly Numeric matrix, the values alone; or `NULL`.
+#' @noRd
+read_singly <- function(callee, x, values, singly) {
+  if (identical(dim(singly), dim(values)) || callee$alone != "point") {
     i <- if (is.null(singly)) 1 else cpp_first_different(values, seq_len(NROW(x)), singly)
     callee$notice <- blocks_notice(callee, x, describe_difference(x, values, i, singly[i, ]))
   }
@@ -179,11 +186,14 @@ is_recycled <- function(values, points) {
   agree(values, matrix(points[cbind(rows, (rows - 1) %% ncol(points) + 1)]))
 }
 
-#' A trial call, always from the same state of R's generator; `NULL` on any failure
+#' Trial calls, always from the same state of R's generator; `NULL` on any failure
 #' @param callee A list from `new_callee()`.
 #' @param x A block of points.
+#' @param ... The rows, and any mode, as for `values_alone()`.
 #' @noRd
 try_values <- function(callee, x) attempt(with_stream(values_of(callee, x), 0))
+
+try_alone <- function(callee, x, ...) attempt(with_stream(values_alone(callee, callee_inputs(callee, x), ...), 0))
 
 #' Try the whole block; gives the callee that worked and its values, or `NULL`
 #'

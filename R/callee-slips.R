@@ -38,6 +38,38 @@ warn_of_shared_arguments <- function(fun, given) {
   }
 }
 
+#' Warn of two bounds of a plane region that look like ranges, and not like corners
+#' @param lower,upper Numeric vectors, before recycling.
+#' @noRd
+warn_of_ranges <- function(lower, upper) {
+  if (!is_range(lower) || !is_range(upper) || all(lower < upper)) return(invisible())
+  caution_slip(
+    "{.arg lower} and {.arg upper} are read as two corners, which leaves an axis empty or reversed.",
+    i = sprintf(
+      "For two ranges, write {.code lower = %s, upper = %s}.",
+      deparse(c(lower[1], upper[1])), deparse(c(lower[2], upper[2]))
+    )
+  )
+}
+
+is_range <- function(x) length(x) == 2 && x[1] < x[2]
+
+#' Warn of one such bound, beside the default of the other, for a function of one argument
+#' @inheritParams warn_of_ranges
+#' @param f A function of one point.
+#' @noRd
+warn_of_lone_range <- function(lower, upper, f) {
+  ends <- if (identical(upper, 1)) lower else if (identical(lower, 0)) upper
+  if (!is_range(ends)) return(invisible())
+  if (any(upper <= lower) || is_range(lower) && length(attempt(with_stream(f(lower / 2 + 0.5), 0))) == 2) {
+    caution_slip(
+      "{.code {deparse(ends)}} is read as a corner of a region in two dimensions.",
+      i = "For one range, write {.code lower = {deparse(ends[1])}, upper = {deparse(ends[2])}}.",
+      i = "If two dimensions are meant, give {.code d = 2}."
+    )
+  }
+}
+
 #' Warn of a function that works both on a matrix and at a bare point, with different values
 #' @param callee A list from `new_callee()`.
 #' @param x A block of points.
@@ -47,7 +79,7 @@ warn_of_two_readings <- function(callee, x, values, points) {
   i <- cpp_first_different(values, seq_len(nrow(values)), points)
   caution_slip(
     "{.arg {callee$label}} has two readings, and is read as a function of a matrix of points.",
-    x = "At {format_row(x, i)} that gives {format_point(values[i, ])}, and a bare point {format_point(points[i, ])}.",
+    x = gsub("([{}])", "\\1\\1", describe_difference(x, values, i, points[i, ])),
     i = "Set {.code vectorised = TRUE} for the first, or {.code vectorised = FALSE} for the second."
   )
 }
@@ -70,14 +102,24 @@ prefer_names <- function(callee, x, layout) {
   whole <- is.null(callee$columns)
   defaults <- setdiff(named$takes, callee$takes)
   if (is.null(given) || whole && length(defaults) > 0 && ncol(given) != ncol(by_name)) return(named)
-  lone <- callee$takes
-  caution_slip(
-    if (whole) "{.arg {callee$label}} has one argument for the point, so {.arg {lone}} gets all the margins.",
-    if (!whole) "The {cli::qty(defaults)}argument{?s} {.arg {defaults}} of {.arg {callee$label}} keep{?s/} the default.",
-    i = if (whole) "If that is meant, give it another name. For the margin alone, take {.code x[, \"{lone}\"]} from it.",
-    i = if (length(defaults) > 0) "For the margin {.val {defaults}}, remove the default. To keep that, give it in {.arg ...}."
-  )
+  warn_of_margins(callee, defaults)
   callee
+}
+
+#' Warn of arguments that are named after margins, and do not get them
+#' @inheritParams prefer_names
+#' @param defaults Character vector, those that have a default.
+#' @noRd
+warn_of_margins <- function(callee, defaults) {
+  whole <- c(
+    "The one argument {.arg {callee$takes}} of {.arg {callee$label}} gets all the margins, not the one of its name.",
+    i = "If that is meant, rename it. For the margin alone, write {.code function(x)} and use {.code x${callee$takes}}."
+  )
+  caution_slip(
+    if (is.null(callee$columns)) whole,
+    if (length(defaults) > 0) "In {.arg {callee$label}}, {.arg {defaults}} keeps the default and is not the margin.",
+    i = if (length(defaults) > 0) "For the margin, remove the default. For a constant, give it in {.arg ...}."
+  )
 }
 
 #' A callee in which every argument that is named after a margin gets it; `NULL` if that is nothing new

@@ -40,9 +40,9 @@ is_numbers <- function(x) (is.numeric(x) || is.logical(x) || is.complex(x)) && l
 #' @param callee A list from `new_callee()`.
 #' @noRd
 plain_numbers <- function(value, callee) {
-  if (is.list(value)) return(if (is.object(value) && !is.data.frame(value)) "" else lapply(value, plain_numbers, callee))
+  if (is.data.frame(value) || is.list(value) && !is.object(value)) return(lapply(value, plain_numbers, callee))
   if (!is.object(value)) return(if (length(value) == 1 && is.atomic(value)) as.vector(value) else value)
-  if (is.factor(value)) return("")
+  if (is.factor(value) || is.list(value)) return("")
   if (isS4(value)) return(attempt(as.matrix(value)) %||% "")
   if (inherits(value, "difftime")) value <- in_one_unit(value, callee)
   if (inherits(value, "integer64")) as.double(value) else unclass(value)

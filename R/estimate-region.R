@@ -17,7 +17,10 @@ new_region <- function(lower, upper, d, coordinates, f, args) {
   check_region_names(names(lower), names(upper), takes, coordinates)
   fixed <- is.numeric(region$lower) && is.numeric(region$upper)
   if (fixed && coordinates == "cartesian") {
-    if (region$d == 2) warn_of_ranges(bounds, f, args, given_d)
+    if (region$d == 2) warn_of_ranges(bounds$lower, bounds$upper)
+    if (region$d == 2 && !given_d && length(takes) < 2) {
+      warn_of_lone_range(bounds$lower, bounds$upper, bound_function(f, args))
+    }
     volume <- prod(region$upper - region$lower)
     if (isTRUE(abs(log(abs(volume))) < 300)) region$volume <- volume
   }
@@ -42,34 +45,6 @@ check_region_names <- function(lower, upper, takes, coordinates) {
     caution(
       "{.arg f} gets Cartesian points, so its argument {.arg {takes[1]}} is not the radius.",
       i = "Write it in x, y and so on. Only the bounds are in {coordinates} coordinates."
-    )
-  }
-}
-
-#' Warn of two bounds that look like the range of one coordinate, and not like a corner
-#' @param bounds A list of `lower` and `upper`, before recycling.
-#' @param given_d Logical: did the user give the dimension?
-#' @inheritParams new_region
-#' @noRd
-warn_of_ranges <- function(bounds, f, args, given_d) {
-  lower <- bounds$lower
-  upper <- bounds$upper
-  rises <- function(x) length(x) == 2 && x[1] < x[2]
-  as_code <- function(x) paste0("c(", toString(vapply(x, deparse, "")), ")")
-  if (rises(lower) && rises(upper) && any(upper <= lower)) {
-    caution_slip(
-      "{.arg lower} and {.arg upper} are read as two corners, which leaves an axis empty or reversed.",
-      i = "For two ranges, write {.code lower = {as_code(c(lower[1], upper[1]))}, upper = {as_code(c(lower[2], upper[2]))}}."
-    )
-  }
-  ends <- if (rises(lower) && identical(upper, 1)) lower else if (rises(upper) && identical(lower, 0)) upper
-  if (is.null(ends) || given_d || length(free_arguments(f, args)) > 1) return(invisible())
-  elementwise <- function() length(attempt(with_stream(bound_function(f, args)(lower / 2 + 0.5), 0))) == 2
-  if (any(upper <= lower) || rises(lower) && elementwise()) {
-    caution_slip(
-      "{.code {as_code(ends)}} is read as a corner of a region in two dimensions.",
-      i = "For one range, write {.code lower = {deparse(ends[1])}, upper = {deparse(ends[2])}}.",
-      i = "If two dimensions are meant, give {.code d = 2}."
     )
   }
 }

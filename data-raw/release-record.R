@@ -117,6 +117,7 @@ studies <- c(
 
 # Runs that fail in the middle of a stage, while `recording` exists, and go on once it does not.
 recording <- TRUE
+seen <- 0
 fragile <- function(x) {
   if (exists("recording") && (seen <<- seen + NROW(x)) > 1e5) stop("late")
   exp(rowSums(x))

@@ -30,7 +30,9 @@ some_excess <- function(inputs) {
 
 some_term <- function(inputs, depth) {
   a <- some_input(inputs)
-  if (depth == 0) return(one_of(a, bquote(.(a)^2), bquote(sin(.(a))), some_constant(), bquote(.(a) * .(some_input(inputs)))))
+  if (depth == 0) {
+    return(one_of(a, bquote(.(a)^2), bquote(sin(.(a))), some_constant(), bquote(.(a) * .(some_input(inputs)))))
+  }
   u <- some_term(inputs, depth - 1)
   v <- some_term(inputs, depth - 1)
   e <- some_excess(inputs)
@@ -76,7 +78,8 @@ some_model <- function() {
   point <- build("x", body, function(name) bquote(x[[.(name)]]))
   f <- one_of(
     build(sample(names), body), build(sample(names), body), point, build("x", bquote(with(x, .(body)))),
-    build("x", body, function(name) bquote(x[, .(name)])), build("x", body, function(name) call("$", quote(x), as.name(name))),
+    build("x", body, function(name) bquote(x[, .(name)])),
+    build("x", body, function(name) call("$", quote(x), as.name(name))),
     build("x", body, function(name) bquote(x[.(match(name, names))]))
   )
   list(f = f, point = point, law = sapply(names, function(name) law("norm"), simplify = FALSE))
@@ -99,6 +102,7 @@ grammar_outcome <- function(seed, n) {
     quasimc_error = function(error) NULL
   )
   if (is.null(fit)) return("refused")
-  right <- length(fit$estimate) == ncol(values) && all(abs(fit$estimate - colMeans(values)) <= 1e-12 * colMeans(abs(values)))
+  allowed <- 1e-12 * colMeans(abs(values))
+  right <- length(fit$estimate) == ncol(values) && all(abs(fit$estimate - colMeans(values)) <= allowed)
   toString(c(if (right) "agrees" else "WRONG", said))
 }

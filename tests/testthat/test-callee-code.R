@@ -1,4 +1,6 @@
-is_doubted <- function(f, ...) doubts_code(new_callee(f, list(...), new_layout(max(length(free_arguments(f, list(...))), 1))))
+is_doubted <- function(f, ...) {
+  doubts_code(new_callee(f, list(...), new_layout(max(length(free_arguments(f, list(...))), 1))))
+}
 
 test_that("code that may pool a block is doubted, wherever it stands", {
   cap <- function(value, limit = 0) max(value, limit)
@@ -8,8 +10,9 @@ test_that("code that may pool a block is doubted, wherever it stands", {
   pooled <- list(
     function(x) max(x, 0), function(x, y) x + cap(limit = y, 1), function(x) kit$cap(x), function(x) kit[[1]](x),
     function(x) largest(x), function(x) base::min(x), function(x) do.call("max", list(x)), function(x) eval(rule),
-    function(x, y) Reduce(max, list(x, y)), function(x) x * x[1], function(x) x * isTRUE(x > 0), function(x) get("cap")(x),
-    function(x) ifelse(x > 3, cap(x), 0), function(x) sapply(1:2, function(j) sum(x[, j])), function(x) apply(x, 2, max),
+    function(x, y) Reduce(max, list(x, y)), function(x) x * x[1], function(x) x * isTRUE(x > 0),
+    function(x) get("cap")(x), function(x) apply(x, 2, max),
+    function(x) ifelse(x > 3, cap(x), 0), function(x) sapply(1:2, function(j) sum(x[, j])),
     function(x) if (any(x < 0, x > 1)) x else 0, function(x) (function(...) max(...))(x),
     function(x) {
       for (j in 1:2) {

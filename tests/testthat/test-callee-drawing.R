@@ -3,7 +3,7 @@ test_that("a stray max() or isTRUE() is found in a function that draws", {
   noise <- function(x) (rnorm(length(x)) - rnorm(length(x))) / 100
   estimate <- function(f) suppressWarnings(mc_expect(f, law("norm"), n = 2^14, seed = 1))
   excess <- dnorm(3) - 3 * pnorm(-3)
-  expect_covers(estimate(function(x) 1 + 10 * max(abs(x) * (x > 3 & x < 3.5), 0) + noise(x)), 1 - 10 * diff(dnorm(c(3, 3.5))))
+  expect_covers(estimate(function(x) 1 + max(x * (x > 3 & x < 3.5)) + noise(x)), 1 - diff(dnorm(c(3, 3.5))))
   expect_covers(estimate(function(x) 1 + 100 * max(x - 3, 0) + rnorm(length(x), sd = 0.01)), 1 + 100 * excess)
   expect_covers(estimate(function(x) 1 + isTRUE(abs(x - 1) < 0.1) + noise(x)), 1 + diff(pnorm(c(0.9, 1.1))), 0.002)
 })

@@ -50,7 +50,8 @@ test_that("a statistic that gets one point is warned of", {
 
 test_that("ranges given for corners are warned of", {
   disc <- function(x, y) x^2 + y^2 <= 1
-  expect_identical(expect_slip(mc_integrate(disc, c(-1, 1), c(-1, 1)), "c\\(-1, -1\\), upper = c\\(1, 1\\)")$estimate, 0)
+  empty <- expect_slip(mc_integrate(disc, c(-1, 1), c(-1, 1)), "c\\(-1, -1\\), upper = c\\(1, 1\\)")
+  expect_identical(empty$estimate, 0)
   expect_slip(mc_integrate(function(x) x^2, c(0, 3), n = 64), "lower = 0, upper = 3")
   expect_slip(quadrature(exp, c(-1, 0), n = 20), "lower = -1, upper = 0")
   expect_silent(mc_integrate(disc, c(-1, 0), c(1, 2), n = 64, seed = 1))
