@@ -107,8 +107,26 @@ describe <- function(x) {
 #' @param n Numeric vector.
 #' @noRd
 format_count <- function(n) {
-  ifelse(n < 1e16, formatC(n, format = "f", digits = 0, big.mark = ","), sprintf("%.3g", n))
+  huge <- with_decimal_mark(sprintf("%.3g", n))
+  ifelse(n < 1e16, formatC(n, format = "f", digits = 0, big.mark = thousands_mark()), huge)
 }
+
+#' The mark between thousands, which must differ from the session's decimal mark
+#' @noRd
+thousands_mark <- function() if (getOption("OutDec") == ",") " " else ","
+
+#' Numbers from `sprintf()`, which always writes a point, with the session's decimal mark
+#' @param text Character vector or matrix.
+#' @noRd
+with_decimal_mark <- function(text) gsub(".", getOption("OutDec"), text, fixed = TRUE)
+
+#' Numbers as text, each in its own width, and intervals between them
+#' @param x,from,to Numeric vectors.
+#' @param digits A number, how many are significant.
+#' @noRd
+format_each <- function(x, digits) vapply(signif(x, digits), format, "", digits = 15)
+
+format_interval <- function(from, to, digits) with_decimal_mark(sprintf("[%.*g, %.*g]", digits, from, digits, to))
 
 #' A point as text, cut short in many dimensions
 #' @param x A vector, or a list of single values.

@@ -46,7 +46,7 @@ print.mc_estimate <- function(x, ...) {
   table <- cbind(estimate = shown[, 1], `std. error` = formatC(frame$std_error, digits = 2, format = "g"))
   if (!all(is.na(frame$lower))) {
     table <- cbind(table, ifelse(is.na(frame$lower), "NA", sprintf("[%s, %s]", shown[, 2], shown[, 3])))
-    colnames(table)[3] <- paste0(100 * x$level, "% interval")
+    colnames(table)[3] <- paste0(format_each(100 * x$level, 15), "% interval")
   }
   rownames(table) <- names(x$estimate) %||% ""
   print(table, quote = FALSE, right = TRUE)
@@ -75,7 +75,7 @@ format_to_error <- function(values, error) {
   last <- floor(log10(error)) - 1
   digits <- ifelse(is.finite(last) & is.finite(values), pmin(pmax(floor(log10(abs(values))) - last + 1, 1), 16), 7)
   text <- sprintf(ifelse(is.finite(last), "%#.*g", "%.*g"), as.integer(digits), values)
-  matrix(sub("\\.(e|$)", "\\1", text), nrow(values))
+  matrix(with_decimal_mark(sub("\\.(e|$)", "\\1", text)), nrow(values))
 }
 
 #' What a reader must know about an estimate's interval

@@ -21,9 +21,9 @@ print.summary_mc_estimate <- function(x, ...) {
   estimate <- x$estimate
   problem <- estimate$problem
   line <- function(...) cat(..., "\n", sep = "")
-  figures <- function(values) toString(format(signif(values, 3), big.mark = ",", trim = TRUE), 70)
+  figures <- function(values) toString(format(signif(values, 3), big.mark = thousands_mark(), trim = TRUE), 70)
   print(estimate)
-  line("Seed ", sprintf("%.0f", estimate$seed), "; ", signif(estimate$elapsed, 2), " seconds.")
+  line("Seed ", sprintf("%.0f", estimate$seed), "; ", format_each(estimate$elapsed, 2), " seconds.")
   if (isTRUE(problem$antithetic)) line("Antithetic: each point is averaged with its mirror image.")
   if (!is.null(problem$integrate_out)) {
     line("Conditioning: coordinate ", problem$integrate_out, " is averaged over ", conditioning_nodes, " nodes.")
@@ -93,7 +93,7 @@ strata_table <- function(x) {
   strata <- problem$strata
   if (is.null(strata)) return(NULL)
   count <- length(strata$probability)
-  ranges <- matrix(sprintf("[%.4g, %.4g]", strata$from, strata$from + strata$width), count)
+  ranges <- matrix(format_interval(strata$from, strata$from + strata$width, 4), count)
   colnames(ranges) <- paste0("u", strata$coordinate)
   pooled <- lapply(seq_len(count), function(h) pooled_moments(problem, x$state, h))
   field <- function(name) {

@@ -26,3 +26,19 @@ test_that("braces in a user's text are not markup", {
   expect_refused(law("{x}"), "no family")
   expect_refused(mc_integrate(function(x) stop("{oops}")), "oops")
 })
+
+test_that("results print with the session's decimal mark alone", {
+  withr::local_options(OutDec = ",")
+  fit <- mc_integrate(exp, n = 4096, level = 0.995, strata = stratify(4), seed = 1)
+  cut <- law_truncated(law_mixture(list(law("norm", 0.5), law("exp")), c(1, 3)), 0.25, 1.5)
+  results <- list(
+    fit, summary(fit), cut, summary(cut), law_discrete(1:2000 / 8), quadrature(exp, 0, 1, n = 2000),
+    error_components(function(x) x[1], list(x = qexp), 5, 4, 4, seed = 1)
+  )
+  for (result in results) {
+    expect_silent(text <- utils::capture.output(print(result)))
+    expect_match(text, "[0-9],[0-9]", all = FALSE)
+    expect_false(any(grepl("[0-9]\\.[0-9]", text)))
+  }
+  expect_output(print(fit), "4 096 evaluations")
+})
