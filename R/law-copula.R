@@ -15,8 +15,10 @@
 #' 1988), which takes one more coordinate for `"t"` and two more for `"gumbel"` and `"frank"`.
 #'
 #' @param family String, one of those in the table.
-#' @param ... Its parameters. `cor` is a correlation matrix, or one number for every pair of
-#'   margins; `df` and `theta` are numbers.
+#' @param ... Its parameters. `cor` is a correlation matrix or data frame, or one number for every
+#'   pair of margins; `df` and `theta` are numbers. Row or column names of `cor` that are those of
+#'   the margins are matched to them, in any order. Unrelated names are ignored, and names that fit
+#'   only in part are refused.
 #' @return An object of class `quasimc_copula`.
 #' @references Marshall and Olkin (1988). Families of multivariate distributions.
 #' @family laws
@@ -29,7 +31,7 @@ copula <- function(family, ...) {
   takes <- switch(family, gaussian = "cor", t = c("cor", "df"), "theta")
   parameters <- match_parameters(list(...), takes, family)
   for (name in setdiff(takes, names(parameters))) fail("The {family} copula needs {.arg {name}}.")
-  if ("cor" %in% takes) full_correlation(parameters$cor)
+  if ("cor" %in% takes) full_correlation(parameters$cor <- frame_to_matrix(parameters$cor))
   if ("df" %in% takes) check_positive(parameters$df, "df", finite = FALSE)
   if ("theta" %in% takes) {
     least <- switch(family, clayton = -1, gumbel = 1, frank = -Inf)
@@ -56,6 +58,7 @@ print.quasimc_copula <- function(x, ...) {
 attach_copula <- function(law, copula) {
   if (!inherits(copula, "quasimc_copula")) fail_argument("copula", "made by `copula()`", copula)
   check_format(copula, "copula")
+  law <- flatten_margins(law)
   d <- length(law$margins)
   if (d < 2 || law$inputs != d || law$variables != d || has_conditional(law)) {
     fail("A copula ties two or more margins, each of one variable and none of them conditional.")
@@ -63,7 +66,7 @@ attach_copula <- function(law, copula) {
   # Composition does not keep the order of its input, which is what a copula sets.
   law$margins <- lapply(law$margins, function(margin) `[[<-`(margin, "by_inversion", TRUE))
   copula$d <- d
-  copula <- if (is.null(copula$parameters$cor)) fit_archimedean(copula) else fit_elliptical(copula)
+  copula <- if (is.null(copula$parameters$cor)) fit_archimedean(copula) else fit_elliptical(copula, law$names)
   law$copula <- copula
   law$inputs <- d + copula$extra
   law
@@ -71,9 +74,10 @@ attach_copula <- function(law, copula) {
 
 #' Fit a Gaussian or t copula to its number of margins
 #' @param copula A `quasimc_copula` with `d` set.
+#' @param names Character vector, the names of the margins.
 #' @noRd
-fit_elliptical <- function(copula) {
-  root <- covariance_root(full_correlation(copula$parameters$cor, copula$d, "margins"))
+fit_elliptical <- function(copula, names) {
+  root <- covariance_root(full_correlation(copula$parameters$cor, copula$d, "margins", names))
   copula$normal <- gaussian_law(numeric(copula$d), root, "", "", NULL)
   copula$extra <- as.double(is.finite(copula$parameters$df %||% Inf))
   copula

@@ -48,7 +48,7 @@ new_law <- function(kind, ..., inputs = 1, variables = 1, names = NULL, discrete
   )
 }
 
-#' Read an argument that is a law or a bare quantile function
+#' Read an argument that is a law, a bare quantile function, a named list of margins or a distribution
 #' @param x The value given.
 #' @param arg String, the argument's name.
 #' @noRd
@@ -56,7 +56,13 @@ as_law <- function(x, arg = "law") {
   check_given(x, arg)
   if (inherits(x, "quasimc_law")) return(check_format(x, arg))
   if (is.function(x)) return(quantile_law(x, arg))
-  hint <- if (is_string(x)) "For a named family, write it as in {.code law(\"norm\")}."
+  if (is_distributional(x)) return(distribution_law(x, arg))
+  if (is_margin_list(x)) return(do.call(law_joint, x))
+  hint <- if (is_string(x)) {
+    "For a named family, write it as in {.code law(\"norm\")}."
+  } else if (is.list(x) && !is.object(x)) {
+    "A list stands for a joint law if it holds laws, each with a name."
+  }
   fail_argument(arg, "a law or a quantile function", x, i = hint)
 }
 

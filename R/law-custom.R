@@ -14,6 +14,11 @@
 #' between `lower` and `upper`. Without a `density`, [density()] takes a numerical derivative, good
 #' to about six digits.
 #'
+#' A distribution function, density or random generator in place of a quantile function, such as
+#' `pnorm` or `function(x) pgamma(x, 2)`, gets a warning or an error that names the function probably
+#' meant, here and wherever a law is wanted. If you do mean its values at a uniform variate, call
+#' the argument `u`, as in `function(u) pnorm(u)`.
+#'
 #' @param quantile,cdf,density Functions of one argument, or `NULL`. The density need not be
 #'   normalised.
 #' @param lower,upper Numbers that bound the support.
@@ -131,7 +136,10 @@ scan_values <- function(callee, x) {
 #' @param x Numeric vector.
 #' @noRd
 custom_cdf <- function(law, x) {
-  if (is.null(law$cdf)) return(NULL)
+  if (!is.null(law$cdf)) exact_jumps(law, x, function(x) given_cdf(law, x))
+}
+
+given_cdf <- function(law, x) {
   p <- as.double(x >= law$support[2])
   inside <- which(x >= law$support[1] & x < law$support[2] & is.finite(x))
   if (length(inside) > 0) p[inside] <- scan_values(law$cdf, x[inside])

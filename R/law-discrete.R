@@ -11,9 +11,11 @@
 #' continued.
 #'
 #' @param values A numeric, character, logical or factor vector, or `NULL` for the names of `prob`
-#'   (as numbers, if they all are), or failing those for `1, 2, ...`.
+#'   (as numbers, if they all are), or failing those for `1, 2, ...`. A [table] alone is read as `prob`.
 #' @param prob Numeric vector or [table] of weights, or a function that gives the weight of a value.
-#'   Weights are normalised.
+#'   Weights are normalised, and `NULL` makes them equal. Names that are the `values`, or their names,
+#'   are matched to them, in any order. Unrelated names are ignored, and names that fit only in part
+#'   are refused.
 #' @param from Whole number: the least value, when `values` is `NULL`. If it is left out, a function
 #'   `prob` starts at 0 and a vector at 1.
 #' @param x A vector of any of the types of `values`, without missing values.
@@ -23,13 +25,19 @@
 #' weather <- law_discrete(c("sun", "cloud", "rain"), c(2, 1, 1))
 #' table(draw(weather, 100, "descriptive", seed = 1))
 #'
+#' mean(law_discrete(1:6))
+#'
 #' poisson <- law_discrete(prob = function(k) 3^k / factorial(k))
 #' mean(poisson)
 #'
 #' quantile(law_empirical(faithful$waiting), c(0.1, 0.5, 0.9))
 #' @export
-law_discrete <- function(values = NULL, prob, from = 0) {
-  check_given(prob, "prob")
+law_discrete <- function(values = NULL, prob = NULL, from = 0) {
+  if (is.null(prob)) {
+    if (is.table(values)) return(law_discrete(prob = values))
+    prob <- equal_weights(values)
+  }
+  named <- values
   counted <- !missing(from)
   from <- check_whole(from, "from", -2^52, 2^52)
   if (from != 0 && !is.null(values)) fail("Give {.arg values} or {.arg from}, not both.")
@@ -39,7 +47,23 @@ law_discrete <- function(values = NULL, prob, from = 0) {
     prob <- evaluate_one(scalar_callee(prob, values[rep_len(seq_along(values), 9)], "prob"), values)
   }
   values <- values %||% if (counted) from + seq_along(prob) - 1 else named_values(prob)
-  discrete_law(values, check_weights(prob, "prob", length(values), "value"), "discrete")
+  weights <- check_weights(prob, "prob", length(values), "value")
+  discrete_law(values, if (is.null(named)) weights else weights[order_by_value(prob, named)], "discrete")
+}
+
+#' The weights of values that were given alone
+#' @param values The value given.
+#' @noRd
+equal_weights <- function(values) {
+  if (is.null(values)) fail("Give {.arg values}, {.arg prob} or both.")
+  shares <- is.numeric(values) && isTRUE(all(values > 0 & values < 1) && abs(sum(values) - 1) < 1e-8)
+  if (shares && !is.null(names(values))) {
+    fail(
+      "{.arg values} has names and sums to 1, as weights would.",
+      i = "If these are weights, give them as {.arg prob}. If they are equally likely values, {.fn unname} them."
+    )
+  }
+  rep(1, length(values))
 }
 
 #' @rdname law_discrete
@@ -79,7 +103,7 @@ check_weights <- function(x, arg, count, each) {
 #' @noRd
 named_values <- function(prob) {
   if (is.null(names(prob))) return(as.double(seq_along(prob)))
-  numbers <- suppressWarnings(as.double(names(prob)))
+  numbers <- spelt_numbers(names(prob))
   if (all(is.finite(numbers))) numbers else check_values(names(prob), "names(prob)")
 }
 

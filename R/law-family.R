@@ -4,6 +4,15 @@
 #' own code. Its `p<family>` and `d<family>` are used too, where they exist. The parameters are
 #' checked at once.
 #'
+#' Parameters that are vectors give independent variables, one for each element, with shorter
+#' vectors recycled. Their names name the variables, and are matched between parameters. A family
+#' whose quantile function takes a vector whole, such as the probabilities of categories, stays a law
+#' of one variable.
+#'
+#' Wherever a law is wanted, you may also give a quantile function, a named list of laws (for their
+#' [law_joint()]), or distributions of the package distributional: of one variable, multivariate
+#' normal, or a vector of them for independent variables.
+#'
 #' @section Large samples:
 #' The uniform, exponential, normal, log-normal and Weibull quantiles run in vectorised C++, and
 #' agree with R's to 1e-14, relative, at any sample size.
@@ -25,6 +34,8 @@
 #' quantile(waiting, c(0.5, 0.9))
 #' draw(waiting, 4, seed = 1)
 #'
+#' draw(law("norm", mean = c(a = 0, b = 10)), 3, seed = 1)
+#'
 #' # A family of your own
 #' qpareto <- function(p, alpha) (1 - p)^(-1 / alpha)
 #' mean(law("pareto", alpha = 3))
@@ -45,7 +56,8 @@ law <- function(family, ...) {
     functions = if (package != "stats") functions
   )
   if (!is.null(conditioning$rows)) return(law)
-  check_family(law)
+  long <- recycled_parameters(law)
+  if (is.null(long)) check_family(law) else recycled_law(law, long)
 }
 
 #' The functions `q`, `p` and `d` of a family
@@ -60,6 +72,7 @@ find_family <- function(family, env) {
     known <- Filter(function(name) "p" %in% names(formals(get(name, globalenv()))), visible)
     aliases <- c(gaussian = "norm", student = "t", bernoulli = "binom")
     near <- if (tolower(family) %in% names(aliases)) aliases[[tolower(family)]] else family
+    if (grepl("^[pqdr]", family) && paste0("q", substring(family, 2)) %in% known) near <- substring(family, 2)
     fail(
       "There is no family {.val {family}}: no quantile function {.code q{family}()} is visible.",
       suggest(near, substring(known, 2))
@@ -117,6 +130,10 @@ check_family <- function(law) {
     law$pointwise <- is_pointwise(scalar_callee(function(p) family_call(law, "q", p), trial_probabilities, label))
   }
   x <- suppressWarnings(guard(family_quantile(law, trial_probabilities), label))
+  if (anyNA(x) && !is.null(law$functions)) {
+    law <- mark_zero_mass(law, x)
+    x <- suppressWarnings(family_quantile(law, trial_probabilities))
+  }
   if (!is.numeric(x) || !is.finite(x[5])) {
     fail("The parameters of {label} are not valid: its median is {describe(x[5])}.")
   }
@@ -124,7 +141,25 @@ check_family <- function(law) {
     fail("The quantiles of {label} cannot be computed: at {signif(trial_probabilities[i], 2)} it gives {x[i]}.")
   }
   check_increasing(x, paste0("q", law$family))
-  if (!is.null(law$functions)) law$discrete <- looks_discrete(x)
+  if (is.null(law$functions)) law else mark_flags(mark_atoms(law, x), x)
+}
+
+#' Record a family as `flagless` if `lower.tail` and `log.p` change its answers, as in some packages
+#' @param law A law of kind "family".
+#' @param x Numeric vector, its quantiles at `trial_probabilities`.
+#' @noRd
+mark_flags <- function(law, x) {
+  p <- trial_probabilities[3:7]
+  x <- x[3:7]
+  below <- attempt(family_call(law, "p", x))
+  near <- function(found, true, within) length(found) == 0 || isTRUE(all(abs(found - true) <= within))
+  sound <- vapply(c(FALSE, TRUE), function(upper) {
+    share <- function(p) if (upper) 1 - p else p
+    tail <- if (!is.null(below)) attempt(exp(family_call(law, "p", x, lower.tail = !upper, log.p = TRUE)))
+    near(attempt(family_tail_quantile(law, log(share(p)), upper)), x, 1e-3 * (x[5] - x[1])) &&
+      near(tail, share(below), 1e-4)
+  }, NA)
+  if (!all(sound)) law$flagless <- TRUE
   law
 }
 
@@ -177,33 +212,58 @@ family_call <- function(law, prefix, x, ...) {
 #' @param p Numeric vector of probabilities.
 #' @noRd
 family_quantile <- function(law, p) {
-  with_table(law, p, function(p) as.vector(family_call(law, "q", p)))
+  with_table(law, p, function(p) past_zero_mass(law, p, p, function(p) as.vector(family_call(law, "q", p))))
+}
+
+#' A family's other functions
+#' @inheritParams family_quantile
+#' @param x,log_p Numeric vectors of values, and of the logarithms of probabilities.
+#' @param upper Logical: count from the upper end?
+#' @param convert A function from probabilities to the form that the flags ask for.
+#' @param ... Named logical flags.
+#' @noRd
+family_tail_quantile <- function(law, log_p, upper) {
+  if (isTRUE(law$flagless)) return(NULL)
+  far <- which(upper & log_p < -32 & log_p > -Inf)
+  if (length(far) > 0 && has_coarse_tail(law)) log_p[far] <- -32
+  past_zero_mass(law, log_p, if (upper) -expm1(log_p) else exp(log_p), function(log_p) {
+    family_call(law, "q", log_p, lower.tail = !upper, log.p = TRUE)
+  })
+}
+
+family_cdf <- function(law, x, convert = identity, ...) {
+  form <- function(x) family_call(law, "p", x, ...)
+  # R's counting laws move each jump by 1e-7.
+  if (is.null(law$functions)) return(form(if (law$discrete) floor(x) else x))
+  exact_jumps(law, x, function(x) family_call(law, "p", x), form, convert)
+}
+
+family_log_density <- function(law, x) {
+  given <- function(x) family_call(law, "d", x, log = TRUE) %||% if (!is.null(d <- family_call(law, "d", x))) log(d)
+  if (!is_counting(law)) return(given(x))
+  # Counting laws warn of a density anywhere but at their own values.
+  at <- replace(x, is.infinite(x), 0)
+  at <- if (is.null(law$functions$p)) floor(at) else whole_part(law, at, function(x) family_call(law, "p", x))
+  if (!is.null(logs <- suppressWarnings(given(at)))) logs + log(x == at)
 }
 
 family_kind <- function() {
-  # R's counting laws move each jump by 1e-7, and warn of a density between whole numbers.
-  counts <- function(law) is.null(law$functions) && law$discrete
-  floored <- function(law, x) if (counts(law)) floor(x) else x
   list(
     label = function(law) format_call(law$family, law$parameters),
     quantile = family_quantile,
-    tail_quantile = function(law, log_p, upper) {
-      family_call(law, "q", log_p, lower.tail = !upper, log.p = TRUE)
-    },
-    cdf = function(law, x) family_call(law, "p", floored(law, x)),
+    tail_quantile = family_tail_quantile,
+    cdf = family_cdf,
     tail_cdf = function(law, x, upper) {
-      family_call(law, "p", floored(law, x), lower.tail = !upper, log.p = TRUE)
+      if (isTRUE(law$flagless)) return(NULL)
+      family_cdf(law, x, function(p) if (upper) log1p(-p) else log(p), lower.tail = !upper, log.p = TRUE)
     },
-    log_density = function(law, x) {
-      if (counts(law)) return(family_call(law, "d", floor(x), log = TRUE) + log(x == floor(x)))
-      family_call(law, "d", x, log = TRUE) %||% if (!is.null(d <- family_call(law, "d", x))) log(d)
-    },
+    log_density = family_log_density,
     kernels = function(law) family_kernel(law) %||% table_kernel(law),
     prepare = function(law) {
       slow <- law$family %in% c("gamma", "beta", "t", "chisq", "f") && is.null(law$parameters$ncp)
       if (slow && is.null(law$functions)) tabulate_law(law)
     },
-    moments = function(law) if (is.null(law$functions)) family_moments(law)
+    moments = function(law) if (is.null(law$functions)) family_moments(law) else summed_moments(law, law)
   )
 }
 

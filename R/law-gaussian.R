@@ -6,8 +6,8 @@
 #' variance there (`"pca"`, or `"bridge"` for a path) gives a far smaller error.
 #'
 #' @param mean Numeric vector, or one number for every variable. Its names, or those of `sigma`,
-#'   name the variables.
-#' @param sigma Numeric covariance matrix, of at most 4096 variables. It may be singular.
+#'   name the variables. If both have names, `sigma` is put in the order of `mean`.
+#' @param sigma Numeric covariance matrix or data frame, of at most 4096 variables. It may be singular.
 #' @param root String: `"cholesky"`, or `"pca"` for the principal axes, longest first. Cholesky's
 #'   root takes the variables in their order, unless `sigma` is so nearly singular that rounding
 #'   would spoil it; it then takes next the one that the others explain least.
@@ -30,12 +30,19 @@ law_mvnorm <- function(mean, sigma, root = "cholesky") {
   d <- nrow(sigma)
   if (!length(mean) %in% c(1, d)) fail("{.arg mean} has {length(mean)} values, and {.arg sigma} {d} rows.")
   names <- if (length(mean) == d) names(mean)
-  if (!is.null(names) && !is.null(colnames(sigma)) && !identical(names, colnames(sigma))) {
-    fail("{.arg mean} and {.arg sigma} name their variables differently, or in another order.")
+  both_named <- !is.null(names) && !is.null(colnames(sigma)) && !is_made_up(colnames(sigma))
+  if (both_named && count_shared(variable_names(sigma, names), names) == 0) {
+    fail(
+      "{.arg mean} and {.arg sigma} name their variables differently.",
+      x = "They have {.val {names}}, against {.val {colnames(sigma)}}.",
+      i = "Use the same names in any order, or match by position with {.code unname(sigma)}."
+    )
   }
+  sigma <- matrix_by_name(sigma, names, "sigma", "those of `mean`")
+  rows <- if (!any(is_blank(rownames(sigma))) && !anyDuplicated(rownames(sigma))) rownames(sigma)
   factor <- covariance_root(sigma)
   if (root == "pca") factor <- principal_root(factor)
-  gaussian_law(rep_len(mean, d), factor, "mvnorm", root, names %||% colnames(sigma))
+  gaussian_law(rep_len(mean, d), factor, "mvnorm", root, names %||% colnames(sigma) %||% rows)
 }
 
 #' @rdname law_mvnorm
@@ -70,10 +77,12 @@ check_order <- function(d, arg) {
 #' @param arg String, the argument's name.
 #' @noRd
 check_covariance <- function(x, arg) {
-  check_numbers(x, arg)
+  check_given(x, arg)
+  x <- check_numbers(frame_to_matrix(x), arg)
   if (length(x) == 1) x <- as.matrix(x)
   if (!is.matrix(x) || nrow(x) != ncol(x)) fail_argument(arg, "a square matrix", x)
   check_order(nrow(x), arg)
+  check_dimnames(x, arg)
   sd <- sqrt(abs(diag(x)))
   cell <- which(abs(x - t(x)) > 1e-10 * outer(sd, sd), arr.ind = TRUE)
   if (nrow(cell) > 0) {
@@ -97,13 +106,17 @@ check_covariance <- function(x, arg) {
 #' @param cor The value given.
 #' @param d A number, the order that it must have, or `NULL` for any.
 #' @param what String, what there are `d` of.
+#' @param names Character vector of their names, in whose order the matrix is put, or `NULL`.
 #' @noRd
-full_correlation <- function(cor, d = NULL, what = NULL) {
+full_correlation <- function(cor, d = NULL, what = NULL, names = NULL) {
+  check_given(cor, "cor")
+  cor <- frame_to_matrix(cor)
   check_elements(check_numbers(cor, "cor"), abs(cor) <= 1 + 1e-10, "cor", "between -1 and 1")
   if (length(cor) == 1 && !is.matrix(cor)) cor <- cor + diag(1 - cor, d %||% 2)
   cor <- check_covariance(cor, "cor")
   if (nrow(cor) != (d %||% nrow(cor))) fail("{.arg cor} has {nrow(cor)} rows, for {d} {what}.")
   check_elements(cor, row(cor) != col(cor) | abs(cor - 1) < 1e-10, "cor", "1 on the diagonal")
+  matrix_by_name(cor, names, "cor", paste("those of the", what))
 }
 
 #' A covariance matrix with each variable scaled to variance 1, or left if it has none

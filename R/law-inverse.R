@@ -123,11 +123,13 @@ inverse_law <- function(cdf, x, u, bounds) {
   masses <- pieces[2, atoms] - pieces[1, atoms]
   kernel <- c(list(kind = "inverse", parameters = pieces, ends = bounds), guide_table(pieces[2, ]))
   kernel$ends <- support_ends(kernel, cdf, bounds)
-  new_law(
+  law <- new_law(
     "inverse",
     kernel = kernel, support = bounds,
     discrete = if (sum(masses) > 1 - 1e-9) TRUE else if (any(masses > 1e-5)) NA else FALSE
   )
+  if (isTRUE(law$discrete) && any(pieces[3, atoms] != whole)) law$fractional <- TRUE
+  law
 }
 
 #' The quantiles of 0 and 1: where the mass ends abruptly, or else the bounds

@@ -8,7 +8,9 @@
 #' distinct value of its arguments, which is slow when they are continuous.
 #'
 #' @param ... The margins, with names: [law]s, quantile functions, or functions that return a law
-#'   and whose arguments are the names of earlier margins. Unnamed margins are `x1`, `x2`, ...
+#'   and whose arguments are the names of earlier margins. Unnamed margins are `x1`, `x2`, ... A
+#'   named list of margins stands for its elements here, and for their joint law wherever a law is
+#'   wanted.
 #' @param copula A [copula()] that ties margins of one variable each, or `NULL`.
 #' @inherit law return
 #' @family laws
@@ -21,21 +23,69 @@
 #' cor(draw(losses, 500, "sobol", seed = 1), method = "kendall")
 #' @export
 law_joint <- function(..., copula = NULL) {
-  margins <- list(...)
+  margins <- splice_margins(list(...))
   if (length(margins) == 0) fail("Give at least one margin.")
   names(margins) <- names_or(margins, paste0("x", seq_along(margins)))
   use_runtime()
   law <- joint_law(list())
   if (any(vapply(margins, is.function, NA))) {
     for (j in seq_along(margins)) {
-      margins[[j]] <- as_margin(margins[[j]], names(margins)[j], law)
+      x <- margins[[j]]
+      slip <- is.function(x) && isNamespace(environment(x)) && !is.null(sibling_name(x))
+      margins[[j]] <- if (slip) as_law(x, names(margins)[j]) else as_margin(x, names(margins)[j], law)
       law <- joint_law(margins[seq_len(j)])
     }
   } else {
     law <- joint_law(Map(as_law, margins, names(margins)))
   }
-  if (anyDuplicated(law$names)) fail("Two variables are named {.val {law$names[duplicated(law$names)][1]}}.")
+  check_distinct(law)
   if (is.null(copula)) law else attach_copula(law, copula)
+}
+
+#' Is a value a plain list whose elements all have names? Are they margins too?
+#' @param x Any R value.
+#' @noRd
+is_named_list <- function(x) is.list(x) && !is.object(x) && length(x) > 0 && all(nzchar(names_or(x)))
+
+is_margin_list <- function(x) is_named_list(x) && all(vapply(x, is.function, NA) | vapply(x, is.list, NA))
+
+#' Put the elements of each unnamed list of margins in its place
+#' @param margins A list, the values of `...`.
+#' @noRd
+splice_margins <- function(margins) {
+  lists <- !nzchar(names_or(margins)) & vapply(margins, is_margin_list, NA)
+  if (!any(lists)) return(margins)
+  do.call(c, lapply(seq_along(margins), function(j) if (lists[j]) margins[[j]] else margins[j]))
+}
+
+#' Refuse two variables of one name; gives the law
+#' @param law A joint law.
+#' @noRd
+check_distinct <- function(law) {
+  if (anyDuplicated(law$names)) fail("Two variables are named {.val {law$names[duplicated(law$names)][1]}}.")
+  law
+}
+
+#' The joint law of independent laws. If they have no names, it is `anonymous`: as a margin, it lends none
+#' @param laws A list of laws.
+#' @noRd
+independent_law <- function(laws) {
+  law <- check_distinct(joint_law(`names<-`(laws, names_or(laws, paste0("x", seq_along(laws))))))
+  if (is.null(names(laws))) law$anonymous <- TRUE
+  law
+}
+
+#' The same law, with the margins of its independent joint margins as its own
+#' @param law A joint law.
+#' @noRd
+flatten_margins <- function(law) {
+  nested <- vapply(law$margins, function(margin) {
+    margin$kind == "joint" && is.null(margin$copula) && length(margin$margins) == margin$variables
+  }, NA)
+  if (!any(nested)) return(law)
+  parts <- Map(function(margin, open) if (open) margin$margins else list(margin), law$margins, nested)
+  margins <- unlist(parts, FALSE)
+  if (length(margins) == law$variables) joint_law(`names<-`(margins, law$names)) else law
 }
 
 #' Build a joint law from margins that have been read
@@ -44,7 +94,8 @@ law_joint <- function(..., copula = NULL) {
 joint_law <- function(margins) {
   field <- function(name) unlist(lapply(margins, `[[`, name), use.names = FALSE)
   names <- unlist(use.names = FALSE, Map(function(margin, name) {
-    if (margin$variables == 1) name else margin$names %||% paste0(name, seq_len(margin$variables))
+    own <- if (is.null(margin$anonymous)) margin$names
+    if (margin$variables == 1) name else own %||% paste0(name, seq_len(margin$variables))
   }, margins, names(margins)))
   discrete <- unique(field("discrete"))
   new_law(

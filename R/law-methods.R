@@ -9,15 +9,18 @@
 #' `mean()` warns of both, and `summary()` prints a note. The moments of a conditional margin are
 #' estimated from a fixed Sobol' sample; [mc_expect()] gives them with an error bar.
 #'
+#' `cdf()` and the function of that name in the package distributional each take the other's objects,
+#' so the order in which the two packages are attached does not matter.
+#'
 #' @param x,object,law A [law].
 #' @param probs Numeric vector of probabilities.
 #' @param q,at A vector of values. For several variables, a matrix or data frame with a row for each
 #'   point, or a vector for one point.
 #' @param log Logical: give the logarithm?
-#' @param ... Not used.
+#' @param na.rm,... Not used, except that `cdf()` passes `...` on for a distribution of distributional.
 #' @return `quantile()`, `cdf()` and `density()` give a vector; for several variables, `quantile()`
-#'   gives the quantiles of each margin, as columns. `mean()` gives a value for each variable, and
-#'   `summary()` a list of `mean`, `variance` and `sd`.
+#'   gives the quantiles of each margin, as columns. `mean()` and `median()` give a value for each
+#'   variable, and `summary()` a list of `mean`, `variance` and `sd`.
 #' @family laws
 #' @examples
 #' wait <- law("exp", rate = 0.5)
@@ -43,8 +46,20 @@ quantile.quasimc_law <- function(x, probs = seq(0, 1, 0.25), ...) {
 }
 
 #' @rdname law-methods
+#' @importFrom stats median
 #' @export
-cdf <- function(law, q) {
+median.quasimc_law <- function(x, na.rm = FALSE, ...) { # nolint: object_name_linter.
+  check_no_dots(...)
+  middle <- quantile(x, 0.5)
+  if (is.matrix(middle)) middle[1, ] else if (is.data.frame(middle)) middle else `names<-`(middle, x$names)
+}
+
+#' @rdname law-methods
+#' @export
+cdf <- function(law, q, ...) {
+  check_given(law, "law")
+  if (is_distributional(law)) return(distributional::cdf(law, q, ...))
+  check_no_dots(...)
   law <- as_law(law)
   law_cdf(law, check_points(law, q, "q"))
 }
@@ -130,7 +145,8 @@ check_points <- function(law, x, arg) {
   if (length(dim(x)) != 2 || ncol(x) != law$variables) {
     fail_argument(arg, paste("a matrix or data frame of", law$variables, "columns"), x)
   }
-  if (length(law$names) > 0 && setequal(colnames(x), law$names)) x <- x[, law$names, drop = FALSE]
+  places <- order_by_name(colnames(x), law$names, ncol(x), arg, "those of the law")
+  if (is.unsorted(places)) x <- if (is.matrix(x)) x[, places, drop = FALSE] else as.data.frame(x)[places]
   if (law$labelled) return(as.data.frame(check_elements(x, !is.na(x), arg, "known")))
   check_numbers(as.matrix(x), arg, finite = FALSE, empty = TRUE)
 }

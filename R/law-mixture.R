@@ -6,7 +6,9 @@
 #' as evenly spread as they were.
 #'
 #' @param laws A list of [law]s or quantile functions, of numbers, each with as many variables.
-#' @param weights Numeric vector with a weight for each law. Weights are normalised.
+#' @param weights Numeric vector with a weight for each law. Weights are normalised. Names that are
+#'   those of `laws` are matched to them, in any order. Unrelated names are ignored, and names that
+#'   fit only in part are refused.
 #' @inherit law return
 #' @family laws
 #' @examples
@@ -16,11 +18,14 @@
 #' @export
 law_mixture <- function(laws, weights) {
   check_given(laws, "laws")
+  if (is_distributional(laws)) laws <- distribution_laws(laws, "laws")
   if (!is.list(laws) || is.object(laws) || length(laws) == 0) {
     fail_argument("laws", "a list of laws", laws)
   }
+  names <- names(laws)
   laws <- Map(as_law, unname(laws), sprintf("laws[[%d]]", seq_along(laws)))
-  weights <- check_weights(weights, "weights", length(laws), "law")
+  checked <- check_weights(weights, "weights", length(laws), "law")
+  weights <- checked[order_by_name(names(weights), names, length(laws), "weights", "those of `laws`")]
   field <- function(name) lapply(laws, `[[`, name)
   if (any(unlist(field("labelled")))) {
     fail("The laws of a mixture must be of numbers.", i = "For labels, use {.fn law_discrete}.")
@@ -41,7 +46,7 @@ law_mixture <- function(laws, weights) {
 mixture_kind <- function() {
   list(
     label = function(law) {
-      parts <- paste(signif(law$weights, 3), "x", vapply(law$laws, format, ""))
+      parts <- paste(format_each(law$weights, 3), "x", vapply(law$laws, format, ""))
       paste0("mixture(", toString(parts, 120), ")")
     },
     prepare = function(law) `[[<-`(law, "laws", lapply(law$laws, law_prepare)),

@@ -71,6 +71,20 @@ tukey_moments <- function(nmeans, df, nranges = 1) {
   c(mean, if (df > 2) moment(2) / (1 - 2 / df) - mean^2 else Inf)
 }
 
+#' Moments as sums, for a counting family whose every quantile is a sum of its own; otherwise `NULL`
+#' @param law A law of one numeric variable.
+#' @param family The law of kind "family" that it is, or was cut from.
+#' @noRd
+summed_moments <- function(law, family) {
+  if (!has_coarse_tail(family)) return(NULL)
+  ends <- suppressWarnings(law_quantile(law, c(1e-13, 1 - 1e-13)))
+  if (!isTRUE(diff(ends) < 1e4)) return(NULL)
+  k <- ends[1]:ends[2]
+  prob <- attempt(exp(law_log_density(law, k)))
+  if (!isTRUE(abs(sum(prob) - 1) < 1e-9)) return(NULL)
+  discrete_moments(list(values = k, prob = prob / sum(prob)))
+}
+
 #' Moments as integrals of the quantile function
 #' @param law A law of one numeric variable.
 #' @noRd

@@ -8,6 +8,11 @@ trial_probabilities <- stats::plogis(c(-9, -4, -2, -1, 0.001, 1, 2, 4, 9) * sqrt
 #' @param arg String, the argument's name.
 #' @noRd
 quantile_law <- function(quantile, arg) {
+  slip <- find_slip(check_function(quantile, arg))
+  if (is.null(slip)) checked_quantile_law(quantile, arg) else with_slip(checked_quantile_law(quantile, arg), slip, arg)
+}
+
+checked_quantile_law <- function(quantile, arg) {
   callee <- scalar_callee(quantile, trial_probabilities, arg)
   trial <- function(seed) with_stream(evaluate_one(callee, trial_probabilities), seed)
   x <- trial(0)
@@ -15,7 +20,7 @@ quantile_law <- function(quantile, arg) {
     fail("{.arg {arg}} must be a quantile function, but it gives different values at each call.")
   }
   check_increasing(x, arg)
-  new_law("quantile", quantile = callee, discrete = looks_discrete(x))
+  mark_atoms(new_law("quantile", quantile = callee), x)
 }
 
 #' Refuse a quantile function that falls
@@ -30,13 +35,6 @@ check_increasing <- function(x, arg) {
     x = "At {signif(trial_probabilities[i], 3)} it gives {signif(x[i], 5)}.",
     i = "If it is a function of an upper tail, such as {.code -log(u)}, write {.code 1 - u} for {.code u}."
   )
-}
-
-#' Are trial quantiles those of a discrete law? `NA` if they show only that it has an atom
-#' @param x Numeric vector, the values at `trial_probabilities`.
-#' @noRd
-looks_discrete <- function(x) {
-  if (all(x == round(x)) && max(abs(x)) < 2^40) TRUE else if (anyDuplicated(x)) NA else FALSE
 }
 
 quantile_kind <- function() {

@@ -5,7 +5,7 @@
 #' logarithms and counted from the nearer tail, so the interval may lie any distance out.
 #'
 #' @param law A [law] of one numeric variable, or a quantile function.
-#' @param lower,upper Numbers. Both ends are included.
+#' @param lower,upper Numbers. Both ends are included, with any atom that the law has there.
 #' @inherit law return
 #' @family laws
 #' @examples
@@ -22,7 +22,8 @@ law_truncated <- function(law, lower = -Inf, upper = Inf) {
     if (!any(inside)) fail_no_mass(bounds)
     return(discrete_law(law$values, law$prob * inside, law$name))
   }
-  ends <- c(if (isFALSE(law$discrete)) lower else just_below(lower), upper)
+  if (isFALSE(law$discrete) && has_atom_at(law, lower)) law$discrete <- NA
+  ends <- c(if (isFALSE(law$discrete)) lower else just_below(early_atom(law, lower)), upper)
   cut <- new_law(
     "truncated",
     law = law, bounds = bounds, discrete = law$discrete,
@@ -59,7 +60,7 @@ has_tails <- function(law) {
     mixture = all(vapply(law$laws, has_tails, NA)),
     truncated = is.null(law$inverse) && has_tails(law$law),
     family = !is.null(law_do(law, "tail_quantile", -1, TRUE)) &&
-      !is.null(law_do(law, "tail_cdf", 0, TRUE)),
+      !is.null(law_do(law, "tail_cdf", 0, TRUE)) && !has_coarse_tail(law),
     FALSE
   )
 }
@@ -90,7 +91,7 @@ cut_by_density <- function(cut) {
 
 truncated_kind <- function() {
   list(
-    label = function(law) sprintf("%s on [%g, %g]", format(law$law), law$bounds[1], law$bounds[2]),
+    label = function(law) paste(format(law$law), "on", format_interval(law$bounds[1], law$bounds[2], 6)),
     kernels = function(law) if (is.null(law$inverse)) table_kernel(law) else list(law$inverse$kernel),
     prepare = function(law) if (isFALSE(law$discrete) && has_tails(law)) tabulate_law(law),
     quantile = function(law, p) {
@@ -107,7 +108,8 @@ truncated_kind <- function() {
     log_density = function(law, x) {
       inside <- x >= law$bounds[1] & x <= law$bounds[2]
       ifelse(inside, law_log_density(law$law, x) - law$log_mass, -Inf)
-    }
+    },
+    moments = function(law) if (law$law$kind == "family") summed_moments(law, law$law)
   )
 }
 
@@ -136,13 +138,29 @@ truncated_tail_cdf <- function(cut, x, upper) {
 truncated_quantile <- function(cut, log_p, log_q) {
   below <- log_add(log_q + cut$below[1], log_p + cut$below[2])
   above <- log_add(log_q + cut$above[1], log_p + cut$above[2])
-  high <- above < below
-  x <- numeric(length(log_p))
-  x[!high] <- polished_quantile(cut$law, below[!high], FALSE)
-  x[high] <- polished_quantile(cut$law, above[high], TRUE)
+  x <- nearer_quantile(cut$law, below, above)
   bounds <- cut$bounds
+  # At either end, rounding can give the value beyond a gap. A nudge inwards finds the first within.
+  for (nudge in if (!isFALSE(cut$discrete)) 2^c(-44, -30)) {
+    out <- which(x < bounds[1] | x > bounds[2])
+    if (length(out) == 0) break
+    shift <- ifelse(x[out] < bounds[1], nudge, -nudge)
+    x[out] <- nearer_quantile(cut$law, pmin(below[out] + shift, 0), pmin(above[out] - shift, 0))
+  }
   if (isTRUE(cut$discrete) && all(x == round(x))) bounds <- c(ceiling(bounds[1]), floor(bounds[2]))
   pmin(pmax(x, bounds[1]), bounds[2])
+}
+
+#' Quantiles, each from its nearer tail
+#' @param law A `quasimc_law`.
+#' @param below,above Numeric vectors, the logarithms of the mass on each side.
+#' @noRd
+nearer_quantile <- function(law, below, above) {
+  high <- above < below
+  x <- numeric(length(below))
+  x[!high] <- polished_quantile(law, below[!high], FALSE)
+  x[high] <- polished_quantile(law, above[high], TRUE)
+  x
 }
 
 #' Tail quantiles, with Newton's steps far out, where `qnorm()` before R 4.3 has only five digits

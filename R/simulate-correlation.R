@@ -10,9 +10,12 @@
 #'
 #' @param x Numeric matrix, or a data frame of numeric, logical or factor columns; factors rank by
 #'   their levels. It needs more rows than columns.
-#' @param cor The target: a matrix of Spearman correlations, or one number for every pair.
+#' @param cor The target: a matrix or data frame of Spearman correlations, or one number for every
+#'   pair. Row or column names that are those of the columns of `x` are matched to them, in any
+#'   order. Unrelated names are ignored, and names that fit only in part are refused.
 #' @inheritParams points_random
-#' @return `x` with each column reordered, and without row names.
+#' @return `x` with each column reordered, and without row names. A data.table loses its key and
+#'   its indices, and a grouped tibble is grouped afresh.
 #' @references Iman and Conover (1982). A distribution-free approach to inducing rank correlation
 #'   among input variables.
 #' @family simulation
@@ -27,7 +30,7 @@ impose_correlation <- function(x, cor, seed = NULL) {
   if (ncol(values) < 2 || nrow(values) <= ncol(values) || ncol(values) != ncol(x)) {
     fail("{.arg x} must have at least two columns, and more rows than columns.")
   }
-  target <- correlation_target(cor, colnames(values), ncol(values))
+  target <- full_correlation(cor, ncol(values), "columns", colnames(values))
   sorted <- apply(values, 2, function(column) unit_column(sort(rank(column))))
   check_attainable(target, sorted)
   ranks <- correlated_ranks(target, sorted, resolve_seed(seed))
@@ -35,18 +38,23 @@ impose_correlation <- function(x, cor, seed = NULL) {
     rows <- order(values[, j])[ranks[, j]]
     if (is.data.frame(x)) x[[j]] <- x[[j]][rows] else x[, j] <- x[rows, j]
   }
-  `rownames<-`(x, NULL)
+  without_stale_rows(`rownames<-`(x, NULL))
 }
 
-#' Check the target, and put it in the order of the columns
-#' @param cor The user's argument.
-#' @param names Character vector of the columns' names, or `NULL`.
-#' @param d A number, how many columns there are.
+#' Drop or renew what a table records about the order of its rows
+#' @param x A matrix or data frame whose columns have been reordered.
 #' @noRd
-correlation_target <- function(cor, names, d) {
-  cor <- full_correlation(cor, d, "columns")
-  named <- length(names) > 0 && !anyDuplicated(names) && setequal(colnames(cor), names)
-  if (named) cor[match(names, colnames(cor)), match(names, colnames(cor))] else cor
+without_stale_rows <- function(x) {
+  if (inherits(x, "data.table")) {
+    attr(x, "sorted") <- NULL
+    attr(x, "index") <- NULL
+    # Its own copy has the spare columns that `:=` needs.
+    if (requireNamespace("data.table", quietly = TRUE)) x <- data.table::copy(x)
+  }
+  grouped <- c("grouped_df", "rowwise_df")
+  if (!inherits(x, grouped)) return(x)
+  ungrouped <- structure(x, groups = NULL, class = setdiff(class(x), grouped))
+  if (requireNamespace("dplyr", quietly = TRUE)) dplyr::dplyr_reconstruct(ungrouped, x) else ungrouped
 }
 
 #' Centre and scale a column, so that inner products are correlations; `NaN` if it is constant

@@ -16,6 +16,20 @@ expect_covers <- function(fit, exact, error_below = 0.02 * max(abs(exact))) {
   expect_lt(max(fit$std_error), error_below)
 }
 
+# A discrete law, cut at `lower`, against the sums over its values.
+expect_cut <- function(law, lower, values = 0:60, prob = dpois(0:60, 3)) {
+  expect_silent(cut <- law_truncated(law, lower))
+  prob <- prob * (values >= lower) / sum(prob[values >= lower])
+  between <- values + 0.3 * diff(values)[1]
+  inverse <- function(u) values[findInterval(u, cumsum(prob), left.open = TRUE) + 1]
+  expect_near(mean(cut), sum(values * prob), 1e-7)
+  expect_near(cdf(cut, c(values, between)), rep(cumsum(prob), 2), 1e-8)
+  expect_near(expect_silent(density(cut, c(values, between))), c(prob, 0 * prob), 1e-8)
+  expect_equal(quantile(cut, ppoints(99)), inverse(ppoints(99)), tolerance = 1e-12)
+  expect_equal(quantile(cut, 0), values[prob > 0][1])
+  expect_equal(sort(draw(cut, 100, "descriptive", seed = 1)), inverse(ppoints(100)), tolerance = 1e-12)
+}
+
 randomised <- c("random", "halton", "hammersley", "faure", "sobol", "lattice", "lhs", "descriptive", "refined")
 unbiased <- setdiff(randomised, c("descriptive", "refined"))
 

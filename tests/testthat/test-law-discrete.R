@@ -38,3 +38,10 @@ test_that("`from` numbers a vector of weights too", {
   expect_equal(mean(law_discrete(prob = c(2, 3, 5))), 2.3)
   expect_refused(law_discrete(1:3, 1:3, from = 5), "not both")
 })
+
+test_that("values alone are equally likely", {
+  expect_equal(density(law_discrete(1:6), 1:6), rep(1 / 6, 6))
+  expect_equal(mean(law_discrete(table(c(5, 5, 5, 1)))), 4)
+  expect_refused(law_discrete(c(a = 0.2, b = 0.8)), "`prob`")
+  expect_refused(law_discrete(), "`values`, `prob` or both")
+})

@@ -53,7 +53,7 @@ test_that("a bad family or parameter is refused on construction, with the neares
   expect_refused(law("exp", lambda = 2), "`rate`")
   expect_refused(law("norm", sd = -1), "not valid")
   expect_refused(law("gamma"), "shape")
-  expect_refused(law("norm", mean = 1:2), "`mean`")
+  expect_refused(law("norm", mean = diag(2)), "`mean`")
   expect_refused(law("binom", 2.5, 0.5), "`size`")
   for (family in c("", "uit", "r", "uantile")) expect_refused(law(family), "no family")
 })

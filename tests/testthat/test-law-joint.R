@@ -12,3 +12,19 @@ test_that("a joint law answers for its margins, by name", {
   expect_identical(mean(pair), c(a = 1, b = 2))
   expect_refused(law_joint(a = qexp, a = qexp), "named")
 })
+
+test_that("a named list of laws is their joint law", {
+  laws <- list(a = law("norm", 1), b = function(a) law("norm", a))
+  joint <- law_joint(a = laws$a, b = laws$b)
+  expect_identical(draw(laws, 8, seed = 1), draw(joint, 8, seed = 1))
+  expect_identical(draw(law_joint(laws), 8, seed = 1), draw(joint, 8, seed = 1))
+  expect_covers(mc_expect(function(b, a) a * b, laws, seed = 1), 2)
+  expect_refused(draw(unname(laws), 1), "each with a name")
+  expect_refused(draw(list(mean = 0, sd = 1), 1), "holds laws")
+})
+
+test_that("the median is that of each margin", {
+  expect_equal(median(law("exp")), log(2))
+  expect_equal(median(law_joint(a = law("exp"), b = law("norm", 3))), c(a = log(2), b = 3))
+  expect_identical(median(law_discrete(c("a", "b", "c"))), "b")
+})

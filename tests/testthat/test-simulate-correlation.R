@@ -31,3 +31,24 @@ test_that("a singular target, which no normal law has, is reached closely", {
     expect_near(cor(y, method = "spearman"), target, 0.003)
   }
 })
+
+test_that("a data.table keeps no stale key or index", {
+  skip_if_not_installed("data.table")
+  x <- data.table::data.table(a = rep(1:5, 20), b = 1:100, key = "a")
+  data.table::setindexv(x, "b")
+  y <- impose_correlation(x, -0.5, seed = 1)
+  expect_s3_class(y, "data.table")
+  expect_null(data.table::key(y))
+  expect_null(data.table::indices(y))
+  expect_silent(data.table::set(y, j = "c", value = 1))
+  expect_identical(c(data.table::key(x), data.table::indices(x), names(x)), c("a", "b", "a", "b"))
+})
+
+test_that("a grouped tibble is grouped afresh", {
+  skip_if_not_installed("dplyr")
+  x <- data.frame(a = rep(1:5, 20), b = 1:100)
+  y <- impose_correlation(dplyr::group_by(x, a), -0.5, seed = 1)
+  expect_identical(dplyr::group_indices(y), y$a)
+  y <- impose_correlation(dplyr::rowwise(x, a), -0.5, seed = 1)
+  expect_identical(dplyr::group_keys(y)$a, y$a)
+})

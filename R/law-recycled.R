@@ -1,0 +1,59 @@
+# A family whose parameters are vectors: independent margins, one for each element.
+
+#' Which parameters hold a value for each margin? None, if the family takes them whole
+#' @param law A law of kind "family", not yet checked.
+#' @noRd
+recycled_parameters <- function(law) {
+  long <- vapply(law$parameters, function(x) is.numeric(x) && length(x) > 1 && length(dim(x)) < 2, NA)
+  if (any(long) && (is.null(law$functions) || recycles(law, long))) which(long)
+}
+
+#' Does a family of the user's treat vectors as R's do, or need single numbers?
+#' @inheritParams recycled_parameters
+#' @param long Logical vector: is each parameter a vector?
+#' @noRd
+recycles <- function(law, long) {
+  q <- function(p, parameters) attempt(do.call(law$functions$q, c(list(p), parameters)))
+  whole <- q(0.5, law$parameters)
+  if (length(whole) > 1) return(TRUE)
+  count <- max(lengths(law$parameters[long]))
+  apart <- function(p) unlist(lapply(seq_len(count), function(i) q(p, pick_parameters(law$parameters, long, i))))
+  if (is.null(whole)) return(sum(is.finite(apart(0.5))) == count)
+  # ifelse() gives one value for one probability, however long the parameters are.
+  any(vapply(c(0.1, 0.9), function(p) {
+    together <- as.vector(q(rep(p, count), law$parameters))
+    length(unique(together)) > 1 && isTRUE(all.equal(together, unname(apart(p))))
+  }, NA))
+}
+
+#' The parameters of one margin
+#' @param parameters A named list.
+#' @param long Logical or integer vector, those that are recycled.
+#' @param i A number, the margin.
+#' @noRd
+pick_parameters <- function(parameters, long, i) {
+  parameters[long] <- lapply(parameters[long], function(x) x[[(i - 1) %% length(x) + 1]])
+  parameters
+}
+
+#' Build the joint law
+#' @inheritParams recycled_parameters
+#' @param long Integer vector from `recycled_parameters()`.
+#' @noRd
+recycled_law <- function(law, long) {
+  sizes <- lengths(law$parameters[long])
+  count <- max(sizes)
+  longest <- names(sizes)[sizes == count]
+  for (name in names(sizes)[count %% sizes != 0]) {
+    fail("{.arg {name}} has {sizes[[name]]} values, which cannot be recycled to the {count} of {.arg {longest[1]}}.")
+  }
+  naming <- Find(function(name) !is.null(names(law$parameters[[name]])), longest)
+  names <- if (!is.null(naming)) names(law$parameters[[naming]])
+  law$parameters[longest] <- Map(function(x, name) {
+    x[order_by_name(names(x), names, count, name, paste0("those of `", naming, "`"))]
+  }, law$parameters[longest], longest)
+  margins <- lapply(seq_len(count), function(i) {
+    check_family(`[[<-`(law, "parameters", pick_parameters(law$parameters, long, i)))
+  })
+  independent_law(`names<-`(margins, names))
+}
