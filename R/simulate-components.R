@@ -25,7 +25,7 @@ error_components <- function(model, inputs, n, sets = 30, orders = 30, seed = NU
   simulation <- new_simulation(model, inputs, n, seed)
   sets <- check_whole(sets, "sets", 2, 2^12)
   orders <- check_whole(orders, "orders", 2, 2^12)
-  check_size(simulation$n, orders * length(inputs))
+  check_size(simulation$n, orders * length(simulation$inputs))
   use_runtime()
   permutations <- lapply(simulation$keys, function(key) {
     lapply(key + seq_len(orders), function(replicate) {
@@ -56,7 +56,7 @@ cross_set <- function(run, simulation, i, permutations) {
   }, simulation$inputs, simulation$keys)
   do.call(rbind, lapply(seq_along(permutations[[1]]), function(j) {
     what <- sprintf("The run of `model` on set %d in order %d", i, j)
-    values <- Map(function(x, orders) take_rows(x, orders[[j]]), sorted, permutations)
+    values <- share_out(Map(function(x, orders) take_rows(x, orders[[j]]), sorted, permutations), simulation$shares)
     value <- run_model(simulation$model, values, what, simulation$seed, i * 2^13 + j)
     run$first <- run$first %||% value
     check_same_outputs(value, run$first, what)
@@ -85,7 +85,7 @@ print.quasimc_components <- function(x, ...) {
   if (!all(c("output", effect_names, "total") %in% names(x))) return(NextMethod())
   cat("<error components> the variance of one run with random inputs\n")
   cells <- lapply(x[effect_names], function(part) {
-    sprintf("%.3g (%.0f%%)", part, 100 * finite_or_zero(part / x$total))
+    with_decimal_mark(sprintf("%.3g (%.0f%%)", part, 100 * finite_or_zero(part / x$total)))
   })
   print(data.frame(cells, total = signif(x$total, 3), row.names = make.unique(x$output)))
   invisible(x)

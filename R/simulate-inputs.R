@@ -1,17 +1,13 @@
 # The inputs and outputs of a simulation model.
 
-#' Check a model and its inputs; gives a list of `model`, `inputs`, `keys`, `n` and `seed`
+#' Check a model and its inputs; gives a list of `model`, `inputs`, `shares`, `keys`, `n` and `seed`
 #' @param model,inputs,n,seed The user's arguments.
 #' @noRd
 new_simulation <- function(model, inputs, n, seed) {
   check_function(model, "model")
-  check_given(inputs, "inputs")
-  names <- names(inputs)
-  named <- length(names) > 0 && all(nzchar(names)) && !anyNA(names) && !anyDuplicated(names)
-  if (!is.list(inputs) || is.object(inputs) || !named) {
-    fail_argument("inputs", "a list of laws, each with a name of its own", inputs)
-  }
   takes <- names(formals_of(model))
+  parts <- read_inputs(inputs, takes)
+  names <- input_names(parts)
   for (name in if (!"..." %in% takes) setdiff(names, takes)) {
     fail("{.arg model} has no argument for the input {.arg {name}}.", suggest(name, takes))
   }
@@ -21,10 +17,27 @@ new_simulation <- function(model, inputs, n, seed) {
       i = "For a constant, give the argument a default."
     )
   }
-  inputs <- lapply(Map(as_law, inputs, paste0("inputs$", names)), law_prepare)
+  inputs <- lapply(Map(as_law, parts$laws, paste0("inputs$", names(parts$laws))), law_prepare)
   n <- check_whole(n, "n", 1)
   check_size(n, sum(vapply(inputs, `[[`, 0, "variables")))
-  list(model = model, inputs = inputs, keys = input_keys(names), n = n, seed = resolve_seed(seed))
+  list(
+    model = model, inputs = inputs, shares = parts$shares, keys = input_keys(names(inputs)), n = n,
+    seed = resolve_seed(seed)
+  )
+}
+
+#' Read a list of laws or a joint law; gives a list as `split_inputs()` does
+#' @param inputs The user's argument.
+#' @param takes Character vector, the model's arguments.
+#' @noRd
+read_inputs <- function(inputs, takes) {
+  check_given(inputs, "inputs")
+  if (is_distributional(inputs) && !is.null(names(inputs))) inputs <- distribution_laws(inputs, "inputs")
+  listed <- is_named_list(inputs) && !anyDuplicated(names(inputs))
+  if (listed && !may_depend(inputs)) return(list(laws = inputs))
+  law <- if (listed || inherits(inputs, "quasimc_law") || is_distributional(inputs)) as_law(inputs, "inputs")
+  if (is.null(law$names)) fail_argument("inputs", "a joint law or a list of laws, each with a name of its own", inputs)
+  split_inputs(law, takes)
 }
 
 #' A number for each input that depends on its name alone, and leaves room for 2^24 runs

@@ -21,7 +21,9 @@
 #' @inheritSection points_lhs Bias
 #' @param model A function with an argument for each input, which gets a vector of `n` values. It
 #'   returns numbers, with names if there are several.
-#' @param inputs A named list of [law]s.
+#' @param inputs A named list of [law]s, or a [law_joint()], which gives the same result as the list of
+#'   its margins. Margins that a copula or a condition ties are drawn and shuffled together, as one
+#'   input, so their `i`th values belong to each other.
 #' @param n Whole number of values of each input in one run.
 #' @param runs Whole number of histories.
 #' @inheritParams mc_integrate
@@ -162,7 +164,7 @@ one_run <- function(context, number) {
       draw_samples(law, simulation$n, key + context$batch - 1, simulation$sampler, simulation$seed)
     }, simulation$inputs, simulation$keys)
   }
-  values <- lapply(context$samples, `[[`, number - context$batch[1] + 1)
+  values <- share_out(lapply(context$samples, `[[`, number - context$batch[1] + 1), simulation$shares)
   list(number = number, value = run_model(simulation$model, values, run_name(number), simulation$seed, number))
 }
 
