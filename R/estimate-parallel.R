@@ -27,22 +27,24 @@ run_on_workers <- function(run) {
 #' @noRd
 send_round <- function(run) {
   problem <- run$problem
-  run$found <- run$found %||% find_globals(problem)
+  run$crew <- run$crew %||% new_crew(list(problem = problem), worker_runner, worker_block, estimate_trials())
   workers <- worker_count()
   rows <- block_rows(problem) * if (is_compiled(problem$callee$fun)) 64 else 1
   stages <- round_segments(run, min(run$pace %||% (workers * rows), workers * rows * 2^10))
   jobs <- vector("list", workers)
   for (segments in stages) {
     parts <- split_segments(segments, ceiling(sum(segments$count) / workers))
-    for (i in seq_along(parts)) jobs[[i]] <- c(jobs[[i]], split_segments(parts[[i]], rows))
+    for (i in seq_along(parts)) jobs[[i]] <- c(jobs[[i]], split_segments(parts[[i]], min(rows, run$slice)))
   }
   started <- now()
-  shared <- list(problem = problem, n = max(run$state$target))
-  outcomes <- on_workers(Filter(length, jobs), worker_runner, worker_block, shared, run$found)
+  left <- run$started + run$goal$max_time - started
+  outcomes <- on_workers(run$crew, Filter(length, jobs), left, list(n = max(run$state$target)))
   working <- max(unlist(lapply(outcomes, `[[`, "seconds")), 1e-3)
   run$waited <- now() - started - working
   sent <- sum(unlist(lapply(stages, `[[`, "count")))
   run$pace <- max(sent / working * max(min(5, run$goal$max_time / 2), 10 * run$waited), 64 * workers)
+  # A job can stop only between blocks, so a block takes about a quarter of a second at most.
+  run$slice <- ceiling(sent / working / workers / 4)
   outcomes
 }
 
@@ -77,3 +79,28 @@ worker_block <- function(runner, segments) {
   block$values <- extremes_of(block$values)
   block
 }
+
+#' The trials of a run, for `new_crew()`
+#' @noRd
+estimate_trials <- function() {
+  list(
+    function(shared) problem_trial(shared$problem),
+    function(shared) sampler_trial(shared$problem$sampler, shared$problem$inputs)
+  )
+}
+
+#' A few points of a problem, with the weighted values of its integrand and controls
+#' @param problem A list from `new_problem()`.
+#' @noRd
+problem_trial <- function(problem) {
+  u <- sample_points(new_sampler("random"), 4, problem$inputs, 1)
+  mapped <- domain_map(problem, u, domain_kernels(problem))
+  if (NROW(mapped$x) < 2) mapped <- list(x = trial_points(problem))
+  list(mapped$x, weighted_values(problem$callee, mapped), control_values(problem$controls, mapped))
+}
+
+#' A few points of a user's sampler, or `NULL` for any other method
+#' @param method A sampler, or the name of a rule.
+#' @param d A number.
+#' @noRd
+sampler_trial <- function(method, d) if (is.list(method) && method$name == "user") sample_points(method, 16, d, 1)

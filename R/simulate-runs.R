@@ -119,11 +119,12 @@ runs_here <- function(run, simulation, wanted, goal) {
 }
 
 runs_on_workers <- function(run, simulation, wanted, goal) {
-  shared <- list(simulation = simulation, last = max(wanted, 0))
-  found <- find_globals(shared)
+  if (length(wanted) == 0) return()
+  shared <- list(simulation = simulation, first = wanted[1], last = max(wanted))
+  crew <- new_crew(shared, run_context, one_run, trial_run)
   size <- 32 * worker_count()
   while (length(wanted) > 0 && (run$made == 0 || now() - run$started <= goal$max_time)) {
-    outcomes <- on_workers(into_jobs(utils::head(wanted, size)), run_context, one_run, shared, found)
+    outcomes <- on_workers(crew, into_jobs(utils::head(wanted, size)), run$started + goal$max_time - now())
     for (result in unlist(lapply(outcomes, `[[`, "results"), FALSE)) record_run(run, result, goal)
     raise_from_workers(outcomes)
     wanted <- utils::tail(wanted, -size)
@@ -167,6 +168,8 @@ one_run <- function(context, number) {
 }
 
 run_context <- function(shared) list2env(shared)
+
+trial_run <- function(shared) one_run(run_context(replace(shared, "last", shared$first)), shared$first)$value
 
 run_name <- function(number) sprintf("Run %.0f of `model`", number)
 

@@ -103,7 +103,7 @@ run_cases <- function(cases, shared, parallel) {
   if (parallel) {
     # Neighbours cost about the same, so they are dealt to different workers.
     dealt <- unname(split(seq_along(cases), seq_along(cases) %% worker_count()))
-    outcomes <- on_workers(lapply(dealt, function(i) cases[i]), identity, run_case, shared)
+    outcomes <- on_workers(new_crew(shared, identity, run_case, study_trials()), lapply(dealt, function(i) cases[i]))
     raise_from_workers(outcomes)
     return(do.call(rbind, unlist(lapply(outcomes, `[[`, "results"), FALSE)[order(unlist(dealt))]))
   }
@@ -113,6 +113,15 @@ run_cases <- function(cases, shared, parallel) {
     show_progress(run, i - 1, length(cases), "cases")
     run_case(shared, cases[[i]])
   }))
+}
+
+#' The trials of a study, for `new_crew()`
+#' @noRd
+study_trials <- function() {
+  list(
+    function(shared) lapply(shared$problems, problem_trial),
+    function(shared) lapply(shared$methods, sampler_trial, shared$problems[[1]]$inputs)
+  )
 }
 
 #' The figures of one case

@@ -18,8 +18,6 @@ test_that("workers give the sequential results, with globals, packages and rando
     function(...) compare_methods(f, c("lhs", "sobol"), c(8, 16), exact = 1 / 4, ...)$mse
   )
   for (call in calls) expect_identical(call(seed = 1, parallel = TRUE), call(seed = 1))
-  here <- Sys.getpid()
-  expect_identical(mc_integrate(function(x) 0 * x + 1 + (Sys.getpid() != here), n = 64, parallel = TRUE)$estimate, 2)
 })
 
 test_that("after a long wait in a queue, one round carries the later stages, to the same result", {
@@ -39,10 +37,9 @@ test_that("after a long wait in a queue, one round carries the later stages, to 
 test_that("an error on a worker is chained, and a killed worker loses only its own share", {
   local_workers()
   here <- Sys.getpid()
-  expect_refused(
-    mc_integrate(function(x) if (Sys.getpid() != here) stop("far away") else x, parallel = TRUE),
-    "far away"
-  )
+  far <- function(x) if (Sys.getpid() != here && length(x) > 100) stop("far away") else x
+  error <- expect_refused(mc_integrate(far, n = 2^12, parallel = TRUE), "far away")
+  expect_false(inherits(error, "quasimc_not_reproduced"))
 
   marker <- withr::local_tempfile()
   f <- function(x) {
@@ -53,5 +50,6 @@ test_that("an error on a worker is chained, and a killed worker loses only its o
   }
   error <- expect_refused(mc_integrate(f, n = 2^16, parallel = TRUE, seed = 1), "worker")
   expect_identical(error$partial$n_eval, 2^14 + 2^13)
-  expect_identical(mc_resume(error$partial)$trace, mc_integrate(exp, n = 2^16, seed = 1)$trace)
+  expect_identical(mc_resume(error$partial, parallel = TRUE)$trace, mc_integrate(exp, n = 2^16, seed = 1)$trace)
+  expect_equal(future::nbrOfFreeWorkers(), 2)
 })

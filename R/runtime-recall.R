@@ -1,0 +1,84 @@
+# Calling jobs back. A job on this machine wears a badge: a file that holds the id of its process.
+# The job removes it or the main process renames it, never both, so no signal reaches a worker that has moved on.
+
+#' Put on a badge; gives its path, or `NULL` on a worker that the main process cannot reach
+#' @param badge String, a path in the main process's temporary folder.
+#' @param host String, the main process's machine.
+#' @noRd
+sign_on <- function(badge, host) {
+  if (host == host_name()) {
+    attempt({
+      cat(Sys.getpid(), "\n", file = badge)
+      badge
+    })
+  }
+}
+
+#' Take a badge off; `FALSE` if the main process has taken it, whose signal is then waited for
+#' @param badge The value of `sign_on()`.
+#' @param signalled Logical: has an interrupt come already?
+#' @noRd
+sign_off <- function(badge, signalled) {
+  if (is.null(badge) || suppressWarnings(file.remove(badge)) || !is_recalled(badge)) return(TRUE)
+  if (!signalled && can_signal()) tryCatch(allowInterrupts(Sys.sleep(1)), interrupt = identity)
+  FALSE
+}
+
+is_recalled <- function(badge) !is.null(badge) && file.exists(taken_badge(badge))
+
+taken_badge <- function(badge) paste0(badge, "-recalled")
+
+host_name <- function() Sys.info()[["nodename"]]
+
+# On Windows any signal kills, so there a recalled job finishes its current item.
+can_signal <- function() .Platform$OS.type == "unix"
+
+#' Take a job's badge, if it wears one, and interrupt it. It returns what it has finished
+#' @param badge String, a path.
+#' @noRd
+recall <- function(badge) {
+  pid <- attempt(scan(badge, integer(), quiet = TRUE))
+  suspendInterrupts({
+    taken <- length(pid) == 1 && suppressWarnings(file.rename(badge, taken_badge(badge)))
+    if (taken && can_signal()) tools::pskill(pid, tools::SIGINT)
+  })
+}
+
+#' End every job of a round that is still out, so that the workers are free
+#'
+#' Jobs that do not come back soon are cancelled. Where future cannot do that, they are waited for.
+#' @param round An environment from `new_round()`.
+#' @noRd
+end_round <- function(round) {
+  if (round$ended) return()
+  round$ended <- TRUE
+  if (any(round$out)) {
+    # Ctrl-C in a terminal reaches the workers too, and one signal is enough.
+    await_jobs(round, 0.2)
+    round$recalled[] <- TRUE
+    await_jobs(round, 2)
+  }
+  if (any(round$out) && can_cancel()) {
+    for (future in round$futures[round$out]) attempt(getExportedValue("future", "cancel")(future))
+    await_jobs(round, 2)
+  }
+  unsound <- round$sending || round$broken || any(round$out)
+  if (unsound && round$may_restart) restart_workers() else await_jobs(round)
+  unlink(c(round$badges, taken_badge(round$badges[!round$out])))
+}
+
+can_cancel <- function() "cancel" %in% getNamespaceExports("future")
+
+#' May the workers be replaced? Only if the plan starts its own, and nobody else is using them
+#' @noRd
+may_restart <- function() {
+  inherits(future::plan(), "multisession") && future::nbrOfFreeWorkers() == future::nbrOfWorkers()
+}
+
+#' Set the same plan afresh: the only cure for a connection that was cut off in mid-message
+#' @noRd
+restart_workers <- function() {
+  plan <- future::plan("list")
+  attempt(future::plan(future::sequential))
+  attempt(future::plan(plan))
+}

@@ -1,0 +1,64 @@
+# In a session of its own: a simulation that hangs in each worker's third run, then a healthy one.
+interrupted_session <- function(plan, folder, deaf) {
+  library(quasimc)
+  future::plan(plan, workers = 2)
+  inputs <- list(x = law("unif"))
+  main <- Sys.getpid()
+  calls <- 0
+  model <- function(x) {
+    if (Sys.getpid() != main && (calls <<- calls + 1) == 4) {
+      file.create(file.path(folder, Sys.getpid()))
+      for (i in seq_len(if (deaf) 10 else 1)) tryCatch(Sys.sleep(60), interrupt = function(i) if (!deaf) stop(i))
+      file.create(file.path(folder, "slept"))
+    }
+    x[1]
+  }
+  caught <- tryCatch(mc_simulate(model, inputs, 4, runs = 10, parallel = TRUE, seed = 1), interrupt = identity)
+  free <- future::nbrOfFreeWorkers()
+  after <- mc_simulate(function(x) x[1], inputs, 4, runs = 10, parallel = TRUE, seed = 1)
+  list(kept = caught$partial$outputs, free = free, after = after$outputs)
+}
+
+after_ctrl_c <- function(plan, whole_group = FALSE, deaf = FALSE) {
+  folder <- withr::local_tempdir()
+  session <- callr::r_bg(interrupted_session, list(plan, folder, deaf), stdout = NULL, stderr = NULL)
+  withr::defer(session$kill_tree())
+  for (i in 1:1200) if (length(list.files(folder)) < 2 && session$is_alive()) Sys.sleep(0.05)
+  session$interrupt()
+  if (whole_group) tools::pskill(as.integer(list.files(folder)), tools::SIGINT)
+  session$wait(120000)
+  c(session$get_result(), slept = file.exists(file.path(folder, "slept")))
+}
+
+test_that("Ctrl-C stops the workers, keeps their finished runs, and leaves them free", {
+  skip_if_not_installed("future")
+  skip_if_not_installed("callr")
+  skip_on_cran()
+  skip_on_os("windows")
+  expected <- mc_simulate(function(x) x[1], list(x = law("unif")), 4, runs = 10, seed = 1)$outputs
+  ends <- list(after_ctrl_c("multisession"), after_ctrl_c("multisession", whole_group = TRUE))
+  if (future::supportsMulticore()) ends <- c(ends, list(after_ctrl_c("multicore")))
+  kept <- replace(expected[1:7], 3:5, list(NULL))
+  for (end in ends) expect_equal(end, list(kept = kept, free = 2, after = expected, slept = FALSE))
+  end <- after_ctrl_c("multisession", deaf = TRUE)
+  expect_equal(end, list(kept = NULL, free = 2, after = expected, slept = FALSE))
+})
+
+test_that("an error recalls the later jobs, and time that is up ends a job after one item", {
+  local_workers()
+  crew <- new_crew(list(), identity, function(context, item) eval(item), list())
+  outcomes <- on_workers(crew, list(expression(1, stop("first")), c(expression(Sys.sleep(0.01))[rep(1, 6000)], 2)))
+  expect_identical(outcomes[[1]]$results, list(1))
+  expect_false(2 %in% outcomes[[2]]$results)
+  expect_refused(raise_from_workers(outcomes), "first")
+  expect_equal(future::nbrOfFreeWorkers(), 2)
+
+  outcomes <- on_workers(crew, list(expression(Sys.sleep(0.3), stop("first")), expression(stop("second"))))
+  expect_refused(raise_from_workers(outcomes), "first")
+
+  begun <- mc_simulate(function(x) x[1], list(x = law("unif")), 4, runs = 2, seed = 1)
+  late <- list2env(list(outputs = list(), started = now(), made = 0))
+  runs_on_workers(late, begun$simulation, 1:40, list(n = 40, max_time = 0))
+  expect_identical(which(lengths(late$outputs) > 0), c(1L, 21L))
+  expect_equal(future::nbrOfFreeWorkers(), 2)
+})
