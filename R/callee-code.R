@@ -2,7 +2,7 @@
 # few audited rows to meet, so code that may pool the points of a block is audited at far more.
 #
 # Each expression gets a level: how it depends on the points when the function is given a block.
-level <- list(fixed = 0, index = 1, point = 2, block = 3)
+extent <- list(fixed = 0, index = 1, point = 2, block = 3)
 
 # Functions that pool the elements of an argument, or use its first for all.
 pooling <- c(
@@ -46,10 +46,10 @@ asks_for_frame <- function(callee) {
 #' @noRd
 read_code <- function(callee) {
   reading <- list2env(list(doubted = FALSE, funs = list(), calls = 0, entry = callee$fun, names = callee$coordinates))
-  inputs <- `names<-`(rep(list(level$block), length(callee$takes)), callee$takes)
-  others <- lapply(callee$args, function(value) held_functions(value) %||% level$fixed)
+  inputs <- `names<-`(rep(list(extent$block), length(callee$takes)), callee$takes)
+  others <- lapply(callee$args, function(value) held_functions(value) %||% extent$fixed)
   # Code that cannot be read is audited as any other is.
-  tryCatch(read_function(callee$fun, c(inputs, others), reading), error = identity)
+  tryCatch(level_of_function(callee$fun, c(inputs, others), reading), error = identity)
   reading
 }
 
@@ -61,29 +61,29 @@ read_code <- function(callee) {
 #' @param args A list of levels and of lists of functions, named as in the call.
 #' @param reading An environment from `read_code()`.
 #' @noRd
-read_function <- function(fun, args, reading) {
+level_of_function <- function(fun, args, reading) {
   highest <- highest_level(args)
   outer <- attr(fun, "scope")
   if (is.null(outer) && !is_readable(fun, reading$entry)) {
-    name <- if (highest == level$block) Find(function(name) identical(fun, get(name, asNamespace("stats"))), pooling)
+    name <- if (highest == extent$block) Find(function(name) identical(fun, get(name, asNamespace("stats"))), pooling)
     return(if (is.null(name)) highest else doubt(highest, reading))
   }
   if ((reading$calls <- reading$calls + 1) > 200) return(highest)
   if (is.null(outer)) reading$funs <- c(reading$funs, fun)
   scope <- new.env(parent = outer %||% emptyenv())
-  list2env(list(.home = outer$.home %||% environment(fun), .reading = reading, .returned = level$fixed), scope)
+  list2env(list(.home = outer$.home %||% environment(fun), .reading = reading, .returned = extent$fixed), scope)
   bind_formals(formals(fun), args, scope)
-  max(read_expression(body(fun), scope), scope$.returned)
+  max(level_of_expression(body(fun), scope), scope$.returned)
 }
 
 #' The highest of some levels
-#' @inheritParams read_function
+#' @inheritParams level_of_function
 #' @noRd
 highest_level <- function(args) max(0, unlist(args[!vapply(args, is.list, NA)]))
 
 #' Give each formal argument what R would match to it, or its default
 #' @param formals A pairlist.
-#' @param args A list, as for `read_function()`.
+#' @param args A list, as for `level_of_function()`.
 #' @param scope An environment.
 #' @noRd
 bind_formals <- function(formals, args, scope) {
@@ -95,88 +95,88 @@ bind_formals <- function(formals, args, scope) {
   for (i in which(!is.na(place))) scope[[names[place[i]]]] <- args[[i]]
   scope[["..."]] <- highest_level(args[is.na(place)])
   defaulted <- setdiff(names[!lacks_default(formals)], names[place])
-  for (name in defaulted) scope[[name]] <- read_argument(formals[[name]], scope)
+  for (name in defaulted) scope[[name]] <- level_of_argument(formals[[name]], scope)
 }
 
 #' Note that a pooling function has been given a whole block; gives the level of its value
 #' @param found A number, the level of what it was given.
-#' @inheritParams read_function
+#' @inheritParams level_of_function
 #' @noRd
 doubt <- function(found, reading) {
-  if (found == level$block) reading$doubted <- TRUE
+  if (found == extent$block) reading$doubted <- TRUE
   found
 }
 
 #' The level of an expression
 #' @param expr An expression.
-#' @param scope An environment, as `read_function()` describes.
+#' @param scope An environment, as `level_of_function()` describes.
 #' @noRd
-read_expression <- function(expr, scope) {
+level_of_expression <- function(expr, scope) {
   if (is.name(expr)) {
     name <- sub("^[.][.][0-9]+$", "...", as.character(expr))
     found <- if (nzchar(name)) get0(name, scope)
     # In with(x, a * b), the margins stand as variables.
-    return(if (is.numeric(found)) found else if (name %in% scope$.reading$names) level$block else level$fixed)
+    return(if (is.numeric(found)) found else if (name %in% scope$.reading$names) extent$block else extent$fixed)
   }
-  if (!is.call(expr)) return(level$fixed)
+  if (!is.call(expr)) return(extent$fixed)
   name <- called_name(expr)
   switch(name,
     `+` = , `-` = , `*` = , `/` = , `^` = , `(` = , `>` = , `<` = , `>=` = , `<=` = , `&` = , `|` = , `%*%` =
-      max(read_arguments(expr, scope)),
-    `{` = c(level$fixed, read_arguments(expr, scope))[length(expr)],
-    `<-` = , `=` = , `<<-` = read_assignment(expr[[2]], expr[[3]], scope),
-    `if` = read_branch(expr, scope),
-    `for` = , `while` = , `repeat` = read_loop(expr, scope),
-    `[` = read_subset(expr, scope),
-    `$` = , `@` = read_expression(expr[[2]], scope),
-    `function` = level$fixed,
-    `return` = scope$.returned <- max(read_arguments(expr, scope), scope$.returned),
-    eval = , UseMethod = read_indirect(expr, scope),
-    read_call(expr, name, scope)
+      max(level_of_arguments(expr, scope)),
+    `{` = c(extent$fixed, level_of_arguments(expr, scope))[length(expr)],
+    `<-` = , `=` = , `<<-` = level_of_assignment(expr[[2]], expr[[3]], scope),
+    `if` = level_of_branch(expr, scope),
+    `for` = , `while` = , `repeat` = level_of_loop(expr, scope),
+    `[` = level_of_subset(expr, scope),
+    `$` = , `@` = level_of_expression(expr[[2]], scope),
+    `function` = extent$fixed,
+    `return` = scope$.returned <- max(level_of_arguments(expr, scope), scope$.returned),
+    eval = , UseMethod = level_of_indirect(expr, scope),
+    level_of_call(expr, name, scope)
   )
 }
 
 #' The level of each argument of a call
-#' @inheritParams read_expression
+#' @inheritParams level_of_expression
 #' @noRd
-read_arguments <- function(expr, scope) vapply(as.list(expr)[-1], read_expression, 0, scope, USE.NAMES = FALSE)
+level_of_arguments <- function(expr, scope) vapply(as.list(expr)[-1], level_of_expression, 0, scope, USE.NAMES = FALSE)
 
 #' The functions that an expression may be, in a list, or else its level
-#' @inheritParams read_expression
+#' @inheritParams level_of_expression
 #' @noRd
-read_argument <- function(expr, scope) functions_in(expr, scope) %||% read_expression(expr, scope)
+level_of_argument <- function(expr, scope) functions_in(expr, scope) %||% level_of_expression(expr, scope)
 
 #' The level of a call of a function
-#' @inheritParams read_expression
+#' @inheritParams level_of_expression
 #' @param name String, the function's name, or "".
 #' @noRd
-read_call <- function(expr, name, scope) {
+level_of_call <- function(expr, name, scope) {
   reading <- scope$.reading
   funs <- functions_in(expr[[1]], scope, "function")
   own <- vapply(funs, function(fun) !is.null(attr(fun, "scope")) || is_readable(fun, reading$entry), NA)
-  if (!any(own) && name %in% c(shaping, reporting)) return(level$fixed)
+  if (!any(own) && name %in% c(shaping, reporting)) return(extent$fixed)
   exprs <- as.list(expr)[-1]
   if (name == "do.call" && is_string(exprs[[1]])) exprs[[1]] <- as.name(exprs[[1]])
-  args <- lapply(exprs, read_argument, scope)
+  args <- lapply(exprs, level_of_argument, scope)
   highest <- highest_level(args)
-  if (any(own) || length(funs) > 1) return(max(vapply(funs, read_function, 0, args, reading)))
+  if (any(own) || length(funs) > 1) return(max(vapply(funs, level_of_function, 0, args, reading)))
   if (name %in% pooling) doubt(if (name == "switch") highest_level(args[1]) else highest, reading)
   # Another name for max() is found by its value.
   if (length(funs) == 1 && !identical(funs[[1]], get0(name, asNamespace("stats")))) {
-    read_function(funs[[1]], args, reading)
+    level_of_function(funs[[1]], args, reading)
   }
   by_column <- name == "apply" && identical(exprs[2][[1]], 2)
-  max(highest, read_passed(args, if (name %in% forwarding || by_column) highest else NA, reading))
+  max(highest, level_of_passed(args, if (name %in% forwarding || by_column) highest else NA, reading))
 }
 
 #' The level of the values of the functions that a call is handed
-#' @inheritParams read_function
+#' @inheritParams level_of_function
 #' @param passed A number, the level of what they get, or `NA` for one element at a time.
 #' @noRd
-read_passed <- function(args, passed, reading) {
+level_of_passed <- function(args, passed, reading) {
   if (is.na(passed)) passed <- one_element(highest_level(args))
   found <- vapply(unlist(args[vapply(args, is.list, NA)], FALSE), function(fun) {
-    read_function(fun, rep(list(passed), max(sum(lacks_default(formals(fun))), 1)), reading)
+    level_of_function(fun, rep(list(passed), max(sum(lacks_default(formals(fun))), 1)), reading)
   }, 0)
   gathered(max(0, found))
 }
@@ -184,17 +184,17 @@ read_passed <- function(args, passed, reading) {
 #' The level of a vector that is put together from values of some level, and of one element of a vector
 #' @param found A number.
 #' @noRd
-gathered <- function(found) if (found >= level$point) level$block else level$fixed
+gathered <- function(found) if (found >= extent$point) extent$block else extent$fixed
 
-one_element <- function(found) if (found >= level$point) level$point else level$index
+one_element <- function(found) if (found >= extent$point) extent$point else extent$index
 
 #' The level of an assignment
 #' @param target,value Expressions.
-#' @inheritParams read_expression
+#' @inheritParams level_of_expression
 #' @noRd
-read_assignment <- function(target, value, scope) {
-  found <- read_argument(value, scope)
-  if (is.call(target)) found <- gathered(max(highest_level(list(found)), read_arguments(target, scope)))
+level_of_assignment <- function(target, value, scope) {
+  found <- level_of_argument(value, scope)
+  if (is.call(target)) found <- gathered(max(highest_level(list(found)), level_of_arguments(target, scope)))
   while (is.call(target)) target <- target[[2]]
   before <- get0(as.character(target), scope)
   scope[[as.character(target)]] <- if (is.numeric(found) && is.numeric(before)) max(found, before) else found
@@ -202,40 +202,40 @@ read_assignment <- function(target, value, scope) {
 }
 
 #' The levels of `if`, of a loop, of `x[i]`, and of code that is found only as it runs
-#' @inheritParams read_expression
+#' @inheritParams level_of_expression
 #' @noRd
-read_branch <- function(expr, scope) {
-  if (!is_harmless_guard(expr)) doubt(read_expression(expr[[2]], scope), scope$.reading)
-  max(read_arguments(expr[-2], scope))
+level_of_branch <- function(expr, scope) {
+  if (!is_harmless_guard(expr)) doubt(level_of_expression(expr[[2]], scope), scope$.reading)
+  max(level_of_arguments(expr[-2], scope))
 }
 
-read_loop <- function(expr, scope) {
+level_of_loop <- function(expr, scope) {
   if (identical(expr[[1]], quote(`for`))) {
-    over <- read_argument(expr[[3]], scope)
+    over <- level_of_argument(expr[[3]], scope)
     scope[[as.character(expr[[2]])]] <- if (is.list(over)) over else one_element(over)
   }
   # A second turn sees what the first has assigned.
-  for (turn in 1:2) read_expression(expr[[length(expr)]], scope)
-  if (identical(expr[[1]], quote(`while`))) doubt(read_expression(expr[[2]], scope), scope$.reading)
-  level$fixed
+  for (turn in 1:2) level_of_expression(expr[[length(expr)]], scope)
+  if (identical(expr[[1]], quote(`while`))) doubt(level_of_expression(expr[[2]], scope), scope$.reading)
+  extent$fixed
 }
 
-read_subset <- function(expr, scope) {
-  found <- read_arguments(expr, scope)
-  if (found[1] < level$block || length(found) == 1) return(max(found))
-  if (found[2] %in% c(level$index, level$point)) return(level$point)
-  if (is.numeric(expr[[3]]) || is_call_of(expr[[3]], c("length", "nrow"))) doubt(level$block, scope$.reading)
-  level$block
+level_of_subset <- function(expr, scope) {
+  found <- level_of_arguments(expr, scope)
+  if (found[1] < extent$block || length(found) == 1) return(max(found))
+  if (found[2] %in% c(extent$index, extent$point)) return(extent$point)
+  if (is.numeric(expr[[3]]) || is_call_of(expr[[3]], c("length", "nrow"))) doubt(extent$block, scope$.reading)
+  extent$block
 }
 
-read_indirect <- function(expr, scope) {
+level_of_indirect <- function(expr, scope) {
   code <- member(expr[[2]], scope)
-  if (!is.language(code)) return(doubt(level$block, scope$.reading))
-  max(0, vapply(as.expression(code), read_expression, 0, scope))
+  if (!is.language(code)) return(doubt(extent$block, scope$.reading))
+  max(0, vapply(as.expression(code), level_of_expression, 0, scope))
 }
 
 #' Does an `if` only raise a condition, or skip an assignment to elements when there are none?
-#' @inheritParams read_expression
+#' @inheritParams level_of_expression
 #' @noRd
 is_harmless_guard <- function(expr) {
   if (length(expr) > 3) return(FALSE)

@@ -8,7 +8,7 @@ is_readable <- function(fun, entry) {
   home <- topenv(environment(fun))
   if (!isNamespace(home)) return(TRUE)
   name <- getNamespaceName(home)
-  ours <- name == "quasimc" && (identical(environment(fun), home) || is_compiled(fun))
+  ours <- name == "quasimc" && (identical(environment(fun), home) || inherits(fun, "quasimc_integrand"))
   !ours && !name %in% c("base", "stats", "utils", "methods", "splines") && identical(home, topenv(environment(entry)))
 }
 
@@ -31,7 +31,7 @@ held_functions <- function(value) {
 }
 
 #' The functions that an expression may be or hold, in a list; or `NULL`
-#' @inheritParams read_expression
+#' @inheritParams level_of_expression
 #' @param mode String: "function" at the head of a call, where R passes over other values.
 #' @noRd
 functions_in <- function(expr, scope, mode = "any") {
@@ -52,7 +52,7 @@ functions_in <- function(expr, scope, mode = "any") {
 }
 
 #' The value of `a`, `a$b` or `a[["b"]]`, where `a` is not local; or `NULL`
-#' @inheritParams read_expression
+#' @inheritParams level_of_expression
 #' @noRd
 member <- function(expr, scope) {
   if (is.name(expr)) return(if (!exists(as.character(expr), scope)) peek(as.character(expr), scope$.home))
@@ -62,7 +62,7 @@ member <- function(expr, scope) {
 }
 
 #' Is an expression a call of one of some functions?
-#' @inheritParams read_expression
+#' @inheritParams level_of_expression
 #' @param names Character vector.
 #' @noRd
 is_call_of <- function(expr, names) is.call(expr) && called_name(expr) %in% names

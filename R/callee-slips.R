@@ -4,7 +4,7 @@
 #' Warn of a slip
 #' @inheritParams fail
 #' @noRd
-caution_slip <- function(..., env = parent.frame()) caution(..., class = "quasimc_two_readings", env = env)
+caution_slip <- function(..., env = parent.frame()) caution(..., class = "quasimc_slip", env = env)
 
 #' Warn of arguments that are the margins in another case, and in another order
 #' @param takes,names Character vectors of one length: the arguments, and the coordinates' names.

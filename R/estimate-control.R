@@ -32,24 +32,18 @@ control_variate <- function(fun, value, coef = NULL) {
   if (!is.null(coef) && length(check_numbers(coef, "coef")) != length(value)) {
     fail("{.arg coef} must be as long as {.arg value}: {length(value)}, not {length(coef)}.")
   }
-  if (length(funs) == length(value)) value <- by_names(value, names(funs), "value", "fun")
-  if (!is.null(coef)) coef <- by_names(coef, names(value), "coef", "value")
+  if (length(funs) == length(value)) value <- by_names(value, names(funs), "value", "those of `fun`")
+  if (!is.null(coef)) coef <- by_names(coef, names(value), "coef", "those of `value`")
   new_object(list(funs = funs, value = value, coef = coef), "quasimc_control")
 }
 
-#' A vector in the order of some names, if it has the same; one that has none gets them
+#' A vector in the order of some names; one that has none of its own gets them
 #' @param x A vector.
 #' @param names Character vector, as long as `x`, or `NULL`.
-#' @param arg,other Strings, the arguments that `x` and `names` came from.
+#' @inheritParams order_by_name
 #' @noRd
-by_names <- function(x, names, arg, other) {
-  if (is.null(names(x)) || is.null(names)) return(`names<-`(x, names(x) %||% names))
-  order <- match_once(names, names(x))
-  if (!is.null(order)) return(x[order])
-  if (any(nzchar(names) & names %in% names(x) & names != names(x))) {
-    fail("The names of {.arg {arg}}, {.val {names(x)}}, contradict those of {.arg {other}}, {.val {names}}.")
-  }
-  x
+by_names <- function(x, names, arg, what) {
+  `names<-`(x, names(x) %||% names)[order_by_name(names(x), names, length(x), arg, what)]
 }
 
 #' @export

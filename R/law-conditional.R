@@ -39,7 +39,7 @@ conditional_margin <- function(fun, name, first, columns, u) {
     list(kind = "conditional", fun = fun, name = name, takes = names(columns), vectorised = FALSE),
     unclass(first)[c("inputs", "variables", "discrete", "labelled")]
   )
-  margin$names <- first$names
+  margin$names <- if (is.null(first$anonymous)) first$names
   if (first$kind != "family") return(margin)
   singly <- conditional_map(margin, columns, as.matrix(u))
   together <- strictly(law_map(condition_on(margin, columns, length(u)), as.matrix(u)))

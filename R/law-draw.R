@@ -25,7 +25,12 @@ draw <- function(law, n, method = "random", seed = NULL) {
   check_size(n, law$variables)
   if (n >= 8192) law <- law_prepare(law)
   kernels <- law_do(law, "kernels")
-  x <- law_map(law, sample_points(sampler, n, law$inputs, seed, kernels), kernels)
+  x <- if (is.null(kernels)) {
+    u <- sample_points(sampler, n, law$inputs, seed)
+    audited(function() law_map(law, u))
+  } else {
+    law_map(law, sample_points(sampler, n, law$inputs, seed, kernels), kernels)
+  }
   check_variates(x, sampler)
   if (is.matrix(x) && ncol(x) == 1) dim(x) <- NULL
   x
@@ -55,6 +60,6 @@ descriptive_sample <- function(law, n, shuffle = TRUE, seed = NULL) {
   seed <- resolve_seed(seed, shuffle)
   use_runtime()
   p <- if (shuffle) points_descriptive(n, seed = seed)[, 1] else (seq_len(n) - 0.5) / n
-  x <- law_quantile(if (n >= 8192) law_prepare(law) else law, p)
+  x <- audited(function() law_quantile(if (n >= 8192) law_prepare(law) else law, p))
   check_variates(x, new_sampler("descriptive"))
 }

@@ -86,7 +86,7 @@ compose <- function(law, u) {
   x <- matrix(0, nrow(u), law$variables)
   for (rows in split(seq_len(nrow(u)), component)) {
     part <- law$laws[[component[rows[1]]]]
-    x[rows, ] <- law_map(part, u[rows, seq_len(part$inputs), drop = FALSE])
+    x[rows, ] <- among_rows(rows, law_map(part, u[rows, seq_len(part$inputs), drop = FALSE]))
   }
   x
 }

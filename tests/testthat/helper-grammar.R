@@ -94,7 +94,7 @@ grammar_outcome <- function(seed, n) {
   said <- NULL
   note <- function(condition) {
     if (inherits(condition, "quasimc_pointwise")) said <<- "a message"
-    if (inherits(condition, "quasimc_two_readings")) said <<- "a warning"
+    if (inherits(condition, "quasimc_slip")) said <<- "a warning"
     tryInvokeRestart(if (inherits(condition, "warning")) "muffleWarning" else "muffleMessage")
   }
   fit <- tryCatch(

@@ -1,7 +1,7 @@
 pair <- law_joint(a = law("norm", 1), b = law("exp", 0.5))
 health <- law_joint(p = law("beta", 20, 80), cost = law("gamma", 100, scale = 50), u = law("beta", 70, 30))
 expect_slip <- function(code, pattern) {
-  expect_warning(value <- code, pattern, class = "quasimc_two_readings")
+  expect_warning(value <- code, pattern, class = "quasimc_slip")
   value
 }
 over <- function(f, law, ...) suppressMessages(mc_expect(f, law, ..., n = 4096, seed = 1))
