@@ -45,8 +45,16 @@ cpp_heavy_tails <- function(extremes) {
     .Call(`_quasimc_cpp_heavy_tails`, extremes)
 }
 
-cpp_largest_step <- function(x, reach, least) {
-    .Call(`_quasimc_cpp_largest_step`, x, reach, least)
+cpp_fit_tails <- function(extremes, count) {
+    .Call(`_quasimc_cpp_fit_tails`, extremes, count)
+}
+
+cpp_largest_gap <- function(extremes, count, others, least) {
+    .Call(`_quasimc_cpp_largest_gap`, extremes, count, others, least)
+}
+
+cpp_along_axis <- function(places, values, reach, power) {
+    .Call(`_quasimc_cpp_along_axis`, places, values, reach, power)
 }
 
 cpp_weigh <- function(values, log_weight) {

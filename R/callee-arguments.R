@@ -38,6 +38,13 @@ free_arguments <- function(fun, args = list()) {
   free[seq_len(max(length(free) - (length(args) - sum(nzchar(names(args)))), min(1, length(free))))]
 }
 
+#' Is a function a compiled integrand? Its dimension, or `NULL`
+#' @param fun A function.
+#' @noRd
+is_compiled <- function(fun) inherits(fun, "quasimc_integrand")
+
+integrand_dimension <- function(fun) if (is_compiled(fun)) attr(fun, "d")
+
 #' Read an argument that is a function or a one-sided formula
 #' @param x The value given.
 #' @param arg String, the argument's name.

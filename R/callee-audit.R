@@ -86,20 +86,23 @@ postpone_extremes <- function(ledger, key, callee, x, values, rows, counts) {
 }
 
 #' Audit what a worker has postponed
-#' @param postponed A list from its ledger.
+#' @param done A list from `audit_elsewhere()`.
 #' @param integrand The callee labelled "f", which does not travel back.
 #' @noRd
-audit_postponed <- function(postponed, integrand) {
+audit_returned <- function(done, integrand) {
   ledger <- auditing$ledger
-  auditing$ledger <- "in use"
-  on.exit(auditing$ledger <- ledger)
-  for (item in postponed) {
+  # Without a probe, each worker takes the order of the outputs from its own first point.
+  if (!is.null(done$outputs)) {
+    first <- ledger$revisions$f$outputs <- ledger$revisions$f$outputs %||% done$outputs
+    if (!identical(first, done$outputs)) revise(integrand, list(outputs = first))
+  }
+  for (item in done$postponed) {
     if (NROW(item$x) == 0) next
     callee <- revised(item$callee %||% integrand, ledger$revisions)
     picked <- cpp_pick_rows(callee_inputs(callee, item$x), item$values, item$counts, 0, ledger$records[[item$key]])
     ledger$records[[item$key]] <- picked[[3]]
     callee$draws <- item$draws
-    audit_rows(callee, item$x, item$values, picked[[1]])
+    off_ledger(audit_rows(callee, item$x, item$values, picked[[1]]))
   }
 }
 

@@ -8,7 +8,7 @@ is_readable <- function(fun, entry) {
   home <- topenv(environment(fun))
   if (!isNamespace(home)) return(TRUE)
   name <- getNamespaceName(home)
-  ours <- name == "quasimc" && (identical(environment(fun), home) || inherits(fun, "quasimc_integrand"))
+  ours <- name == "quasimc" && (identical(environment(fun), home) || is_compiled(fun))
   !ours && !name %in% c("base", "stats", "utils", "methods", "splines") && identical(home, topenv(environment(entry)))
 }
 

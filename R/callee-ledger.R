@@ -18,17 +18,57 @@ auditing <- new.env()
 audited <- function(work, revisions = list(), quiet = FALSE) {
   outer <- auditing$ledger
   nested <- is_nested()
+  force(revisions)
   on.exit(auditing$ledger <- outer)
   repeat {
-    auditing$ledger <- ledger <- new.env(parent = emptyenv())
-    ledger$revisions <- revisions
-    ledger$nested <- nested
+    open_ledger(revisions, nested)
     revision <- tryCatch(return(work()), quasimc_revision = identity)
     revisions[[revision$label]][names(revision$changes)] <- revision$changes
     auditing$ledger <- outer
     give_notice(revision$notice, quiet)
   }
 }
+
+#' Begin a new ledger; gives it
+#' @inheritParams audited
+#' @param nested Logical: is the work part of a user's function?
+#' @noRd
+open_ledger <- function(revisions, nested) {
+  auditing$ledger <- ledger <- new.env(parent = emptyenv())
+  ledger$revisions <- revisions
+  ledger$nested <- nested
+  ledger
+}
+
+#' Run code under a ledger of its own, and leave any revision to the work that it is part of
+#'
+#' Gives a list of its `value`, and what `audit_returned()` needs.
+#' @param code An expression.
+#' @param revisions,records Lists, from that work's ledger.
+#' @param postpone Logical: leave the extremes to that work too?
+#' @noRd
+audit_elsewhere <- function(code, revisions, records = NULL, postpone = TRUE) {
+  force(revisions)
+  outer <- auditing$ledger
+  on.exit(auditing$ledger <- outer)
+  ledger <- open_ledger(revisions, is_nested())
+  ledger$records <- records
+  if (postpone) ledger$postponed <- list()
+  list(value = code, postponed = ledger$postponed, outputs = ledger$revisions$f$outputs)
+}
+
+#' Run code under some ledger; or the user's code, which keeps its own if it calls the package
+#' @param ledger An environment from `open_ledger()`.
+#' @param code An expression.
+#' @noRd
+on_ledger <- function(ledger, code) {
+  outer <- auditing$ledger
+  auditing$ledger <- ledger
+  on.exit(auditing$ledger <- outer)
+  code
+}
+
+off_ledger <- function(code) on_ledger("in use", code)
 
 #' Change how a function is read, and start the work again
 #' @param callee A list from `new_callee()`.
@@ -64,7 +104,7 @@ is_nested <- function() is.character(auditing$ledger) || isTRUE(auditing$ledger$
 #' @param callee A list from `new_callee()`.
 #' @param revisions A list from a ledger.
 #' @noRd
-revised <- function(callee, revisions = auditing$ledger$revisions) {
+revised <- function(callee, revisions = audit_revisions()) {
   changes <- revisions[[callee$label]]
   callee[names(changes)] <- changes
   # Functions can share a label, and each has its own way to take one point.
@@ -114,9 +154,11 @@ among_rows <- function(rows, code) {
 #' @noRd
 counts_among <- function(counts, rows) diff(c(0, findInterval(cumsum(counts), rows)))
 
-#' The records that the ledger holds. A run keeps them, so that its audit goes on where it stopped
+#' The records and the revisions that the ledger holds. A run keeps them, so that its audit goes on where it stopped
 #' @param records A named list.
 #' @noRd
 audit_records <- function() auditing$ledger$records
+
+audit_revisions <- function() auditing$ledger$revisions
 
 resume_audit <- function(records) assign("records", records, auditing$ledger)

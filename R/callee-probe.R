@@ -2,19 +2,6 @@
 # point at a time? A function of one point can return the right length on a block, so values are
 # compared, not shapes. What the trial points miss is left to the audit.
 
-#' A few points of the unit cube, two of them near its corners
-#'
-#' A stray `min()` or `max()` often shows only at the ends of the range.
-#' @param d A number.
-#' @noRd
-probe_points <- function(d) {
-  n <- if (d == 7) 11 else 7
-  u <- cpp_points(list(kind = "latin", midpoints = FALSE), whole_segments(n), d, 1, list())
-  u[2, ] <- u[2, ] * 2^-20
-  u[5, ] <- 1 - u[5, ] * 2^-20
-  u
-}
-
 #' A function of points, read in full
 #' @inheritParams new_callee
 #' @param x A block of a few points. If `vectorised` is given, it is seldom evaluated.
@@ -60,8 +47,7 @@ probe <- function(callee, x, vectorised = NA, layout = NULL) {
 on_trial <- function(callee, step, ...) {
   audited(function() {
     callee <- revised(callee)
-    auditing$ledger <- "in use"
-    step(callee, ...)
+    off_ledger(step(callee, ...))
   })
 }
 

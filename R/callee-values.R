@@ -149,12 +149,16 @@ output_order <- function(callee, given, reference, code) {
     )
   }
   if (!is.unsorted(order)) return(NULL)
-  sorts <- any(grepl("\\b(sort|order|rank)\\(", code))
-  if (sorts || all(given %in% callee$coordinates) && !any(written(given))) {
+  if (sorts_values(code) || all(given %in% callee$coordinates) && !any(written(given))) {
     keep_positions(callee, replace(reference, order != seq_along(order), ""), any(written(given)))
   }
   order
 }
+
+#' Does some code sort, so that names may change places by accident?
+#' @param code Character vector from `code_text()`.
+#' @noRd
+sorts_values <- function(code) any(grepl("\\b(sort|order|rank)\\(", code))
 
 #' `match(x, table)` if that is a permutation, and otherwise `NULL`
 #' @param x,table Character vectors of one length.

@@ -50,7 +50,7 @@
 #' @param ... Further arguments of `f`.
 #' @param d Whole number, the dimension, or `NULL` to take it from the bounds or from `f`.
 #' @param coordinates String: `"cartesian"`, `"polar"`, `"cylindrical"` or `"spherical"`.
-#' @param n Whole number of evaluations, never exceeded, or `NULL` to aim at a tolerance.
+#' @param n Whole number of evaluations in the sample, never exceeded, or `NULL` to aim at a tolerance.
 #' @param method A [sampler()], the name of one, or a `function(n, d)`.
 #' @param abs_tol,rel_tol Numbers, or `NULL`: the half-width wanted, absolute and relative.
 #' @param level Number between 0 and 1, the confidence level.
@@ -90,7 +90,7 @@ mc_integrate <- function(f, lower = 0, upper = 1, ..., d = NULL, coordinates = "
   f <- as_function(f, "f")
   args <- integrand_arguments(f, list(...))
   region <- new_region(lower, upper, d, coordinates, f, args)
-  estimate(f, args, list(region = region), mget(estimator_options))
+  estimate(f, args, region, mget(estimator_options))
 }
 
 #' An expectation, with an error bar
@@ -122,10 +122,40 @@ mc_expect <- function(f, law, ..., n = NULL, method = "sobol", abs_tol = NULL, r
   f <- as_function(f, "f", law$names)
   args <- integrand_arguments(f, list(...))
   if (is.null(proposal)) law <- law_prepare(law)
-  estimate(f, args, list(law = law), mget(estimator_options))
+  estimate(f, args, map_to_law(law), mget(estimator_options))
 }
 
 estimator_options <- setdiff(names(formals(mc_expect)), c("f", "law", "..."))
+
+#' The body of both
+#' @param f The integrand.
+#' @param args A list, the values of `...`.
+#' @param map A list from `new_map()`.
+#' @param options A list of the user's other arguments.
+#' @noRd
+estimate <- function(f, args, map, options) {
+  started <- now()
+  goal <- new_goal(options)
+  sampler <- as_sampler(options$method)
+  options$seed <- resolve_seed(options$seed)
+  sampled <- with_proposal(map, options$proposal)
+  sampler_spec(sampler, sampled$inputs, 0)
+  integral <- new_integral(f, args, sampled, options$vectorised)
+  job <- new_job("sample", integral, plan_sample(integral, sampler, options, goal))
+  if (!is_empty(map)) return(drive(job, goal, started = started))
+  check_goal(job$plan, goal)
+  about <- new_about(format(sampler), options$seed)
+  new_estimate(list(empty_step(integral)), goal$level, if (is.null(goal$n)) TRUE else NA, about, 0, integral$callee)
+}
+
+#' The step for a region with equal bounds, where the integral is 0
+#' @param integral A list from `new_integral()`.
+#' @noRd
+empty_step <- function(integral) {
+  values <- attempt(with_stream(evaluate(integral$callee, trial_points(target_of(integral$map)), NA), 0))
+  zero <- numeric(ncol(values) %||% (1 + !is.null(integral$callee$complex)))
+  new_step(zero, 0, zero, names = colnames(values))
+}
 
 #' Check the integrand of the calling function, and the arguments meant for it
 #' @param f A function.

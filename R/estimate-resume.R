@@ -30,28 +30,33 @@ mc_resume <- function(estimate, n = NULL, abs_tol = NULL, rel_tol = NULL, ...) {
   if (missing(estimate) && !is.null(interrupted$partial)) estimate <- interrupted$partial
   check_given(estimate, "estimate")
   if (inherits(estimate, "condition") && !is.null(estimate$partial)) estimate <- estimate$partial
-  check_estimate(estimate, "estimate")
+  estimate <- as_estimate(estimate, "estimate")
   options <- resume_options(estimate, list(n = n, abs_tol = abs_tol, rel_tol = rel_tol), list(...))
-  if (!is.null(estimate$simulation)) return(resume_simulation(estimate, options))
   if (estimate$n_eval == 0) return(estimate)
-  if (is.null(estimate$problem)) {
+  work <- estimate$work
+  if (is.null(work)) {
     fail("This estimate has no sample of its own.", i = "Resume the one that it was derived from.")
   }
   goal <- new_goal(options)
-  check_goal(estimate$problem, goal)
-  check_growth(estimate, goal)
-  warn_of_drift(estimate, run_audited(estimate$problem, estimate$state, goal, started))
+  resumed <- drive(work$job, goal, work$progress, started)
+  if (resumed$n_eval == estimate$n_eval && isTRUE(goal$n > max(work$goal[["n"]], estimate$n_eval))) {
+    caution("{.arg n} is too small for the next size that suits the sampler, so nothing was added.")
+  }
+  # After a revision, none of the old points is left.
+  if (identical(resumed$work$progress$revisions, work$progress$revisions)) warn_of_drift(estimate, resumed) else resumed
 }
 
 #' Warn if more points moved an estimate further than chance does once in a million; gives `after`
 #' @param before,after Objects of class `mc_estimate`.
 #' @noRd
 warn_of_drift <- function(before, after) {
-  allowed <- half_width(last_step(before), 1 - 1e-6) + half_width(last_step(after), 1 - 1e-6)
-  if (any(abs(after$estimate - before$estimate) > allowed + 1e-12 * abs(before$estimate), na.rm = TRUE)) {
+  old <- last_step(before)
+  new <- last_step(after)
+  allowed <- half_width(old, 1 - 1e-6) + half_width(new, 1 - 1e-6) + 1e-12 * abs(old$estimate)
+  if (any(abs(new$estimate - old$estimate) > allowed, na.rm = TRUE)) {
     caution(
       "The new points disagree with the old ones, far beyond the error bar.",
-      i = "If a variable that {.arg f} reads has changed, this mixes two integrands: start again."
+      i = "If a variable that {.arg {after$about$subject}} reads has changed, this mixes two integrands: start again."
     )
     after$converged <- FALSE
   }
@@ -65,58 +70,11 @@ warn_of_drift <- function(before, after) {
 #' @noRd
 resume_options <- function(estimate, aims, dots) {
   options <- list(
-    level = estimate$level, max_n = max(estimate$goal$max_n, 2^27), max_time = Inf, parallel = FALSE
+    level = estimate$level, max_n = max(estimate$work$goal$max_n, 2^27), max_time = Inf, parallel = FALSE
   )
   for (name in setdiff(names_or(dots), names(options))) {
     fail_unused(name, c(names(aims), names(options)))
   }
   options[names(dots)] <- dots
-  c(options, if (all(vapply(aims, is.null, NA))) estimate$goal[names(aims)] else aims)
-}
-
-#' Refuse a budget that is already spent, and a design that cannot grow
-#' @param estimate An `mc_estimate`.
-#' @param goal A list from `new_goal()`.
-#' @noRd
-check_growth <- function(estimate, goal) {
-  problem <- estimate$problem
-  state <- estimate$state
-  begun <- sum(state$target) * problem$group + problem$pilot
-  if ((goal$n %||% goal$max_n) < begun) {
-    fail_budget(goal, paste("at least the", format_count(begun), "evaluations that are done or begun"))
-  }
-  grows <- max(stage_sizes(problem, goal)) > state$size
-  if (grows && !is_randomised(problem$sampler) && !sampler_family(problem$sampler)$extensible) {
-    fail("An unscrambled design of fixed size cannot be extended.", i = "Start again with a larger {.arg n}.")
-  }
-  if (!grows && isTRUE(goal$n > max(estimate$goal$n, begun)) && all(state$done == state$target)) {
-    caution("{.arg n} is too small for the next size that suits the sampler, so nothing was added.")
-  }
-}
-
-# The work that the last interrupt cut short.
-interrupted <- new.env()
-
-#' Attach the work done so far to any error or interrupt
-#' @param code An expression.
-#' @param partial A function of no arguments that gives an estimate, or `NULL` if there is none yet.
-#' @noRd
-with_partial <- function(code, partial) {
-  withCallingHandlers(
-    code,
-    error = function(error) {
-      if (!inherits(error, "quasimc_error")) {
-        error <- rlang::catch_cnd(fail("The run failed.", parent = error), "error")
-      }
-      error$partial <- partial()
-      if (!is.null(error$partial)) error$footer <- c(i = "`mc_resume()` continues from this error's `partial`.")
-      rlang::cnd_signal(error)
-    },
-    interrupt = function(interrupt) {
-      interrupt$partial <- interrupted$partial <- partial()
-      if (is.null(interrupt$partial)) return()
-      signalCondition(interrupt)
-      message("Interrupted. `mc_resume()` continues from here.")
-    }
-  )
+  c(options, if (all(vapply(aims, is.null, NA))) estimate$work$goal[names(aims)] else aims)
 }

@@ -140,13 +140,13 @@ law_map <- function(law, u, kernels = NULL) {
 
 #' Refuse variates that are not finite
 #' @param x The value of `law_map()`.
-#' @param sampler The `quasimc_sampler` that the points came from.
+#' @param interior Logical: did the points lie inside the cube, as scrambled ones do, and not on its edge?
 #' @noRd
-check_variates <- function(x, sampler) {
+check_variates <- function(x, interior = TRUE) {
   numbers <- if (is.data.frame(x)) unlist(Filter(is.numeric, x), use.names = FALSE) else x
   bad <- if (is.double(numbers)) cpp_first_not_finite(numbers) else 0
   if (bad == 0) return(x)
-  if (is_randomised(sampler)) {
+  if (interior) {
     fail(
       "The law gave the value {numbers[bad]}.",
       i = "Its parameters may be invalid, or its tails may pass the largest number R can hold."

@@ -36,6 +36,14 @@ law_custom <- function(quantile = NULL, cdf = NULL, density = NULL, lower = -Inf
   bounds <- check_interval(lower, upper)
   if (bounds[1] == bounds[2]) fail("{.arg lower} must be below {.arg upper}, and both are {lower}.")
   use_runtime()
+  audited(function() custom_law(quantile, cdf, density, bounds))
+}
+
+#' Build the law from the first of its functions that is given, and add the others
+#' @inheritParams law_custom
+#' @param bounds Numeric vector of two.
+#' @noRd
+custom_law <- function(quantile, cdf, density, bounds) {
   law <- if (!is.null(quantile)) {
     check_support(quantile_law(quantile, "quantile"), bounds)
   } else if (!is.null(cdf)) {

@@ -43,8 +43,9 @@ law_discrete <- function(values = NULL, prob = NULL, from = 0) {
   if (from != 0 && !is.null(values)) fail("Give {.arg values} or {.arg from}, not both.")
   if (!is.null(values)) values <- check_values(values, "values")
   if (is.function(prob)) {
-    if (is.null(values)) return(series_law(scalar_callee(prob, from + 0:8, "prob"), from))
-    prob <- evaluate_one(scalar_callee(prob, values[rep_len(seq_along(values), 9)], "prob"), values)
+    callee <- scalar_callee(prob, if (is.null(values)) from + 0:8 else values[rep_len(seq_along(values), 9)], "prob")
+    if (is.null(values)) return(audited(function() series_law(callee, from)))
+    prob <- audited(function() evaluate_one(callee, values))
   }
   values <- values %||% if (counted) from + seq_along(prob) - 1 else named_values(prob)
   weights <- check_weights(prob, "prob", length(values), "value")

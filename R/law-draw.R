@@ -31,7 +31,7 @@ draw <- function(law, n, method = "random", seed = NULL) {
   } else {
     law_map(law, sample_points(sampler, n, law$inputs, seed, kernels), kernels)
   }
-  check_variates(x, sampler)
+  check_variates(x, is_randomised(sampler))
   if (is.matrix(x) && ncol(x) == 1) dim(x) <- NULL
   x
 }
@@ -61,5 +61,5 @@ descriptive_sample <- function(law, n, shuffle = TRUE, seed = NULL) {
   use_runtime()
   p <- if (shuffle) points_descriptive(n, seed = seed)[, 1] else (seq_len(n) - 0.5) / n
   x <- audited(function() law_quantile(if (n >= 8192) law_prepare(law) else law, p))
-  check_variates(x, new_sampler("descriptive"))
+  check_variates(x)
 }

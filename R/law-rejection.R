@@ -70,7 +70,7 @@ rejection_step <- function(density, proposal) {
   trial <- law_map(proposal, probe_points(proposal$inputs))
   callee <- read_callee(density, list(), law_layout(proposal), "density", trial)
   function(u) {
-    x <- check_variates(law_map(proposal, u), new_sampler("random"))
+    x <- check_variates(law_map(proposal, u))
     f <- evaluate_one(callee, x, finite = FALSE)
     if (any(f < 0)) {
       fail(

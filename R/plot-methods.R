@@ -51,6 +51,7 @@ count_axis <- function() {
 #' @export
 plot.mc_estimate <- function(x, ...) {
   check_no_dots(...)
+  x <- in_parts(as_estimate(x, "x"))
   trace <- x$trace[!is.na(x$trace$estimate) & x$trace$n_eval > 0, ]
   if (nrow(trace) == 0) fail("This estimate has no evaluations to plot.")
   trace$output <- in_order(trace$output)

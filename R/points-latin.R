@@ -46,3 +46,16 @@ lhs_family <- function(midpoints = FALSE) {
 }
 
 descriptive_family <- function() lhs_family(midpoints = TRUE)
+
+#' A few points of the unit cube to try a function on, two of them near its corners
+#'
+#' A stray `min()` or `max()` often shows only at the ends of the range.
+#' @param d A number.
+#' @noRd
+probe_points <- function(d) {
+  n <- if (d == 7) 11 else 7
+  u <- cpp_points(list(kind = "latin", midpoints = FALSE), whole_segments(n), d, 1, list())
+  u[2, ] <- u[2, ] * 2^-20
+  u[5, ] <- 1 - u[5, ] * 2^-20
+  u
+}

@@ -51,3 +51,9 @@ apply_kernels <- function(kernels, u) {
   dim(x) <- dim(u)
   x
 }
+
+#' A few points of a user's sampler, for a worker to reproduce; `NULL` for any other method
+#' @param method A sampler, or the name of a rule.
+#' @param d A number.
+#' @noRd
+sampler_trial <- function(method, d) if (is.list(method) && method$name == "user") sample_points(method, 16, d, 1)

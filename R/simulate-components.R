@@ -32,24 +32,21 @@ error_components <- function(model, inputs, n, sets = 30, orders = 30, seed = NU
       as.integer(random_orders(simulation$n, replicate, simulation$seed))
     })
   })
-  run <- list2env(list(started = now()))
-  on.exit(close_progress(run))
-  rows <- do.call(rbind, lapply(seq_len(sets), function(i) {
-    show_progress(run, i, sets, "sets")
-    cross_set(run, simulation, i, permutations)
-  }))
+  shared <- list2env(list(simulation = simulation, permutations = permutations))
+  rows <- audited(function() do.call(rbind, map_items(seq_len(sets), cross_set, shared, "sets")))
   parts <- apply(rows, 2, function(y) variance_components(matrix(y, orders)))
   table <- data.frame(output = output_names(colnames(rows), ncol(rows)) %||% "f", t(parts), row.names = NULL)
   structure(table, class = c("quasimc_components", "data.frame"))
 }
 
 #' The outputs for one set of values in every order, a row for each
-#' @param run An environment that keeps the `first` outputs.
-#' @param simulation A list from `new_simulation()`.
+#' @param shared An environment that holds the `simulation` and, for each input, a list of `permutations`.
+#'   It keeps the `first` outputs.
 #' @param i A number, the set.
-#' @param permutations A list with a list of orders for each input.
 #' @noRd
-cross_set <- function(run, simulation, i, permutations) {
+cross_set <- function(shared, i) {
+  simulation <- shared$simulation
+  permutations <- shared$permutations
   sorted <- Map(function(law, key) {
     x <- draw_samples(law, simulation$n, key + i, new_sampler("random"), simulation$seed)[[1]]
     take_rows(x, order(as_columns(x)[[1]], method = "radix"))
@@ -58,8 +55,8 @@ cross_set <- function(run, simulation, i, permutations) {
     what <- sprintf("The run of `model` on set %d in order %d", i, j)
     values <- share_out(Map(function(x, orders) take_rows(x, orders[[j]]), sorted, permutations), simulation$shares)
     value <- run_model(simulation$model, values, what, simulation$seed, i * 2^13 + j)
-    run$first <- run$first %||% value
-    check_same_outputs(value, run$first, what)
+    shared$first <- shared$first %||% value
+    same_outputs(value, shared$first, simulation$model, what)
   }))
 }
 

@@ -74,5 +74,5 @@ stream_values <- function(source, before) {
   u <- segment_points(sampler_spec(sampler, law$inputs, n), segments, law$inputs, source$seed)
   # One variable goes by its true quantiles, as in descriptive_sample().
   x <- if (law$variables == 1) law_quantile(law, u[, 1]) else law_map(law, u)
-  as_points(check_variates(x, sampler))
+  as_points(check_variates(x, is_randomised(sampler)))
 }

@@ -40,14 +40,14 @@ compare_methods <- function(f, methods, n, d = NULL, repeats = 100, exact = NULL
   implied <- if (is.function(f)) integrand_dimension(f) %||% max(length(free_arguments(f, args)), 1)
   d <- unique(check_wholes(d %||% implied %||% 1, "d", 1, 1e6))
   shared <- list(
-    methods = methods, repeats = check_whole(repeats, "repeats", 2, 1e5),
-    problems = lapply(d, study_problem, f, args, exact, resolve_seed(seed))
+    methods = methods, repeats = check_whole(repeats, "repeats", 2, 1e5), seed = resolve_seed(seed),
+    problems = lapply(d, study_problem, f, args, exact)
   )
   cases <- expand.grid(n = n, d = seq_along(d), method = seq_along(methods))
   rows <- run_cases(.mapply(list, cases, NULL), shared, check_parallel(parallel))
   table <- data.frame(method = names(methods)[cases$method], d = d[cases$d], n = cases$n, rows)
   if (is.na(shared$problems[[1]]$exact)) {
-    rlang::inform("No `exact` value was given, so the variance alone is reported.", class = "quasimc_message")
+    tell("No {.arg exact} value was given, so the variance alone is reported.")
   }
   structure(table, class = c("quasimc_comparison", "data.frame"))
 }
@@ -68,64 +68,40 @@ read_methods <- function(methods) {
   `names<-`(read, make.unique(names_or(methods, vapply(read, format, ""))))
 }
 
-#' A plain problem on the unit cube
+#' An integral over the unit cube
 #' @param f A function.
 #' @param args A list, the values of `...`.
-#' @param d,seed Numbers.
-#' @param method A sampler or its name.
+#' @param d A number.
 #' @noRd
-cube_problem <- function(f, args, d, method, seed) {
-  options <- list(method = method, seed = seed, vectorised = NA, antithetic = FALSE)
-  new_problem(f, args, list(region = new_region(0, 1, d, "cartesian", f, args)), options)
-}
+cube_integral <- function(f, args, d) new_integral(f, args, new_region(0, 1, d, "cartesian", f, args))
 
-#' The problem in one dimension, with its `exact` value or `NA`
-#' @inheritParams cube_problem
+#' The problem in one dimension: a list of the `integral` and its `exact` value, or `NA`
+#' @inheritParams cube_integral
 #' @param exact The user's argument.
 #' @noRd
-study_problem <- function(d, f, args, exact, seed) {
+study_problem <- function(d, f, args, exact) {
   if (is_string(f)) {
     f <- do.call(integrand, c(list(name = check_choice(f, "f", names(builtins())), d = d), args))
     args <- list()
   }
   if (is.function(exact)) exact <- guard(exact(d), "`exact`") %||% NA
   exact <- exact %||% if (is_compiled(f)) attr(f, "exact")
-  problem <- cube_problem(f, args, d, "random", seed)
-  problem$exact <- if (is.null(exact)) NA_real_ else check_number(exact, "exact")
-  problem
+  list(integral = cube_integral(f, args, d), exact = if (is.null(exact)) NA_real_ else check_number(exact, "exact"))
 }
 
 #' The figures of every case, as a matrix
 #' @param cases A list of lists of `n`, and the places of `d` and `method`.
-#' @param shared A list of `methods`, `repeats` and `problems`.
+#' @param shared A list of `methods`, `repeats`, `seed` and `problems`.
 #' @param parallel Logical.
 #' @noRd
 run_cases <- function(cases, shared, parallel) {
-  if (parallel) {
-    # Neighbours cost about the same, so they are dealt to different workers.
-    dealt <- unname(split(seq_along(cases), seq_along(cases) %% worker_count()))
-    outcomes <- on_workers(new_crew(shared, identity, run_case, study_trials()), lapply(dealt, function(i) cases[i]))
-    raise_from_workers(outcomes)
-    return(do.call(rbind, unlist(lapply(outcomes, `[[`, "results"), FALSE)[order(unlist(dealt))]))
-  }
-  run <- list2env(list(started = now()))
-  on.exit(close_progress(run))
-  do.call(rbind, lapply(seq_along(cases), function(i) {
-    show_progress(run, i - 1, length(cases), "cases")
-    audited(function() run_case(shared, cases[[i]]))
-  }))
+  audited(function() {
+    shared$revisions <- audit_revisions()
+    do.call(rbind, map_items(cases, run_case, shared, "cases", parallel, study_trial))
+  })
 }
 
-#' The trials of a study, for `new_crew()`
-#' @noRd
-study_trials <- function() {
-  list(
-    function(shared) lapply(shared$problems, problem_trial),
-    function(shared) lapply(shared$methods, sampler_trial, shared$problems[[1]]$inputs)
-  )
-}
-
-#' The figures of one case
+#' The figures of one case, and the values that a worker must reproduce first
 #' @inheritParams run_cases
 #' @param case A list, one of `cases`.
 #' @noRd
@@ -133,18 +109,41 @@ run_case <- function(shared, case) {
   started <- now()
   problem <- shared$problems[[case$d]]
   method <- shared$methods[[case$method]]
-  n <- case$n
-  if (is.character(method)) {
-    panels <- finest_grid(quadrature_rules[[method]], n, problem$inputs)
-    n <- if (panels > 0) node_count(quadrature_rules[[method]], panels)^problem$inputs else NA
-    estimates <- if (panels > 0) t(sum_grid(problem, method, rep(panels, problem$inputs))$estimate) else matrix(NA)
-  } else {
-    problem[c("sampler", "error_bar")] <- list(method, FALSE)
-    problem$replicates <- if (is_randomised(method)) shared$repeats else 1
-    estimates <- by_replicate(problem, sample_once(problem, n), "mean")
-  }
+  repeat_case <- if (is.character(method)) rule_estimate else sampler_estimates
+  found <- audit_elsewhere(repeat_case(problem$integral, method, case$n, shared), shared$revisions, postpone = FALSE)
+  estimates <- found$value$estimates
   if (ncol(estimates) > 1) fail("{.arg f} must have one output to compare methods on, not {ncol(estimates)}.")
-  c(n_eval = n, error_figures(estimates[, 1], problem$exact), time = (now() - started) / nrow(estimates))
+  time <- (now() - started) / nrow(estimates)
+  c(n_eval = found$value$n_eval, error_figures(estimates[, 1], problem$exact), time = time)
+}
+
+study_trial <- function(shared) {
+  integrals <- lapply(shared$problems, `[[`, "integral")
+  audited(revisions = shared$revisions, quiet = TRUE, function() {
+    list(lapply(integrals, integral_trial), lapply(shared$methods, sampler_trial, integrals[[1]]$map$inputs))
+  })
+}
+
+#' A list of the `estimates` of one method, with a row for each repeat, and the `n_eval` of each
+#' @param integral A list from `new_integral()`.
+#' @param method The name of a rule, or a sampler.
+#' @param n A number of evaluations.
+#' @inheritParams run_cases
+#' @noRd
+rule_estimate <- function(integral, method, n, shared) {
+  d <- integral$map$inputs
+  panels <- finest_grid(quadrature_rules[[method]], n, d)
+  if (panels <= 0) return(list(estimates = matrix(NA), n_eval = NA))
+  job <- new_job("grid", integral, new_grid(method, rep(panels, d)))
+  step <- conclude_grid(job, final_state(job, budget_goal(job$plan$nodes)))
+  list(estimates = t(step$estimate), n_eval = step$n_eval)
+}
+
+sampler_estimates <- function(integral, method, n, shared) {
+  repeats <- if (is_randomised(method)) shared$repeats else 1
+  plan <- new_plan(method, shared$seed, integral$map$inputs, replicates = repeats, one_stage = TRUE)
+  state <- final_state(new_job("sample", integral, plan), budget_goal(n * repeats))
+  list(estimates = by_replicate(plan, state, "mean"), n_eval = n)
 }
 
 #' The most panels on each axis that fit in a number of evaluations

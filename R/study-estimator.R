@@ -25,18 +25,22 @@ assess_estimator <- function(statistic, law, n, truth, repeats = 1000, method = 
   repeats <- check_whole(repeats, "repeats", 2, 2^24)
   sampler <- as_sampler(method)
   seed <- resolve_seed(seed)
-  run <- list2env(list(started = now()))
-  on.exit(close_progress(run))
-  figures <- lapply(seq_along(n), function(k) {
-    estimates <- unlist(lapply(in_batches(seq_len(repeats), n[k]), function(batch) {
-      show_progress(run, (k - 1) * repeats + batch[1], length(n) * repeats, "samples")
-      Map(apply_statistic, draw_samples(law, n[k], batch - 1, sampler, seed), batch, list(statistic), seed)
-    }))
-    error_figures(estimates, truth)
-  })
+  batches <- lapply(n, function(size) lapply(in_batches(seq_len(repeats), size), list, size))
+  shared <- list(statistic = statistic, law = law, sampler = sampler, seed = seed)
+  estimates <- audited(function() unlist(map_items(concatenate(batches), batch_statistics, shared, "batches")))
+  figures <- lapply(seq_along(n), function(k) error_figures(estimates[(k - 1) * repeats + seq_len(repeats)], truth))
   table <- data.frame(n = n, do.call(rbind, figures))
   table$bias_se <- sqrt(table$variance / (repeats - 1))
   table
+}
+
+#' The statistic of each sample in a batch
+#' @param shared A list of `statistic`, `law`, `sampler` and `seed`.
+#' @param batch A list of the samples' numbers and their size.
+#' @noRd
+batch_statistics <- function(shared, batch) {
+  samples <- draw_samples(shared$law, batch[[2]], batch[[1]] - 1, shared$sampler, shared$seed)
+  unlist(Map(apply_statistic, samples, batch[[1]], list(shared$statistic), shared$seed))
 }
 
 #' A statistic of one sample

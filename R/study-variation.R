@@ -24,21 +24,22 @@ koksma_hlawka <- function(f, x) {
   if (d > 6) fail("{.arg x} has {d} columns, and the variation is computed up to the limit of 6.")
   star <- discrepancy(x, "star")
   panels <- c(2^20, 1024, 120, 36, 16, 12)[d]
-  problem <- cube_problem(f, list(), d, "random", 0)
-  values <- audited(function() grid_values(problem, panels))
+  integral <- cube_integral(f, list(), d)
+  values <- audited(function() grid_values(integral, panels))
   variation <- settled_variation(vapply(c(4, 2, 1), grid_variation, 0, values, panels, d))
   list(variation = variation, discrepancy = star, bound = variation * star)
 }
 
 #' The values of a function at every node of a grid on the closed cube
-#' @param problem A list from `new_problem()`.
+#' @param integral A list from `new_integral()`.
 #' @param panels A number, the panels on each axis.
 #' @noRd
-grid_values <- function(problem, panels) {
-  axes <- rep(list(grid_axis(panels, quadrature_rules$trapezoid)), problem$inputs)
-  total <- (panels + 1)^problem$inputs
+grid_values <- function(integral, panels) {
+  axes <- rep(list(grid_axis(panels, quadrature_rules$trapezoid)), integral$map$inputs)
+  total <- (panels + 1)^integral$map$inputs
   unlist(lapply(seq(0, total - 1, by = 2^15), function(first) {
-    evaluate_one(problem$callee, cpp_grid(axes, first, min(2^15, total - first))$u)
+    audit_by_segment(min(2^15, total - first), audit_stride(total))
+    evaluate_one(integral$callee, cpp_grid(axes, first, min(2^15, total - first))$u)
   }))
 }
 

@@ -1,9 +1,10 @@
 # Measures how often intervals and tolerances hold, and writes the tables of docs/reliability.md.
-# With SEEDS or METHODS set, it runs that part and only prints it.
+# With SEEDS or METHODS set, it runs that part and only prints it. PARTS picks from `methods` and `singular`.
 library(quasimc)
 source("bench/report.R")
 options(quasimc.threads = 1, width = 200)
 seeds <- seq_len(as.integer(Sys.getenv("SEEDS", "1000")))
+parts <- strsplit(Sys.getenv("PARTS", "methods, singular"), ", *")[[1]]
 budget <- 4096
 
 # The distribution function of a sum of d uniforms, or its integral, by a recursion that does not cancel.
@@ -79,17 +80,67 @@ run_cell <- function(f, options) {
 sources <- c("bench/coverage.R", list.files(c("R", "src", "inst"), full.names = TRUE, recursive = TRUE))
 store <- file.path(".work", "coverage", rlang::hash(list(tools::md5sum(sources), seeds)))
 dir.create(store, showWarnings = FALSE, recursive = TRUE)
-kept_cell <- function(name, f, options) {
+kept_cell <- function(name, f, options, run = run_cell) {
   path <- file.path(store, paste0(name, ".rds"))
   if (!file.exists(path)) {
     draft <- tempfile(tmpdir = store)
-    saveRDS(run_cell(f, options), draft)
+    saveRDS(run(f, options), draft)
     file.rename(draft, path)
   }
   readRDS(path)
 }
 
 chosen <- strsplit(Sys.getenv("METHODS", toString(names(methods(2)))), ", *")[[1]]
+
+percent <- function(x) ifelse(is.finite(x), sprintf("%.1f", 100 * x), "-")
+least <- function(x) if (all(is.na(x))) NA else min(x, na.rm = TRUE)
+
+report <- function(name, lines) {
+  partial <- any(nzchar(Sys.getenv(c("SEEDS", "METHODS"))))
+  if (partial) writeLines(c(lines, "")) else write_section("docs/reliability.md", name, lines)
+}
+
+on_range <- function(f, exact, lower = 0, upper = 1) structure(f, exact = exact, range = list(lower, upper))
+singular <- list(
+  `x^-0.25` = on_range(function(x) x^-0.25, 4 / 3),
+  `x^-0.5` = on_range(function(x) 1 / sqrt(x), 2),
+  `x^-0.75` = on_range(function(x) x^-0.75, 4),
+  `1 / sqrt(1 - x^2) on (-1, 1)` = on_range(function(x) 1 / sqrt(1 - x^2), pi, -1),
+  `log(x * (1 - x))` = on_range(function(x) log(x * (1 - x)), -2),
+  `x^-0.5 + 50 * x` = on_range(function(x) 1 / sqrt(x) + 50 * x, 27),
+  `abs(x - 0.3)^-0.5` = on_range(function(x) 1 / sqrt(abs(x - 0.3)), 2 * (sqrt(0.3) + sqrt(0.7))),
+  `dbeta(x, 0.7, 0.7)` = on_range(function(x) dbeta(x, 0.7, 0.7), 1),
+  `dgamma(x, 0.6) on (0, Inf)` = on_range(function(x) dgamma(x, 0.6), 1, 0, Inf),
+  `x^-1.5 on (1, Inf)` = on_range(function(x) x^-1.5, 2, 1, Inf),
+  `(x * y)^-0.4` = on_range(function(x, y) (x * y)^-0.4, 1 / 0.36),
+  `(y + z) / sqrt(x)` = on_range(function(x, y, z) (y + z) / sqrt(x), 2)
+)
+
+run_singular <- function(f, options) {
+  options <- c(attr(f, "range"), options)
+  fixed <- vapply(seeds, function(seed) observe(f, options, n = budget, seed = seed), numeric(4))
+  width <- median(fixed["width", ])
+  aimed <- mapply(function(seed, tolerance) {
+    observe(f, options, abs_tol = tolerance, max_n = 8 * budget, seed = -seed)
+  }, seeds, width * 2^((seeds * 0.618034) %% 1 - 0.25))
+  shares <- function(runs) {
+    percent(c(mean(runs["error", ] <= runs["width", ] | runs["warned", ]), mean(runs["warned", ])))
+  }
+  c(shares(fixed), sprintf("%.1f", width / median(fixed["error", ])), shares(aimed))
+}
+
+if ("singular" %in% parts) {
+  grid <- expand.grid(integrand = seq_along(singular), method = if (nzchar(Sys.getenv("METHODS"))) chosen else "sobol")
+  grid <- grid[grid$method %in% setdiff(samplers, c("descriptive", "refined")), ]
+  rows <- Map(function(i, method) {
+    figures <- kept_cell(paste("singular", i, method, sep = "-"), singular[[i]], list(method = method), run_singular)
+    c(method, paste0("`", names(singular)[i], "`"), figures)
+  }, grid$integrand, as.character(grid$method))
+  columns <- c("Method", "Integrand", "Covered or warned", "Warned", "Width", "The same, to a tolerance", "Warned")
+  if (length(rows) > 0) report("singular", markdown_table(setNames(data.frame(do.call(rbind, rows)), columns)))
+}
+if (!"methods" %in% parts) quit()
+
 cells <- do.call(rbind, lapply(c(2, 8, 32), function(d) {
   functions <- integrands(d)
   grid <- expand.grid(integrand = names(functions), method = chosen, d = d, stringsAsFactors = FALSE)
@@ -100,9 +151,6 @@ cells <- do.call(rbind, lapply(c(2, 8, 32), function(d) {
   stopifnot(vapply(figures, is.numeric, NA))
   data.frame(grid, do.call(rbind, figures), row.names = NULL)
 }))
-
-percent <- function(x) ifelse(is.finite(x), sprintf("%.1f", 100 * x), "-")
-least <- function(x) if (all(is.na(x))) NA else min(x, na.rm = TRUE)
 
 overview <- do.call(rbind, lapply(chosen, function(name) {
   own <- cells[cells$method == name, ]
@@ -128,7 +176,4 @@ tables <- list(
   overview = markdown_table(overview), default = show_cells(cells[cells$method == "sobol", ]),
   short = show_cells(cells[which(unbiased & (cells$safe < 0.9 | cells$within < 0.9)), ])
 )
-partial <- any(nzchar(Sys.getenv(c("SEEDS", "METHODS"))))
-for (name in names(tables)) {
-  if (partial) writeLines(c(tables[[name]], "")) else write_section("docs/reliability.md", name, tables[[name]])
-}
+for (name in names(tables)) report(name, tables[[name]])

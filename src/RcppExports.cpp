@@ -144,15 +144,40 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_largest_step
-double cpp_largest_step(const Rcpp::NumericVector& x, int reach, int least);
-RcppExport SEXP _quasimc_cpp_largest_step(SEXP xSEXP, SEXP reachSEXP, SEXP leastSEXP) {
+// cpp_fit_tails
+Rcpp::NumericMatrix cpp_fit_tails(const Rcpp::NumericMatrix& extremes, double count);
+RcppExport SEXP _quasimc_cpp_fit_tails(SEXP extremesSEXP, SEXP countSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type x(xSEXP);
-    Rcpp::traits::input_parameter< int >::type reach(reachSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type extremes(extremesSEXP);
+    Rcpp::traits::input_parameter< double >::type count(countSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_tails(extremes, count));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_largest_gap
+double cpp_largest_gap(const Rcpp::NumericVector& extremes, double count, std::vector<double> others, int least);
+RcppExport SEXP _quasimc_cpp_largest_gap(SEXP extremesSEXP, SEXP countSEXP, SEXP othersSEXP, SEXP leastSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type extremes(extremesSEXP);
+    Rcpp::traits::input_parameter< double >::type count(countSEXP);
+    Rcpp::traits::input_parameter< std::vector<double> >::type others(othersSEXP);
     Rcpp::traits::input_parameter< int >::type least(leastSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_largest_step(x, reach, least));
+    rcpp_result_gen = Rcpp::wrap(cpp_largest_gap(extremes, count, others, least));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_along_axis
+std::vector<double> cpp_along_axis(const Rcpp::NumericVector& places, const Rcpp::NumericVector& values, int reach, double power);
+RcppExport SEXP _quasimc_cpp_along_axis(SEXP placesSEXP, SEXP valuesSEXP, SEXP reachSEXP, SEXP powerSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type places(placesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< int >::type reach(reachSEXP);
+    Rcpp::traits::input_parameter< double >::type power(powerSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_along_axis(places, values, reach, power));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -441,7 +466,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_merge", (DL_FUNC) &_quasimc_cpp_merge, 4},
     {"_quasimc_cpp_extremes", (DL_FUNC) &_quasimc_cpp_extremes, 2},
     {"_quasimc_cpp_heavy_tails", (DL_FUNC) &_quasimc_cpp_heavy_tails, 1},
-    {"_quasimc_cpp_largest_step", (DL_FUNC) &_quasimc_cpp_largest_step, 3},
+    {"_quasimc_cpp_fit_tails", (DL_FUNC) &_quasimc_cpp_fit_tails, 2},
+    {"_quasimc_cpp_largest_gap", (DL_FUNC) &_quasimc_cpp_largest_gap, 4},
+    {"_quasimc_cpp_along_axis", (DL_FUNC) &_quasimc_cpp_along_axis, 4},
     {"_quasimc_cpp_weigh", (DL_FUNC) &_quasimc_cpp_weigh, 2},
     {"_quasimc_cpp_first_not_finite", (DL_FUNC) &_quasimc_cpp_first_not_finite, 1},
     {"_quasimc_cpp_grid", (DL_FUNC) &_quasimc_cpp_grid, 3},

@@ -1,4 +1,6 @@
 // Bindings for estimate/.
+#include <numeric>
+
 #include "bindings.h"
 #include "estimate/grid.h"
 #include "estimate/summary.h"
@@ -66,9 +68,55 @@ std::vector<bool> cpp_heavy_tails(const Rcpp::NumericMatrix& extremes) {
   return heavy;
 }
 
+// The fields of a TailFit, in a column for the lower and one for the upper tail of each output.
 // [[Rcpp::export(rng = false)]]
-double cpp_largest_step(const Rcpp::NumericVector& x, int reach, int least) {
-  return quasimc::largest_step(x.begin(), x.size(), reach, least);
+Rcpp::NumericMatrix cpp_fit_tails(const Rcpp::NumericMatrix& extremes, double count) {
+  const std::size_t rows = extremes.nrow();
+  const std::size_t columns = extremes.ncol();
+  const std::size_t ranks = std::min<std::size_t>(quasimc::to_word(count) / 4, rows / 2);
+  Rcpp::NumericMatrix fits = quasimc::new_matrix(5, 2 * columns);
+  for (std::size_t tail = 0; tail < 2 * columns; ++tail) {
+    const double* x = extremes.begin() + tail / 2 * rows;
+    const quasimc::TailFit fit = quasimc::fit_tail(
+        ranks, [=](std::size_t i) { return x[tail % 2 == 0 ? i : rows - 1 - i]; });
+    const std::array fields{fit.shape, fit.scale, fit.error, fit.bend, fit.misfit};
+    std::copy(fields.begin(), fields.end(), fits.begin() + 5 * tail);
+  }
+  return fits;
+}
+
+// The largest gap among the extremes of `count` values, and among some others in any order.
+// [[Rcpp::export(rng = false)]]
+double cpp_largest_gap(const Rcpp::NumericVector& extremes, double count,
+                       std::vector<double> others, int least) {
+  const auto gap = [=](const double* x, std::size_t n) {
+    return quasimc::largest_step(x, n, 12, least);
+  };
+  const std::size_t n = extremes.size();
+  if (n == quasimc::to_word(count)) return gap(extremes.begin(), n);
+  std::sort(others.begin(), others.end());
+  return std::max({gap(extremes.begin(), n / 2), gap(extremes.begin() + n / 2, n - n / 2),
+                   gap(others.data(), others.size())});
+}
+
+// Of values at places in the unit interval: the largest step, and 1 if an end is steep.
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_along_axis(const Rcpp::NumericVector& places,
+                                   const Rcpp::NumericVector& values, int reach, double power) {
+  const std::size_t n = places.size();
+  const double* at = places.begin();
+  std::vector<std::size_t> order(n);
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(),
+                   [=](std::size_t a, std::size_t b) { return at[a] < at[b]; });
+  std::vector<double> u(n);
+  std::vector<double> y(n);
+  for (std::size_t i = 0; i < n; ++i) {
+    u[i] = at[order[i]];
+    y[i] = values.begin()[order[i]];
+  }
+  return {quasimc::largest_step(y.data(), n, reach, reach),
+          quasimc::has_steep_end(u.data(), y.data(), n, power) ? 1.0 : 0.0};
 }
 
 // [[Rcpp::export(rng = false)]]

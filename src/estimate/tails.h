@@ -3,6 +3,8 @@
 #ifndef QUASIMC_ESTIMATE_TAILS_H
 #define QUASIMC_ESTIMATE_TAILS_H
 
+#include <array>
+#include <limits>
 #include <vector>
 
 #include "runtime/simd.h"
@@ -107,6 +109,116 @@ inline bool has_heavy_tail(const double* sorted, std::size_t n) {
   const auto [from, to] = std::equal_range(sorted, sorted + n, centre);
   return side(from - sorted, [&](std::size_t i) { return centre - sorted[i]; }) ||
          side(sorted + n - to, [&](std::size_t i) { return sorted[n - 1 - i] - centre; });
+}
+
+// A tail whose spacing at rank i, times i, has the mean scale * i^-shape, as a generalised Pareto
+// one has. `error` is the shape's standard error on independent points. `bend` is how many of its
+// own standard errors the shape of the outer ranks falls short by, and `misfit` the mean square of
+// the standardised residuals.
+struct TailFit {
+  double shape;
+  double scale;
+  double error;
+  double bend;
+  double misfit;
+};
+
+namespace detail {
+
+struct Octave {
+  double log_rank;
+  double log_spacing;
+  double count;
+};
+
+inline TailFit fit_octaves(const Octave* from, const Octave* to) {
+  const auto sum = [=](auto term) {
+    double total = 0;
+    for (const Octave* o = from; o != to; ++o)
+      total += o->count * term(o->log_rank, o->log_spacing);
+    return total;
+  };
+  const double count = sum([](double, double) { return 1; });
+  const double x0 = sum([](double x, double) { return x; }) / count;
+  const double y0 = sum([](double, double y) { return y; }) / count;
+  const double spread = sum([=](double x, double) { return (x - x0) * (x - x0); });
+  const double shape = sum([=](double x, double y) { return (x - x0) * (y0 - y); }) / spread;
+  const double squares =
+      sum([=](double x, double y) { return std::pow(y - y0 + shape * (x - x0), 2); });
+  return {shape, std::exp(y0 + shape * x0), 1 / std::sqrt(spread), 0,
+          squares / static_cast<double>(to - from - 2)};
+}
+
+}  // namespace detail
+
+// Fits the `ranks` outermost values, from value(0) inwards, by the regression of Beirlant, Dierckx,
+// Goegebeur and Matthys (1999), "Tail index estimation and an exponential regression model", on
+// octaves of ranks. The first three values are left out: they are what a sample has by luck. Ties,
+// or under 32 ranks, give NaN.
+template <class Value>
+TailFit fit_tail(std::size_t ranks, Value value) {
+  constexpr double kNone = std::numeric_limits<double>::quiet_NaN();
+  std::vector<detail::Octave> octaves;
+  for (std::size_t first = 4; 2 * first <= ranks; first *= 2) {
+    double sum = 0;
+    for (std::size_t i = first; i < 2 * first; ++i) {
+      sum += static_cast<double>(i) * std::abs(value(i - 1) - value(i));
+    }
+    const auto count = static_cast<double>(first);
+    // 4 / e is the geometric mean of an octave, and the logarithm of a mean is low by 1 / 2n.
+    octaves.push_back({std::log(1.4715 * count), std::log(sum / count) + 0.5 / count, count});
+  }
+  if (octaves.size() < 3) return {kNone, kNone, kNone, kNone, kNone};
+  const detail::Octave* from = octaves.data();
+  TailFit fit = detail::fit_octaves(from, from + octaves.size());
+  const TailFit outer =
+      detail::fit_octaves(from, from + std::max<std::size_t>(octaves.size() - 2, 3));
+  fit.bend = (fit.shape - outer.shape) / outer.error;
+  return fit;
+}
+
+namespace detail {
+
+using EndValues = std::array<double, 6>;
+
+// The first three entries are the third divided differences, which take no notice of a smooth part.
+inline EndValues third_differences(const EndValues& at, EndValues y) {
+  for (std::size_t order = 1; order <= 3; ++order) {
+    for (std::size_t i = 0; i + order < y.size(); ++i) {
+      y[i] = (y[i + 1] - y[i]) / (at[i + order] - at[i]);
+    }
+  }
+  return y;
+}
+
+inline bool steepens(const EndValues& distance, const EndValues& values, double power) {
+  const EndValues seen = third_differences(distance, values);
+  const double rounding = 1e-9 * (std::abs(values[0]) + std::abs(values[3]));
+  // The differences of noise alternate in sign.
+  const bool steady = seen[1] / seen[2] > 1;
+  if (!steady || std::abs(seen[0]) * std::pow(distance[3], 3) <= rounding) return false;
+  EndValues powers{};
+  for (std::size_t i = 0; i < powers.size(); ++i) powers[i] = std::pow(distance[i], -power);
+  const EndValues limit = third_differences(distance, powers);
+  return seen[0] / seen[1] > limit[0] / limit[1];
+}
+
+}  // namespace detail
+
+// Do values y, at sorted places u of the unit interval, steepen towards an end faster than the
+// distance to the power -`power` does?
+inline bool has_steep_end(const double* u, const double* y, std::size_t n, double power) {
+  detail::EndValues distance{};
+  detail::EndValues values{};
+  if (n < values.size()) return false;
+  for (const bool upper : {false, true}) {
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      distance[i] = upper ? 1 - u[n - 1 - i] : u[i];
+      values[i] = y[upper ? n - 1 - i : i];
+    }
+    if (detail::steepens(distance, values, power)) return true;
+  }
+  return false;
 }
 
 }  // namespace quasimc

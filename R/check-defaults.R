@@ -1,0 +1,16 @@
+# Stand-ins for what was not given.
+
+#' `x`, or `y` if that is `NULL`
+#' @param x,y Any R values.
+#' @noRd
+`%||%` <- function(x, y) if (is.null(x)) y else x
+
+#' The names of a list or vector, with others where it has none
+#' @param x A list or vector.
+#' @param others Character vector, recycled.
+#' @noRd
+names_or <- function(x, others = "") {
+  given <- names(x) %||% character(length(x))
+  blank <- is.na(given) | !nzchar(given)
+  replace(given, blank, rep_len(others, length(x))[blank])
+}

@@ -1,0 +1,131 @@
+# A stage in rounds of pieces, which the scheduler does here or on workers. The clock sets the size of a
+# round; it cannot change a result, since an engine's sums do not depend on how its work is cut.
+
+#' Do what is left of the current stage; `FALSE` if the time runs out first
+#' @param run An environment from `new_run()`.
+#' @noRd
+finish_stage <- function(run) {
+  take_ahead(run)
+  while (run$engine$left(run$job, run$state) > 0) {
+    if (run$goal$max_time < Inf && is_late(run)) return(FALSE)
+    run$schedule <- run$schedule %||% schedule_run(run)
+    if (run$goal$parallel) round_on_workers(run) else round_here(run)
+  }
+  TRUE
+}
+
+#' The schedule of a run
+#' @inheritParams finish_stage
+#' @noRd
+schedule_run <- function(run) {
+  shared <- list(job = run$job, goal = run$goal, engine = run$engine, revisions = audit_revisions())
+  if (!run$goal$parallel) return(new_schedule(shared, prepare_engine, run$engine$work))
+  new_schedule(shared, prepare_worker, work_on_worker, parallel = TRUE, trial = engine_trial)
+}
+
+#' What a process does for an engine. A worker audits under a copy of the main process's ledger
+#' @param shared A list of `job`, `goal`, `engine` and the ledger's `revisions`; on a worker, its `records` too.
+#' @param context A list from `prepare_worker()`.
+#' @param piece A list from the engine's `pieces()`.
+#' @noRd
+prepare_engine <- function(shared) shared$engine$prepare(shared$job, shared$goal)
+
+prepare_worker <- function(shared) c(shared, list(prepared = prepare_engine(shared)))
+
+work_on_worker <- function(context, piece) {
+  done <- audit_elsewhere(context$engine$work(context$prepared, piece), context$revisions, context$records)
+  if (!is.null(context$engine$shrink)) done$value <- context$engine$shrink(done$value)
+  done
+}
+
+engine_trial <- function(shared) audited(function() shared$engine$trial(shared$job), shared$revisions, quiet = TRUE)
+
+#' A round in this process. It takes about a quarter of a second, so that the clock is watched
+#' @inheritParams finish_stage
+#' @noRd
+round_here <- function(run) {
+  pace <- run$pace %||% if (run$goal$max_time < Inf) 1 else 1024
+  pieces <- run$engine$pieces(run$job, run$state, min(pace, 2^21), Inf)
+  before <- run$count
+  seconds <- run_round(run$schedule, pieces, function(result, piece) take_result(run, result, piece), seconds_left(run))
+  run$pace <- ceiling((run$count - before) / max(4 * seconds, 1e-6))
+}
+
+#' A round on workers. It should take a few seconds, and several times what it costs to send
+#' @inheritParams finish_stage
+#' @noRd
+round_on_workers <- function(run) {
+  workers <- worker_count()
+  batch <- workers * run$engine$batch(run$job)
+  pieces <- pieces_of_round(run, min(run$pace %||% batch, batch * 2^10), workers)
+  sizes <- vapply(pieces, `[[`, 0, "size")
+  take <- function(done, piece) {
+    if (piece$ahead == 0) return(take_from_worker(run, done, piece))
+    run$ahead <- c(run$ahead, list(list(done = done, piece = piece)))
+  }
+  started <- now()
+  news <- list(revisions = audit_revisions(), records = audit_records())
+  working <- max(run_round(run$schedule, pieces, take, seconds_left(run), deal_in_order(sizes), news), 1e-3)
+  run$waited <- now() - started - working
+  rate <- sum(sizes) / working
+  run$pace <- ceiling(max(rate * max(min(5, run$goal$max_time / 2), 10 * run$waited), min(batch, 64 * workers)))
+  # A job can stop only between pieces, so one takes about a quarter of a second at most.
+  run$piece <- ceiling(rate / workers / 4)
+}
+
+#' The seconds until `max_time`
+#' @inheritParams finish_stage
+#' @noRd
+seconds_left <- function(run) if (run$goal$max_time < Inf) run$started + run$goal$max_time - now() else Inf
+
+#' The pieces of a round, each with the number of stages that it lies `ahead`
+#'
+#' Where sending is slow, as in a scheduler's queue, a fixed budget sends later stages along with the current one.
+#' @inheritParams finish_stage
+#' @param size A number, about how many evaluations to send.
+#' @param workers A number.
+#' @noRd
+pieces_of_round <- function(run, size, workers) {
+  engine <- run$engine
+  looks_ahead <- run$waited > 1 && !is.null(run$goal[["n"]]) && !is.null(engine$skip)
+  state <- run$state
+  pieces <- list()
+  for (ahead in 0:52) {
+    left <- engine$left(run$job, state)
+    stage <- engine$pieces(run$job, state, size, min(ceiling(min(size, left) / workers), run$piece))
+    pieces <- c(pieces, lapply(stage, c, ahead = ahead))
+    size <- size - left
+    state <- if (looks_ahead && size > 0) engine$skip(run$job, state)
+    state <- if (!is.null(state)) engine$advance(run$job, state, run$goal)
+    if (is.null(state)) return(pieces)
+  }
+}
+
+#' Take in the results that were waiting for this stage
+#' @inheritParams finish_stage
+#' @noRd
+take_ahead <- function(run) {
+  waiting <- run$ahead
+  run$ahead <- list()
+  for (item in waiting) {
+    item$piece$ahead <- item$piece$ahead - 1
+    if (item$piece$ahead == 0) take_from_worker(run, item$done, item$piece) else run$ahead <- c(run$ahead, list(item))
+  }
+}
+
+#' Take in the result of a piece
+#' @inheritParams finish_stage
+#' @param done A list from `work_on_worker()`.
+#' @param result What the engine's `work()` gave.
+#' @param piece The list that it was given.
+#' @noRd
+take_from_worker <- function(run, done, piece) {
+  audit_returned(done, run$job$integral$callee)
+  take_result(run, done$value, piece)
+}
+
+take_result <- function(run, result, piece) {
+  run$state <- run$engine$absorb(run$job, run$state, result)
+  run$count <- run$count + piece$size
+  show_count(run, run$count)
+}

@@ -1,0 +1,149 @@
+# The one loop behind every estimate: it takes an engine from stage to stage, until the goal is met or the
+# budget or the time runs out.
+
+#' Take a job to a goal; gives an `mc_estimate`
+#'
+#' An error or an interrupt on the way carries the work done so far. If the audit revises a function,
+#' the job starts again from no points.
+#' @param job A list from `new_job()`.
+#' @param goal A list from `new_goal()`.
+#' @param from A list from `new_progress()` to go on from, or `NULL`.
+#' @param started A number, the time of the user's call.
+#' @noRd
+drive <- function(job, goal, from = NULL, started = now()) {
+  engine <- find_engine(job$engine)
+  if (!is.null(engine$check)) engine$check(job, goal, from$state)
+  audited(revisions = from$revisions, function() {
+    run <- new_run(job, goal, from, started)
+    from <<- NULL
+    ledger <- auditing$ledger
+    with_partial(pursue(run), function() on_ledger(ledger, run_estimate(run, conclude_run(run))))
+    result <- run_estimate(run, run$step %||% conclude_run(run))
+    warn_of_doubts(result, run)
+    result
+  })
+}
+
+#' The engine's state at the end of a fixed budget, for work that needs no interval and no warnings
+#' @inheritParams drive
+#' @noRd
+final_state <- function(job, goal) {
+  run <- new_run(job, goal, NULL, now(), judged = FALSE)
+  pursue(run)
+  run$state
+}
+
+#' How far a job has come: a plain list, which a result keeps
+#' @param state The engine's state.
+#' @param history A list, the steps of the stages before the current one.
+#' @param revisions,records Lists, as in the audit's ledger.
+#' @param elapsed A number of seconds.
+#' @noRd
+new_progress <- function(state, history = list(), revisions = NULL, records = NULL, elapsed = 0) {
+  list(state = state, history = history, revisions = revisions, records = records, elapsed = elapsed)
+}
+
+#' A run: the environment that the driver's functions share
+#' @inheritParams drive
+#' @param judged Logical: is each stage concluded, and held against the goal?
+#' @noRd
+new_run <- function(job, goal, from, started, judged = TRUE) {
+  engine <- find_engine(job$engine)
+  from <- from %||% new_progress(engine$start(job, goal))
+  resume_audit(from$records)
+  list2env(parent = emptyenv(), list(
+    job = job, engine = engine, goal = goal, judged = judged, state = from$state, history = from$history,
+    # The step of the current stage once it is done, and why the run has ended.
+    step = NULL, verdict = "cut short",
+    # The clock, the evaluations so far, and the progress bar.
+    started = started, elapsed = from$elapsed, count = 0, bar = NULL,
+    # The scheduler; the evaluations in the next round and in one piece; and results for later stages.
+    schedule = NULL, pace = NULL, piece = Inf, waited = 0, ahead = list()
+  ))
+}
+
+#' Run stages until there is a verdict: "done", "converged", "max_n" or "max_time"
+#' @param run An environment from `new_run()`.
+#' @noRd
+pursue <- function(run) {
+  on.exit(close_progress(run))
+  in_pieces <- !is.null(run$engine$pieces)
+  repeat {
+    if (in_pieces && !finish_stage(run)) return(run$verdict <- "max_time")
+    # An interrupt's handler concludes too, and could not call a function that R was still loading.
+    if (run$judged) run$step <- suspendInterrupts(conclude_run(run))
+    verdict <- judge(run$history, run$step, run$goal, last = FALSE)
+    if (is.null(verdict) && !in_pieces && is_late(run)) verdict <- "max_time"
+    following <- if (is.null(verdict)) run$engine$advance(run$job, run$state, run$goal)
+    if (is.null(following)) return(run$verdict <- verdict %||% judge(run$history, run$step, run$goal, last = TRUE))
+    suspendInterrupts(begin_stage(run, following))
+  }
+}
+
+#' Go on to the next stage
+#' @inheritParams pursue
+#' @param state The engine's state for it.
+#' @noRd
+begin_stage <- function(run, state) {
+  if (!is.null(run$step)) {
+    run$history <- c(run$history, list(run$step))
+    show_count(run, run$count <- run$step$n_eval)
+  }
+  run$state <- state
+  run$step <- NULL
+}
+
+#' The step that a run has come to, or `NULL`
+#' @inheritParams pursue
+#' @noRd
+conclude_run <- function(run) {
+  before <- if (length(run$history) > 0) run$history[[length(run$history)]]
+  step <- run$engine$conclude(run$job, run$state, before)
+  if (!is.null(step) && !is.null(reading_of(run)$complex)) pair_parts(step) else step
+}
+
+#' How the outputs of a run's function are read: its callee as the audit has left it
+#' @inheritParams pursue
+#' @noRd
+reading_of <- function(run) revised(run$job$integral$callee %||% list(label = "model"))
+
+#' Has a run that has something to show passed `max_time`?
+#' @inheritParams pursue
+#' @noRd
+is_late <- function(run) {
+  now() - run$started > run$goal$max_time && (length(run$history) > 0 || !is.null(run$step %||% conclude_run(run)))
+}
+
+#' Show how far a run has come
+#' @inheritParams pursue
+#' @param count A number of evaluations.
+#' @noRd
+show_count <- function(run, count) show_progress(run, count, run$goal[["n"]] %||% NA, about_run(run)$unit)
+
+#' How a run's result is described
+#' @inheritParams pursue
+#' @noRd
+about_run <- function(run) {
+  about <- run$engine$about
+  do.call(new_about, if (is.null(about)) list(method = run$job$engine) else about(run$job, run$state))
+}
+
+#' The estimate of a run as it stands, or `NULL` if it has none
+#' @inheritParams pursue
+#' @param step A list from `new_step()`, or `NULL`.
+#' @noRd
+run_estimate <- function(run, step) {
+  if (is.null(step)) return(NULL)
+  earlier <- if (!is.null(run$engine$earlier)) run$engine$earlier(run$job, run$state, step)
+  earlier <- earlier %||% run$history
+  # A stage that has been opened, and has no evaluation yet, adds no step.
+  if (is.null(run$step)) earlier <- Filter(function(before) before$n_eval < step$n_eval, earlier)
+  about <- about_run(run)
+  doubtful <- about$doubts_fail && any(step$heavy, step$unseen, length(about$flaws) > 0)
+  converged <- if (run$verdict == "done" && !doubtful) NA else run$verdict == "converged" && !doubtful
+  elapsed <- run$elapsed + now() - run$started
+  x <- new_estimate(c(earlier, list(step)), run$goal$level, converged, about, elapsed, reading_of(run))
+  progress <- new_progress(run$state, run$history, audit_revisions(), audit_records(), elapsed)
+  x$work <- list(job = run$job, goal = run$goal, progress = progress)
+  x
+}

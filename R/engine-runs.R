@@ -1,0 +1,99 @@
+# The engine "runs": the mean of a model's outputs over independent runs. Its plan is a list from
+# `new_simulation()`, with a `sampler`.
+
+runs_engine <- function() {
+  list(
+    start = function(job, goal) new_runs_state(),
+    advance = function(job, state, goal) if (goal$n > state$target) `[[<-`(state, "target", goal$n),
+    conclude = function(job, state, before) if (state$made > 0) step_of_runs(do.call(rbind, outputs_of(state)), TRUE),
+    left = function(job, state) state$target - state$made,
+    pieces = function(job, state, size, most) {
+      wanted <- setdiff(seq_len(min(state$made + size, state$target)), which(lengths(outputs_of(state)) > 0))
+      lapply(utils::head(wanted, min(size, state$target - state$made)), function(number) list(size = 1, number = number))
+    },
+    prepare = function(job, goal) list2env(list(simulation = job$plan, last = goal$n)),
+    work = function(context, piece) one_run(context, piece$number),
+    absorb = absorb_run, batch = function(job) 32,
+    trial = function(job) one_run(list2env(list(simulation = job$plan, last = 1)), 1)$value,
+    check = function(job, goal, state) {
+      if (is.null(goal$n)) fail("A simulation is resumed to a number of runs, {.arg n}, not to a tolerance.")
+      check_whole(goal$n, "n", state$made %||% 1, 2^24)
+    },
+    earlier = function(job, state, step) {
+      rows <- do.call(rbind, outputs_of(state))
+      sizes <- 2^(2:24)
+      lapply(sizes[sizes < nrow(rows)], function(size) step_of_runs(rows[seq_len(size), , drop = FALSE]))
+    },
+    about = about_runs,
+    warn = function(job, state, step) {
+      if (is_always_median(job$plan)) {
+        caution("With {.code n = 1}, a descriptive input is always its median.", i = "Use {.code method = \"random\"}.")
+      }
+    }
+  )
+}
+
+#' The state of a simulation, by default before any run
+#' @param outputs A list with the outputs of each run, and `NULL` for one that is not made.
+#' @param recent A list of results from `one_run()` that are not among those yet, to spare copying them all.
+#' @param made,target Numbers of runs.
+#' @param first Numeric vector, the outputs of the first run made.
+#' @noRd
+new_runs_state <- function(outputs = list(), recent = list(), made = sum(lengths(outputs) > 0), target = made,
+                           first = Find(Negate(is.null), outputs)) {
+  list(outputs = outputs, recent = recent, made = made, target = target, first = first)
+}
+
+#' The outputs of all runs, by their number
+#' @param state A list from `new_runs_state()`.
+#' @noRd
+outputs_of <- function(state) {
+  `[<-`(state$outputs, vapply(state$recent, `[[`, 0, "number"), lapply(state$recent, `[[`, "value"))
+}
+
+#' Keep the outputs of a run
+#' @param job A list from `new_job()`.
+#' @inheritParams outputs_of
+#' @param result A list from `one_run()`.
+#' @noRd
+absorb_run <- function(job, state, result) {
+  state$first <- state$first %||% result$value
+  result$value <- same_outputs(result$value, state$first, job$plan$model, run_name(result$number))
+  state$recent <- c(state$recent, list(result))
+  state$made <- state$made + 1
+  if (length(state$recent) >= max(sqrt(state$made), 64)) state[c("outputs", "recent")] <- list(outputs_of(state), list())
+  state
+}
+
+#' The step from some runs
+#' @param rows Numeric matrix, with a row for each.
+#' @param judged Logical: look for outputs that are always 0, or that a few runs dominate?
+#' @noRd
+step_of_runs <- function(rows, judged = FALSE) {
+  mean <- mean_of_rows(rows)
+  step <- new_step(
+    mean$estimate, as.double(nrow(rows)), replace(mean$std_error, is.nan(mean$std_error), NA),
+    cor = mean$cor, df = nrow(rows) - 1, names = colnames(rows)
+  )
+  if (!judged) return(step)
+  step$unseen <- nrow(rows) > 1 & unname(colSums(rows != 0)) == 0
+  step$heavy <- cpp_heavy_tails(extremes_of(rows))
+  step
+}
+
+#' Are a simulation's inputs single midpoints?
+#' @param simulation A list from `new_simulation()`, with a `sampler`.
+#' @noRd
+is_always_median <- function(simulation) simulation$n == 1 && isTRUE(sampler_family(simulation$sampler)$midpoints)
+
+#' How a simulation is described
+#' @inheritParams absorb_run
+#' @noRd
+about_runs <- function(job, state) {
+  sampler <- job$plan$sampler
+  list(
+    method = format(sampler), seed = job$plan$seed, subject = "model", unit = "runs", detail = " inputs",
+    notes = c(bias_note(sampler), dependence_note(sampler)),
+    runs = do.call(rbind, outputs_of(state)), doubts_fail = FALSE
+  )
+}

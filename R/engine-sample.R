@@ -1,0 +1,90 @@
+# The engine "sample": the mean of the integral over replicates of a sampler's points.
+
+sample_engine <- function() {
+  list(
+    start = function(job, goal) if (job$plan$pilot > 0) pilot_state(job$plan) else new_sample_state(job$plan),
+    advance = advance_sample, conclude = conclude_sample,
+    left = function(job, state) sum(state$target - state$done) * job$plan$group,
+    pieces = sample_pieces, prepare = sample_runners,
+    work = function(runners, piece) summarise_block(runners[[piece$runner]], piece$segments),
+    absorb = function(job, state, block) take_in(current_plan(job, state), state, block),
+    batch = function(job) block_rows(job$plan$inputs) * if (is_compiled(job$integral$callee$fun)) 64 else 1,
+    trial = function(job) {
+      list(integral_trial(job$integral, job$plan$controls$callees), sampler_trial(job$plan$sampler, job$plan$inputs))
+    },
+    shrink = function(block) `[[<-`(block, "values", extremes_of(block$values)),
+    skip = function(job, state) if (!state$in_pilot) `[[<-`(state, "done", state$target),
+    check = check_sample, earlier = steps_of_replicates, about = about_sample, warn = warn_of_reductions,
+    details = sample_details
+  )
+}
+
+#' The plan that the current stage follows
+#' @param job A list from `new_job()`.
+#' @param state A list from `new_sample_state()`.
+#' @noRd
+current_plan <- function(job, state) if (state$in_pilot) pilot_plan(job$plan) else job$plan
+
+#' Open the next stage
+#' @inheritParams current_plan
+#' @param goal A list from `new_goal()`.
+#' @noRd
+advance_sample <- function(job, state, goal) {
+  plan <- job$plan
+  if (state$in_pilot) state <- new_sample_state(plan, pilot_shares(plan, state))
+  sizes <- stage_sizes(plan, goal)
+  size <- sizes[sizes > state$size][1]
+  if (!is.na(size)) open_stage(plan, state, size)
+}
+
+#' The next blocks. Compiled code does its own blocking, and shares a large block among threads
+#' @inheritParams current_plan
+#' @param size,most Numbers of evaluations, in all and in one block.
+#' @noRd
+sample_pieces <- function(job, state, size, most) {
+  plan <- current_plan(job, state)
+  rows <- min(if (runs_fused(job$integral, plan)) 2^21 else sample_rows(plan), ceiling(most / plan$group))
+  lapply(split_segments(next_segments(plan, state, ceiling(size / plan$group)), rows), function(segments) {
+    list(size = sum(segments$count) * plan$group, segments = segments, runner = 1 + state$in_pilot)
+  })
+}
+
+#' The runner of the sample, and that of any pilot, in a list
+#' @inheritParams advance_sample
+#' @noRd
+sample_runners <- function(job, goal) {
+  plan <- job$plan
+  list(
+    new_runner(job$integral, plan, max(stage_sizes(plan, goal))),
+    if (plan$pilot > 0) new_runner(job$integral, pilot_plan(plan), plan$pilot)
+  )
+}
+
+#' Refuse a goal that the sampler cannot serve, a budget that is already spent, and a design that cannot grow
+#' @inheritParams advance_sample
+#' @noRd
+check_sample <- function(job, goal, state) {
+  plan <- job$plan
+  check_goal(plan, goal)
+  if (is.null(state)) return(invisible())
+  begun <- sum(state$target) * plan$group + plan$pilot
+  if ((goal$n %||% goal$max_n) < begun) {
+    fail_budget(goal, paste("at least the", format_count(begun), "evaluations that are done or begun"))
+  }
+  grows <- max(stage_sizes(plan, goal)) > state$size
+  if (grows && !is_randomised(plan$sampler) && !sampler_family(plan$sampler)$extensible) {
+    fail("An unscrambled design of fixed size cannot be extended.", i = "Start again with a larger {.arg n}.")
+  }
+}
+
+#' How a sample is described
+#' @inheritParams current_plan
+#' @noRd
+about_sample <- function(job, state) {
+  plan <- job$plan
+  list(
+    method = format(plan$sampler), seed = plan$seed,
+    detail = if (plan$replicates > 1) replicates_detail(plan$replicates),
+    flaws = if (job$integral$unreached) missed_support_note, notes = bias_note(plan$sampler)
+  )
+}

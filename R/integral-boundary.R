@@ -1,0 +1,69 @@
+# How an integrand behaves towards the boundary of the cube. A sample cannot tell a power from a
+# lognormal tail, or from the flank of a bounded peak; a few points far nearer the boundary can.
+
+# Where a ray is evaluated. Further from the boundary a smooth part would blur a power, and nearer, rounding would.
+ray_depths <- 2^-c(17, 22, 27, 32)
+
+#' Values at points that nobody asked for: `NA` in each part that fails, with no trace left in R's generator
+#' @param evaluator A function from a matrix of points of the cube to a matrix of values.
+#' @param u Numeric matrix.
+#' @param outputs A number, how many columns the values have.
+#' @param part Numeric vector that labels the rows. If the whole fails, each part is tried alone.
+#' @noRd
+spare_values <- function(evaluator, u, outputs, part) {
+  values <- matrix(NA_real_, nrow(u), outputs)
+  take <- function(rows) {
+    found <- attempt(suppressMessages(with_stream(evaluator(u[rows, , drop = FALSE]), 0)))
+    fits <- identical(dim(found), dim(values[rows, , drop = FALSE]))
+    if (fits) values[rows, ] <<- found
+    fits
+  }
+  if (!take(seq_len(nrow(u))) && any(part != part[1])) lapply(split(seq_len(nrow(u)), part), take)
+  values
+}
+
+#' Rays to the boundary, a row for each: -1 or 1 where a coordinate goes to 0 or 1, and 0 where it stays
+#'
+#' Up to three dimensions they reach every face, edge and corner; beyond, the faces and two corners.
+#' @param d A number.
+#' @noRd
+boundary_rays <- function(d) {
+  if (d > 3) return(rbind(-diag(d), diag(d), -1, 1))
+  rays <- outer(seq_len(3^d) - 1, 3^(seq_len(d) - 1), `%/%`) %% 3 - 1
+  rays[rowSums(rays != 0) > 0, , drop = FALSE]
+}
+
+#' The values along each ray: a matrix with a row for each depth of each ray, and a column for each output
+#' @inheritParams spare_values
+#' @param rays Numeric matrix from `boundary_rays()`.
+#' @noRd
+follow_rays <- function(evaluator, rays, outputs) {
+  ray <- rep(seq_len(nrow(rays)), each = length(ray_depths))
+  way <- rays[ray, , drop = FALSE]
+  # Unequal, irrational starts keep a ray off the centre and the diagonals.
+  start <- 0.3 + 0.4 * (col(way) * (sqrt(5) - 1) / 2) %% 1
+  u <- (way > 0) + start * ifelse(way == 0, 1, -way * ray_depths)
+  spare_values(evaluator, u, outputs, ray)
+}
+
+#' The singularity at the end of each ray, of the form `size * t^-power / power` at a distance `t`
+#'
+#' Gives a list of vectors: `power`, which is 0 for a logarithm and `NA` for no singularity; `size`;
+#' `side`, 1 if the values fall and 2 if they rise; and the `last` value. Differences remove a constant.
+#' A normal tail shows a negative power. A lognormal one shows a power that fades along the ray, or a
+#' small one that drifts.
+#' @param values Numeric vector, one output along all the rays.
+#' @noRd
+ray_singularities <- function(values) {
+  values <- matrix(values, length(ray_depths))
+  rises <- values[-1, , drop = FALSE] - values[-4, , drop = FALSE]
+  stride <- log(ray_depths[1] / ray_depths[2])
+  early <- log(abs(rises[2, ] / rises[1, ])) / stride
+  power <- log(abs(rises[3, ] / rises[2, ])) / stride
+  fade <- early - power
+  steady <- ifelse(power > 0.15, fade > -0.1 & fade < 0.05 * power, abs(fade) < 3e-5 & power > -1e-3) &
+    abs(colSums(sign(rises))) == 3 & abs(rises[3, ]) > 1e-9 * abs(values[4, ])
+  power <- ifelse(steady, pmax.int(power, 1e-9), NA)
+  size <- abs(rises[2, ]) * power / expm1(power * stride) * (ray_depths[2] / 2)^power
+  list(power = power, size = size, side = 1 + (rises[3, ] > 0), last = values[4, ])
+}

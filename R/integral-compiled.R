@@ -1,0 +1,66 @@
+# Integrands that run without R. One is a function whose attribute `spec` describes it to the
+# compiled code, with no pointer in it, so that it can be stored and sent to workers.
+
+#' Build a compiled integrand
+#' @param spec A list that holds `d`, and `name` with its parameters or `code`.
+#' @param exact A number, or `NULL`.
+#' @noRd
+new_integrand <- function(spec, exact = NULL) {
+  fun <- function(x) call_integrand(spec, x)
+  environment(fun) <- list2env(list(spec = spec), parent = topenv())
+  structure(fun, d = spec$d, exact = exact, spec = spec, class = c("quasimc_integrand", "function"))
+}
+
+#' Call a compiled integrand from R. Stored integrands call this by name
+#' @param spec A list, as for `new_integrand()`.
+#' @param x The user's argument.
+#' @noRd
+call_integrand <- function(spec, x) {
+  check_given(x, "x")
+  if (is.data.frame(x)) x <- as.matrix(x)
+  if (is.numeric(x) && is.null(dim(x))) x <- if (spec$d == 1) as.matrix(x) else t(x)
+  if (!is.numeric(x) || !is.matrix(x) || ncol(x) != spec$d) {
+    fail_argument("x", paste("a numeric matrix of", spec$d, "columns, or one point"), x)
+  }
+  if (is.null(spec$code) && length(x) > 0 && !isTRUE(min(x) >= 0 && max(x) <= 1)) {
+    check_elements(x, x >= 0 & x <= 1, "x", "in the unit cube, where a built-in integrand is defined")
+  }
+  use_runtime()
+  cpp_integrand(loaded_spec(spec), x)
+}
+
+#' A spec with the address of its code in this process
+#' @inheritParams call_integrand
+#' @noRd
+loaded_spec <- function(spec) if (is.null(spec$code)) spec else c(spec, address = compile(spec$code))
+
+#' Can the compiled code take an integral from the cube to its values, with no step in R?
+#' @param integral A list from `new_integral()`.
+#' @noRd
+is_fused <- function(integral) {
+  map <- integral$map
+  if (!is_compiled(integral$callee$fun) || map$kind == "proposal" || is.null(map_kernels(map))) return(FALSE)
+  # The general route checks that a built-in stays in the unit cube.
+  in_cube <- map$kind == "region" && all(c(map$lower, map$upper) %in% 0:1)
+  !isTRUE(map[["law"]]$labelled) && (in_cube || !is.null(attr(integral$callee$fun, "spec")$code))
+}
+
+#' What that loop needs
+#' @inheritParams is_fused
+#' @noRd
+fused_route <- function(integral) {
+  map <- integral$map
+  list(
+    spec = loaded_spec(attr(integral$callee$fun, "spec")), kernels = map_kernels(map),
+    gaussian = if (identical(map[["law"]]$kind, "gaussian")) map$law, factor = map$volume %||% 1
+  )
+}
+
+#' @export
+print.quasimc_integrand <- function(x, ...) {
+  spec <- attr(x, "spec")
+  exact <- if (!is.null(attr(x, "exact"))) paste0(", integral ", format(attr(x, "exact"), digits = 10))
+  cat("<integrand> ", spec$name %||% "C++", ", d = ", spec$d, exact, "\n", sep = "")
+  if (!is.null(spec$code)) writeLines(spec$code)
+  invisible(x)
+}

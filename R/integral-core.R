@@ -1,0 +1,136 @@
+# An integral is the user's function on a map: a value at any point of the unit cube, whose mean over
+# the cube is what is wanted. It is a plain list, which can be stored or sent to a worker.
+
+#' Build an integral
+#' @param f The integrand.
+#' @param args A list, the values of `...`.
+#' @param map A list from `new_map()`.
+#' @param vectorised `TRUE`, `FALSE`, or `NA` to find out.
+#' @noRd
+new_integral <- function(f, args, map, vectorised = NA) {
+  use_runtime()
+  callee <- callee_on(map, f, args, "f", check_vectorised(vectorised))
+  list(callee = callee, map = map, unreached = map$kind == "proposal" && check_reach(callee, map))
+}
+
+#' Is an integral over a region, and not under a law?
+#' @param integral A list from `new_integral()`.
+#' @noRd
+is_over_region <- function(integral) target_of(integral$map)$kind == "region"
+
+#' A function of a map's points, read
+#' @inheritParams new_integral
+#' @param fun A function.
+#' @param label String, its name in messages.
+#' @noRd
+callee_on <- function(map, fun, args, label, vectorised = NA) {
+  compiled <- integrand_dimension(fun)
+  if (is.null(compiled)) return(read_callee(fun, args, map$layout, label, trial_points(map), vectorised))
+  d <- map$layout$d
+  if (compiled != d) fail("{.arg {label}} is a function of {compiled} coordinate{?s}, not of {d}.")
+  trust(new_callee(fun, args, map$layout, label), TRUE)
+}
+
+#' Warn if `f` is not zero at a trial point of the target that the proposal cannot reach; tells if so
+#' @param callee A list from `new_callee()`.
+#' @param map A list from `with_proposal()`.
+#' @noRd
+check_reach <- function(callee, map) {
+  target <- map$target
+  is_region <- target$kind == "region"
+  u <- points_lhs(256, target$inputs, seed = 1)
+  u <- rbind(u, stats::plogis(60 * u - 30))
+  x <- attempt(if (is_region) {
+    region_map(`[[<-`(target, "coordinates", "cartesian"), u)$x
+  } else {
+    law_map(target$law, u)
+  })
+  if (is.null(x)) return(FALSE)
+  proposal <- map$law
+  missed <- take_rows(x, which(law_log_density(proposal, as_variates(match_variables(x, proposal$names))) == -Inf))
+  if (NROW(missed) == 0) return(FALSE)
+  if (is_region) missed <- to_cartesian(missed, target$coordinates)$x
+  values <- try_values(callee, missed)
+  row <- if (is.null(values)) 1 else which(rowSums(values != 0) > 0)[1]
+  if (!is.na(row)) {
+    caution(
+      "{.arg proposal} misses part of the support, so the estimate leaves that part out.",
+      x = "It cannot reach the point {format_row(missed, row)}, where {.arg f} is not zero.",
+      class = "quasimc_missed_support"
+    )
+  }
+  !is.na(row)
+}
+
+#' An integral as a function from a matrix of points of the cube to its values, a row for each
+#' @param integral A list from `new_integral()`.
+#' @inheritParams map_points
+#' @noRd
+integral_evaluator <- function(integral, interior = TRUE) {
+  callee <- integral$callee
+  map <- integral$map
+  kernels <- map_kernels(map)
+  finish <- map_kind(map)$finish
+  function(u) {
+    mapped <- finish(map, if (is.null(kernels)) u else apply_kernels(kernels, u), kernels, interior)
+    if (is.null(mapped$rows)) return(weighted_values(callee, mapped))
+    mapped <- with_some_point(mapped, map)
+    on_all_rows(weighted_values(callee, mapped), mapped, nrow(u))
+  }
+}
+
+#' The values of a function at mapped points, times their weights
+#' @param callee A list from `new_callee()`.
+#' @param mapped The value of `map_points()`.
+#' @noRd
+weighted_values <- function(callee, mapped) {
+  values <- if (is.null(mapped$rows)) evaluate(callee, mapped$x) else among_rows(mapped$rows, evaluate(callee, mapped$x))
+  if (is.null(mapped$log_weight) && (is.null(mapped$sign) || identical(mapped$sign, 1))) return(values)
+  names <- dimnames(values)
+  if (!is.null(mapped$log_weight)) values <- cpp_weigh(values, mapped$log_weight)
+  values <- values * (mapped$sign %||% 1)
+  bad <- cpp_first_not_finite(values)
+  if (bad > 0) {
+    fail_value("f times its weight", values[bad], take_rows(mapped$x, (bad - 1) %% nrow(values) + 1))
+  }
+  `dimnames<-`(values, names)
+}
+
+#' Mapped points, or one of no weight if none was kept: a block must still have its columns
+#' @inheritParams weighted_values
+#' @inheritParams new_integral
+#' @noRd
+with_some_point <- function(mapped, map) {
+  if (NROW(mapped$x) > 0) mapped else list(x = take_rows(trial_points(map), 1), log_weight = -Inf, rows = 1)
+}
+
+#' Values at the points that a map has kept, with zeros at the others
+#' @param values Numeric matrix.
+#' @inheritParams weighted_values
+#' @param n A number, how many points were mapped.
+#' @noRd
+on_all_rows <- function(values, mapped, n) {
+  if (is.null(mapped$rows)) return(values)
+  `[<-`(matrix(0, n, ncol(values), dimnames = list(NULL, colnames(values))), mapped$rows, , values)
+}
+
+#' A few points of an integral with their values, and those of other functions, for a worker to reproduce
+#' @inheritParams integral_evaluator
+#' @param others A list of callees.
+#' @noRd
+integral_trial <- function(integral, others = NULL) {
+  mapped <- map_points(integral$map, points_random(4, integral$map$inputs, seed = 1))
+  if (NROW(mapped$x) < 2) mapped <- list(x = trial_points(integral$map))
+  list(mapped$x, lapply(c(list(integral$callee), others), weighted_values, mapped))
+}
+
+#' Refuse an integrand whose number of outputs varies
+#' @noRd
+fail_outputs_changed <- function() {
+  fail("{.arg f} must have the same number of outputs at every point, and that number changed.")
+}
+
+#' The rows of a block: about two megabytes of points, which stay in the cache
+#' @param inputs A number, the dimension of the cube.
+#' @noRd
+block_rows <- function(inputs) floor_power(min(max(2^18 / inputs, 128), 2^15))

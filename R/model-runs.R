@@ -1,0 +1,52 @@
+# Running a simulation model, and reading its outputs.
+
+#' One run: a list of its `number` and `value`. Inputs are drawn a batch of runs ahead
+#' @param context An environment that holds `simulation` and the `last` run, and keeps the batch.
+#' @param number A whole number.
+#' @noRd
+one_run <- function(context, number) {
+  simulation <- context$simulation
+  if (!number %in% context$batch) {
+    batch <- number:max(min(number + min(2^16 %/% simulation$n, 255), context$last), number)
+    context$samples <- Map(function(law, key) {
+      draw_samples(law, simulation$n, key + batch - 1, simulation$sampler, simulation$seed)
+    }, simulation$inputs, simulation$keys)
+    context$batch <- batch
+  }
+  values <- share_out(lapply(context$samples, `[[`, number - context$batch[1] + 1), simulation$shares)
+  list(number = number, value = run_model(simulation$model, values, run_name(number), simulation$seed, number))
+}
+
+run_name <- function(number) sprintf("Run %.0f of `model`", number)
+
+#' Call a model once, under a ledger, and give its outputs as a numeric vector
+#' @param model A function.
+#' @param values A list of its arguments.
+#' @param what String that names the call, such as "Run 3 of `model`".
+#' @param seed,index Numbers that name the stream of any random numbers it draws.
+#' @noRd
+run_model <- function(model, values, what, seed, index) {
+  value <- off_ledger(with_stream(guard(cpp_call(model, NULL, names(values), values), what), seed, 0, index))
+  flat <- if (is.object(value) || is.list(value)) plain_numbers(value, revised(list(label = "model"))) else value
+  if (is.list(flat) && all(lengths(flat) == 1)) flat <- unlist(flat)
+  if (!is.numeric(flat) && !is.logical(flat) || !length(flat) %in% seq_len(1024)) {
+    fail("{what} must return from 1 to 1,024 numbers, and returned {describe(value)}.")
+  }
+  if (!all(is.finite(flat))) fail("{what} returned {flat[!is.finite(flat)][1]}.", i = "Outputs must be finite.")
+  `names<-`(as.double(flat), names(flat))
+}
+
+#' Outputs in the order of the first run's; those that differ in number or names are refused
+#' @param value,first Numeric vectors.
+#' @inheritParams run_model
+#' @noRd
+same_outputs <- function(value, first, model, what) {
+  if (length(value) == length(first) && identical(names(value), names(first))) return(value)
+  order <- if (length(value) == length(first)) match_once(names_or(first), names_or(value))
+  if (!is.null(order) && !sorts_values(code_text(list(fun = model, takes = character())))) return(value[order])
+  fail(
+    "{what} changed the shape of the output.",
+    x = "It gave {length(value)} ({toString(names_or(value, 'unnamed'), 60)}).",
+    i = "The first gave {length(first)} ({toString(names_or(first, 'unnamed'), 60)})."
+  )
+}

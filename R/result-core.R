@@ -1,0 +1,117 @@
+# Building an `mc_estimate`.
+
+#' Names for outputs, from those that the integrand gave
+#' @param names Character vector or `NULL`; it may be too long, and have gaps and repeats.
+#' @param k A number, how many outputs there are.
+#' @noRd
+output_names <- function(names, k) {
+  names <- (names %||% character(k))[seq_len(k)]
+  blank <- is.na(names) | !nzchar(names)
+  if (k == 1 && blank) return(NULL)
+  make.unique(ifelse(blank, paste0("f", seq_len(k)), names))
+}
+
+#' What a result tells of its origin
+#' @param method String.
+#' @param seed A number, or `NULL`.
+#' @param subject String, the argument that holds the user's function.
+#' @param unit,detail Strings: what `n_eval` counts, and what follows the method in print.
+#' @param flaws Character vector of sentences on why the estimate is in doubt.
+#' @param notes Character vector of sentences on what its interval covers.
+#' @param doubts_fail Logical: does a doubt make `converged` false?
+#' @param runs Numeric matrix, the outputs of each run of a simulation; or `NULL`.
+#' @noRd
+new_about <- function(method, seed = NULL, subject = "f", unit = "evaluations", detail = NULL, flaws = NULL,
+                      notes = NULL, doubts_fail = TRUE, runs = NULL) {
+  list(
+    method = method, seed = seed, subject = subject, unit = unit, detail = detail, flaws = flaws, notes = notes,
+    doubts_fail = doubts_fail, runs = runs
+  )
+}
+
+#' Build an `mc_estimate`
+#' @param steps A list of steps from `new_step()`, in order; the last is the estimate.
+#' @param level,elapsed Numbers.
+#' @param converged Logical.
+#' @param about A list from `new_about()`.
+#' @param reading A list that may hold `complex` and `units`, as a callee does.
+#' @noRd
+new_estimate <- function(steps, level, converged, about, elapsed = 0, reading = NULL) {
+  step <- steps[[length(steps)]]
+  complex <- !is.null(reading$complex)
+  outputs <- output_names(step[["names"]], length(step$estimate) / (1 + complex))
+  names <- if (complex) part_names(outputs) else outputs
+  interval <- interval_matrix(step$estimate, half_width(step, level), names)
+  by_output <- function(parts) `names<-`(if (complex) join_parts(parts) else parts, outputs)
+  x <- list(
+    estimate = by_output(step$estimate), std_error = by_output(step$std_error),
+    conf_int = if (length(interval) == 2) as.vector(interval) else interval,
+    level = level, n_eval = step$n_eval, converged = converged, method = about$method,
+    seed = about$seed, elapsed = elapsed, trace = trace_frame(steps, names, level),
+    error_kind = if (is.null(step[["error"]])) "standard" else "rule", heavy = step$heavy, steps = steps
+  )
+  if (!is.null(step[["error"]])) x$error <- by_output(step$error)
+  x$units <- reading$units
+  if (!is.null(about$runs)) x$runs <- new_frame(`names<-`(as_columns(about$runs), names %||% "f"))
+  x$about <- `[<-`(about, "runs", list(NULL))
+  new_object(x, "mc_estimate")
+}
+
+#' Complex numbers from their real parts followed by their imaginary ones, and the names of those parts
+#' @param parts Numeric vector.
+#' @param outputs Character vector, or `NULL` for one output with no name.
+#' @noRd
+join_parts <- function(parts) {
+  real <- seq_len(length(parts) / 2)
+  complex(real = parts[real], imaginary = parts[-real])
+}
+
+part_names <- function(outputs) c(sprintf("Re(%s)", outputs %||% "f"), sprintf("Im(%s)", outputs %||% "f"))
+
+#' A result with each complex output as two real ones
+#' @param x An `mc_estimate` or a `quasimc_quadrature`.
+#' @noRd
+in_parts <- function(x) {
+  if (!is.complex(x$estimate)) return(x)
+  fields <- intersect(c("estimate", "std_error", "error"), names(x))
+  x[fields] <- lapply(x[fields], function(z) `names<-`(c(Re(z), Im(z)), part_names(names(z))))
+  x
+}
+
+#' Read an argument that is an estimate, of this format or an earlier one
+#' @param x The value given.
+#' @param arg String, the argument's name.
+#' @noRd
+as_estimate <- function(x, arg) {
+  check_given(x, arg)
+  if (!inherits(x, "mc_estimate")) fail_argument(arg, "an `mc_estimate`", x)
+  if (check_format(x, arg)$format == 1) from_format_1(x) else x
+}
+
+#' The last step of an estimate, which holds its degrees of freedom and correlations
+#' @param x An `mc_estimate`.
+#' @noRd
+last_step <- function(x) x$steps[[length(x$steps)]]
+
+#' Intervals, a row for each output
+#' @param estimate,width Numeric vectors.
+#' @param names Character vector or `NULL`.
+#' @noRd
+interval_matrix <- function(estimate, width, names) {
+  matrix(c(estimate - width, estimate + width), ncol = 2, dimnames = list(names, c("lower", "upper")))
+}
+
+#' The steps as a data frame
+#' @inheritParams new_estimate
+#' @inheritParams interval_matrix
+#' @noRd
+trace_frame <- function(steps, names, level) {
+  field <- function(name) unlist(lapply(steps, `[[`, name))
+  estimate <- field("estimate")
+  width <- unlist(lapply(steps, half_width, level))
+  new_frame(list(
+    n_eval = rep(field("n_eval"), each = length(estimate) / length(steps)),
+    output = rep_len(names %||% "f", length(estimate)), estimate = estimate,
+    std_error = field("std_error"), lower = estimate - width, upper = estimate + width
+  ))
+}

@@ -1,0 +1,154 @@
+#' An estimate with its error bar
+#'
+#' The result of [mc_integrate()], [mc_expect()], [mc_simulate()] and [delta_method()]. It is a list
+#' with:
+#' * `estimate` and `std_error`: a number for each output, named if the outputs are;
+#' * `conf_int` and `level`: the interval, as two numbers or, for several outputs, a row for each;
+#' * `n_eval`: the number of evaluations;
+#' * `converged`: was the tolerance met? `NA` for a fixed `n`, unless a warning makes it `FALSE`;
+#' * `method`, `seed` and `elapsed`: the sampler, the seed that repeats the result, and the seconds;
+#' * `trace`: a data frame of the estimate and its interval as the sample grew;
+#' * `error_kind`: `"standard"`, since the error is a standard error;
+#' * `units`, if the outputs are time differences.
+#'
+#' For complex outputs, `estimate` is complex, and so is `std_error`, with the error of each part in
+#' that part. Intervals and tables have a row for each real part, and then for each imaginary one.
+#'
+#' Its other elements serve [mc_resume()], and include the integrand.
+#'
+#' Chebyshev's interval has the half-width \eqn{s / \sqrt{1 - \mathrm{level}}}{se / sqrt(1 - level)}.
+#' It assumes nothing of the shape of the error, only that the standard error \eqn{s}{se} is right.
+#'
+#' @param x,object An `mc_estimate`.
+#' @param parm Character or numeric vector of outputs; all by default.
+#' @param level Number between 0 and 1.
+#' @param type String: `"clt"`, for Student's or the normal interval, or `"chebyshev"`.
+#' @param row.names,optional,... Not used.
+#' @return `coef()` gives the estimates, `vcov()` their covariance matrix, and `confint()` a matrix
+#'   of intervals. `as.data.frame()` gives a row for each output, and `tidy()` the same under the
+#'   names that broom uses. `summary()` gives a list: `table`, `variance_saved` (the variance of
+#'   plain Monte Carlo with as many evaluations, over this one's) and, where they apply, `coef`,
+#'   `strata` and `ess`.
+#' @family estimators
+#' @examples
+#' fit <- mc_expect(function(x) cbind(mean = x, square = x^2), law("exp"), n = 4096, seed = 1)
+#' summary(fit)
+#' confint(fit, "mean", level = 0.99)
+#' tidy(fit)
+#' plot(fit)
+#' @name mc_estimate
+NULL
+
+#' @importFrom generics tidy
+#' @export
+generics::tidy
+
+#' @export
+print.mc_estimate <- function(x, ...) {
+  shown <- in_parts(as_estimate(x, "x"))
+  cat("<mc_estimate> ", describe_sample(shown), "\n", sep = "")
+  frame <- as.data.frame(shown)
+  by_rule <- shown$error_kind == "rule"
+  error <- if (by_rule) unname(shown$error) else frame$std_error
+  figures <- format_to_error(frame[c("estimate", "lower", "upper")], error)
+  table <- cbind(figures[, 1], formatC(error, digits = 2, format = "g"))
+  dimnames(table) <- list(names(shown$estimate) %||% "", c("estimate", if (by_rule) "error" else "std. error"))
+  if (!by_rule && !all(is.na(frame$lower))) {
+    table <- cbind(table, ifelse(is.na(frame$lower), "NA", sprintf("[%s, %s]", figures[, 2], figures[, 3])))
+    colnames(table)[3] <- paste0(format_each(100 * x$level, 15), "% interval")
+  }
+  print(table, quote = FALSE, right = TRUE)
+  writeLines(strwrap(estimate_notes(shown)))
+  invisible(x)
+}
+
+#' Where an estimate came from, in a line
+#' @param x An `mc_estimate`.
+#' @noRd
+describe_sample <- function(x) paste0(format_count(x$n_eval), " ", x$about$unit, ", ", x$method, x$about$detail)
+
+#' Numbers as text, down to the second digit of their error
+#' @param values A data frame with a row for each output.
+#' @param error Numeric vector.
+#' @noRd
+format_to_error <- function(values, error) {
+  values <- as.matrix(values)
+  last <- floor(log10(error)) - 1
+  digits <- ifelse(is.finite(last) & is.finite(values), pmin(pmax(floor(log10(abs(values))) - last + 1, 1), 16), 7)
+  text <- sprintf(ifelse(is.finite(last), "%#.*g", "%.*g"), as.integer(digits), values)
+  matrix(with_decimal_mark(sub("\\.(e|$)", "\\1", text)), nrow(values))
+}
+
+#' What a reader must know about an estimate's interval
+#' @param x An `mc_estimate`.
+#' @noRd
+estimate_notes <- function(x) {
+  step <- last_step(x)
+  doubts <- c(
+    if (any(step$unseen)) "An output never varied, so its error is unknown.",
+    if (any(step$heavy)) "A few extreme values dominate: do not trust the interval.",
+    x$about$flaws
+  )
+  as.character(c(
+    if (isTRUE(x$converged)) "The tolerance was met.",
+    doubts,
+    if (isFALSE(x$converged) && length(doubts) == 0) "The goal was not reached.",
+    if (step$df < 1) "There is no error bar: that takes replicates of a randomised sampler." else x$about$notes,
+    units_note(x)
+  ))
+}
+
+#' The unit of a result's time differences, in a sentence; or `NULL`
+#' @param x An `mc_estimate` or a `quasimc_quadrature`.
+#' @noRd
+units_note <- function(x) if (!is.null(x$units)) paste0("Time differences are in ", x$units, ".")
+
+#' @rdname mc_estimate
+#' @importFrom stats coef
+#' @export
+coef.mc_estimate <- function(object, ...) object$estimate
+
+#' @rdname mc_estimate
+#' @importFrom stats vcov
+#' @export
+vcov.mc_estimate <- function(object, ...) {
+  object <- in_parts(as_estimate(object, "object"))
+  outer(object$std_error, object$std_error) * last_step(object)$cor
+}
+
+#' @rdname mc_estimate
+#' @importFrom stats confint
+#' @export
+confint.mc_estimate <- function(object, parm, level = object$level, type = "clt", ...) {
+  check_no_dots(...)
+  level <- check_level(level)
+  object <- in_parts(as_estimate(object, "object"))
+  width <- switch(check_choice(type, "type", c("clt", "chebyshev")),
+    clt = half_width(last_step(object), level),
+    chebyshev = object[["error"]] %||% (object$std_error / sqrt(1 - level))
+  )
+  interval <- interval_matrix(object$estimate, width, names(object$estimate))
+  colnames(interval) <- paste(signif(50 + c(-50, 50) * level, 10), "%")
+  if (missing(parm)) return(interval)
+  names <- rownames(interval) %||% "f"
+  if (is.character(parm)) parm <- match(vapply(parm, check_choice, "", "parm", names), names)
+  interval[check_wholes(parm, "parm", 1, nrow(interval)), , drop = FALSE]
+}
+
+#' @rdname mc_estimate
+#' @export
+as.data.frame.mc_estimate <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint: object_name_linter.
+  x <- in_parts(x)
+  interval <- matrix(x$conf_int, ncol = 2)
+  data.frame(
+    output = names(x$estimate) %||% "f", estimate = unname(x$estimate),
+    std_error = unname(x$std_error), lower = interval[, 1], upper = interval[, 2],
+    level = x$level, n_eval = x$n_eval, converged = x$converged, method = x$method
+  )
+}
+
+#' @rdname mc_estimate
+#' @export
+tidy.mc_estimate <- function(x, ...) {
+  `names<-`(as.data.frame(x)[1:5], c("term", "estimate", "std.error", "conf.low", "conf.high"))
+}

@@ -1,0 +1,47 @@
+# Seeds, and R's own generator.
+
+#' Check a seed, or draw one from R's generator
+#' @param seed A whole number or `NULL`.
+#' @param needed Logical. Work with no randomness leaves R's generator alone.
+#' @noRd
+resolve_seed <- function(seed, needed = TRUE) {
+  if (!is.null(seed)) return(check_whole(seed, "seed", -2^53))
+  if (needed) sum(floor(stats::runif(2) * 2^24) * c(2^24, 1)) else 0
+}
+
+#' Run the user's code on a stream of its own, and put R's generator back afterwards
+#' @param code An expression.
+#' @param seed,replicate,index Whole numbers that name the stream.
+#' @noRd
+with_stream <- function(code, seed, replicate = 0, index = 0) {
+  with_generator(code, cpp_generator_state(seed, replicate, index))
+}
+
+#' The same from any state of the generator
+#' @param code An expression.
+#' @param state Integer vector, a value of `.Random.seed`.
+#' @noRd
+with_generator <- function(code, state) {
+  global <- globalenv()
+  before <- global$.Random.seed
+  kinds <- if (is.null(before)) RNGkind()
+  on.exit(restore_generator(before, kinds))
+  global$.Random.seed <- state
+  code
+}
+
+#' Put R's generator back
+#' @param state Integer vector, or `NULL` if the generator had not been used.
+#' @param kinds Character vector from `RNGkind()`, which only a state would otherwise record.
+#' @noRd
+restore_generator <- function(state, kinds) {
+  global <- globalenv()
+  if (is.null(state) && !identical(kinds, RNGkind())) {
+    suppressWarnings(RNGkind(kinds[1], kinds[2], kinds[3]))
+  }
+  ours <- global$.Random.seed[1]
+  global$.Random.seed <- state
+  if (is.null(state)) return(rm(".Random.seed", envir = global))
+  # R keeps its own note of the kind, which this call refreshes.
+  if (!identical(state[1], ours)) RNGkind()
+}

@@ -1,0 +1,40 @@
+# The options that govern the compiled code.
+
+#' Pass the options on to the kernels; gives the instruction set in use, invisibly
+#' @noRd
+use_runtime <- function() {
+  sets <- c("portable", "avx2", "avx512")
+  threads <- check_whole(getOption("quasimc.threads", 2), "options(quasimc.threads)", 1, 1024)
+  simd <- getOption("quasimc.simd", TRUE)
+  if (!is_flag(simd) && !identical(simd, "avx2")) {
+    fail_argument("options(quasimc.simd)", "TRUE, FALSE or \"avx2\"", simd)
+  }
+  invisible(sets[cpp_use_runtime(threads, if (is.character(simd)) 1L else 2L * simd) + 1])
+}
+
+#' Refuse a result too large to hold, before allocating it
+#' @param rows,columns Numbers, its dimensions.
+#' @noRd
+check_size <- function(rows, columns = 1) {
+  limit <- check_positive(getOption("quasimc.max_bytes", 2^34), "options(quasimc.max_bytes)", FALSE)
+  if (8 * rows * columns > limit) {
+    fail(
+      "{format_count(rows)} by {format_count(columns)} values are more than can be held.",
+      x = "They take {format_bytes(8 * rows * columns)}, and the limit is {format_bytes(limit)}.",
+      i = "Ask for fewer at a time, or raise {.code options(quasimc.max_bytes)}."
+    )
+  }
+  if (max(rows, columns) > .Machine$integer.max) {
+    fail(
+      "{format_count(max(rows, columns))} rows or columns are past R's limit of 2^31 - 1.",
+      i = "Ask for fewer at a time."
+    )
+  }
+}
+
+#' A size as text
+#' @param bytes A number.
+#' @noRd
+format_bytes <- function(bytes) {
+  format(structure(bytes, class = "object_size"), units = "auto", standard = "IEC")
+}

@@ -1,0 +1,125 @@
+# Evaluating a block of segments.
+
+#' What a process needs to evaluate blocks: an environment, never stored
+#' @param integral A list from `new_integral()`.
+#' @param plan A list from `new_plan()`.
+#' @param n A number, the most points of one cell.
+#' @noRd
+new_runner <- function(integral, plan, n) {
+  use_runtime()
+  list2env(list(
+    integral = integral, plan = plan, kernels = map_kernels(integral$map),
+    spec = sampler_spec(plan$sampler, plan$inputs, n), draws = integral$callee$draws %||% NA,
+    route = if (runs_fused(integral, plan)) fused_route(integral)
+  ))
+}
+
+#' Does the fused loop serve? Unscrambled variates need R's check for infinities
+#' @inheritParams new_runner
+#' @noRd
+runs_fused <- function(integral, plan) {
+  is_fused(integral) && is_plain(plan) && is.null(plan$strata) && plan$sampler$name != "user" &&
+    (integral$map$kind == "region" || is_randomised(plan$sampler))
+}
+
+#' Reduce a block to accumulators
+#' @param runner An environment from `new_runner()`.
+#' @param segments A list from `next_segments()`.
+#' @noRd
+summarise_block <- function(runner, segments) {
+  values <- if (!is.null(runner$route)) fused_values(runner, segments)
+  # If a compiled value is not finite, the general route finds the point at fault.
+  if (is.null(values) || cpp_first_not_finite(values) > 0) values <- streamed_values(runner, segments)
+  check_width(runner$plan, ncol(values))
+  list(
+    segments = segments, names = dimnames(values)[[2]], values = values, first_values = first_values(segments, values),
+    logical = is.logical(values) || isTRUE(attr(values, "logical")),
+    summaries = cpp_summarise(values, segments$count, uses_clt(runner$plan))
+  )
+}
+
+#' The values of a block, from the fused loop
+#' @inheritParams summarise_block
+#' @noRd
+fused_values <- function(runner, segments) {
+  segments$first <- segments$first + runner$spec$skip
+  cpp_fused(runner$route, runner$spec, segments, runner$plan$seed)
+}
+
+#' Refuse more outputs than the accumulators can hold
+#' @inheritParams new_runner
+#' @param columns A number, how many columns the accumulators get.
+#' @noRd
+check_width <- function(plan, columns) {
+  outputs <- output_count(plan, columns)
+  if (outputs > 1024) fail("{.arg f} has {outputs} outputs, and the limit is 1,024.", i = "Take them in groups.")
+  kept <- cell_count(plan) * columns * (3 + if (uses_clt(plan)) columns else 0)
+  if (kept > 2^25) {
+    fail(
+      "{outputs} output{?s} in every stratum and replicate would take {format_count(ceiling(kept / 2^17))} MiB.",
+      i = "The limit is 256 MiB. Take the outputs in groups, or use fewer strata or replicates."
+    )
+  }
+}
+
+#' The values of a block, with R's generator on a stream that belongs to each segment
+#'
+#' An integrand that draws random numbers is called once for each segment. Unless the probe has
+#' told whether it does, the first segment of a run goes alone, to find out.
+#' @inheritParams summarise_block
+#' @noRd
+streamed_values <- function(runner, segments) {
+  count <- length(segments$count)
+  part <- function(i) streamed_values(runner, take_segments(segments, i))
+  if (count > 1 && !isFALSE(runner$draws)) {
+    first <- part(1)
+    parts <- c(list(first), lapply(if (runner$draws) 2:count else list(-1), part))
+    if (any(vapply(parts, ncol, 0L) != ncol(first))) fail_outputs_changed()
+    return(`attr<-`(do.call(rbind, parts), "logical", attr(first, "logical")))
+  }
+  with_stream(seed = runner$plan$seed, replicate = segments$replicate[1], index = segments$first[1], {
+    before <- globalenv()$.Random.seed
+    values <- block_values(runner, segments)
+    runner$draws <- isTRUE(runner$draws) || !identical(before, globalenv()$.Random.seed)
+  })
+  if (count > 1 && runner$draws) part(TRUE) else values
+}
+
+#' What the accumulators get from a block: a matrix with a row for each point
+#' @inheritParams summarise_block
+#' @noRd
+block_values <- function(runner, segments) {
+  plan <- runner$plan
+  early <- segments$place * cell_count(plan) * plan$group < fully_audited
+  audit_by_segment(rep(segments$count, plan$group), sparse_stride^!early)
+  direct <- plan$group == 1 && is.null(plan$strata)
+  u <- segment_points(runner$spec, segments, plan$inputs, plan$seed, if (direct) runner$kernels)
+  if (!direct) u <- expand_points(plan, u, segments)
+  mapped <- map_points(runner$integral$map, u, runner$kernels, direct, is_randomised(plan$sampler))
+  if (is_plain(plan)) return(weighted_values(runner$integral$callee, mapped))
+  reduced_values(runner$integral, plan, mapped, nrow(u))
+}
+
+#' Add a block's accumulators to a sample
+#' @param plan A list from `new_plan()`.
+#' @param state A list from `new_sample_state()`.
+#' @param block A list from `summarise_block()`.
+#' @noRd
+take_in <- function(plan, state, block) {
+  segments <- block$segments
+  # After a worker has failed, a block is of use only if it leaves no gap in its cells.
+  if (any((segments$place != state$done[segments$cell])[!duplicated(segments$cell)])) return(state)
+  columns <- ncol(block$values)
+  if (is.null(state$totals)) {
+    state$totals <- matrix(0, nrow(block$summaries), length(state$done))
+    state$extremes <- matrix(0, 0, columns)
+    state[c("names", "logical")] <- block[c("names", "logical")]
+  }
+  if (columns != ncol(state$extremes)) fail_outputs_changed()
+  state$totals <- cpp_merge(state$totals, block$summaries, segments$cell, columns)
+  state$extremes <- cpp_extremes(state$extremes, block$values)
+  state$done <- state$totals[1, ]
+  longer <- length(block$first_values$values) >= max(length(state$first_values$values), 1)
+  if (longer) state$first_values <- block$first_values
+  state
+}

@@ -1,0 +1,87 @@
+# From the accumulators of a sample to a step.
+
+#' A field of the cells, averaged over the strata: a matrix with a row for each replicate
+#' @param plan A list from `new_plan()`.
+#' @param state A list from `new_sample_state()`.
+#' @param field String, as for `summary_field()`.
+#' @noRd
+by_replicate <- function(plan, state, field) {
+  values <- t(summary_field(state$totals, field, ncol(state$extremes)))
+  if (is.null(plan$strata)) return(values)
+  replicate <- rep(seq_len(plan$replicates), each = cell_count(plan, 1))
+  unname(rowsum(values * plan$strata$probability, replicate))
+}
+
+#' The replicates that give a fair estimate
+#'
+#' A run that was cut short can leave a cell empty, or part of the way through a design whose first
+#' points do not cover the cube.
+#' @inheritParams by_replicate
+#' @noRd
+usable_replicates <- function(plan, state) {
+  if (all(state$done == state$target)) return(seq_len(plan$replicates))
+  partway <- state$done > state$start & state$done < state$target
+  fair <- state$done > 0 & !(partway & isTRUE(sampler_family(plan$sampler)$ordered))
+  which(colSums(matrix(!fair, ncol = plan$replicates)) == 0)
+}
+
+#' The mean of every column over some replicates: a list of `estimate`, `std_error`, `cor`, `count` and `df`
+#' @inheritParams by_replicate
+#' @param used Integer vector of replicates.
+#' @noRd
+sample_moments <- function(plan, state, used) {
+  k <- ncol(state$extremes)
+  if (length(used) == 0) {
+    result <- mean_of_rows(matrix(0, 1, k))
+    result$estimate[] <- NA
+  } else if (uses_clt(plan)) {
+    result <- mean_of_strata(state$totals, plan$strata$probability %||% 1, k)
+  } else {
+    result <- mean_of_rows(by_replicate(plan, state, "mean")[used, , drop = FALSE])
+  }
+  result$df <- if (uses_clt(plan)) Inf else result$count - 1
+  result
+}
+
+# A tolerance is not trusted on fewer points, unless `max_n` is lower.
+least_points <- 1024
+
+#' The step that a sample has come to, or `NULL` if it has no points yet
+#' @param job A list from `new_job()`.
+#' @param state A list from `new_sample_state()`.
+#' @param before The step of the stage before, or `NULL`.
+#' @noRd
+conclude_sample <- function(job, state, before) {
+  if (state$in_pilot || is.null(state$totals)) return(NULL)
+  plan <- job$plan
+  result <- sample_moments(plan, state, usable_replicates(plan, state))
+  if (!is_plain(plan)) result <- apply_controls(plan, result)
+  result$std_error[is.nan(result$std_error)] <- NA
+  result$n_eval <- sum(state$done) * plan$group + plan$pilot
+  result$rays <- before$rays
+  result <- floor_error(job, state, result)
+  outputs <- seq_along(result$estimate)
+  magnitude <- by_replicate(plan, state, "magnitude")
+  new_step(
+    result$estimate, result$n_eval, result$std_error,
+    cor = result$cor, df = result$df, names = state$names[outputs], unseen = result$unseen,
+    magnitude = .colMeans(magnitude, nrow(magnitude), ncol(magnitude))[outputs],
+    heavy = plan$error_bar & is_heavy(state, result), early = sum(state$done) < least_points,
+    floor = result$floor, gap = result$gap, coef = result$coef, rays = result$rays
+  )
+}
+
+#' For a sample taken in one stage, the steps from its first few replicates
+#' @inheritParams conclude_sample
+#' @param step A list from `conclude_sample()`.
+#' @noRd
+steps_of_replicates <- function(job, state, step) {
+  plan <- job$plan
+  if (state$stage > 1 || plan$replicates <= 4 || any(state$done < state$target) || !is_plain(plan)) return(NULL)
+  means <- by_replicate(plan, state, "mean")
+  lapply(ceiling(plan$replicates * c(0.25, 0.5)), function(count) {
+    part <- mean_of_rows(means[seq_len(count), , drop = FALSE])
+    n_eval <- step$n_eval * count / plan$replicates
+    new_step(part$estimate, n_eval, pmax.int(part$std_error, step$floor), cor = part$cor, df = count - 1)
+  })
+}

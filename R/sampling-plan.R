@@ -1,0 +1,159 @@
+# How the sampling engine spends a budget. Its plan is everything but the integral that fixes the value
+# at each point of the sample.
+
+#' Build a plan
+#' @param sampler A `quasimc_sampler`.
+#' @param seed,inputs Numbers; the second is the dimension of the cube.
+#' @param weighted Logical: does the integral weigh the points of a proposal?
+#' @param replicates A number, of independent copies of the sample.
+#' @param error_bar Logical: will there be one?
+#' @param antithetic Logical.
+#' @param strata,controls Lists from `read_strata()` and `read_controls()`, or `NULL`.
+#' @param integrate_out A number, the coordinate to average out, or `NULL`.
+#' @param pilot A number, the evaluations that are set aside to allocate strata.
+#' @param one_stage Logical: is the whole budget one set of points, whatever suits the sampler?
+#' @noRd
+new_plan <- function(sampler, seed, inputs, weighted = FALSE, replicates = 1, error_bar = FALSE, antithetic = FALSE,
+                     strata = NULL, controls = NULL, integrate_out = NULL, pilot = 0, one_stage = FALSE) {
+  list(
+    sampler = sampler, seed = seed, inputs = inputs, weighted = weighted, replicates = replicates,
+    error_bar = error_bar, antithetic = antithetic, strata = strata, controls = controls,
+    integrate_out = integrate_out, pilot = pilot, one_stage = one_stage,
+    # The evaluations that are averaged into one value.
+    group = (1 + antithetic) * if (is.null(integrate_out)) 1 else conditioning_nodes
+  )
+}
+
+#' The plan that the user's options call for
+#' @param integral A list from `new_integral()`.
+#' @param sampler A `quasimc_sampler`.
+#' @param options A list of the user's arguments, with the seed resolved.
+#' @param goal A list from `new_goal()`.
+#' @noRd
+plan_sample <- function(integral, sampler, options, goal) {
+  strata <- read_strata(options$strata, integral)
+  plan <- new_plan(
+    sampler, options$seed, integral$map$inputs,
+    weighted = integral$map$kind == "proposal", antithetic = check_flag(options$antithetic, "antithetic"),
+    strata = strata, controls = read_controls(options$control, integral),
+    integrate_out = read_conditioning(options$integrate_out, integral, strata)
+  )
+  add_replicates(plan_pilot(plan, goal), goal, options$replicates)
+}
+
+#' Does the error bar come from one sample of independent points, rather than from replicates?
+#' @param plan A list from `new_plan()`.
+#' @noRd
+uses_clt <- function(plan) plan$replicates == 1 && plan$error_bar
+
+#' Settle the number of replicates, and whether there is an error bar
+#' @param plan A list from `new_plan()`.
+#' @param goal A list from `new_goal()`.
+#' @param replicates The user's argument.
+#' @noRd
+add_replicates <- function(plan, goal, replicates) {
+  if (!is.null(replicates)) replicates <- check_whole(replicates, "replicates", 1, 1e5)
+  if (isTRUE(cell_count(plan, replicates) > 1e6)) {
+    fail("{.arg replicates} times the number of strata must be at most 1,000,000.")
+  }
+  randomised <- is_randomised(plan$sampler)
+  if (!randomised && isTRUE(replicates > 1)) {
+    fail(
+      "Replicates of unscrambled points would all be the same.",
+      i = "Leave {.arg replicates} out, or use {.code scramble = TRUE}."
+    )
+  }
+  single <- plan$sampler$name == "random" && is.null(replicates)
+  plan$replicates <- replicates %||% if (single || !randomised) 1 else best_split(plan, goal)
+  plan$error_bar <- single || plan$replicates > 1
+  plan
+}
+
+#' The number of replicates, from 16 down to 8, that uses the most of the budget
+#' @inheritParams add_replicates
+#' @noRd
+best_split <- function(plan, goal) {
+  points <- budget_points(plan, goal)
+  most <- points %/% cell_count(plan, 1)
+  if (most < 8) return(max(most, 1))
+  if (is.null(goal$n) && most >= 2^10) return(16)
+  counts <- min(most, 16):8
+  counts[which.max(counts * suited_size(plan, points %/% counts))] + 0
+}
+
+#' How many points of the sampler a goal allows
+#' @inheritParams add_replicates
+#' @noRd
+budget_points <- function(plan, goal) ((goal$n %||% goal$max_n) - plan$pilot) %/% plan$group
+
+#' The number of cells
+#' @param plan A list from `new_plan()`.
+#' @param replicates A number.
+#' @noRd
+cell_count <- function(plan, replicates = plan$replicates) {
+  replicates * max(length(plan$strata$probability), 1)
+}
+
+#' The largest sizes up to `n` that suit the sampler
+#' @param plan A list from `new_plan()`.
+#' @param n Numeric vector, each at least 1.
+#' @noRd
+suited_size <- function(plan, n) {
+  suit <- sampler_family(plan$sampler)$suit
+  if (is.null(suit)) n else suit(n, plan$sampler$options, plan$inputs)
+}
+
+#' Refuse a goal that the sampler cannot serve
+#' @inheritParams add_replicates
+#' @noRd
+check_goal <- function(plan, goal) {
+  least <- cell_count(plan) * least_in_stratum(plan)
+  if (budget_points(plan, goal) < least) {
+    fail_budget(goal, paste("at least", least * plan$group + plan$pilot, "here"),
+      i = "Each replicate, stratum and antithetic pair needs points of its own."
+    )
+  }
+  check_controls(plan, budget_points(plan, goal))
+  if (!is.null(goal$n)) return(invisible())
+  biased <- isTRUE(sampler_family(plan$sampler)$midpoints)
+  if (biased || !is_randomised(plan$sampler)) {
+    fail(
+      "{.val {format(plan$sampler)}} points cannot aim at a tolerance.",
+      x = "Replicates of them share a bias, which no error bar would show.",
+      i = "Give {.arg n}, or use {if (biased) '\"lhs\"' else 'scrambled points'}."
+    )
+  }
+  if (isTRUE(sampler_family(plan$sampler)$one_size)) {
+    fail("A lattice with its own {.arg generator} has one size, so it needs {.arg n}.")
+  }
+  if (!plan$error_bar) fail("One replicate has no error bar, so it needs {.arg n}, not a tolerance.")
+}
+
+#' Refuse `n`, or `max_n` on the way to a tolerance
+#' @param goal A list from `new_goal()`.
+#' @inheritParams fail_argument
+#' @noRd
+fail_budget <- function(goal, wanted, ...) {
+  fail_argument(if (is.null(goal$n)) "max_n" else "n", wanted, goal$n %||% goal$max_n, ...)
+}
+
+#' The sizes of one replicate at the end of each stage
+#'
+#' A design that cannot be extended takes a fixed budget in one stage. On the way to a tolerance,
+#' each stage adds an independent design to each replicate.
+#' @inheritParams add_replicates
+#' @noRd
+stage_sizes <- function(plan, goal) {
+  last <- budget_points(plan, goal) %/% plan$replicates
+  if (plan$one_stage) return(last)
+  exact <- plan$replicates == 1 || !is.null(plan$strata)
+  if (!exact) last <- suited_size(plan, last)
+  extensible <- sampler_family(plan$sampler)$extensible
+  if (!extensible && !is.null(goal$n)) return(last)
+  first <- max(if (plan$replicates == 1) 32 else 1024 / plan$replicates, 8 * cell_count(plan, 1))
+  if (first >= last) return(last)
+  sizes <- 2^(ceiling(log2(first)):52)
+  sizes <- sizes[sizes < last]
+  if (!exact) sizes <- suited_size(plan, sizes)
+  unique(c(sizes, last))
+}

@@ -1,0 +1,148 @@
+# The error at a singularity. Where the integrand grows as t^-a at a distance t, most of the error
+# comes from the last cell of each replicate, and is as skewed as a Pareto law of shape a. Most
+# samples fall short there, and those that fall furthest short also vary least, so a rule that stops
+# on a small variance picks them. The floor here comes from the power and the scale of the
+# singularity, which do not depend on that luck.
+
+#' Raise the floor of each output that has a singularity, and say whether its tail is too heavy
+#'
+#' The boundary is looked at only if the sample hints at one, and at most once in a run: the values
+#' are kept as `rays`. `heavy` is `NA` where the power does not settle it.
+#' @inheritParams floor_error
+#' @param steep Logical vector: is an output steep at an end of its one axis?
+#' @noRd
+allow_for_singularities <- function(job, state, result, steep) {
+  plan <- job$plan
+  over_region <- is_over_region(job$integral)
+  d <- plan$inputs
+  if (d > 16) return(result)
+  fits <- cpp_fit_tails(state$extremes, sum(state$done))
+  long <- is_long(fits, if (over_region && d <= 3) 0 else 0.1)
+  hinted <- which(steep | long[2 * seq_along(steep) - 1] | long[2 * seq_along(steep)])
+  if (length(hinted) == 0 || !samples_integrand(plan)) return(result)
+  rays <- boundary_rays(d)
+  values <- result$rays
+  affordable <- 2 * nrow(rays) * length(ray_depths) <= result$n_eval && all(state$done == state$target)
+  if (is.null(values) && affordable) {
+    values <- result$rays <- follow_rays(integral_evaluator(job$integral), rays, length(steep))
+  }
+  if (is.null(values)) return(result)
+  result$heavy <- rep(NA, length(steep))
+  for (j in hinted) {
+    ends <- singular_ends(over_region, rays, values[, j], state$extremes[, j])
+    tails <- power_tails(ends, fits[, 2 * j - 1:0], d)
+    if (all(is.na(c(ends$power, tails$shape)))) next
+    error <- singular_error(plan, state, j, ends, tails)
+    # What the sample shows is the error of the other cells, when it has fallen short in the last.
+    if (error > 0) result$floor[j] <- max(result$floor[j], row_norms(cbind(error, result$std_error[j])))
+    result$heavy[j] <- is_too_singular(ends, tails)
+  }
+  result
+}
+
+#' Are tails straight enough to be powers, with a shape that passes `least`, and clearly so in a small sample?
+#' @param fits Numeric matrix from `cpp_fit_tails()`.
+#' @param least A number.
+#' @noRd
+is_long <- function(fits, least) {
+  fits[1, ] > least + 2.5 * pmax.int(fits[3, ] - 0.06, 0) & fits[4, ] < 3 & fits[5, ] < 5
+}
+
+#' Is the error that of unbiased points on the integrand itself? Other reductions can cancel a singularity
+#' @inheritParams largest_gap
+#' @noRd
+samples_integrand <- function(plan) {
+  plan$error_bar && !isTRUE(sampler_family(plan$sampler)$midpoints) &&
+    is.null(plan$controls) && !plan$weighted && is.null(plan$integrate_out)
+}
+
+#' The value of `ray_singularities()`, with more on each ray
+#'
+#' `shape` is that of the tail that it gives, and `face` tells a singular face. `beyond` is 1 or 2 if the ray
+#' ends among the lowest or the highest values of the sample, and otherwise 0.
+#' @param over_region Logical: is the integral over a region, and not under a law?
+#' @param rays Numeric matrix from `boundary_rays()`.
+#' @param values Numeric vector, one output along them.
+#' @param sorted Numeric vector, the extremes of that output.
+#' @noRd
+singular_ends <- function(over_region, rays, values, sorted) {
+  ends <- ray_singularities(values)
+  moving <- rowSums(rays != 0)
+  # Under a law a logarithm is an exponential tail, which `tail_error()` serves.
+  if (!over_region) ends$power[ends$power < 0.02] <- NA
+  beyond <- (ends$last <= sorted[4]) + 2 * (ends$last >= sorted[length(sorted) - 3])
+  # Among many rays through an integrand that draws random numbers, one may look like a power by chance.
+  if (ncol(rays) > 1) ends$power[which(beyond != ends$side)] <- NA
+  c(ends, list(beyond = beyond, shape = ends$power / moving, face = moving == 1 & !is.na(ends$power)))
+}
+
+#' The lower and upper tail of the values: a list of `shape`, which is `NA` for no power, and the fit behind it
+#'
+#' A tail counts if a ray ends in a singularity on its side. It also counts if no ray comes near its
+#' values, as with a pole inside the region, and it follows a power closely. `excess` is how many
+#' standard errors the `fitted` shape lies above that of the rays.
+#' @param ends A list from `singular_ends()`.
+#' @param fits Numeric matrix, two columns of `cpp_fit_tails()`.
+#' @param d A number, the dimension.
+#' @noRd
+power_tails <- function(ends, fits, d) {
+  on_ray <- vapply(1:2, function(side) max(ends$shape[ends$side == side], -1, na.rm = TRUE), 0)
+  reached <- 1:2 %in% ends$beyond
+  fitted <- fits[1, ]
+  shape <- ifelse(on_ray >= 0 & d > 1, pmin.int(pmax.int(fitted, on_ray), on_ray + 0.1), NA)
+  free <- which(follows_power(fits, d) & (!reached | on_ray >= 0 & (d > 1 | fitted > on_ray + 2 * fits[3, ])))
+  # A shape that is only fitted is taken one standard error high.
+  shape[free] <- pmax.int(pmin.int(fitted + fits[3, ], 0.7), on_ray)[free]
+  list(shape = shape, scale = fits[2, ], fitted = fitted, excess = (fitted - on_ray) / fits[3, ], reached = reached)
+}
+
+#' Do tails follow a power closely?
+#'
+#' In more than one dimension the flank of a bounded peak does so too, until thousands of points show its top.
+#' @inheritParams power_tails
+#' @noRd
+follows_power <- function(fits, d) {
+  error <- fits[3, ]
+  if (d == 1) return(fits[1, ] > 0.03 + error & fits[4, ] < 2.5 & fits[5, ] < 4)
+  d <= 3 & error < 0.04 & fits[1, ] > 0.1 + 2.5 * error & fits[4, ] < 2 & fits[5, ] < 3.5
+}
+
+#' The standard error that covers a shortfall in the last cells, by the faces or by the tails of the values
+#' @inheritParams largest_gap
+#' @inheritParams power_tails
+#' @param tails A list from `power_tails()`.
+#' @noRd
+singular_error <- function(plan, state, j, ends, tails) {
+  cells <- if (uses_clt(plan)) 16 else plan$replicates
+  weight <- min(point_weights(plan, state, j))
+  together <- function(parts) row_norms(rbind(c(0, parts[!is.na(parts)])))
+  power <- ends$power[ends$face]
+  faces <- ends$size[ends$face] * (cells * weight)^-pmin.int(power, 1) * shortfall(power, cells)
+  # A lattice ties the two ends of an axis together. So does an antithetic pair, which also halves the values.
+  tied <- plan$group > 1 || plan$sampler$name == "lattice"
+  faces <- if (tied) sum(faces) / sqrt(plan$group) else together(faces)
+  # Each design that a stage adds has last cells of its own, wider than those of one large design.
+  designs <- if (sampler_family(plan$sampler)$extensible) 1 else state$stage
+  designs^0.25 * weight * max(faces, together(tails$scale * cells^-tails$fitted * shortfall(tails$shape, cells)))
+}
+
+#' Half of what a sum of generalised Pareto values of scale 1 falls short of its mean by, once in a hundred times
+#'
+#' The first term is fitted to that quantile. The second is half of the mean, since no value is negative.
+#' @param shape Numeric vector.
+#' @param count A number, of the values.
+#' @noRd
+shortfall <- function(shape, count) {
+  room <- 1 - pmin.int(shape, 0.98)
+  pmin.int(0.95 * sqrt(count) / room^1.55, 0.55 * max(count, 16) / room)
+}
+
+#' `TRUE` if the integral diverges, `FALSE` if the tails come from powers up to 1/2, and otherwise `NA`
+#' @inheritParams singular_error
+#' @noRd
+is_too_singular <- function(ends, tails) {
+  if (any(ends$power[ends$face] > 0.98)) return(TRUE)
+  powers <- ends$shape[!is.na(ends$shape)]
+  explained <- tails$fitted < 0.1 | tails$reached & tails$excess < 3
+  if (length(powers) > 0 && all(powers < 0.51) && isTRUE(all(explained))) FALSE else NA
+}

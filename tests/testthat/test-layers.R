@@ -1,0 +1,43 @@
+# The package's functions, with the prefix of the file that each stands in. An installed package has lost its files.
+source_folder <- Find(dir.exists, file.path(test_path("..", ".."), c("R", "00_pkg_src/quasimc/R")))
+
+# The order of docs/architecture.md: a file may call those of its own layer and of later ones.
+layers <- list(
+  "plot", "study", c("simulate", "estimate"), "driver", "engine", "result", c("sampling", "grid", "model"),
+  c("step", "scheduler"), "integral", "map", "law", "points", "callee", "runtime", "check"
+)
+
+definitions <- function(folder) {
+  files <- setdiff(list.files(folder, "[.]R$"), c("RcppExports.R", "quasimc-package.R"))
+  do.call(rbind, lapply(files, function(file) {
+    assignments <- Filter(function(expr) is_call_of(expr, "<-"), as.list(parse(file.path(folder, file))))
+    if (length(assignments) == 0) return(NULL)
+    names <- vapply(assignments, function(expr) as.character(expr[[2]]), "")
+    uses <- lapply(assignments, function(expr) codetools::findGlobals(as.function(list(expr[[3]]))))
+    data.frame(name = names, prefix = sub("-.*", "", file), uses = I(uses))
+  }))
+}
+
+# Each use of a name from an earlier layer, or from another prefix of the same one, as text.
+calls_against <- function(defined) {
+  depth <- rep(seq_along(layers), lengths(layers))[match(defined$prefix, unlist(layers))]
+  from <- rep(seq_len(nrow(defined)), lengths(defined$uses))
+  to <- match(unlist(defined$uses), defined$name)
+  wrong <- which(depth[to] <= depth[from] & defined$prefix[to] != defined$prefix[from])
+  sprintf("%s-%s -> %s-%s", defined$prefix[from], defined$name[from], defined$prefix[to], defined$name[to])[wrong]
+}
+
+test_that("calls go one way between the layers, and each name is defined once", {
+  skip_if(is.null(source_folder) || !file.exists(file.path(source_folder, "RcppExports.R")), "no sources")
+  defined <- definitions(source_folder)
+  expect_setequal(defined$prefix, unlist(layers))
+  expect_identical(defined$name[duplicated(defined$name)], character())
+  expect_identical(calls_against(defined), character())
+})
+
+test_that("a call against the order is found", {
+  folder <- withr::local_tempdir()
+  writeLines("low <- function(x) lapply(x, high)", file.path(folder, "law-low.R"))
+  writeLines("high <- function(x) low(x)", file.path(folder, "driver-high.R"))
+  expect_identical(calls_against(definitions(folder)), "law-low -> driver-high")
+})
