@@ -18,25 +18,23 @@
 #' @noRd
 formals_of <- function(fun) formals(fun) %||% formals(args(fun) %||% function(...) NULL)
 
-#' Is each formal argument without a default?
-#' @param formals A pairlist.
-#' @noRd
-lacks_default <- function(formals) vapply(formals, function(default) is.name(default) && !nzchar(default), NA)
-
 #' The arguments of a function that have no default and are not given in `args`
 #' @param fun A function.
 #' @param args A list, the values of `...`.
 #' @noRd
 free_arguments <- function(fun, args = list()) {
   formals <- formals_of(fun)
-  free <- names(formals)[lacks_default(formals)]
-  free <- free[!free %in% c("...", names(args))]
+  free <- names(formals)[cpp_lacks_default(formals)]
+  free <- free[is.na(match(free, c("...", names(args))))]
+  if (length(free) < 2) return(free)
   # Functions of R and its packages often leave optional arguments without a default.
-  if (is.primitive(fun) || environmentName(environment(fun)) %in% c("base", "stats")) {
+  if (is.primitive(fun) || is_r_namespace(environment(fun))) {
     free <- free[seq_along(free) == 1 | free %in% c("y", "x", "e2")]
   }
-  free[seq_len(max(length(free) - (length(args) - sum(nzchar(names(args)))), min(1, length(free))))]
+  if (length(args) == 0) free else free[seq_len(max(length(free) - (length(args) - sum(nzchar(names(args)))), 1))]
 }
+
+is_r_namespace <- function(env) isNamespace(env) && environmentName(env) %in% c("base", "stats")
 
 #' Is a function a compiled integrand? Its dimension, or `NULL`
 #' @param fun A function.
@@ -79,7 +77,7 @@ as_function <- function(x, arg, names = NULL) {
 check_arguments_reach <- function(fun, args, given, ours) {
   theirs <- names(formals_of(fun))
   if (length(theirs) == 0) fail("{.arg f} must take at least one argument, the point.")
-  for (name in names(args)[!names(args) %in% c(theirs, "")]) {
+  for (name in if (length(args) > 0) names(args)[!names(args) %in% c(theirs, "")]) {
     misspelt <- nchar(name) > 4 && min(utils::adist(name, ours, ignore.case = TRUE)) < 2
     if (misspelt || !"..." %in% theirs) fail_unused(name, c(ours, theirs))
   }

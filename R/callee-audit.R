@@ -2,62 +2,59 @@
 # So each block is held against single points: at a random row of each segment, which shows a stray
 # max() or sum(), and at each new extreme of an input or an output, which shows a branch that a block skips.
 
-#' The values of a block, once they have passed the audit
+#' The values of a block, once they have passed the audit; `NULL` if they are no values
 #' @param callee A list from `new_callee()`.
 #' @param x A block of points.
-#' @param ledger An environment from `audited()`.
+#' @param ledger An environment from `open_ledger()`.
 #' @noRd
 audited_values <- function(callee, x, ledger) {
-  n <- NROW(x)
-  inputs <- callee_inputs(callee, x)
+  strides <- if (!is.null(callee$doubted)) ledger$strides %||% stride_after(ledger, callee$label, NROW(x))
   before <- .GlobalEnv$.Random.seed
-  values <- rows <- NULL
   withCallingHandlers(
     {
-      values <- if (n > 1) values_together(callee, inputs, n) else values_of(callee, x)
-      if (is.null(values)) return(audit_failure(callee, x))
-      callee$draws <- !identical(before, .GlobalEnv$.Random.seed)
-      rows <- pick_rows(callee, x, inputs, values, ledger)
-      if (callee$draws) {
-        audit_drawing(callee, x, values, rows, before)
-      } else {
-        compare_rows(callee, x, values, rows, values_alone(callee, inputs, rows))
-      }
+      found <- cpp_audited_call(callee, x, NULL, strides, auditing)
+      if (is.null(found)) found <- cpp_audited_call(callee, x, callee_inputs(callee, x), strides, auditing)
+      if (is.list(found)) off_ledger(finish_audit(callee, x, found, strides, ledger, before)) else found
     },
     error = function(error) {
-      if (is.null(values)) audit_failure(callee, x) else audit_rows(callee, x, values, rows)
+      if (inherits(error, "quasimc_outputs")) return()
+      off_ledger(if (is.null(ledger$rows)) audit_failure(callee, x) else audit_failure_alone(callee, x, ledger$rows))
       fail_callee(callee, error)
     },
     warning = function(warning) {
       # The block has given the warnings that its points would repeat.
-      if (!is.null(values)) tryInvokeRestart("muffleWarning")
+      if (!is.null(ledger$rows)) tryInvokeRestart("muffleWarning")
       if (is_misuse(warning)) audit_failure(callee, x, warned = TRUE)
     }
   )
-  values
 }
 
-#' The rows of a block to audit here; the ledger gets the new records
+#' What the compiled audit has left: values that need reading, random numbers, or a difference
 #' @inheritParams audited_values
-#' @param inputs A list from `callee_inputs()`.
-#' @param values Numeric matrix.
+#' @param found A list from `cpp_audited_call()`.
+#' @param strides Numeric vector, or `NULL`.
+#' @param before Integer vector, the state of R's generator before the block.
 #' @noRd
-pick_rows <- function(callee, x, inputs, values, ledger) {
-  n <- dim(values)[1]
-  key <- callee$label
-  counts <- ledger$counts
-  if (!is.null(counts)) key <- paste(key, ledger$turn <- ledger$turn + 1)
-  strides <- if (is.null(callee$doubted)) n else ledger$strides %||% stride_after(ledger, key, n)
-  if (sum(counts) != n) counts <- n
-  picked <- cpp_pick_rows(inputs, values, counts, strides, ledger$records[[key]])
-  ledger$records[[key]] <- picked[[3]]
-  if (is.null(ledger$postponed)) return(picked[[1]])
-  postpone_extremes(ledger, key, callee, x, values, picked[[4]], counts)
-  picked[[2]]
+finish_audit <- function(callee, x, found, strides, ledger, before) {
+  callee$draws <- found$drew
+  if (!is.null(found$inputs)) {
+    values <- block_outputs(callee, found[["value"]], NROW(x)) %||% return(audit_failure(callee, x))
+    found <- cpp_audit(callee, found$inputs, values, strides, ledger, found$drew)
+    if (!is.list(found)) return(values)
+  }
+  rows <- ledger$rows
+  if (!is.null(ledger$postponed)) postpone_extremes(ledger, callee, x, found)
+  if (callee$draws) {
+    audit_drawing(callee, x, found$values, rows, before)
+  } else if (length(rows) > 0) {
+    alone <- if (is.null(found$alone)) try_alone(callee, x, rows) else point_outputs(callee, found$alone)
+    compare_rows(callee, x, found$values, rows, alone)
+  }
+  found$values
 }
 
 #' The stride for a doubted function, in work that has no segments
-#' @inheritParams pick_rows
+#' @inheritParams audited_values
 #' @param key String.
 #' @param n A number, the points in the block.
 #' @noRd
@@ -73,15 +70,14 @@ stride_after <- function(ledger, key, n) {
 audit_stride <- function(n) min(2 * (n %/% (2 * fully_audited)) + 1, sparse_stride)
 
 #' On a worker, leave the extremes to the main process, which alone knows those that are records of the whole run
-#' @inheritParams pick_rows
-#' @param key String.
-#' @param rows Integer vector, the rows that may be.
-#' @param counts Numeric vector, the rows of each segment.
+#' @inheritParams finish_audit
 #' @noRd
-postpone_extremes <- function(ledger, key, callee, x, values, rows, counts) {
+postpone_extremes <- function(ledger, callee, x, found) {
+  rows <- found$extreme
+  counts <- if (sum(ledger$counts) == NROW(x)) ledger$counts else NROW(x)
   ledger$postponed[[length(ledger$postponed) + 1]] <- list(
-    key = key, callee = if (callee$label != "f") callee, x = take_rows(x, rows), values = take_rows(values, rows),
-    counts = counts_among(counts, rows), draws = callee$draws
+    key = found$key, callee = if (callee$label != "f") callee, x = take_rows(x, rows),
+    values = take_rows(found$values, rows), counts = counts_among(counts, rows), draws = callee$draws
   )
 }
 
@@ -99,15 +95,15 @@ audit_returned <- function(done, integrand) {
   for (item in done$postponed) {
     if (NROW(item$x) == 0) next
     callee <- revised(item$callee %||% integrand, ledger$revisions)
-    picked <- cpp_pick_rows(callee_inputs(callee, item$x), item$values, item$counts, 0, ledger$records[[item$key]])
-    ledger$records[[item$key]] <- picked[[3]]
+    rows <- cpp_extreme_rows(callee_inputs(callee, item$x), item$values, item$counts, ledger$records, item$key)
     callee$draws <- item$draws
-    off_ledger(audit_rows(callee, item$x, item$values, picked[[1]]))
+    off_ledger(audit_rows(callee, item$x, item$values, rows))
   }
 }
 
 #' Audit some rows, where the function may fail
-#' @inheritParams pick_rows
+#' @inheritParams audited_values
+#' @param values Numeric matrix.
 #' @param rows Integer vector.
 #' @noRd
 audit_rows <- function(callee, x, values, rows) {
@@ -121,7 +117,8 @@ audit_rows <- function(callee, x, values, rows) {
 #' @param alone Numeric matrix, or `NULL` if the points gave no values.
 #' @noRd
 compare_rows <- function(callee, x, values, rows, alone) {
-  i <- if (is.null(alone)) 1 else cpp_first_different(values, rows, alone)
+  if (is.null(alone)) return(audit_failure_alone(callee, x, rows))
+  i <- cpp_first_different(values, rows, alone)
   if (i > 0) give_up_blocks(callee, x, describe_difference(x, values, rows[i], alone[i, ]))
 }
 
@@ -145,6 +142,21 @@ audit_failure <- function(callee, x, warned = FALSE) {
   alone <- callee$alone %||% "row"
   if (alone == "pair" || is.null(try_values(with_mode(callee, alone), x))) return(NULL)
   if (warned || is.null(try_values(callee, x))) give_up_blocks(callee, x, "It fails on a block, and not at its points.")
+}
+
+#' The same if single points have failed, where their block does not
+#'
+#' A function of matrices may show only in a rare branch that it has no meaning at a bare point, or at one row.
+#' @inheritParams audit_rows
+#' @noRd
+audit_failure_alone <- function(callee, x, rows) {
+  if (is.null(try_values(callee, x))) return(NULL)
+  modes <- c("point", "row", "pair")
+  for (mode in modes[seq_along(modes) > match(callee$alone %||% "row", modes)]) {
+    if (mode == "pair" && is.null(dim(x))) break
+    if (!is.null(try_alone(callee, x, rows, mode))) revise(callee, list(alone = mode))
+  }
+  if (is.null(try_alone(callee, x, rows))) give_up_blocks(callee, x, "It fails at a point, and not in its block.")
 }
 
 #' Does a warning say that R has used the first point of a block for all, or recycled it against a constant?
@@ -187,4 +199,4 @@ blocks_notice <- function(callee, x, found) {
 #' Are two sets of values the same, up to the rounding of a different order of sums?
 #' @param a,b Numeric matrices, or `NULL`.
 #' @noRd
-agree <- function(a, b) !is.null(a) && !is.null(b) && cpp_first_different(a, seq_len(nrow(a)), b) == 0
+agree <- function(a, b) !is.null(a) && identical(dim(a), dim(b)) && cpp_first_different(a, seq_len(nrow(a)), b) == 0

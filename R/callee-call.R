@@ -77,13 +77,12 @@ evaluate <- function(callee, x, finite = TRUE) {
   ledger <- auditing$ledger
   if (!is.environment(ledger)) return(audited(function() evaluate(callee, x, finite), quiet = TRUE))
   if (length(ledger$revisions) > 0) callee <- revised(callee, ledger$revisions)
-  # An estimator that the function itself calls keeps a ledger of its own.
-  auditing$ledger <- "in use"
-  on.exit(auditing$ledger <- ledger)
-  values <- if (is.null(callee$trusted) && !is_pointwise(callee)) {
+  # A block of one point needs no audit.
+  several <- (if (is.null(dim(x))) length(x) else dim(x)[1]) > 1
+  values <- if (several && is.null(callee$trusted) && (callee$mode == "matrix" || callee$mode == "vector")) {
     audited_values(callee, x, ledger)
   } else {
-    withCallingHandlers(values_of(callee, x), error = function(error) fail_callee(callee, error))
+    off_ledger(withCallingHandlers(values_of(callee, x), error = function(error) fail_callee(callee, error)))
   }
   if (is.null(values)) fail_shape(callee, x)
   if (is.null(callee$outputs) && dim(values)[2] > 1 && callee$label == "f") {
@@ -93,7 +92,7 @@ evaluate <- function(callee, x, finite = TRUE) {
   bad <- if (finite && is.double(values)) cpp_first_not_finite(values) else first_missing(values)
   if (bad > 0) {
     row <- (bad - 1) %% nrow(values) + 1
-    audit_rows(callee, x, values, row)
+    off_ledger(audit_rows(callee, x, values, row))
     fail_value(callee$label, values[bad], take_rows(x, row))
   }
   values

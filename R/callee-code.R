@@ -25,7 +25,14 @@ forwarding <- c("do.call", "Reduce", "outer", "sweep", "exec", "reduce")
 #' Might a block change the value at a point, by the look of the code?
 #' @param callee A list from `new_callee()`.
 #' @noRd
-doubts_code <- function(callee) read_code(callee)$doubted
+doubts_code <- function(callee) look_at_code(callee$fun) == 0 && read_code(callee)$doubted
+
+#' 1 if a function only combines its arguments element by element, 2 if it does so with their columns, or else 0
+#' @param fun A function.
+#' @noRd
+look_at_code <- function(fun) {
+  if (is.primitive(fun)) 0 else cpp_look_at_code(body(fun), formals(fun), environment(fun))
+}
 
 #' The code of a function and of its helpers, as lines; and the words in it
 #' @param callee A list from `new_callee()`.
@@ -94,7 +101,7 @@ bind_formals <- function(formals, args, scope) {
   place[loose] <- open[seq_along(loose)]
   for (i in which(!is.na(place))) scope[[names[place[i]]]] <- args[[i]]
   scope[["..."]] <- highest_level(args[is.na(place)])
-  defaulted <- setdiff(names[!lacks_default(formals)], names[place])
+  defaulted <- setdiff(names[!cpp_lacks_default(formals)], names[place])
   for (name in defaulted) scope[[name]] <- level_of_argument(formals[[name]], scope)
 }
 
@@ -176,7 +183,7 @@ level_of_call <- function(expr, name, scope) {
 level_of_passed <- function(args, passed, reading) {
   if (is.na(passed)) passed <- one_element(highest_level(args))
   found <- vapply(unlist(args[vapply(args, is.list, NA)], FALSE), function(fun) {
-    level_of_function(fun, rep(list(passed), max(sum(lacks_default(formals(fun))), 1)), reading)
+    level_of_function(fun, rep(list(passed), max(sum(cpp_lacks_default(formals(fun))), 1)), reading)
   }, 0)
   gathered(max(0, found))
 }

@@ -10,6 +10,7 @@ auditing <- new.env()
 #' * `revisions`: for each label, the fields of a callee that have changed;
 #' * `records`: the extremes of the inputs and outputs so far, for each function;
 #' * `counts`, `strides` and `turn`: see `audit_by_segment()`;
+#' * `rows`: those of the latest block that are audited, once it has returned;
 #' * `postponed`: on a worker, the extremes that the main process is to audit.
 #' @param work A function of no arguments.
 #' @param revisions A list, those made before.
@@ -32,12 +33,10 @@ audited <- function(work, revisions = list(), quiet = FALSE) {
 #' Begin a new ledger; gives it
 #' @inheritParams audited
 #' @param nested Logical: is the work part of a user's function?
+#' @param records A named list, or `NULL`.
 #' @noRd
-open_ledger <- function(revisions, nested) {
-  auditing$ledger <- ledger <- new.env(parent = emptyenv())
-  ledger$revisions <- revisions
-  ledger$nested <- nested
-  ledger
+open_ledger <- function(revisions, nested, records = NULL) {
+  auditing$ledger <- cpp_environment(list(revisions = revisions, nested = nested, records = cpp_environment(records)))
 }
 
 #' Run code under a ledger of its own, and leave any revision to the work that it is part of
@@ -51,8 +50,7 @@ audit_elsewhere <- function(code, revisions, records = NULL, postpone = TRUE) {
   force(revisions)
   outer <- auditing$ledger
   on.exit(auditing$ledger <- outer)
-  ledger <- open_ledger(revisions, is_nested())
-  ledger$records <- records
+  ledger <- open_ledger(revisions, is_nested(), records)
   if (postpone) ledger$postponed <- list()
   list(value = code, postponed = ledger$postponed, outputs = ledger$revisions$f$outputs)
 }
@@ -130,7 +128,7 @@ sparse_stride <- 61
 #' @noRd
 audit_by_segment <- function(counts, strides) {
   ledger <- auditing$ledger
-  ledger$counts <- counts
+  ledger$counts <- as.double(counts)
   ledger$strides <- strides
   ledger$turn <- 0
 }
@@ -157,8 +155,8 @@ counts_among <- function(counts, rows) diff(c(0, findInterval(cumsum(counts), ro
 #' The records and the revisions that the ledger holds. A run keeps them, so that its audit goes on where it stopped
 #' @param records A named list.
 #' @noRd
-audit_records <- function() auditing$ledger$records
+audit_records <- function() as.list.environment(auditing$ledger$records)
 
 audit_revisions <- function() auditing$ledger$revisions
 
-resume_audit <- function(records) assign("records", records, auditing$ledger)
+resume_audit <- function(records) if (length(records) > 0) list2env(records, auditing$ledger$records)

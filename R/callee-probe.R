@@ -32,11 +32,26 @@ probe <- function(callee, x, vectorised = NA, layout = NULL) {
   if (is.na(vectorised)) force(x) else if (is.null(layout)) return(trust(callee, vectorised))
   if (!is.null(layout)) callee <- on_trial(callee, prefer_names, x, layout)
   if (!is.na(vectorised)) return(on_trial(callee, trust, vectorised, x, layout))
-  callee <- with_stream(on_trial(callee, find_mode, x, layout), 0)
+  callee <- with_stream(seed = 0, read_plainly(callee, x) %||% with_stream(on_trial(callee, find_mode, x, layout), 0))
   if (!is_pointwise(callee)) return(callee)
   warned <- callee$label == "f" && on_trial(callee, warn_of_statistics, x)
   if (!warned) give_notice(callee$notice)
   `[[<-`(callee, "notice", NULL)
+}
+
+#' The reading of most functions, found at little cost: plain numbers, the same in a block and alone; or `NULL`
+#' @inheritParams probe
+#' @noRd
+read_plainly <- function(callee, x) {
+  code <- look_at_code(callee$fun)
+  callee$alone <- if (code == 2) "row" else "point"
+  values <- off_ledger(strictly(cpp_plain_trial(callee, x)))
+  # Several outputs of one coordinate may have better names from a plain vector.
+  if (is.null(values) || dim(values)[2] > 1 && NCOL(x) == 1) return(NULL)
+  callee$draws <- FALSE
+  callee$outputs <- dimnames(values)[[2]]
+  if (code == 0 && read_code(callee)$doubted) callee$doubted <- TRUE
+  callee
 }
 
 #' `step(callee, ...)`, for a step that calls the function without `evaluate()`

@@ -26,7 +26,7 @@ warn_of_case <- function(takes, names, label) {
 #' @noRd
 warn_of_shared_arguments <- function(fun, given) {
   formals <- formals_of(fun)
-  for (name in names(given)[!lacks_default(formals[names(given)])]) {
+  for (name in names(given)[!cpp_lacks_default(formals[names(given)])]) {
     default <- formals[[name]]
     # A default such as `d = ncol(x)` follows the points.
     if (any(all.vars(default) %in% names(formals))) next

@@ -5,7 +5,6 @@
 #' @param run An environment from `new_run()`.
 #' @noRd
 finish_stage <- function(run) {
-  take_ahead(run)
   while (run$engine$left(run$job, run$state) > 0) {
     if (run$goal$max_time < Inf && is_late(run)) return(FALSE)
     run$schedule <- run$schedule %||% schedule_run(run)

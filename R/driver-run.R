@@ -51,7 +51,7 @@ new_run <- function(job, goal, from, started, judged = TRUE) {
   engine <- find_engine(job$engine)
   from <- from %||% new_progress(engine$start(job, goal))
   resume_audit(from$records)
-  list2env(parent = emptyenv(), list(
+  cpp_environment(list(
     job = job, engine = engine, goal = goal, judged = judged, state = from$state, history = from$history,
     # The step of the current stage once it is done, and why the run has ended.
     step = NULL, verdict = "cut short",
@@ -77,6 +77,7 @@ pursue <- function(run) {
     following <- if (is.null(verdict)) run$engine$advance(run$job, run$state, run$goal)
     if (is.null(following)) return(run$verdict <- verdict %||% judge(run$history, run$step, run$goal, last = TRUE))
     suspendInterrupts(begin_stage(run, following))
+    if (length(run$ahead) > 0) take_ahead(run)
   }
 }
 

@@ -72,7 +72,7 @@ absorb_run <- function(job, state, result) {
 step_of_runs <- function(rows, judged = FALSE) {
   mean <- mean_of_rows(rows)
   step <- new_step(
-    mean$estimate, as.double(nrow(rows)), replace(mean$std_error, is.nan(mean$std_error), NA),
+    mean$estimate, as.double(nrow(rows)), mean$std_error,
     cor = mean$cor, df = nrow(rows) - 1, names = colnames(rows)
   )
   if (!judged) return(step)

@@ -43,8 +43,10 @@ advance_sample <- function(job, state, goal) {
 #' @noRd
 sample_pieces <- function(job, state, size, most) {
   plan <- current_plan(job, state)
-  rows <- min(if (runs_fused(job$integral, plan)) 2^21 else sample_rows(plan), ceiling(most / plan$group))
-  lapply(split_segments(next_segments(plan, state, ceiling(size / plan$group)), rows), function(segments) {
+  rows <- sample_rows(plan)
+  segments <- next_segments(plan, state, ceiling(size / plan$group), rows)
+  if (runs_fused(job$integral, plan)) rows <- 2^21
+  lapply(split_segments(segments, min(rows, ceiling(most / plan$group))), function(segments) {
     list(size = sum(segments$count) * plan$group, segments = segments, runner = 1 + state$in_pilot)
   })
 }

@@ -139,7 +139,8 @@ estimate <- function(f, args, map, options) {
   sampler <- as_sampler(options$method)
   options$seed <- resolve_seed(options$seed)
   sampled <- with_proposal(map, options$proposal)
-  sampler_spec(sampler, sampled$inputs, 0)
+  # Too many dimensions are refused before any call of `f`. No sampler has a lower limit than this.
+  if (sampled$inputs > 256) sampler_spec(sampler, sampled$inputs, 0)
   integral <- new_integral(f, args, sampled, options$vectorised)
   job <- new_job("sample", integral, plan_sample(integral, sampler, options, goal))
   if (!is_empty(map)) return(drive(job, goal, started = started))
@@ -163,8 +164,13 @@ empty_step <- function(integral) {
 #' @noRd
 integrand_arguments <- function(f, args) {
   frame <- sys.parent()
+  typed <- sys.call(frame)
+  # Most calls pass nothing on, and share no name with the integrand.
+  theirs <- names(formals(f))
+  forwarded <- any(all.names(typed, FALSE) == "...")
+  if (length(args) == 0 && length(theirs) > 0 && !forwarded && all(is.na(match(names(typed), theirs)))) return(args)
   # Matching against no formals keeps the names as typed, and opens any dots of the caller's own.
-  call <- match.call(function(...) NULL, sys.call(frame), envir = parent.frame(2))
+  call <- match.call(function(...) NULL, typed, envir = parent.frame(2))
   ours <- names(formals(sys.function(frame)))
   check_arguments_reach(f, args, names(call), ours)
   shared <- ours[ours %in% names(call) & ours %in% names(formals(f))[-1]]

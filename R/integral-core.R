@@ -86,14 +86,12 @@ integral_evaluator <- function(integral, interior = TRUE) {
 weighted_values <- function(callee, mapped) {
   values <- if (is.null(mapped$rows)) evaluate(callee, mapped$x) else among_rows(mapped$rows, evaluate(callee, mapped$x))
   if (is.null(mapped$log_weight) && (is.null(mapped$sign) || identical(mapped$sign, 1))) return(values)
-  names <- dimnames(values)
-  if (!is.null(mapped$log_weight)) values <- cpp_weigh(values, mapped$log_weight)
-  values <- values * (mapped$sign %||% 1)
+  values <- cpp_weigh(values, mapped$log_weight, mapped$sign)
   bad <- cpp_first_not_finite(values)
   if (bad > 0) {
     fail_value("f times its weight", values[bad], take_rows(mapped$x, (bad - 1) %% nrow(values) + 1))
   }
-  `dimnames<-`(values, names)
+  values
 }
 
 #' Mapped points, or one of no weight if none was kept: a block must still have its columns
@@ -133,4 +131,4 @@ fail_outputs_changed <- function() {
 #' The rows of a block: about two megabytes of points, which stay in the cache
 #' @param inputs A number, the dimension of the cube.
 #' @noRd
-block_rows <- function(inputs) floor_power(min(max(2^18 / inputs, 128), 2^15))
+block_rows <- function(inputs) if (inputs <= 8) 2^15 else floor_power(max(2^18 / inputs, 128))

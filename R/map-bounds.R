@@ -7,7 +7,7 @@
 #' @noRd
 new_region <- function(lower, upper, d, coordinates, f, args) {
   systems <- c("cartesian", "polar", "cylindrical", "spherical")
-  coordinates <- check_choice(coordinates, "coordinates", systems)
+  if (!identical(coordinates, "cartesian")) coordinates <- check_choice(coordinates, "coordinates", systems)
   bounds <- list(lower = check_bounds(lower, "lower"), upper = check_bounds(upper, "upper"))
   takes <- free_arguments(f, args)
   given_d <- !is.null(d)
@@ -16,13 +16,15 @@ new_region <- function(lower, upper, d, coordinates, f, args) {
     "region", d, new_layout(d),
     d = d, coordinates = coordinates, lower = rep_len(bounds$lower, d), upper = rep_len(bounds$upper, d)
   )
-  check_angles(region, bounds)
-  check_region_names(names(lower), names(upper), takes, coordinates)
+  if (coordinates != "cartesian") check_angles(region, bounds)
+  if (coordinates != "cartesian" || !is.null(names(lower)) || !is.null(names(upper))) {
+    check_region_names(names(lower), names(upper), takes, coordinates)
+  }
   fixed <- is.numeric(region$lower) && is.numeric(region$upper)
   if (fixed && coordinates == "cartesian") {
-    if (region$d == 2) warn_of_ranges(bounds$lower, bounds$upper)
-    if (region$d == 2 && !given_d && length(takes) < 2) {
-      warn_of_lone_range(bounds$lower, bounds$upper, bound_function(f, args))
+    if (d == 2 && length(lower) + length(upper) > 2) {
+      warn_of_ranges(bounds$lower, bounds$upper)
+      if (!given_d && length(takes) < 2) warn_of_lone_range(bounds$lower, bounds$upper, bound_function(f, args))
     }
     volume <- prod(region$upper - region$lower)
     if (isTRUE(abs(log(abs(volume))) < 300)) region$volume <- volume
@@ -57,6 +59,7 @@ check_region_names <- function(lower, upper, takes, coordinates) {
 #' @param arg String, the argument's name.
 #' @noRd
 check_bounds <- function(x, arg) {
+  if (is_number(x)) return(as.double(x))
   if (!is.list(x) || is.object(x)) return(as.double(check_numbers(x, arg, finite = FALSE)))
   if (length(x) == 0) fail_argument(arg, "at least one bound", x)
   for (j in seq_along(x)) {
@@ -77,8 +80,9 @@ check_bounds <- function(x, arg) {
 region_dimension <- function(bounds, d, coordinates, implied) {
   needed <- switch(coordinates, polar = 2, cylindrical = 3)
   if (!is.null(d)) d <- check_whole(d, "d", 1, 1e6)
-  d <- d %||% if (max(lengths(bounds)) > 1) max(lengths(bounds)) else needed %||% max(implied, 1)
-  for (arg in names(bounds)[d %% lengths(bounds) != 0]) {
+  counts <- c(lower = length(bounds$lower), upper = length(bounds$upper))
+  d <- d %||% if (max(counts) > 1) max(counts) else needed %||% max(implied, 1)
+  for (arg in names(counts)[d %% counts != 0]) {
     fail("{.arg {arg}} has {length(bounds[[arg]])} bounds, which cannot be recycled to {d}.")
   }
   if (d != (needed %||% d) || coordinates == "spherical" && d < 2) {
@@ -92,7 +96,6 @@ region_dimension <- function(bounds, d, coordinates, implied) {
 #' @param bounds The bounds before recycling.
 #' @noRd
 check_angles <- function(region, bounds) {
-  if (region$coordinates == "cartesian") return(invisible())
   last <- if (region$coordinates == "cylindrical") 2 else region$d
   for (j in seq_len(last)) {
     ends <- unlist(Filter(is.numeric, list(region$lower[[j]], region$upper[[j]])))
@@ -118,9 +121,9 @@ check_angles <- function(region, bounds) {
 #' @param args A list, the values of `...`. A bound gets those that it names.
 #' @noRd
 probe_bounds <- function(region, names, args) {
-  x <- probe_points(region$d)
-  for (j in seq_len(region$d)) {
-    earlier <- x[, seq_len(j - 1), drop = FALSE]
+  u <- probe_points(region$d)
+  for (j in which(vapply(region$lower, is.function, NA) | vapply(region$upper, is.function, NA))) {
+    earlier <- map_ranges(region, u[, seq_len(j - 1), drop = FALSE])$x
     for (side in c("lower", "upper")) {
       bound <- region[[side]][[j]]
       if (!is.function(bound)) next
@@ -128,7 +131,6 @@ probe_bounds <- function(region, names, args) {
       own <- args[names(args) %in% names(formals_of(bound))]
       region[[side]][[j]] <- bound_callee(bound, own, earlier, names[seq_len(j - 1)], label)
     }
-    x[, j] <- map_coordinate(region, j, x)$x
   }
   region
 }

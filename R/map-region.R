@@ -7,68 +7,37 @@
 region_points <- function(region, u, kernels, interior) {
   if (!is.null(kernels)) return(list(x = u, sign = region$volume))
   mapped <- region_map(region, u)
-  check_variates(mapped$x, interior)
+  if (cpp_first_not_finite(mapped$x) > 0) check_variates(mapped$x, interior)
   mapped
 }
 
 #' The lower and upper bound of one coordinate, in a list
-#' @inheritParams map_coordinate
-#' @noRd
-bounds_at <- function(region, j, x) {
-  lapply(list(region$lower[[j]], region$upper[[j]]), function(bound) {
-    if (is.numeric(bound)) bound else evaluate_one(bound, x[, seq_len(j - 1), drop = FALSE], FALSE)
-  })
-}
-
-#' Map one column from (0, 1) to its bounds
-#'
-#' Gives the values and the signed derivative. A half-line is reached by u / (1 - u) and the whole
-#' line by the tangent: their tails are heavy enough for any integrand that falls like 1 / x^2.
 #' @param region A list from `new_region()`.
 #' @param j A number, the coordinate.
 #' @param x Numeric matrix, mapped in the columns before `j`.
 #' @noRd
-map_coordinate <- function(region, j, x) {
-  ends <- bounds_at(region, j, x)
-  a <- pmin(ends[[1]], ends[[2]])
-  b <- pmax(ends[[1]], ends[[2]])
-  orientation <- (ends[[2]] > ends[[1]]) - (ends[[2]] < ends[[1]])
-  shape <- is.infinite(a) + 2 * is.infinite(b)
-  maps <- lapply(unique(shape), function(kind) {
-    u <- x[, j]
-    # A closed quadrature rule takes the limit at an infinite end from just inside it.
-    if (kind %% 2 == 1) u <- pmax(u, region$edge %||% 0)
-    if (kind >= 2) u <- pmin(u, 1 - (region$edge %||% 0))
-    switch(kind + 1,
-      list(x = pmin(a + u * (b - a), b), slope = b - a),
-      list(x = b - (1 - u) / u, slope = 1 / u^2),
-      list(x = a + u / (1 - u), slope = 1 / (1 - u)^2),
-      list(x = -cospi(u) / sinpi(pmin(u, 1 - u)), slope = pi / sinpi(pmin(u, 1 - u))^2)
-    )
+bounds_at <- function(region, j, x) {
+  lapply(list(region$lower[[j]], region$upper[[j]]), function(bound) {
+    if (is.numeric(bound)) as.double(bound) else evaluate_one(bound, x[, seq_len(j - 1), drop = FALSE], FALSE)
   })
-  mapped <- maps[[1]]
-  for (i in seq_along(maps)[-1]) {
-    rows <- shape == unique(shape)[i]
-    mapped <- Map(function(old, new) ifelse(rows, new, old), mapped, maps[[i]])
-  }
-  list(x = mapped$x, slope = orientation * mapped$slope)
 }
 
-#' Map points of the cube to a region: a list of `x`, `log_weight` and `sign`
-#' @param region A list from `new_region()`.
-#' @param u Numeric matrix.
+#' Map points of the cube to the ranges of the first coordinates: a list of `x`, `log_weight` and `sign`
+#' @inheritParams bounds_at
+#' @param u Numeric matrix with a column for each of those.
+#' @noRd
+map_ranges <- function(region, u) {
+  cpp_map_ranges(u, region$lower, region$upper, region$edge %||% 0, function(j, x) bounds_at(region, j, x))
+}
+
+#' The same for all, and on to Cartesian points
+#' @inheritParams map_ranges
 #' @noRd
 region_map <- function(region, u) {
-  log_weight <- numeric(nrow(u))
-  sign <- 1
-  for (j in seq_len(region$d)) {
-    mapped <- map_coordinate(region, j, u)
-    u[, j] <- mapped$x
-    log_weight <- log_weight + log(abs(mapped$slope))
-    sign <- sign * sign(mapped$slope)
-  }
-  cartesian <- to_cartesian(u, region$coordinates)
-  list(x = cartesian$x, log_weight = log_weight + cartesian$log_jacobian, sign = sign)
+  mapped <- map_ranges(region, u)
+  if (region$coordinates == "cartesian") return(mapped)
+  cartesian <- to_cartesian(mapped$x, region$coordinates)
+  list(x = cartesian$x, log_weight = mapped$log_weight + cartesian$log_jacobian, sign = mapped$sign)
 }
 
 #' Cartesian points, with the logarithm of the Jacobian

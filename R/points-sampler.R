@@ -85,19 +85,22 @@ as_sampler <- function(method, arg = "method") {
   if (inherits(method, "quasimc_sampler")) return(check_format(method, arg))
   if (is.function(method)) return(user_sampler(method, arg))
   if (!is_string(method)) fail_argument(arg, "a sampler, its name or a function(n, d)", method)
-  named_family(check_choice(method, arg, names(point_families())))$default
+  built <- if (nzchar(method)) built_families[[method]]
+  (built %||% named_family(check_choice(method, arg, names(point_families()))))$default
 }
 
 #' Properties of a sampler
 #' @param sampler A `quasimc_sampler`.
 #' @noRd
 sampler_family <- function(sampler) {
+  # Without its class, `$` looks for no method.
+  sampler <- unclass(sampler)
   if (sampler$name == "user") return(list(extensible = FALSE, ordered = TRUE))
   if (!is.null(sampler$options$generator)) return(lattice_rule_family())
-  named_family(sampler$name)
+  built_families[[sampler$name]] %||% named_family(sampler$name)
 }
 
-is_randomised <- function(sampler) !isFALSE(sampler$options$scramble)
+is_randomised <- function(sampler) !identical(sampler$options$scramble, FALSE)
 
 #' Check `skip`
 #' @param skip The value given.

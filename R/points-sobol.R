@@ -54,8 +54,8 @@ sobol_family <- function() {
     spec = function(options, d, n) {
       set <- sobol_directions[[options$directions]]
       order <- options$order
-      name <- paste("Sobol' points of order", order, "with", options$directions)
-      check_dimension(d, length(set$polynomial) %/% order, name)
+      limit <- length(set$polynomial) %/% order
+      check_dimension(d, limit, paste("Sobol' points of order", order, "with", options$directions))
       kind <- if (order == 1) "sobol" else "interlaced"
       c(set, kind = kind, scramble = match(options$scramble, scrambles, 0L), order = order)
     },

@@ -46,11 +46,7 @@ check_user_points <- function(u, n, d) {
 #' @param kernels A list of kernels.
 #' @param u Numeric matrix of probabilities.
 #' @noRd
-apply_kernels <- function(kernels, u) {
-  x <- cpp_quantiles(kernels, u)
-  dim(x) <- dim(u)
-  x
-}
+apply_kernels <- function(kernels, u) cpp_quantiles(kernels, u, TRUE)
 
 #' A few points of a user's sampler, for a worker to reproduce; `NULL` for any other method
 #' @param method A sampler, or the name of a rule.

@@ -5,6 +5,7 @@
 #' @param k A number, how many outputs there are.
 #' @noRd
 output_names <- function(names, k) {
+  if (is.null(names) && k == 1) return(NULL)
   names <- (names %||% character(k))[seq_len(k)]
   blank <- is.na(names) | !nzchar(names)
   if (k == 1 && blank) return(NULL)
@@ -41,11 +42,12 @@ new_estimate <- function(steps, level, converged, about, elapsed = 0, reading = 
   complex <- !is.null(reading$complex)
   outputs <- output_names(step[["names"]], length(step$estimate) / (1 + complex))
   names <- if (complex) part_names(outputs) else outputs
-  interval <- interval_matrix(step$estimate, half_width(step, level), names)
+  width <- half_width(step, level)
+  interval <- if (length(width) == 1) step$estimate + c(-width, width) else interval_matrix(step$estimate, width, names)
   by_output <- function(parts) `names<-`(if (complex) join_parts(parts) else parts, outputs)
   x <- list(
     estimate = by_output(step$estimate), std_error = by_output(step$std_error),
-    conf_int = if (length(interval) == 2) as.vector(interval) else interval,
+    conf_int = interval,
     level = level, n_eval = step$n_eval, converged = converged, method = about$method,
     seed = about$seed, elapsed = elapsed, trace = trace_frame(steps, names, level),
     error_kind = if (is.null(step[["error"]])) "standard" else "rule", heavy = step$heavy, steps = steps
@@ -106,12 +108,15 @@ interval_matrix <- function(estimate, width, names) {
 #' @inheritParams interval_matrix
 #' @noRd
 trace_frame <- function(steps, names, level) {
-  field <- function(name) unlist(lapply(steps, `[[`, name))
-  estimate <- field("estimate")
-  width <- unlist(lapply(steps, half_width, level))
+  estimate <- std_error <- width <- n_eval <- NULL
+  for (step in steps) {
+    estimate <- c(estimate, step$estimate)
+    std_error <- c(std_error, step$std_error)
+    width <- c(width, half_width(step, level))
+    n_eval <- c(n_eval, rep_len(step$n_eval, length(step$estimate)))
+  }
   new_frame(list(
-    n_eval = rep(field("n_eval"), each = length(estimate) / length(steps)),
-    output = rep_len(names %||% "f", length(estimate)), estimate = estimate,
-    std_error = field("std_error"), lower = estimate - width, upper = estimate + width
+    n_eval = n_eval, output = rep_len(names %||% "f", length(estimate)), estimate = estimate,
+    std_error = std_error, lower = estimate - width, upper = estimate + width
   ))
 }

@@ -3,13 +3,14 @@
 #' Pass the options on to the kernels; gives the instruction set in use, invisibly
 #' @noRd
 use_runtime <- function() {
-  sets <- c("portable", "avx2", "avx512")
-  threads <- check_whole(getOption("quasimc.threads", 2), "options(quasimc.threads)", 1, 1024)
-  simd <- getOption("quasimc.simd", TRUE)
-  if (!is_flag(simd) && !identical(simd, "avx2")) {
+  threads <- getOption("quasimc.threads")
+  threads <- if (is.null(threads)) 2 else check_whole(threads, "options(quasimc.threads)", 1, 1024)
+  simd <- getOption("quasimc.simd")
+  if (!is.null(simd) && !is_flag(simd) && !identical(simd, "avx2")) {
     fail_argument("options(quasimc.simd)", "TRUE, FALSE or \"avx2\"", simd)
   }
-  invisible(sets[cpp_use_runtime(threads, if (is.character(simd)) 1L else 2L * simd) + 1])
+  widest <- if (is.null(simd)) 2L else if (is.character(simd)) 1L else 2L * simd
+  invisible(c("portable", "avx2", "avx512")[cpp_use_runtime(threads, widest) + 1])
 }
 
 #' Refuse a result too large to hold, before allocating it

@@ -7,7 +7,7 @@
 #' @noRd
 new_runner <- function(integral, plan, n) {
   use_runtime()
-  list2env(list(
+  cpp_environment(list(
     integral = integral, plan = plan, kernels = map_kernels(integral$map),
     spec = sampler_spec(plan$sampler, plan$inputs, n), draws = integral$callee$draws %||% NA,
     route = if (runs_fused(integral, plan)) fused_route(integral)
@@ -108,11 +108,12 @@ block_values <- function(runner, segments) {
 take_in <- function(plan, state, block) {
   segments <- block$segments
   # After a worker has failed, a block is of use only if it leaves no gap in its cells.
-  if (any((segments$place != state$done[segments$cell])[!duplicated(segments$cell)])) return(state)
+  cell <- segments$cell
+  if (any(segments$place > state$done[cell] & cell != c(0, cell)[seq_along(cell)])) return(state)
   columns <- ncol(block$values)
   if (is.null(state$totals)) {
-    state$totals <- matrix(0, nrow(block$summaries), length(state$done))
-    state$extremes <- matrix(0, 0, columns)
+    state$totals <- zeros(dim(block$summaries)[1], length(state$done))
+    state$extremes <- zeros(0, columns)
     state[c("names", "logical")] <- block[c("names", "logical")]
   }
   if (columns != ncol(state$extremes)) fail_outputs_changed()

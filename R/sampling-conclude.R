@@ -3,13 +3,11 @@
 #' A field of the cells, averaged over the strata: a matrix with a row for each replicate
 #' @param plan A list from `new_plan()`.
 #' @param state A list from `new_sample_state()`.
-#' @param field String, as for `summary_field()`.
+#' @param field String: "mean" or "magnitude".
 #' @noRd
 by_replicate <- function(plan, state, field) {
-  values <- t(summary_field(state$totals, field, ncol(state$extremes)))
-  if (is.null(plan$strata)) return(values)
-  replicate <- rep(seq_len(plan$replicates), each = cell_count(plan, 1))
-  unname(rowsum(values * plan$strata$probability, replicate))
+  k <- dim(state$extremes)[2]
+  cpp_by_replicate(state$totals, if (field == "mean") 1 else 1 + 2 * k, k, plan$strata$probability %||% 1)
 }
 
 #' The replicates that give a fair estimate
@@ -80,8 +78,10 @@ steps_of_replicates <- function(job, state, step) {
   if (state$stage > 1 || plan$replicates <= 4 || any(state$done < state$target) || !is_plain(plan)) return(NULL)
   means <- by_replicate(plan, state, "mean")
   lapply(ceiling(plan$replicates * c(0.25, 0.5)), function(count) {
-    part <- mean_of_rows(means[seq_len(count), , drop = FALSE])
-    n_eval <- step$n_eval * count / plan$replicates
-    new_step(part$estimate, n_eval, pmax.int(part$std_error, step$floor), cor = part$cor, df = count - 1)
+    part <- mean_of_rows(means, count)
+    step[c("estimate", "n_eval", "std_error", "cor", "df")] <- list(
+      part$estimate, step$n_eval * count / plan$replicates, pmax.int(part$std_error, step$floor), part$cor, count - 1
+    )
+    step
   })
 }

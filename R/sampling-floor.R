@@ -26,8 +26,10 @@ floor_error <- function(job, state, result) {
     # One replicate that differed by a jump would give a factor of 1.
     weights <- point_weights(plan, state, j)
     jump <- 1.15 * max(largest_gap(plan, state, j), axis[1]) * max(weights)
-    # A tail lies in a stratum that varies much, and so has no heavier points than the others.
-    result$floor[j] <- max(jump, tail_error(plan, state$extremes[, j], count) * min(weights))
+    # A control can cancel a tail. A tail lies in a stratum that varies much, and so has no heavier points
+    # than the others.
+    tails <- if (is.null(plan$controls)) cpp_tail_error(state$extremes, j, plan$replicates, count) else 0
+    result$floor[j] <- max(jump, tails * min(weights))
   }
   result <- allow_for_singularities(job, state, result, steep)
   result$std_error <- pmax.int(result$std_error, result$floor)
@@ -40,9 +42,9 @@ floor_error <- function(job, state, result) {
 #' @noRd
 first_values <- function(segments, values) {
   if (!segments$starts_stage[1]) return(NULL)
-  segment <- take_segments(segments[c("replicate", "first", "count", "size")], 1)
-  segment$count <- min(segment$count, 2048)
-  list(segment = segment, values = values[seq_len(segment$count), , drop = FALSE])
+  count <- min(segments$count[1], 2048)
+  segment <- list(replicate = segments$replicate[1], first = segments$first[1], count = count, size = segments$size[1])
+  list(segment = segment, values = values[seq_len(count), , drop = FALSE])
 }
 
 #' The largest gap among the values of an output, which is a jump in any dimension
@@ -77,37 +79,6 @@ point_weights <- function(plan, state, j) {
   varies <- summary_field(state$totals, "spread", ncol(state$extremes))[j, ] > 0
   weights <- plan$strata$probability / (plan$replicates * pmax(state$done, 1))
   if (any(varies)) weights[varies] else weights
-}
-
-#' The error from the last cells of both tails, for points of weight 1
-#'
-#' With R replicates, the R most extreme values are about a sample of the tail beyond them. Its
-#' deviation is that of a generalised Pareto law, fitted to the values of ranks R, 4R and 16R (R, 2R
-#' and 4R in a small sample) as by Pickands (1975), "Statistical inference using extreme order
-#' statistics". The shape is capped, and the deviation at the range of the R values: a tail that is
-#' known to be a power has the wider floor of `singular_error()`. The result is shaded so that it
-#' seldom bites.
-#' @inheritParams largest_gap
-#' @param sorted Numeric vector, the extremes of one output.
-#' @param count A number, of all the values.
-#' @noRd
-tail_error <- function(plan, sorted, count) {
-  step <- if (count >= 32 * plan$replicates) 4 else 2
-  ranks <- c(1, plan$replicates * step^(0:2))
-  # A control can cancel a tail.
-  if (ranks[4] > min(count / 2, 1024) || !is.null(plan$controls)) return(0)
-  # Ranks that reach into the bulk make a bounded tail look like a normal one.
-  lightest <- if (count >= 48 * plan$replicates) -0.4 else 0.1
-  deviation <- function(values) {
-    spans <- abs(values[2:3] - values[3:4])
-    shape <- min(log(spans[1] / spans[2], step), 0.5)
-    if (!isTRUE(shape > lightest)) return(0)
-    scale <- spans[2] * step^shape * if (abs(shape) < 1e-9) 1 / log(step) else shape / (1 - step^-shape)
-    min(scale / (1 - min(shape, 0.3)) / sqrt(1 - 2 * min(shape, 0.3)), abs(values[1] - values[2]))
-  }
-  both <- c(deviation(sorted[ranks]), deviation(sorted[length(sorted) + 1 - ranks]))
-  if (max(both) == 0) return(0)
-  0.85 * max(both) * sqrt(plan$replicates * sum((both / max(both))^2))
 }
 
 #' Which outputs are dominated by a few extreme values?

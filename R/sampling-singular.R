@@ -68,7 +68,7 @@ samples_integrand <- function(plan) {
 singular_ends <- function(over_region, rays, values, sorted) {
   ends <- ray_singularities(values)
   moving <- rowSums(rays != 0)
-  # Under a law a logarithm is an exponential tail, which `tail_error()` serves.
+  # Under a law a logarithm is an exponential tail, which the ordinary floor serves.
   if (!over_region) ends$power[ends$power < 0.02] <- NA
   beyond <- (ends$last <= sorted[4]) + 2 * (ends$last >= sorted[length(sorted) - 3])
   # Among many rays through an integrand that draws random numbers, one may look like a power by chance.

@@ -40,7 +40,7 @@ open_stage <- function(plan, state, size) {
 #' The points of the sampler in one block
 #' @param plan A list from `new_plan()`.
 #' @noRd
-sample_rows <- function(plan) floor_power(block_rows(plan$inputs) %/% plan$group)
+sample_rows <- function(plan) block_rows(plan$inputs) / plan$group
 
 #' The next segments of the current stage, with `points` points in all or a few more
 #'
@@ -48,25 +48,13 @@ sample_rows <- function(plan) floor_power(block_rows(plan$inputs) %/% plan$group
 #' the cell. A stage has some sixteen segments at least, so that workers can share it.
 #' @inheritParams open_stage
 #' @param points A number.
+#' @param rows The value of `sample_rows()`.
 #' @noRd
-next_segments <- function(plan, state, points) {
+next_segments <- function(plan, state, points, rows = sample_rows(plan)) {
   added <- state$target - state$start
-  rows <- sample_rows(plan)
   piece <- if (plan$sampler$name == "user") max(added) else min(rows, ceiling(sum(added) / 16))
-  left <- state$target - state$done
-  wanted <- pmin.int(left, pmax.int(points - cumsum(left) + left, 0))
-  pieces <- ceiling(wanted / piece)
-  cell <- rep(seq_along(pieces), pieces)
-  place <- state$done[cell] + piece * (sequence(pieces) - 1)
-  segments <- list(
-    cell = cell, place = place, replicate = cell - 1, first = place,
-    count = pmin.int(state$target[cell] - place, piece), size = added[cell],
-    starts_stage = cell == 1 & place == state$start[1]
-  )
-  if (sampler_family(plan$sampler)$extensible) return(segments)
-  segments$replicate <- cell - 1 + (state$stage - 1) * length(added)
-  segments$first <- place - state$start[cell]
-  segments
+  extensible <- sampler_family(plan$sampler)$extensible
+  cpp_next_segments(state$done, state$start, state$target, piece, points, state$stage, extensible)
 }
 
 #' Segments in groups of about `rows` points
@@ -74,8 +62,8 @@ next_segments <- function(plan, state, points) {
 #' @param rows A number.
 #' @noRd
 split_segments <- function(segments, rows) {
+  if (sum(segments$count) <= rows) return(list(segments))
   group <- (cumsum(segments$count) - segments$count) %/% rows
-  if (group[length(group)] == 0) return(list(segments))
   lapply(unique(group), function(i) take_segments(segments, group == i))
 }
 

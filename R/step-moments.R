@@ -13,16 +13,9 @@ summary_field <- function(summaries, field, k) {
 
 #' The mean of independent rows: a list of `estimate`, `std_error`, `cor` and `count`
 #' @param rows Numeric matrix.
+#' @param count A number, how many of its first rows to take.
 #' @noRd
-mean_of_rows <- function(rows) {
-  count <- nrow(rows)
-  k <- ncol(rows)
-  summary <- cpp_summarise(rows, count, TRUE)
-  list(
-    estimate = summary[1 + seq_len(k)], std_error = summary[1 + k + seq_len(k)] / sqrt(count - 1),
-    cor = matrix(summary[-seq_len(1 + 3 * k)], k), count = count
-  )
-}
+mean_of_rows <- function(rows, count = nrow(rows)) cpp_mean_of_rows(rows, count)
 
 #' The same for one independent sample in each stratum
 #' @param totals Numeric matrix of summaries, a column for each stratum.
@@ -43,4 +36,9 @@ mean_of_strata <- function(totals, probability, k) {
 #' The smallest and largest values of each column, sorted
 #' @param values Numeric matrix.
 #' @noRd
-extremes_of <- function(values) cpp_extremes(matrix(0, 0, ncol(values)), values)
+extremes_of <- function(values) cpp_extremes(zeros(0, ncol(values)), values)
+
+#' A matrix of zeros, in a third of the time of `matrix()`
+#' @param rows,columns Numbers.
+#' @noRd
+zeros <- function(rows, columns) `dim<-`(numeric(rows * columns), c(rows, columns))

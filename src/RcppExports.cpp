@@ -11,28 +11,68 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
-// cpp_pick_rows
-Rcpp::List cpp_pick_rows(SEXP inputs, SEXP values, const Rcpp::NumericVector& counts, const Rcpp::NumericVector& strides, SEXP before);
-RcppExport SEXP _quasimc_cpp_pick_rows(SEXP inputsSEXP, SEXP valuesSEXP, SEXP countsSEXP, SEXP stridesSEXP, SEXP beforeSEXP) {
+// cpp_audited_call
+SEXP cpp_audited_call(SEXP fields, SEXP x, SEXP inputs, SEXP strides, SEXP auditing);
+RcppExport SEXP _quasimc_cpp_audited_call(SEXP fieldsSEXP, SEXP xSEXP, SEXP inputsSEXP, SEXP stridesSEXP, SEXP auditingSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type fields(fieldsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type inputs(inputsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type strides(stridesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type auditing(auditingSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_audited_call(fields, x, inputs, strides, auditing));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_audit
+SEXP cpp_audit(SEXP fields, SEXP inputs, SEXP values, SEXP strides, SEXP ledger, bool drew);
+RcppExport SEXP _quasimc_cpp_audit(SEXP fieldsSEXP, SEXP inputsSEXP, SEXP valuesSEXP, SEXP stridesSEXP, SEXP ledgerSEXP, SEXP drewSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type fields(fieldsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type inputs(inputsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type strides(stridesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type ledger(ledgerSEXP);
+    Rcpp::traits::input_parameter< bool >::type drew(drewSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_audit(fields, inputs, values, strides, ledger, drew));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_plain_trial
+SEXP cpp_plain_trial(SEXP fields, SEXP x);
+RcppExport SEXP _quasimc_cpp_plain_trial(SEXP fieldsSEXP, SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type fields(fieldsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_plain_trial(fields, x));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_extreme_rows
+std::vector<int> cpp_extreme_rows(SEXP inputs, SEXP values, SEXP counts, SEXP records, const std::string& key);
+RcppExport SEXP _quasimc_cpp_extreme_rows(SEXP inputsSEXP, SEXP valuesSEXP, SEXP countsSEXP, SEXP recordsSEXP, SEXP keySEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type inputs(inputsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type counts(countsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type strides(stridesSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type before(beforeSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_pick_rows(inputs, values, counts, strides, before));
+    Rcpp::traits::input_parameter< SEXP >::type counts(countsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type records(recordsSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type key(keySEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_extreme_rows(inputs, values, counts, records, key));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_first_different
-int cpp_first_different(SEXP values, const Rcpp::IntegerVector& rows, const Rcpp::NumericMatrix& alone);
+int cpp_first_different(SEXP values, const std::vector<int>& rows, SEXP alone);
 RcppExport SEXP _quasimc_cpp_first_different(SEXP valuesSEXP, SEXP rowsSEXP, SEXP aloneSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type alone(aloneSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type alone(aloneSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_first_different(values, rows, alone));
     return rcpp_result_gen;
 END_RCPP
@@ -77,13 +117,35 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_columns
-Rcpp::List cpp_columns(const Rcpp::NumericMatrix& x, const Rcpp::IntegerVector& columns);
+SEXP cpp_columns(SEXP x, SEXP columns);
 RcppExport SEXP _quasimc_cpp_columns(SEXP xSEXP, SEXP columnsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type columns(columnsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_columns(x, columns));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_look_at_code
+SEXP cpp_look_at_code(SEXP body, SEXP formals, SEXP env);
+RcppExport SEXP _quasimc_cpp_look_at_code(SEXP bodySEXP, SEXP formalsSEXP, SEXP envSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type body(bodySEXP);
+    Rcpp::traits::input_parameter< SEXP >::type formals(formalsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type env(envSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_look_at_code(body, formals, env));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_lacks_default
+SEXP cpp_lacks_default(SEXP formals);
+RcppExport SEXP _quasimc_cpp_lacks_default(SEXP formalsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type formals(formalsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_lacks_default(formals));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -107,6 +169,30 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const std::vector<double>& >::type counts(countsSEXP);
     Rcpp::traits::input_parameter< bool >::type full(fullSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_summarise(values, counts, full));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_mean_of_rows
+Rcpp::List cpp_mean_of_rows(const Rcpp::NumericMatrix& rows, double count);
+RcppExport SEXP _quasimc_cpp_mean_of_rows(SEXP rowsSEXP, SEXP countSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< double >::type count(countSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_mean_of_rows(rows, count));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_by_replicate
+Rcpp::NumericMatrix cpp_by_replicate(const Rcpp::NumericMatrix& totals, int first, int k, const std::vector<double>& probability);
+RcppExport SEXP _quasimc_cpp_by_replicate(SEXP totalsSEXP, SEXP firstSEXP, SEXP kSEXP, SEXP probabilitySEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type totals(totalsSEXP);
+    Rcpp::traits::input_parameter< int >::type first(firstSEXP);
+    Rcpp::traits::input_parameter< int >::type k(kSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type probability(probabilitySEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_by_replicate(totals, first, k, probability));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -141,6 +227,19 @@ BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type extremes(extremesSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_heavy_tails(extremes));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_tail_error
+double cpp_tail_error(const Rcpp::NumericMatrix& extremes, int column, int replicates, double count);
+RcppExport SEXP _quasimc_cpp_tail_error(SEXP extremesSEXP, SEXP columnSEXP, SEXP replicatesSEXP, SEXP countSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type extremes(extremesSEXP);
+    Rcpp::traits::input_parameter< int >::type column(columnSEXP);
+    Rcpp::traits::input_parameter< int >::type replicates(replicatesSEXP);
+    Rcpp::traits::input_parameter< double >::type count(countSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_tail_error(extremes, column, replicates, count));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -182,13 +281,28 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_weigh
-Rcpp::NumericMatrix cpp_weigh(const Rcpp::NumericMatrix& values, const Rcpp::NumericVector& log_weight);
-RcppExport SEXP _quasimc_cpp_weigh(SEXP valuesSEXP, SEXP log_weightSEXP) {
+Rcpp::NumericMatrix cpp_weigh(const Rcpp::NumericMatrix& values, SEXP log_weight, SEXP factor);
+RcppExport SEXP _quasimc_cpp_weigh(SEXP valuesSEXP, SEXP log_weightSEXP, SEXP factorSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type values(valuesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type log_weight(log_weightSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_weigh(values, log_weight));
+    Rcpp::traits::input_parameter< SEXP >::type log_weight(log_weightSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type factor(factorSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_weigh(values, log_weight, factor));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_map_ranges
+Rcpp::List cpp_map_ranges(const Rcpp::NumericMatrix& u, SEXP lower, SEXP upper, double edge, SEXP ends);
+RcppExport SEXP _quasimc_cpp_map_ranges(SEXP uSEXP, SEXP lowerSEXP, SEXP upperSEXP, SEXP edgeSEXP, SEXP endsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type u(uSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type lower(lowerSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type upper(upperSEXP);
+    Rcpp::traits::input_parameter< double >::type edge(edgeSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type ends(endsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_map_ranges(u, lower, upper, edge, ends));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -226,6 +340,22 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_next_segments
+Rcpp::List cpp_next_segments(const Rcpp::NumericVector& done, const Rcpp::NumericVector& start, const Rcpp::NumericVector& target, double piece, double points, double stage, bool extensible);
+RcppExport SEXP _quasimc_cpp_next_segments(SEXP doneSEXP, SEXP startSEXP, SEXP targetSEXP, SEXP pieceSEXP, SEXP pointsSEXP, SEXP stageSEXP, SEXP extensibleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type done(doneSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type start(startSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type target(targetSEXP);
+    Rcpp::traits::input_parameter< double >::type piece(pieceSEXP);
+    Rcpp::traits::input_parameter< double >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< double >::type stage(stageSEXP);
+    Rcpp::traits::input_parameter< bool >::type extensible(extensibleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_next_segments(done, start, target, piece, points, stage, extensible));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_integrand
 Rcpp::NumericVector cpp_integrand(const Rcpp::List& spec, const Rcpp::NumericMatrix& x);
 RcppExport SEXP _quasimc_cpp_integrand(SEXP specSEXP, SEXP xSEXP) {
@@ -251,13 +381,14 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_quantiles
-Rcpp::NumericVector cpp_quantiles(const Rcpp::List& kernels, const Rcpp::NumericVector& u);
-RcppExport SEXP _quasimc_cpp_quantiles(SEXP kernelsSEXP, SEXP uSEXP) {
+Rcpp::NumericVector cpp_quantiles(const Rcpp::List& kernels, const Rcpp::NumericVector& u, bool shaped);
+RcppExport SEXP _quasimc_cpp_quantiles(SEXP kernelsSEXP, SEXP uSEXP, SEXP shapedSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type kernels(kernelsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type u(uSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_quantiles(kernels, u));
+    Rcpp::traits::input_parameter< bool >::type shaped(shapedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_quantiles(kernels, u, shaped));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -453,29 +584,58 @@ BEGIN_RCPP
     return R_NilValue;
 END_RCPP
 }
+// cpp_environment
+SEXP cpp_environment(SEXP fields);
+RcppExport SEXP _quasimc_cpp_environment(SEXP fieldsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type fields(fieldsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_environment(fields));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_now
+double cpp_now();
+RcppExport SEXP _quasimc_cpp_now() {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    rcpp_result_gen = Rcpp::wrap(cpp_now());
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
-    {"_quasimc_cpp_pick_rows", (DL_FUNC) &_quasimc_cpp_pick_rows, 5},
+    {"_quasimc_cpp_audited_call", (DL_FUNC) &_quasimc_cpp_audited_call, 5},
+    {"_quasimc_cpp_audit", (DL_FUNC) &_quasimc_cpp_audit, 6},
+    {"_quasimc_cpp_plain_trial", (DL_FUNC) &_quasimc_cpp_plain_trial, 2},
+    {"_quasimc_cpp_extreme_rows", (DL_FUNC) &_quasimc_cpp_extreme_rows, 5},
     {"_quasimc_cpp_first_different", (DL_FUNC) &_quasimc_cpp_first_different, 3},
     {"_quasimc_cpp_call", (DL_FUNC) &_quasimc_cpp_call, 4},
     {"_quasimc_cpp_call_each", (DL_FUNC) &_quasimc_cpp_call_each, 6},
     {"_quasimc_cpp_each_point", (DL_FUNC) &_quasimc_cpp_each_point, 2},
     {"_quasimc_cpp_columns", (DL_FUNC) &_quasimc_cpp_columns, 2},
+    {"_quasimc_cpp_look_at_code", (DL_FUNC) &_quasimc_cpp_look_at_code, 3},
+    {"_quasimc_cpp_lacks_default", (DL_FUNC) &_quasimc_cpp_lacks_default, 1},
     {"_quasimc_cpp_discrepancy", (DL_FUNC) &_quasimc_cpp_discrepancy, 2},
     {"_quasimc_cpp_summarise", (DL_FUNC) &_quasimc_cpp_summarise, 3},
+    {"_quasimc_cpp_mean_of_rows", (DL_FUNC) &_quasimc_cpp_mean_of_rows, 2},
+    {"_quasimc_cpp_by_replicate", (DL_FUNC) &_quasimc_cpp_by_replicate, 4},
     {"_quasimc_cpp_merge", (DL_FUNC) &_quasimc_cpp_merge, 4},
     {"_quasimc_cpp_extremes", (DL_FUNC) &_quasimc_cpp_extremes, 2},
     {"_quasimc_cpp_heavy_tails", (DL_FUNC) &_quasimc_cpp_heavy_tails, 1},
+    {"_quasimc_cpp_tail_error", (DL_FUNC) &_quasimc_cpp_tail_error, 4},
     {"_quasimc_cpp_fit_tails", (DL_FUNC) &_quasimc_cpp_fit_tails, 2},
     {"_quasimc_cpp_largest_gap", (DL_FUNC) &_quasimc_cpp_largest_gap, 4},
     {"_quasimc_cpp_along_axis", (DL_FUNC) &_quasimc_cpp_along_axis, 4},
-    {"_quasimc_cpp_weigh", (DL_FUNC) &_quasimc_cpp_weigh, 2},
+    {"_quasimc_cpp_weigh", (DL_FUNC) &_quasimc_cpp_weigh, 3},
+    {"_quasimc_cpp_map_ranges", (DL_FUNC) &_quasimc_cpp_map_ranges, 5},
     {"_quasimc_cpp_first_not_finite", (DL_FUNC) &_quasimc_cpp_first_not_finite, 1},
     {"_quasimc_cpp_grid", (DL_FUNC) &_quasimc_cpp_grid, 3},
     {"_quasimc_cpp_add_products", (DL_FUNC) &_quasimc_cpp_add_products, 3},
+    {"_quasimc_cpp_next_segments", (DL_FUNC) &_quasimc_cpp_next_segments, 7},
     {"_quasimc_cpp_integrand", (DL_FUNC) &_quasimc_cpp_integrand, 2},
     {"_quasimc_cpp_fused", (DL_FUNC) &_quasimc_cpp_fused, 4},
-    {"_quasimc_cpp_quantiles", (DL_FUNC) &_quasimc_cpp_quantiles, 2},
+    {"_quasimc_cpp_quantiles", (DL_FUNC) &_quasimc_cpp_quantiles, 3},
     {"_quasimc_cpp_affine", (DL_FUNC) &_quasimc_cpp_affine, 3},
     {"_quasimc_cpp_panels", (DL_FUNC) &_quasimc_cpp_panels, 4},
     {"_quasimc_cpp_panel_cdf", (DL_FUNC) &_quasimc_cpp_panel_cdf, 2},
@@ -493,6 +653,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_powers", (DL_FUNC) &_quasimc_cpp_powers, 3},
     {"_quasimc_cpp_use_runtime", (DL_FUNC) &_quasimc_cpp_use_runtime, 2},
     {"_quasimc_cpp_poll_interrupt", (DL_FUNC) &_quasimc_cpp_poll_interrupt, 0},
+    {"_quasimc_cpp_environment", (DL_FUNC) &_quasimc_cpp_environment, 1},
+    {"_quasimc_cpp_now", (DL_FUNC) &_quasimc_cpp_now, 0},
     {NULL, NULL, 0}
 };
 

@@ -1,7 +1,11 @@
-// Bindings for callee/audit.h.
+// Bindings for callee/audit.h: holding a block against single points, as R/callee-audit.R tells.
 #include "callee/audit.h"
 
-#include "bindings.h"
+#include <Rversion.h>
+
+#include <numeric>
+
+#include "callee.h"
 #include "points/philox.h"
 
 namespace {
@@ -14,8 +18,21 @@ struct Column {
   const double* doubles;
   const int* integers;
 
-  [[nodiscard]] double at(std::size_t i) const { return doubles ? doubles[i] : integers[i]; }
+  [[nodiscard]] double at(std::size_t i) const {
+    if (doubles) return doubles[i];
+    return integers[i] == NA_INTEGER ? NA_REAL : integers[i];
+  }
 };
+
+// The value of a variable in one environment, or NULL.
+SEXP variable(SEXP env, SEXP symbol) {
+#if R_VERSION >= R_Version(4, 5, 0)
+  return R_getVarEx(symbol, env, FALSE, R_NilValue);
+#else
+  SEXP value = Rf_findVarInFrame(env, symbol);
+  return value == R_UnboundValue ? R_NilValue : value;
+#endif
+}
 
 // Adds the numeric columns of a block of n rows, or of a list of them, until there are `most`.
 void add_columns(SEXP x, std::size_t n, std::size_t most, std::vector<Column>& columns) {
@@ -30,81 +47,257 @@ void add_columns(SEXP x, std::size_t n, std::size_t most, std::vector<Column>& c
 }
 
 // Row numbers as R counts them, in order and each once.
-Rcpp::IntegerVector row_numbers(std::vector<std::size_t>& rows) {
+std::vector<int> row_numbers(std::vector<std::size_t> rows) {
   std::sort(rows.begin(), rows.end());
   rows.erase(std::unique(rows.begin(), rows.end()), rows.end());
-  Rcpp::IntegerVector numbers(Rcpp::no_init(static_cast<R_xlen_t>(rows.size())));
+  std::vector<int> numbers(rows.size());
   std::transform(rows.begin(), rows.end(), numbers.begin(),
                  [](std::size_t row) { return static_cast<int>(row + 1); });
   return numbers;
 }
 
-}  // namespace
+struct Picked {
+  std::vector<std::size_t> random;
+  std::vector<std::size_t> extreme;
+};
 
-// The rows to audit, in a block whose segments have `counts` rows. In each segment they are every
-// stride-th row, unless its stride is 0, and those that break `before`, the least and the most of
-// each column so far. Gives a list: all the rows, the random ones, the new records, and the rows that
-// set them.
-// [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_pick_rows(SEXP inputs, SEXP values, const Rcpp::NumericVector& counts,
-                         const Rcpp::NumericVector& strides, SEXP before) {
+// The rows to audit, in a block whose segments have `counts` rows; it is one segment if they do not
+// add up. In each they are every stride-th row, or one if `strides` is NULL, and those that break
+// the records: the least and the most of each column so far, which `key` is bound to in `records`.
+Picked pick_rows(SEXP inputs, SEXP values, SEXP counts, SEXP strides, SEXP records, SEXP key) {
   const std::size_t n = Rf_nrows(values);
   std::vector<Column> columns;
   add_columns(inputs, n, kWatched, columns);
   add_columns(values, n, columns.size() + kWatched, columns);
-  Rcpp::NumericVector after(Rcpp::no_init(static_cast<R_xlen_t>(2 * columns.size())));
-  const bool known = Rf_xlength(before) == after.size();
-  for (R_xlen_t i = 0; i < after.size(); ++i) {
-    after[i] = known ? REAL(before)[i] : (i % 2 == 0 ? R_PosInf : R_NegInf);
+  std::vector<double> sizes;
+  if (counts != R_NilValue) sizes.assign(REAL(counts), REAL(counts) + XLENGTH(counts));
+  const auto total = static_cast<double>(n);
+  if (std::accumulate(sizes.begin(), sizes.end(), 0.0) != total) sizes = {total};
+
+  const auto length = static_cast<R_xlen_t>(2 * columns.size());
+  SEXP before = variable(records, key);
+  const Rcpp::Shield<SEXP> after(Rf_allocVector(REALSXP, length));
+  double* ends = REAL(after);
+  for (R_xlen_t i = 0; i < length; ++i) {
+    ends[i] = Rf_xlength(before) == length ? REAL(before)[i] : (i % 2 == 0 ? R_PosInf : R_NegInf);
   }
-  std::vector<std::size_t> random;
-  std::vector<std::size_t> rows;
+  Picked picked;
   std::size_t first = 0;
-  for (R_xlen_t segment = 0; segment < counts.size(); ++segment) {
-    const auto count = static_cast<std::size_t>(counts[segment]);
-    const auto stride = static_cast<std::size_t>(strides[segment % strides.size()]);
+  for (std::size_t segment = 0; segment < sizes.size(); ++segment) {
+    const auto count = static_cast<std::size_t>(sizes[segment]);
     if (count == 0) continue;
-    if (first + count > n) Rcpp::stop("the segments are longer than their block");
-    if (stride > 0) {
-      const std::uint64_t word =
-          quasimc::replicate_key(quasimc::to_bits(columns[0].at(first)), count);
-      quasimc::pick_at_random(word, first, count, stride, random);
-    }
+    const double stride = strides == R_NilValue ? total : REAL(strides)[segment % XLENGTH(strides)];
+    const std::uint64_t word = quasimc::replicate_key(quasimc::to_bits(columns[0].at(first)), count);
+    quasimc::pick_at_random(word, first, count, static_cast<std::size_t>(stride), picked.random);
     for (std::size_t j = 0; j < columns.size(); ++j) {
-      quasimc::Records records{after[2 * j], after[2 * j + 1]};
+      quasimc::Records own{ends[2 * j], ends[2 * j + 1]};
       if (columns[j].doubles) {
-        quasimc::pick_records(columns[j].doubles, first, count, records, rows);
+        quasimc::pick_records(columns[j].doubles, first, count, own, picked.extreme);
       } else {
-        quasimc::pick_records(columns[j].integers, first, count, records, rows);
+        quasimc::pick_records(columns[j].integers, first, count, own, picked.extreme);
       }
-      after[2 * j] = records.least;
-      after[2 * j + 1] = records.most;
+      ends[2 * j] = own.least;
+      ends[2 * j + 1] = own.most;
     }
     first += count;
   }
-  const Rcpp::IntegerVector extreme = row_numbers(rows);
-  rows.insert(rows.end(), random.begin(), random.end());
-  return Rcpp::List::create(row_numbers(rows), row_numbers(random), after, extreme);
+  Rf_defineVar(key, after, records);
+  return picked;
 }
 
 // The first row of `alone` that differs from row `rows[i]` of `values`, from 1, or 0 if none does.
-// [[Rcpp::export(rng = false)]]
-int cpp_first_different(SEXP values, const Rcpp::IntegerVector& rows,
-                        const Rcpp::NumericMatrix& alone) {
+int first_different(SEXP values, const std::vector<int>& rows, SEXP alone) {
   const std::size_t n = Rf_nrows(values);
-  if (Rf_ncols(values) != alone.ncol() || rows.size() != alone.nrow()) return 1;
-  std::vector<Column> columns;
-  add_columns(values, n, alone.ncol(), columns);
-  for (int j = 0; j < alone.ncol(); ++j) {
-    const Column& column = columns[j];
+  const std::size_t k = Rf_ncols(values);
+  if (Rf_xlength(alone) != static_cast<R_xlen_t>(k * rows.size())) return 1;
+  std::vector<Column> together;
+  std::vector<Column> apart;
+  add_columns(values, n, k, together);
+  add_columns(alone, rows.size(), k, apart);
+  for (std::size_t j = 0; j < apart.size(); ++j) {
     double allowed = -1;
-    for (int i = 0; i < alone.nrow(); ++i) {
-      const bool missing = column.integers && column.integers[rows[i] - 1] == NA_INTEGER;
-      const double value = missing ? NA_REAL : column.at(rows[i] - 1);
-      if (quasimc::close(value, alone(i, j))) continue;
-      if (allowed < 0) allowed = column.doubles ? quasimc::cancellation(column.doubles, n) : 0;
-      if (!(std::abs(value - alone(i, j)) <= allowed)) return i + 1;
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      const double value = together[j].at(rows[i] - 1);
+      if (quasimc::close(value, apart[j].at(i))) continue;
+      const double* column = together[j].doubles;
+      if (allowed < 0) allowed = column ? quasimc::cancellation(column, n) : 0;
+      if (!(std::abs(value - apart[j].at(i)) <= allowed)) return static_cast<int>(i + 1);
     }
   }
   return 0;
+}
+
+// The fields of a callee that R/callee-arguments.R describes.
+class Callee {
+ public:
+  explicit Callee(SEXP list)
+      : list_(list), function_{at("fun"), at("args"), at("takes")}, outputs_(at("outputs")) {}
+
+  [[nodiscard]] SEXP at(const char* name) const { return quasimc::field(list_, name); }
+
+  [[nodiscard]] bool has(const char* name, const char* value) const {
+    SEXP found = at(name);
+    return found != R_NilValue && std::strcmp(CHAR(STRING_ELT(found, 0)), value) == 0;
+  }
+
+  // What callee_inputs() gives, or NULL where that takes R.
+  [[nodiscard]] SEXP inputs(SEXP x) const {
+    SEXP columns = at("columns");
+    const bool is_matrix = Rf_isMatrix(x) && TYPEOF(x) == REALSXP;
+    if (TYPEOF(columns) == INTSXP && is_matrix) return quasimc::columns_of(x, columns);
+    const bool as_given = at("frame") == R_NilValue && !(is_matrix && has("mode", "vector"));
+    return columns == R_NilValue && as_given ? static_cast<SEXP>(Rcpp::List::create(x)) : R_NilValue;
+  }
+
+  [[nodiscard]] SEXP together(SEXP inputs) const { return quasimc::call_block(function_, inputs); }
+
+  [[nodiscard]] SEXP alone(SEXP inputs, const std::vector<int>& rows) const {
+    const auto count = static_cast<R_xlen_t>(rows.size());
+    return quasimc::call_each(function_, inputs, rows.data(), count, !has("alone", "point"));
+  }
+
+  // A value as a matrix of n rows, or NULL if it needs more reading than that.
+  [[nodiscard]] SEXP as_values(SEXP value, int n) const {
+    if (!quasimc::is_plain(value) || at("complex") != R_NilValue) return R_NilValue;
+    if (Rf_isMatrix(value)) {
+      const bool named = outputs_ == R_NilValue ||
+                         R_compute_identical(quasimc::column_names(value), outputs_, 0);
+      return Rf_nrows(value) == n && Rf_ncols(value) > 0 && named ? value : R_NilValue;
+    }
+    if (XLENGTH(value) != n || outputs_ != R_NilValue || Rf_isArray(value)) return R_NilValue;
+    const Rcpp::Shield<SEXP> column(MAYBE_REFERENCED(value) ? Rf_duplicate(value) : value);
+    const Rcpp::Shield<SEXP> dim(Rf_allocVector(INTSXP, 2));
+    INTEGER(dim)[0] = n;
+    INTEGER(dim)[1] = 1;
+    Rf_setAttrib(column, R_NamesSymbol, R_NilValue);
+    Rf_setAttrib(column, R_DimSymbol, dim);
+    return column;
+  }
+
+  // Are the values alone plainly those in the block?
+  [[nodiscard]] bool agrees(SEXP values, const std::vector<int>& rows, SEXP alone) const {
+    if (!Rf_isMatrix(alone) || at("complex") != R_NilValue) return false;
+    const bool named = Rf_ncols(alone) == 1 || R_compute_identical(quasimc::column_names(alone),
+                                                                   quasimc::column_names(values), 0);
+    return named && first_different(values, rows, alone) == 0;
+  }
+
+ private:
+  SEXP list_;
+  quasimc::Function function_;
+  SEXP outputs_;
+};
+
+SEXP generator_state() { return variable(R_GlobalEnv, R_SeedsSymbol); }
+
+// Binds a variable to another value until the end of the scope.
+class Rebinding {
+ public:
+  Rebinding(SEXP env, SEXP symbol, SEXP value)
+      : env_(env), symbol_(symbol), before_(variable(env, symbol)) {
+    Rf_defineVar(symbol, value, env);
+  }
+  Rebinding(const Rebinding&) = delete;
+  Rebinding& operator=(const Rebinding&) = delete;
+  ~Rebinding() { Rf_defineVar(symbol_, before_, env_); }
+
+ private:
+  SEXP env_;
+  SEXP symbol_;
+  Rcpp::RObject before_;
+};
+
+// The name of a function's records. Within a block that has segments, each call has its own.
+SEXP records_key(const Callee& callee, SEXP ledger) {
+  static SEXP turn_symbol = Rf_install("turn");
+  SEXP label = STRING_ELT(callee.at("label"), 0);
+  SEXP before = variable(ledger, turn_symbol);
+  if (before == R_NilValue) return Rf_installChar(label);
+  const int turn = Rf_asInteger(before) + 1;
+  Rf_defineVar(turn_symbol, Rcpp::Shield<SEXP>(Rf_ScalarInteger(turn)), ledger);
+  return Rf_install((std::string(CHAR(label)) + " " + std::to_string(turn)).c_str());
+}
+
+// Gives `values` if they pass, and otherwise a list of what R needs to go on with the audit.
+SEXP audit(const Callee& callee, SEXP inputs, SEXP values, SEXP strides, SEXP ledger, bool drew) {
+  static const std::array symbols{Rf_install("counts"), Rf_install("records"),
+                                  Rf_install("postponed"), Rf_install("rows")};
+  const Rcpp::Shield<SEXP> key(records_key(callee, ledger));
+  Picked picked = pick_rows(inputs, values, variable(ledger, symbols[0]), strides,
+                            variable(ledger, symbols[1]), key);
+  const bool postponing = variable(ledger, symbols[2]) != R_NilValue;
+  if (!postponing) picked.random.insert(picked.random.end(), picked.extreme.begin(), picked.extreme.end());
+  const std::vector<int> rows = row_numbers(std::move(picked.random));
+  const Rcpp::Shield<SEXP> numbers(Rcpp::wrap(rows));
+  Rf_defineVar(symbols[3], numbers, ledger);
+  const bool comparable = !drew && !callee.has("alone", "pair");
+  const Rcpp::Shield<SEXP> alone(comparable ? callee.alone(inputs, rows) : R_NilValue);
+  if (comparable && !postponing && callee.agrees(values, rows, alone)) return values;
+  using Rcpp::Named;
+  return Rcpp::List::create(Named("values") = values, Named("alone") = static_cast<SEXP>(alone),
+                            Named("extreme") = row_numbers(picked.extreme),
+                            Named("key") = CHAR(PRINTNAME(key)), Named("drew") = drew);
+}
+
+}  // namespace
+
+// Calls a function on a block and audits it, as far as that is plain. Gives the values if they have
+// passed. Otherwise it gives a list: that of audit(), or the `value` that has yet to be read.
+// `inputs` may be NULL, and then so is the result if R must make them. While the function runs, the
+// ledger is out of its reach, and its `rows` are NULL until the block has returned.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_audited_call(SEXP fields, SEXP x, SEXP inputs, SEXP strides, SEXP auditing) {
+  static const std::array symbols{Rf_install("ledger"), Rf_install("rows")};
+  const Callee callee(fields);
+  const Rcpp::Shield<SEXP> given(inputs == R_NilValue ? callee.inputs(x) : inputs);
+  if (Rf_isNull(given)) return R_NilValue;
+  const Rcpp::Shield<SEXP> ledger(variable(auditing, symbols[0]));
+  const Rebinding in_use(auditing, symbols[0], Rcpp::Shield<SEXP>(Rf_mkString("in use")));
+  Rf_defineVar(symbols[1], R_NilValue, ledger);
+  const Rcpp::Shield<SEXP> before(generator_state());
+  // Only a reference that R counts keeps the state from being overwritten in place.
+  if (!Rf_isNull(before)) MARK_NOT_MUTABLE(before);
+  const Rcpp::Shield<SEXP> value(callee.together(given));
+  const bool drew = !R_compute_identical(before, generator_state(), 0);
+  const Rcpp::Shield<SEXP> values(callee.as_values(value, Rf_nrows(x)));
+  if (!Rf_isNull(values)) return audit(callee, given, values, strides, ledger, drew);
+  return Rcpp::List::create(Rcpp::Named("value") = static_cast<SEXP>(value),
+                            Rcpp::Named("inputs") = static_cast<SEXP>(given),
+                            Rcpp::Named("drew") = drew);
+}
+
+// The same audit, for values that R has read.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_audit(SEXP fields, SEXP inputs, SEXP values, SEXP strides, SEXP ledger, bool drew) {
+  return audit(Callee(fields), inputs, values, strides, ledger, drew);
+}
+
+// The values of a block if it is plain, draws nothing, and agrees at every point; otherwise NULL.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_plain_trial(SEXP fields, SEXP x) {
+  const Callee callee(fields);
+  const Rcpp::Shield<SEXP> inputs(callee.inputs(x));
+  if (Rf_isNull(inputs)) return R_NilValue;
+  const Rcpp::Shield<SEXP> before(generator_state());
+  MARK_NOT_MUTABLE(before);
+  const Rcpp::Shield<SEXP> value(callee.together(inputs));
+  const Rcpp::Shield<SEXP> values(callee.as_values(value, Rf_nrows(x)));
+  if (Rf_isNull(values) || !R_compute_identical(before, generator_state(), 0)) return R_NilValue;
+  std::vector<int> rows(Rf_nrows(x));
+  std::iota(rows.begin(), rows.end(), 1);
+  const Rcpp::Shield<SEXP> alone(callee.alone(inputs, rows));
+  return callee.agrees(values, rows, alone) ? static_cast<SEXP>(values) : R_NilValue;
+}
+
+// The rows of a block that break the records under `key`.
+// [[Rcpp::export(rng = false)]]
+std::vector<int> cpp_extreme_rows(SEXP inputs, SEXP values, SEXP counts, SEXP records,
+                                  const std::string& key) {
+  return row_numbers(
+      pick_rows(inputs, values, counts, R_NilValue, records, Rf_install(key.c_str())).extreme);
+}
+
+// [[Rcpp::export(rng = false)]]
+int cpp_first_different(SEXP values, const std::vector<int>& rows, SEXP alone) {
+  return first_different(values, rows, alone);
 }

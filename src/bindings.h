@@ -31,6 +31,15 @@ inline std::uint64_t to_word(double x) {
 inline const double* numbers(SEXP x) { return REAL(x); }
 inline const int* integers(SEXP x) { return INTEGER(x); }
 
+// An element of a named list, or NULL.
+inline SEXP field(SEXP list, const char* name) {
+  SEXP names = Rf_getAttrib(list, R_NamesSymbol);
+  for (R_xlen_t i = 0; i < Rf_xlength(names); ++i) {
+    if (std::strcmp(CHAR(STRING_ELT(names, i)), name) == 0) return VECTOR_ELT(list, i);
+  }
+  return R_NilValue;
+}
+
 std::unique_ptr<Sampler> make_sampler(const Rcpp::List& spec);
 
 // `segments` holds the vectors replicate, first, count and size.

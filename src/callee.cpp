@@ -1,6 +1,14 @@
-// Calling a user's R function on a block, or on each of its points. The inputs of a call are a list
-// with a block for each argument: a vector, a matrix, or a data frame of those.
-#include "bindings.h"
+// Calling a user's R function on a block, or on each of its points.
+#include "callee.h"
+
+namespace quasimc {
+
+SEXP column_names(SEXP x) { return Rf_GetColNames(Rf_getAttrib(x, R_DimNamesSymbol)); }
+
+bool is_plain(SEXP x) {
+  const int type = TYPEOF(x);
+  return (type == REALSXP || type == INTSXP || type == LGLSXP) && !Rf_isObject(x);
+}
 
 namespace {
 
@@ -16,8 +24,6 @@ SEXP scalar_at(SEXP x, R_xlen_t i) {
       return Rf_ScalarString(STRING_ELT(x, i));
   }
 }
-
-SEXP column_names(SEXP x) { return Rf_GetColNames(Rf_getAttrib(x, R_DimNamesSymbol)); }
 
 void name_columns(SEXP x, SEXP names) {
   if (names == R_NilValue) return;
@@ -76,7 +82,8 @@ SEXP numbered(const char* stem, R_xlen_t i) {
 
 // The call f(x = x, ...), whose first `count` arguments are the inputs. It holds names, which `env`
 // gets the values of, so that an error in it prints briefly.
-SEXP new_call(SEXP fun, SEXP args, SEXP takes, SEXP env) {
+SEXP new_call(Function function, SEXP env) {
+  const auto [fun, args, takes] = function;
   const R_xlen_t count = XLENGTH(takes);
   SEXP call = PROTECT(Rf_allocVector(LANGSXP, 1 + count + Rf_xlength(args)));
   SETCAR(call, Rf_install("f"));
@@ -98,14 +105,14 @@ SEXP new_call(SEXP fun, SEXP args, SEXP takes, SEXP env) {
 // Gives work(call_with), where call_with(input) calls the function with input(j) as argument j.
 // R may jump out of it, so it holds nothing that needs a destructor.
 template <class Work>
-SEXP with_caller(SEXP fun, SEXP args, SEXP takes, Work work) {
+SEXP with_caller(Function function, Work work) {
   return Rcpp::unwindProtect([&] {
     SEXP outer = PROTECT(R_NewEnv(R_BaseEnv, 0, 0));
     SEXP inner = PROTECT(R_NewEnv(outer, 0, 0));
-    SEXP call = PROTECT(new_call(fun, args, takes, outer));
+    SEXP call = PROTECT(new_call(function, outer));
     SEXP result = work([&](auto input) {
       SEXP cell = CDR(call);
-      for (R_xlen_t j = 0; j < XLENGTH(takes); ++j, cell = CDR(cell)) {
+      for (R_xlen_t j = 0; j < XLENGTH(function.takes); ++j, cell = CDR(cell)) {
         Rf_defineVar(CAR(cell), PROTECT(input(j)), inner);
         UNPROTECT(1);
       }
@@ -114,11 +121,6 @@ SEXP with_caller(SEXP fun, SEXP args, SEXP takes, Work work) {
     UNPROTECT(3);
     return result;
   });
-}
-
-bool is_plain(SEXP x) {
-  const int type = TYPEOF(x);
-  return (type == REALSXP || type == INTSXP || type == LGLSXP) && !Rf_isObject(x);
 }
 
 // The names of the outputs at one point. That of a single output is mostly an input's.
@@ -156,24 +158,20 @@ SEXP stack(SEXP values) {
 
 }  // namespace
 
-// `takes` has a name, or "", for each input, and `args` is a list of further arguments.
-// [[Rcpp::export(rng = false)]]
-SEXP cpp_call(SEXP fun, SEXP args, SEXP takes, SEXP inputs) {
-  return with_caller(fun, args, takes, [&](auto call_with) {
+SEXP call_block(Function function, SEXP inputs) {
+  return with_caller(function, [&](auto call_with) {
     return call_with([&](R_xlen_t j) { return VECTOR_ELT(inputs, j); });
   });
 }
 
-// One call for each of `rows`. Gives a matrix of the values or, if they need more reading, a list.
-// [[Rcpp::export(rng = false)]]
-SEXP cpp_call_each(SEXP fun, SEXP args, SEXP takes, SEXP inputs, const Rcpp::IntegerVector& rows,
-                   bool as_row) {
-  return with_caller(fun, args, takes, [&](auto call_with) {
-    SEXP values = PROTECT(Rf_allocVector(VECSXP, rows.size()));
-    for (R_xlen_t i = 0; i < rows.size(); ++i) {
-      SET_VECTOR_ELT(values, i, call_with([&](R_xlen_t j) {
-                       return point_at(VECTOR_ELT(inputs, j), rows[i] - 1, as_row);
-                     }));
+SEXP call_each(Function function, SEXP inputs, const int* rows, R_xlen_t count, bool as_row) {
+  return with_caller(function, [&](auto call_with) {
+    SEXP values = PROTECT(Rf_allocVector(VECSXP, count));
+    for (R_xlen_t i = 0; i < count; ++i) {
+      const auto input = [&](R_xlen_t j) {
+        return point_at(VECTOR_ELT(inputs, j), rows[i] - 1, as_row);
+      };
+      SET_VECTOR_ELT(values, i, call_with(input));
     }
     values = stack(values);
     UNPROTECT(1);
@@ -181,25 +179,38 @@ SEXP cpp_call_each(SEXP fun, SEXP args, SEXP takes, SEXP inputs, const Rcpp::Int
   });
 }
 
+SEXP columns_of(SEXP x, SEXP columns) {
+  const R_xlen_t n = Rf_nrows(x);
+  SEXP result = PROTECT(Rf_allocVector(VECSXP, XLENGTH(columns)));
+  for (R_xlen_t j = 0; j < XLENGTH(columns); ++j) {
+    SEXP column = SET_VECTOR_ELT(result, j, Rf_allocVector(REALSXP, n));
+    std::copy_n(REAL(x) + (INTEGER(columns)[j] - 1) * n, n, REAL(column));
+  }
+  UNPROTECT(1);
+  return result;
+}
+
+}  // namespace quasimc
+
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_call(SEXP fun, SEXP args, SEXP takes, SEXP inputs) {
+  return quasimc::call_block({fun, args, takes}, inputs);
+}
+
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_call_each(SEXP fun, SEXP args, SEXP takes, SEXP inputs, const Rcpp::IntegerVector& rows,
+                   bool as_row) {
+  return quasimc::call_each({fun, args, takes}, inputs, rows.begin(), rows.size(), as_row);
+}
+
 // The points of a block, as a list.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_each_point(SEXP x, int n) {
-  return Rcpp::unwindProtect([&] {
-    SEXP points = PROTECT(Rf_allocVector(VECSXP, n));
-    for (int i = 0; i < n; ++i) SET_VECTOR_ELT(points, i, point_at(x, i, false));
-    UNPROTECT(1);
-    return points;
-  });
+  SEXP points = PROTECT(Rf_allocVector(VECSXP, n));
+  for (int i = 0; i < n; ++i) SET_VECTOR_ELT(points, i, quasimc::point_at(x, i, false));
+  UNPROTECT(1);
+  return points;
 }
 
-// Some columns of a matrix, each as a vector.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_columns(const Rcpp::NumericMatrix& x, const Rcpp::IntegerVector& columns) {
-  const std::size_t n = x.nrow();
-  Rcpp::List result(columns.size());
-  for (R_xlen_t j = 0; j < columns.size(); ++j) {
-    SEXP column = SET_VECTOR_ELT(result, j, Rf_allocVector(REALSXP, static_cast<R_xlen_t>(n)));
-    std::copy_n(x.begin() + (columns[j] - 1) * n, n, REAL(column));
-  }
-  return result;
-}
+SEXP cpp_columns(SEXP x, SEXP columns) { return quasimc::columns_of(x, columns); }

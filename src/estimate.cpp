@@ -3,6 +3,7 @@
 
 #include "bindings.h"
 #include "estimate/grid.h"
+#include "estimate/range.h"
 #include "estimate/summary.h"
 #include "estimate/tails.h"
 #include "estimate/weights.h"
@@ -26,6 +27,41 @@ Rcpp::NumericMatrix cpp_summarise(const Rcpp::NumericMatrix& values,
     }
   });
   return summaries;
+}
+
+// The mean of the first `count` rows, which are independent: a list of `estimate`, `std_error`, `cor`
+// and `count`. One row has NA for its standard error.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_mean_of_rows(const Rcpp::NumericMatrix& rows, double count) {
+  const quasimc::Layout layout{static_cast<std::size_t>(rows.ncol()), true};
+  std::vector<double> summary(layout.size());
+  quasimc::summarise(layout, rows.begin(), rows.nrow(), quasimc::to_word(count), summary.data());
+  const double* means = summary.data() + quasimc::Layout::mean(0);
+  Rcpp::NumericVector error(means + layout.k, means + 2 * layout.k);
+  for (double& spread : error) spread = count > 1 ? spread / std::sqrt(count - 1) : NA_REAL;
+  Rcpp::NumericMatrix cor = quasimc::new_matrix(layout.k, layout.k);
+  std::copy_n(summary.data() + layout.cor(0, 0), layout.k * layout.k, cor.begin());
+  return Rcpp::List::create(Rcpp::Named("estimate") = Rcpp::NumericVector(means, means + layout.k),
+                            Rcpp::Named("std_error") = error, Rcpp::Named("cor") = cor,
+                            Rcpp::Named("count") = count);
+}
+
+// Rows `first` to `first + k - 1` of the cells' summaries, from 0, averaged over the strata: a matrix
+// with a row for each replicate.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_by_replicate(const Rcpp::NumericMatrix& totals, int first, int k,
+                                     const std::vector<double>& probability) {
+  const std::size_t strata = probability.size();
+  const std::size_t replicates = totals.ncol() / strata;
+  Rcpp::NumericMatrix result = quasimc::new_matrix(replicates, k);
+  for (int j = 0; j < k; ++j) {
+    for (std::size_t r = 0; r < replicates; ++r) {
+      double sum = 0;
+      for (std::size_t h = 0; h < strata; ++h) sum += probability[h] * totals(first + j, r * strata + h);
+      result(r, j) = sum;
+    }
+  }
+  return result;
 }
 
 // Merges column i of `summaries` into column cells[i] of a copy of `totals`, in order.
@@ -66,6 +102,13 @@ std::vector<bool> cpp_heavy_tails(const Rcpp::NumericMatrix& extremes) {
     heavy[j] = quasimc::has_heavy_tail(extremes.begin() + j * rows, rows);
   }
   return heavy;
+}
+
+// [[Rcpp::export(rng = false)]]
+double cpp_tail_error(const Rcpp::NumericMatrix& extremes, int column, int replicates,
+                      double count) {
+  const std::size_t rows = extremes.nrow();
+  return quasimc::tail_error(extremes.begin() + (column - 1) * rows, rows, replicates, count);
 }
 
 // The fields of a TailFit, in a column for the lower and one for the upper tail of each output.
@@ -119,15 +162,58 @@ std::vector<double> cpp_along_axis(const Rcpp::NumericVector& places,
           quasimc::has_steep_end(u.data(), y.data(), n, power) ? 1.0 : 0.0};
 }
 
+// Values times weights, given by their logarithms, and times factors; either may be NULL or recycled.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_weigh(const Rcpp::NumericMatrix& values,
-                              const Rcpp::NumericVector& log_weight) {
+Rcpp::NumericMatrix cpp_weigh(const Rcpp::NumericMatrix& values, SEXP log_weight,
+                              SEXP factor = R_NilValue) {
   const std::size_t rows = values.nrow();
   Rcpp::NumericMatrix result = quasimc::new_matrix(rows, values.ncol());
+  const std::size_t factors = Rf_xlength(factor);
+  const double* by = factors > 0 ? REAL(factor) : nullptr;
   for (std::size_t j = 0; j < static_cast<std::size_t>(values.ncol()); ++j) {
-    quasimc::weigh(values.begin() + j * rows, log_weight.begin(), rows, result.begin() + j * rows);
+    const double* in = values.begin() + j * rows;
+    double* out = result.begin() + j * rows;
+    if (Rf_isNull(log_weight)) {
+      std::copy_n(in, rows, out);
+    } else {
+      quasimc::weigh(in, REAL(log_weight), rows, out);
+    }
+    if (factors == 1) quasimc::transform(out, rows, [c = *by](double x) { return x * c; });
+    for (std::size_t i = 0; factors > 1 && i < rows; ++i) out[i] *= by[i];
   }
+  Rf_setAttrib(result, R_DimNamesSymbol, Rf_getAttrib(values, R_DimNamesSymbol));
   return result;
+}
+
+// Maps the columns of `u` to their ranges: a list of `x`, `log_weight` and `sign`. `lower` and `upper`
+// have a bound for each; where one is no number, ends(j, x) gives both, from the columns before j.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_map_ranges(const Rcpp::NumericMatrix& u, SEXP lower, SEXP upper, double edge,
+                          SEXP ends) {
+  const std::size_t n = u.nrow();
+  Rcpp::NumericMatrix x = Rcpp::clone(u);
+  Rcpp::NumericVector log_weight(n);
+  Rcpp::NumericVector sign(n, 1.0);
+  const bool fixed = TYPEOF(lower) == REALSXP && TYPEOF(upper) == REALSXP;
+  for (int j = 0; j < u.ncol(); ++j) {
+    const Rcpp::Shield<SEXP> own(fixed ? R_NilValue : Rcpp::Function(ends)(j + 1, x));
+    const auto bound = [&](SEXP all, int side) {
+      if (fixed) return std::pair<const double*, bool>(REAL(all) + j, false);
+      return std::pair<const double*, bool>(REAL(VECTOR_ELT(own, side)), XLENGTH(VECTOR_ELT(own, side)) > 1);
+    };
+    const auto [from, from_varies] = bound(lower, 0);
+    const auto [to, to_varies] = bound(upper, 1);
+    double* column = x.begin() + j * n;
+    for (std::size_t i = 0; i < n; ++i) {
+      const quasimc::Stretched point =
+          quasimc::stretch(column[i], from[from_varies ? i : 0], to[to_varies ? i : 0], edge);
+      column[i] = point.x;
+      log_weight[i] += std::log(std::abs(point.slope));
+      sign[i] *= (point.slope > 0) - (point.slope < 0);
+    }
+  }
+  return Rcpp::List::create(Rcpp::Named("x") = x, Rcpp::Named("log_weight") = log_weight,
+                            Rcpp::Named("sign") = sign);
 }
 
 // The place of the first value that is not finite, from 1, or 0 if there is none.
@@ -176,4 +262,35 @@ Rcpp::NumericMatrix cpp_add_products(const Rcpp::NumericMatrix& sums,
                           result.begin() + 2 * pair);
   }
   return result;
+}
+
+// The next segments of a stage, of `piece` points at most, with `points` points in all or a few more.
+// For each cell, `done` points are made, and the stage runs from `start` to `target`. The points of
+// a design that is not `extensible` count from the start of the stage, under replicates of its own.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_next_segments(const Rcpp::NumericVector& done, const Rcpp::NumericVector& start,
+                             const Rcpp::NumericVector& target, double piece, double points,
+                             double stage, bool extensible) {
+  std::array<std::vector<double>, 6> columns;
+  std::vector<bool> starts_stage;
+  const auto cells = static_cast<double>(done.size());
+  for (R_xlen_t i = 0; i < done.size(); ++i) {
+    const auto cell = static_cast<double>(i);
+    const double replicate = extensible ? cell : cell + (stage - 1) * cells;
+    double place = done[i];
+    while (place < target[i] && points > 0) {
+      const double count = std::min(target[i] - place, piece);
+      const double first = extensible ? place : place - start[i];
+      const std::array row{cell + 1, place, replicate, first, count, target[i] - start[i]};
+      for (std::size_t j = 0; j < row.size(); ++j) columns[j].push_back(row[j]);
+      starts_stage.push_back(i == 0 && place == start[0]);
+      place += count;
+      points -= count;
+    }
+  }
+  using Rcpp::Named;
+  return Rcpp::List::create(Named("cell") = columns[0], Named("place") = columns[1],
+                            Named("replicate") = columns[2], Named("first") = columns[3],
+                            Named("count") = columns[4], Named("size") = columns[5],
+                            Named("starts_stage") = starts_stage);
 }

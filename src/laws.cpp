@@ -40,16 +40,16 @@ std::uint64_t flip_negative(std::uint64_t bits) {
   return bits >> 63 != 0 ? (std::uint64_t{1} << 63) - bits : bits;
 }
 
-std::unique_ptr<Quantile> make_quantile(const Rcpp::List& kernel) {
-  const std::string kind = kernel["kind"];
-  const double* p = numbers(kernel["parameters"]);
+std::unique_ptr<Quantile> make_quantile(SEXP kernel) {
+  const std::string kind = CHAR(Rf_asChar(field(kernel, "kind")));
+  const double* p = numbers(field(kernel, "parameters"));
   if (kind == "unif") return std::make_unique<UniformQuantile>(p[0], p[1]);
   if (kind == "norm") return std::make_unique<NormalQuantile>(p[0], p[1]);
   if (kind == "exp") return std::make_unique<ExponentialQuantile>(p[0]);
   if (kind == "lnorm") return std::make_unique<LogNormalQuantile>(p[0], p[1]);
   if (kind == "weibull") return std::make_unique<WeibullQuantile>(p[0], p[1]);
   if (kind == "discrete") return std::make_unique<DiscreteQuantile>(make_guide(kernel), p);
-  const double* ends = numbers(kernel["ends"]);
+  const double* ends = numbers(field(kernel, "ends"));
   if (kind == "octaves") return std::make_unique<OctaveQuantile>(p, ends);
   if (kind == "inverse") return std::make_unique<InverseQuantile>(make_guide(kernel), p, ends);
   Rcpp::stop("unknown kernel " + kind);
@@ -72,9 +72,11 @@ Affine make_affine(const Rcpp::List& law) {
 
 }  // namespace quasimc
 
-// Applies kernel j to column j of `u`; a vector is one column. The result has no dimensions.
+// Applies kernel j to column j of `u`; a vector is one column. The result has the dimensions
+// of `u` only if it is to be `shaped`.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector cpp_quantiles(const Rcpp::List& kernels, const Rcpp::NumericVector& u) {
+Rcpp::NumericVector cpp_quantiles(const Rcpp::List& kernels, const Rcpp::NumericVector& u,
+                                  bool shaped = false) {
   constexpr std::size_t kRun = 4096;
   const quasimc::Margins margins = quasimc::make_margins(kernels);
   const std::size_t rows = u.size() / margins.size();
@@ -91,6 +93,7 @@ Rcpp::NumericVector cpp_quantiles(const Rcpp::List& kernels, const Rcpp::Numeric
       margins[i / runs]->apply(out + start, n);
     }
   });
+  if (shaped) Rf_setAttrib(result, R_DimSymbol, Rf_getAttrib(u, R_DimSymbol));
   return result;
 }
 

@@ -13,7 +13,10 @@ void poll_interrupt() {
 
 Rcpp::NumericMatrix new_matrix(std::size_t rows, std::size_t columns, SEXP names) {
   Rcpp::NumericVector result = new_vector(rows * columns);
-  result.attr("dim") = Rcpp::Dimension(rows, columns);
+  const Rcpp::Shield<SEXP> dim(Rf_allocVector(INTSXP, 2));
+  INTEGER(dim)[0] = static_cast<int>(rows);
+  INTEGER(dim)[1] = static_cast<int>(columns);
+  Rf_setAttrib(result, R_DimSymbol, dim);
   if (names != R_NilValue) result.attr("dimnames") = Rcpp::List::create(R_NilValue, names);
   return {static_cast<SEXP>(result)};
 }
@@ -31,3 +34,21 @@ int cpp_use_runtime(int threads, int widest) {
 
 // [[Rcpp::export(rng = false)]]
 void cpp_poll_interrupt() { quasimc::poll_interrupt(); }
+
+// What list2env(fields, parent = emptyenv()) gives, in a fraction of its time.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_environment(SEXP fields) {
+  SEXP env = PROTECT(R_NewEnv(R_EmptyEnv, 0, 0));
+  SEXP names = Rf_getAttrib(fields, R_NamesSymbol);
+  for (R_xlen_t i = 0; i < Rf_xlength(names); ++i) {
+    Rf_defineVar(Rf_installTrChar(STRING_ELT(names, i)), VECTOR_ELT(fields, i), env);
+  }
+  UNPROTECT(1);
+  return env;
+}
+
+// Seconds on a clock that never goes back.
+// [[Rcpp::export(rng = false)]]
+double cpp_now() {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
+}

@@ -111,6 +111,35 @@ inline bool has_heavy_tail(const double* sorted, std::size_t n) {
          side(sorted + n - to, [&](std::size_t i) { return sorted[n - 1 - i] - centre; });
 }
 
+// The error from the last cells of both tails, for `count` points of weight 1, whose n extremes are
+// sorted. With R replicates, the R most extreme values are about a sample of the tail beyond them.
+// Its deviation is that of a generalised Pareto law, fitted to the values of ranks R, 4R and 16R (R,
+// 2R and 4R in a small sample) as by Pickands (1975), "Statistical inference using extreme order
+// statistics". The shape is capped, and the deviation at the range of the R values: a tail that is
+// known to be a power has a wider floor. The result is shaded so that it seldom bites.
+inline double tail_error(const double* sorted, std::size_t n, std::size_t replicates, double count) {
+  const auto units = static_cast<double>(replicates);
+  const std::size_t ratio = count >= 32 * units ? 4 : 2;
+  const std::array<std::size_t, 4> ranks{1, replicates, replicates * ratio, replicates * ratio * ratio};
+  if (ranks[3] > kTail || static_cast<double>(ranks[3]) > count / 2) return 0;
+  // Ranks that reach into the bulk make a bounded tail look like a normal one.
+  const double lightest = count >= 48 * units ? -0.4 : 0.1;
+  const auto step = static_cast<double>(ratio);
+  const auto deviation = [&](auto value) {
+    const auto span = [&](int i) { return std::abs(value(ranks[i]) - value(ranks[i + 1])); };
+    const double fitted = std::log(span(1) / span(2)) / std::log(step);
+    if (!(fitted > lightest)) return 0.0;
+    const double shape = std::min(fitted, 0.5);
+    const double rate = std::abs(shape) < 1e-9 ? 1 / std::log(step) : shape / (1 - std::pow(step, -shape));
+    const double capped = std::min(shape, 0.3);
+    const double scale = span(2) * std::pow(step, shape) * rate;
+    return std::min(scale / (1 - capped) / std::sqrt(1 - 2 * capped), span(0));
+  };
+  return 0.85 * std::sqrt(units) *
+         std::hypot(deviation([=](std::size_t rank) { return sorted[rank - 1]; }),
+                    deviation([=](std::size_t rank) { return sorted[n - rank]; }));
+}
+
 // A tail whose spacing at rank i, times i, has the mean scale * i^-shape, as a generalised Pareto
 // one has. `error` is the shape's standard error on independent points. `bend` is how many of its
 // own standard errors the shape of the outer ranks falls short by, and `misfit` the mean square of

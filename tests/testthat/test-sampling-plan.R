@@ -1,8 +1,8 @@
 test_that("a budget is split into 8 to 16 replicates that suit the sampler, and never exceeded", {
   for (n in c(8, 100, 1000, 1024, 77777)) {
     fit <- mc_integrate(exp, n = n, seed = 1)
-    size <- fit$n_eval / fit$problem$replicates
-    expect_true(fit$problem$replicates %in% 8:16 && log2(size) %% 1 == 0)
+    size <- fit$n_eval / fit$work$job$plan$replicates
+    expect_true(fit$work$job$plan$replicates %in% 8:16 && log2(size) %% 1 == 0)
     expect_true(fit$n_eval <= n && fit$n_eval > n * 8 / 9)
     expect_identical(fit$converged, NA)
     expect_identical(mc_integrate(exp, n = n, method = "random")$n_eval, n)

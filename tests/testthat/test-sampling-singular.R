@@ -40,7 +40,9 @@ test_that("a power past 1/2 warns, and so does a divergence that the sample does
 })
 
 test_that("tails that are no power keep the ordinary floor", {
-  has_wider_floor <- function(fit) !is.null(last_step(fit)$heavy) && any(!is.na(last_step(fit)$heavy))
+  has_wider_floor <- function(fit) {
+    any(!is.na(floor_error(fit$work$job, fit$work$progress$state, `[[<-`(last_step(fit), "heavy", NULL))$heavy))
+  }
   for (seed in 1:5) {
     expect_false(has_wider_floor(mc_expect(cosh, law("norm"), n = 4096, seed = seed)))
     expect_false(has_wider_floor(mc_integrate(function(x, y, z) exp(3 * x * y * z), n = 4096, seed = seed)))

@@ -99,7 +99,7 @@ test_that("only what is read is sent", {
       }
     })
   })
-  expect_named(find_globals(cube_problem(f, list(), 1, "sobol", 1))$values, "k")
+  expect_named(find_globals(cube_integral(f, list(), 1))$values, "k")
 })
 
 test_that("packages are attached in order, or loaded for their methods", {

@@ -16,7 +16,7 @@ interrupted_session <- function(plan, folder, deaf) {
   caught <- tryCatch(mc_simulate(model, inputs, 4, runs = 10, parallel = TRUE, seed = 1), interrupt = identity)
   free <- future::nbrOfFreeWorkers()
   after <- mc_simulate(function(x) x[1], inputs, 4, runs = 10, parallel = TRUE, seed = 1)
-  list(kept = caught$partial$outputs, free = free, after = after$outputs)
+  list(kept = caught$partial$runs$f, free = free, after = after$runs$f)
 }
 
 after_ctrl_c <- function(plan, whole_group = FALSE, deaf = FALSE) {
@@ -35,10 +35,10 @@ test_that("Ctrl-C stops the workers, keeps their finished runs, and leaves them 
   skip_if_not_installed("callr")
   skip_on_cran()
   skip_on_os("windows")
-  expected <- mc_simulate(function(x) x[1], list(x = law("unif")), 4, runs = 10, seed = 1)$outputs
+  expected <- mc_simulate(function(x) x[1], list(x = law("unif")), 4, runs = 10, seed = 1)$runs$f
   ends <- list(after_ctrl_c("multisession"), after_ctrl_c("multisession", whole_group = TRUE))
   if (future::supportsMulticore()) ends <- c(ends, list(after_ctrl_c("multicore")))
-  kept <- replace(expected[1:7], 3:5, list(NULL))
+  kept <- expected[c(1:2, 6:7)]
   for (end in ends) expect_equal(end, list(kept = kept, free = 2, after = expected, slept = FALSE))
   end <- after_ctrl_c("multisession", deaf = TRUE)
   expect_equal(end, list(kept = NULL, free = 2, after = expected, slept = FALSE))
@@ -56,9 +56,9 @@ test_that("an error recalls the later jobs, and time that is up ends a job after
   outcomes <- on_workers(crew, list(expression(Sys.sleep(0.3), stop("first")), expression(stop("second"))))
   expect_refused(raise_from_workers(outcomes), "first")
 
-  begun <- mc_simulate(function(x) x[1], list(x = law("unif")), 4, runs = 2, seed = 1)
-  late <- list2env(list(outputs = list(), started = now(), made = 0))
-  runs_on_workers(late, begun$simulation, 1:40, list(n = 40, max_time = 0))
-  expect_identical(which(lengths(late$outputs) > 0), c(1L, 21L))
+  taken <- NULL
+  schedule <- new_schedule(list(), identity, function(context, item) item, parallel = TRUE, trial = list())
+  run_round(schedule, 1:40, function(result, item) taken <<- c(taken, result), -1, deal_in_order(rep(1, 40)))
+  expect_identical(taken, c(1L, 21L))
   expect_equal(future::nbrOfFreeWorkers(), 2)
 })

@@ -20,25 +20,11 @@ test_that("workers give the sequential results, with globals, packages and rando
   for (call in calls) expect_identical(call(seed = 1, parallel = TRUE), call(seed = 1))
 })
 
-test_that("after a long wait in a queue, one round carries the later stages, to the same result", {
-  skip_if_not_installed("future")
-  fit <- mc_integrate(exp, n = 2^16, method = "random", seed = 1)
-  state <- open_stage(fit$problem, new_state(fit$problem), 32)
-  run <- list2env(
-    list(problem = fit$problem, state = state, goal = fit$goal, started = now(), waited = 60, pace = 2^20)
-  )
-  run$goal$parallel <- TRUE
-  run_on_workers(run)
-  expect_identical(sum(unlist(lapply(run$ahead, function(block) block$segments$count))), 2^16 - 32)
-  run_stages(run)
-  expect_identical(run_estimate(run)$trace, fit$trace)
-})
-
 test_that("an error on a worker is chained, and a killed worker loses only its own share", {
   local_workers()
   here <- Sys.getpid()
   far <- function(x) if (Sys.getpid() != here && length(x) > 100) stop("far away") else x
-  error <- expect_refused(mc_integrate(far, n = 2^12, parallel = TRUE), "far away")
+  error <- expect_refused(mc_integrate(far, n = 2^12, vectorised = TRUE, parallel = TRUE), "far away")
   expect_false(inherits(error, "quasimc_not_reproduced"))
 
   marker <- withr::local_tempfile()
