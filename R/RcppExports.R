@@ -73,16 +73,12 @@ cpp_heavy_tails <- function(extremes) {
     .Call(`_quasimc_cpp_heavy_tails`, extremes)
 }
 
-cpp_tail_error <- function(extremes, column, replicates, count) {
-    .Call(`_quasimc_cpp_tail_error`, extremes, column, replicates, count)
-}
-
 cpp_fit_tails <- function(extremes, count) {
     .Call(`_quasimc_cpp_fit_tails`, extremes, count)
 }
 
-cpp_largest_gap <- function(extremes, count, others, least) {
-    .Call(`_quasimc_cpp_largest_gap`, extremes, count, others, least)
+cpp_floors <- function(extremes, first, count, replicates, std_error, steps, weights, logical, with_tails) {
+    .Call(`_quasimc_cpp_floors`, extremes, first, count, replicates, std_error, steps, weights, logical, with_tails)
 }
 
 cpp_along_axis <- function(places, values, reach, power) {

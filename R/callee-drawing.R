@@ -34,7 +34,7 @@ drawing_mode <- function(callee, x) {
 #' @noRd
 audit_drawing <- function(callee, x, values, rows, state) {
   keeps_value <- function(copies) {
-    again <- attempt(with_generator(values_of(callee, take_rows(x, rep(1, copies))), state))
+    again <- attempt(with_stream(values_of(callee, take_rows(x, rep(1, copies))), state = state))
     !is.null(again) && agree(values[1, , drop = FALSE], again[1, , drop = FALSE])
   }
   if (is.null(state) || keeps_value(1) || keeps_value(NROW(x))) return(audit_on_constant(callee, x, rows))
@@ -56,7 +56,7 @@ audit_on_constant <- function(callee, x, rows) {
     fresh <- cpp_generator_state(0, 0, i)
     state <- c(fresh[1], 1L, rep(fresh[3], 624))
     on_constant <- function(code) {
-      with_generator(state = state, list(values = attempt(code), constant = .GlobalEnv$.Random.seed[3] == fresh[3]))
+      with_stream(state = state, list(values = attempt(code), constant = .GlobalEnv$.Random.seed[3] == fresh[3]))
     }
     together <- on_constant(values_of(callee, group))
     alone <- on_constant(values_alone(callee, callee_inputs(callee, group), seq_along(own)))

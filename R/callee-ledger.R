@@ -96,7 +96,7 @@ give_notice <- function(notice, quiet = FALSE) {
 
 #' Is the work in hand part of a user's function that other work has called?
 #' @noRd
-is_nested <- function() is.character(auditing$ledger) || isTRUE(auditing$ledger$nested)
+is_nested <- function() !is.null(auditing$ledger) && (is.character(auditing$ledger) || auditing$ledger$nested)
 
 #' A callee as the revisions leave it
 #' @param callee A list from `new_callee()`.
@@ -104,6 +104,7 @@ is_nested <- function() is.character(auditing$ledger) || isTRUE(auditing$ledger$
 #' @noRd
 revised <- function(callee, revisions = audit_revisions()) {
   changes <- revisions[[callee$label]]
+  if (is.null(changes)) return(callee)
   callee[names(changes)] <- changes
   # Functions can share a label, and each has its own way to take one point.
   singly <- !is.null(changes$singly) && !is_pointwise(callee) && !identical(callee$alone, "pair")

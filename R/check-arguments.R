@@ -34,7 +34,7 @@ format_limit <- function(limit) {
 #' @param finite Logical: is `Inf` refused?
 #' @noRd
 check_whole <- function(x, arg, min = 0, max = 2^53) {
-  check_given(x, arg)
+  if (missing(x)) check_given(x, arg)
   if (!is_number(x) || !is.finite(x) || x != trunc(x)) fail_argument(arg, "a whole number", x)
   if (x < min) fail_argument(arg, paste("at least", format_limit(min)), x)
   if (x > max) fail_argument(arg, paste("at most the limit of", format_limit(max)), x)

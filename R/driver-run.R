@@ -100,7 +100,7 @@ begin_stage <- function(run, state) {
 conclude_run <- function(run) {
   before <- if (length(run$history) > 0) run$history[[length(run$history)]]
   step <- run$engine$conclude(run$job, run$state, before)
-  if (!is.null(step) && !is.null(reading_of(run)$complex)) pair_parts(step) else step
+  if (length(step$estimate) > 1 && !is.null(reading_of(run)$complex)) pair_parts(step) else step
 }
 
 #' How the outputs of a run's function are read: its callee as the audit has left it
@@ -125,8 +125,7 @@ show_count <- function(run, count) show_progress(run, count, run$goal[["n"]] %||
 #' @inheritParams pursue
 #' @noRd
 about_run <- function(run) {
-  about <- run$engine$about
-  do.call(new_about, if (is.null(about)) list(method = run$job$engine) else about(run$job, run$state))
+  if (is.null(run$engine$about)) new_about(run$job$engine) else run$engine$about(run$job, run$state)
 }
 
 #' The estimate of a run as it stands, or `NULL` if it has none

@@ -13,7 +13,7 @@ grid_engine <- function() {
     check = function(job, goal, state) {
       if (!identical(goal$n, job$plan$nodes)) fail("A grid has {job$plan$nodes} nodes, so it serves no other goal.")
     },
-    about = function(job, state) list(method = job$plan$rule)
+    about = function(job, state) new_about(job$plan$rule)
   )
 }
 

@@ -91,7 +91,7 @@ is_always_median <- function(simulation) simulation$n == 1 && isTRUE(sampler_fam
 #' @noRd
 about_runs <- function(job, state) {
   sampler <- job$plan$sampler
-  list(
+  new_about(
     method = format(sampler), seed = job$plan$seed, subject = "model", unit = "runs", detail = " inputs",
     notes = c(bias_note(sampler), dependence_note(sampler)),
     runs = do.call(rbind, outputs_of(state)), doubts_fail = FALSE

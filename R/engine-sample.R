@@ -2,7 +2,9 @@
 
 sample_engine <- function() {
   list(
-    start = function(job, goal) if (job$plan$pilot > 0) pilot_state(job$plan) else new_sample_state(job$plan),
+    start = function(job, goal) {
+      if (job$plan$pilot > 0) pilot_state(job$plan) else advance_sample(job, new_sample_state(job$plan), goal)
+    },
     advance = advance_sample, conclude = conclude_sample,
     left = function(job, state) sum(state$target - state$done) * job$plan$group,
     pieces = sample_pieces, prepare = sample_runners,
@@ -84,8 +86,8 @@ check_sample <- function(job, goal, state) {
 #' @noRd
 about_sample <- function(job, state) {
   plan <- job$plan
-  list(
-    method = format(plan$sampler), seed = plan$seed,
+  new_about(
+    method = format.quasimc_sampler(plan$sampler), seed = plan$seed,
     detail = if (plan$replicates > 1) replicates_detail(plan$replicates),
     flaws = if (job$integral$unreached) missed_support_note, notes = bias_note(plan$sampler)
   )

@@ -24,7 +24,7 @@
 #' The rest is optional:
 #' * `check(job, goal, state)`: refuses a goal that it cannot serve; `state` is `NULL` for a new run;
 #' * `earlier(job, state, step)`: steps before `step`, for the trace of a run that has no others;
-#' * `about(job, state)`: a list of arguments for `new_about()`;
+#' * `about(job, state)`: a list from `new_about()`;
 #' * `warn(job, state, step)`: raises warnings of its own;
 #' * `details(job, state, step, names)`: fields for `summary()`.
 #' @noRd

@@ -12,12 +12,31 @@
 #' | `"simpson"` | \eqn{2n + 1} | \eqn{V M_4 h^4 / 2880} |
 #'
 #' Here \eqn{V} is the volume, \eqn{h} the width of a panel, and \eqn{M_k} a bound on the
-#' \eqn{k}-th derivative along the axis. The `error` is the distance to a rule of higher order on
-#' the same nodes. It is a good estimate for a smooth integrand, and can be far too small for one
-#' with a jump; it is `NA` with too few panels.
+#' \eqn{k}-th derivative along the axis.
 #'
 #' Every rule but the midpoint has nodes on the boundary, where `f` must be finite. On an infinite
 #' range it must then fall at least as fast as \eqn{1/x^2}.
+#'
+#' @section The error:
+#' On a smooth integrand that the grid resolves, `error` is the distance to a rule of higher order on
+#' the same nodes. It is `NA` with too few panels for that, and nothing is then checked.
+#'
+#' The nodes alone cannot show a peak between them, a wave in step with them, or what lies beyond
+#' the last. So the rule is also compared with adaptive integrals along lines through the region.
+#' Where they show a larger error, as they do at jumps, kinks and singular ends too, `error` is
+#' raised. A warning tells if it then passes a quarter of the integral of \eqn{|f|}, or if `f` was 0
+#' everywhere. The estimate is always the rule's own.
+#'
+#' The check takes some 4,000 to 30,000 evaluations in one to three dimensions, or up to about a fifth
+#' of a large grid. They are not counted in `n_eval`. They are the same at every call, leave R's generator
+#' alone, and are ignored where `f` fails. The check can still miss:
+#'
+#' * a peak that none of its points feels, beside other mass: in one dimension, one narrower than
+#'   about 1/20,000 of a finite range, or than 1/1,000 of its distance on an infinite one;
+#' * in more dimensions, a small feature that is not the highest value of one of the first four outputs;
+#' * a hundred jumps or more on a fine grid, or a wave of small height beside another that is resolved;
+#' * the error along an axis that has nearly all the nodes of a large grid;
+#' * on a coarse grid, an `error` that is small because those of the axes happen to cancel.
 #'
 #' @inheritSection mc_integrate The integrand
 #' @inheritSection mc_integrate The region
@@ -53,23 +72,35 @@ quadrature <- function(f, lower = 0, upper = 1, ..., d = NULL, n = 100, rule = "
   }
   bound <- if (!is.null(derivative_bound)) error_bound(quadrature_rules[[rule]], region, n, derivative_bound)
   integral <- new_integral(f, args, region, vectorised)
-  if (is.null(region$volume)) audited(function() check_infinite_ends(integral, quadrature_rules[[rule]], n), quiet = TRUE)
-  fit <- if (is_empty(region)) empty_grid(integral) else sum_grid(new_job("grid", integral, new_grid(rule, n)))
+  fit <- if (is_empty(region)) empty_grid(integral) else checked_grid(integral, new_grid(rule, n))
   result <- c(unclass(fit)[c("estimate", "error", "n_eval")], list(rule = rule, n = n))
   result$bound <- bound
   result$units <- fit$units
   new_object(result, "quasimc_quadrature")
 }
 
-#' The estimate of a grid, and of one with no volume
-#' @param job A list from `new_job()`.
+#' The estimate of a grid, with an error that has been checked off its nodes; and that of one with no volume
 #' @param integral A list from `new_integral()`.
+#' @param grid A list from `new_grid()`.
 #' @noRd
-sum_grid <- function(job) {
-  withCallingHandlers(drive(job, budget_goal(job$plan$nodes)), quasimc_not_finite = function(error) {
-    if (job$plan$rule != "midpoint") error$footer <- c(i = "If that is on the boundary, `rule = \"midpoint\"` avoids it.")
-    rlang::cnd_signal(error)
-  })
+checked_grid <- function(integral, grid) {
+  rule <- quadrature_rules[[grid$rule]]
+  region <- integral$map
+  warned <- is.null(region$volume) && audited(function() check_infinite_ends(integral, rule, grid$n), quiet = TRUE)
+  fit <- withCallingHandlers(
+    drive(new_job("grid", integral, grid), budget_goal(grid$nodes)),
+    quasimc_not_finite = function(error) {
+      if (grid$rule != "midpoint") error$footer <- c(i = "If that is on the boundary, `rule = \"midpoint\"` avoids it.")
+      rlang::cnd_signal(error)
+    }
+  )
+  sums <- unclass(in_parts(fit))[c("estimate", "error")]
+  if (anyNA(sums$error)) return(fit)
+  check <- function() check_grid(integral_evaluator(integral), region, rule, grid$n, sums)
+  found <- audited(check, fit$work$progress$revisions, quiet = TRUE)
+  if (!warned) warn_of_grid(found, sums)
+  fit$error[] <- if (is.complex(fit$error)) join_parts(found$error) else found$error
+  fit
 }
 
 empty_grid <- function(integral) {

@@ -1,15 +1,15 @@
 # What a grid cannot see of an infinite range, which it covers by a map from the unit interval.
 
-#' Refuse a rule that would have an infinite term, and warn if the integral lies beyond the nodes
+#' Refuse a rule that would have an infinite term, and warn if the integral lies beyond the nodes; `TRUE` if it warned
 #' @param integral A list from `new_integral()`.
 #' @param rule An element of `quadrature_rules`.
 #' @param n Numeric vector, the panels on each axis.
 #' @noRd
 check_infinite_ends <- function(integral, rule, n) {
-  is_open <- function(bounds) vapply(bounds, function(bound) is.numeric(bound) && is.infinite(bound), NA)
+  warned <- FALSE
   nodes <- rule$offset + (seq_along(rule$weights) - 1) / rule$per
   distance <- 2^-(1:40)
-  for (j in which(is_open(integral$map$lower) | is_open(integral$map$upper))) {
+  for (j in which(infinite_axes(integral$map))) {
     sizes <- lapply(0:1, function(end) size_along(integral, j, abs(end - distance)))
     for (size in sizes[0:1 %in% nodes]) {
       if (any(size[40, ] > 2 * size[20, ] + size[1, ])) {
@@ -25,8 +25,18 @@ check_infinite_ends <- function(integral, rule, n) {
         "Most of the integral along coordinate {j} seems to lie beyond the last nodes.",
         i = "It may not exist. If it does, rescale the variable or use finite bounds."
       )
+      warned <- TRUE
     }
   }
+  warned
+}
+
+#' Which coordinates have an infinite bound?
+#' @param region A list from `new_region()`.
+#' @noRd
+infinite_axes <- function(region) {
+  is_open <- function(bounds) vapply(bounds, function(bound) is.numeric(bound) && is.infinite(bound), NA)
+  is_open(region$lower) | is_open(region$upper)
 }
 
 #' The size of the integrand in the cube, with a row for each place along a coordinate

@@ -53,14 +53,9 @@ descriptive_family <- function() lhs_family(midpoints = TRUE)
 #' @param d A number.
 #' @noRd
 probe_points <- function(d) {
-  if (identical(made_last$d, d)) return(made_last$u)
   n <- if (d == 7) 11 else 7
-  u <- cpp_points(list(kind = "latin", midpoints = FALSE), whole_segments(n), d, 1, list())
+  u <- cpp_points(list(kind = "latin", midpoints = FALSE), list(replicate = 0, first = 0, count = n, size = n), d, 1, list())
   u[2, ] <- u[2, ] * 2^-20
   u[5, ] <- 1 - u[5, ] * 2^-20
-  if (d <= 1024) list2env(list(d = d, u = u), made_last)
   u
 }
-
-# The probe points that were made last: a loop of small integrals asks for the same again.
-made_last <- new.env()

@@ -97,10 +97,11 @@ sampler_family <- function(sampler) {
   sampler <- unclass(sampler)
   if (sampler$name == "user") return(list(extensible = FALSE, ordered = TRUE))
   if (!is.null(sampler$options$generator)) return(lattice_rule_family())
-  built_families[[sampler$name]] %||% named_family(sampler$name)
+  built <- built_families[[sampler$name]]
+  if (is.null(built)) named_family(sampler$name) else built
 }
 
-is_randomised <- function(sampler) !identical(sampler$options$scramble, FALSE)
+is_randomised <- function(sampler) !identical(unclass(sampler)$options$scramble, FALSE)
 
 #' Check `skip`
 #' @param skip The value given.
@@ -112,6 +113,7 @@ check_skip <- function(skip) check_whole(skip, "skip", 0, 2^52)
 #' @param d,n Numbers: the dimension, and the most points of one replicate.
 #' @noRd
 sampler_spec <- function(sampler, d, n) {
+  sampler <- unclass(sampler)
   if (sampler$name == "user") return(list(kind = "user", fun = sampler$options$fun))
   skip <- sampler$options$skip %||% 0
   if (skip + n > 2^52) {
@@ -170,6 +172,7 @@ sample_points <- function(sampler, n, d, seed, kernels = NULL) {
 
 #' @export
 format.quasimc_sampler <- function(x, ...) {
+  x <- unclass(x)
   if (x$name == "user") return("your function")
   usual <- named_family(x$name)$default$options
   if (identical(x$options, usual)) return(x$name)

@@ -37,7 +37,7 @@
 #' @section Conditions:
 #' Errors have the class `quasimc_error`, and warnings `quasimc_warning`. The warnings of an
 #' estimator also have one of `quasimc_not_converged`, `quasimc_unseen`, `quasimc_heavy_tail`,
-#' `quasimc_missed_support` and `quasimc_wrong_control`.
+#' `quasimc_missed_support`, `quasimc_wrong_control` and `quasimc_unresolved`.
 #'
 #' @keywords internal
 #' @useDynLib quasimc, .registration = TRUE

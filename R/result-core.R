@@ -93,7 +93,10 @@ as_estimate <- function(x, arg) {
 #' The last step of an estimate, which holds its degrees of freedom and correlations
 #' @param x An `mc_estimate`.
 #' @noRd
-last_step <- function(x) x$steps[[length(x$steps)]]
+last_step <- function(x) {
+  steps <- unclass(x)$steps
+  steps[[length(steps)]]
+}
 
 #' Intervals, a row for each output
 #' @param estimate,width Numeric vectors.

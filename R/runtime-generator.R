@@ -12,16 +12,9 @@ resolve_seed <- function(seed, needed = TRUE) {
 #' Run the user's code on a stream of its own, and put R's generator back afterwards
 #' @param code An expression.
 #' @param seed,replicate,index Whole numbers that name the stream.
+#' @param state Integer vector, a value of `.Random.seed` to start from in its place.
 #' @noRd
-with_stream <- function(code, seed, replicate = 0, index = 0) {
-  with_generator(code, cpp_generator_state(seed, replicate, index))
-}
-
-#' The same from any state of the generator
-#' @param code An expression.
-#' @param state Integer vector, a value of `.Random.seed`.
-#' @noRd
-with_generator <- function(code, state) {
+with_stream <- function(code, seed, replicate = 0, index = 0, state = cpp_generator_state(seed, replicate, index)) {
   global <- globalenv()
   before <- global$.Random.seed
   kinds <- if (is.null(before)) RNGkind()
@@ -43,5 +36,5 @@ restore_generator <- function(state, kinds) {
   global$.Random.seed <- state
   if (is.null(state)) return(rm(".Random.seed", envir = global))
   # R keeps its own note of the kind, which this call refreshes.
-  if (!identical(state[1], ours)) RNGkind()
+  if (is.null(ours) || state[1] != ours) RNGkind()
 }

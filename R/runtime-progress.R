@@ -2,7 +2,7 @@
 
 #' Seconds on the clock
 #' @noRd
-now <- function() cpp_now()
+now <- cpp_now
 
 #' A progress bar, once work has lasted a second
 #' @param run An environment that holds `started`, and keeps the bar.

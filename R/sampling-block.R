@@ -18,8 +18,8 @@ new_runner <- function(integral, plan, n) {
 #' @inheritParams new_runner
 #' @noRd
 runs_fused <- function(integral, plan) {
-  is_fused(integral) && is_plain(plan) && is.null(plan$strata) && plan$sampler$name != "user" &&
-    (integral$map$kind == "region" || is_randomised(plan$sampler))
+  is.object(integral$callee$fun) && is_fused(integral) && is_plain(plan) && is.null(plan$strata) &&
+    plan$sampler$name != "user" && (integral$map$kind == "region" || is_randomised(plan$sampler))
 }
 
 #' Reduce a block to accumulators
@@ -30,10 +30,10 @@ summarise_block <- function(runner, segments) {
   values <- if (!is.null(runner$route)) fused_values(runner, segments)
   # If a compiled value is not finite, the general route finds the point at fault.
   if (is.null(values) || cpp_first_not_finite(values) > 0) values <- streamed_values(runner, segments)
-  check_width(runner$plan, ncol(values))
+  if (dim(values)[2] > 1) check_width(runner$plan, dim(values)[2])
   list(
     segments = segments, names = dimnames(values)[[2]], values = values, first_values = first_values(segments, values),
-    logical = is.logical(values) || isTRUE(attr(values, "logical")),
+    logical = is.logical(values) || identical(attr(values, "logical"), TRUE),
     summaries = cpp_summarise(values, segments$count, uses_clt(runner$plan))
   )
 }
@@ -71,16 +71,16 @@ check_width <- function(plan, columns) {
 streamed_values <- function(runner, segments) {
   count <- length(segments$count)
   part <- function(i) streamed_values(runner, take_segments(segments, i))
-  if (count > 1 && !isFALSE(runner$draws)) {
+  if (count > 1 && (is.na(runner$draws) || runner$draws)) {
     first <- part(1)
     parts <- c(list(first), lapply(if (runner$draws) 2:count else list(-1), part))
     if (any(vapply(parts, ncol, 0L) != ncol(first))) fail_outputs_changed()
     return(`attr<-`(do.call(rbind, parts), "logical", attr(first, "logical")))
   }
   with_stream(seed = runner$plan$seed, replicate = segments$replicate[1], index = segments$first[1], {
-    before <- globalenv()$.Random.seed
+    before <- .GlobalEnv$.Random.seed
     values <- block_values(runner, segments)
-    runner$draws <- isTRUE(runner$draws) || !identical(before, globalenv()$.Random.seed)
+    runner$draws <- !is.na(runner$draws) && runner$draws || !identical(before, .GlobalEnv$.Random.seed)
   })
   if (count > 1 && runner$draws) part(TRUE) else values
 }
@@ -110,13 +110,13 @@ take_in <- function(plan, state, block) {
   # After a worker has failed, a block is of use only if it leaves no gap in its cells.
   cell <- segments$cell
   if (any(segments$place > state$done[cell] & cell != c(0, cell)[seq_along(cell)])) return(state)
-  columns <- ncol(block$values)
+  columns <- dim(block$values)[2]
   if (is.null(state$totals)) {
     state$totals <- zeros(dim(block$summaries)[1], length(state$done))
     state$extremes <- zeros(0, columns)
     state[c("names", "logical")] <- block[c("names", "logical")]
   }
-  if (columns != ncol(state$extremes)) fail_outputs_changed()
+  if (columns != dim(state$extremes)[2]) fail_outputs_changed()
   state$totals <- cpp_merge(state$totals, block$summaries, segments$cell, columns)
   state$extremes <- cpp_extremes(state$extremes, block$values)
   state$done <- state$totals[1, ]

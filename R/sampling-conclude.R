@@ -7,7 +7,8 @@
 #' @noRd
 by_replicate <- function(plan, state, field) {
   k <- dim(state$extremes)[2]
-  cpp_by_replicate(state$totals, if (field == "mean") 1 else 1 + 2 * k, k, plan$strata$probability %||% 1)
+  probability <- if (is.null(plan$strata)) 1 else plan$strata$probability
+  cpp_by_replicate(state$totals, if (field == "mean") 1 else 1 + 2 * k, k, probability)
 }
 
 #' The replicates that give a fair estimate
@@ -28,16 +29,16 @@ usable_replicates <- function(plan, state) {
 #' @param used Integer vector of replicates.
 #' @noRd
 sample_moments <- function(plan, state, used) {
-  k <- ncol(state$extremes)
+  clt <- uses_clt(plan)
   if (length(used) == 0) {
-    result <- mean_of_rows(matrix(0, 1, k))
+    result <- mean_of_rows(zeros(1, ncol(state$extremes)))
     result$estimate[] <- NA
-  } else if (uses_clt(plan)) {
-    result <- mean_of_strata(state$totals, plan$strata$probability %||% 1, k)
+  } else if (clt) {
+    result <- mean_of_strata(state$totals, plan$strata$probability %||% 1, ncol(state$extremes))
   } else {
-    result <- mean_of_rows(by_replicate(plan, state, "mean")[used, , drop = FALSE])
+    result <- cpp_mean_of_rows(by_replicate(plan, state, "mean")[used, , drop = FALSE], length(used))
   }
-  result$df <- if (uses_clt(plan)) Inf else result$count - 1
+  result$df <- if (clt) Inf else result$count - 1
   result
 }
 
@@ -52,21 +53,17 @@ least_points <- 1024
 conclude_sample <- function(job, state, before) {
   if (state$in_pilot || is.null(state$totals)) return(NULL)
   plan <- job$plan
-  result <- sample_moments(plan, state, usable_replicates(plan, state))
-  if (!is_plain(plan)) result <- apply_controls(plan, result)
-  result$std_error[is.nan(result$std_error)] <- NA
-  result$n_eval <- sum(state$done) * plan$group + plan$pilot
-  result$rays <- before$rays
-  result <- floor_error(job, state, result)
-  outputs <- seq_along(result$estimate)
-  magnitude <- by_replicate(plan, state, "magnitude")
-  new_step(
-    result$estimate, result$n_eval, result$std_error,
-    cor = result$cor, df = result$df, names = state$names[outputs], unseen = result$unseen,
-    magnitude = .colMeans(magnitude, nrow(magnitude), ncol(magnitude))[outputs],
-    heavy = plan$error_bar & is_heavy(state, result), early = sum(state$done) < least_points,
-    floor = result$floor, gap = result$gap, coef = result$coef, rays = result$rays
+  found <- sample_moments(plan, state, usable_replicates(plan, state))
+  if (!is_plain(plan)) found <- apply_controls(plan, found)
+  outputs <- seq_along(found$estimate)
+  count <- sum(state$done)
+  step <- new_step(
+    found$estimate, count * plan$group + plan$pilot, `[<-`(found$std_error, is.nan(found$std_error), NA),
+    cor = found$cor, df = found$df, names = state$names[outputs], early = count < least_points,
+    magnitude = .colMeans(by_replicate(plan, state, "magnitude"), plan$replicates, length(outputs)),
+    unseen = NULL, heavy = NULL, gap = found$gap, coef = found$coef, rays = before$rays
   )
+  floor_error(job, state, step)
 }
 
 #' For a sample taken in one stage, the steps from its first few replicates
@@ -78,7 +75,7 @@ steps_of_replicates <- function(job, state, step) {
   if (state$stage > 1 || plan$replicates <= 4 || any(state$done < state$target) || !is_plain(plan)) return(NULL)
   means <- by_replicate(plan, state, "mean")
   lapply(ceiling(plan$replicates * c(0.25, 0.5)), function(count) {
-    part <- mean_of_rows(means, count)
+    part <- cpp_mean_of_rows(means, count)
     step[c("estimate", "n_eval", "std_error", "cor", "df")] <- list(
       part$estimate, step$n_eval * count / plan$replicates, pmax.int(part$std_error, step$floor), part$cor, count - 1
     )

@@ -53,12 +53,11 @@ print.quasimc_control <- function(x, ...) {
   invisible(x)
 }
 
-#' The controls, or `NULL`: their `callees`, `value` and `coef`, which is `NA` where it is to be fitted
+#' The controls: their `callees`, `value` and `coef`, which is `NA` where it is to be fitted
 #' @param control The user's argument.
 #' @param integral A list from `new_integral()`.
 #' @noRd
 read_controls <- function(control, integral) {
-  if (is.null(control)) return(NULL)
   controls <- if (is.list(control) && !is.object(control)) control else list(control)
   if (length(controls) == 0 || !all(vapply(controls, inherits, NA, "quasimc_control"))) {
     fail_argument("control", "made by `control_variate()`", control)

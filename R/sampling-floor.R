@@ -4,36 +4,29 @@
 # value. The values seen show how large those two errors can be, which is the least that is reported.
 
 #' Raise a standard error to its floor, or make it `NA` if every value is zero, or every one `TRUE`
+#'
+#' Also says which outputs are `unseen`, and which are `heavy`: dominated by a few extreme values.
 #' @param job A list from `new_job()`.
 #' @param state A list from `new_sample_state()`.
-#' @param result A list from `sample_moments()`, with any `rays` found before.
+#' @param step A list from `new_step()`, with any `rays` found before.
 #' @noRd
-floor_error <- function(job, state, result) {
+floor_error <- function(job, state, step) {
   plan <- job$plan
-  outputs <- seq_along(result$estimate)
-  low <- state$extremes[1, outputs]
-  high <- state$extremes[nrow(state$extremes), outputs]
-  result$unseen <- low == high & (high == 0 | state$logical & high == 1)
-  if (!is_plain(plan)) result$unseen <- is_unseen(plan, state, result$unseen)
-  result$floor <- replace(0 * low, result$unseen, NA)
   count <- sum(state$done)
-  reachable <- result$std_error < sqrt(2 * plan$replicates) * (high - low) / count
-  exempt <- uses_clt(plan) && is.null(plan$strata) || isTRUE(sampler_family(plan$sampler)$midpoints)
-  steep <- logical(length(outputs))
-  for (j in which(reachable & !exempt)) {
-    axis <- along_axis(job, state, j)
-    steep[j] <- axis[2] > 0
-    # One replicate that differed by a jump would give a factor of 1.
-    weights <- point_weights(plan, state, j)
-    jump <- 1.15 * max(largest_gap(plan, state, j), axis[1]) * max(weights)
-    # A control can cancel a tail. A tail lies in a stratum that varies much, and so has no heavier points
-    # than the others.
-    tails <- if (is.null(plan$controls)) cpp_tail_error(state$extremes, j, plan$replicates, count) else 0
-    result$floor[j] <- max(jump, tails * min(weights))
-  }
-  result <- allow_for_singularities(job, state, result, steep)
-  result$std_error <- pmax.int(result$std_error, result$floor)
-  result
+  exempt <- is.null(plan$strata) && uses_clt(plan) || !is.null(sampler_family(plan$sampler)$midpoints)
+  axis <- if (!exempt && plan$inputs == 1) along_axis(job, state, length(step$estimate))
+  weights <- if (is.null(plan$strata)) c(1, 1) / count else weight_ranges(plan, state, length(step$estimate))
+  # A control can cancel a tail.
+  found <- cpp_floors(
+    state$extremes, state$first_values$values, count, plan$replicates, step$std_error, axis[1, ],
+    if (!exempt) weights, state$logical, with_tails = is.null(plan$controls)
+  )
+  step$unseen <- if (any(found$unseen)) is_unseen(plan, state, found$unseen) else found$unseen
+  step$heavy <- found$heavy & plan$error_bar
+  step$floor <- `[<-`(found$floor, step$unseen, NA)
+  step <- allow_for_singularities(job, state, step, found$reachable & (if (is.null(axis)) FALSE else axis[2, ] > 0))
+  step$std_error <- pmax.int(step$std_error, step$floor)
+  step
 }
 
 #' The values of the first replicate at the start of a stage, if a block holds them; or `NULL`
@@ -47,47 +40,30 @@ first_values <- function(segments, values) {
   list(segment = segment, values = values[seq_len(count), , drop = FALSE])
 }
 
-#' The largest gap among the values of an output, which is a jump in any dimension
+#' For each output in one dimension, a column of its largest step along the axis, and 1 if it is steep at an end
 #' @inheritParams floor_error
-#' @param plan A list from `new_plan()`.
-#' @param j A whole number, the output.
+#' @param k A number, how many outputs there are.
 #' @noRd
-largest_gap <- function(plan, state, j) {
-  first <- as.double(state$first_values$values[, j])
-  cpp_largest_gap(state$extremes[, j], sum(state$done), first, min(plan$replicates, 12))
-}
-
-#' In one dimension, the largest step of an output along the axis, and 1 if it is steep at an end; or two zeros
-#' @inheritParams largest_gap
-#' @noRd
-along_axis <- function(job, state, j) {
+along_axis <- function(job, state, k) {
   plan <- job$plan
   first <- state$first_values
-  if (plan$inputs > 1 || plan$sampler$name == "user" || length(first$values) == 0) return(c(0, 0))
+  if (plan$sampler$name == "user" || length(first$values) == 0) return(NULL)
   places <- segment_points(sampler_spec(plan$sampler, 1, first$segment$size), first$segment, 1, plan$seed)
   # Part of a design is unevenly spaced, so a step must stand out from more of its neighbours.
   reach <- if (sampler_family(plan$sampler)$extensible) 4 else 12
   # Under a law, normal and exponential tails are too common to count as steep.
-  cpp_along_axis(places, first$values[, j], reach, if (is_over_region(job$integral)) -0.25 else 0.08)
+  power <- if (is_over_region(job$integral)) -0.25 else 0.08
+  vapply(seq_len(k), function(j) cpp_along_axis(places, first$values[, j], reach, power), c(0, 0))
 }
 
-#' The weight of one point in the estimate, for each cell where an output varies; for all if none does
-#' @inheritParams largest_gap
-#' @noRd
-point_weights <- function(plan, state, j) {
-  if (is.null(plan$strata)) return(1 / sum(state$done))
-  varies <- summary_field(state$totals, "spread", ncol(state$extremes))[j, ] > 0
-  weights <- plan$strata$probability / (plan$replicates * pmax(state$done, 1))
-  if (any(varies)) weights[varies] else weights
-}
-
-#' Which outputs are dominated by a few extreme values?
+#' For each output, a column of the least and the most that one point weighs in the estimate
 #'
-#' The index that they show gives way to the power of a singularity, where that is known.
-#' @inheritParams floor_error
+#' They are taken over the cells where the output varies, or over all if it varies in none.
+#' @param plan A list from `new_plan()`.
+#' @inheritParams along_axis
 #' @noRd
-is_heavy <- function(state, result) {
-  heavy <- cpp_heavy_tails(state$extremes)[seq_along(result$estimate)]
-  known <- result[["heavy"]]
-  if (is.null(known)) heavy else ifelse(is.na(known), heavy, known)
+weight_ranges <- function(plan, state, k) {
+  spread <- summary_field(state$totals, "spread", ncol(state$extremes))
+  weights <- (plan$strata$probability %||% 1) / (plan$replicates * pmax(state$done, 1))
+  vapply(seq_len(k), function(j) range(if (any(spread[j, ] > 0)) weights[spread[j, ] > 0] else weights), c(0, 0))
 }

@@ -31,14 +31,14 @@ new_plan <- function(sampler, seed, inputs, weighted = FALSE, replicates = 1, er
 #' @param goal A list from `new_goal()`.
 #' @noRd
 plan_sample <- function(integral, sampler, options, goal) {
-  strata <- read_strata(options$strata, integral)
+  strata <- if (!is.null(options$strata)) read_strata(options$strata, integral)
   plan <- new_plan(
     sampler, options$seed, integral$map$inputs,
     weighted = integral$map$kind == "proposal", antithetic = check_flag(options$antithetic, "antithetic"),
-    strata = strata, controls = read_controls(options$control, integral),
-    integrate_out = read_conditioning(options$integrate_out, integral, strata)
+    strata = strata, controls = if (!is.null(options$control)) read_controls(options$control, integral),
+    integrate_out = if (!is.null(options$integrate_out)) read_conditioning(options$integrate_out, integral, strata)
   )
-  add_replicates(plan_pilot(plan, goal), goal, options$replicates)
+  add_replicates(if (is.null(strata)) plan else plan_pilot(plan, goal), goal, options$replicates)
 }
 
 #' Does the error bar come from one sample of independent points, rather than from replicates?
@@ -52,21 +52,28 @@ uses_clt <- function(plan) plan$replicates == 1 && plan$error_bar
 #' @param replicates The user's argument.
 #' @noRd
 add_replicates <- function(plan, goal, replicates) {
-  if (!is.null(replicates)) replicates <- check_whole(replicates, "replicates", 1, 1e5)
-  if (isTRUE(cell_count(plan, replicates) > 1e6)) {
-    fail("{.arg replicates} times the number of strata must be at most 1,000,000.")
-  }
   randomised <- is_randomised(plan$sampler)
-  if (!randomised && isTRUE(replicates > 1)) {
+  if (!is.null(replicates)) replicates <- check_replicates(replicates, plan, randomised)
+  single <- plan$sampler$name == "random" && is.null(replicates)
+  plan$replicates <- replicates %||% if (single || !randomised) 1 else best_split(plan, goal)
+  plan$error_bar <- single || plan$replicates > 1
+  plan
+}
+
+#' Check the number of replicates that the user gave
+#' @inheritParams add_replicates
+#' @param randomised Logical: is the sampler?
+#' @noRd
+check_replicates <- function(replicates, plan, randomised) {
+  replicates <- check_whole(replicates, "replicates", 1, 1e5)
+  if (cell_count(plan, replicates) > 1e6) fail("{.arg replicates} times the number of strata must be at most 1,000,000.")
+  if (!randomised && replicates > 1) {
     fail(
       "Replicates of unscrambled points would all be the same.",
       i = "Leave {.arg replicates} out, or use {.code scramble = TRUE}."
     )
   }
-  single <- plan$sampler$name == "random" && is.null(replicates)
-  plan$replicates <- replicates %||% if (single || !randomised) 1 else best_split(plan, goal)
-  plan$error_bar <- single || plan$replicates > 1
-  plan
+  replicates
 }
 
 #' The number of replicates, from 16 down to 8, that uses the most of the budget
@@ -84,7 +91,7 @@ best_split <- function(plan, goal) {
 #' How many points of the sampler a goal allows
 #' @inheritParams add_replicates
 #' @noRd
-budget_points <- function(plan, goal) ((goal$n %||% goal$max_n) - plan$pilot) %/% plan$group
+budget_points <- function(plan, goal) ((if (is.null(goal$n)) goal$max_n else goal$n) - plan$pilot) %/% plan$group
 
 #' The number of cells
 #' @param plan A list from `new_plan()`.
@@ -108,12 +115,13 @@ suited_size <- function(plan, n) {
 #' @noRd
 check_goal <- function(plan, goal) {
   least <- cell_count(plan) * least_in_stratum(plan)
-  if (budget_points(plan, goal) < least) {
+  points <- budget_points(plan, goal)
+  if (points < least) {
     fail_budget(goal, paste("at least", least * plan$group + plan$pilot, "here"),
       i = "Each replicate, stratum and antithetic pair needs points of its own."
     )
   }
-  check_controls(plan, budget_points(plan, goal))
+  if (!is.null(plan$controls)) check_controls(plan, points)
   if (!is.null(goal$n)) return(invisible())
   biased <- isTRUE(sampler_family(plan$sampler)$midpoints)
   if (biased || !is_randomised(plan$sampler)) {
@@ -148,10 +156,8 @@ stage_sizes <- function(plan, goal) {
   if (plan$one_stage) return(last)
   exact <- plan$replicates == 1 || !is.null(plan$strata)
   if (!exact) last <- suited_size(plan, last)
-  extensible <- sampler_family(plan$sampler)$extensible
-  if (!extensible && !is.null(goal$n)) return(last)
   first <- max(if (plan$replicates == 1) 32 else 1024 / plan$replicates, 8 * cell_count(plan, 1))
-  if (first >= last) return(last)
+  if (first >= last || !is.null(goal$n) && !sampler_family(plan$sampler)$extensible) return(last)
   sizes <- 2^(ceiling(log2(first)):52)
   sizes <- sizes[sizes < last]
   if (!exact) sizes <- suited_size(plan, sizes)

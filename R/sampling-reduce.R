@@ -44,13 +44,12 @@ NULL
 # The nodes of the rule that averages a coordinate out.
 conditioning_nodes <- 32
 
-#' The coordinate to average out, or `NULL`
+#' The coordinate to average out
 #' @param coordinate The user's argument.
 #' @param integral A list from `new_integral()`.
 #' @param strata A list from `read_strata()`, or `NULL`.
 #' @noRd
 read_conditioning <- function(coordinate, integral, strata) {
-  if (is.null(coordinate)) return(NULL)
   if (integral$map$inputs == 1) {
     fail(
       "{.arg integrate_out} would leave no coordinate to sample.",
@@ -89,7 +88,7 @@ find_coordinate <- function(integral, name, arg) {
 #' recover the variance of plain Monte Carlo from values that were averaged or weighted.
 #' @param plan A list from `new_plan()`.
 #' @noRd
-is_plain <- function(plan) is.null(plan$controls) && !tracks_plain_variance(plan)
+is_plain <- function(plan) is.null(plan$controls) && plan$group == 1 && !plan$weighted
 
 tracks_plain_variance <- function(plan) plan$group > 1 || plan$weighted
 

@@ -7,37 +7,39 @@
 #' Raise the floor of each output that has a singularity, and say whether its tail is too heavy
 #'
 #' The boundary is looked at only if the sample hints at one, and at most once in a run: the values
-#' are kept as `rays`. `heavy` is `NA` where the power does not settle it.
+#' are kept as `rays`.
 #' @inheritParams floor_error
 #' @param steep Logical vector: is an output steep at an end of its one axis?
 #' @noRd
-allow_for_singularities <- function(job, state, result, steep) {
+allow_for_singularities <- function(job, state, step, steep) {
   plan <- job$plan
   over_region <- is_over_region(job$integral)
   d <- plan$inputs
-  if (d > 16) return(result)
+  if (d > 16) return(step)
   fits <- cpp_fit_tails(state$extremes, sum(state$done))
   long <- is_long(fits, if (over_region && d <= 3) 0 else 0.1)
+  if (!any(steep, long, na.rm = TRUE)) return(step)
   hinted <- which(steep | long[2 * seq_along(steep) - 1] | long[2 * seq_along(steep)])
-  if (length(hinted) == 0 || !samples_integrand(plan)) return(result)
+  if (length(hinted) == 0 || !samples_integrand(plan)) return(step)
   rays <- boundary_rays(d)
-  values <- result$rays
-  affordable <- 2 * nrow(rays) * length(ray_depths) <= result$n_eval && all(state$done == state$target)
+  values <- step$rays
+  affordable <- 2 * nrow(rays) * length(ray_depths) <= step$n_eval && all(state$done == state$target)
   if (is.null(values) && affordable) {
-    values <- result$rays <- follow_rays(integral_evaluator(job$integral), rays, length(steep))
+    values <- step$rays <- follow_rays(integral_evaluator(job$integral), rays, length(steep))
   }
-  if (is.null(values)) return(result)
-  result$heavy <- rep(NA, length(steep))
+  if (is.null(values)) return(step)
   for (j in hinted) {
     ends <- singular_ends(over_region, rays, values[, j], state$extremes[, j])
     tails <- power_tails(ends, fits[, 2 * j - 1:0], d)
     if (all(is.na(c(ends$power, tails$shape)))) next
     error <- singular_error(plan, state, j, ends, tails)
     # What the sample shows is the error of the other cells, when it has fallen short in the last.
-    if (error > 0) result$floor[j] <- max(result$floor[j], row_norms(cbind(error, result$std_error[j])))
-    result$heavy[j] <- is_too_singular(ends, tails)
+    if (error > 0) step$floor[j] <- max(step$floor[j], row_norms(cbind(error, step$std_error[j])))
+    # The index that the values show gives way to the power of a singularity, where that is known.
+    known <- is_too_singular(ends, tails)
+    if (!is.na(known)) step$heavy[j] <- known
   }
-  result
+  step
 }
 
 #' Are tails straight enough to be powers, with a shape that passes `least`, and clearly so in a small sample?
@@ -49,7 +51,7 @@ is_long <- function(fits, least) {
 }
 
 #' Is the error that of unbiased points on the integrand itself? Other reductions can cancel a singularity
-#' @inheritParams largest_gap
+#' @inheritParams weight_ranges
 #' @noRd
 samples_integrand <- function(plan) {
   plan$error_bar && !isTRUE(sampler_family(plan$sampler)$midpoints) &&
@@ -108,13 +110,14 @@ follows_power <- function(fits, d) {
 }
 
 #' The standard error that covers a shortfall in the last cells, by the faces or by the tails of the values
-#' @inheritParams largest_gap
+#' @inheritParams weight_ranges
 #' @inheritParams power_tails
+#' @param j A whole number, the output.
 #' @param tails A list from `power_tails()`.
 #' @noRd
 singular_error <- function(plan, state, j, ends, tails) {
   cells <- if (uses_clt(plan)) 16 else plan$replicates
-  weight <- min(point_weights(plan, state, j))
+  weight <- if (is.null(plan$strata)) 1 / sum(state$done) else weight_ranges(plan, state, j)[1, j]
   together <- function(parts) row_norms(rbind(c(0, parts[!is.na(parts)])))
   power <- ends$power[ends$face]
   faces <- ends$size[ends$face] * (cells * weight)^-pmin.int(power, 1) * shortfall(power, cells)

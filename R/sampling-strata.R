@@ -58,7 +58,6 @@ print.quasimc_strata <- function(x, ...) {
 #' @param integral A list from `new_integral()`.
 #' @noRd
 read_strata <- function(strata, integral) {
-  if (is.null(strata)) return(NULL)
   inputs <- integral$map$inputs
   if (!inherits(strata, "quasimc_strata")) fail_argument("strata", "made by `stratify()`", strata)
   cuts <- check_format(strata, "strata")$cuts
@@ -97,7 +96,7 @@ into_strata <- function(plan, u, segments) {
 #' The least number of points in a stratum: two, if its variance is needed
 #' @param plan A list from `new_plan()`.
 #' @noRd
-least_in_stratum <- function(plan) 1 + (uses_clt(plan) && !is.null(plan$strata))
+least_in_stratum <- function(plan) 1 + (!is.null(plan$strata) && uses_clt(plan))
 
 #' Share one replicate among the strata
 #' @param plan A list from `new_plan()`.

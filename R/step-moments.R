@@ -13,9 +13,8 @@ summary_field <- function(summaries, field, k) {
 
 #' The mean of independent rows: a list of `estimate`, `std_error`, `cor` and `count`
 #' @param rows Numeric matrix.
-#' @param count A number, how many of its first rows to take.
 #' @noRd
-mean_of_rows <- function(rows, count = nrow(rows)) cpp_mean_of_rows(rows, count)
+mean_of_rows <- function(rows) cpp_mean_of_rows(rows, nrow(rows))
 
 #' The same for one independent sample in each stratum
 #' @param totals Numeric matrix of summaries, a column for each stratum.

@@ -11,7 +11,7 @@ replicates_detail <- function(replicates) sprintf(", %.0f replicates", replicate
 #' @param sampler A `quasimc_sampler`.
 #' @noRd
 bias_note <- function(sampler) {
-  if (isTRUE(sampler_family(sampler)$midpoints) || !is_randomised(sampler)) {
+  if (!is.null(sampler_family(sampler)$midpoints) || !is_randomised(sampler)) {
     "The interval covers the random order of the values, not the bias of a set that never reaches the tails."
   }
 }

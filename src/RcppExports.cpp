@@ -230,19 +230,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_tail_error
-double cpp_tail_error(const Rcpp::NumericMatrix& extremes, int column, int replicates, double count);
-RcppExport SEXP _quasimc_cpp_tail_error(SEXP extremesSEXP, SEXP columnSEXP, SEXP replicatesSEXP, SEXP countSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type extremes(extremesSEXP);
-    Rcpp::traits::input_parameter< int >::type column(columnSEXP);
-    Rcpp::traits::input_parameter< int >::type replicates(replicatesSEXP);
-    Rcpp::traits::input_parameter< double >::type count(countSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_tail_error(extremes, column, replicates, count));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_fit_tails
 Rcpp::NumericMatrix cpp_fit_tails(const Rcpp::NumericMatrix& extremes, double count);
 RcppExport SEXP _quasimc_cpp_fit_tails(SEXP extremesSEXP, SEXP countSEXP) {
@@ -254,16 +241,21 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_largest_gap
-double cpp_largest_gap(const Rcpp::NumericVector& extremes, double count, std::vector<double> others, int least);
-RcppExport SEXP _quasimc_cpp_largest_gap(SEXP extremesSEXP, SEXP countSEXP, SEXP othersSEXP, SEXP leastSEXP) {
+// cpp_floors
+Rcpp::List cpp_floors(const Rcpp::NumericMatrix& extremes, SEXP first, double count, int replicates, const Rcpp::NumericVector& std_error, SEXP steps, SEXP weights, bool logical, bool with_tails);
+RcppExport SEXP _quasimc_cpp_floors(SEXP extremesSEXP, SEXP firstSEXP, SEXP countSEXP, SEXP replicatesSEXP, SEXP std_errorSEXP, SEXP stepsSEXP, SEXP weightsSEXP, SEXP logicalSEXP, SEXP with_tailsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type extremes(extremesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type extremes(extremesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type first(firstSEXP);
     Rcpp::traits::input_parameter< double >::type count(countSEXP);
-    Rcpp::traits::input_parameter< std::vector<double> >::type others(othersSEXP);
-    Rcpp::traits::input_parameter< int >::type least(leastSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_largest_gap(extremes, count, others, least));
+    Rcpp::traits::input_parameter< int >::type replicates(replicatesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type std_error(std_errorSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type steps(stepsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< bool >::type logical(logicalSEXP);
+    Rcpp::traits::input_parameter< bool >::type with_tails(with_tailsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_floors(extremes, first, count, replicates, std_error, steps, weights, logical, with_tails));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -623,9 +615,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_merge", (DL_FUNC) &_quasimc_cpp_merge, 4},
     {"_quasimc_cpp_extremes", (DL_FUNC) &_quasimc_cpp_extremes, 2},
     {"_quasimc_cpp_heavy_tails", (DL_FUNC) &_quasimc_cpp_heavy_tails, 1},
-    {"_quasimc_cpp_tail_error", (DL_FUNC) &_quasimc_cpp_tail_error, 4},
     {"_quasimc_cpp_fit_tails", (DL_FUNC) &_quasimc_cpp_fit_tails, 2},
-    {"_quasimc_cpp_largest_gap", (DL_FUNC) &_quasimc_cpp_largest_gap, 4},
+    {"_quasimc_cpp_floors", (DL_FUNC) &_quasimc_cpp_floors, 9},
     {"_quasimc_cpp_along_axis", (DL_FUNC) &_quasimc_cpp_along_axis, 4},
     {"_quasimc_cpp_weigh", (DL_FUNC) &_quasimc_cpp_weigh, 3},
     {"_quasimc_cpp_map_ranges", (DL_FUNC) &_quasimc_cpp_map_ranges, 5},

@@ -104,13 +104,6 @@ std::vector<bool> cpp_heavy_tails(const Rcpp::NumericMatrix& extremes) {
   return heavy;
 }
 
-// [[Rcpp::export(rng = false)]]
-double cpp_tail_error(const Rcpp::NumericMatrix& extremes, int column, int replicates,
-                      double count) {
-  const std::size_t rows = extremes.nrow();
-  return quasimc::tail_error(extremes.begin() + (column - 1) * rows, rows, replicates, count);
-}
-
 // The fields of a TailFit, in a column for the lower and one for the upper tail of each output.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_fit_tails(const Rcpp::NumericMatrix& extremes, double count) {
@@ -128,18 +121,47 @@ Rcpp::NumericMatrix cpp_fit_tails(const Rcpp::NumericMatrix& extremes, double co
   return fits;
 }
 
-// The largest gap among the extremes of `count` values, and among some others in any order.
+// The least standard error of each output whose values hint at one: a list of `floor`, and of whether
+// it is `reachable`, `unseen` and `heavy`. The arguments are those of floor_error() in R. A jump is a
+// gap among the extremes of `count` values or among the `first` ones, or a step along the axis.
 // [[Rcpp::export(rng = false)]]
-double cpp_largest_gap(const Rcpp::NumericVector& extremes, double count,
-                       std::vector<double> others, int least) {
-  const auto gap = [=](const double* x, std::size_t n) {
-    return quasimc::largest_step(x, n, 12, least);
+Rcpp::List cpp_floors(const Rcpp::NumericMatrix& extremes, SEXP first, double count, int replicates,
+                      const Rcpp::NumericVector& std_error, SEXP steps, SEXP weights, bool logical,
+                      bool with_tails) {
+  const std::size_t n = extremes.nrow();
+  const R_xlen_t k = std_error.size();
+  const auto gap = [=](const double* x, std::size_t length) {
+    return quasimc::largest_step(x, length, 12, std::min(replicates, 12));
   };
-  const std::size_t n = extremes.size();
-  if (n == quasimc::to_word(count)) return gap(extremes.begin(), n);
-  std::sort(others.begin(), others.end());
-  return std::max({gap(extremes.begin(), n / 2), gap(extremes.begin() + n / 2, n - n / 2),
-                   gap(others.data(), others.size())});
+  Rcpp::NumericVector floor(k);
+  Rcpp::LogicalVector reachable(k);
+  Rcpp::LogicalVector unseen(k);
+  Rcpp::LogicalVector heavy(k);
+  const Rcpp::Shield<SEXP> others(Rf_coerceVector(first, REALSXP));
+  for (R_xlen_t j = 0; j < k; ++j) {
+    const double* x = extremes.begin() + j * n;
+    unseen[j] = x[0] == x[n - 1] && (x[0] == 0 || (logical && x[0] == 1));
+    heavy[j] = quasimc::has_heavy_tail(x, n);
+    reachable[j] = !Rf_isNull(weights) &&
+                   std_error[j] < std::sqrt(2.0 * replicates) * (x[n - 1] - x[0]) / count;
+    if (!reachable[j]) continue;
+    double jump = Rf_isNull(steps) ? 0 : REAL(steps)[j];
+    if (n == quasimc::to_word(count)) {
+      jump = std::max(jump, gap(x, n));
+    } else {
+      const std::size_t rows = Rf_isNull(first) ? 0 : Rf_nrows(first);
+      std::vector<double> sorted(REAL(others) + j * rows, REAL(others) + (j + 1) * rows);
+      quasimc::sort_values(sorted);
+      jump = std::max({jump, gap(x, n / 2), gap(x + n / 2, n - n / 2), gap(sorted.data(), rows)});
+    }
+    // One replicate that differed by a jump would give a factor of 1. A tail lies in a stratum that
+    // varies much, and so has no heavier points than the others.
+    const double* weight = REAL(weights) + (2 * j) % XLENGTH(weights);
+    const double tails = with_tails ? quasimc::tail_error(x, n, replicates, count) : 0;
+    floor[j] = std::max(1.15 * jump * weight[1], tails * weight[0]);
+  }
+  return Rcpp::List::create(Rcpp::Named("floor") = floor, Rcpp::Named("reachable") = reachable,
+                            Rcpp::Named("unseen") = unseen, Rcpp::Named("heavy") = heavy);
 }
 
 // Of values at places in the unit interval: the largest step, and 1 if an end is steep.

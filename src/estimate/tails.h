@@ -5,6 +5,7 @@
 
 #include <array>
 #include <limits>
+#include <numeric>
 #include <vector>
 
 #include "runtime/simd.h"
@@ -29,6 +30,30 @@ inline void drop_middle(std::vector<double>& x, bool sorted) {
 
 }  // namespace detail
 
+// Dealing values into as many buckets first spares most of the branches that a sort mispredicts.
+inline void sort_values(std::vector<double>& x) {
+  const std::size_t n = x.size();
+  const auto [least, most] = std::minmax_element(x.begin(), x.end());
+  const double scale = n < 64 ? 0 : static_cast<double>(n - 1) / (*most - *least);
+  if (!(scale > 0 && std::isfinite(scale))) return std::sort(x.begin(), x.end());
+  const auto bucket = [n, scale, low = *least](double value) {
+    return std::min(static_cast<std::size_t>((value - low) * scale), n - 1);
+  };
+  std::vector<std::uint32_t> ends(n + 1);
+  for (const double value : x) ++ends[bucket(value) + 1];
+  std::partial_sum(ends.begin(), ends.end(), ends.begin());
+  std::vector<double> dealt(n);
+  for (const double value : x) dealt[ends[bucket(value)]++] = value;
+  for (std::size_t i = 0, first = 0; i < n; first = ends[i++]) {
+    if (ends[i] - first > 16) std::sort(dealt.begin() + first, dealt.begin() + ends[i]);
+  }
+  for (std::size_t i = 0; i < n; ++i) {
+    std::size_t place = i;
+    for (; place > 0 && x[place - 1] > dealt[i]; --place) x[place] = x[place - 1];
+    x[place] = dealt[i];
+  }
+}
+
 // Takes n more values into `kept`, which is sorted.
 inline void keep_extremes(std::vector<double>& kept, const double* x, std::size_t n) {
   std::vector<double> found;
@@ -41,7 +66,7 @@ inline void keep_extremes(std::vector<double>& kept, const double* x, std::size_
     vectorised([&] { for_each_where(n, outside, [&](std::size_t i) { found.push_back(x[i]); }); });
   }
   detail::drop_middle(found, false);
-  std::sort(found.begin(), found.end());
+  sort_values(found);
   const auto middle = kept.insert(kept.end(), found.begin(), found.end());
   std::inplace_merge(kept.begin(), middle, kept.end());
   detail::drop_middle(kept, true);
@@ -53,6 +78,10 @@ inline double largest_step(const double* x, std::size_t n, std::size_t reach, st
   const auto step = [=](std::size_t i) { return std::abs(x[i] - x[i - 1]); };
   double largest = 0;
   for (std::size_t i = std::max<std::size_t>(least, 1); i + least <= n && i < n; ++i) {
+    // Few steps pass this test, which takes one branch.
+    const bool inner = reach >= 3 && i > 3 && i + 3 < n;
+    const double near = inner ? step(i - 3) + step(i - 2) + step(i - 1) + step(i + 1) + step(i + 2) + step(i + 3) : 0;
+    if (step(i) < 0.999 * near) continue;
     double lead = step(i) > largest ? step(i) : 0;
     for (std::size_t k = 1; k <= reach && lead > 0; ++k) {
       lead -= (k < i ? step(i - k) : 0) + (i + k < n ? step(i + k) : 0);

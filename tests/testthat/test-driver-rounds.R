@@ -3,7 +3,6 @@ test_that("after a long wait in a queue, one round carries the later stages, to 
   fit <- mc_integrate(exp, n = 2^16, method = "random", seed = 1)
   audited(function() {
     run <- new_run(fit$work$job, budget_goal(2^16, parallel = TRUE), NULL, now())
-    run$state <- run$engine$advance(run$job, run$state, run$goal)
     list2env(list(waited = 60, pace = 2^20, schedule = schedule_run(run)), run)
     round_on_workers(run)
     expect_identical(sum(vapply(run$ahead, function(item) item$piece$size, 0)), 2^16 - 32)

@@ -41,7 +41,9 @@ test_that("a power past 1/2 warns, and so does a divergence that the sample does
 
 test_that("tails that are no power keep the ordinary floor", {
   has_wider_floor <- function(fit) {
-    any(!is.na(floor_error(fit$work$job, fit$work$progress$state, `[[<-`(last_step(fit), "heavy", NULL))$heavy))
+    step <- last_step(fit)
+    step$floor <- step$std_error <- 0
+    allow_for_singularities(fit$work$job, fit$work$progress$state, step, FALSE)$floor > 0
   }
   for (seed in 1:5) {
     expect_false(has_wider_floor(mc_expect(cosh, law("norm"), n = 4096, seed = seed)))
