@@ -85,6 +85,18 @@ cpp_along_axis <- function(places, values, reach, power) {
     .Call(`_quasimc_cpp_along_axis`, places, values, reach, power)
 }
 
+cpp_grid <- function(axes, first, n) {
+    .Call(`_quasimc_cpp_grid`, axes, first, n)
+}
+
+cpp_add_products <- function(sums, values, weights) {
+    .Call(`_quasimc_cpp_add_products`, sums, values, weights)
+}
+
+cpp_next_segments <- function(done, start, target, piece, points, stage, extensible) {
+    .Call(`_quasimc_cpp_next_segments`, done, start, target, piece, points, stage, extensible)
+}
+
 cpp_weigh <- function(values, log_weight, factor = NULL) {
     .Call(`_quasimc_cpp_weigh`, values, log_weight, factor)
 }
@@ -97,16 +109,8 @@ cpp_first_not_finite <- function(values) {
     .Call(`_quasimc_cpp_first_not_finite`, values)
 }
 
-cpp_grid <- function(axes, first, n) {
-    .Call(`_quasimc_cpp_grid`, axes, first, n)
-}
-
-cpp_add_products <- function(sums, values, weights) {
-    .Call(`_quasimc_cpp_add_products`, sums, values, weights)
-}
-
-cpp_next_segments <- function(done, start, target, piece, points, stage, extensible) {
-    .Call(`_quasimc_cpp_next_segments`, done, start, target, piece, points, stage, extensible)
+cpp_region_values <- function(callee, region, kernels, u, auditing) {
+    .Call(`_quasimc_cpp_region_values`, callee, region, kernels, u, auditing)
 }
 
 cpp_integrand <- function(spec, x) {

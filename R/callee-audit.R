@@ -10,12 +10,20 @@
 audited_values <- function(callee, x, ledger) {
   strides <- if (!is.null(callee$doubted)) ledger$strides %||% stride_after(ledger, callee$label, NROW(x))
   before <- .GlobalEnv$.Random.seed
+  while_auditing(callee, x, ledger, {
+    found <- cpp_audited_call(callee, x, NULL, strides, auditing)
+    if (is.null(found)) found <- cpp_audited_call(callee, x, callee_inputs(callee, x), strides, auditing)
+    if (is.list(found)) off_ledger(finish_audit(callee, x, found, strides, ledger, before)) else found
+  })
+}
+
+#' Run the compiled audit, and find out whether an error or a warning of the function is the block's doing
+#' @inheritParams audited_values
+#' @param code An expression. `x` is evaluated only if it raises a condition.
+#' @noRd
+while_auditing <- function(callee, x, ledger, code) {
   withCallingHandlers(
-    {
-      found <- cpp_audited_call(callee, x, NULL, strides, auditing)
-      if (is.null(found)) found <- cpp_audited_call(callee, x, callee_inputs(callee, x), strides, auditing)
-      if (is.list(found)) off_ledger(finish_audit(callee, x, found, strides, ledger, before)) else found
-    },
+    code,
     error = function(error) {
       if (inherits(error, "quasimc_outputs")) return()
       off_ledger(if (is.null(ledger$rows)) audit_failure(callee, x) else audit_failure_alone(callee, x, ledger$rows))

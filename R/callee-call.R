@@ -72,36 +72,46 @@ values_of <- function(callee, x) {
 #' @param finite Logical: refuse infinite values too, and not only missing ones? `NA` refuses neither.
 #' @noRd
 evaluate <- function(callee, x, finite = TRUE) {
-  force(callee)
-  force(x)
+  size <- dim(x)
   ledger <- auditing$ledger
   if (!is.environment(ledger)) return(audited(function() evaluate(callee, x, finite), quiet = TRUE))
   if (length(ledger$revisions) > 0) callee <- revised(callee, ledger$revisions)
   # A block of one point needs no audit.
-  several <- (if (is.null(dim(x))) length(x) else dim(x)[1]) > 1
-  values <- if (several && is.null(callee$trusted) && (callee$mode == "matrix" || callee$mode == "vector")) {
+  several <- (if (is.null(size)) length(x) else size[1]) > 1
+  values <- if (several && is.null(callee$trusted) && callee$mode != "point" && callee$mode != "row") {
     audited_values(callee, x, ledger)
   } else {
     off_ledger(withCallingHandlers(values_of(callee, x), error = function(error) fail_callee(callee, error)))
   }
   if (is.null(values)) fail_shape(callee, x)
-  if (is.null(callee$outputs) && dim(values)[2] > 1 && callee$label == "f") {
-    ledger$revisions$f$outputs <- outputs_named(callee, dimnames(values)[[2]])
-  }
-  if (is.na(finite)) return(values)
-  bad <- if (finite && is.double(values)) cpp_first_not_finite(values) else first_missing(values)
-  if (bad > 0) {
-    row <- (bad - 1) %% nrow(values) + 1
-    off_ledger(audit_rows(callee, x, values, row))
-    fail_value(callee$label, values[bad], take_rows(x, row))
-  }
+  if (dim(values)[2] > 1) keep_output_order(callee, values, ledger)
+  if (!is.double(values) || cpp_first_not_finite(values) > 0) check_values_at(callee, x, values, finite)
   values
 }
 
-#' The place of the first missing value, or 0
-#' @param values A vector or matrix.
+#' Without a probe, take the order of the integrand's outputs from its first values
+#' @inheritParams evaluate
+#' @param values Numeric matrix.
+#' @param ledger An environment from `open_ledger()`.
 #' @noRd
-first_missing <- function(values) if (anyNA(values)) which(is.na(values))[1] else 0
+keep_output_order <- function(callee, values, ledger) {
+  if (is.null(callee$outputs) && callee$label == "f") {
+    ledger$revisions$f$outputs <- outputs_named(callee, dimnames(values)[[2]])
+  }
+}
+
+#' Refuse a missing or infinite value, unless it is the block's doing
+#' @inheritParams evaluate
+#' @inheritParams keep_output_order
+#' @noRd
+check_values_at <- function(callee, x, values, finite) {
+  if (is.na(finite) || !is.double(values) && !anyNA(values)) return(invisible())
+  bad <- which(if (finite) !is.finite(values) else is.na(values))[1]
+  if (is.na(bad)) return(invisible())
+  row <- (bad - 1) %% nrow(values) + 1
+  off_ledger(audit_rows(callee, x, values, row))
+  fail_value(callee$label, values[bad], take_rows(x, row))
+}
 
 #' Evaluate a function that must give one number for each point
 #' @inheritParams evaluate

@@ -70,11 +70,19 @@ integral_evaluator <- function(integral, interior = TRUE) {
   callee <- integral$callee
   map <- integral$map
   kernels <- map_kernels(map)
-  finish <- map_kind(map)$finish
+  plain <- identical(callee$draws, FALSE) && is.null(callee$doubted) && !is_pointwise(callee)
+  in_one_call <- plain && is_fixed_region(map)
   function(u) {
-    mapped <- finish(map, if (is.null(kernels)) u else apply_kernels(kernels, u), kernels, interior)
-    if (is.null(mapped$rows)) return(weighted_values(callee, mapped))
-    mapped <- with_some_point(mapped, map)
+    # An adaptive rule calls this often, on few points.
+    ledger <- auditing$ledger
+    if (in_one_call && is.environment(ledger) && length(ledger$revisions) == 0 && dim(u)[1] > 1) {
+      values <- while_auditing(
+        callee, map_points(map, u)$x, ledger, cpp_region_values(callee, map, kernels, u, auditing)
+      )
+      if (!is.null(values)) return(values)
+      in_one_call <<- FALSE
+    }
+    mapped <- with_some_point(map_points(map, u, kernels, interior = interior), map)
     on_all_rows(weighted_values(callee, mapped), mapped, nrow(u))
   }
 }
@@ -84,13 +92,12 @@ integral_evaluator <- function(integral, interior = TRUE) {
 #' @param mapped The value of `map_points()`.
 #' @noRd
 weighted_values <- function(callee, mapped) {
-  values <- if (is.null(mapped$rows)) evaluate(callee, mapped$x) else among_rows(mapped$rows, evaluate(callee, mapped$x))
-  if (is.null(mapped$log_weight) && (is.null(mapped$sign) || identical(mapped$sign, 1))) return(values)
+  x <- mapped$x
+  values <- if (is.null(mapped$rows)) evaluate(callee, x) else among_rows(mapped$rows, evaluate(callee, x))
+  if (is.null(mapped$log_weight) && all(mapped$sign == 1)) return(values)
   values <- cpp_weigh(values, mapped$log_weight, mapped$sign)
   bad <- cpp_first_not_finite(values)
-  if (bad > 0) {
-    fail_value("f times its weight", values[bad], take_rows(mapped$x, (bad - 1) %% nrow(values) + 1))
-  }
+  if (bad > 0) fail_value("f times its weight", values[bad], take_rows(x, (bad - 1) %% nrow(values) + 1))
   values
 }
 

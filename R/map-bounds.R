@@ -14,7 +14,7 @@ new_region <- function(lower, upper, d, coordinates, f, args) {
   d <- region_dimension(bounds, d, coordinates, integrand_dimension(f) %||% length(takes))
   region <- new_map(
     "region", d, new_layout(d),
-    d = d, coordinates = coordinates, lower = rep_len(bounds$lower, d), upper = rep_len(bounds$upper, d)
+    d = d, coordinates = coordinates, lower = rep_len(bounds$lower, d), upper = rep_len(bounds$upper, d), edge = 0
   )
   if (coordinates != "cartesian") check_angles(region, bounds)
   if (coordinates != "cartesian" || !is.null(names(lower)) || !is.null(names(upper))) {

@@ -27,7 +27,7 @@ bounds_at <- function(region, j, x) {
 #' @param u Numeric matrix with a column for each of those.
 #' @noRd
 map_ranges <- function(region, u) {
-  cpp_map_ranges(u, region$lower, region$upper, region$edge %||% 0, function(j, x) bounds_at(region, j, x))
+  cpp_map_ranges(u, region$lower, region$upper, region$edge, function(j, x) bounds_at(region, j, x))
 }
 
 #' The same for all, and on to Cartesian points
@@ -68,6 +68,13 @@ region_kernels <- function(region) {
 }
 
 uniform_kernel <- function(a, b) list(kind = "unif", parameters = if (a < b) c(a, b) else c(b, a))
+
+#' Is a map that of a Cartesian region whose bounds are numbers?
+#' @param map A list from `new_map()`.
+#' @noRd
+is_fixed_region <- function(map) {
+  map$kind == "region" && map$coordinates == "cartesian" && is.numeric(map$lower) && is.numeric(map$upper)
+}
 
 #' Does a pair of equal bounds make the integral zero?
 #' @param region A list from `new_region()`.

@@ -1,12 +1,12 @@
 # Runs the benchmark, and writes its tables into docs/performance.md.  Usage: Rscript bench/run.R [part ...]
 library(quasimc)
-for (file in c("report", "measure", "points", "genz", "scale", "response")) source(sprintf("bench/%s.R", file))
+for (file in c("report", "measure", "points", "genz", "calls", "scale", "response")) source(sprintf("bench/%s.R", file))
 options(cli.progress_show_after = Inf, warn = 1)
 set.seed(1)
 
 parts <- list(
   points = bench_points, laws = bench_laws, discrepancy = bench_discrepancy, genz = bench_genz,
-  scale = bench_scale, response = bench_response
+  small = bench_small, audit = bench_audit, scale = bench_scale, response = bench_response
 )
 wanted <- if (length(commandArgs(TRUE)) > 0) match.arg(commandArgs(TRUE), names(parts), TRUE) else names(parts)
 for (name in wanted) write_section("docs/performance.md", name, markdown_table(parts[[name]]()))

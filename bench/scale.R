@@ -18,17 +18,12 @@ bench_overhead <- function() {
     1 - inside / total
   }))
   by_hand <- function() mean(replicate(16, mean(sine(qrng::sobol(2^18, 10, "digital.shift")))))
-  product <- function(x, y) x * y
-  t <- race(
-    builtin = function() mc_integrate(integrand("sine", 10), n = 2^22), by_hand = by_hand,
-    small = function() mc_integrate(product, n = 1024)
-  )
+  t <- race(builtin = function() mc_integrate(integrand("sine", 10), n = 2^22), by_hand = by_hand)
   load <- median(replicate(5, callr::r(function() system.time(library(quasimc))[["elapsed"]])))
   gain <- t[["by_hand"]] / t[["builtin"]]
   rbind(
     finding("Sine in R, d = 10, 2^22 points: time outside it", sprintf("%.1f%%", 100 * share), "15%", share < 0.15),
     finding("The same built in, against an R loop over qrng points", show_ratio(gain), "10x", gain >= 10),
-    finding("One small call, n = 1024, d = 2", show_time(t[["small"]]), "1 ms", t[["small"]] < 1e-3),
     finding("`library(quasimc)`", show_time(load), "300 ms", load < 0.3)
   )
 }

@@ -272,42 +272,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_weigh
-Rcpp::NumericMatrix cpp_weigh(const Rcpp::NumericMatrix& values, SEXP log_weight, SEXP factor);
-RcppExport SEXP _quasimc_cpp_weigh(SEXP valuesSEXP, SEXP log_weightSEXP, SEXP factorSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type values(valuesSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type log_weight(log_weightSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type factor(factorSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_weigh(values, log_weight, factor));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_map_ranges
-Rcpp::List cpp_map_ranges(const Rcpp::NumericMatrix& u, SEXP lower, SEXP upper, double edge, SEXP ends);
-RcppExport SEXP _quasimc_cpp_map_ranges(SEXP uSEXP, SEXP lowerSEXP, SEXP upperSEXP, SEXP edgeSEXP, SEXP endsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type u(uSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type lower(lowerSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type upper(upperSEXP);
-    Rcpp::traits::input_parameter< double >::type edge(edgeSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type ends(endsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_map_ranges(u, lower, upper, edge, ends));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_first_not_finite
-double cpp_first_not_finite(const Rcpp::NumericVector& values);
-RcppExport SEXP _quasimc_cpp_first_not_finite(SEXP valuesSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type values(valuesSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_first_not_finite(values));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_grid
 Rcpp::List cpp_grid(const Rcpp::List& axes, double first, int n);
 RcppExport SEXP _quasimc_cpp_grid(SEXP axesSEXP, SEXP firstSEXP, SEXP nSEXP) {
@@ -345,6 +309,56 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< double >::type stage(stageSEXP);
     Rcpp::traits::input_parameter< bool >::type extensible(extensibleSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_next_segments(done, start, target, piece, points, stage, extensible));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_weigh
+Rcpp::NumericMatrix cpp_weigh(const Rcpp::NumericMatrix& values, SEXP log_weight, SEXP factor);
+RcppExport SEXP _quasimc_cpp_weigh(SEXP valuesSEXP, SEXP log_weightSEXP, SEXP factorSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type log_weight(log_weightSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type factor(factorSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_weigh(values, log_weight, factor));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_map_ranges
+Rcpp::List cpp_map_ranges(const Rcpp::NumericMatrix& u, SEXP lower, SEXP upper, double edge, SEXP ends);
+RcppExport SEXP _quasimc_cpp_map_ranges(SEXP uSEXP, SEXP lowerSEXP, SEXP upperSEXP, SEXP edgeSEXP, SEXP endsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type u(uSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type lower(lowerSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type upper(upperSEXP);
+    Rcpp::traits::input_parameter< double >::type edge(edgeSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type ends(endsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_map_ranges(u, lower, upper, edge, ends));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_first_not_finite
+double cpp_first_not_finite(const Rcpp::NumericVector& values);
+RcppExport SEXP _quasimc_cpp_first_not_finite(SEXP valuesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type values(valuesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_first_not_finite(values));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_region_values
+SEXP cpp_region_values(SEXP callee, SEXP region, SEXP kernels, SEXP u, SEXP auditing);
+RcppExport SEXP _quasimc_cpp_region_values(SEXP calleeSEXP, SEXP regionSEXP, SEXP kernelsSEXP, SEXP uSEXP, SEXP auditingSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type callee(calleeSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type region(regionSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type kernels(kernelsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type u(uSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type auditing(auditingSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_region_values(callee, region, kernels, u, auditing));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -618,12 +632,13 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_fit_tails", (DL_FUNC) &_quasimc_cpp_fit_tails, 2},
     {"_quasimc_cpp_floors", (DL_FUNC) &_quasimc_cpp_floors, 9},
     {"_quasimc_cpp_along_axis", (DL_FUNC) &_quasimc_cpp_along_axis, 4},
-    {"_quasimc_cpp_weigh", (DL_FUNC) &_quasimc_cpp_weigh, 3},
-    {"_quasimc_cpp_map_ranges", (DL_FUNC) &_quasimc_cpp_map_ranges, 5},
-    {"_quasimc_cpp_first_not_finite", (DL_FUNC) &_quasimc_cpp_first_not_finite, 1},
     {"_quasimc_cpp_grid", (DL_FUNC) &_quasimc_cpp_grid, 3},
     {"_quasimc_cpp_add_products", (DL_FUNC) &_quasimc_cpp_add_products, 3},
     {"_quasimc_cpp_next_segments", (DL_FUNC) &_quasimc_cpp_next_segments, 7},
+    {"_quasimc_cpp_weigh", (DL_FUNC) &_quasimc_cpp_weigh, 3},
+    {"_quasimc_cpp_map_ranges", (DL_FUNC) &_quasimc_cpp_map_ranges, 5},
+    {"_quasimc_cpp_first_not_finite", (DL_FUNC) &_quasimc_cpp_first_not_finite, 1},
+    {"_quasimc_cpp_region_values", (DL_FUNC) &_quasimc_cpp_region_values, 5},
     {"_quasimc_cpp_integrand", (DL_FUNC) &_quasimc_cpp_integrand, 2},
     {"_quasimc_cpp_fused", (DL_FUNC) &_quasimc_cpp_fused, 4},
     {"_quasimc_cpp_quantiles", (DL_FUNC) &_quasimc_cpp_quantiles, 3},

@@ -127,38 +127,60 @@ int first_different(SEXP values, const std::vector<int>& rows, SEXP alone) {
   return 0;
 }
 
+// Strings that the collector never frees, since they are the names of symbols.
+template <class... Texts>
+std::array<SEXP, sizeof...(Texts)> lasting(Texts... texts) {
+  return {PRINTNAME(Rf_install(texts))...};
+}
+
+bool is_word(SEXP x, const char* word) {
+  return x != R_NilValue && std::strcmp(CHAR(STRING_ELT(x, 0)), word) == 0;
+}
+
 // The fields of a callee that R/callee-arguments.R describes.
 class Callee {
  public:
-  explicit Callee(SEXP list)
-      : list_(list), function_{at("fun"), at("args"), at("takes")}, outputs_(at("outputs")) {}
-
-  [[nodiscard]] SEXP at(const char* name) const { return quasimc::field(list_, name); }
-
-  [[nodiscard]] bool has(const char* name, const char* value) const {
-    SEXP found = at(name);
-    return found != R_NilValue && std::strcmp(CHAR(STRING_ELT(found, 0)), value) == 0;
+  explicit Callee(SEXP list) {
+    static const auto kNames = lasting("fun", "args", "takes", "label", "columns", "frame", "mode",
+                                       "alone", "outputs", "complex");
+    const std::array places{&function_.fun, &function_.args, &function_.takes, &label_,   &columns_,
+                            &frame_,        &mode_,          &alone_,          &outputs_, &complex_};
+    for (SEXP* place : places) *place = R_NilValue;
+    SEXP names = Rf_getAttrib(list, R_NamesSymbol);
+    for (R_xlen_t i = 0; i < XLENGTH(list); ++i) {
+      // R keeps one copy of each string.
+      SEXP name = STRING_ELT(names, i);
+      for (std::size_t j = 0; j < places.size(); ++j) {
+        if (name == kNames[j]) *places[j] = VECTOR_ELT(list, i);
+      }
+    }
   }
+
+  [[nodiscard]] SEXP label() const { return STRING_ELT(label_, 0); }
+
+  [[nodiscard]] bool needs_pairs() const { return is_word(alone_, "pair"); }
 
   // What callee_inputs() gives, or NULL where that takes R.
   [[nodiscard]] SEXP inputs(SEXP x) const {
-    SEXP columns = at("columns");
     const bool is_matrix = Rf_isMatrix(x) && TYPEOF(x) == REALSXP;
-    if (TYPEOF(columns) == INTSXP && is_matrix) return quasimc::columns_of(x, columns);
-    const bool as_given = at("frame") == R_NilValue && !(is_matrix && has("mode", "vector"));
-    return columns == R_NilValue && as_given ? static_cast<SEXP>(Rcpp::List::create(x)) : R_NilValue;
+    if (TYPEOF(columns_) == INTSXP && is_matrix) return quasimc::columns_of(x, columns_);
+    const bool as_given = frame_ == R_NilValue && !(is_matrix && is_word(mode_, "vector"));
+    if (columns_ != R_NilValue || !as_given) return R_NilValue;
+    SEXP whole = Rf_allocVector(VECSXP, 1);
+    SET_VECTOR_ELT(whole, 0, x);
+    return whole;
   }
 
   [[nodiscard]] SEXP together(SEXP inputs) const { return quasimc::call_block(function_, inputs); }
 
   [[nodiscard]] SEXP alone(SEXP inputs, const std::vector<int>& rows) const {
     const auto count = static_cast<R_xlen_t>(rows.size());
-    return quasimc::call_each(function_, inputs, rows.data(), count, !has("alone", "point"));
+    return quasimc::call_each(function_, inputs, rows.data(), count, !is_word(alone_, "point"));
   }
 
   // A value as a matrix of n rows, or NULL if it needs more reading than that.
   [[nodiscard]] SEXP as_values(SEXP value, int n) const {
-    if (!quasimc::is_plain(value) || at("complex") != R_NilValue) return R_NilValue;
+    if (!quasimc::is_plain(value) || complex_ != R_NilValue) return R_NilValue;
     if (Rf_isMatrix(value)) {
       const bool named = outputs_ == R_NilValue ||
                          R_compute_identical(quasimc::column_names(value), outputs_, 0);
@@ -176,16 +198,21 @@ class Callee {
 
   // Are the values alone plainly those in the block?
   [[nodiscard]] bool agrees(SEXP values, const std::vector<int>& rows, SEXP alone) const {
-    if (!Rf_isMatrix(alone) || at("complex") != R_NilValue) return false;
+    if (!Rf_isMatrix(alone) || complex_ != R_NilValue) return false;
     const bool named = Rf_ncols(alone) == 1 || R_compute_identical(quasimc::column_names(alone),
                                                                    quasimc::column_names(values), 0);
     return named && first_different(values, rows, alone) == 0;
   }
 
  private:
-  SEXP list_;
-  quasimc::Function function_;
-  SEXP outputs_;
+  quasimc::Function function_{};
+  SEXP label_{};
+  SEXP columns_{};
+  SEXP frame_{};
+  SEXP mode_{};
+  SEXP alone_{};
+  SEXP outputs_{};
+  SEXP complex_{};
 };
 
 SEXP generator_state() { return variable(R_GlobalEnv, R_SeedsSymbol); }
@@ -204,13 +231,13 @@ class Rebinding {
  private:
   SEXP env_;
   SEXP symbol_;
-  Rcpp::RObject before_;
+  Rcpp::Shield<SEXP> before_;
 };
 
 // The name of a function's records. Within a block that has segments, each call has its own.
 SEXP records_key(const Callee& callee, SEXP ledger) {
   static SEXP turn_symbol = Rf_install("turn");
-  SEXP label = STRING_ELT(callee.at("label"), 0);
+  SEXP label = callee.label();
   SEXP before = variable(ledger, turn_symbol);
   if (before == R_NilValue) return Rf_installChar(label);
   const int turn = Rf_asInteger(before) + 1;
@@ -230,7 +257,7 @@ SEXP audit(const Callee& callee, SEXP inputs, SEXP values, SEXP strides, SEXP le
   const std::vector<int> rows = row_numbers(std::move(picked.random));
   const Rcpp::Shield<SEXP> numbers(Rcpp::wrap(rows));
   Rf_defineVar(symbols[3], numbers, ledger);
-  const bool comparable = !drew && !callee.has("alone", "pair");
+  const bool comparable = !drew && !callee.needs_pairs();
   const Rcpp::Shield<SEXP> alone(comparable ? callee.alone(inputs, rows) : R_NilValue);
   if (comparable && !postponing && callee.agrees(values, rows, alone)) return values;
   using Rcpp::Named;
@@ -247,12 +274,13 @@ SEXP audit(const Callee& callee, SEXP inputs, SEXP values, SEXP strides, SEXP le
 // ledger is out of its reach, and its `rows` are NULL until the block has returned.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_audited_call(SEXP fields, SEXP x, SEXP inputs, SEXP strides, SEXP auditing) {
-  static const std::array symbols{Rf_install("ledger"), Rf_install("rows")};
+  static const std::array symbols{Rf_install("ledger"), Rf_install("rows"), Rf_install("in use")};
   const Callee callee(fields);
   const Rcpp::Shield<SEXP> given(inputs == R_NilValue ? callee.inputs(x) : inputs);
   if (Rf_isNull(given)) return R_NilValue;
   const Rcpp::Shield<SEXP> ledger(variable(auditing, symbols[0]));
-  const Rebinding in_use(auditing, symbols[0], Rcpp::Shield<SEXP>(Rf_mkString("in use")));
+  const Rcpp::Shield<SEXP> mark(Rf_ScalarString(PRINTNAME(symbols[2])));
+  const Rebinding in_use(auditing, symbols[0], mark);
   Rf_defineVar(symbols[1], R_NilValue, ledger);
   const Rcpp::Shield<SEXP> before(generator_state());
   // Only a reference that R counts keeps the state from being overwritten in place.

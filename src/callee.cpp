@@ -86,7 +86,8 @@ SEXP new_call(Function function, SEXP env) {
   const auto [fun, args, takes] = function;
   const R_xlen_t count = XLENGTH(takes);
   SEXP call = PROTECT(Rf_allocVector(LANGSXP, 1 + count + Rf_xlength(args)));
-  SETCAR(call, Rf_install("f"));
+  static SEXP name = Rf_install("f");
+  SETCAR(call, name);
   Rf_defineVar(CAR(call), fun, env);
   SEXP cell = CDR(call);
   for (R_xlen_t i = 0; i < count; ++i, cell = CDR(cell)) {

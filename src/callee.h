@@ -30,4 +30,9 @@ SEXP column_names(SEXP x);
 
 }  // namespace quasimc
 
+// Exports that other bindings call too.
+SEXP cpp_audited_call(SEXP fields, SEXP x, SEXP inputs, SEXP strides, SEXP auditing);
+Rcpp::NumericVector cpp_quantiles(const Rcpp::List& kernels, const Rcpp::NumericVector& u,
+                                  bool shaped);
+
 #endif

@@ -1,0 +1,51 @@
+# What it costs to call a user's function: small calls and steps, and the audit.
+
+inside <- asNamespace("quasimc")
+product <- function(x, y) x * y
+column_product <- function(x) x[, 1] * x[, 2]
+
+unit <- function() integrate(dnorm, -Inf, Inf)
+repeated <- function(call) function() for (i in 1:100) call()
+
+# The units that one block of 42 points through an integral takes, beyond the function itself.
+step_cost <- function(f, lower, upper) {
+  integral <- inside$new_integral(f, list(), inside$new_region(lower, upper, NULL, "cartesian", f, list()))
+  values_at <- inside$integral_evaluator(integral)
+  u <- points_random(42, integral$map$inputs)
+  x <- u[, 1]
+  bare <- if (ncol(u) == 1) function() f(x) else function() f(x, x)
+  t <- inside$audited(function() {
+    race(through = repeated(function() values_at(u)), bare = repeated(bare), unit = repeated(unit))
+  })
+  (t[["through"]] - t[["bare"]]) / t[["unit"]]
+}
+
+bench_small <- function() {
+  steps <- c(
+    `A step of 42 points in a box, d = 2` = step_cost(product, 0, 2:3),
+    `A step of 42 points on the whole line` = step_cost(dnorm, -Inf, Inf)
+  )
+  t <- race(
+    unit = repeated(unit),
+    `A whole call, n = 1024, of function(x, y)` = repeated(function() mc_integrate(product, n = 1024)),
+    `The same of a matrix` = repeated(function() mc_integrate(column_product, d = 2, n = 1024))
+  )
+  units <- c(steps, t[-1] / t[["unit"]])
+  targets <- c(0.4, 0.4, 18, 18)
+  do.call(rbind, Map(finding, names(units), sprintf("%.3g", units), targets, units < targets))
+}
+
+# The audit's share is small beside the noise of one run, so each figure is the median of many pairs.
+audit_share <- function(f, d) {
+  run <- function(vectorised) seconds(function() mc_integrate(f, d = d, n = 2^20, vectorised = vectorised))
+  median(vapply(1:80, function(i) if (i %% 2 == 0) run(NA) / run(TRUE) else 1 / (run(TRUE) / run(NA)), 0)) - 1
+}
+
+bench_audit <- function() {
+  shares <- c(
+    `x * y` = audit_share(product, 2), `exp(x)` = audit_share(exp, 1),
+    `A Gaussian of a matrix, d = 5` = audit_share(function(x) exp(-rowSums(x^2)), 5),
+    `The sine in R, d = 10` = audit_share(sine, 10)
+  )
+  do.call(rbind, Map(finding, names(shares), sprintf("%.1f%%", 100 * shares), "3%", shares < 0.03))
+}

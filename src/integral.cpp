@@ -1,0 +1,97 @@
+// Bindings for the maps and weights of estimate/, and the values of an integral over a fixed region.
+#include "callee.h"
+#include "estimate/range.h"
+#include "estimate/weights.h"
+#include "runtime/lanes.h"
+
+// Values times weights, given by their logarithms, and times factors; either may be NULL or recycled.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_weigh(const Rcpp::NumericMatrix& values, SEXP log_weight,
+                              SEXP factor = R_NilValue) {
+  const std::size_t rows = values.nrow();
+  Rcpp::NumericMatrix result = quasimc::new_matrix(rows, values.ncol());
+  const std::size_t factors = Rf_xlength(factor);
+  const double* by = factors > 0 ? REAL(factor) : nullptr;
+  for (std::size_t j = 0; j < static_cast<std::size_t>(values.ncol()); ++j) {
+    const double* in = values.begin() + j * rows;
+    double* out = result.begin() + j * rows;
+    if (Rf_isNull(log_weight)) {
+      std::copy_n(in, rows, out);
+    } else {
+      quasimc::weigh(in, REAL(log_weight), rows, out);
+    }
+    if (factors == 1) quasimc::transform(out, rows, [c = *by](double x) { return x * c; });
+    for (std::size_t i = 0; factors > 1 && i < rows; ++i) out[i] *= by[i];
+  }
+  Rf_setAttrib(result, R_DimNamesSymbol, Rf_getAttrib(values, R_DimNamesSymbol));
+  return result;
+}
+
+// Maps the columns of `u` to their ranges: a list of `x`, `log_weight` and `sign`. `lower` and `upper`
+// have a bound for each; where one is no number, ends(j, x) gives both, from the columns before j.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_map_ranges(const Rcpp::NumericMatrix& u, SEXP lower, SEXP upper, double edge,
+                          SEXP ends) {
+  const std::size_t n = u.nrow();
+  Rcpp::NumericMatrix x = Rcpp::clone(u);
+  Rcpp::NumericVector log_weight(n);
+  Rcpp::NumericVector sign(n, 1.0);
+  const bool fixed = TYPEOF(lower) == REALSXP && TYPEOF(upper) == REALSXP;
+  for (int j = 0; j < u.ncol(); ++j) {
+    const Rcpp::Shield<SEXP> own(fixed ? R_NilValue : Rcpp::Function(ends)(j + 1, x));
+    const auto bound = [&](SEXP all, int side) {
+      if (fixed) return std::pair<const double*, bool>(REAL(all) + j, false);
+      return std::pair<const double*, bool>(REAL(VECTOR_ELT(own, side)), XLENGTH(VECTOR_ELT(own, side)) > 1);
+    };
+    const auto [from, from_varies] = bound(lower, 0);
+    const auto [to, to_varies] = bound(upper, 1);
+    double* column = x.begin() + j * n;
+    for (std::size_t i = 0; i < n; ++i) {
+      const quasimc::Stretched point =
+          quasimc::stretch(column[i], from[from_varies ? i : 0], to[to_varies ? i : 0], edge);
+      column[i] = point.x;
+      log_weight[i] += std::log(std::abs(point.slope));
+      sign[i] *= (point.slope > 0) - (point.slope < 0);
+    }
+  }
+  return Rcpp::List::create(Rcpp::Named("x") = x, Rcpp::Named("log_weight") = log_weight,
+                            Rcpp::Named("sign") = sign);
+}
+
+// The place of the first value that is not finite, from 1, or 0 if there is none.
+// [[Rcpp::export(rng = false)]]
+double cpp_first_not_finite(const Rcpp::NumericVector& values) {
+  const double* x = values.begin();
+  std::atomic<bool> found{false};
+  quasimc::parallel_runs(values.size(), 1 << 18, [&](std::size_t first, std::size_t count) {
+    quasimc::vectorised([&] {
+      if (quasimc::sum_lanes(count, [v = x + first](std::size_t i) { return v[i] * 0; }) != 0) {
+        found = true;
+      }
+    });
+  });
+  if (!found) return 0;
+  const double* place =
+      std::find_if_not(x, values.end(), [](double v) { return std::isfinite(v); });
+  return static_cast<double>(place - x + 1);
+}
+
+// The weighted values at points of the cube, for a region whose bounds are numbers; `kernels` map it
+// if it is a box. Gives NULL unless the values are plain and finite, and pass the audit at once.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_region_values(SEXP callee, SEXP region, SEXP kernels, SEXP u, SEXP auditing) {
+  using quasimc::field;
+  const bool is_box = kernels != R_NilValue;
+  const Rcpp::Shield<SEXP> mapped(
+      is_box ? static_cast<SEXP>(cpp_quantiles(kernels, u, true))
+             : static_cast<SEXP>(cpp_map_ranges(u, field(region, "lower"), field(region, "upper"),
+                                                Rf_asReal(field(region, "edge")), R_NilValue)));
+  SEXP x = is_box ? static_cast<SEXP>(mapped) : VECTOR_ELT(mapped, 0);
+  if (!is_box && cpp_first_not_finite(x) > 0) return R_NilValue;
+  const Rcpp::Shield<SEXP> values(cpp_audited_call(callee, x, R_NilValue, R_NilValue, auditing));
+  if (!Rf_isMatrix(values) || cpp_first_not_finite(static_cast<SEXP>(values)) > 0) return R_NilValue;
+  const Rcpp::NumericMatrix weighted =
+      is_box ? cpp_weigh(static_cast<SEXP>(values), R_NilValue, field(region, "volume"))
+             : cpp_weigh(static_cast<SEXP>(values), VECTOR_ELT(mapped, 1), VECTOR_ELT(mapped, 2));
+  return cpp_first_not_finite(weighted) > 0 ? R_NilValue : static_cast<SEXP>(weighted);
+}
