@@ -1,7 +1,7 @@
 # Each target installs what it needs and does not find. All but `install` and `demo` work in .work/.
 export MAKEFLAGS := -j2 --no-print-directory
 .NOTPARALLEL:
-.PHONY: demo install check test format generate bench coverage sanitize private
+.PHONY: demo install check test format generate bench coverage grammar sanitize private
 
 PRIVATE := R_LIBS=$(CURDIR)/.work/library
 CXX_FILES := $(filter-out src/RcppExports.cpp,$(wildcard src/*.cpp src/*.h src/*/*.h))
@@ -35,6 +35,10 @@ bench: private
 
 coverage: private
 	@$(PRIVATE) Rscript bench/coverage.R
+
+grammar: private
+	@Rscript tools/setup.R check
+	@$(PRIVATE) Rscript bench/grammar.R
 
 sanitize:
 	@Rscript tools/setup.R sanitize

@@ -5,16 +5,26 @@
 #'
 #' @section The integrand:
 #' Write `f` in any of these ways:
-#' * `function(x)` gets a matrix with a row for each point, and returns a value for each row, or a
-#'   matrix with a column for each output. Logical values count as 0 and 1.
-#' * `function(x, y, z)` gets a vector for each coordinate, by name if the law has names. Arguments
-#'   that have a default, or are given in `...`, are not coordinates.
-#' * A function for one point at a time, with `x[1]`, `if`, `min()` or `prod()`, is found out by a
-#'   probe and called once for each point, which is slower. The probe takes some twenty
-#'   evaluations, which do not count in `n`.
+#' * `function(x, y, z)` gets a coordinate in each argument. If the law has names they go by name, and
+#'   a margin of several variables goes whole to the argument of its name. Arguments given in `...`
+#'   are not coordinates. Nor are those with a default, unless they are named after margins and no
+#'   other reading makes sense.
+#' * `function(x)` gets all the coordinates: as a matrix with a row for each point, as one point if
+#'   it uses `x[1]` or the like, or as a data frame of the margins if it uses `x$a`, `with()` or
+#'   `predict()`.
+#' * A formula uses `.x`, or `.x` and `.y`, or the names of margins: `~ .x^2`.
 #' * [integrand()] and [integrand_cpp()] run on threads, with no R in the loop.
 #'
-#' If `f` draws random numbers, they are independent of the points, and fixed by `seed`.
+#' It returns a number for each point, or several outputs as a vector, a matrix or a list. Outputs
+#' are matched by name. Logical values count as 0 and 1, complex values have an error for each part,
+#' and time differences come in one unit. If `f` draws random numbers, they are independent of the
+#' points, and fixed by `seed`.
+#'
+#' The value of `f` at one point alone is its definition. It is called on blocks of points, which is
+#' far faster, only as long as that gives the same values: single points are tried beside each block,
+#' at random and at the extremes. If they differ, as with `max()` in place of `pmax()`, the run starts
+#' again one point at a time, with a message. These trials do not count in `n`, and a given
+#' `vectorised` skips them.
 #'
 #' @section The budget:
 #' With `n`, `"random"` points form one sample, and the interval comes from the central limit
@@ -45,7 +55,7 @@
 #' and the others up to \eqn{\pi}{pi}; with cylindrical ones they are on \eqn{(r, \phi, z)}{(r, angle, z)}.
 #' `f` still gets Cartesian points, and the Jacobian is included.
 #'
-#' @param f A function: see the section on the integrand.
+#' @param f A function or a one-sided formula: see the section on the integrand.
 #' @param lower,upper Numeric vectors of bounds, or lists of numbers and functions.
 #' @param ... Further arguments of `f`.
 #' @param d Whole number, the dimension, or `NULL` to take it from the bounds or from `f`.
@@ -64,7 +74,7 @@
 #'   `NULL`. See [variance-reduction].
 #' @param max_n Whole number, the most evaluations on the way to a tolerance.
 #' @param max_time Number of seconds after which to return what there is, with a warning.
-#' @param vectorised Logical: does `f` take many points at once? `NA` finds out by the probe.
+#' @param vectorised Logical: does `f` take many points at once? `NA` finds out, and keeps checking.
 #' @param parallel Logical: share the work among the workers of the current `future::plan()`? The
 #'   result is the same.
 #' @inheritParams points_random
@@ -109,6 +119,11 @@ mc_integrate <- function(f, lower = 0, upper = 1, ..., d = NULL, coordinates = "
 #'
 #' pair <- law_joint(x = law("exp"), y = law("norm"))
 #' mc_expect(function(x, y) x > y, pair, n = 10000, method = "random", seed = 1)
+#'
+#' # The same as a formula, and as a function of a data frame with a list of outputs
+#' mc_expect(~ x > y, pair, seed = 1)
+#' outputs <- function(p) list(above = p$x > p$y, excess = pmax(p$x - p$y, 0))
+#' mc_expect(outputs, pair, n = 4096, seed = 1)
 #'
 #' # A rare event, by importance sampling
 #' mc_expect(function(x) x > 5, law("norm"), proposal = law("norm", mean = 5), seed = 1)

@@ -4,7 +4,7 @@
 #' earlier ones gives simulation by successive conditioning.
 #'
 #' A conditional margin that returns a [law()] family is called once for a whole block of points,
-#' with vectors, if a trial shows that this gives the same values. Any other is called for each
+#' with vectors, as long as that gives the values that single points do. Any other is called for each
 #' distinct value of its arguments, which is slow when they are continuous.
 #'
 #' @param ... The margins, with names: [law]s, quantile functions, or functions that return a law

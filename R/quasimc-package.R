@@ -37,7 +37,9 @@
 #' @section Conditions:
 #' Errors have the class `quasimc_error`, and warnings `quasimc_warning`. The warnings of an
 #' estimator also have one of `quasimc_not_converged`, `quasimc_unseen`, `quasimc_heavy_tail`,
-#' `quasimc_missed_support`, `quasimc_wrong_control` and `quasimc_unresolved`.
+#' `quasimc_missed_support`, `quasimc_wrong_control` and `quasimc_unresolved`. A call that may
+#' have been meant otherwise warns with `quasimc_slip`. The message that a function is called one point
+#' at a time has the class `quasimc_pointwise`.
 #'
 #' @keywords internal
 #' @useDynLib quasimc, .registration = TRUE

@@ -1,7 +1,7 @@
 # Writes the fixture of one format version: stored objects, and frozen seeded points. Run it once,
 # from the package's root, when a version is introduced. The file of a released version never changes.
 library(quasimc)
-file <- sprintf("tests/testthat/fixtures/format-%d.rds", law("exp")$format)
+file <- sprintf("tests/testthat/fixtures/format-%d.rds", mc_integrate(exp, n = 1)$format)
 stopifnot(!file.exists(file))
 
 calls <- alist(

@@ -9,8 +9,10 @@ copula(family, ...)
 \arguments{
 \item{family}{String, one of those in the table.}
 
-\item{...}{Its parameters. \code{cor} is a correlation matrix, or one number for every pair of
-margins; \code{df} and \code{theta} are numbers.}
+\item{...}{Its parameters. \code{cor} is a correlation matrix or data frame, or one number for every
+pair of margins; \code{df} and \code{theta} are numbers. Row or column names of \code{cor} that are those of
+the margins are matched to them, in any order. Unrelated names are ignored, and names that fit
+only in part are refused.}
 }
 \value{
 An object of class \code{quasimc_copula}.

@@ -10,13 +10,16 @@ impose_correlation(x, cor, seed = NULL)
 \item{x}{Numeric matrix, or a data frame of numeric, logical or factor columns; factors rank by
 their levels. It needs more rows than columns.}
 
-\item{cor}{The target: a matrix of Spearman correlations, or one number for every pair.}
+\item{cor}{The target: a matrix or data frame of Spearman correlations, or one number for every
+pair. Row or column names that are those of the columns of \code{x} are matched to them, in any
+order. Unrelated names are ignored, and names that fit only in part are refused.}
 
 \item{seed}{Whole number, or \code{NULL} to draw one from R's generator, so that \code{\link[=set.seed]{set.seed()}}
 governs. A given seed leaves R's generator alone.}
 }
 \value{
-\code{x} with each column reordered, and without row names.
+\code{x} with each column reordered, and without row names. A data.table loses its key and
+its indices, and a grouped tibble is grouped afresh.
 }
 \description{
 The method of Iman and Conover: build normal scores that have the wanted correlation, and put each

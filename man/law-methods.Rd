@@ -3,6 +3,7 @@
 \name{law-methods}
 \alias{law-methods}
 \alias{quantile.quasimc_law}
+\alias{median.quasimc_law}
 \alias{cdf}
 \alias{density.quasimc_law}
 \alias{mean.quasimc_law}
@@ -11,7 +12,9 @@
 \usage{
 \method{quantile}{quasimc_law}(x, probs = seq(0, 1, 0.25), ...)
 
-cdf(law, q)
+\method{median}{quasimc_law}(x, na.rm = FALSE, ...)
+
+cdf(law, q, ...)
 
 \method{density}{quasimc_law}(x, at, log = FALSE, ...)
 
@@ -24,7 +27,7 @@ cdf(law, q)
 
 \item{probs}{Numeric vector of probabilities.}
 
-\item{...}{Not used.}
+\item{na.rm, ...}{Not used, except that \code{cdf()} passes \code{...} on for a distribution of distributional.}
 
 \item{q, at}{A vector of values. For several variables, a matrix or data frame with a row for each
 point, or a vector for one point.}
@@ -33,8 +36,8 @@ point, or a vector for one point.}
 }
 \value{
 \code{quantile()}, \code{cdf()} and \code{density()} give a vector; for several variables, \code{quantile()}
-gives the quantiles of each margin, as columns. \code{mean()} gives a value for each variable, and
-\code{summary()} a list of \code{mean}, \code{variance} and \code{sd}.
+gives the quantiles of each margin, as columns. \code{mean()} and \code{median()} give a value for each
+variable, and \code{summary()} a list of \code{mean}, \code{variance} and \code{sd}.
 }
 \description{
 Quantiles, the distribution function, the density (or, for a discrete law, the probability of a
@@ -46,6 +49,9 @@ are integrals of the quantile function, good to about eight digits unless a tail
 the moment barely exists. A moment that is infinite is \code{Inf}, and one that is undefined is \code{NaN};
 \code{mean()} warns of both, and \code{summary()} prints a note. The moments of a conditional margin are
 estimated from a fixed Sobol' sample; \code{\link[=mc_expect]{mc_expect()}} gives them with an error bar.
+
+\code{cdf()} and the function of that name in the package distributional each take the other's objects,
+so the order in which the two packages are attached does not matter.
 }
 \examples{
 wait <- law("exp", rate = 0.5)

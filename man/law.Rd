@@ -19,6 +19,16 @@ Any family with a visible quantile function \verb{q<family>} will do, from base 
 own code. Its \verb{p<family>} and \verb{d<family>} are used too, where they exist. The parameters are
 checked at once.
 }
+\details{
+Parameters that are vectors give independent variables, one for each element, with shorter
+vectors recycled. Their names name the variables, and are matched between parameters. A family
+whose quantile function takes a vector whole, such as the probabilities of categories, stays a law
+of one variable.
+
+Wherever a law is wanted, you may also give a quantile function, a named list of laws (for their
+\code{\link[=law_joint]{law_joint()}}), or distributions of the package distributional: of one variable, multivariate
+normal, or a vector of them for independent variables.
+}
 \section{Large samples}{
 
 The uniform, exponential, normal, log-normal and Weibull quantiles run in vectorised C++, and
@@ -37,6 +47,8 @@ waiting <- law("weibull", shape = 2)
 waiting
 quantile(waiting, c(0.5, 0.9))
 draw(waiting, 4, seed = 1)
+
+draw(law("norm", mean = c(a = 0, b = 10)), 3, seed = 1)
 
 # A family of your own
 qpareto <- function(p, alpha) (1 - p)^(-1 / alpha)

@@ -36,6 +36,11 @@ or use \code{\link[=law_mixture]{law_mixture()}}.
 The functions may be written for a vector or for one number at a time. They are called only
 between \code{lower} and \code{upper}. Without a \code{density}, \code{\link[=density]{density()}} takes a numerical derivative, good
 to about six digits.
+
+A distribution function, density or random generator in place of a quantile function, such as
+\code{pnorm} or \code{function(x) pgamma(x, 2)}, gets a warning or an error that names the function probably
+meant, here and wherever a law is wanted. If you do mean its values at a uniform variate, call
+the argument \code{u}, as in \code{function(u) pnorm(u)}.
 }
 \examples{
 triangle <- law_custom(density = function(x) 1.5 - x, lower = 0, upper = 1)

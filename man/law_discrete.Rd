@@ -5,16 +5,18 @@
 \alias{law_empirical}
 \title{Discrete and empirical laws}
 \usage{
-law_discrete(values = NULL, prob, from = 0)
+law_discrete(values = NULL, prob = NULL, from = 0)
 
 law_empirical(x)
 }
 \arguments{
 \item{values}{A numeric, character, logical or factor vector, or \code{NULL} for the names of \code{prob}
-(as numbers, if they all are), or failing those for \verb{1, 2, ...}.}
+(as numbers, if they all are), or failing those for \verb{1, 2, ...}. A \link{table} alone is read as \code{prob}.}
 
 \item{prob}{Numeric vector or \link{table} of weights, or a function that gives the weight of a value.
-Weights are normalised.}
+Weights are normalised, and \code{NULL} makes them equal. Names that are the \code{values}, or their names,
+are matched to them, in any order. Unrelated names are ignored, and names that fit only in part
+are refused.}
 
 \item{from}{Whole number: the least value, when \code{values} is \code{NULL}. If it is left out, a function
 \code{prob} starts at 0 and a vector at 1.}
@@ -39,6 +41,8 @@ continued.
 \examples{
 weather <- law_discrete(c("sun", "cloud", "rain"), c(2, 1, 1))
 table(draw(weather, 100, "descriptive", seed = 1))
+
+mean(law_discrete(1:6))
 
 poisson <- law_discrete(prob = function(k) 3^k / factorial(k))
 mean(poisson)

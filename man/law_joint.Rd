@@ -8,7 +8,9 @@ law_joint(..., copula = NULL)
 }
 \arguments{
 \item{...}{The margins, with names: \link{law}s, quantile functions, or functions that return a law
-and whose arguments are the names of earlier margins. Unnamed margins are \code{x1}, \code{x2}, ...}
+and whose arguments are the names of earlier margins. Unnamed margins are \code{x1}, \code{x2}, ... A
+named list of margins stands for its elements here, and for their joint law wherever a law is
+wanted.}
 
 \item{copula}{A \code{\link[=copula]{copula()}} that ties margins of one variable each, or \code{NULL}.}
 }
@@ -21,7 +23,7 @@ earlier ones gives simulation by successive conditioning.
 }
 \details{
 A conditional margin that returns a \code{\link[=law]{law()}} family is called once for a whole block of points,
-with vectors, if a trial shows that this gives the same values. Any other is called for each
+with vectors, as long as that gives the values that single points do. Any other is called for each
 distinct value of its arguments, which is slow when they are continuous.
 }
 \examples{

@@ -11,9 +11,9 @@ law_brownian(times, construction = "pca")
 }
 \arguments{
 \item{mean}{Numeric vector, or one number for every variable. Its names, or those of \code{sigma},
-name the variables.}
+name the variables. If both have names, \code{sigma} is put in the order of \code{mean}.}
 
-\item{sigma}{Numeric covariance matrix, of at most 4096 variables. It may be singular.}
+\item{sigma}{Numeric covariance matrix or data frame, of at most 4096 variables. It may be singular.}
 
 \item{root}{String: \code{"cholesky"}, or \code{"pca"} for the principal axes, longest first. Cholesky's
 root takes the variables in their order, unless \code{sigma} is so nearly singular that rounding

@@ -9,7 +9,7 @@ law_truncated(law, lower = -Inf, upper = Inf)
 \arguments{
 \item{law}{A \link{law} of one numeric variable, or a quantile function.}
 
-\item{lower, upper}{Numbers. Both ends are included.}
+\item{lower, upper}{Numbers. Both ends are included, with any atom that the law has there.}
 }
 \value{
 An object of class \code{quasimc_law}. See \link{law-methods} for what it answers.

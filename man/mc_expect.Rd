@@ -27,13 +27,13 @@ mc_expect(
 )
 }
 \arguments{
-\item{f}{A function: see the section on the integrand.}
+\item{f}{A function or a one-sided formula: see the section on the integrand.}
 
 \item{law}{A \link{law}, or a bare quantile function such as \code{qnorm}.}
 
 \item{...}{Further arguments of \code{f}.}
 
-\item{n}{Whole number of evaluations, never exceeded, or \code{NULL} to aim at a tolerance.}
+\item{n}{Whole number of evaluations in the sample, never exceeded, or \code{NULL} to aim at a tolerance.}
 
 \item{method}{A \code{\link[=sampler]{sampler()}}, the name of one, or a \verb{function(n, d)}.}
 
@@ -59,7 +59,7 @@ mc_expect(
 
 \item{max_time}{Number of seconds after which to return what there is, with a warning.}
 
-\item{vectorised}{Logical: does \code{f} take many points at once? \code{NA} finds out by the probe.}
+\item{vectorised}{Logical: does \code{f} take many points at once? \code{NA} finds out, and keeps checking.}
 
 \item{parallel}{Logical: share the work among the workers of the current \code{future::plan()}? The
 result is the same.}
@@ -79,17 +79,27 @@ tolerance. Memory does not grow with the number of points.
 
 Write \code{f} in any of these ways:
 \itemize{
-\item \verb{function(x)} gets a matrix with a row for each point, and returns a value for each row, or a
-matrix with a column for each output. Logical values count as 0 and 1.
-\item \verb{function(x, y, z)} gets a vector for each coordinate, by name if the law has names. Arguments
-that have a default, or are given in \code{...}, are not coordinates.
-\item A function for one point at a time, with \code{x[1]}, \code{if}, \code{min()} or \code{prod()}, is found out by a
-probe and called once for each point, which is slower. The probe takes some twenty
-evaluations, which do not count in \code{n}.
+\item \verb{function(x, y, z)} gets a coordinate in each argument. If the law has names they go by name, and
+a margin of several variables goes whole to the argument of its name. Arguments given in \code{...}
+are not coordinates. Nor are those with a default, unless they are named after margins and no
+other reading makes sense.
+\item \verb{function(x)} gets all the coordinates: as a matrix with a row for each point, as one point if
+it uses \code{x[1]} or the like, or as a data frame of the margins if it uses \code{x$a}, \code{with()} or
+\code{predict()}.
+\item A formula uses \code{.x}, or \code{.x} and \code{.y}, or the names of margins: \code{~ .x^2}.
 \item \code{\link[=integrand]{integrand()}} and \code{\link[=integrand_cpp]{integrand_cpp()}} run on threads, with no R in the loop.
 }
 
-If \code{f} draws random numbers, they are independent of the points, and fixed by \code{seed}.
+It returns a number for each point, or several outputs as a vector, a matrix or a list. Outputs
+are matched by name. Logical values count as 0 and 1, complex values have an error for each part,
+and time differences come in one unit. If \code{f} draws random numbers, they are independent of the
+points, and fixed by \code{seed}.
+
+The value of \code{f} at one point alone is its definition. It is called on blocks of points, which is
+far faster, only as long as that gives the same values: single points are tried beside each block,
+at random and at the extremes. If they differ, as with \code{max()} in place of \code{pmax()}, the run starts
+again one point at a time, with a message. These trials do not count in \code{n}, and a given
+\code{vectorised} skips them.
 }
 
 \section{The budget}{
@@ -120,6 +130,11 @@ mc_expect(function(x) pmax(x - 1, 0), law("lnorm", sdlog = 0.5), seed = 1)
 pair <- law_joint(x = law("exp"), y = law("norm"))
 mc_expect(function(x, y) x > y, pair, n = 10000, method = "random", seed = 1)
 
+# The same as a formula, and as a function of a data frame with a list of outputs
+mc_expect(~ x > y, pair, seed = 1)
+outputs <- function(p) list(above = p$x > p$y, excess = pmax(p$x - p$y, 0))
+mc_expect(outputs, pair, n = 4096, seed = 1)
+
 # A rare event, by importance sampling
 mc_expect(function(x) x > 5, law("norm"), proposal = law("norm", mean = 5), seed = 1)
 }
@@ -130,12 +145,12 @@ Other estimators:
 \code{\link{efficiency}()},
 \code{\link{integrand_cpp}()},
 \code{\link{integrand}()},
-\code{\link{mc_estimate}},
 \code{\link{mc_integrate}()},
 \code{\link{mc_resume}()},
 \code{\link{quadrature}()},
 \code{\link{sample_size}()},
 \code{\link{stratify}()},
+\code{\link{summary.mc_estimate}()},
 \code{\link{variance-reduction}}
 }
 \concept{estimators}

@@ -46,12 +46,12 @@ Other estimators:
 \code{\link{efficiency}()},
 \code{\link{integrand_cpp}()},
 \code{\link{integrand}()},
-\code{\link{mc_estimate}},
 \code{\link{mc_expect}()},
 \code{\link{mc_integrate}()},
 \code{\link{quadrature}()},
 \code{\link{sample_size}()},
 \code{\link{stratify}()},
+\code{\link{summary.mc_estimate}()},
 \code{\link{variance-reduction}}
 }
 \concept{estimators}

@@ -19,7 +19,9 @@ mc_simulate(
 \item{model}{A function with an argument for each input, which gets a vector of \code{n} values. It
 returns numbers, with names if there are several.}
 
-\item{inputs}{A named list of \link{law}s.}
+\item{inputs}{A named list of \link{law}s, or a \code{\link[=law_joint]{law_joint()}}, which gives the same result as the list of
+its margins. Margins that a copula or a condition ties are drawn and shuffled together, as one
+input, so their \code{i}th values belong to each other.}
 
 \item{n}{Whole number of values of each input in one run.}
 

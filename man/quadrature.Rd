@@ -18,7 +18,7 @@ quadrature(
 )
 }
 \arguments{
-\item{f}{A function: see the section on the integrand.}
+\item{f}{A function or a one-sided formula: see the section on the integrand.}
 
 \item{lower, upper}{Numeric vectors of bounds, or lists of numbers and functions.}
 
@@ -36,7 +36,7 @@ nodes in all.}
 \item{derivative_bound}{Number \eqn{M_k}, a numeric vector with one for each axis, or \code{NULL}. It
 needs a finite box.}
 
-\item{vectorised}{Logical: does \code{f} take many points at once? \code{NA} finds out by the probe.}
+\item{vectorised}{Logical: does \code{f} take many points at once? \code{NA} finds out, and keeps checking.}
 }
 \value{
 An object of class \code{quasimc_quadrature}: a list of \code{estimate}, \code{error}, \code{n_eval}, \code{rule},
@@ -58,28 +58,60 @@ in blocks and summed with compensation, so memory does not grow with their numbe
 
 
 Here \eqn{V} is the volume, \eqn{h} the width of a panel, and \eqn{M_k} a bound on the
-\eqn{k}-th derivative along the axis. The \code{error} is the distance to a rule of higher order on
-the same nodes. It is a good estimate for a smooth integrand, and can be far too small for one
-with a jump; it is \code{NA} with too few panels.
+\eqn{k}-th derivative along the axis.
 
 Every rule but the midpoint has nodes on the boundary, where \code{f} must be finite. On an infinite
 range it must then fall at least as fast as \eqn{1/x^2}.
 }
+\section{The error}{
+
+On a smooth integrand that the grid resolves, \code{error} is the distance to a rule of higher order on
+the same nodes. It is \code{NA} with too few panels for that, and nothing is then checked.
+
+The nodes alone cannot show a peak between them, a wave in step with them, or what lies beyond
+the last. So the rule is also compared with adaptive integrals along lines through the region.
+Where they show a larger error, as they do at jumps, kinks and singular ends too, \code{error} is
+raised. A warning tells if it then passes a quarter of the integral of \eqn{|f|}, or if \code{f} was 0
+everywhere. The estimate is always the rule's own.
+
+The check takes some 4,000 to 30,000 evaluations in one to three dimensions, or up to about a fifth
+of a large grid. They are not counted in \code{n_eval}. They are the same at every call, leave R's generator
+alone, and are ignored where \code{f} fails. The check can still miss:
+\itemize{
+\item a peak that none of its points feels, beside other mass: in one dimension, one narrower than
+about 1/20,000 of a finite range, or than 1/1,000 of its distance on an infinite one;
+\item in more dimensions, a small feature that is not the highest value of one of the first four outputs;
+\item a hundred jumps or more on a fine grid, or a wave of small height beside another that is resolved;
+\item the error along an axis that has nearly all the nodes of a large grid;
+\item on a coarse grid, an \code{error} that is small because those of the axes happen to cancel.
+}
+}
+
 \section{The integrand}{
 
 Write \code{f} in any of these ways:
 \itemize{
-\item \verb{function(x)} gets a matrix with a row for each point, and returns a value for each row, or a
-matrix with a column for each output. Logical values count as 0 and 1.
-\item \verb{function(x, y, z)} gets a vector for each coordinate, by name if the law has names. Arguments
-that have a default, or are given in \code{...}, are not coordinates.
-\item A function for one point at a time, with \code{x[1]}, \code{if}, \code{min()} or \code{prod()}, is found out by a
-probe and called once for each point, which is slower. The probe takes some twenty
-evaluations, which do not count in \code{n}.
+\item \verb{function(x, y, z)} gets a coordinate in each argument. If the law has names they go by name, and
+a margin of several variables goes whole to the argument of its name. Arguments given in \code{...}
+are not coordinates. Nor are those with a default, unless they are named after margins and no
+other reading makes sense.
+\item \verb{function(x)} gets all the coordinates: as a matrix with a row for each point, as one point if
+it uses \code{x[1]} or the like, or as a data frame of the margins if it uses \code{x$a}, \code{with()} or
+\code{predict()}.
+\item A formula uses \code{.x}, or \code{.x} and \code{.y}, or the names of margins: \code{~ .x^2}.
 \item \code{\link[=integrand]{integrand()}} and \code{\link[=integrand_cpp]{integrand_cpp()}} run on threads, with no R in the loop.
 }
 
-If \code{f} draws random numbers, they are independent of the points, and fixed by \code{seed}.
+It returns a number for each point, or several outputs as a vector, a matrix or a list. Outputs
+are matched by name. Logical values count as 0 and 1, complex values have an error for each part,
+and time differences come in one unit. If \code{f} draws random numbers, they are independent of the
+points, and fixed by \code{seed}.
+
+The value of \code{f} at one point alone is its definition. It is called on blocks of points, which is
+far faster, only as long as that gives the same values: single points are tried beside each block,
+at random and at the extremes. If they differ, as with \code{max()} in place of \code{pmax()}, the run starts
+again one point at a time, with a message. These trials do not count in \code{n}, and a given
+\code{vectorised} skips them.
 }
 
 \section{The region}{
@@ -108,12 +140,12 @@ Other estimators:
 \code{\link{efficiency}()},
 \code{\link{integrand_cpp}()},
 \code{\link{integrand}()},
-\code{\link{mc_estimate}},
 \code{\link{mc_expect}()},
 \code{\link{mc_integrate}()},
 \code{\link{mc_resume}()},
 \code{\link{sample_size}()},
 \code{\link{stratify}()},
+\code{\link{summary.mc_estimate}()},
 \code{\link{variance-reduction}}
 }
 \concept{estimators}

@@ -64,7 +64,9 @@ depend on it.
 
 Errors have the class \code{quasimc_error}, and warnings \code{quasimc_warning}. The warnings of an
 estimator also have one of \code{quasimc_not_converged}, \code{quasimc_unseen}, \code{quasimc_heavy_tail},
-\code{quasimc_missed_support} and \code{quasimc_wrong_control}.
+\code{quasimc_missed_support}, \code{quasimc_wrong_control} and \code{quasimc_unresolved}. A call that may
+have been meant otherwise warns with \code{quasimc_slip}. The message that a function is called one point
+at a time has the class \code{quasimc_pointwise}.
 }
 
 \author{

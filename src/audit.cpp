@@ -42,7 +42,8 @@ void add_columns(SEXP x, std::size_t n, std::size_t most, std::vector<Column>& c
   }
   for (std::size_t first = 0; first < length && columns.size() < most; first += n) {
     if (TYPEOF(x) == REALSXP) columns.push_back({REAL(x) + first, nullptr});
-    if (TYPEOF(x) == INTSXP || TYPEOF(x) == LGLSXP) columns.push_back({nullptr, INTEGER(x) + first});
+    if (TYPEOF(x) == INTSXP || TYPEOF(x) == LGLSXP)
+      columns.push_back({nullptr, INTEGER(x) + first});
   }
 }
 
@@ -87,7 +88,8 @@ Picked pick_rows(SEXP inputs, SEXP values, SEXP counts, SEXP strides, SEXP recor
     const auto count = static_cast<std::size_t>(sizes[segment]);
     if (count == 0) continue;
     const double stride = strides == R_NilValue ? total : REAL(strides)[segment % XLENGTH(strides)];
-    const std::uint64_t word = quasimc::replicate_key(quasimc::to_bits(columns[0].at(first)), count);
+    const std::uint64_t word =
+        quasimc::replicate_key(quasimc::to_bits(columns[0].at(first)), count);
     quasimc::pick_at_random(word, first, count, static_cast<std::size_t>(stride), picked.random);
     for (std::size_t j = 0; j < columns.size(); ++j) {
       quasimc::Records own{ends[2 * j], ends[2 * j + 1]};
@@ -143,8 +145,9 @@ class Callee {
   explicit Callee(SEXP list) {
     static const auto kNames = lasting("fun", "args", "takes", "label", "columns", "frame", "mode",
                                        "alone", "outputs", "complex");
-    const std::array places{&function_.fun, &function_.args, &function_.takes, &label_,   &columns_,
-                            &frame_,        &mode_,          &alone_,          &outputs_, &complex_};
+    const std::array places{&function_.fun, &function_.args, &function_.takes, &label_,
+                            &columns_,      &frame_,         &mode_,           &alone_,
+                            &outputs_,      &complex_};
     for (SEXP* place : places) *place = R_NilValue;
     SEXP names = Rf_getAttrib(list, R_NamesSymbol);
     for (R_xlen_t i = 0; i < XLENGTH(list); ++i) {
@@ -182,8 +185,8 @@ class Callee {
   [[nodiscard]] SEXP as_values(SEXP value, int n) const {
     if (!quasimc::is_plain(value) || complex_ != R_NilValue) return R_NilValue;
     if (Rf_isMatrix(value)) {
-      const bool named = outputs_ == R_NilValue ||
-                         R_compute_identical(quasimc::column_names(value), outputs_, 0);
+      const bool named =
+          outputs_ == R_NilValue || R_compute_identical(quasimc::column_names(value), outputs_, 0);
       return Rf_nrows(value) == n && Rf_ncols(value) > 0 && named ? value : R_NilValue;
     }
     if (XLENGTH(value) != n || outputs_ != R_NilValue || Rf_isArray(value)) return R_NilValue;
@@ -199,8 +202,9 @@ class Callee {
   // Are the values alone plainly those in the block?
   [[nodiscard]] bool agrees(SEXP values, const std::vector<int>& rows, SEXP alone) const {
     if (!Rf_isMatrix(alone) || complex_ != R_NilValue) return false;
-    const bool named = Rf_ncols(alone) == 1 || R_compute_identical(quasimc::column_names(alone),
-                                                                   quasimc::column_names(values), 0);
+    const bool named =
+        Rf_ncols(alone) == 1 ||
+        R_compute_identical(quasimc::column_names(alone), quasimc::column_names(values), 0);
     return named && first_different(values, rows, alone) == 0;
   }
 
@@ -253,7 +257,8 @@ SEXP audit(const Callee& callee, SEXP inputs, SEXP values, SEXP strides, SEXP le
   Picked picked = pick_rows(inputs, values, variable(ledger, symbols[0]), strides,
                             variable(ledger, symbols[1]), key);
   const bool postponing = variable(ledger, symbols[2]) != R_NilValue;
-  if (!postponing) picked.random.insert(picked.random.end(), picked.extreme.begin(), picked.extreme.end());
+  if (!postponing)
+    picked.random.insert(picked.random.end(), picked.extreme.begin(), picked.extreme.end());
   const std::vector<int> rows = row_numbers(std::move(picked.random));
   const Rcpp::Shield<SEXP> numbers(Rcpp::wrap(rows));
   Rf_defineVar(symbols[3], numbers, ledger);

@@ -9,11 +9,11 @@ enum class Code : int { other = 0, elementwise = 1, of_matrices = 2 };
 
 // Functions of R whose value at a row takes nothing from the other rows.
 constexpr std::array<std::string_view, 47> kElementwise{
-    "+",     "-",     "*",     "/",    "^",    "(",    "{",     "<",     ">",     "<=",
-    ">=",    "==",    "!=",    "&",    "|",    "!",    "%%",    "%/%",   "abs",   "sqrt",
-    "exp",   "expm1", "log",   "log1p", "log2", "log10", "sin",  "cos",   "tan",   "sinpi",
-    "cospi", "asin",  "acos",  "atan", "sinh", "cosh", "tanh",  "floor", "sign",  "gamma",
-    "lgamma", "pmax", "pmin",  "ifelse", "dnorm", "pnorm", "qnorm"};
+    "+",      "-",     "*",    "/",      "^",     "(",     "{",    "<",     ">",    "<=",
+    ">=",     "==",    "!=",   "&",      "|",     "!",     "%%",   "%/%",   "abs",  "sqrt",
+    "exp",    "expm1", "log",  "log1p",  "log2",  "log10", "sin",  "cos",   "tan",  "sinpi",
+    "cospi",  "asin",  "acos", "atan",   "sinh",  "cosh",  "tanh", "floor", "sign", "gamma",
+    "lgamma", "pmax",  "pmin", "ifelse", "dnorm", "pnorm", "qnorm"};
 
 // Is a name that of R's own function, where the code stands? Any that a user writes is a closure
 // outside a namespace.
@@ -30,7 +30,8 @@ Code look_at(SEXP expr, SEXP env, int depth) {
   const std::string_view name = CHAR(PRINTNAME(CAR(expr)));
   const bool by_row = name == "rowSums" || name == "rowMeans" ||
                       (name == "[" && Rf_length(expr) > 3 && CADDR(expr) == R_MissingArg);
-  const bool known = std::find(kElementwise.begin(), kElementwise.end(), name) != kElementwise.end();
+  const bool known =
+      std::find(kElementwise.begin(), kElementwise.end(), name) != kElementwise.end();
   if (!(by_row || known) || !is_r_own(CAR(expr), env)) return Code::other;
   Code found = by_row ? Code::of_matrices : Code::elementwise;
   for (SEXP cell = CDR(expr); cell != R_NilValue; cell = CDR(cell)) {
@@ -59,6 +60,7 @@ SEXP cpp_look_at_code(SEXP body, SEXP formals, SEXP env) {
 SEXP cpp_lacks_default(SEXP formals) {
   const Rcpp::Shield<SEXP> list(Rf_coerceVector(formals, VECSXP));
   SEXP lacks = Rf_allocVector(LGLSXP, Rf_xlength(list));
-  for (R_xlen_t i = 0; i < Rf_xlength(list); ++i) LOGICAL(lacks)[i] = VECTOR_ELT(list, i) == R_MissingArg;
+  for (R_xlen_t i = 0; i < Rf_xlength(list); ++i)
+    LOGICAL(lacks)[i] = VECTOR_ELT(list, i) == R_MissingArg;
   return lacks;
 }

@@ -27,8 +27,8 @@ Rcpp::NumericMatrix cpp_summarise(const Rcpp::NumericMatrix& values,
   return summaries;
 }
 
-// The mean of the first `count` rows, which are independent: a list of `estimate`, `std_error`, `cor`
-// and `count`. One row has NA for its standard error.
+// The mean of the first `count` rows, which are independent: a list of `estimate`, `std_error`,
+// `cor` and `count`. One row has NA for its standard error.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_mean_of_rows(const Rcpp::NumericMatrix& rows, double count) {
   const quasimc::Layout layout{static_cast<std::size_t>(rows.ncol()), true};
@@ -44,8 +44,8 @@ Rcpp::List cpp_mean_of_rows(const Rcpp::NumericMatrix& rows, double count) {
                             Rcpp::Named("count") = count);
 }
 
-// Rows `first` to `first + k - 1` of the cells' summaries, from 0, averaged over the strata: a matrix
-// with a row for each replicate.
+// Rows `first` to `first + k - 1` of the cells' summaries, from 0, averaged over the strata: a
+// matrix with a row for each replicate.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_by_replicate(const Rcpp::NumericMatrix& totals, int first, int k,
                                      const std::vector<double>& probability) {
@@ -55,7 +55,8 @@ Rcpp::NumericMatrix cpp_by_replicate(const Rcpp::NumericMatrix& totals, int firs
   for (int j = 0; j < k; ++j) {
     for (std::size_t r = 0; r < replicates; ++r) {
       double sum = 0;
-      for (std::size_t h = 0; h < strata; ++h) sum += probability[h] * totals(first + j, r * strata + h);
+      for (std::size_t h = 0; h < strata; ++h)
+        sum += probability[h] * totals(first + j, r * strata + h);
       result(r, j) = sum;
     }
   }
@@ -119,9 +120,10 @@ Rcpp::NumericMatrix cpp_fit_tails(const Rcpp::NumericMatrix& extremes, double co
   return fits;
 }
 
-// The least standard error of each output whose values hint at one: a list of `floor`, and of whether
-// it is `reachable`, `unseen` and `heavy`. The arguments are those of floor_error() in R. A jump is a
-// gap among the extremes of `count` values or among the `first` ones, or a step along the axis.
+// The least standard error of each output whose values hint at one: a list of `floor`, and of
+// whether it is `reachable`, `unseen` and `heavy`. The arguments are those of floor_error() in R. A
+// jump is a gap among the extremes of `count` values or among the `first` ones, or a step along the
+// axis.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_floors(const Rcpp::NumericMatrix& extremes, SEXP first, double count, int replicates,
                       const Rcpp::NumericVector& std_error, SEXP steps, SEXP weights, bool logical,
@@ -212,9 +214,10 @@ Rcpp::NumericMatrix cpp_add_products(const Rcpp::NumericMatrix& sums,
   return result;
 }
 
-// The next segments of a stage, of `piece` points at most, with `points` points in all or a few more.
-// For each cell, `done` points are made, and the stage runs from `start` to `target`. The points of
-// a design that is not `extensible` count from the start of the stage, under replicates of its own.
+// The next segments of a stage, of `piece` points at most, with `points` points in all or a few
+// more. For each cell, `done` points are made, and the stage runs from `start` to `target`. The
+// points of a design that is not `extensible` count from the start of the stage, under replicates
+// of its own.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_next_segments(const Rcpp::NumericVector& done, const Rcpp::NumericVector& start,
                              const Rcpp::NumericVector& target, double piece, double points,

@@ -1,10 +1,12 @@
-// Bindings for the maps and weights of estimate/, and the values of an integral over a fixed region.
+// Bindings for the maps and weights of estimate/, and the values of an integral over a fixed
+// region.
 #include "callee.h"
 #include "estimate/range.h"
 #include "estimate/weights.h"
 #include "runtime/lanes.h"
 
-// Values times weights, given by their logarithms, and times factors; either may be NULL or recycled.
+// Values times weights, given by their logarithms, and times factors; either may be NULL or
+// recycled.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_weigh(const Rcpp::NumericMatrix& values, SEXP log_weight,
                               SEXP factor = R_NilValue) {
@@ -27,8 +29,9 @@ Rcpp::NumericMatrix cpp_weigh(const Rcpp::NumericMatrix& values, SEXP log_weight
   return result;
 }
 
-// Maps the columns of `u` to their ranges: a list of `x`, `log_weight` and `sign`. `lower` and `upper`
-// have a bound for each; where one is no number, ends(j, x) gives both, from the columns before j.
+// Maps the columns of `u` to their ranges: a list of `x`, `log_weight` and `sign`. `lower` and
+// `upper` have a bound for each; where one is no number, ends(j, x) gives both, from the columns
+// before j.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_map_ranges(const Rcpp::NumericMatrix& u, SEXP lower, SEXP upper, double edge,
                           SEXP ends) {
@@ -41,7 +44,8 @@ Rcpp::List cpp_map_ranges(const Rcpp::NumericMatrix& u, SEXP lower, SEXP upper, 
     const Rcpp::Shield<SEXP> own(fixed ? R_NilValue : Rcpp::Function(ends)(j + 1, x));
     const auto bound = [&](SEXP all, int side) {
       if (fixed) return std::pair<const double*, bool>(REAL(all) + j, false);
-      return std::pair<const double*, bool>(REAL(VECTOR_ELT(own, side)), XLENGTH(VECTOR_ELT(own, side)) > 1);
+      return std::pair<const double*, bool>(REAL(VECTOR_ELT(own, side)),
+                                            XLENGTH(VECTOR_ELT(own, side)) > 1);
     };
     const auto [from, from_varies] = bound(lower, 0);
     const auto [to, to_varies] = bound(upper, 1);
@@ -76,8 +80,8 @@ double cpp_first_not_finite(const Rcpp::NumericVector& values) {
   return static_cast<double>(place - x + 1);
 }
 
-// The weighted values at points of the cube, for a region whose bounds are numbers; `kernels` map it
-// if it is a box. Gives NULL unless the values are plain and finite, and pass the audit at once.
+// The weighted values at points of the cube, for a region whose bounds are numbers; `kernels` map
+// it if it is a box. Gives NULL unless the values are plain and finite, and pass the audit at once.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_region_values(SEXP callee, SEXP region, SEXP kernels, SEXP u, SEXP auditing) {
   using quasimc::field;
@@ -89,7 +93,8 @@ SEXP cpp_region_values(SEXP callee, SEXP region, SEXP kernels, SEXP u, SEXP audi
   SEXP x = is_box ? static_cast<SEXP>(mapped) : VECTOR_ELT(mapped, 0);
   if (!is_box && cpp_first_not_finite(x) > 0) return R_NilValue;
   const Rcpp::Shield<SEXP> values(cpp_audited_call(callee, x, R_NilValue, R_NilValue, auditing));
-  if (!Rf_isMatrix(values) || cpp_first_not_finite(static_cast<SEXP>(values)) > 0) return R_NilValue;
+  if (!Rf_isMatrix(values) || cpp_first_not_finite(static_cast<SEXP>(values)) > 0)
+    return R_NilValue;
   const Rcpp::NumericMatrix weighted =
       is_box ? cpp_weigh(static_cast<SEXP>(values), R_NilValue, field(region, "volume"))
              : cpp_weigh(static_cast<SEXP>(values), VECTOR_ELT(mapped, 1), VECTOR_ELT(mapped, 2));

@@ -1,5 +1,6 @@
 // The map from (0, 1) to the range of one coordinate. A half-line is reached by u / (1 - u) and the
-// whole line by the tangent: their tails are heavy enough for any integrand that falls like 1 / x^2.
+// whole line by the tangent: their tails are heavy enough for any integrand that falls like 1 /
+// x^2.
 #ifndef QUASIMC_ESTIMATE_RANGE_H
 #define QUASIMC_ESTIMATE_RANGE_H
 
@@ -21,7 +22,8 @@ inline Stretched stretch(double u, double from, double to, double edge) {
   const double orientation = (to > from) - (to < from);
   if (std::isinf(a)) u = std::max(u, edge);
   if (std::isinf(b)) u = std::min(u, 1 - edge);
-  if (!std::isinf(a) && !std::isinf(b)) return {std::min(a + u * (b - a), b), orientation * (b - a)};
+  if (!std::isinf(a) && !std::isinf(b))
+    return {std::min(a + u * (b - a), b), orientation * (b - a)};
   if (!std::isinf(b)) return {b - (1 - u) / u, orientation / (u * u)};
   if (!std::isinf(a)) return {a + u / (1 - u), orientation / ((1 - u) * (1 - u))};
   const double sine = std::sin(kPi * std::min(u, 1 - u));

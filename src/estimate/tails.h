@@ -80,7 +80,9 @@ inline double largest_step(const double* x, std::size_t n, std::size_t reach, st
   for (std::size_t i = std::max<std::size_t>(least, 1); i + least <= n && i < n; ++i) {
     // Few steps pass this test, which takes one branch.
     const bool inner = reach >= 3 && i > 3 && i + 3 < n;
-    const double near = inner ? step(i - 3) + step(i - 2) + step(i - 1) + step(i + 1) + step(i + 2) + step(i + 3) : 0;
+    const double near =
+        inner ? step(i - 3) + step(i - 2) + step(i - 1) + step(i + 1) + step(i + 2) + step(i + 3)
+              : 0;
     if (step(i) < 0.999 * near) continue;
     double lead = step(i) > largest ? step(i) : 0;
     for (std::size_t k = 1; k <= reach && lead > 0; ++k) {
@@ -142,14 +144,16 @@ inline bool has_heavy_tail(const double* sorted, std::size_t n) {
 
 // The error from the last cells of both tails, for `count` points of weight 1, whose n extremes are
 // sorted. With R replicates, the R most extreme values are about a sample of the tail beyond them.
-// Its deviation is that of a generalised Pareto law, fitted to the values of ranks R, 4R and 16R (R,
-// 2R and 4R in a small sample) as by Pickands (1975), "Statistical inference using extreme order
-// statistics". The shape is capped, and the deviation at the range of the R values: a tail that is
-// known to be a power has a wider floor. The result is shaded so that it seldom bites.
-inline double tail_error(const double* sorted, std::size_t n, std::size_t replicates, double count) {
+// Its deviation is that of a generalised Pareto law, fitted to the values of ranks R, 4R and 16R
+// (R, 2R and 4R in a small sample) as by Pickands (1975), "Statistical inference using extreme
+// order statistics". The shape is capped, and the deviation at the range of the R values: a tail
+// that is known to be a power has a wider floor. The result is shaded so that it seldom bites.
+inline double tail_error(const double* sorted, std::size_t n, std::size_t replicates,
+                         double count) {
   const auto units = static_cast<double>(replicates);
   const std::size_t ratio = count >= 32 * units ? 4 : 2;
-  const std::array<std::size_t, 4> ranks{1, replicates, replicates * ratio, replicates * ratio * ratio};
+  const std::array<std::size_t, 4> ranks{1, replicates, replicates * ratio,
+                                         replicates * ratio * ratio};
   if (ranks[3] > kTail || static_cast<double>(ranks[3]) > count / 2) return 0;
   // Ranks that reach into the bulk make a bounded tail look like a normal one.
   const double lightest = count >= 48 * units ? -0.4 : 0.1;
@@ -159,7 +163,8 @@ inline double tail_error(const double* sorted, std::size_t n, std::size_t replic
     const double fitted = std::log(span(1) / span(2)) / std::log(step);
     if (!(fitted > lightest)) return 0.0;
     const double shape = std::min(fitted, 0.5);
-    const double rate = std::abs(shape) < 1e-9 ? 1 / std::log(step) : shape / (1 - std::pow(step, -shape));
+    const double rate =
+        std::abs(shape) < 1e-9 ? 1 / std::log(step) : shape / (1 - std::pow(step, -shape));
     const double capped = std::min(shape, 0.3);
     const double scale = span(2) * std::pow(step, shape) * rate;
     return std::min(scale / (1 - capped) / std::sqrt(1 - 2 * capped), span(0));

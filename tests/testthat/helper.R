@@ -81,10 +81,9 @@ drawn <- function(plot) {
   built$data
 }
 
-# The share of 200 intervals of `mc_expect()` that hold the exact value.
-coverage <- function(exact, ...) {
-  mean(vapply(1:200, function(seed) {
-    fit <- suppressWarnings(mc_expect(..., seed = seed))
-    fit$conf_int[1] < exact && exact < fit$conf_int[2]
-  }, NA))
+# Of 200 intervals of `mc_expect()`, more than `share` hold the exact value, and the median half-width is under `width`.
+expect_coverage <- function(share, width, exact, ...) {
+  ends <- vapply(1:200, function(seed) suppressWarnings(mc_expect(..., seed = seed))$conf_int, c(0, 0))
+  expect_gt(mean(ends[1, ] < exact & exact < ends[2, ]), share)
+  expect_lt(median(ends[2, ] - ends[1, ]) / 2, width)
 }

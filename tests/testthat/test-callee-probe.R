@@ -84,6 +84,7 @@ test_that("a function that draws once for each call is called for each point", {
   noisy <- function(x) x[, 1] + x[, 2] + rnorm(nrow(x)) - rnorm(nrow(x))
   expect_covers(mc_integrate(noisy, d = 2, n = 2^14, seed = 1), 1)
   expect_warning(value_of(function(x) x[, 1] * max(x[, 2]) + rnorm(nrow(x)), d = 2), "depends on the other points")
+  expect_silent(mc_integrate(noisy, d = 2, n = 1024, seed = 1))
 })
 
 test_that("an estimator inside an integrand raises nothing", {

@@ -45,7 +45,7 @@ test_that("sums are compensated", {
 })
 
 test_that("integrands and regions are taken as mc_integrate() takes them", {
-  expect_near(quadrature(function(x) x * min(10 - x, 10), 10, 0)$estimate, -500 / 3, 1e-12)
+  expect_near(suppressMessages(quadrature(function(x) x * min(10 - x, 10), 10, 0))$estimate, -500 / 3, 1e-12)
   expect_near(quadrature(function(x) 1 / (1 + x^2), -Inf, Inf)$estimate, pi, 1e-10)
   expect_near(
     quadrature(function(x, y, k) k * (x + y), upper = list(1, function(x) x), k = 2, n = 4)$estimate,

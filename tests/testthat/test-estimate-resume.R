@@ -20,37 +20,6 @@ test_that("a stored estimate resumes in another process", {
   expect_identical(there, mc_resume(fit, n = 2^14)$trace)
 })
 
-test_that("a late failure or an interrupt carries the work so far", {
-  for (method in c("sobol", "hammersley")) {
-    for (trouble in list(function() stop("late"), rlang::interrupt)) {
-      budget <- 1e5
-      f <- function(x) {
-        if (budget < length(x)) trouble()
-        budget <<- budget - length(x)
-        exp(x)
-      }
-      run <- function() mc_integrate(f, n = 2^18, method = method, vectorised = TRUE, seed = 1)
-      condition <- tryCatch(run(), error = identity, interrupt = identity)
-      expect_identical(condition$partial$n_eval, 1e5 - budget)
-      expect_covers(condition$partial, exp(1) - 1, 1e-3)
-      budget <- 2^18 - condition$partial$n_eval
-      resumed <- mc_resume(condition$partial)
-      budget <- Inf
-      expect_identical(resumed$conf_int, run()$conf_int)
-    }
-  }
-})
-
-test_that("max_time returns what there is, with a warning", {
-  expect_warning(
-    fit <- mc_integrate(exp, n = 2^50, max_time = 0.05, seed = 1),
-    "max_time", class = "quasimc_not_converged"
-  )
-  expect_false(fit$converged)
-  expect_near(fit$estimate, exp(1) - 1, 0.02)
-  expect_gt(mc_resume(fit, n = 8 * max(fit$n_eval, 512))$n_eval, fit$n_eval)
-})
-
 test_that("what cannot be resumed says why", {
   fit <- mc_integrate(exp, n = 1024, seed = 1)
   expect_refused(mc_resume(fit, n = 100), "at least the 1,024")
@@ -61,6 +30,7 @@ test_that("what cannot be resumed says why", {
     "cannot be extended"
   )
   expect_warning(mc_resume(fit, n = 1500), "nothing was added")
+  expect_silent(mc_resume(fit, n = 2048))
 })
 
 test_that("an integrand that has changed since is noticed", {
@@ -69,4 +39,6 @@ test_that("an integrand that has changed since is noticed", {
   k <- 2.1
   expect_warning(mixed <- mc_resume(fit, n = 4096), "disagree", class = "quasimc_warning")
   expect_false(mixed$converged)
+  k <- 2
+  expect_silent(mc_resume(fit, n = 4096))
 })

@@ -8,7 +8,7 @@ expect_fair_error <- function(fit, exact, slack = 3) {
 
 # The error that the nodes alone give.
 own_error <- function(f, lower = 0, upper = 1, d = NULL, n = 100, rule = "simpson") {
-  region <- c(new_region(lower, upper, d, "cartesian", f, list()), edge = 2^-40)
+  region <- replace(new_region(lower, upper, d, "cartesian", f, list()), "edge", 2^-40)
   job <- new_job("grid", new_integral(f, list(), region), new_grid(rule, rep(n, region$d)))
   drive(job, budget_goal(job$plan$nodes))$error
 }
@@ -63,6 +63,8 @@ test_that("an integrand that is never seen warns, and one that diverges has no f
   expect_warning(quadrature(function(x) dnorm(x, 1e6), 0, Inf), class = "quasimc_unseen")
   expect_warning(fit <- quadrature(function(x) 1 / x, rule = "midpoint"), class = "quasimc_unresolved")
   expect_identical(fit$error, Inf)
+  expect_silent(quadrature(function(x) dnorm(x, 1), 0, Inf))
+  expect_silent(quadrature(function(x) 1 / (x + 1), rule = "midpoint"))
 })
 
 test_that("a function that fails off the nodes gives what its nodes give", {

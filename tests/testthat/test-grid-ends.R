@@ -10,4 +10,5 @@ test_that("a rule with a node at infinity needs a tail of 1/x^2 or less", {
 test_that("an integral that lies beyond the nodes gives a warning", {
   expect_warning(quadrature(function(x) exp(-x / 1e7), 0, Inf), "beyond the last nodes")
   expect_warning(quadrature(function(x) 1 / x, 1, Inf, rule = "midpoint"), "beyond the last nodes")
+  expect_silent(quadrature(function(x) exp(-x / 3), 0, Inf))
 })

@@ -14,6 +14,7 @@ test_that("labels can condition, and the density multiplies", {
   expect_equal(density(mixed, data.frame(kind = "q", x = 5)), 0.75 * dnorm(1))
   expect_warning(means <- mean(law_joint(a = law("exp"), b = function(a) law("pois", a))), "estimated")
   expect_near(means, c(1, 1), 1e-3)
+  expect_silent(mean(law_joint(a = law("exp"), b = law("pois", 1))))
 })
 
 test_that("a later margin, or a parameter that goes bad, is refused", {

@@ -25,6 +25,7 @@ test_that("a moment that does not exist is said not to", {
     expect_output(print(summary(student)), "variance does not exist")
   }
   expect_refused(mean(law_discrete(c("a", "b"), 1:2)), "no mean")
+  expect_near(expect_silent(mean(law("t", 2))), 0, 1e-12)
 })
 
 test_that("the non-central t and F laws have the moments of their densities", {

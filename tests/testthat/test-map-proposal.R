@@ -55,4 +55,5 @@ test_that("an estimate that leaves out part of the support has not converged", {
   short <- law("unif", 5, 5.2)
   expect_warning(fit <- mc_expect(function(x) x > 5, law("norm"), proposal = short, seed = 1), "support")
   expect_false(fit$converged)
+  expect_true(expect_silent(mc_expect(function(x) x > 5, law("norm"), proposal = law("norm", 5), seed = 1))$converged)
 })

@@ -45,12 +45,14 @@ test_that("angles and radii are checked", {
   expect_refused(polar(0, c(1, 2 * pi, pi), coordinates = "spherical"), "Angle 1")
   expect_refused(polar(0, c(1, 1, 1), coordinates = "polar"), "2 dimensions")
   expect_warning(polar(0, 1, coordinates = "polar"), "angles as well")
+  expect_silent(polar(0, c(1, 2 * pi), coordinates = "polar", seed = 1))
 })
 
 test_that("names that promise another meaning are caught", {
   expect_refused(mc_integrate(function(x, y) x, c(x = 0, y = 0), c(y = 1, x = 2)), "another order")
   expect_refused(mc_integrate(function(y, x) x, 0, c(x = 2, y = 1)), "another order")
   expect_warning(mc_integrate(function(r, angle) r, 0, c(1, 2 * pi), coordinates = "polar", n = 64), "not the radius")
+  expect_silent(mc_integrate(function(x, y) x^2, 0, c(1, 2 * pi), coordinates = "polar", n = 64, seed = 1))
 })
 
 test_that("a bound gets the further arguments that it names, and the radius by its name", {

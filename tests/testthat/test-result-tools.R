@@ -12,6 +12,7 @@ test_that("the delta method gives the variance of a ratio", {
 test_that("it warns where the function is far from linear", {
   near_zero <- mc_expect(identity, law("norm"), n = 1024, antithetic = FALSE, seed = 1)
   expect_warning(delta_method(near_zero, function(m) (m - near_zero$estimate)^2), "far from linear")
+  expect_silent(delta_method(near_zero, exp))
 })
 
 test_that("sample sizes are the published ones", {

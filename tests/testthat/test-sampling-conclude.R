@@ -25,10 +25,9 @@ test_that("a large offset or an extreme scale changes nothing else", {
 
 test_that("intervals cover at their level", {
   for (method in c("sobol", "random", "lhs")) {
-    covered <- vapply(1:400, function(seed) {
-      interval <- mc_integrate(function(x, y) exp(x * y), n = 512, method = method, level = 0.8, seed = seed)$conf_int
-      interval[1] < 1.3179021514544 && 1.3179021514544 < interval[2]
-    }, NA)
-    expect_near(mean(covered), 0.8, 3.5 * sqrt(0.16 / 400))
+    fit <- function(seed) mc_integrate(function(x, y) exp(x * y), n = 512, method = method, level = 0.8, seed = seed)
+    ends <- vapply(1:400, function(seed) fit(seed)$conf_int, c(0, 0)) - 1.3179021514544
+    expect_near(mean(ends[1, ] < 0 & 0 < ends[2, ]), 0.8, 3.5 * sqrt(0.16 / 400))
+    expect_relative(mean(ends[2, ] - ends[1, ]) / 2, 1.3 * sd(colMeans(ends)), 0.15)
   }
 })

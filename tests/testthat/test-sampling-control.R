@@ -36,6 +36,8 @@ test_that("with scrambled points the coefficient follows the slopes, and the int
   fits <- lapply(1:300, function(seed) mc_integrate(exp, n = 1024, control = line, level = 0.8, seed = seed))
   covered <- vapply(fits, function(fit) prod(fit$conf_int - expm1(1)) < 0, NA)
   expect_near(mean(covered), 0.8, 3.5 * sqrt(0.16 / 300))
+  # The slope of what is left is under 1, so the error is below that of x: 1 / sqrt(12 m^3) for m points.
+  expect_lt(median(vapply(fits, `[[`, 0, "std_error")), 1 / sqrt(12 * 64^3 * 16))
 })
 
 test_that("a wrong value is noticed, and an impossible fit is refused", {
@@ -43,4 +45,5 @@ test_that("a wrong value is noticed, and an impossible fit is refused", {
   expect_refused(with_control(line, replicates = 1), "Give `coef`")
   expect_refused(with_control(control_variate(identity, 1:2)), "length 2")
   expect_refused(with_control(identity), "control_variate")
+  expect_silent(with_control(control_variate(identity, 0.5)))
 })

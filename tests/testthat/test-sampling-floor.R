@@ -6,18 +6,23 @@ test_that("replicates of a step that happen to tie do not give an error of zero"
 
 test_that("a jump that every replicate misplaces alike is covered, on top of a smooth part too", {
   unit <- law("unif")
-  expect_gt(coverage(0.999, function(x) x + (x > 0.501), unit, n = 1024), 0.9)
-  expect_gt(coverage(0.5001^2 / 2, function(x) x * (x < 0.5001), unit, n = 8192), 0.9)
-  expect_gt(coverage(5.999, function(x, y) x + y + 10 * (x > 0.5001), law_joint(unit, unit), n = 2^14), 0.9)
+  # A jump's floor is 1.15 / n of its height, and Student's factor is 2.13 to 2.31.
+  expect_coverage(0.9, 3 / 1024, 0.999, function(x) x + (x > 0.501), unit, n = 1024)
+  expect_coverage(0.9, 3 * 0.5 / 8192, 0.5001^2 / 2, function(x) x * (x < 0.5001), unit, n = 8192)
+  expect_coverage(0.9, 3 * 10 / 2^14, 5.999, function(x, y) x + y + 10 * (x > 0.5001), law_joint(unit, unit), n = 2^14)
+  # The far component has a point in each replicate with probability 1/2 or so: an error of 2 / n of its height.
   rare <- law_mixture(list(law("norm"), law("norm", 1000)), c(999, 1))
-  expect_gt(coverage(1, identity, rare, n = 1e4), 0.9)
+  expect_coverage(0.9, 6 * 1000 / 1e4, 1, identity, rare, n = 1e4)
 })
 
-test_that("skewed tails are covered", {
-  expect_gt(coverage(2, function(x) 1 / sqrt(x), law("unif"), n = 4096), 0.9)
-  for (n in c(128, 512, 4096)) expect_gt(coverage(exp(0.5), exp, law("norm"), n = n), 0.93)
-  expect_gt(coverage(exp(0.5), exp, law("norm"), n = 4096, strata = stratify(3)), 0.93)
-  expect_gt(coverage(exp(0.5), exp, law("norm"), n = 4096, strata = stratify(c(0.9, 0.99), "optimal")), 0.93)
+test_that("skewed tails are covered, by intervals no wider than those of plain Monte Carlo", {
+  plain <- function(n) 2.13 * sqrt(exp(2) - exp(1)) / sqrt(n)
+  # Up to the smallest of n points, x^(-1/2) has a variance of about log(n).
+  expect_coverage(0.9, 2.13 * sqrt(log(4096) / 4096), 2, function(x) 1 / sqrt(x), law("unif"), n = 4096)
+  for (n in c(128, 512, 4096)) expect_coverage(0.93, plain(n), exp(0.5), exp, law("norm"), n = n)
+  for (strata in list(stratify(3), stratify(c(0.9, 0.99), "optimal"))) {
+    expect_coverage(0.93, plain(4096) / 2, exp(0.5), exp, law("norm"), n = 4096, strata = strata)
+  }
 })
 
 test_that("a smooth integrand keeps its small error", {

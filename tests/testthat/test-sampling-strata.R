@@ -19,7 +19,9 @@ test_that("even points share by the root of the deviation, and spend the budget"
 test_that("a corner that the pilot misses keeps enough points", {
   hinge <- function(x, y) pmax(0.6 - x - y, 0)
   square <- law_joint(law("unif"), law("unif"))
-  expect_gt(coverage(0.6^3 / 6, hinge, square, n = 4096, strata = stratify(2, "optimal")), 0.91)
+  # A tenth of the half-width of plain Monte Carlo.
+  width <- 0.196 * sqrt(0.6^4 / 12 - 0.6^6 / 36) / 64
+  expect_coverage(0.91, width, 0.6^3 / 6, hinge, square, n = 4096, strata = stratify(2, "optimal"))
 })
 
 test_that("strata have their probabilities, their points and their means", {

@@ -57,4 +57,17 @@ test_that("runs that say little about the error give a warning", {
   expect_warning(simulate(function(a) mean(a > 30), law("exp"), 20, method = "random"), class = "quasimc_unseen")
   expect_warning(simulate(function(a) a, law("cauchy"), 1, 2000, "random"), class = "quasimc_heavy_tail")
   expect_warning(simulate(function(a) a, law("exp"), 1), "median")
+  expect_silent(simulate(function(a) a, law("norm"), 1, 2000, "random"))
+  expect_silent(simulate(function(a) mean(a > 3), law("exp"), 20, method = "random"))
+})
+
+test_that("outputs are matched by name from run to run, and time differences come in one unit", {
+  simulate <- function(model) mc_simulate(model, list(x = law("unif")), 1, method = "random", seed = 1)
+  swapped <- simulate(function(x) if (x > 0.5) c(qaly = 1, cost = 10) else c(cost = 10, qaly = 1))
+  expect_equal(swapped$estimate[c("qaly", "cost")], c(qaly = 1, cost = 10))
+  expect_refused(simulate(function(x) sort(c(a = x, b = 1 - x))), "shape")
+  start <- as.POSIXct("2020-01-01", tz = "UTC")
+  waits <- simulate(function(x) list(wait = (start + 7200 * x) - start))
+  expect_equal(waits$runs$wait, 7200 * simulate(identity)$runs$f, tolerance = 1e-8)
+  expect_identical(waits$units, "secs")
 })

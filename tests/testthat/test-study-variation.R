@@ -13,4 +13,5 @@ test_that("variations are those worked out by hand, and the bound holds", {
 test_that("an infinite variation gives no bound", {
   expect_warning(result <- koksma_hlawka(function(x, y) x + y < 1, points_sobol(8, 2)), "infinite")
   expect_identical(result$bound, Inf)
+  expect_near(expect_silent(koksma_hlawka(function(x, y) x + y, points_sobol(8, 2)))$variation, 2, 1e-9)
 })

@@ -1,0 +1,26 @@
+test_that("an object from a later release is refused, not misread", {
+  later <- law("exp")
+  later$format <- 2L
+  expect_refused(draw(later, 1), "Update quasimc")
+  later <- replace(mc_integrate(exp, n = 64), "format", 3L)
+  for (use in list(print, summary, mc_resume, vcov)) expect_refused(use(later), "Update quasimc")
+})
+
+test_that("stored objects and seeded points of every format are unchanged", {
+  for (format in seq_len(latest_format("mc_estimate"))) {
+    stored <- readRDS(test_path("fixtures", sprintf("format-%d.rds", format)))
+    for (case in stored$points) expect_identical(eval(case$call), case$value)
+    for (case in stored$laws) {
+      expect_equal(draw(case$law, 8, "sobol", seed = 1), case$value, tolerance = 1e-12)
+      expect_output(print(case$law), "<law>")
+    }
+    expect_identical(draw(law("unif"), 3, stored$sampler), c(0.5, 0.25, 0.75))
+    for (fit in stored$estimates) {
+      expect_output(print(summary(fit)), "interval")
+      expect_gt(mc_resume(fit, n = 4 * fit$n_eval)$n_eval, 2 * fit$n_eval)
+    }
+    expect_covers(mc_resume(stored$estimates$reduced, abs_tol = 1e-6), exp(1) - 1)
+    expect_identical(stored$integrand(c(0.5, 0.5)), integrand("sine", 2)(c(0.5, 0.5)))
+    expect_equal(sort(replicate(600, stored$stream()))[c(1, 600)], qexp(c(1, 5) / 6))
+  }
+})
