@@ -6,19 +6,16 @@
 #' @noRd
 warn_of_doubts <- function(x, run) {
   step <- last_step(x)
-  sampled <- x$about$subject == "f"
-  if (any(step$unseen)) {
-    caution(
-      "{name_outputs(x, step$unseen)} was {step$estimate[step$unseen][1]} every time, so its error is unknown.",
-      i = if (sampled) "If that hides a rare event or a narrow peak, aim a {.arg proposal} or the bounds at it.",
-      i = if (!sampled) "If that hides a rare event, it takes more runs.",
-      class = "quasimc_unseen"
-    )
+  if (any(step$unseen, step$heavy)) {
+    subject <- x$about$subject
+    names <- names(in_parts(x)$estimate)
+    advice <- if (subject == "f") "aim a {.arg proposal} or the bounds at it." else "it takes more runs."
+    warn_of_unseen(step$estimate, step$unseen, names, advice, subject)
   }
   if (any(step$heavy)) {
     caution(
-      "A few extreme values dominate {name_outputs(x, step$heavy)}, so its error bar is not reliable.",
-      x = if (sampled) "The integral may not exist, or its peak may need more points or a better {.arg proposal}.",
+      "A few extreme values dominate {name_outputs(names, step$heavy, subject)}, so its error bar is not reliable.",
+      x = if (subject == "f") "The integral may not exist, or its peak may need more points or a {.arg proposal}.",
       class = "quasimc_heavy_tail"
     )
   }
@@ -30,13 +27,4 @@ warn_of_doubts <- function(x, run) {
     )
   }
   if (!is.null(run$engine$warn)) run$engine$warn(run$job, run$state, step)
-}
-
-#' Some outputs, as the subject of a message
-#' @param x An `mc_estimate`.
-#' @param which Logical vector, one for each output.
-#' @noRd
-name_outputs <- function(x, which) {
-  names <- if (length(which) > 1) paste0(" (", toString(names(in_parts(x)$estimate)[which], 60), ")")
-  paste0("`", x$about$subject, "`", names)
 }

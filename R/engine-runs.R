@@ -7,10 +7,7 @@ runs_engine <- function() {
     advance = function(job, state, goal) if (goal$n > state$target) `[[<-`(state, "target", goal$n),
     conclude = function(job, state, before) if (state$made > 0) step_of_runs(do.call(rbind, outputs_of(state)), TRUE),
     left = function(job, state) state$target - state$made,
-    pieces = function(job, state, size, most) {
-      wanted <- setdiff(seq_len(min(state$made + size, state$target)), which(lengths(outputs_of(state)) > 0))
-      lapply(utils::head(wanted, min(size, state$target - state$made)), function(number) list(size = 1, number = number))
-    },
+    pieces = next_runs,
     prepare = function(job, goal) list2env(list(simulation = job$plan, last = goal$n)),
     work = function(context, piece) one_run(context, piece$number),
     absorb = absorb_run, batch = function(job) 32,
@@ -51,6 +48,16 @@ outputs_of <- function(state) {
   `[<-`(state$outputs, vapply(state$recent, `[[`, 0, "number"), lapply(state$recent, `[[`, "value"))
 }
 
+#' The next runs that are not made, each as a piece of work
+#' @inheritParams absorb_run
+#' @param size,most Numbers of runs.
+#' @noRd
+next_runs <- function(job, state, size, most) {
+  size <- min(size, state$target - state$made)
+  wanted <- setdiff(seq_len(state$made + size), which(lengths(outputs_of(state)) > 0))
+  lapply(wanted[seq_len(size)], function(number) list(size = 1, number = number))
+}
+
 #' Keep the outputs of a run
 #' @param job A list from `new_job()`.
 #' @inheritParams outputs_of
@@ -61,8 +68,8 @@ absorb_run <- function(job, state, result) {
   result$value <- same_outputs(result$value, state$first, job$plan$model, run_name(result$number))
   state$recent <- c(state$recent, list(result))
   state$made <- state$made + 1
-  if (length(state$recent) >= max(sqrt(state$made), 64)) state[c("outputs", "recent")] <- list(outputs_of(state), list())
-  state
+  if (length(state$recent) < max(sqrt(state$made), 64)) return(state)
+  new_runs_state(outputs_of(state), list(), state$made, state$target, state$first)
 }
 
 #' The step from some runs

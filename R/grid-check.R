@@ -181,16 +181,11 @@ check_peak <- function(check, output) {
 #' @param sums A list that holds the grid's `estimate`.
 #' @noRd
 warn_of_grid <- function(found, sums) {
-  if (any(found$unseen)) {
-    caution(
-      "{name_outputs(sums, found$unseen)} was 0 at every point that was tried.",
-      i = "If that hides a narrow or distant peak, set the bounds close around it.",
-      class = "quasimc_unseen"
-    )
-  }
+  names <- names(sums$estimate)
+  warn_of_unseen(sums$estimate, found$unseen, names, "set the bounds close around it.")
   if (any(found$missed)) {
     caution(
-      "The grid does not resolve {name_outputs(sums, found$missed)}: points off its nodes give another integral.",
+      "The grid does not resolve {name_outputs(names, found$missed)}: points off its nodes give another integral.",
       x = "It misses a peak, a wave, a singularity or a slow tail, so even its {.field error} is rough.",
       i = "Raise {.arg n}, narrow the bounds or substitute a variable.",
       class = "quasimc_unresolved"

@@ -54,7 +54,7 @@ descriptive_family <- function() lhs_family(midpoints = TRUE)
 #' @noRd
 probe_points <- function(d) {
   n <- if (d == 7) 11 else 7
-  u <- cpp_points(list(kind = "latin", midpoints = FALSE), list(replicate = 0, first = 0, count = n, size = n), d, 1, list())
+  u <- cpp_points(list(kind = "latin", midpoints = FALSE), whole_segments(n), d, 1, list())
   u[2, ] <- u[2, ] * 2^-20
   u[5, ] <- 1 - u[5, ] * 2^-20
   u

@@ -76,6 +76,6 @@ map_from_format_1 <- function(problem) {
   region <- problem$region
   if (is.list(region$lower)) region$lower <- lapply(region$lower, callee_from_format_1)
   if (is.list(region$upper)) region$upper <- lapply(region$upper, callee_from_format_1)
-  target <- if (is.null(region)) map_to_law(problem$law) else c(new_map("region", region$d, new_layout(region$d), edge = 0), region)
-  with_proposal(target, problem$proposal)
+  if (!is.null(region)) region <- c(new_map("region", region$d, new_layout(region$d), edge = 0), region)
+  with_proposal(region %||% map_to_law(problem$law), problem$proposal)
 }

@@ -66,7 +66,9 @@ add_replicates <- function(plan, goal, replicates) {
 #' @noRd
 check_replicates <- function(replicates, plan, randomised) {
   replicates <- check_whole(replicates, "replicates", 1, 1e5)
-  if (cell_count(plan, replicates) > 1e6) fail("{.arg replicates} times the number of strata must be at most 1,000,000.")
+  if (cell_count(plan, replicates) > 1e6) {
+    fail("{.arg replicates} times the number of strata must be at most 1,000,000.")
+  }
   if (!randomised && replicates > 1) {
     fail(
       "Replicates of unscrambled points would all be the same.",

@@ -21,3 +21,25 @@ dependence_note <- function(sampler) {
     "Values within a run are slightly dependent, which can shift an output by a term in 1/n: see ?mc_simulate."
   }
 }
+
+#' Some outputs, as the subject of a message
+#' @param names Character vector, those of all the outputs, or `NULL`.
+#' @param which Logical vector, one for each output.
+#' @param subject String, the argument that holds the user's function.
+#' @noRd
+name_outputs <- function(names, which, subject = "f") {
+  paste0("`", subject, "`", if (length(which) > 1) paste0(" (", toString(names[which], 60), ")"))
+}
+
+#' Warn of any outputs that never varied
+#' @param estimate Numeric vector.
+#' @param advice String of inline markup, that ends a sentence.
+#' @inheritParams name_outputs
+#' @noRd
+warn_of_unseen <- function(estimate, which, names, advice, subject = "f") {
+  if (!any(which)) return(invisible())
+  caution(
+    "{name_outputs(names, which, subject)} was {estimate[which][1]} every time, so its error is unknown.",
+    i = paste("If that hides a rare event or a narrow peak,", advice), class = "quasimc_unseen"
+  )
+}

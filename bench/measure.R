@@ -56,3 +56,10 @@ peak_memory <- function(call) {
     peak() - before
   })
 }
+
+# The integrand of several rows, written in R.
+sine <- function(x) {
+  value <- 1
+  for (j in seq_len(ncol(x))) value <- value * (pi / 2) * sin(pi * x[, j])
+  value
+}

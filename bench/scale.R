@@ -1,11 +1,5 @@
 # The pipeline's overhead, threads, workers and memory.
 
-sine <- function(x) {
-  value <- 1
-  for (j in seq_len(ncol(x))) value <- value * (pi / 2) * sin(pi * x[, j])
-  value
-}
-
 bench_overhead <- function() {
   share <- median(replicate(5, {
     inside <- 0

@@ -60,7 +60,7 @@ SEXP point_at(SEXP x, R_xlen_t i, bool as_row) {
     }
     Rf_setAttrib(point, R_NamesSymbol, Rf_getAttrib(x, R_NamesSymbol));
   }
-  if (is_frame ? as_row : Rf_isFactor(x)) Rf_copyMostAttrib(x, point);
+  if (is_frame ? as_row : Rf_isFactor(x) != 0) Rf_copyMostAttrib(x, point);
   if (is_frame && as_row) {
     Rf_setAttrib(point, R_RowNamesSymbol, PROTECT(Rf_ScalarInteger(1)));
     UNPROTECT(1);
@@ -83,7 +83,7 @@ SEXP numbered(const char* stem, R_xlen_t i) {
 // The call f(x = x, ...), whose first `count` arguments are the inputs. It holds names, which `env`
 // gets the values of, so that an error in it prints briefly.
 SEXP new_call(Function function, SEXP env) {
-  const auto [fun, args, takes] = function;
+  auto [fun, args, takes] = function;
   const R_xlen_t count = XLENGTH(takes);
   SEXP call = PROTECT(Rf_allocVector(LANGSXP, 1 + count + Rf_xlength(args)));
   static SEXP name = Rf_install("f");

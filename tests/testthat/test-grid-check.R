@@ -61,7 +61,7 @@ test_that("a smooth integrand keeps the error of its nodes, with no warning", {
 
 test_that("an integrand that is never seen warns, and one that diverges has no finite error", {
   expect_warning(quadrature(function(x) dnorm(x, 1e6), 0, Inf), class = "quasimc_unseen")
-  expect_warning(fit <- quadrature(function(x) 1 / x, rule = "midpoint"), class = "quasimc_unresolved")
+  expect_warning(fit <- quadrature(function(x) 1 / x, rule = "midpoint"), "resolve `f`", class = "quasimc_unresolved")
   expect_identical(fit$error, Inf)
   expect_silent(quadrature(function(x) dnorm(x, 1), 0, Inf))
   expect_silent(quadrature(function(x) 1 / (x + 1), rule = "midpoint"))

@@ -7,13 +7,20 @@ layers <- list(
   c("step", "scheduler"), "integral", "map", "law", "points", "callee", "runtime", "check"
 )
 
+# The global names in some code, and the functions that its messages call between braces.
+names_used <- function(code) {
+  text <- deparse(code, 500)
+  in_messages <- unlist(regmatches(text, gregexpr("(?<=[{])[a-z_]+(?=[(])", text, perl = TRUE)))
+  c(codetools::findGlobals(as.function(list(code))), in_messages)
+}
+
 definitions <- function(folder) {
   files <- setdiff(list.files(folder, "[.]R$"), c("RcppExports.R", "quasimc-package.R"))
   do.call(rbind, lapply(files, function(file) {
     assignments <- Filter(function(expr) is_call_of(expr, "<-"), as.list(parse(file.path(folder, file))))
     if (length(assignments) == 0) return(NULL)
     names <- vapply(assignments, function(expr) as.character(expr[[2]]), "")
-    uses <- lapply(assignments, function(expr) codetools::findGlobals(as.function(list(expr[[3]]))))
+    uses <- lapply(assignments, function(expr) names_used(expr[[3]]))
     data.frame(name = names, prefix = sub("-.*", "", file), uses = I(uses))
   }))
 }
