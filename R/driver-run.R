@@ -13,6 +13,7 @@
 drive <- function(job, goal, from = NULL, started = now()) {
   engine <- find_engine(job$engine)
   if (!is.null(engine$check)) engine$check(job, goal, from$state)
+  if (!is.null(from) && !is.null(engine$resume)) from$state <- engine$resume(job, from$state, goal)
   audited(revisions = from$revisions, function() {
     run <- new_run(job, goal, from, started)
     from <<- NULL

@@ -16,6 +16,7 @@ runs_engine <- function() {
       if (is.null(goal$n)) fail("A simulation is resumed to a number of runs, {.arg n}, not to a tolerance.")
       check_whole(goal$n, "n", state$made %||% 1, 2^24)
     },
+    resume = function(job, state, goal) `[[<-`(state, "target", goal$n),
     earlier = function(job, state, step) {
       rows <- do.call(rbind, outputs_of(state))
       sizes <- 2^(2:24)

@@ -23,6 +23,7 @@
 #'
 #' The rest is optional:
 #' * `check(job, goal, state)`: refuses a goal that it cannot serve; `state` is `NULL` for a new run;
+#' * `resume(job, state, goal)`: a stored state, fitted to a new goal;
 #' * `earlier(job, state, step)`: steps before `step`, for the trace of a run that has no others;
 #' * `about(job, state)`: a list from `new_about()`;
 #' * `warn(job, state, step)`: raises warnings of its own;

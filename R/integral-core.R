@@ -50,7 +50,7 @@ check_reach <- function(callee, map) {
   missed <- take_rows(x, which(law_log_density(proposal, as_variates(match_variables(x, proposal$names))) == -Inf))
   if (NROW(missed) == 0) return(FALSE)
   if (is_region) missed <- to_cartesian(missed, target$coordinates)$x
-  values <- try_values(callee, missed)
+  values <- on_trial(callee, try_values, missed)
   row <- if (is.null(values)) 1 else which(rowSums(values != 0) > 0)[1]
   if (!is.na(row)) {
     caution(

@@ -145,9 +145,7 @@ probe_bounds <- function(region, names, args) {
 bound_callee <- function(fun, args, earlier, names, label) {
   callee <- new_callee(fun, args, new_layout(ncol(earlier), names), label)
   named <- if (is.null(callee$columns)) match(callee$takes, names %||% "r") else NA
-  if (!is.na(named) && (named > 1 || !identical(ncol(try_values(callee, earlier)), 1L))) {
-    whole <- named == 1 && identical(ncol(try_values(with_mode(callee, "point"), earlier)), 1L)
-    if (!whole) callee$columns <- named
-  }
+  takes_all <- function(mode) identical(ncol(on_trial(with_mode(callee, mode), try_values, earlier)), 1L)
+  if (!is.na(named) && (named > 1 || !takes_all("matrix") && !takes_all("point"))) callee$columns <- named
   probe(callee, earlier)
 }

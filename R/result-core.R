@@ -50,7 +50,7 @@ new_estimate <- function(steps, level, converged, about, elapsed = 0, reading = 
     conf_int = interval,
     level = level, n_eval = step$n_eval, converged = converged, method = about$method,
     seed = about$seed, elapsed = elapsed, trace = trace_frame(steps, names, level),
-    error_kind = if (is.null(step[["error"]])) "standard" else "rule", heavy = step$heavy, steps = steps
+    kind_of_error = if (is.null(step[["error"]])) "standard" else "rule", heavy = step$heavy, steps = steps
   )
   if (!is.null(step[["error"]])) x$error <- by_output(step$error)
   x$units <- reading$units

@@ -10,7 +10,7 @@ from_format_1 <- function(x) {
   x$steps <- lapply(x$steps, step_from_format_1)
   last <- length(x$steps)
   x$steps[[last]]$heavy <- x$heavy <- rep_len(x$heavy %||% FALSE, length(x$estimate))
-  x$error_kind <- "standard"
+  x$kind_of_error <- "standard"
   x$about <- new_about(
     x$method, x$seed, if (simulated) "model" else "f", if (simulated) "runs" else "evaluations",
     detail = if (simulated) " inputs" else if (isTRUE(problem$replicates > 1)) replicates_detail(problem$replicates),

@@ -8,7 +8,7 @@
 #' * `converged`: was the tolerance met? `NA` for a fixed `n`, unless a warning makes it `FALSE`;
 #' * `method`, `seed` and `elapsed`: the sampler, the seed that repeats the result, and the seconds;
 #' * `trace`: a data frame of the estimate and its interval as the sample grew;
-#' * `error_kind`: `"standard"`, since the error is a standard error;
+#' * `kind_of_error`: `"standard"`, since the error is a standard error;
 #' * `units`, if the outputs are time differences.
 #'
 #' For complex outputs, `estimate` is complex, and so is `std_error`, with the error of each part in
@@ -48,7 +48,7 @@ print.mc_estimate <- function(x, ...) {
   shown <- in_parts(as_estimate(x, "x"))
   cat("<mc_estimate> ", describe_sample(shown), "\n", sep = "")
   frame <- as.data.frame(shown)
-  by_rule <- shown$error_kind == "rule"
+  by_rule <- shown$kind_of_error == "rule"
   error <- if (by_rule) unname(shown$error) else frame$std_error
   figures <- format_to_error(frame[c("estimate", "lower", "upper")], error)
   table <- cbind(figures[, 1], formatC(error, digits = 2, format = "g"))

@@ -2,7 +2,7 @@ test_that("a new engine gets tolerances, limits, partial results, resuming and p
   fit <- expect_silent(toy_integrate(exp, rel_tol = 1e-6))
   expect_true(fit$converged && fit$error <= 1e-6 * fit$estimate && fit$error > 1e-7)
   expect_near(fit$estimate, expm1(1), fit$error)
-  expect_identical(fit$error_kind, "rule")
+  expect_identical(fit$kind_of_error, "rule")
   expect_output(print(fit), "513 evaluations, toy\n +estimate +error\n.*tolerance was met")
   expect_identical(mc_resume(toy_integrate(exp, n = 40), rel_tol = 1e-6)$trace, fit$trace)
   expect_equal(unname(delta_method(fit, function(m) 3 * m)$error), 3 * fit$error, tolerance = 1e-6)

@@ -44,6 +44,7 @@ test_that("a model that fails or changes shape is named by its run, and the rest
   error <- expect_refused(simulate(at_third(function() stop("jam"))), "Run 3 .*jam")
   expect_identical(mc_resume(error)$runs, simulate(function(x) c(a = x[1]))$runs)
   expect_identical(count, 31)
+  expect_identical(mc_resume(error, n = 5)$n_eval, 5)
 })
 
 test_that("inputs and arguments must match", {
