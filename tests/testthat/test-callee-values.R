@@ -64,7 +64,8 @@ test_that("complex values have an error for each part", {
   expect_near(quadrature(inverse, -Inf, Inf)$estimate, dnorm(1, sd = 2), 1e-8)
 
   late <- mc_integrate(function(x) if (x > 0.99) c(a = 1i, b = 1) else c(a = 0, b = x), n = 2^14, seed = 1)
-  expect_equal(late$estimate, c(a = 0.01i, b = 0.99^2 / 2 + 0.01), tolerance = 1e-3)
+  expect_named(late$estimate, c("a", "b"))
+  expect_covers(late, c(0, 0.99^2 / 2 + 0.01, 0.01, 0), error_below = 2e-4)
   expect_near(delta_method(late, function(a, b) Mod(a) + Re(b))$estimate, 0.02 + 0.99^2 / 2, 1e-3)
   expect_refused(law_custom(density = function(x) 1i * x, lower = 0, upper = 1), "real")
 })
