@@ -170,7 +170,8 @@ weigh_readings <- function(callee, x, values, points) {
 #' @param singly Numeric matrix, the values alone; or `NULL`.
 #' @noRd
 read_singly <- function(callee, x, values, singly) {
-  if (identical(dim(singly), dim(values)) || callee$alone != "point") {
+  # A function that draws may be right on blocks too, for all that its values can tell.
+  if (identical(dim(singly), dim(values)) && !isTRUE(callee$draws) || callee$alone != "point") {
     i <- if (is.null(singly)) 1 else cpp_first_different(values, seq_len(NROW(x)), singly)
     callee$notice <- blocks_notice(callee, x, describe_difference(x, values, i, singly[i, ]))
   }

@@ -50,7 +50,7 @@ with:
 \item \code{converged}: was the tolerance met? \code{NA} for a fixed \code{n}, unless a warning makes it \code{FALSE};
 \item \code{method}, \code{seed} and \code{elapsed}: the sampler, the seed that repeats the result, and the seconds;
 \item \code{trace}: a data frame of the estimate and its interval as the sample grew;
-\item \code{error_kind}: \code{"standard"}, since the error is a standard error;
+\item \code{kind_of_error}: \code{"standard"}, since the error is a standard error;
 \item \code{units}, if the outputs are time differences.
 }
 }

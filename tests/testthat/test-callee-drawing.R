@@ -19,4 +19,6 @@ test_that("sound functions that draw keep their blocks, however they draw", {
     expect_covers(expect_silent(mc_integrate(counting(f, calls), n = 2^15, seed = 1)), 0.5)
     expect_gte(calls$largest, 2^10)
   }
+  branched <- function(x) ifelse(x > 0.5, rnorm(length(x), 0.5), runif(length(x)))
+  expect_covers(expect_silent(mc_integrate(branched, n = 2^14, seed = 1)), 0.5)
 })
