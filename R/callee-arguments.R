@@ -46,14 +46,16 @@ integrand_dimension <- function(fun) if (is_compiled(fun)) attr(fun, "d")
 #' Read an argument that is a function or a one-sided formula
 #' @param x The value given.
 #' @param arg String, the argument's name.
-#' @param names Character vector, the coordinates' names, which a formula may use; or `NULL`.
+#' @param layout A list from `new_layout()`, whose names a formula may use; or `NULL`.
 #' @noRd
-as_function <- function(x, arg, names = NULL) {
+as_function <- function(x, arg, layout = NULL) {
   check_given(x, arg)
   if (!inherits(x, "formula")) return(check_function(x, arg))
   if (length(x) != 2) fail("A formula given as {.arg {arg}} must have no left side, as in {.code ~ .x^2}.")
   used <- all.vars(x)
-  takes <- if (".y" %in% used) c(".x", ".y") else c(intersect(c(".x", "."), used), intersect(names, used))
+  names <- c(layout$names, names(layout$vectors))
+  takes <- if (".y" %in% used) c(".x", ".y") else utils::head(intersect(c(".x", "."), used), 1)
+  if (length(takes) == 0) takes <- intersect(names, used)
   if (length(takes) == 0 && length(used) > 0) {
     fail(
       "The formula {.arg {arg}} does not use the point.",

@@ -9,12 +9,26 @@
 #' @noRd
 audited_values <- function(callee, x, ledger) {
   strides <- if (!is.null(callee$doubted)) ledger$strides %||% stride_after(ledger, callee$label, NROW(x))
+  if (!is.null(strides) && callee$label == "f") tell_of_strict_audit(ledger)
   before <- .GlobalEnv$.Random.seed
   while_auditing(callee, x, ledger, {
     found <- cpp_audited_call(callee, x, NULL, strides, auditing)
     if (is.null(found)) found <- cpp_audited_call(callee, x, callee_inputs(callee, x), strides, auditing)
     if (is.list(found)) off_ledger(finish_audit(callee, x, found, strides, ledger, before)) else found
   })
+}
+
+#' Say once, after two seconds of it, that a strict audit is what takes the time
+#' @inheritParams audited_values
+#' @noRd
+tell_of_strict_audit <- function(ledger) {
+  ledger$strict_since <- ledger$strict_since %||% now()
+  if (now() - ledger$strict_since < 2 || !is.null(ledger$postponed)) return(invisible())
+  ledger$strict_since <- Inf
+  give_notice(new_notice(
+    "{.arg f} is also called at each point alone, since it applies {.fn max}, {.code if} or their like to a block.",
+    i = "The values have agreed so far. If it is right on blocks, {.code vectorised = TRUE} spares this."
+  ))
 }
 
 #' Run the compiled audit, and find out whether an error or a warning of the function is the block's doing
@@ -173,8 +187,11 @@ audit_failure_alone <- function(callee, x, rows) {
 is_misuse <- function(warning) {
   call <- conditionCall(warning)
   scalar <- is.call(call) && is.name(call[[1]]) && as.character(call[[1]]) %in% c("if", "while", "&&", "||", ":")
-  recycled <- gettext("longer object length is not a multiple of shorter object length", domain = "R")
-  scalar || identical(conditionMessage(warning), recycled)
+  recycled <- c(
+    "longer object length is not a multiple of shorter object length",
+    "number of items to replace is not a multiple of replacement length"
+  )
+  scalar || any(conditionMessage(warning) == gettext(recycled, domain = "R"))
 }
 
 #' Throw away what blocks gave, and go on one point at a time

@@ -157,6 +157,7 @@ fail_shape <- function(callee, x) {
   fail(
     "{.arg {callee$label}} must return a number, or a row of numbers, for each point.",
     x = "For {n} point{?s} it returned {describe(attempt(cpp_call(callee$fun, callee$args, callee$takes, inputs)))}.",
+    i = if (!is.null(callee$frame)) "The margins that it gets are {.val {callee$coordinates}}.",
     i = "If it is written for one point at a time, set {.code vectorised = FALSE}."
   )
 }

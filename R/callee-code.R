@@ -11,11 +11,15 @@ pooling <- c(
   "isFALSE", "identical", "all.equal", "switch", "&&", "||", ":", "seq", "seq_len"
 )
 
+# Those of them that take their other arguments element by element, or not at all.
+pooling_first <- c("switch", "quantile")
+
 # Functions whose value tells nothing of the values of the points, and those that only report.
 shaping <- c(
   "length", "lengths", "nrow", "ncol", "NROW", "NCOL", "dim", "names", "colnames", "rownames", "dimnames", "seq_along",
   "is.matrix", "is.null", "is.numeric", "is.vector", "is.list", "is.data.frame", "is.array", "is.factor", "is.function",
-  "is.character", "is.logical", "is.double", "class", "inherits", "levels", "nlevels", "attr", "missing", "quote", "~"
+  "anyNA", "is.character", "is.logical", "is.double", "class", "inherits", "levels", "nlevels", "attr", "missing",
+  "quote", "~"
 )
 reporting <- c("stop", "stopifnot", "warning", "message", "cat", "abort", "cli_abort", "assert_that")
 
@@ -137,6 +141,7 @@ level_of_expression <- function(expr, scope) {
     `[` = level_of_subset(expr, scope),
     `$` = , `@` = level_of_expression(expr[[2]], scope),
     `function` = extent$fixed,
+    `%>%` = level_of_expression(unpiped(expr), scope),
     `return` = scope$.returned <- max(level_of_arguments(expr, scope), scope$.returned),
     eval = , UseMethod = level_of_indirect(expr, scope),
     level_of_call(expr, name, scope)
@@ -161,13 +166,13 @@ level_of_call <- function(expr, name, scope) {
   reading <- scope$.reading
   funs <- functions_in(expr[[1]], scope, "function")
   own <- vapply(funs, function(fun) !is.null(attr(fun, "scope")) || is_readable(fun, reading$entry), NA)
-  if (!any(own) && name %in% c(shaping, reporting)) return(extent$fixed)
+  if (!any(own) && name %in% c(shaping, reporting) && !is_count(expr)) return(extent$fixed)
   exprs <- as.list(expr)[-1]
   if (name == "do.call" && is_string(exprs[[1]])) exprs[[1]] <- as.name(exprs[[1]])
   args <- lapply(exprs, level_of_argument, scope)
   highest <- highest_level(args)
   if (any(own) || length(funs) > 1) return(max(vapply(funs, level_of_function, 0, args, reading)))
-  if (name %in% pooling) doubt(if (name == "switch") highest_level(args[1]) else highest, reading)
+  if (pools(expr, name, scope)) doubt(if (name %in% pooling_first) highest_level(args[1]) else highest, reading)
   # Another name for max() is found by its value.
   if (length(funs) == 1 && !identical(funs[[1]], get0(name, asNamespace("stats")))) {
     level_of_function(funs[[1]], args, reading)
@@ -252,4 +257,23 @@ is_harmless_guard <- function(expr) {
   is_call_of(expr[[2]], "any") && all(vapply(steps, function(step) {
     to_elements(step) && any(all.vars(step[[2]][-2]) %in% all.vars(expr[[2]]))
   }, NA))
+}
+
+#' Does a call pool its arguments, count the points that pass a test, or recycle a constant in a branch?
+#' @inheritParams level_of_call
+#' @noRd
+pools <- function(expr, name, scope) {
+  name %in% pooling || is_count(expr) || name == "ifelse" && recycles_constant(expr, scope, "ifelse")
+}
+
+is_count <- function(expr) is_call_of(expr, "length") && is_call_of(expr[[2]], "which")
+
+#' Does an expression combine a vector of constants with others, element by element?
+#' @inheritParams level_of_expression
+#' @param through Character vector, the functions to look inside.
+#' @noRd
+recycles_constant <- function(expr, scope, through = c("+", "-", "*", "/", "^", "(", "<", ">")) {
+  if (is.name(expr)) return(nzchar(expr) && is.vector(value <- member(expr, scope), "numeric") && length(value) > 1)
+  if (is_call_of(expr, c("c", ":"))) return(length(expr) > 2)
+  is_call_of(expr, through) && any(vapply(as.list(expr)[-1], recycles_constant, NA, scope))
 }

@@ -75,3 +75,14 @@ called_name <- function(expr) {
   if (is.call(head) && identical(head[[1]], quote(`::`))) head <- head[[3]]
   if (is.name(head)) as.character(head) else ""
 }
+
+#' A call of magrittr's pipe as the call that it stands for
+#' @param expr A call.
+#' @noRd
+unpiped <- function(expr) {
+  step <- expr[[3]]
+  if (!is.call(step) || is_call_of(step, c("(", "::"))) step <- as.call(list(step))
+  dotted <- is_call_of(step, "{") || any(vapply(as.list(step)[-1], identical, NA, quote(.)))
+  if (!dotted) step <- as.call(c(step[[1]], quote(.), as.list(step)[-1]))
+  do.call(substitute, list(step, list(. = expr[[2]])))
+}

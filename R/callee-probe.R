@@ -30,7 +30,7 @@ scalar_callee <- function(fun, x, label) {
 #' @noRd
 probe <- function(callee, x, vectorised = NA, layout = NULL) {
   if (is.na(vectorised)) force(x) else if (is.null(layout)) return(trust(callee, vectorised))
-  if (!is.null(layout)) callee <- on_trial(callee, prefer_names, x, layout)
+  if (!is.null(layout)) callee <- on_trial(on_trial(callee, prefer_names, x, layout), prefer_frame, x, layout)
   if (!is.na(vectorised)) return(on_trial(callee, trust, vectorised, x, layout))
   callee <- with_stream(seed = 0, read_plainly(callee, x) %||% with_stream(on_trial(callee, find_mode, x, layout), 0))
   if (!is_pointwise(callee)) return(callee)
@@ -62,7 +62,7 @@ read_plainly <- function(callee, x) {
 on_trial <- function(callee, step, ...) {
   audited(function() {
     callee <- revised(callee)
-    off_ledger(step(callee, ...))
+    off_ledger(with_logic_errors(step(callee, ...)))
   })
 }
 
@@ -79,11 +79,23 @@ trust <- function(callee, vectorised, x = NULL, layout = NULL) {
 #' @inheritParams probe
 #' @noRd
 with_frame <- function(callee, layout) {
-  if (is.null(layout) || !is.null(callee$columns)) return(NULL)
+  if (is.null(layout) || !is.null(callee$columns) || !is.null(callee$frame)) return(NULL)
   vectors <- as.list(layout$vectors)
   # A vector margin beside its own columns would count twice in a sum, so it comes only if it is asked for.
   if (length(vectors) > 0) vectors <- vectors[names(vectors) %in% code_words(callee)]
   c(callee, list(frame = vectors))
+}
+
+#' A callee that gets a data frame, if it calls `predict()` and that gives other values than a matrix does
+#'
+#' Some models take a matrix too, but read its columns by position, and skip the terms of their formula.
+#' @inheritParams probe
+#' @noRd
+prefer_frame <- function(callee, x, layout) {
+  framed <- if (is.matrix(x) && look_at_code(callee$fun) == 0) with_frame(callee, layout)
+  if (is.null(framed) || !any(grepl("\\bpredict\\b", code_text(callee)))) return(callee)
+  by_name <- try_values(framed, x) %||% trial_reading(framed, x)
+  if (is.null(by_name) || agree(by_name, try_values(callee, x) %||% trial_reading(callee, x))) callee else framed
 }
 
 #' The probe itself. If the function takes neither a block nor a point, its error is raised
@@ -218,18 +230,31 @@ try_block <- function(callee, x) {
 }
 
 # Before 4.2, R takes the first element of a vector in `&&` without a word, unless it is asked not to.
+# Before 4.3, R CMD check asks it to abort there.
 ignores_long_logic <- getRversion() < "4.2.0"
+can_abort_on_logic <- getRversion() < "4.3.0"
+
+#' Run code in which `&&` on a block is a plain error, where R would otherwise abort
+#' @param code An expression.
+#' @param always Logical: and where it would say nothing?
+#' @noRd
+with_logic_errors <- function(code, always = FALSE) {
+  name <- "_R_CHECK_LENGTH_1_LOGIC2_"
+  before <- if (can_abort_on_logic) Sys.getenv(name) else ""
+  set <- function(value) do.call(Sys.setenv, `names<-`(list(value), name))
+  if (always && ignores_long_logic || nzchar(before) && grepl("abort", before, fixed = TRUE)) {
+    set("true")
+    on.exit(if (nzchar(before)) set(before) else Sys.unsetenv(name))
+  }
+  code
+}
 
 #' The value of `code`, or `NULL` if it fails or misuses a block; other warnings are dropped
 #' @param code An expression.
 #' @noRd
 strictly <- function(code) {
-  if (ignores_long_logic && !nzchar(Sys.getenv("_R_CHECK_LENGTH_1_LOGIC2_"))) {
-    Sys.setenv(`_R_CHECK_LENGTH_1_LOGIC2_` = "true")
-    on.exit(Sys.unsetenv("_R_CHECK_LENGTH_1_LOGIC2_"))
-  }
   tryCatch(
-    withCallingHandlers(code, warning = function(warning) {
+    withCallingHandlers(with_logic_errors(code, always = TRUE), warning = function(warning) {
       if (is_misuse(warning)) stop("misused") else tryInvokeRestart("muffleWarning")
     }),
     error = function(error) NULL

@@ -61,7 +61,8 @@ is_range <- function(x) length(x) == 2 && x[1] < x[2]
 warn_of_lone_range <- function(lower, upper, f) {
   ends <- if (identical(upper, 1)) lower else if (identical(lower, 0)) upper
   if (!is_range(ends)) return(invisible())
-  if (any(upper <= lower) || is_range(lower) && length(attempt(with_stream(f(lower / 2 + 0.5), 0))) == 2) {
+  try_middle <- function() attempt(with_logic_errors(with_stream(f(lower / 2 + 0.5), 0)))
+  if (any(upper <= lower) || is_range(lower) && length(try_middle()) == 2) {
     caution_slip(
       "{.code {deparse(ends)}} is read as a corner of a region in two dimensions.",
       i = "For one range, write {.code lower = {deparse(ends[1])}, upper = {deparse(ends[2])}}.",
@@ -131,6 +132,8 @@ named_reading <- function(callee, layout) {
   takes <- formals[lengths(columns) > 0]
   free <- callee$takes[nzchar(callee$takes)]
   unchanged <- length(takes) == length(free) && (length(free) != 1 || layout$d == 1)
+  # Nobody names a margin after the argument of identity().
+  if (length(formals) == 0 || length(free) == 1 && is_r_namespace(environment(callee$fun))) return(NULL)
   if (unchanged || !all(free %in% takes) || !all(nzchar(names_or(callee$args)))) return(NULL)
   replace(callee, c("takes", "columns"), list(takes, simplify_columns(columns[lengths(columns) > 0])))
 }

@@ -149,16 +149,23 @@ output_order <- function(callee, given, reference, code) {
     )
   }
   if (!is.unsorted(order)) return(NULL)
-  if (sorts_values(code) || all(given %in% callee$coordinates) && !any(written(given))) {
+  if (sorts_values(code, any(written(given))) || all(given %in% callee$coordinates) && !any(written(given))) {
     keep_positions(callee, replace(reference, order != seq_along(order), ""), any(written(given)))
   }
   order
 }
 
-#' Does some code sort, so that names may change places by accident?
+#' Does some code sort its outputs, so that their names may change places by accident?
 #' @param code Character vector from `code_text()`.
+#' @param written Logical: are the names written in it? It must then sort a vector that it names.
 #' @noRd
-sorts_values <- function(code) any(grepl("\\b(sort|order|rank)\\(", code))
+sorts_values <- function(code, written) {
+  if (!written) return(any(grepl("\\b(sort|order|rank)\\(", code)))
+  tagged <- "(c|list|unlist|setNames)\\(.*( = |\")"
+  holders <- sub(" .*", "", trimws(grep(paste0("^ *[[:alnum:]._]+ (<-|=) ", tagged), code, value = TRUE)))
+  sorted <- c(paste0("sort\\(", c(tagged, sprintf("%s\\b", holders))), sprintf("\\b%s\\[.*(order|rank)\\(", holders))
+  any(grepl(paste(sorted, collapse = "|"), code))
+}
 
 #' `match(x, table)` if that is a permutation, and otherwise `NULL`
 #' @param x,table Character vectors of one length.

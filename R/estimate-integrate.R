@@ -134,7 +134,7 @@ mc_expect <- function(f, law, ..., n = NULL, method = "sobol", abs_tol = NULL, r
                       max_time = Inf, vectorised = NA, parallel = FALSE, seed = NULL) {
   check_given(f, "f")
   law <- as_law(law)
-  f <- as_function(f, "f", law$names)
+  f <- as_function(f, "f", law_layout(law))
   args <- integrand_arguments(f, list(...))
   if (is.null(proposal)) law <- law_prepare(law)
   estimate(f, args, map_to_law(law), mget(estimator_options))

@@ -36,6 +36,7 @@ law_custom <- function(quantile = NULL, cdf = NULL, density = NULL, lower = -Inf
   bounds <- check_interval(lower, upper)
   if (bounds[1] == bounds[2]) fail("{.arg lower} must be below {.arg upper}, and both are {lower}.")
   use_runtime()
+  if (inherits(quantile, "formula")) quantile <- as_function(quantile, "quantile")
   audited(function() custom_law(quantile, cdf, density, bounds))
 }
 

@@ -37,7 +37,7 @@ rejection_sample <- function(density, n, proposal, bound = NULL, seed = NULL) {
   if (!is.null(bound)) bound <- check_positive(bound, "bound")
   seed <- resolve_seed(seed)
   use_runtime()
-  propose <- rejection_step(as_function(density, "density", proposal$names), proposal)
+  propose <- rejection_step(as_function(density, "density", law_layout(proposal)), proposal)
   audited(function() reject(propose, n, proposal, bound, seed))
 }
 

@@ -43,7 +43,8 @@ run_model <- function(model, values, what, seed, index) {
 same_outputs <- function(value, first, model, what) {
   if (length(value) == length(first) && identical(names(value), names(first))) return(value)
   order <- if (length(value) == length(first)) match_once(names_or(first), names_or(value))
-  if (!is.null(order) && !sorts_values(code_text(list(fun = model, takes = character())))) return(value[order])
+  code <- if (!is.null(order)) code_text(list(fun = model, takes = character()))
+  if (!is.null(order) && !sorts_values(code, any(vapply(names(value), is_written, NA, code)))) return(value[order])
   fail(
     "{what} changed the shape of the output.",
     x = "It gave {length(value)} ({toString(names_or(value, 'unnamed'), 60)}).",

@@ -34,7 +34,8 @@ callee_from_format_1 <- function(callee) {
   if (!is.list(callee)) return(callee)
   # Only a probe set `draws`, or found that a plain vector is needed.
   if (is.null(callee$draws) && callee$mode != "vector") callee$trusted <- TRUE
-  callee$alone <- if (isTRUE(callee$needs_rows)) "pair" else if (is.null(callee$columns)) "row" else "point"
+  # `needs_rows` told that one row had not given the block's values. If a bare point fails, the audit finds out.
+  callee$alone <- if (is.null(callee$columns) && is.null(callee$needs_rows)) "row" else "point"
   if (is.null(callee$trusted) && doubts_code(callee)) callee$doubted <- TRUE
   `[[<-`(callee, "needs_rows", NULL)
 }

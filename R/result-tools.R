@@ -16,12 +16,23 @@
 delta_method <- function(estimate, g) {
   estimate <- as_estimate(estimate, "estimate")
   names <- names(estimate$estimate)
-  g <- as_function(g, "g", names)
-  callee <- new_callee(g, list(), new_layout(length(estimate$estimate), names), "g")
+  layout <- new_layout(length(estimate$estimate), names)
+  g <- as_function(g, "g", layout)
+  callee <- new_callee(g, list(), layout, "g")
+  if (length(free_arguments(g)) == 0) callee <- named_reading(callee, layout) %||% callee
+  whole <- is.null(callee$columns)
+  plain <- if (whole) attempt(g(estimate$estimate))
+  if (length(plain) > 1 && callee$takes %in% names && !is_r_namespace(environment(g))) {
+    caution_slip(
+      "The one argument {.arg {callee$takes}} of {.arg g} gets all the outputs, not the one of its name.",
+      i = "If that is meant, rename it. For that one, write {.code function(m)} and use {.code m${callee$takes}}."
+    )
+  }
+  as_given <- if (whole && is.null(plain) && asks_for_frame(callee)) as.list else identity
   # `g` sees the outputs, which are complex where a step has two parts for each.
   at_means <- function(parts) {
     means <- `names<-`(if (is.complex(estimate$estimate)) join_parts(parts) else parts, names)
-    inputs <- if (is.null(callee$columns)) list(means) else as.list(unname(means))[callee$columns]
+    inputs <- if (whole) list(as_given(means)) else as.list(unname(means))[callee$columns]
     cpp_call(g, NULL, callee$takes, inputs)
   }
   audited(function() transform_estimate(estimate, at_means))

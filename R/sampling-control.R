@@ -65,7 +65,7 @@ read_controls <- function(control, integral) {
   lapply(controls, check_format, "control")
   args <- integral$callee$args
   callees <- lapply(unlist(lapply(controls, `[[`, "funs")), function(fun) {
-    fun <- as_function(fun, "control", integral$map$layout$names)
+    fun <- as_function(fun, "control", integral$map$layout)
     callee_on(integral$map, fun, args[names(args) %in% names(formals_of(fun))], "control")
   })
   value <- unlist(lapply(controls, `[[`, "value"))

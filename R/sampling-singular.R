@@ -15,7 +15,8 @@ allow_for_singularities <- function(job, state, step, steep) {
   plan <- job$plan
   over_region <- is_over_region(job$integral)
   d <- plan$inputs
-  if (d > 16) return(step)
+  # Rays through an integrand that draws random numbers show only its noise.
+  if (d > 16 || identical(job$integral$callee$draws, TRUE)) return(step)
   fits <- cpp_fit_tails(state$extremes, sum(state$done))
   long <- is_long(fits, if (over_region && d <= 3) 0 else 0.1)
   if (!any(steep, long, na.rm = TRUE)) return(step)

@@ -8,12 +8,12 @@ namespace {
 enum class Code : int { other = 0, elementwise = 1, of_matrices = 2 };
 
 // Functions of R whose value at a row takes nothing from the other rows.
-constexpr std::array<std::string_view, 47> kElementwise{
-    "+",      "-",     "*",    "/",      "^",     "(",     "{",    "<",     ">",    "<=",
-    ">=",     "==",    "!=",   "&",      "|",     "!",     "%%",   "%/%",   "abs",  "sqrt",
-    "exp",    "expm1", "log",  "log1p",  "log2",  "log10", "sin",  "cos",   "tan",  "sinpi",
-    "cospi",  "asin",  "acos", "atan",   "sinh",  "cosh",  "tanh", "floor", "sign", "gamma",
-    "lgamma", "pmax",  "pmin", "ifelse", "dnorm", "pnorm", "qnorm"};
+constexpr std::array<std::string_view, 46> kElementwise{
+    "+",      "-",     "*",    "/",     "^",     "(",     "{",    "<",     ">",    "<=",
+    ">=",     "==",    "!=",   "&",     "|",     "!",     "%%",   "%/%",   "abs",  "sqrt",
+    "exp",    "expm1", "log",  "log1p", "log2",  "log10", "sin",  "cos",   "tan",  "sinpi",
+    "cospi",  "asin",  "acos", "atan",  "sinh",  "cosh",  "tanh", "floor", "sign", "gamma",
+    "lgamma", "pmax",  "pmin", "dnorm", "pnorm", "qnorm"};
 
 // Is a name that of R's own function, where the code stands? Any that a user writes is a closure
 // outside a namespace.

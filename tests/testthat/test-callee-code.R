@@ -6,11 +6,15 @@ test_that("code that may pool a block is doubted, wherever it stands", {
   cap <- function(value, limit = 0) max(value, limit)
   kit <- list(cap = cap)
   largest <- max
+  limits <- 1:2
+  `%>%` <- function(a, b) NULL
   rule <- quote(max(x, 0))
   pooled <- list(
     function(x) max(x, 0), function(x, y) x + cap(limit = y, 1), function(x) kit$cap(x), function(x) kit[[1]](x),
     function(x) largest(x), function(x) base::min(x), function(x) do.call("max", list(x)), function(x) eval(rule),
     function(x, y) Reduce(max, list(x, y)), function(x) x * x[1], function(x) x * isTRUE(x > 0),
+    function(x) x %>% cap(), function(x) x %>% max(0, .), function(x) x * length(which(x > 0)),
+    function(x) ifelse(x > 3, x * c(9, 0), x), function(x) ifelse(x > 3, x * limits, x),
     function(x) get("cap")(x), function(x) apply(x, 2, max),
     function(x) ifelse(x > 3, cap(x), 0), function(x) sapply(1:2, function(j) sum(x[, j])),
     function(x) if (any(x < 0, x > 1)) x else 0, function(x) (function(...) max(...))(x),
@@ -30,6 +34,7 @@ test_that("code that pools constants, shapes or one point at a time is not", {
   w <- 1:3
   cap <- function(value, limit = 0) max(value, limit)
   sound <- list(
+    function(x) quantile(w, x), function(x) ifelse(x > 0, w[1], x), function(x) if (anyNA(x)) NA else x,
     function(x) x / sum(w), function(x) x * cap(w), function(x) apply(x, 1, max), function(x) sapply(x, cap),
     function(x) vapply(seq_len(nrow(x)), function(i) max(x[i, ]), 0), function(x, log = FALSE) if (log) x else exp(x),
     function(x) if (is.matrix(x) && ncol(x) > 1) rowSums(x) else x, function(x) Vectorize(cap)(x), dnorm, exp,

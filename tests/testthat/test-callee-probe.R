@@ -93,3 +93,13 @@ test_that("an estimator inside an integrand raises nothing", {
   capped <- function(y) if (y > 0) mc_integrate(function(x) max(x, y), n = 64)$estimate
   expect_covers(expect_silent(mc_integrate(capped, n = 128, seed = 1)), 2 / 3)
 })
+
+test_that("predict() gets a data frame where a matrix would be read by position", {
+  fit <- loess(Fertility ~ Agriculture + Examination, swiss)
+  inputs <- law_joint(Examination = law("unif", 10, 20), Agriculture = law("unif", 25, 35))
+  exact <- mean(predict(fit, as.data.frame(draw(inputs, 64, "sobol", seed = 1))))
+  for (vectorised in c(NA, TRUE)) {
+    found <- mc_expect(function(x) predict(fit, x), inputs, n = 64, replicates = 1, vectorised = vectorised, seed = 1)
+    expect_equal(found$estimate, exact)
+  }
+})

@@ -23,6 +23,9 @@ test_that("a default beside other coordinates stays, with a warning", {
 test_that("a lone argument that is named after a margin gets them all, with a warning if the margin would do", {
   expect_covers(expect_slip(over(function(u) min(u, 0.75), health), "gets all the margins"), 0.2)
   expect_covers(expect_silent(over(function(a) a[, "b"], pair)), 2)
+  means <- expect_silent(over(identity, law_joint(x = law("exp"), y = law("exp", 0.5))))
+  expect_length(expect_slip(delta_method(means, function(y) y^2), "gets all the outputs")$estimate, 2)
+  for (g in list(function(m) m$y^2, ~ y^2)) expect_covers(expect_silent(delta_method(means, g)), 4)
   expect_covers(expect_silent(over(function(a) a[1] * a[2], pair)), 2)
   expect_covers(expect_silent(over(function(a) a^2, law_joint(a = law("norm")))), 1)
 })

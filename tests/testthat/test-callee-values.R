@@ -18,6 +18,7 @@ test_that("outputs are matched by name from one point to the next", {
   prices <- c(low = 10, high = 10)
   forms <- list(
     function(a, b) if (a > 1) c(qaly = 1, cost = 10) else c(cost = 10, qaly = 1), function(a, b) orders[[1 + (a > 1)]],
+    function(a, b) if (order(c(a, 1))[1] == 1) c(qaly = 1, cost = 10) else c(cost = 10, qaly = 1),
     function(a, b) if (a > 4) list(qaly = 1, cost = 10) else data.frame(cost = 10, qaly = 1),
     function(a, b) if (isTRUE(a > 4)) cbind(qaly = 1, cost = 10) else cbind(cost = 10 + 0 * a, qaly = 1),
     function(a, b) if (a > 1) c(qaly = 1, cost = 10) else c(cost = prices["low"], qaly = 1)
@@ -37,6 +38,11 @@ test_that("names that come along with sorted or chosen data do not count", {
   expect_equal(unname(expect_silent(over(function(x) if (x[1] < x[2]) x else rev(x)))$estimate), extremes)
   expect_warning(fit <- over(function(a, b) sort(c(a = a, b = b))), "by position")
   expect_equal(unname(fit$estimate), extremes)
+  ranked <- function(a, b) {
+    both <- c(a = a, b = b)
+    both[order(both)]
+  }
+  expect_warning(over(ranked), "by position")
   prices <- c(low = 1, high = 3)
   expect_near(expect_silent(over(function(a, b) if (b > 0) c(prices[1 + (a > 1)], b)))$estimate, 2, 0.01)
 })

@@ -27,3 +27,10 @@ test_that("its integrand is audited when it is resumed, and a wrong sample is th
   expect_message(resumed <- suppressWarnings(mc_resume(old, n = 2^14)), "one point at a time")
   expect_near(resumed$estimate, 1 / 8, 1e-4)
 })
+
+test_that("a function that format 1 took to need two rows is audited at bare points", {
+  old <- stored$bounded
+  old$problem$callee[c("fun", "needs_rows")] <- list(function(x, y) x * y + isTRUE(x > 0.9), TRUE)
+  resumed <- suppressMessages(mc_resume(old, n = 2^14))
+  expect_covers(resumed, 1 / 8 + (1 - 0.9^2) / 2)
+})
