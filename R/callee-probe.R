@@ -45,9 +45,15 @@ probe <- function(callee, x, vectorised = NA, layout = NULL) {
 read_plainly <- function(callee, x) {
   code <- look_at_code(callee$fun)
   callee$alone <- if (code == 2) "row" else "point"
-  values <- off_ledger(strictly(cpp_plain_trial(callee, x)))
+  warned <- FALSE
+  values <- off_ledger(strictly(
+    withCallingHandlers(cpp_plain_trial(callee, x), warning = function(warning) warned <<- TRUE)
+  ))
   # Several outputs of one coordinate may have better names from a plain vector.
   if (is.null(values) || dim(values)[2] > 1 && NCOL(x) == 1) return(NULL)
+  # A function of matrices may reach the same values at a bare point, but by way of a warning, which is slow.
+  by_row <- warned && is.null(callee$columns) && NCOL(x) > 1
+  if (by_row && agree(values, on_trial(with_mode(callee, "row"), try_values, x))) callee$alone <- "row"
   callee$draws <- FALSE
   callee$outputs <- dimnames(values)[[2]]
   if (code == 0 && read_code(callee)$doubted) callee$doubted <- TRUE
