@@ -10,9 +10,15 @@ recording <- function(name) {
     arguments <- list(...)
     # Another kind of sampler or kernel takes other branches.
     first <- if (length(arguments) > 0 && is.list(arguments[[1]])) unlist(arguments[[1]])
-    key <- paste(name, toString(unique(first[endsWith(as.character(names(first)), "kind")])))
+    kinds <- unique(first[endsWith(as.character(names(first)), "kind")])
+    # So does another form of a function's inputs.
+    if (name == "cpp_call_each") kinds <- c(class(arguments[[4]][[1]]), arguments[[6]])
+    if (name == "cpp_audited_call") kinds <- c(names(arguments[[1]]), is.null(arguments[[3]]))
+    if (name == "cpp_map_ranges") kinds <- typeof(arguments[[3]])
+    if (name == "cpp_region_values") kinds <- is.null(arguments[[3]])
+    key <- paste(name, toString(kinds))
     if (is.null(calls[[key]])) calls[[key]] <<- list(name = name, arguments = arguments)
-    do.call(bindings[[name]], arguments)
+    do.call(bindings[[name]], arguments, quote = TRUE)
   }
 }
 for (name in names(bindings)) assignInNamespace(name, recording(name), "quasimc")
@@ -29,7 +35,13 @@ invisible(list(
   quantile(law_custom(density = dunif, lower = 0, upper = 1)), cdf(law_custom(sqrt), 0.5),
   mc_integrate(function(x) x[1] * x[2], d = 2, n = 64, control = control_variate(function(x) x[, 1], 0.5)),
   mc_integrate(dnorm, 0, Inf, n = 1024), mc_integrate(integrand("sine", 2), n = 64), integrand("sine", 1)(0.5),
-  quadrature(exp, n = 4), package$cpp_fourier(1:6)
+  quadrature(exp, n = 4), quadrature(dnorm, 0, Inf, n = 8), package$cpp_fourier(1:6), package$cpp_now(),
+  mc_expect(function(x) list(u = x$a, v = x$b), pair, n = 64), descriptive_stream(pair)(),
+  mc_expect(function(a, b) if (a > 1) c(u = a, v = b) else c(u = 0, v = 1L), pair, n = 64),
+  mc_expect(function(x) (x$w == "a") * x$z, law_joint(w = law_discrete(factor(c("a", "b"))), z = qexp), n = 64),
+  mc_integrate(function(x, y) x > y, upper = list(1, function(x) 2 * x), n = 64),
+  package$cpp_extreme_rows(list(1:3), matrix(c(3, 1, 2)), 3, new.env(), "f"),
+  mc_simulate(mean, list(x = qexp), 2, runs = 2)
 ))
 missed <- setdiff(names(bindings), vapply(calls, `[[`, "", "name"))
 if (length(missed) > 0) stop("No call reached ", toString(missed))
@@ -47,12 +59,18 @@ tortured <- function(binding, arguments) {
   arguments <- lapply(arguments, function(argument) if (is.function(argument)) spared(argument) else argument)
   on.exit(gctorture(FALSE))
   gctorture(TRUE)
-  do.call(binding, arguments)
+  do.call(binding, arguments, quote = TRUE)
 }
 
 invisible(compiler::enableJIT(0))
-for (key in names(calls)) {
-  binding <- bindings[[calls[[key]]$name]]
-  stopifnot(identical(do.call(binding, calls[[key]]$arguments), tortured(binding, calls[[key]]$arguments)))
-  cat(key, "\n")
-}
+contents <- function(x) if (is.environment(x)) as.list(x) else x
+package$audited(function() {
+  for (key in setdiff(names(calls), "cpp_now ")) {
+    binding <- bindings[[calls[[key]]$name]]
+    arguments <- calls[[key]]$arguments
+    # The first call may set records, which later ones then leave alone.
+    plain <- replicate(2, do.call(binding, arguments, quote = TRUE), simplify = FALSE)[[2]]
+    stopifnot(identical(contents(plain), contents(tortured(binding, arguments))))
+    cat(key, "\n")
+  }
+})
