@@ -68,6 +68,8 @@ package$audited(function() {
   for (key in setdiff(names(calls), "cpp_now ")) {
     binding <- bindings[[calls[[key]]$name]]
     arguments <- calls[[key]]$arguments
+    # A ledger that counts turns would give each call another key.
+    if (calls[[key]]$name == "cpp_audit") assign("turn", NULL, arguments[[5]])
     # The first call may set records, which later ones then leave alone.
     plain <- replicate(2, do.call(binding, arguments, quote = TRUE), simplify = FALSE)[[2]]
     stopifnot(identical(contents(plain), contents(tortured(binding, arguments))))
