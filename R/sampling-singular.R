@@ -23,12 +23,9 @@ allow_for_singularities <- function(job, state, step, steep) {
   hinted <- which(steep | long[2 * seq_along(steep) - 1] | long[2 * seq_along(steep)])
   if (length(hinted) == 0 || !samples_integrand(plan)) return(step)
   rays <- boundary_rays(d)
-  values <- step$rays
-  affordable <- 2 * nrow(rays) * length(ray_depths) <= step$n_eval && all(state$done == state$target)
-  if (is.null(values) && affordable) {
-    values <- step$rays <- follow_rays(integral_evaluator(job$integral), rays, length(steep))
-  }
+  values <- step$rays %||% affordable_rays(job, state, step, rays)
   if (is.null(values)) return(step)
+  step$rays <- values
   for (j in hinted) {
     ends <- singular_ends(over_region, rays, values[, j], state$extremes[, j])
     tails <- power_tails(ends, fits[, 2 * j - 1:0], d)
@@ -41,6 +38,15 @@ allow_for_singularities <- function(job, state, step, steep) {
     if (!is.na(known)) step$heavy[j] <- known
   }
   step
+}
+
+#' The integrand's values on rays, or `NULL` within a stage or if they would cost over half of the sample
+#' @inheritParams floor_error
+#' @param rays Numeric matrix from `boundary_rays()`.
+#' @noRd
+affordable_rays <- function(job, state, step, rays) {
+  if (2 * nrow(rays) * length(ray_depths) > step$n_eval || !all(state$done == state$target)) return(NULL)
+  follow_rays(integral_evaluator(job$integral), rays, length(step$floor))
 }
 
 #' Are tails straight enough to be powers, with a shape that passes `least`, and clearly so in a small sample?
