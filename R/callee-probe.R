@@ -111,13 +111,29 @@ find_mode <- function(callee, x, layout) {
   found <- read_as_block(callee, x)
   if (!is.null(found)) return(found)
   forms <- list(callee, with_frame(callee, layout))
-  if (!is.null(forms[[2]]) && asks_for_frame(callee)) forms <- rev(forms)
+  if (!is.null(forms[[2]]) && needs_frame(callee, forms[[2]], x)) forms <- rev(forms)
   for (form in Filter(Negate(is.null), forms)) {
     found <- (if (!is.null(form$frame)) read_as_block(form, x)) %||% read_as_points(form, x)
     if (!is.null(found)) return(found)
   }
   evaluate(trust(forms[[1]], TRUE), x)
   c(forms[[1]], alone = "point")
+}
+
+#' Is a data frame to be tried before a bare point?
+#'
+#' `with()` and its like can misread a bare point. But the code may apply them to something else, and
+#' arithmetic on a data frame drops what a constant recycles to, so a point that gives more outputs wins.
+#' @inheritParams probe
+#' @param framed The value of `with_frame()`.
+#' @noRd
+needs_frame <- function(callee, framed, x) {
+  if (!asks_for_frame(callee)) return(FALSE)
+  points <- try_values(with_mode(callee, "point"), x)
+  rows <- if (!is.null(points)) try_values(with_mode(framed, "row"), x)
+  if (is.null(rows)) return(TRUE)
+  # Where they agree, a data frame is worth its cost only for whole blocks.
+  if (agree(points, rows)) agree(points, try_values(framed, x)) else ncol(points) <= ncol(rows)
 }
 
 #' The reading of a function that cannot take a block, or `NULL` if it takes no point either

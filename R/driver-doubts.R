@@ -6,9 +6,9 @@
 #' @noRd
 warn_of_doubts <- function(x, run) {
   step <- last_step(x)
-  if (any(step$unseen, step$heavy)) {
-    subject <- x$about$subject
-    names <- names(in_parts(x)$estimate)
+  subject <- x$about$subject
+  delayedAssign("names", base::names(in_parts(x)$estimate))
+  if (any(step$unseen)) {
     advice <- if (subject == "f") "aim a {.arg proposal} or the bounds at it." else "it takes more runs."
     warn_of_unseen(step$estimate, step$unseen, names, advice, subject)
   }

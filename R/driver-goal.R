@@ -28,13 +28,19 @@ new_goal <- function(options) {
   goal
 }
 
+# That of `mc_integrate()`.
+default_max_n <- 2^27
+
 #' The goal of a fixed budget
 #' @param n A number of evaluations.
 #' @param level A number.
 #' @param parallel Logical.
 #' @noRd
 budget_goal <- function(n, level = 0.95, parallel = FALSE) {
-  list(n = n, abs_tol = NULL, rel_tol = NULL, level = level, max_n = max(n, 2^27), max_time = Inf, parallel = parallel)
+  list(
+    n = n, abs_tol = NULL, rel_tol = NULL, level = level, max_n = max(n, default_max_n), max_time = Inf,
+    parallel = parallel
+  )
 }
 
 # With no sign of the integrand by here, a run on the default `max_n` gives up.
@@ -51,7 +57,7 @@ judge <- function(history, step, goal, last) {
   if (is.null(step) || step$early && !last) return(if (last) "max_n")
   met <- stopping_width(history, step, goal$level) <= tolerance(step, goal)
   if (isTRUE(all(met)) && !any(step$heavy)) return("converged")
-  if (last || is_hopeless(step, met) && goal$max_n == 2^27) "max_n"
+  if (last || is_hopeless(step, met) && goal$max_n == default_max_n) "max_n"
 }
 
 #' Is all that is lacking an output that has not been seen, after very many evaluations?

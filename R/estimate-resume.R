@@ -70,7 +70,7 @@ warn_of_drift <- function(before, after) {
 #' @noRd
 resume_options <- function(estimate, aims, dots) {
   options <- list(
-    level = estimate$level, max_n = max(estimate$work$goal$max_n, 2^27), max_time = Inf, parallel = FALSE
+    level = estimate$level, max_n = max(estimate$work$goal$max_n, default_max_n), max_time = Inf, parallel = FALSE
   )
   for (name in setdiff(names_or(dots), names(options))) {
     fail_unused(name, c(names(aims), names(options)))

@@ -118,3 +118,14 @@ test_that("functions from a grammar agree with a plain loop over the same points
   expect_identical(which(!startsWith(outcomes, "agrees")), integer())
   expect_gt(sum(outcomes == "agrees, a message"), 5)
 })
+
+test_that("a list that is not the argument does not make a data frame of a point", {
+  tools <- list(floor = function(x) max(x, 0))
+  point <- law_joint(a = law("norm"))
+  by_dollar <- mc_expect(function(a) tools$floor(a) + c(0, 1) * (a > 1), point, n = 4096, seed = 1)
+  by_call <- mc_expect(function(x) do.call(max, list(x[1], 0)) + c(0, 1) * (x[1] > 1), point, n = 4096, seed = 1)
+  exact <- dnorm(0) + c(0, pnorm(-1))
+  expect_true(all(abs(by_dollar$estimate - exact) < 5 * by_dollar$std_error))
+  expect_equal(unname(by_call$estimate), unname(by_dollar$estimate))
+  expect_length(by_dollar$estimate, 2)
+})
