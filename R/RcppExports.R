@@ -185,6 +185,22 @@ cpp_powers <- function(a, m, count) {
     .Call(`_quasimc_cpp_powers`, a, m, count)
 }
 
+cpp_rule_rounds <- function(plan, state, values, aims, limits, evaluator, scrambled) {
+    .Call(`_quasimc_cpp_rule_rounds`, plan, state, values, aims, limits, evaluator, scrambled)
+}
+
+cpp_rule_points <- function(plan, stored) {
+    .Call(`_quasimc_cpp_rule_points`, plan, stored)
+}
+
+cpp_rule_regions <- function(plan, stored) {
+    .Call(`_quasimc_cpp_rule_regions`, plan, stored)
+}
+
+cpp_place <- function(axes, u) {
+    .Call(`_quasimc_cpp_place`, axes, u)
+}
+
 cpp_use_runtime <- function(threads, widest) {
     .Call(`_quasimc_cpp_use_runtime`, threads, widest)
 }

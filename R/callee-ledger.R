@@ -134,6 +134,13 @@ audit_by_segment <- function(counts, strides) {
   ledger$turn <- 0
 }
 
+#' Say that the next blocks have no segments
+#' @noRd
+audit_by_block <- function() {
+  ledger <- auditing$ledger
+  if (!is.null(ledger$turn)) ledger$counts <- ledger$strides <- ledger$turn <- NULL
+}
+
 #' Run code that sees only some rows of the block
 #' @param rows Increasing integer vector, or `NULL` for all.
 #' @param code An expression.

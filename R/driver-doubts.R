@@ -8,9 +8,9 @@ warn_of_doubts <- function(x, run) {
   step <- last_step(x)
   subject <- x$about$subject
   delayedAssign("names", base::names(in_parts(x)$estimate))
-  if (any(step$unseen)) {
-    advice <- if (subject == "f") "aim a {.arg proposal} or the bounds at it." else "it takes more runs."
-    warn_of_unseen(step$estimate, step$unseen, names, advice, subject)
+  if (any(step$unseen) && !anyNA(x$about$advice)) {
+    usual <- if (subject == "f") "aim a {.arg proposal} or the bounds at it." else "it takes more runs."
+    warn_of_unseen(step$estimate, step$unseen, names, x$about$advice %||% usual, subject)
   }
   if (any(step$heavy)) {
     caution(
@@ -22,6 +22,7 @@ warn_of_doubts <- function(x, run) {
   if (run$verdict == "max_time" || run$verdict == "max_n" && !any(step$unseen | step$heavy)) {
     caution(
       "Stopped at {.arg {run$verdict}}, after {format_count(x$n_eval)} {x$about$unit}, short of the goal.",
+      x = if (!is.null(x$about$finding)) "{x$about$finding}",
       i = "This is the estimate so far; {.fn mc_resume} continues it.",
       class = "quasimc_not_converged"
     )

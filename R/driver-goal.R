@@ -1,4 +1,4 @@
-# What the user asks for, and when that is met.
+# What the user asks for.
 
 #' Check what the user asks for
 #' @param options A list of the user's arguments.
@@ -28,9 +28,6 @@ new_goal <- function(options) {
   goal
 }
 
-# That of `mc_integrate()`.
-default_max_n <- 2^27
-
 #' The goal of a fixed budget
 #' @param n A number of evaluations.
 #' @param level A number.
@@ -41,59 +38,4 @@ budget_goal <- function(n, level = 0.95, parallel = FALSE) {
     n = n, abs_tol = NULL, rel_tol = NULL, level = level, max_n = max(n, default_max_n), max_time = Inf,
     parallel = parallel
   )
-}
-
-# With no sign of the integrand by here, a run on the default `max_n` gives up.
-patience <- 2^20
-
-#' Why a run stops after a stage: "done", "converged", "max_n", or `NULL` to go on
-#' @param history A list, the steps of the earlier stages.
-#' @param step A list from `new_step()`, or `NULL`.
-#' @param goal A list from `new_goal()`.
-#' @param last Logical: is the budget spent?
-#' @noRd
-judge <- function(history, step, goal, last) {
-  if (!is.null(goal$n)) return(if (last || isTRUE(step$n_eval >= goal$n)) "done")
-  if (is.null(step) || step$early && !last) return(if (last) "max_n")
-  met <- stopping_width(history, step, goal$level) <= tolerance(step, goal)
-  if (isTRUE(all(met)) && !any(step$heavy)) return("converged")
-  if (last || is_hopeless(step, met) && goal$max_n == default_max_n) "max_n"
-}
-
-#' Is all that is lacking an output that has not been seen, after very many evaluations?
-#' @inheritParams judge
-#' @param met Logical vector: is each output's tolerance met?
-#' @noRd
-is_hopeless <- function(step, met) isTRUE(any(step$unseen) && all(met | step$unseen)) && step$n_eval >= patience
-
-#' The half-width that is held against the tolerance
-#'
-#' A rule that stops at the first small variance stops on lucky ones. So the half-width from a standard
-#' error counts as at least that of the stage before, reduced by the growth of the sample; with no stage
-#' before, it counts double.
-#' @inheritParams judge
-#' @param level A number.
-#' @noRd
-stopping_width <- function(history, step, level) {
-  width <- half_width(step, level)
-  if (!is.null(step[["error"]])) return(width)
-  if (length(history) == 0) return(2 * width)
-  before <- history[[length(history)]]
-  pmax.int(width, half_width(before, level) * before$n_eval / step$n_eval)
-}
-
-#' The half-width wanted for each output
-#'
-#' The default is three significant digits. An integral that cannot be told from zero has none. It
-#' is wanted to a share of the integral of the magnitude: 1e-5 at first, easing to 2e-3 as that
-#' proves dear.
-#' @inheritParams judge
-#' @noRd
-tolerance <- function(step, goal) {
-  size <- step$modulus %||% abs(step$estimate)
-  if (length(c(goal$abs_tol, goal$rel_tol)) > 0) {
-    return(pmax.int(goal$abs_tol %||% 0, (goal$rel_tol %||% 0) * size))
-  }
-  cancels <- size <= 2 * half_width(step, goal$level) + 1e-13 * step$magnitude
-  ifelse(cancels, step$magnitude * min(max(2e-3 * step$n_eval / patience, 1e-5), 2e-3), 5e-4 * size)
 }

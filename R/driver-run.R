@@ -63,7 +63,7 @@ new_run <- function(job, goal, from, started, judged = TRUE) {
   ))
 }
 
-#' Run stages until there is a verdict: "done", "converged", "max_n" or "max_time"
+#' Run stages until there is a verdict: "done", "converged", "stalled", "max_n" or "max_time"
 #' @param run An environment from `new_run()`.
 #' @noRd
 pursue <- function(run) {

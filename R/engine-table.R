@@ -29,7 +29,9 @@
 #' * `warn(job, state, step)`: raises warnings of its own;
 #' * `details(job, state, step, names)`: fields for `summary()`.
 #' @noRd
-engine_table <- function() list(sample = sample_engine, grid = grid_engine, runs = runs_engine)
+engine_table <- function() {
+  list(sample = sample_engine, grid = grid_engine, runs = runs_engine, rule = rule_engine, auto = auto_engine)
+}
 
 # The engines in use, each built when it is first needed.
 engines <- new.env()

@@ -67,6 +67,7 @@ check_reach <- function(callee, map) {
 #' @inheritParams map_points
 #' @noRd
 integral_evaluator <- function(integral, interior = TRUE) {
+  if (!is.null(integral$through)) return(through_evaluator(integral))
   callee <- integral$callee
   map <- integral$map
   kernels <- map_kernels(map)

@@ -129,7 +129,14 @@ law_map <- function(law, u, kernels = NULL) {
     u <- apply_kernels(kernels, u)
   }
   x <- if (!is.null(kind$finish)) kind$finish(law, u, !is.null(kernels))
-  x <- x %||% if (is.null(kernels)) kind$quantile(law, u[, 1]) else u
+  as_block_of(law, x %||% if (is.null(kernels)) kind$quantile(law, u[, 1]) else u)
+}
+
+#' A law's values as its functions get them: a named matrix of doubles, unless they are labels
+#' @param law A `quasimc_law`.
+#' @param x A vector, a matrix or a data frame.
+#' @noRd
+as_block_of <- function(law, x) {
   if (law$labelled) return(x)
   if (!is.matrix(x)) dim(x) <- c(length(x), 1)
   # Naming the columns copies them, so compiled code names its own.

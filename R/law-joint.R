@@ -135,15 +135,16 @@ law_layout <- function(law) {
 #' Map points to a joint law
 #' @param law A joint law.
 #' @param u Numeric matrix of points.
+#' @param given A list with the values of any margins that are known already, and `NULL` for the others.
 #' @noRd
-joint_map <- function(law, u) {
+joint_map <- function(law, u, given = vector("list", length(law$margins))) {
   if (!is.null(law$copula)) u <- copula_map(law$copula, u)
   columns <- list()
   inputs <- margin_columns(law, "inputs")
   for (j in seq_along(law$margins)) {
     margin <- law$margins[[j]]
     own <- u[, inputs[[j]], drop = FALSE]
-    x <- if (is_conditional(margin)) conditional_map(margin, columns, own) else law_map(margin, own)
+    x <- given[[j]] %||% if (is_conditional(margin)) conditional_map(margin, columns, own) else law_map(margin, own)
     columns[law$names[length(columns) + seq_len(margin$variables)]] <- as_columns(x)
   }
   if (!law$labelled) return(do.call(cbind, columns))

@@ -21,12 +21,15 @@ output_names <- function(names, k) {
 #' @param notes Character vector of sentences on what its interval covers.
 #' @param doubts_fail Logical: does a doubt make `converged` false?
 #' @param runs Numeric matrix, the outputs of each run of a simulation; or `NULL`.
+#' @param advice String of inline markup, what to do about an output that never varied; `NA` for no warning of one.
+#' @param finding String, a sentence on what keeps a run from its goal; or `NULL`.
+#' @param fields A list of further fields for the result, which then has an `error` of either kind; or `NULL`.
 #' @noRd
 new_about <- function(method, seed = NULL, subject = "f", unit = "evaluations", detail = NULL, flaws = NULL,
-                      notes = NULL, doubts_fail = TRUE, runs = NULL) {
+                      notes = NULL, doubts_fail = TRUE, runs = NULL, advice = NULL, finding = NULL, fields = NULL) {
   list(
     method = method, seed = seed, subject = subject, unit = unit, detail = detail, flaws = flaws, notes = notes,
-    doubts_fail = doubts_fail, runs = runs
+    doubts_fail = doubts_fail, runs = runs, advice = advice, finding = finding, fields = fields
   )
 }
 
@@ -52,10 +55,10 @@ new_estimate <- function(steps, level, converged, about, elapsed = 0, reading = 
     seed = about$seed, elapsed = elapsed, trace = trace_frame(steps, names, level),
     kind_of_error = if (is.null(step[["error"]])) "standard" else "rule", heavy = step$heavy, steps = steps
   )
-  if (!is.null(step[["error"]])) x$error <- by_output(step$error)
+  if (!is.null(step[["error"]]) || !is.null(about$fields)) x <- c(x, list(error = by_output(width)), about$fields)
   x$units <- reading$units
   if (!is.null(about$runs)) x$runs <- new_frame(`names<-`(as_columns(about$runs), names %||% "f"))
-  x$about <- `[<-`(about, "runs", list(NULL))
+  x$about <- `[<-`(about, c("runs", "fields"), list(NULL))
   new_object(x, "mc_estimate")
 }
 

@@ -125,7 +125,7 @@ confint.mc_estimate <- function(object, parm, level = object$level, type = "clt"
   object <- in_parts(as_estimate(object, "object"))
   width <- switch(check_choice(type, "type", c("clt", "chebyshev")),
     clt = half_width(last_step(object), level),
-    chebyshev = object[["error"]] %||% (object$std_error / sqrt(1 - level))
+    chebyshev = last_step(object)[["error"]] %||% (object$std_error / sqrt(1 - level))
   )
   interval <- interval_matrix(object$estimate, width, names(object$estimate))
   colnames(interval) <- paste(signif(50 + c(-50, 50) * level, 10), "%")

@@ -10,6 +10,7 @@ new_runner <- function(integral, plan, n) {
   cpp_environment(list(
     integral = integral, plan = plan, kernels = map_kernels(integral$map),
     spec = sampler_spec(plan$sampler, plan$inputs, n), draws = integral$callee$draws %||% NA,
+    through = if (!is.null(integral$through)) through_evaluator(integral),
     route = if (runs_fused(integral, plan)) fused_route(integral)
   ))
 }
@@ -92,6 +93,7 @@ block_values <- function(runner, segments) {
   plan <- runner$plan
   early <- segments$place * cell_count(plan) * plan$group < fully_audited
   audit_by_segment(rep(segments$count, plan$group), sparse_stride^!early)
+  if (!is.null(runner$through)) return(runner$through(segment_points(runner$spec, segments, plan$inputs, plan$seed)))
   direct <- plan$group == 1 && is.null(plan$strata)
   u <- segment_points(runner$spec, segments, plan$inputs, plan$seed, if (direct) runner$kernels)
   if (!direct) u <- expand_points(plan, u, segments)

@@ -13,7 +13,8 @@
 #' @param unseen Logical vector: has each output never varied, so that its error is unknown?
 #' @param heavy Logical vector: do a few extreme values dominate it?
 #' @param early Logical: is it too soon to believe that a tolerance is met?
-#' @param ... Fields that only the engine reads.
+#' @param ... Fields that only the engine reads; and, from an engine that judges its own steps, a `verdict` of
+#'   "open", "converged" or "stalled".
 #' @noRd
 new_step <- function(estimate, n_eval, std_error = NA_real_ * estimate, error = NULL, cor = diag(length(estimate)),
                      df = Inf, names = NULL, magnitude = abs(estimate), unseen = logical(length(estimate)),

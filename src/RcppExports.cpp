@@ -571,6 +571,55 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_rule_rounds
+SEXP cpp_rule_rounds(SEXP plan, SEXP state, SEXP values, SEXP aims, SEXP limits, SEXP evaluator, SEXP scrambled);
+RcppExport SEXP _quasimc_cpp_rule_rounds(SEXP planSEXP, SEXP stateSEXP, SEXP valuesSEXP, SEXP aimsSEXP, SEXP limitsSEXP, SEXP evaluatorSEXP, SEXP scrambledSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type aims(aimsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type limits(limitsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type evaluator(evaluatorSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type scrambled(scrambledSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_rule_rounds(plan, state, values, aims, limits, evaluator, scrambled));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_rule_points
+Rcpp::List cpp_rule_points(SEXP plan, SEXP stored);
+RcppExport SEXP _quasimc_cpp_rule_points(SEXP planSEXP, SEXP storedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type stored(storedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_rule_points(plan, stored));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_rule_regions
+std::vector<double> cpp_rule_regions(SEXP plan, SEXP stored);
+RcppExport SEXP _quasimc_cpp_rule_regions(SEXP planSEXP, SEXP storedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type stored(storedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_rule_regions(plan, stored));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_place
+Rcpp::List cpp_place(SEXP axes, const Rcpp::NumericMatrix& u);
+RcppExport SEXP _quasimc_cpp_place(SEXP axesSEXP, SEXP uSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type axes(axesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type u(uSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_place(axes, u));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_use_runtime
 int cpp_use_runtime(int threads, int widest);
 RcppExport SEXP _quasimc_cpp_use_runtime(SEXP threadsSEXP, SEXP widestSEXP) {
@@ -657,6 +706,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_primes", (DL_FUNC) &_quasimc_cpp_primes, 1},
     {"_quasimc_cpp_generator_state", (DL_FUNC) &_quasimc_cpp_generator_state, 3},
     {"_quasimc_cpp_powers", (DL_FUNC) &_quasimc_cpp_powers, 3},
+    {"_quasimc_cpp_rule_rounds", (DL_FUNC) &_quasimc_cpp_rule_rounds, 7},
+    {"_quasimc_cpp_rule_points", (DL_FUNC) &_quasimc_cpp_rule_points, 2},
+    {"_quasimc_cpp_rule_regions", (DL_FUNC) &_quasimc_cpp_rule_regions, 2},
+    {"_quasimc_cpp_place", (DL_FUNC) &_quasimc_cpp_place, 2},
     {"_quasimc_cpp_use_runtime", (DL_FUNC) &_quasimc_cpp_use_runtime, 2},
     {"_quasimc_cpp_poll_interrupt", (DL_FUNC) &_quasimc_cpp_poll_interrupt, 0},
     {"_quasimc_cpp_environment", (DL_FUNC) &_quasimc_cpp_environment, 1},

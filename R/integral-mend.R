@@ -1,0 +1,98 @@
+# Values that are not finite, where a rule has gone further than a sample would. On a line the rule judges them
+# itself, in src/rules/gaps.h.
+
+#' The evaluator for a rule that judges such values: a function of a list from `cpp_rule_points()`
+#'
+#' A function that fails at the extreme scales that only a search visits is taken as NaN there.
+#' @inheritParams space_evaluator
+#' @noRd
+line_evaluator <- function(integral, space) {
+  values_at <- space_evaluator(integral, space)
+  if (space$d > 1) return(function(points) weigh_points(values_at(points$x), points$weight))
+  ends <- c(space$lower, space$upper)
+  unit <- max(abs(ends[is.finite(ends)]), min(ends[2] - ends[1], 1))
+  function(points) {
+    x <- points$x
+    sizes <- abs(x)
+    if (min(sizes) > 1e-12 * unit && max(sizes) < 1e8 * unit) return(values_at(x))
+    tryCatch(values_at(x), quasimc_error = function(error) {
+      usual <- sizes > 1e-12 * unit & sizes < 1e8 * unit
+      finite <- if (ends[1] > -Inf) ends[1] else min(ends[2], unit) - unit
+      values <- values_at(matrix(c(finite + 0.3 * min(unit, diff(ends)), x[usual])))
+      `[<-`(values[rep(NA_integer_, nrow(x)), , drop = FALSE], usual, , values[-1, ])
+    })
+  }
+}
+
+#' Values times weights, where a weight of 0 has the last word
+#' @param values Numeric matrix.
+#' @param weight Numeric vector.
+#' @noRd
+weigh_points <- function(values, weight) {
+  values <- cpp_weigh(values, NULL, weight)
+  if (cpp_first_not_finite(values) > 0) values[weight == 0, ] <- 0
+  values
+}
+
+#' The evaluator for work that needs finite values: a function of a list from `cpp_place()`
+#'
+#' An isolated point, or a diagonal, takes the value just beside it. A stretch counts as 0 if the integrand has died
+#' away before it, and is otherwise an error.
+#' @inheritParams space_evaluator
+#' @param axes Numeric matrix from `new_axes()`.
+#' @param anchor Numeric vector, a point of the space where the integrand has mass; or `NULL`.
+#' @noRd
+mended_evaluator <- function(integral, space, axes, anchor) {
+  values_at <- space_evaluator(integral, space)
+  function(points) {
+    values <- weigh_points(values_at(points$x), points$weight)
+    if (cpp_first_not_finite(values) == 0) return(values)
+    audit_by_block()
+    bad <- which(!is.finite(rowSums(values)))
+    x <- points$x[bad, , drop = FALSE]
+    inside <- generic_point(axes)
+    beside <- weigh_points(values_at(x + 2^-26 * (rep(inside, each = nrow(x)) - x)), points$weight[bad])
+    left <- which(!is.finite(rowSums(beside)))
+    if (length(left) > 0) check_stretch(integral, space, x[left, , drop = FALSE], anchor %||% inside)
+    `[<-`(values, bad, , finite_or_zero(beside))
+  }
+}
+
+#' A point of a space near its middle, off every diagonal
+#' @inheritParams mended_evaluator
+#' @noRd
+generic_point <- function(axes) c(cpp_place(axes, t(0.35 + 0.3 * (seq_len(ncol(axes)) * sqrt(0.3)) %% 1))$x)
+
+#' Refuse points whose values are not finite, unless there is no mass beside them on the way to the anchor
+#' @inheritParams mended_evaluator
+#' @param x Numeric matrix of those points. The nearest few are tried.
+#' @noRd
+check_stretch <- function(integral, space, x, anchor) {
+  offsets <- x - rep(anchor, each = nrow(x))
+  for (i in utils::head(order(rowSums(abs(offsets))), 3)) {
+    steps <- 2^-seq(0, max(log2(sum(abs(offsets[i, ]))), 0) + 8, by = 0.25)
+    ray <- rep(anchor, each = length(steps)) + outer(steps, offsets[i, ])
+    values <- space_evaluator(integral, space)(ray)
+    mass <- rowSums(abs(values)) * steps^min(space$d, 4) * exp(-rowSums(ray[, space$normal, drop = FALSE]^2) / 2)
+    finite <- mass[is.finite(mass)]
+    if (length(finite) > 2 && max(finite[1:2]) <= 1e-10 * max(finite)) next
+    value <- values[1, !is.finite(values[1, ])][1]
+    place <- format_place(integral$map, space, x[i, ])
+    fail(
+      "{.arg f} is {if (is.na(value)) 'NaN or NA' else 'infinite'} on a whole stretch, as at {place}.",
+      i = if (is.na(value)) missing_advice else "The integral diverges, or a factor overflows: add logarithms.",
+      class = "quasimc_not_finite"
+    )
+  }
+}
+
+missing_advice <- "Narrow the bounds to where it is defined, or have it return 0 there."
+
+#' Run code that may call a function past its range, without R's warning of that
+#' @param code An expression.
+#' @noRd
+without_nan_warnings <- function(code) {
+  withCallingHandlers(code, warning = function(warning) {
+    if (conditionMessage(warning) == gettext("NaNs produced", domain = "R")) tryInvokeRestart("muffleWarning")
+  })
+}

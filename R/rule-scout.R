@@ -1,0 +1,164 @@
+# Before a rule works in several dimensions, a few points fit its axes to the integrand: where the mass lies on a wide
+# range, and which ends are singular.
+
+#' Scout a space
+#'
+#' Gives a list of `axes` for boxes, `smooth` ones for a sparse grid and `plain` ones for a sample; the `anchor`, a
+#' point with mass; the `count` of points; and, if a tail does not fall, the point where it is `endless`.
+#' @inheritParams space_evaluator
+#' @param hints Numeric matrix from `space_hints()`, or `NULL`.
+#' @param seed A number.
+#' @param most A number, of the points that a search may take at once.
+#' @noRd
+scout <- function(integral, space, hints, seed, most) {
+  count <- 0
+  values_at <- space_evaluator(integral, space)
+  # The magnitude of all outputs together.
+  height <- function(x) {
+    count <<- count + nrow(x)
+    rowSums(abs(values_at(x)))
+  }
+  axes <- new_axes(space)
+  wide <- which(!space$normal & space$upper - space$lower > 100)
+  found <- if (length(wide) > 0) centre_axes(height, axes, wide, hints, seed, most) else list(axes = axes)
+  plain <- found$axes
+  axes <- flatten_ends(height, plain, found$anchor %||% generic_point(plain))
+  smooth <- axes
+  smooth["hermite", ] <- is.infinite(space$lower) & is.infinite(space$upper)
+  smooth["scale", smooth["hermite", ] == 1] <- smooth["scale", smooth["hermite", ] == 1] / 3
+  list(axes = axes, smooth = smooth, plain = plain, anchor = found$anchor, endless = found$endless, count = count)
+}
+
+#' Give the wide axes the centre and the scale of the mass: a list of `axes`, `anchor` and any `endless`
+#'
+#' From the best of many scales, each axis in turn is searched along its line, until the centre rests.
+#' @param height A function from a matrix of points to the magnitude there.
+#' @param axes Numeric matrix from `new_axes()`.
+#' @param wide Integer vector of axes.
+#' @inheritParams scout
+#' @noRd
+centre_axes <- function(height, axes, wide, hints, seed, most) {
+  axes["centre", wide] <- pmin(pmax(0, axes["lower", wide]), axes["upper", wide])
+  axes["scale", wide] <- 3
+  x <- find_mass(height, axes, wide, hints, seed, most)
+  if (is.null(x)) return(list(axes = axes))
+  for (sweep in 1:12) {
+    before <- x
+    endless <- NULL
+    for (j in wide) {
+      line <- mass_along(height, x, j, axes[, j]) %||% next
+      if (!is.null(line$endless)) endless <- replace(x, j, line$endless)
+      axes[c("centre", "scale"), j] <- c(line$centre, 3 * line$spread)
+      x[j] <- line$best
+    }
+    if (sweep > 1 && all(abs(x - before)[wide] < 0.2 * axes["scale", wide])) break
+  }
+  # Mass that fills much of a finite range needs no scale.
+  axes["scale", axes["scale", ] > (axes["upper", ] - axes["lower", ]) / 4] <- 0
+  list(axes = axes, anchor = x, endless = endless)
+}
+
+#' The point with the most mass for its scale, or `NULL` if none has any
+#'
+#' A quarter of the points have a scale for each axis, a quarter lie on the diagonal, and the rest have one scale.
+#' @inheritParams centre_axes
+#' @noRd
+find_mass <- function(height, axes, wide, hints, seed, most) {
+  d <- ncol(axes)
+  n <- 512
+  while (n == 512 || n <= most / 2) {
+    u <- points_sobol(n, d + 2, seed = seed %% 2^40 + n)
+    x <- cpp_place(axes, u[, seq_len(d)])$x
+    kind <- floor(4 * u[, d + 1])
+    decades <- if (n < 2^15) c(-2, 7) else c(-10, 13)
+    scale_of <- function(u) 10^(decades[1] + diff(decades) * u)
+    own <- u[, wide, drop = FALSE]
+    offsets <- stats::qnorm(own) * scale_of(u[, d + 2])
+    offsets[kind == 0, ] <- (sign(own - 0.5) * scale_of(abs(2 * own - 1)))[kind == 0, ]
+    offsets[kind == 1, ] <- (sign(own[, 1] - 0.5) * scale_of(u[, d + 2]))[kind == 1]
+    x[, wide] <- reflect_into(offsets, axes[, wide, drop = FALSE])
+    values <- height(rbind(hints, x))
+    mass <- log(finite_or_zero(values)) + c(numeric(NROW(hints)), rowSums(log(abs(offsets))))
+    # A point far out in a tail that does not fall would be the best, and is of no use.
+    mass <- mass - 1.1 * c(numeric(NROW(hints)), rowSums(pmax(log(abs(offsets)), 0)))
+    if (any(mass > -Inf)) return(rbind(hints, x)[which.max(mass), ])
+    n <- 8 * n
+  }
+}
+
+#' Points at some offsets from the centres, mirrored or wrapped into the ranges
+#' @param offsets Numeric matrix with a column for each axis.
+#' @inheritParams centre_axes
+#' @noRd
+reflect_into <- function(offsets, axes) {
+  field <- function(name) rep(axes[name, ], each = nrow(offsets))
+  is_inside <- function(x) x > field("lower") & x < field("upper")
+  x <- field("centre") + offsets
+  x <- ifelse(is_inside(x), x, field("centre") - offsets)
+  x <- ifelse(is_inside(x), x, field("lower") + abs(offsets) %% (field("upper") - field("lower")))
+  ifelse(is_inside(x) %in% TRUE, x, pmin(field("centre") + 1, field("upper") - 1))
+}
+
+#' The mass on one axis through a point: a list of its `centre`, its `spread`, the `best` point, and any end at which
+#' it is `endless`; or `NULL`
+#' @inheritParams centre_axes
+#' @param x Numeric vector, the point.
+#' @param j A whole number, the axis.
+#' @param axis Numeric vector, its column of `axes`.
+#' @noRd
+mass_along <- function(height, x, j, axis) {
+  distances <- axis[["scale"]] * 2^c(seq(-40, -10, 3), seq(-8, 6, 0.5), seq(7, 40, 3))
+  at <- unique(x[j] + c(-rev(distances), 0, distances))
+  at <- at[at > axis[["lower"]] & at < axis[["upper"]]]
+  if (length(at) < 8) return(NULL)
+  points <- matrix(x, length(at), length(x), byrow = TRUE)
+  points[, j] <- at
+  values <- height(points)
+  reach <- abs(at - x[j])
+  for (end in c(-Inf, Inf)[is.infinite(axis[c("lower", "upper")])]) {
+    side <- if (end < 0) rev(which(at < x[j])) else which(at > x[j])
+    if (fails_to_fall(values[side] * reach[side])) return(list(centre = x[j], spread = 1, best = x[j], endless = end))
+  }
+  values <- finite_or_zero(values)
+  mass <- values * (c(diff(at), 0) + c(0, diff(at)))
+  if (!isTRUE(sum(mass) > 0 && sum(mass) < Inf)) return(NULL)
+  mass <- mass / sum(mass)
+  quartiles <- at[findInterval(c(0.16, 0.5, 0.84), cumsum(mass)) + 1]
+  spread <- max(diff(quartiles[-2]) / 2, abs(quartiles[2] - x[j]) / 8, 1e-10 * abs(x[j]), 1e-200)
+  centre <- sum(mass * at)
+  sd <- sqrt(sum(mass * (at - centre)^2))
+  # Moments are the more exact, unless a tail is heavy.
+  light <- isTRUE(sd < 2 * spread && sd > spread / 4)
+  best <- if (light && values[which.min(abs(at - centre))] > values[at == quartiles[2]] / 2) centre else quartiles[2]
+  list(centre = if (light) centre else quartiles[2], spread = if (light) sd else spread, best = best)
+}
+
+#' Does the mass for each scale keep its size to the end of a line, or grow until it overflows?
+#' @param mass Numeric vector, in order of distance.
+#' @noRd
+fails_to_fall <- function(mass) {
+  last <- match(FALSE, is.finite(mass), length(mass) + 1) - 1
+  if (last < 8 || last < length(mass) && is.na(mass[last + 1])) return(FALSE)
+  mass[last] > 1e-3 * max(mass[seq_len(last)]) && mass[last] > 0.99 * mass[last - 2]
+}
+
+#' Give each finite end at which the integrand goes as a small or negative power the exponent that flattens it
+#' @inheritParams centre_axes
+#' @param x Numeric vector, a point of the space.
+#' @noRd
+flatten_ends <- function(height, axes, x) {
+  ends <- which(is.finite(axes[c("lower", "upper"), ]))
+  if (length(ends) == 0) return(axes)
+  place <- axes[c("lower", "upper"), ][ends]
+  j <- (ends + 1) %/% 2
+  points <- matrix(x, 3 * length(ends), length(x), byrow = TRUE)
+  points[cbind(seq_len(nrow(points)), rep(j, each = 3))] <- rep(place, each = 3) + outer(2^-c(14, 19, 24), x[j] - place)
+  values <- matrix(height(points), 3)
+  rises <- values[-1, , drop = FALSE] - values[-3, , drop = FALSE]
+  power <- -suppressWarnings(log2(rises[2, ] / rises[1, ])) / 5
+  singular <- which(power < 0.9 & power > -1.5 & abs(rises[2, ]) > 1e-11 * values[3, ])
+  # Squaring takes a root away. Beside any end but 0, a higher exponent would run out of digits.
+  exponent <- ifelse(abs(abs(power) - 0.5) < 0.01, 2, ifelse(place == 0, pmin(round(4 / pmax(power + 1, 0.1)), 12), 3))
+  axes[c("a", "b"), ][ends[singular]] <- exponent[singular]
+  axes
+}

@@ -1,0 +1,203 @@
+// Bindings for rules/: rounds of an adaptive rule, over a state that R keeps as numbers.
+#include "bindings.h"
+#include "rules/axis.h"
+#include "rules/boxes.h"
+#include "rules/lines.h"
+#include "rules/sparse.h"
+
+namespace {
+
+using quasimc::field;
+using quasimc::Values;
+
+Values values_of(SEXP x) { return Rf_isNull(x) ? Values{} : Values(REAL(x), REAL(x) + XLENGTH(x)); }
+
+double number(SEXP list, const char* name) { return Rf_asReal(field(list, name)); }
+
+std::vector<quasimc::Axis> make_axes(SEXP axes) {
+  std::vector<quasimc::Axis> all;
+  for (R_xlen_t i = 0; i < Rf_xlength(axes); i += quasimc::Axis::kFields) {
+    all.emplace_back(REAL(axes) + i);
+  }
+  return all;
+}
+
+// A list of `x` and `weight` for n points, of which coordinate(i, j) gives the coordinates.
+template <class Coordinate>
+Rcpp::List place(const std::vector<quasimc::Axis>& axes, std::size_t n, Coordinate coordinate) {
+  Rcpp::NumericMatrix x = quasimc::new_matrix(n, axes.size());
+  Rcpp::NumericVector weight(n, 1.0);
+  for (std::size_t j = 0; j < axes.size(); ++j) {
+    double last = quasimc::kUnknown;
+    quasimc::Placed placed{};
+    for (std::size_t i = 0; i < n; ++i) {
+      // The nodes of a product repeat their coordinates.
+      if (coordinate(i, j) != last) placed = axes[j].place(last = coordinate(i, j));
+      x[j * n + i] = placed.x;
+      weight[i] *= placed.weight;
+    }
+  }
+  return Rcpp::List::create(Rcpp::Named("x") = x, Rcpp::Named("weight") = weight);
+}
+
+// A rule as `plan` describes it: see new_rule_plan() in R/rule-run.R.
+class Session {
+ public:
+  Session(SEXP plan, SEXP stored) : axes_(make_axes(field(plan, "axes"))) {
+    const std::string scheme = CHAR(STRING_ELT(field(plan, "scheme"), 0));
+    const bool is_new = Rf_isNull(stored);
+    const std::uint64_t seed = quasimc::to_word(number(plan, "seed"));
+    if (scheme == "line") {
+      rule_ = is_new ? new_line(plan, seed) : std::make_unique<quasimc::Line>();
+    } else if (scheme == "lines") {
+      rule_ = std::make_unique<quasimc::Lines>(aim_of(field(plan, "inner")), hints(plan), seed);
+    } else if (scheme == "boxes") {
+      rule_ = std::make_unique<quasimc::Boxes>(axes_.size(), hints(plan));
+    } else {
+      rule_ = is_new ? new_sparse(plan) : std::make_unique<quasimc::Sparse>();
+    }
+    if (is_new) return;
+    quasimc::Archive fields(REAL(stored), XLENGTH(stored));
+    rule_->archive(fields);
+  }
+
+  static quasimc::Aim aim_of(SEXP aim) {
+    return {values_of(field(aim, "absolute")), number(aim, "relative"), number(aim, "cancelled"),
+            number(aim, "paired") != 0};
+  }
+
+  [[nodiscard]] quasimc::Rule& rule() const { return *rule_; }
+
+  [[nodiscard]] std::size_t dimension() const { return std::max<std::size_t>(axes_.size(), 1); }
+
+  [[nodiscard]] std::size_t waiting() const { return rule_->points.size() / dimension(); }
+
+  // Points of the rule as the integrand's space has them.
+  [[nodiscard]] Rcpp::List placed(const Values& points) const {
+    const std::size_t d = dimension();
+    if (!axes_.empty()) {
+      return place(axes_, points.size() / d,
+                   [&](std::size_t i, std::size_t j) { return points[i * d + j]; });
+    }
+    Rcpp::NumericMatrix x = quasimc::new_matrix(points.size(), 1);
+    std::copy(points.begin(), points.end(), x.begin());
+    return Rcpp::List::create(Rcpp::Named("x") = x);
+  }
+
+  // Tells whether the values have as many outputs as those before.
+  [[nodiscard]] bool take(const Rcpp::NumericMatrix& values) const {
+    const std::size_t n = values.nrow();
+    const std::size_t outputs = values.ncol();
+    if (n != waiting() || (!rule_->totals.empty() && outputs != rule_->totals.size())) return false;
+    Values rows(n * outputs);
+    for (std::size_t k = 0; k < outputs; ++k) {
+      for (std::size_t i = 0; i < n; ++i) rows[i * outputs + k] = values[k * n + i];
+    }
+    rule_->take(rows, outputs);
+    return true;
+  }
+
+ private:
+  static std::unique_ptr<quasimc::Line> new_line(SEXP plan, std::uint64_t seed) {
+    const Values range = values_of(field(plan, "range"));
+    const quasimc::Layout layout(range[0], range[1], 4, values_of(field(plan, "hints")));
+    return std::make_unique<quasimc::Line>(layout, 128, seed);
+  }
+
+  [[nodiscard]] std::unique_ptr<quasimc::Sparse> new_sparse(SEXP plan) const {
+    std::vector<int> hermite(axes_.size());
+    for (std::size_t j = 0; j < axes_.size(); ++j) hermite[j] = axes_[j].is_hermite();
+    return std::make_unique<quasimc::Sparse>(hermite, hints(plan));
+  }
+
+  // They come in the integrand's space, a column for each.
+  [[nodiscard]] Values hints(SEXP plan) const {
+    Values points = values_of(field(plan, "hints"));
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      points[i] = axes_[i % axes_.size()].locate(points[i]);
+    }
+    return points;
+  }
+
+  std::vector<quasimc::Axis> axes_;
+  std::unique_ptr<quasimc::Rule> rule_;
+};
+
+// Adds the evaluations so far, and then each output's estimate, error and magnitude.
+void note(const quasimc::Shares& totals, double count, Values& log) {
+  log.push_back(count);
+  for (const quasimc::Share& total : totals) log.push_back(total.value);
+  for (const quasimc::Share& total : totals) log.push_back(total.error + total.stuck);
+  for (const quasimc::Share& total : totals) log.push_back(total.size);
+}
+
+}  // namespace
+
+// Takes any `values` of the points that a rule waits for, and goes on through its rounds. It calls
+// evaluator(points) for those that `limits` allows, and stops at the first that it does not, or at its
+// outcome. `aims` has the aim, and then any looser one that holds from `limits$cheap` evaluations on.
+// Gives NULL if the number of outputs has changed.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_rule_rounds(SEXP plan, SEXP state, SEXP values, SEXP aims, SEXP limits, SEXP evaluator,
+                     SEXP scrambled) {
+  const Session session(plan, field(state, "stored"));
+  quasimc::Rule& rule = session.rule();
+  double count = number(state, "count");
+  double noted = number(state, "noted");
+  Rcpp::RObject names = field(state, "names");
+  Values log;
+  quasimc::Setting setting{{}, {}, static_cast<std::size_t>(number(limits, "searched"))};
+  setting.scrambled = [&](std::size_t n, std::size_t turn) {
+    return values_of(Rcpp::Function(scrambled)(plan, static_cast<double>(n), static_cast<double>(turn)));
+  };
+  const auto take = [&](const Rcpp::NumericMatrix& block) {
+    if (!rule.totals.empty() && count >= 1.5 * noted) note(rule.totals, noted = count, log);
+    SEXP both = Rf_getAttrib(block, R_DimNamesSymbol);
+    if (count == 0 && !Rf_isNull(both)) names = VECTOR_ELT(both, 1);
+    count += block.nrow();
+    return session.take(block);
+  };
+  if (!Rf_isNull(values) && !take(values)) return R_NilValue;
+  const double last = count + number(limits, "inline");
+  while (true) {
+    const R_xlen_t which = count < number(limits, "cheap") ? 0 : XLENGTH(aims) - 1;
+    setting.aim = Session::aim_of(VECTOR_ELT(aims, which));
+    if (rule.points.empty()) rule.plan(setting);
+    const double after = count + static_cast<double>(session.waiting());
+    if (after == count || count >= number(limits, "turn")) break;
+    if (after > std::min(last, number(limits, "budget"))) break;
+    const Rcpp::Shield<SEXP> call(Rf_lang2(evaluator, session.placed(rule.points)));
+    if (!take(Rcpp::NumericMatrix(Rcpp::Rcpp_fast_eval(call, R_GlobalEnv)))) return R_NilValue;
+  }
+  quasimc::Archive fields;
+  rule.archive(fields);
+  Values totals;
+  if (!rule.totals.empty()) note(rule.totals, count, totals);
+  using Rcpp::Named;
+  return Rcpp::List::create(
+      Named("stored") = fields.written(), Named("count") = count, Named("noted") = noted,
+      Named("names") = names, Named("outcome") = static_cast<int>(rule.outcome) + 1,
+      Named("totals") = totals, Named("log") = log,
+      Named("waiting") = static_cast<double>(session.waiting()),
+      Named("where") = session.placed(rule.where));
+}
+
+// The points that a rule waits for: a list of `x` and any `weight`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_rule_points(SEXP plan, SEXP stored) {
+  const Session session(plan, stored);
+  return session.placed(session.rule().points);
+}
+
+// Its regions, one after another.
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_rule_regions(SEXP plan, SEXP stored) {
+  return Session(plan, stored).rule().regions();
+}
+
+// Points of the cube through some axes: a list of `x` and `weight`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_place(SEXP axes, const Rcpp::NumericMatrix& u) {
+  const std::size_t n = u.nrow();
+  return place(make_axes(axes), n, [&](std::size_t i, std::size_t j) { return u[j * n + i]; });
+}

@@ -1,0 +1,108 @@
+// The change of variable that a rule in several dimensions makes along one axis.
+#ifndef QUASIMC_RULES_AXIS_H
+#define QUASIMC_RULES_AXIS_H
+
+#include "rules/rule.h"
+
+namespace quasimc {
+
+struct Placed {
+  double x;
+  double weight;
+};
+
+// From (0, 1), Kumaraswamy's curve 1 - (1 - u^a)^b first flattens any singular end. Then the range
+// is reached evenly or, if it has a scale, by centre + scale * t / (1 - t^2).
+class Axis {
+ public:
+  // The rows of `axes` in R/integral-space.R.
+  static constexpr std::size_t kFields = 8;
+
+  explicit Axis(const double* field)
+      : lower_(field[0]),
+        upper_(field[1]),
+        centre_(field[2]),
+        scale_(field[3]),
+        a_(field[4]),
+        b_(field[5]),
+        normal_(field[6] != 0),
+        hermite_(field[7] != 0),
+        first_(t_of(lower_)),
+        last_(t_of(upper_)) {}
+
+  // Is its coordinate a standard normal variable, and not a uniform one?
+  [[nodiscard]] bool is_hermite() const { return hermite_; }
+
+  [[nodiscard]] Placed place(double u) const {
+    if (hermite_) return {centre_ + scale_ * u, normal_ ? 1 : scale_ / density(u)};
+    double below = u;
+    double above = 1 - u;
+    double weight = 1;
+    if (a_ != 1 || b_ != 1) {
+      const double power = std::pow(u, a_);
+      const double rest = u < 0.5 ? 1 - power : -std::expm1(a_ * std::log(u));
+      above = std::pow(rest, b_);
+      below = above < 0.5 ? 1 - above : -std::expm1(b_ * std::log1p(-power));
+      weight = a_ * b_ * (power / u) * (above / rest);
+    }
+    Placed point = scale_ == 0 ? evenly(below, above) : by_scale(below, above);
+    if (point.x <= lower_) point.x = std::nextafter(lower_, upper_);
+    if (point.x >= upper_) point.x = std::nextafter(upper_, lower_);
+    if (!normal_) return {point.x, point.weight * weight};
+    // Past 37 a normal tail is under the least double.
+    if (std::abs(point.x) > 37) return {0, 0};
+    return {point.x, point.weight * weight * density(point.x)};
+  }
+
+  // The coordinate that is placed at x.
+  [[nodiscard]] double locate(double x) const {
+    if (hermite_) return (x - centre_) / scale_;
+    const double part = scale_ == 0 ? (x - lower_) / (upper_ - lower_)
+                                    : (t_of(x) - first_) / (last_ - first_);
+    const double inside = std::clamp(part, 1e-100, 1 - kRounding);
+    return std::min(std::pow(-std::expm1(std::log1p(-inside) / b_), 1 / a_), 1 - kRounding);
+  }
+
+ private:
+  static double density(double z) { return 0.3989422804014327 * std::exp(-z * z / 2); }
+
+  [[nodiscard]] double t_of(double x) const {
+    if (scale_ == 0) return 0;
+    const double y = (x - centre_) / scale_;
+    return std::isinf(y) ? std::copysign(1.0, y) : y / (0.5 + std::hypot(0.5, y));
+  }
+
+  // Each is given the parts of the unit interval below and above the point, so that both ends keep
+  // their digits.
+  [[nodiscard]] Placed evenly(double below, double above) const {
+    const double width = upper_ - lower_;
+    return {below < 0.5 ? lower_ + below * width : upper_ - above * width, width};
+  }
+
+  [[nodiscard]] Placed by_scale(double below, double above) const {
+    const double width = last_ - first_;
+    const double t = below < 0.5 ? first_ + below * width : last_ - above * width;
+    const double room =
+        std::max(((1 + first_) + below * width) * ((1 - last_) + above * width), 1e-60);
+    const double weight = scale_ * width * (1 + t * t) / (room * room);
+    const double end = below < 0.5 ? first_ : last_;
+    if (std::abs(end) > 0.999) return {centre_ + scale_ * t / room, weight};
+    const double step = scale_ * width * (1 + t * end) / (room * (1 - end * end));
+    return {below < 0.5 ? lower_ + below * step : upper_ - above * step, weight};
+  }
+
+  double lower_;
+  double upper_;
+  double centre_;
+  double scale_;
+  double a_;
+  double b_;
+  bool normal_;  // is the integrand weighed by the standard normal density?
+  bool hermite_;
+  double first_;  // the range of t
+  double last_;
+};
+
+}  // namespace quasimc
+
+#endif

@@ -1,0 +1,113 @@
+// A rule in one variable, with what its values tell beyond their sum: the interpolating polynomial,
+// and its coefficients in the polynomials that are orthonormal under the rule. Those are null rules,
+// and how they fall gives the error (Berntsen and Espelid 1991, "Error estimation in automatic
+// quadrature routines"; Gonnet 2012, "A review of error estimation in adaptive quadrature").
+#ifndef QUASIMC_RULES_BASIS_H
+#define QUASIMC_RULES_BASIS_H
+
+#include "rules/nodes.h"
+#include "rules/rule.h"
+
+namespace quasimc {
+
+class Basis {
+ public:
+  explicit Basis(const HalfRule& half) {
+    for (std::size_t i = half.size() - 1; i > 0; --i) add({-half[i].x, half[i].weight});
+    for (const Node& node : half) add(node);
+    const std::size_t n = size();
+    for (std::size_t i = 0; i < n; ++i) {
+      double product = 1;
+      for (std::size_t j = 0; j < n; ++j) product *= i == j ? 1 : nodes[i] - nodes[j];
+      barycentric_.push_back(1 / product);
+    }
+    polynomials_.assign(n, Values(n, 1));
+    for (std::size_t degree = 1; degree < n; ++degree) orthonormalise(degree);
+  }
+
+  [[nodiscard]] std::size_t size() const { return nodes.size(); }
+
+  // The polynomial of a degree, at the nodes.
+  [[nodiscard]] const Values& polynomial(std::size_t degree) const { return polynomials_[degree]; }
+
+  [[nodiscard]] double coefficient(std::size_t degree, const double* values) const {
+    const Values& p = polynomials_[degree];
+    double sum = 0;
+    for (std::size_t i = 0; i < size(); ++i) sum += weights[i] * p[i] * values[i];
+    return sum;
+  }
+
+  // The weight of each node's value in the interpolant at t.
+  void lagrange(double t, double* out) const {
+    double sum = 0;
+    for (std::size_t i = 0; i < size(); ++i) {
+      out[i] = barycentric_[i] / (t == nodes[i] ? 1e-100 : t - nodes[i]);
+      sum += out[i];
+    }
+    for (std::size_t i = 0; i < size(); ++i) out[i] /= sum;
+  }
+
+  Values nodes;
+  Values weights;
+
+ private:
+  void add(Node node) {
+    nodes.push_back(node.x);
+    weights.push_back(node.weight);
+  }
+
+  void orthonormalise(std::size_t degree) {
+    Values& p = polynomials_[degree];
+    for (std::size_t i = 0; i < size(); ++i) p[i] = nodes[i] * polynomials_[degree - 1][i];
+    // The second pass removes the rounding of the first.
+    for (std::size_t pass = 0; pass < 2 * degree; ++pass) {
+      const double part = coefficient(pass % degree, p.data());
+      for (std::size_t i = 0; i < size(); ++i) p[i] -= part * polynomials_[pass % degree][i];
+    }
+    const double norm = std::sqrt(coefficient(degree, p.data()));
+    for (double& value : p) value /= norm;
+  }
+
+  Values barycentric_;
+  std::vector<Values> polynomials_;
+};
+
+inline std::vector<Basis> bases_of(const std::vector<HalfRule>& halves) {
+  return {halves.begin(), halves.end()};
+}
+
+// How the last coefficients fall. They go in pairs, since an even or odd integrand has every second
+// one 0.
+struct Decay {
+  // Coefficients that fall by less than this from pair to pair may be those of a kink.
+  static constexpr double kSmooth = 0.35;
+
+  double last = 0;   // the size of the last pair
+  double most = 0;   // and of the largest of the last three
+  double ratio = 0;  // the slowest fall
+
+  // `pairs` has the highest degrees first. Sizes up to `noise` count as 0.
+  Decay(const double* pairs, std::size_t count, double noise)
+      : last(pairs[0]), most(*std::max_element(pairs, pairs + 3)) {
+    if (last <= noise && pairs[1] <= 30 * noise) {
+      most = last = 0;
+      return;
+    }
+    for (std::size_t i = 0; i + 1 < count; ++i) {
+      ratio = std::max(ratio, pairs[i] / std::max(pairs[i + 1], noise));
+    }
+    if (is_resolved()) last = std::max(last, pairs[1] * ratio / 2);
+  }
+
+  [[nodiscard]] bool is_resolved() const { return ratio < kSmooth; }
+
+  // The error of a mean. A rule is exact for many more pairs than `credit`, the number that the
+  // fall is trusted to go on for.
+  [[nodiscard]] double error(double credit) const {
+    return is_resolved() ? last * std::pow(ratio / kSmooth, credit) : most;
+  }
+};
+
+}  // namespace quasimc
+
+#endif

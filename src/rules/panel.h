@@ -1,0 +1,209 @@
+// A panel of the line under the Gauss-Kronrod rule of 21 nodes: its sum, its error, and where in it
+// any trouble lies.
+#ifndef QUASIMC_RULES_PANEL_H
+#define QUASIMC_RULES_PANEL_H
+
+#include <array>
+
+#include "rules/basis.h"
+
+namespace quasimc {
+
+inline const Basis& kronrod() {
+  static const Basis basis(kronrod_nodes()[0]);
+  return basis;
+}
+
+constexpr std::size_t kPanelNodes = 21;
+
+// An interval, and the variable that it is integrated in: x itself or, if it has a side, the
+// logarithm of the distance from an origin. There a power of the distance is an exponential.
+struct Span {
+  double from = 0;
+  double to = 0;
+  double origin = 0;
+  double side = 0;  // -1 or 1 if it lies below or above the origin
+
+  void archive(Archive& fields) { fields(from, to, origin, side); }
+
+  [[nodiscard]] double own(double x) const {
+    return side == 0 ? x : std::log(std::abs(x - origin));
+  }
+  [[nodiscard]] double slope(double x) const { return side == 0 ? 1 : std::abs(x - origin); }
+  [[nodiscard]] double width() const { return std::abs(own(to) - own(from)); }
+
+  // From (-1, 1) to a point inside, and back.
+  [[nodiscard]] double at(double t) const {
+    const double part = (1 + t) / 2;
+    double x = from + part * (to - from);
+    if (side != 0) x = origin + (from - origin) * std::pow((to - origin) / (from - origin), part);
+    if (x <= from) return std::nextafter(from, to);
+    return x >= to ? std::nextafter(to, from) : x;
+  }
+  [[nodiscard]] double local(double x) const {
+    if (side == 0) return 2 * ((x - from) / (to - from)) - 1;
+    const double near = from - origin;
+    return 2 * std::log((x - origin) / near) / std::log((to - origin) / near) - 1;
+  }
+
+  // A part of it. A narrow one gains nothing from logarithms.
+  [[nodiscard]] Span part(double a, double b) const {
+    const bool narrow = side == 0 || b - a < 0.1 * slope(a);
+    return narrow ? Span{a, b} : Span{a, b, origin, side};
+  }
+
+  // Has it so few doubles that its nodes would run together?
+  [[nodiscard]] bool is_atomic() const {
+    return to - from < std::max(256 * kRounding * std::max(std::abs(from), std::abs(to)), 1e-300);
+  }
+};
+
+// Points with their values: a place, and then each output there.
+struct Samples {
+  std::size_t outputs = 0;
+  Values data;
+
+  void archive(Archive& fields) { fields(outputs, data); }
+
+  [[nodiscard]] std::size_t size() const { return data.size() / (outputs + 1); }
+  [[nodiscard]] double x(std::size_t i) const { return data[i * (outputs + 1)]; }
+  [[nodiscard]] const double* f(std::size_t i) const { return &data[i * (outputs + 1) + 1]; }
+  [[nodiscard]] bool is_finite(std::size_t i) const {
+    return std::all_of(f(i), f(i) + outputs, [](double value) { return std::isfinite(value); });
+  }
+  [[nodiscard]] bool has(double place) const {
+    for (std::size_t i = 0; i < size(); ++i) {
+      if (x(i) == place) return true;
+    }
+    return false;
+  }
+
+  void add(double place, const double* values, std::size_t count) {
+    outputs = count;
+    data.push_back(place);
+    data.insert(data.end(), values, values + count);
+  }
+  void add(const Samples& other, std::size_t i) { add(other.x(i), other.f(i), other.outputs); }
+};
+
+// What keeps a panel from being resolved.
+struct Trouble {
+  enum class Kind : int { none, spread, local, hole };
+
+  Kind kind = Kind::none;
+  double from = 0;  // a bracket, or the place of a hole
+  double to = 0;
+  int end = 0;  // -1 or 1 if it lies at the lower or upper end
+  double amplitude = 0;
+  std::size_t output = 0;
+
+  void archive(Archive& fields) { fields(kind, from, to, end, amplitude, output); }
+};
+
+// One output of a panel. A witness is any other point of it whose value is known: its ends, the
+// nodes of its parent, and the points of a test. Each must lie on the interpolant, which shows a
+// jump beyond the last node, and keeps a peak that has once been seen.
+class PanelReading {
+ public:
+  // `blur` is the error of the values themselves.
+  PanelReading(const Span& span, const Samples& nodes, std::size_t k, double blur)
+      : span_(span), nodes_(nodes), width_(span.width()) {
+    const Basis& basis = kronrod();
+    for (std::size_t i = 0; i < kPanelNodes; ++i) {
+      g_[i] = weighted(span, nodes, i, k);
+      share.value += basis.weights[i] * g_[i];
+      share.size += basis.weights[i] * std::abs(g_[i]);
+    }
+    const auto [least, most] = std::minmax_element(g_.begin(), g_.end());
+    // A node is rounded too, which moves its value along the slope.
+    const double far = std::max(std::abs(span.from), std::abs(span.to));
+    const double near = std::min(span.slope(span.from), span.slope(span.to));
+    const double grain = span.side == 0 ? far : std::max(std::abs(span.origin) / near, 1.0);
+    const double moved = kRounding * (grain / width_) * (*most - *least);
+    noise_ = 16 * (kRounding * std::max(-*least, *most) + moved) + blur + 1e-305;
+    share = {share.value * width_, 0, (4 * kRounding * share.size + moved + blur) * width_,
+             share.size * width_};
+    trouble.output = k;
+    read_coefficients();
+  }
+
+  // Adds what a witness shows; tells whether it is off the interpolant.
+  bool hear(const Samples& witnesses, std::size_t i, double t, const double* lagrange) {
+    const double expected = std::inner_product(g_.begin(), g_.end(), lagrange, 0.0);
+    const double gap = std::abs(weighted(span_, witnesses, i, trouble.output) - expected);
+    if (!(gap > 12 * level_ + 16 * noise_)) return false;
+    const Values& nodes = kronrod().nodes;
+    const std::size_t above = std::upper_bound(nodes.begin(), nodes.end(), t) - nodes.begin();
+    const int end = above == 0 ? -1 : above == kPanelNodes ? 1 : 0;
+    share.error += gap * width_ * ((end > 0 ? 1 : nodes[above]) - (end < 0 ? -1 : nodes[above - 1]));
+    if (trouble.kind == Trouble::Kind::local && gap <= trouble.amplitude) return true;
+    // The witness is the middle of the bracket, or its end, so that a search has it among its points.
+    const double x = witnesses.x(i);
+    const double left = end < 0 ? 0 : x - nodes_.x(above - 1);
+    const double right = end > 0 ? 0 : nodes_.x(above) - x;
+    const double reach = std::min({std::max(left, right), x - span_.from, span_.to - x});
+    trouble = {Trouble::Kind::local, end == 0 ? x - reach : x - left, end == 0 ? x + reach : x + right,
+               end, gap, trouble.output};
+    return true;
+  }
+
+  // A value times the slope of the variable; 0 if it is not finite.
+  static double weighted(const Span& span, const Samples& samples, std::size_t i, std::size_t k) {
+    const double g = samples.f(i)[k] * span.slope(samples.x(i));
+    return std::abs(g) < 1e300 ? g : 0;
+  }
+
+  Share share;
+  Trouble trouble;
+
+ private:
+  static constexpr std::size_t kHigh = 8;
+
+  void read_coefficients() {
+    std::array<double, kHigh> high{};
+    std::array<double, kHigh / 2> pairs{};
+    for (std::size_t m = 0; m < kHigh; ++m) {
+      high[m] = kronrod().coefficient(kPanelNodes - 1 - m, g_.data());
+      pairs[m / 2] += std::abs(high[m]);
+    }
+    const Decay decay(pairs.data(), pairs.size(), noise_);
+    share.error = 2 * width_ * decay.error(2);
+    level_ = decay.is_resolved() ? decay.last : decay.most;
+    if (decay.is_resolved()) return;
+    trouble.kind = Trouble::Kind::spread;
+    trouble.amplitude = level_;
+    if (level_ > 30 * noise_) find_trouble(high);
+  }
+
+  // The part of high degree gathers round a jump, a kink or a spike, and is spread out for a wave.
+  void find_trouble(const std::array<double, kHigh>& high) {
+    std::array<double, kPanelNodes> energy{};
+    for (std::size_t i = 0; i < kPanelNodes; ++i) {
+      double part = 0;
+      for (std::size_t m = 0; m < kHigh; ++m) {
+        part += high[m] / level_ * kronrod().polynomial(kPanelNodes - 1 - m)[i];
+      }
+      energy[i] = kronrod().weights[i] * part * part;
+    }
+    const std::size_t peak = std::max_element(energy.begin(), energy.end()) - energy.begin();
+    const std::size_t first = peak < 2 ? 0 : peak - 2;
+    const std::size_t last = std::min(peak + 2, kPanelNodes - 1);
+    const double near = std::accumulate(&energy[first], &energy[last] + 1, 0.0);
+    if (near < 0.7 * std::accumulate(energy.begin(), energy.end(), 0.0)) return;
+    trouble.kind = Trouble::Kind::local;
+    trouble.from = nodes_.x(first);
+    trouble.to = nodes_.x(last);
+    trouble.end = first == 0 ? -1 : last == kPanelNodes - 1 ? 1 : 0;
+  }
+
+  const Span& span_;
+  const Samples& nodes_;
+  double width_;
+  std::array<double, kPanelNodes> g_{};
+  double noise_ = 0;
+  double level_ = 0;  // how far the interpolant may be off
+};
+
+}  // namespace quasimc
+
+#endif

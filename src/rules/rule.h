@@ -1,0 +1,185 @@
+// What the adaptive rules share. A rule never calls the integrand: it plans a round of points, and
+// takes their values. So it can be stopped, stored and served by workers between any two rounds.
+#ifndef QUASIMC_RULES_RULE_H
+#define QUASIMC_RULES_RULE_H
+
+#include <cmath>
+#include <cstdint>
+#include <functional>
+#include <limits>
+#include <numeric>
+
+#include "rules/archive.h"
+
+namespace quasimc {
+
+using Values = std::vector<double>;
+
+constexpr double kRounding = std::numeric_limits<double>::epsilon();
+constexpr double kEndless = std::numeric_limits<double>::infinity();
+constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
+
+// A rule keeps at most this many values of the integrand: 64 MB.
+constexpr std::size_t kMostValues = std::size_t{1} << 23;
+
+// In the order of `rule_outcomes` in R/rule-run.R.
+enum class Outcome : int {
+  working,
+  met,
+  rounding,    // what is left of the error is rounding
+  pole,        // or lies closer to a singularity, or further out, than doubles reach
+  diverges,
+  oscillates,  // a tail changes sign, and does not fall
+  missing,     // the integrand is NaN on a stretch
+  crowded,     // the rule is at its limit on memory
+  rough        // a sparse grid has no finer level
+};
+
+// One output on one region, or on all.
+struct Share {
+  double value = 0;
+  double error = 0;  // what splitting can remove
+  double stuck = 0;  // what it cannot
+  double size = 0;   // the integral of the magnitude
+
+  void archive(Archive& fields) { fields(value, error, stuck, size); }
+};
+
+using Shares = std::vector<Share>;
+
+// Sums the regions afresh, with Neumaier's compensation.
+template <class Regions>
+Shares sum_shares(const Regions& regions, std::size_t outputs) {
+  Shares totals(outputs);
+  for (std::size_t k = 0; k < outputs; ++k) {
+    Share& total = totals[k];
+    double lost = 0;
+    for (const auto& region : regions) {
+      if (region.shares.empty()) continue;
+      const Share& own = region.shares[k];
+      const double sum = total.value + own.value;
+      lost += std::abs(total.value) >= std::abs(own.value) ? (total.value - sum) + own.value
+                                                           : (own.value - sum) + total.value;
+      total = {sum, total.error + own.error, total.stuck + own.stuck, total.size + own.size};
+    }
+    total.value += lost;
+  }
+  return totals;
+}
+
+// The tolerance.
+struct Aim {
+  Values absolute{0};  // one for all outputs, or one for each
+  double relative = 0;
+  double cancelled = 0;  // the share of its magnitude allowed to an integral that seems to be 0
+  bool paired = false;   // are the outputs real parts, and then imaginary ones?
+
+  void archive(Archive& fields) { fields(absolute, relative, cancelled, paired); }
+
+  [[nodiscard]] std::size_t partner(std::size_t k, std::size_t outputs) const {
+    return paired ? (k + outputs / 2) % outputs : k;
+  }
+
+  [[nodiscard]] double allowed(const Shares& totals, std::size_t k) const {
+    const Share& own = totals[k];
+    const double other = paired ? totals[partner(k, totals.size())].value : 0;
+    const double modulus = std::hypot(own.value, other);
+    const double least = modulus <= 2 * (own.error + own.stuck) ? cancelled * own.size : 0;
+    return std::max({absolute[k % absolute.size()], relative * modulus, least});
+  }
+
+  [[nodiscard]] bool is_met(const Shares& totals, std::size_t k) const {
+    return totals[k].error + totals[k].stuck <= allowed(totals, k);
+  }
+
+  // How much error is worth leaving where splitting could remove it.
+  [[nodiscard]] double target(const Shares& totals, std::size_t k) const {
+    const double most = allowed(totals, k);
+    const double stuck = totals[k].stuck;
+    return most > stuck ? std::max(most - stuck, most / 100) : stuck / 4;
+  }
+
+  // Has some output been 0 at every point?
+  [[nodiscard]] bool sees_nothing(const Shares& totals) const {
+    for (std::size_t k = 0; k < totals.size(); ++k) {
+      if (totals[k].size == 0 && totals[partner(k, totals.size())].size == 0) return true;
+    }
+    return false;
+  }
+};
+
+// Marks the fewest regions whose errors, once removed, would meet the aim with room to spare
+// (Gladwell 1987, "Vectorisation of one dimensional quadrature codes"). It takes `most` at most, and
+// none whose error is under `least` times the worst.
+template <class Regions>
+std::vector<bool> worst_regions(const Regions& regions, const Shares& totals, const Aim& aim,
+                                std::size_t most, double least) {
+  std::vector<bool> marked(regions.size());
+  std::vector<std::size_t> heap(regions.size());
+  for (std::size_t k = 0; k < totals.size(); ++k) {
+    const double target = aim.target(totals, k);
+    if (!(totals[k].error > target)) continue;
+    const auto error = [&](std::size_t i) { return regions[i].shares[k].error; };
+    const auto better = [&](std::size_t i, std::size_t j) {
+      return error(i) != error(j) ? error(i) < error(j) : i > j;
+    };
+    std::iota(heap.begin(), heap.end(), 0);
+    std::make_heap(heap.begin(), heap.end(), better);
+    const double worst = error(heap[0]);
+    double left = totals[k].error;
+    for (auto end = heap.end(); end != heap.begin() && most > 0 && left > target / 2; --end) {
+      const std::size_t i = heap[0];
+      // Beside a far larger error, the sum of the rest is lost to rounding.
+      if (error(i) < std::max(least, 1e-12) * worst || error(i) == 0) break;
+      std::pop_heap(heap.begin(), end, better);
+      if (!marked[i]) --most;
+      marked[i] = true;
+      if (std::isfinite(left)) left -= error(i);
+    }
+  }
+  return marked;
+}
+
+// Gives `count` scrambled points of the cube, a row after another. Each `turn` has other points.
+using Scrambled = std::function<Values(std::size_t count, std::size_t turn)>;
+
+// What a rule is given for one call, and does not store.
+struct Setting {
+  Aim aim;
+  Scrambled scrambled;
+  std::size_t most_searched = 0;  // the points that a search for any mass may take at once
+};
+
+class Rule {
+ public:
+  Rule() = default;
+  Rule(const Rule&) = default;
+  Rule(Rule&&) = default;
+  Rule& operator=(const Rule&) = default;
+  Rule& operator=(Rule&&) = default;
+  virtual ~Rule() = default;
+
+  // Fills `points`, or else sets the outcome.
+  virtual void plan(const Setting& setting) = 0;
+
+  // Takes `outputs` values for each of `points`, a row after another, and updates the totals.
+  virtual void take(const Values& values, std::size_t outputs) = 0;
+
+  // The lower and then the upper corner of each region, with its evaluations, magnitude and error.
+  [[nodiscard]] virtual Values regions() const = 0;
+
+  virtual void archive(Archive& fields) { fields(points, totals, outcome, where); }
+
+  Values points;
+  Shares totals;
+  Outcome outcome = Outcome::working;
+  Values where;  // the place of what went wrong
+};
+
+inline std::size_t power_of_two_above(double x) {
+  return std::size_t{1} << static_cast<int>(std::ceil(std::log2(std::max(x, 1.0))));
+}
+
+}  // namespace quasimc
+
+#endif

@@ -1,0 +1,296 @@
+// The dimension-adaptive sparse grid of Gerstner and Griebel (2003), "Dimension-adaptive
+// tensor-product quadrature". It closes the terms of its frontier that have the most error, and opens
+// those above them. Its error is the frontier's, unless a test finds more.
+#ifndef QUASIMC_RULES_SPARSE_H
+#define QUASIMC_RULES_SPARSE_H
+
+#include "laws/normal.h"
+#include "rules/interpolant.h"
+
+namespace quasimc {
+
+class Sparse final : public Rule {
+ public:
+  Sparse() = default;
+
+  // It starts with five nodes on each axis, and with each pair of axes. `hints` join each test.
+  Sparse(std::vector<int> hermite, Values hints) : hints_(std::move(hints)) {
+    terms_.hermite = std::move(hermite);
+    terms_.add(Levels(terms_.dimension(), 0));
+    for (std::size_t i = 0; i <= terms_.dimension(); ++i) close(i);
+  }
+
+  void plan(const Setting& setting) override {
+    outcome = Outcome::working;
+    points.clear();
+    if (!totals.empty() && !refine(setting.aim) && !test(setting)) conclude(setting.aim);
+    for (std::size_t i = evaluated_; i < terms_.all.size(); ++i) {
+      terms_.list_nodes(terms_.all[i], points);
+    }
+  }
+
+  void take(const Values& values, std::size_t outputs) override {
+    if (evaluated_ == terms_.all.size()) return take_test(values);
+    const double* next = values.data();
+    for (; evaluated_ < terms_.all.size(); ++evaluated_) next = take_term(next, outputs);
+    points.clear();
+    add_up(outputs);
+  }
+
+  // For each axis, its highest level's nodes, in the place of a region's evaluations.
+  [[nodiscard]] Values regions() const override {
+    Values nodes(terms_.dimension(), 1);
+    for (const Term& term : terms_.all) {
+      for (std::size_t i = 0; i < term.raised.size(); i += 2) {
+        const auto own = static_cast<double>(terms_.basis(term.raised[i], term.raised[i + 1]).size());
+        nodes[term.raised[i]] = std::max(nodes[term.raised[i]], own);
+      }
+    }
+    return nodes;
+  }
+
+  void archive(Archive& fields) override {
+    Rule::archive(fields);
+    fields(terms_, hints_, missed_, sizes_, evaluated_, nodes_, retest_, turns_, tested_);
+  }
+
+ private:
+  static constexpr double kSpread = 2.5;
+
+  static double upper_tail(double z) { return std::erfc(z / std::sqrt(2.0)) / 2; }
+
+  // The probability of a half-space that holds a share of the spread points, taken high.
+  static double unspread(double share) {
+    double z = std::min(1.5 * share + 0.02, 0.5);
+    standard_normal(&z, 1);
+    return upper_tail(-kSpread * z);
+  }
+
+  // Adds the terms above one whose other lower neighbours are closed too.
+  void close(std::size_t place) {
+    terms_.all[place].open = false;
+    for (Share& share : terms_.all[place].shares) share.error = 0;
+    Levels levels = terms_.levels(terms_.all[place]);
+    for (std::size_t j = 0; j < levels.size(); ++j) {
+      if (++levels[j] < Terms::kLevels && is_admissible(levels)) {
+        terms_.add(levels);
+        nodes_ += terms_.node_count(terms_.all.back());
+      }
+      --levels[j];
+    }
+  }
+
+  [[nodiscard]] bool is_admissible(Levels levels) const {
+    for (char& level : levels) {
+      if (level == 0) continue;
+      --level;
+      const std::size_t below = terms_.find(levels);
+      if (below == terms_.all.size() || terms_.all[below].open) return false;
+      ++level;
+    }
+    return true;
+  }
+
+  const double* take_term(const double* next, std::size_t outputs) {
+    Term& term = terms_.all[evaluated_];
+    const std::size_t count = terms_.node_count(term);
+    const auto weights = [&](int j, int level) -> const Values& { return terms_.basis(j, level).weights; };
+    term.values.resize(count * outputs);
+    Values room;
+    Values magnitudes(count);
+    for (std::size_t k = 0; k < outputs; ++k) {
+      for (std::size_t i = 0; i < count; ++i) {
+        magnitudes[i] = std::abs(term.values[k * count + i] = next[i * outputs + k]);
+      }
+      term.sums.push_back(terms_.contract(term, &term.values[k * count], weights, room));
+      term.sizes.push_back(terms_.contract(term, magnitudes.data(), weights, room));
+    }
+    term.shares.resize(outputs);
+    terms_.for_parts(term, [&](std::size_t place, double sign, unsigned bits) {
+      const double factor = sign * Terms::centred(term, bits, weights);
+      for (std::size_t k = 0; k < outputs; ++k) {
+        term.shares[k].value += factor * terms_.all[place].sums[k];
+        term.shares[k].stuck += 2 * kRounding * std::abs(factor) * terms_.all[place].sizes[k];
+      }
+    });
+    for (std::size_t k = 0; k < outputs && term.open; ++k) set_error(term, k);
+    return next + count * outputs;
+  }
+
+  // A difference can be small by chance, so it counts as no less than the two before it foretell.
+  // Where they fall slowly, more are to come.
+  void set_error(Term& term, std::size_t k) const {
+    Share& share = term.shares[k];
+    double error = std::abs(share.value);
+    bool last = false;
+    Levels levels = terms_.levels(term);
+    const auto size = [&] { return std::abs(terms_.all[terms_.find(levels)].shares[k].value); };
+    for (char& level : levels) {
+      last = last || level == Terms::kLevels - 1;
+      if (level < 2) continue;
+      --level;
+      const double before = size();
+      --level;
+      const double earlier = size();
+      level += 2;
+      const double fall = before < earlier ? before / earlier : 1;
+      const bool slow = std::abs(share.value) > before / 8;
+      error = std::max({error, before * fall / 4, slow ? 2 * std::abs(share.value) : 0});
+    }
+    if (error > 2 * share.stuck) (last ? share.stuck : share.error) += error;
+  }
+
+  // Roundings add in squares. The magnitude is the test's, if there has been one.
+  void add_up(std::size_t outputs) {
+    totals = sum_shares(terms_.all, outputs);
+    for (std::size_t k = 0; k < outputs; ++k) {
+      double squares = 0;
+      for (const Term& term : terms_.all) {
+        squares = std::hypot(squares, term.shares[k].stuck);
+        totals[k].size = std::max(totals[k].size, term.sizes[k]);
+      }
+      totals[k].stuck = 2 * squares;
+      totals[k].size = std::max({totals[k].size, std::abs(totals[k].value), sizes_.empty() ? 0 : sizes_[k]});
+      if (!missed_.empty()) totals[k].error = std::max(totals[k].error, missed_[k]);
+    }
+  }
+
+  bool refine(const Aim& aim) {
+    crowded_ = (nodes_ + 32 * terms_.all.size()) * totals.size() > kMostValues / 2;
+    if (crowded_) return false;
+    Shares own = sum_shares(terms_.all, totals.size());
+    bool short_of_aim = false;
+    bool failed = false;
+    for (std::size_t k = 0; k < own.size(); ++k) {
+      own[k] = {totals[k].value, own[k].error, totals[k].stuck, totals[k].size};
+      short_of_aim = short_of_aim || own[k].error > aim.target(own, k);
+      failed = failed || totals[k].error > aim.target(totals, k);
+    }
+    if (!short_of_aim && (!failed || nodes_ >= retest_)) return false;
+    // A round adds about a third to the grid. After a failed test, any term may be at fault.
+    const std::size_t before = nodes_;
+    const std::size_t most = before + std::clamp<std::size_t>(before / 3, 16, 1 << 18);
+    const std::vector<bool> marked = worst_regions(terms_.all, own, aim, terms_.all.size(), 0);
+    for (const std::size_t i : frontier(!short_of_aim && turns_ % 2 == 0)) {
+      if (nodes_ >= most) break;
+      if (marked[i] || !short_of_aim) close(i);
+    }
+    tested_ = false;
+    if (nodes_ > before) return true;
+    add_up(totals.size());
+    const auto is_open = [](const Term& term) { return term.open; };
+    return std::any_of(terms_.all.begin(), terms_.all.end(), is_open) && refine(aim);
+  }
+
+  // The open terms, by their error for each node or else the cheapest first.
+  [[nodiscard]] std::vector<std::size_t> frontier(bool by_cost) const {
+    std::vector<std::size_t> open;
+    Values worth(terms_.all.size());
+    for (std::size_t i = 0; i < terms_.all.size(); ++i) {
+      const Term& term = terms_.all[i];
+      if (!term.open) continue;
+      open.push_back(i);
+      double error = 1e-30;
+      for (std::size_t k = 0; k < totals.size() && !by_cost; ++k) {
+        error += std::max(term.shares[k].error, std::abs(term.shares[k].value)) /
+                 (totals[k].size + 1e-300);
+      }
+      worth[i] = error / static_cast<double>(term.values.size());
+    }
+    std::stable_sort(open.begin(), open.end(),
+                     [&](std::size_t a, std::size_t b) { return worth[a] > worth[b]; });
+    return open;
+  }
+
+  bool test(const Setting& setting) {
+    if (tested_ || crowded_) return false;
+    tested_ = true;
+    const auto nodes = static_cast<double>(nodes_);
+    const std::size_t count = power_of_two_above(std::max(std::min(nodes / 8, 3e7 / nodes), 256.0));
+    points = setting.scrambled(count, ++turns_);
+    Values normal = points;
+    standard_normal(normal.data(), normal.size());
+    // The last quarter is spread towards the tails and the corners.
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      const bool outer = i >= points.size() / 4 * 3;
+      const double z = outer ? kSpread * normal[i] : normal[i];
+      if (terms_.hermite[i % terms_.dimension()]) {
+        points[i] = z;
+      } else if (outer) {
+        points[i] = std::clamp(upper_tail(-z), 1e-6, 1 - 1e-6);
+      }
+    }
+    points.insert(points.end(), hints_.begin(), hints_.end());
+    return true;
+  }
+
+  // The test samples the integrand less the interpolant. Gauss's rules have twice the degree of their
+  // interpolants, so the square of that remainder bounds the error of a smooth integrand from below.
+  // A remainder that the frontier does not explain is a feature that the grid has missed.
+  void take_test(const Values& values) {
+    const std::size_t outputs = totals.size();
+    const std::size_t count = values.size() / outputs;
+    const std::size_t outer = (count - hints_.size() / terms_.dimension()) / 4;
+    const std::size_t drawn = 3 * outer;
+    const std::vector<Interpolant::Value> expected = Interpolant(terms_).at(points, outputs);
+    missed_.assign(outputs, 0);
+    sizes_.assign(outputs, 0);
+    for (std::size_t k = 0; k < outputs; ++k) {
+      double size = 0;
+      double spread = 0;
+      double remainder = 0;
+      double explained = 0;
+      for (std::size_t i = k; i < drawn * outputs; i += outputs) {
+        size += std::abs(values[i]) / drawn;
+        spread += std::abs(values[i] - totals[k].value) / drawn;
+        remainder += std::abs(values[i] - expected[i].whole) / drawn;
+        explained += expected[i].frontier / drawn;
+      }
+      const double noise = 1e3 * totals[k].stuck + 1e-12 * size;
+      double surprises = 0;
+      double outer_gaps = 0;
+      double outer_count = 0;
+      for (std::size_t i = 0; i < count; ++i) {
+        const Interpolant::Value& own = expected[i * outputs + k];
+        const double gap = std::abs(values[i * outputs + k] - own.whole);
+        if (gap <= 8 * (explained + own.frontier) + noise + 1e-12 * std::abs(own.whole)) continue;
+        const bool is_outer = i >= drawn && i < drawn + outer;
+        (is_outer ? outer_gaps : surprises) += is_outer ? gap : 4 * gap / drawn;
+        outer_count += is_outer;
+      }
+      if (outer_count > 0) surprises += outer_gaps / outer_count * unspread(outer_count / outer);
+      sizes_[k] = size;
+      const double squared = remainder > noise ? remainder * remainder / (spread + remainder) : 0;
+      missed_[k] = std::max(squared, surprises);
+    }
+    retest_ = nodes_ + nodes_ / 2;
+    points.clear();
+    add_up(outputs);
+  }
+
+  void conclude(const Aim& aim) {
+    outcome = Outcome::met;
+    for (std::size_t k = 0; k < totals.size(); ++k) {
+      if (aim.is_met(totals, k)) continue;
+      const bool rounding = totals[k].error + totals[k].stuck < 1e-11 * totals[k].size;
+      outcome = std::max(outcome, crowded_   ? Outcome::crowded
+                                  : rounding ? Outcome::rounding
+                                             : Outcome::rough);
+    }
+  }
+
+  Terms terms_;
+  Values hints_;
+  Values missed_;  // the error that the last test found, for each output
+  Values sizes_;
+  std::size_t evaluated_ = 0;  // the terms that have their values
+  std::size_t nodes_ = 1;
+  std::size_t retest_ = 0;  // the nodes from which a failed test is worth repeating
+  std::size_t turns_ = 0;
+  bool tested_ = false;
+  bool crowded_ = false;
+};
+
+}  // namespace quasimc
+
+#endif
