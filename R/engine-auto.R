@@ -49,6 +49,8 @@ scout_for <- function(job, state) {
   most <- min(search_count(integral$callee), state$goal$max_n / 4) / space$group
   state$scouted <- scout(integral, space, state$hints, job$plan$seed, most)
   state$spent <- state$scouted$count * space$group
+  state$hints <- rbind(state$hints, state$scouted$peaks)
+  if (!is.null(state$scouted$peaks) && job$plan$engine == "auto") state$entrants$sparse <- NULL
   if (is.null(state$scouted$endless)) return(state)
   values <- space_evaluator(integral, space)(t(state$scouted$anchor))
   state$step <- new_step(
@@ -142,6 +144,7 @@ advance_auto <- function(job, state, goal) {
     state$playing <- NULL
   }
   entrant$state <- following
+  if (is.null(state$playing) && !is.null(entrant$step)) entrant$history <- c(entrant$history, list(entrant$step))
   state$entrants[[name]] <- entrant
   state$open <- name
   settle(job, state)
@@ -163,7 +166,6 @@ settle <- function(job, state) {
   others <- state$spent - entrant$count
   if (is_rule && identical(names(state$entrants)[state$best], name)) state <- add_rounds(state, entrant, others)
   state$spent <- others + count
-  if (!is.null(entrant$step) && entrant$count < count) entrant$history <- c(entrant$history, list(entrant$step))
   entrant$count <- count
   if (!is.null(step)) entrant$step <- judge_entrant(job, state, entrant, step)
   entrant$state$log <- NULL
@@ -219,7 +221,11 @@ show_best <- function(state, name) {
     if (identical(entrant$step$outcome, "diverges")) state <- leave_samples(state)
     if (!is_final(entrant, name, state)) verdict <- "open"
   }
-  state$best <- if (verdict != "open" || !several) match(name, names(state$entrants)) else best_entrant(state)
+  if (verdict != "open" || !several) {
+    state$best <- match(name, names(state$entrants))
+  } else if (is.null(state$playing)) {
+    state$best <- best_entrant(state)
+  }
   step <- state$entrants[[state$best]]$step
   if (is.null(step)) return(state)
   if (verdict == "open" && !is.null(state$entrants[[name]]$left) && length(next_entrant(state)) == 0) {

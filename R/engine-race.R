@@ -19,14 +19,16 @@ choose_entrants <- function(engine, space) {
   d <- space$d
   group <- space$group
   if (d == 0) return(list(sum = new_entrant("rule", 0)))
-  nodes <- if (d <= 4) c(100, 225, 1331, 2401)[d] else 2^d + 2 * d^2
+  nodes <- if (d <= 4) c(100, 121, 729, 2401)[d] else 2^d + 2 * d^2
+  endless <- all(space$lower == -Inf & space$upper == Inf)
+  pairs <- 2 * d^2 + if (endless) 100 else 300
   rules <- if (d == 1 && engine != "sparse") {
     list(line = new_entrant("rule", 0))
   } else {
     c(
       if (engine == "rule" || engine == "auto" && d <= 4) list(boxes = new_entrant("rule", nodes * group)),
       if (engine != "sparse" && d == 2) list(lines = new_entrant("rule", 2^15 * group)),
-      if (engine == "sparse" || engine == "auto" && d > 2) list(sparse = new_entrant("rule", (2 * d^2 + 300) * group))
+      if (engine == "sparse" || engine == "auto" && (d > 3 || endless)) list(sparse = new_entrant("rule", pairs * group))
     )
   }
   # Scrambled points would not get as far along an endless line as its rule has.
@@ -75,7 +77,7 @@ forecast <- function(entrant, name, state) {
 forecast_entry <- function(entrant, name, state) {
   if (name == "lines" && is.null(state$entrants$boxes$step)) return(Inf)
   if (entrant$engine == "rule") return(entrant$entry * if (name == "lines") 4 else 1)
-  if (name == "cells" && state$entrants$boxes$count < 16 * state$entrants$boxes$entry) return(Inf)
+  if (name == "cells" && state$entrants$boxes$count < min(8^(state$space$d + 3), 2^19)) return(Inf)
   step <- state$entrants[[state$best]]$step
   digits <- if (is.null(step)) 1 / (state$goal$rel_tol %||% 1e-6) else step$magnitude / tolerance(step, state$goal)
   max(4 * entrant$entry, 4 * min(max(finite_or_zero(digits)), 1e7)^0.8)
@@ -89,7 +91,8 @@ forecast_entry <- function(entrant, name, state) {
 next_entrant <- function(state) {
   running <- Filter(function(entrant) is.null(entrant$left), state$entrants)
   if (length(running) < 2) return(names(running))
-  if (!is.null(running$line) && running$line$count < 2^16) return("line")
+  line <- running[["line"]]
+  if (!is.null(line) && (line$count < 2^16 || all(line$step$magnitude == 0))) return("line")
   needs <- unlist(Map(forecast, running, names(running), list(state)))
   leader <- which.min(needs)
   work <- vapply(running, function(entrant) max(entrant$count, entrant$entry), 0)

@@ -1,6 +1,6 @@
-# The engine "rule": any of the adaptive rules. Its plan is a list from `new_rule_plan()`. Small rounds follow each
-# other within a stage; a large one ends the stage, and goes to the driver in pieces. A goal may have a `turn`, the
-# evaluations after which it starts no round.
+# The engine "rule": any of the adaptive rules. Its plan is a list from `new_rule_plan()`. Quick rounds follow each
+# other within a stage; a slow one ends the stage, and goes to the driver in pieces, which gives the same values. A goal
+# may have a `turn`, the evaluations after which it starts no round.
 
 rule_engine <- function() {
   list(
@@ -13,7 +13,7 @@ rule_engine <- function() {
   )
 }
 
-#' Go through the small rounds, and open the next large one
+#' Go through the quick rounds, and open the next slow one
 #' @param job A list from `new_job()`.
 #' @param state A list from `new_rule_state()`.
 #' @param goal A list from `new_goal()`.
@@ -26,7 +26,9 @@ advance_rule <- function(job, state, goal) {
   if (plan$scheme == "sum") return(summed_state(job$integral, plan))
   state <- aim_rule(job, state, goal)
   before <- state$count
+  started <- now()
   state <- without_nan_warnings(rule_rounds(plan, state, rule_evaluator(job$integral, plan)))
+  if (state$count > before) state$limits$pace <- (now() - started) / (state$count - before)
   if (state$waiting == 0 || state$count >= state$limits$turn) return(state)
   if (state$count + state$waiting > budget) return(if (state$count > before) state)
   c(state, list(points = cpp_rule_points(plan, state$stored), done = 0, values = list()))
@@ -43,7 +45,8 @@ aim_rule <- function(job, state, goal) {
   state$aims <- rule_aims(goal, !is.null(callee$complex))
   state$limits <- list(
     budget = (goal$n %||% goal$max_n) / group, turn = (goal$turn %||% Inf) / group, cheap = cheap / sqrt(group),
-    inline = if (watched) 0 else cheap / 4 / group, searched = search_count(callee) / group
+    searched = search_count(callee) / group, rows = ceiling(min(cheap / 8, block_rows(job$plan$space$d)) / group),
+    seconds = if (watched) 0 else 0.5, pace = state$limits$pace %||% 0
   )
   state
 }
@@ -57,14 +60,13 @@ resume_rule <- function(job, state, goal) {
   if (state$waiting > 0) state else rule_rounds(job$plan, state)
 }
 
-#' The next pieces of a round. It is always cut alike, so that it is audited alike
+#' The next pieces of a round. Workers, and a watched clock, need sixteen at least
 #' @inheritParams advance_rule
 #' @param size,most Numbers of evaluations.
 #' @noRd
 rule_pieces <- function(job, state, size, most) {
   group <- job$plan$space$group
-  cuts <- if (state$limits$inline == 0 || is_pointwise(job$integral$callee)) 16 else 2
-  rows <- min(ceiling(state$waiting / cuts), block_rows(job$plan$space$d))
+  rows <- min(state$limits$rows, if (state$limits$seconds == 0) ceiling(state$waiting / 16))
   lapply(seq(state$done, min(state$done + ceiling(size / group), state$waiting) - 1, by = rows), function(first) {
     own <- seq(first + 1, min(first + rows, state$waiting))
     list(first = first, size = length(own) * group, points = lapply(state$points, take_rows, own))

@@ -14,7 +14,11 @@ stall_finding <- function(map, space, step, where) {
   finding <- switch(outcome,
     diverges = c(
       if (space$d > 2) "The integral seems to diverge." else "The integral diverges.",
-      if (tail) paste("Its tail does not fall fast enough", place) else paste("It has too strong a pole", place),
+      if (NROW(where) > 1) {
+        paste("It overflows from about", format_place(map, space, where[1, ]), "to", format_place(map, space, where[2, ]))
+      } else {
+        paste(if (tail) "Its tail does not fall fast enough" else "It has too strong a pole", place)
+      },
       "The estimate is only the part that was reached. Check `f` and the bounds."
     ),
     oscillates = c(

@@ -66,8 +66,8 @@ search_count <- function(callee) if (is_nested()) 2^10 else 8 * cheap_count(call
 #' @param values Numeric matrix, or `NULL`.
 #' @noRd
 rule_rounds <- function(plan, state, evaluator = NULL, values = NULL) {
-  limits <- if (is.null(evaluator)) `[[<-`(state$limits, "inline", 0) else state$limits
-  after <- cpp_rule_rounds(plan, state, values, state$aims, limits, evaluator, test_points) %||% fail_outputs_changed()
+  after <- cpp_rule_rounds(plan, state, values, state$aims, state$limits, evaluator, test_points)
+  if (is.null(after)) fail_outputs_changed()
   after$log <- c(state$log, after$log)
   c(after, state[c("aims", "limits")])
 }

@@ -4,7 +4,7 @@
 #' Scout a space
 #'
 #' Gives a list of `axes` for boxes, `smooth` ones for a sparse grid and `plain` ones for a sample; the `anchor`, a
-#' point with mass; the `count` of points; and, if a tail does not fall, the point where it is `endless`.
+#' point with mass, and any other `peaks`; the `count` of points; and, if a tail does not fall, the point where it is `endless`.
 #' @inheritParams space_evaluator
 #' @param hints Numeric matrix from `space_hints()`, or `NULL`.
 #' @param seed A number.
@@ -26,12 +26,19 @@ scout <- function(integral, space, hints, seed, most) {
   smooth <- axes
   smooth["hermite", ] <- is.infinite(space$lower) & is.infinite(space$upper)
   smooth["scale", smooth["hermite", ] == 1] <- smooth["scale", smooth["hermite", ] == 1] / 3
-  list(axes = axes, smooth = smooth, plain = plain, anchor = found$anchor, endless = found$endless, count = count)
+  # A sample must reach every peak.
+  for (j in if (!is.null(found$peaks)) wide[plain["scale", wide] > 0]) {
+    plain["scale", j] <- max(plain["scale", j], abs(found$peaks[, j] - plain["centre", j]))
+  }
+  list(
+    axes = axes, smooth = smooth, plain = plain, anchor = found$anchor, peaks = found$peaks, endless = found$endless,
+    count = count
+  )
 }
 
-#' Give the wide axes the centre and the scale of the mass: a list of `axes`, `anchor` and any `endless`
+#' Give the wide axes the centre and the scale of the mass: a list from `climb()`, with any other `peaks`
 #'
-#' From the best of many scales, each axis in turn is searched along its line, until the centre rests.
+#' A point belongs to another peak if the integrand is lower half-way between it and each peak so far.
 #' @param height A function from a matrix of points to the magnitude there.
 #' @param axes Numeric matrix from `new_axes()`.
 #' @param wide Integer vector of axes.
@@ -40,49 +47,76 @@ scout <- function(integral, space, hints, seed, most) {
 centre_axes <- function(height, axes, wide, hints, seed, most) {
   axes["centre", wide] <- pmin(pmax(0, axes["lower", wide]), axes["upper", wide])
   axes["scale", wide] <- 3
-  x <- find_mass(height, axes, wide, hints, seed, most)
-  if (is.null(x)) return(list(axes = axes))
+  seen <- find_mass(height, axes, wide, hints, seed, most)
+  if (is.null(seen)) return(list(axes = axes))
+  found <- list()
+  while (length(found) < 4 && length(seen$value) > 0) {
+    peak <- climb(height, axes, wide, seen$x[1, ])
+    if (!is.null(peak$endless)) return(peak)
+    found <- c(found, list(peak))
+    apart <- which(height((seen$x + rep(peak$anchor, each = nrow(seen$x))) / 2) < seen$value / 1e3)
+    seen <- list(x = seen$x[apart[apart > 1], , drop = FALSE], value = seen$value[apart[apart > 1]])
+  }
+  mass <- vapply(found, `[[`, 0, "mass")
+  main <- found[[which.max(mass)]]
+  others <- Filter(function(peak) {
+    peak$mass > max(mass) - 25 && any(abs(peak$anchor - main$anchor)[wide] > main$spreads * 3)
+  }, found)
+  c(main, list(peaks = do.call(rbind, lapply(others, `[[`, "anchor"))))
+}
+
+#' Search each axis in turn along its line, until the centre rests
+#'
+#' Gives a list of `axes`, the `anchor`, the `spreads`, the logarithm of the `mass`, and any `endless`.
+#' @inheritParams centre_axes
+#' @param x Numeric vector, the point to start from.
+#' @noRd
+climb <- function(height, axes, wide, x) {
   for (sweep in 1:12) {
     before <- x
     endless <- NULL
     for (j in wide) {
-      line <- mass_along(height, x, j, axes[, j]) %||% next
+      line <- mass_along(height, x, j, axes[, j], sweep == 1) %||% next
       if (!is.null(line$endless)) endless <- replace(x, j, line$endless)
       axes[c("centre", "scale"), j] <- c(line$centre, 3 * line$spread)
       x[j] <- line$best
     }
     if (sweep > 1 && all(abs(x - before)[wide] < 0.2 * axes["scale", wide])) break
   }
+  spreads <- axes["scale", wide] / 3
   # Mass that fills much of a finite range needs no scale.
   axes["scale", axes["scale", ] > (axes["upper", ] - axes["lower", ]) / 4] <- 0
-  list(axes = axes, anchor = x, endless = endless)
+  mass <- log(max(finite_or_zero(height(t(x))), 1e-320)) + sum(log(spreads))
+  list(axes = axes, anchor = x, spreads = spreads, mass = mass, endless = endless)
 }
 
-#' The point with the most mass for its scale, or `NULL` if none has any
+#' Points that have mass, the most first: a list of the matrix `x` and their `value`; or `NULL`
 #'
 #' A quarter of the points have a scale for each axis, a quarter lie on the diagonal, and the rest have one scale.
 #' @inheritParams centre_axes
 #' @noRd
 find_mass <- function(height, axes, wide, hints, seed, most) {
   d <- ncol(axes)
-  n <- 512
-  while (n == 512 || n <= most / 2) {
+  n <- min(1024, max(floor_power(most / 2), 32))
+  repeat {
     u <- points_sobol(n, d + 2, seed = seed %% 2^40 + n)
-    x <- cpp_place(axes, u[, seq_len(d)])$x
+    x <- cpp_place(axes, u[, seq_len(d), drop = FALSE])$x
     kind <- floor(4 * u[, d + 1])
-    decades <- if (n < 2^15) c(-2, 7) else c(-10, 13)
+    decades <- if (n < 2^15) c(-1, 5) else c(-10, 13)
     scale_of <- function(u) 10^(decades[1] + diff(decades) * u)
     own <- u[, wide, drop = FALSE]
     offsets <- stats::qnorm(own) * scale_of(u[, d + 2])
     offsets[kind == 0, ] <- (sign(own - 0.5) * scale_of(abs(2 * own - 1)))[kind == 0, ]
     offsets[kind == 1, ] <- (sign(own[, 1] - 0.5) * scale_of(u[, d + 2]))[kind == 1]
     x[, wide] <- reflect_into(offsets, axes[, wide, drop = FALSE])
-    values <- height(rbind(hints, x))
-    mass <- log(finite_or_zero(values)) + c(numeric(NROW(hints)), rowSums(log(abs(offsets))))
-    # A point far out in a tail that does not fall would be the best, and is of no use.
-    mass <- mass - 1.1 * c(numeric(NROW(hints)), rowSums(pmax(log(abs(offsets)), 0)))
-    if (any(mass > -Inf)) return(rbind(hints, x)[which.max(mass), ])
+    x <- rbind(hints, x)
+    value <- finite_or_zero(height(x))
+    # A point beside a pole would be the highest, and is of no use.
+    mass <- log(value) + c(numeric(NROW(hints)), rowSums(pmin(log(abs(offsets)), 0)))
+    best <- utils::head(order(-mass), min(sum(value > 0), 1024))
+    if (length(best) > 0) return(list(x = x[best, , drop = FALSE], value = value[best]))
     n <- 8 * n
+    if (n > most) return(NULL)
   }
 }
 
@@ -105,9 +139,10 @@ reflect_into <- function(offsets, axes) {
 #' @param x Numeric vector, the point.
 #' @param j A whole number, the axis.
 #' @param axis Numeric vector, its column of `axes`.
+#' @param first Logical: is its scale still unknown?
 #' @noRd
-mass_along <- function(height, x, j, axis) {
-  distances <- axis[["scale"]] * 2^c(seq(-40, -10, 3), seq(-8, 6, 0.5), seq(7, 40, 3))
+mass_along <- function(height, x, j, axis, first) {
+  distances <- axis[["scale"]] * 2^c(seq(if (first) -40 else -16, -10, 3), seq(-8, 6, 0.5), seq(7, 40, 3))
   at <- unique(x[j] + c(-rev(distances), 0, distances))
   at <- at[at > axis[["lower"]] & at < axis[["upper"]]]
   if (length(at) < 8) return(NULL)

@@ -8,15 +8,19 @@ genz_function <- function(family, a, u) {
       for (j in seq_along(a)) value <- value / (a[j]^-2 + (x[, j] - u[j])^2)
       value
     },
+    corner_peak = function(x) (1 + x %*% a)^-(length(a) + 1),
     gaussian = function(x) exp(-(x - rep(u, each = nrow(x)))^2 %*% a^2),
     continuous = function(x) exp(-abs(x - rep(u, each = nrow(x))) %*% a),
     discontinuous = function(x) (x[, 1] <= u[1] & x[, 2] <= u[2]) * exp(x %*% a)
   )
 }
 
-genz_problems <- function(dimensions) {
-  difficulty <- c(oscillatory = 9, product_peak = 7.25, gaussian = 7.03, continuous = 20.4, discontinuous = 4.3)
-  grid <- expand.grid(copy = 1:6, family = names(difficulty), d = dimensions, stringsAsFactors = FALSE)
+difficulty <- c(
+  oscillatory = 9, product_peak = 7.25, gaussian = 7.03, continuous = 20.4, discontinuous = 4.3, corner_peak = 1.85
+)
+
+genz_problems <- function(dimensions, families = names(difficulty)[1:5]) {
+  grid <- expand.grid(copy = 1:6, family = families, d = dimensions, stringsAsFactors = FALSE)
   Map(function(family, d, seed) {
     random <- points_random(d, 2, seed = seed)
     a <- difficulty[[family]] * random[, 1] / sum(random[, 1])

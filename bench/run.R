@@ -1,11 +1,13 @@
 # Runs the benchmark, and writes its tables into docs/performance.md.  Usage: Rscript bench/run.R [part ...]
 library(quasimc)
-for (file in c("report", "measure", "points", "genz", "calls", "scale", "response")) source(sprintf("bench/%s.R", file))
+files <- c("report", "measure", "problems", "points", "genz", "rules", "calls", "scale", "response")
+for (file in files) source(sprintf("bench/%s.R", file))
 options(cli.progress_show_after = Inf, warn = 1)
 set.seed(1)
 
 parts <- list(
   points = bench_points, laws = bench_laws, discrepancy = bench_discrepancy, genz = bench_genz,
+  rules = bench_rules, smooth = bench_smooth,
   small = bench_small, audit = bench_audit, scale = bench_scale, response = bench_response
 )
 wanted <- if (length(commandArgs(TRUE)) > 0) match.arg(commandArgs(TRUE), names(parts), TRUE) else names(parts)

@@ -69,8 +69,8 @@ writeLines(con = "src/rules/nodes.h", c(
     checked(extend(gauss(10, legendre)$x, 11), 31)
   )),
   family(
-    "lobatto_nodes", "Lobatto's rules of 15, 11 and 7 nodes, with their ends moved 2^-13 inside (-1, 1).",
-    lapply(c(15, 11, 7), function(n) checked(extend(c(-edge, edge), n - 2), 2 * n - 3))
+    "lobatto_nodes", "Lobatto's rules, with their ends moved 2^-13 inside (-1, 1).",
+    lapply(c(7, 9, 11, 15, 19, 23, 29, 37, 47), function(n) checked(extend(c(-edge, edge), n - 2), 2 * n - 3))
   ),
   family("legendre_nodes", "Gauss's rules on (-1, 1).", lapply(sizes, function(n) {
     checked(gauss(n, legendre), 2 * n - 1)

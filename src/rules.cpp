@@ -28,13 +28,17 @@ Rcpp::List place(const std::vector<quasimc::Axis>& axes, std::size_t n, Coordina
   Rcpp::NumericMatrix x = quasimc::new_matrix(n, axes.size());
   Rcpp::NumericVector weight(n, 1.0);
   for (std::size_t j = 0; j < axes.size(); ++j) {
-    double last = quasimc::kUnknown;
-    quasimc::Placed placed{};
+    double* column = x.begin() + j * n;
+    double* weights = weight.begin();
+    // The nodes of a product repeat their coordinates, so the latest few are remembered.
+    std::array<std::pair<double, quasimc::Placed>, 256> known;
+    known.fill({quasimc::kUnknown, {}});
     for (std::size_t i = 0; i < n; ++i) {
-      // The nodes of a product repeat their coordinates.
-      if (coordinate(i, j) != last) placed = axes[j].place(last = coordinate(i, j));
-      x[j * n + i] = placed.x;
-      weight[i] *= placed.weight;
+      const double u = coordinate(i, j);
+      auto& [last, placed] = known[quasimc::to_bits(u) * 0x9E3779B97F4A7C15U >> 56U];
+      if (u != last) placed = axes[j].place(last = u);
+      column[i] = placed.x;
+      weights[i] *= placed.weight;
     }
   }
   return Rcpp::List::create(Rcpp::Named("x") = x, Rcpp::Named("weight") = weight);
@@ -73,35 +77,27 @@ class Session {
   [[nodiscard]] std::size_t waiting() const { return rule_->points.size() / dimension(); }
 
   // Points of the rule as the integrand's space has them.
-  [[nodiscard]] Rcpp::List placed(const Values& points) const {
+  [[nodiscard]] Rcpp::List placed(const double* points, std::size_t n) const {
     const std::size_t d = dimension();
     if (!axes_.empty()) {
-      return place(axes_, points.size() / d,
-                   [&](std::size_t i, std::size_t j) { return points[i * d + j]; });
+      return place(axes_, n, [&](std::size_t i, std::size_t j) { return points[i * d + j]; });
     }
-    Rcpp::NumericMatrix x = quasimc::new_matrix(points.size(), 1);
-    std::copy(points.begin(), points.end(), x.begin());
+    Rcpp::NumericMatrix x = quasimc::new_matrix(n, 1);
+    std::copy_n(points, n, x.begin());
     return Rcpp::List::create(Rcpp::Named("x") = x);
   }
 
-  // Tells whether the values have as many outputs as those before.
-  [[nodiscard]] bool take(const Rcpp::NumericMatrix& values) const {
-    const std::size_t n = values.nrow();
-    const std::size_t outputs = values.ncol();
-    if (n != waiting() || (!rule_->totals.empty() && outputs != rule_->totals.size())) return false;
-    Values rows(n * outputs);
-    for (std::size_t k = 0; k < outputs; ++k) {
-      for (std::size_t i = 0; i < n; ++i) rows[i * outputs + k] = values[k * n + i];
-    }
-    rule_->take(rows, outputs);
-    return true;
+  [[nodiscard]] Rcpp::List placed(const Values& points) const {
+    return placed(points.data(), points.size() / dimension());
   }
 
  private:
   static std::unique_ptr<quasimc::Line> new_line(SEXP plan, std::uint64_t seed) {
     const Values range = values_of(field(plan, "range"));
     const quasimc::Layout layout(range[0], range[1], 4, values_of(field(plan, "hints")));
-    return std::make_unique<quasimc::Line>(layout, 128, seed);
+    auto line = std::make_unique<quasimc::Line>(layout, 128, seed);
+    line->look_at(0);
+    return line;
   }
 
   [[nodiscard]] std::unique_ptr<quasimc::Sparse> new_sparse(SEXP plan) const {
@@ -123,6 +119,42 @@ class Session {
   std::unique_ptr<quasimc::Rule> rule_;
 };
 
+// The values of a round, as they come in.
+class Round {
+ public:
+  explicit Round(const quasimc::Rule& rule) : outputs_(rule.totals.size()) {}
+
+  // Tells whether a block has as many outputs as those before.
+  bool add(const Rcpp::NumericMatrix& block) {
+    const std::size_t n = block.nrow();
+    if (outputs_ == 0) outputs_ = block.ncol();
+    if (static_cast<std::size_t>(block.ncol()) != outputs_) return false;
+    const std::size_t first = rows_.size();
+    rows_.resize(first + n * outputs_);
+    for (std::size_t k = 0; k < outputs_; ++k) {
+      const double* column = block.begin() + k * n;
+      for (std::size_t i = 0; i < n; ++i) rows_[first + i * outputs_ + k] = column[i];
+    }
+    SEXP both = Rf_getAttrib(block, R_DimNamesSymbol);
+    if (!Rf_isNull(both)) names = VECTOR_ELT(both, 1);
+    return true;
+  }
+
+  // Tells whether there is a row for each of its points.
+  bool give_to(quasimc::Rule& rule, std::size_t points) {
+    if (rows_.size() != points * outputs_) return false;
+    rule.take(rows_, outputs_);
+    rows_.clear();
+    return true;
+  }
+
+  Rcpp::RObject names;
+
+ private:
+  std::size_t outputs_;
+  Values rows_;
+};
+
 // Adds the evaluations so far, and then each output's estimate, error and magnitude.
 void note(const quasimc::Shares& totals, double count, Values& log) {
   log.push_back(count);
@@ -134,40 +166,53 @@ void note(const quasimc::Shares& totals, double count, Values& log) {
 }  // namespace
 
 // Takes any `values` of the points that a rule waits for, and goes on through its rounds. It calls
-// evaluator(points) for those that `limits` allows, and stops at the first that it does not, or at its
-// outcome. `aims` has the aim, and then any looser one that holds from `limits$cheap` evaluations on.
-// Gives NULL if the number of outputs has changed.
+// evaluator(points) on `limits$rows` at a time, and stops at the rule's outcome, at its `turn`, or
+// before a round that would pass the `budget` or take more than so many `seconds`. `aims` has the aim,
+// and then any looser one that holds from `cheap` evaluations on. Gives NULL if the number of outputs
+// has changed.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_rule_rounds(SEXP plan, SEXP state, SEXP values, SEXP aims, SEXP limits, SEXP evaluator,
                      SEXP scrambled) {
+  const auto started = std::chrono::steady_clock::now();
   const Session session(plan, field(state, "stored"));
   quasimc::Rule& rule = session.rule();
-  double count = number(state, "count");
+  const double before = number(state, "count");
+  const auto rows = static_cast<std::size_t>(number(limits, "rows"));
+  double count = before;
   double noted = number(state, "noted");
-  Rcpp::RObject names = field(state, "names");
   Values log;
+  Round round(rule);
+  round.names = field(state, "names");
   quasimc::Setting setting{{}, {}, static_cast<std::size_t>(number(limits, "searched"))};
   setting.scrambled = [&](std::size_t n, std::size_t turn) {
     return values_of(Rcpp::Function(scrambled)(plan, static_cast<double>(n), static_cast<double>(turn)));
   };
-  const auto take = [&](const Rcpp::NumericMatrix& block) {
+  const auto finish_round = [&] {
     if (!rule.totals.empty() && count >= 1.5 * noted) note(rule.totals, noted = count, log);
-    SEXP both = Rf_getAttrib(block, R_DimNamesSymbol);
-    if (count == 0 && !Rf_isNull(both)) names = VECTOR_ELT(both, 1);
-    count += block.nrow();
-    return session.take(block);
+    count += static_cast<double>(session.waiting());
+    return round.give_to(rule, session.waiting());
   };
-  if (!Rf_isNull(values) && !take(values)) return R_NilValue;
-  const double last = count + number(limits, "inline");
+  const auto is_quick = [&](double size) {
+    const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - started;
+    const double pace = count > before ? spent.count() / (count - before) : number(limits, "pace");
+    return spent.count() + pace * size < number(limits, "seconds");
+  };
+  if (!Rf_isNull(values) && !(round.add(values) && finish_round())) return R_NilValue;
   while (true) {
     const R_xlen_t which = count < number(limits, "cheap") ? 0 : XLENGTH(aims) - 1;
     setting.aim = Session::aim_of(VECTOR_ELT(aims, which));
     if (rule.points.empty()) rule.plan(setting);
-    const double after = count + static_cast<double>(session.waiting());
-    if (after == count || count >= number(limits, "turn")) break;
-    if (after > std::min(last, number(limits, "budget"))) break;
-    const Rcpp::Shield<SEXP> call(Rf_lang2(evaluator, session.placed(rule.points)));
-    if (!take(Rcpp::NumericMatrix(Rcpp::Rcpp_fast_eval(call, R_GlobalEnv)))) return R_NilValue;
+    const std::size_t waiting = session.waiting();
+    const auto size = static_cast<double>(waiting);
+    if (waiting == 0 || Rf_isNull(evaluator) || count >= number(limits, "turn")) break;
+    if (count + size > number(limits, "budget") || !is_quick(size)) break;
+    for (std::size_t first = 0; first < waiting; first += rows) {
+      const double* points = &rule.points[first * session.dimension()];
+      const Rcpp::List block = session.placed(points, std::min(rows, waiting - first));
+      const Rcpp::Shield<SEXP> call(Rf_lang2(evaluator, block));
+      if (!round.add(Rcpp::Rcpp_fast_eval(call, R_GlobalEnv))) return R_NilValue;
+    }
+    if (!finish_round()) return R_NilValue;
   }
   quasimc::Archive fields;
   rule.archive(fields);
@@ -176,7 +221,7 @@ SEXP cpp_rule_rounds(SEXP plan, SEXP state, SEXP values, SEXP aims, SEXP limits,
   using Rcpp::Named;
   return Rcpp::List::create(
       Named("stored") = fields.written(), Named("count") = count, Named("noted") = noted,
-      Named("names") = names, Named("outcome") = static_cast<int>(rule.outcome) + 1,
+      Named("names") = round.names, Named("outcome") = static_cast<int>(rule.outcome) + 1,
       Named("totals") = totals, Named("log") = log,
       Named("waiting") = static_cast<double>(session.waiting()),
       Named("where") = session.placed(rule.where));

@@ -34,7 +34,7 @@ class Axis {
   [[nodiscard]] bool is_hermite() const { return hermite_; }
 
   [[nodiscard]] Placed place(double u) const {
-    if (hermite_) return {centre_ + scale_ * u, normal_ ? 1 : scale_ / density(u)};
+    if (hermite_) return {centre_ + scale_ * u, normal_ ? 1 : scale_ / std::max(density(u), 1e-60)};
     double below = u;
     double above = 1 - u;
     double weight = 1;

@@ -3,7 +3,10 @@
 #ifndef QUASIMC_RULES_BOX_H
 #define QUASIMC_RULES_BOX_H
 
-#include "rules/cubature.h"
+#include <memory>
+
+#include "rules/genz_malik.h"
+#include "rules/product.h"
 
 namespace quasimc {
 
@@ -15,25 +18,41 @@ struct Witness {
 };
 
 struct Box {
+  // Up to here a box has a product rule.
+  static constexpr std::size_t kMostForProducts = 4;
+
   Values lower;
   Values upper;
-  Values values;  // at the nodes, an output after another; empty until they are evaluated
+  std::vector<int> orders;  // of the product rule; empty for Genz and Malik's
+  Values values;            // at the nodes, an output after another; empty until they are evaluated
   std::vector<Witness> witnesses;
   Shares shares;
   Values cautious;  // the error of each output if its parent proves to have claimed too little
   Values levels;    // how far a witness may be off
-  std::size_t axis = 0;
+  Values urges;     // each axis's share of the error
+  Values falls;     // and its slowest fall
   double peak = 0;  // the height of the spike that it or a forebear was last cut for
   int doubt = 0;    // the cuts left for a spike that does not grow
+  int trials = 0;   // how often its orders may yet be raised with no sign that this pays
   bool spiked = false;
+  bool rough = false;  // has a witness, or a higher order, shown that it is not smooth?
   bool atomic = false;
 
   void archive(Archive& fields) {
-    fields(lower, upper, values, witnesses, shares, cautious, levels, axis, peak, doubt, spiked,
-           atomic);
+    fields(lower, upper, orders, values, witnesses, shares, cautious, levels, urges, falls, peak,
+           doubt, trials, spiked, rough, atomic);
   }
 
   [[nodiscard]] std::size_t dimension() const { return lower.size(); }
+
+  [[nodiscard]] std::shared_ptr<const Cubature> rule() const {
+    if (!orders.empty()) return std::make_shared<ProductRule>(orders);
+    static std::shared_ptr<const Cubature> latest;
+    if (!latest || latest->node(0).size() != dimension()) {
+      latest = std::make_shared<GenzMalikRule>(dimension());
+    }
+    return latest;
+  }
 
   [[nodiscard]] double volume() const {
     double product = 1;
@@ -41,15 +60,19 @@ struct Box {
     return product;
   }
 
-  [[nodiscard]] double at(std::size_t j, double t) const {
-    return lower[j] + (1 + t) / 2 * (upper[j] - lower[j]);
+  [[nodiscard]] double at(std::size_t j, double t) const { return place_in(lower[j], upper[j], t); }
+
+  [[nodiscard]] bool is_waiting() const {
+    return values.empty() || (!witnesses.empty() && witnesses.back().g.empty());
   }
 
   // Adds the points that it waits for.
   void list_points(Values& points) const {
-    const Values& nodes = cubature_for(dimension()).nodes;
-    for (std::size_t i = 0; values.empty() && i < nodes.size(); i += dimension()) {
-      for (std::size_t j = 0; j < dimension(); ++j) points.push_back(at(j, nodes[i + j]));
+    if (values.empty()) {
+      const auto own = rule();
+      const std::size_t first = points.size();
+      points.resize(first + own->size() * dimension());
+      own->place(lower, upper, &points[first]);
     }
     for (const Witness& witness : witnesses) {
       if (witness.g.empty()) points.insert(points.end(), witness.u.begin(), witness.u.end());
@@ -58,14 +81,16 @@ struct Box {
 
   // Takes their values, and gives the end of those.
   const double* take(const double* next, std::size_t outputs, const Shares& totals) {
+    if (!is_waiting()) return next;
     const bool is_new = values.empty();
-    const std::size_t count = cubature_for(dimension()).size();
+    const auto own = rule();
     if (is_new) {
+      const std::size_t count = own->size();
       values.resize(count * outputs);
       for (std::size_t i = 0; i < count; ++i) {
         for (std::size_t k = 0; k < outputs; ++k) values[k * count + i] = *next++;
       }
-      read(totals);
+      read(*own, totals);
     }
     std::vector<Witness> kept;
     for (Witness& witness : witnesses) {
@@ -74,49 +99,65 @@ struct Box {
         witness.g.assign(next, next + outputs);
         next += outputs;
       }
-      if (heard || (kept.size() < 8 && hear(witness))) kept.push_back(std::move(witness));
+      if (heard || (kept.size() < 8 && hear(*own, witness))) kept.push_back(std::move(witness));
     }
     witnesses = std::move(kept);
+    const std::size_t j = worst_axis();
+    atomic = upper[j] - lower[j] < std::max(0x1p-39 * upper[j], 0x1p-60);
     for (Share& share : shares) {
       if (atomic) share = {share.value, 0, share.stuck + share.error, share.size};
     }
     return next;
   }
 
-  // Its lower or upper half, which waits for values. The highest node becomes a witness.
-  [[nodiscard]] Box half(bool above) const {
+  // The axis with the most error or, among equals, the widest.
+  [[nodiscard]] std::size_t worst_axis() const {
+    const double most = *std::max_element(urges.begin(), urges.end());
+    std::size_t worst = 0;
+    for (std::size_t j = 0; j < dimension(); ++j) {
+      const bool wider = upper[j] - lower[j] > upper[worst] - lower[worst];
+      if (urges[j] >= 0.8 * most && (wider || urges[worst] < 0.8 * most)) worst = j;
+    }
+    return worst;
+  }
+
+  // A part of it, which waits for values. If it has a spike, its highest node becomes a witness.
+  [[nodiscard]] Box part(Values from, Values to, std::vector<int> new_orders) const {
     Box child;
-    child.lower = lower;
-    child.upper = upper;
-    (above ? child.lower : child.upper)[axis] = at(axis, 0);
+    child.lower = std::move(from);
+    child.upper = std::move(to);
+    child.orders = std::move(new_orders);
     child.peak = peak;
     child.doubt = std::max(doubt - 1, 0);
     const auto pass_on = [&](const Witness& witness) {
-      const double u = witness.u[axis];
-      if (above ? u > at(axis, 0) : u < at(axis, 0)) child.witnesses.push_back(witness);
+      for (std::size_t j = 0; j < dimension(); ++j) {
+        if (witness.u[j] < child.lower[j] || witness.u[j] >= child.upper[j]) return;
+      }
+      child.witnesses.push_back(witness);
     };
     std::for_each(witnesses.begin(), witnesses.end(), pass_on);
-    if (spiked) pass_on(node(highest(0)));
+    if (!spiked) return child;
+    const Witness top = highest_node();
+    // On a face, it may be the value beside a pole.
+    bool inside = true;
+    for (std::size_t j = 0; j < dimension(); ++j) inside = inside && top.u[j] != child.lower[j];
+    if (inside) pass_on(top);
     return child;
   }
 
   [[nodiscard]] bool is_in_doubt() const { return spiked && doubt > 0 && !atomic; }
 
  private:
-  [[nodiscard]] std::size_t highest(std::size_t k) const {
-    const std::size_t count = cubature_for(dimension()).size();
-    const double* g = &values[k * count];
-    const auto lower_than = [](double a, double b) { return std::abs(a) < std::abs(b); };
-    return std::max_element(g, g + count, lower_than) - g;
+  static std::size_t highest(const double* g, std::size_t count) {
+    return std::max_element(g, g + count, [](double a, double b) { return std::abs(a) < std::abs(b); }) - g;
   }
 
-  [[nodiscard]] Witness node(std::size_t i) const {
-    const Cubature& rule = cubature_for(dimension());
-    Witness witness;
-    for (std::size_t j = 0; j < dimension(); ++j) {
-      witness.u.push_back(at(j, rule.nodes[i * dimension() + j]));
-    }
-    for (; i < values.size(); i += rule.size()) witness.g.push_back(values[i]);
+  [[nodiscard]] Witness highest_node() const {
+    const auto own = rule();
+    std::size_t i = highest(values.data(), own->size());
+    Witness witness{own->node(i), {}};
+    for (std::size_t j = 0; j < dimension(); ++j) witness.u[j] = at(j, witness.u[j]);
+    for (; i < values.size(); i += own->size()) witness.g.push_back(values[i]);
     return witness;
   }
 
@@ -126,55 +167,55 @@ struct Box {
     peak = std::max(peak, height);
   }
 
-  void read(const Shares& totals) {
-    const Cubature& rule = cubature_for(dimension());
+  void read(const Cubature& own, const Shares& totals) {
+    const Values& weights = own.weights();
     const double size = volume();
     double grain = 0;
     for (std::size_t j = 0; j < dimension(); ++j) grain += upper[j] / (upper[j] - lower[j]);
-    Values urges(dimension());
-    for (std::size_t k = 0; k < values.size() / rule.size(); ++k) {
-      const double* g = &values[k * rule.size()];
-      Share mean;
-      for (std::size_t i = 0; i < rule.size(); ++i) {
-        mean.value += rule.weights[i] * g[i];
-        mean.size += std::abs(rule.weights[i] * g[i]);
-      }
-      const std::size_t top = highest(k);
+    urges.assign(dimension(), 0);
+    falls.assign(dimension(), 0);
+    for (std::size_t k = 0; k < values.size() / own.size(); ++k) {
+      const double* g = &values[k * own.size()];
+      const Share mean = weighted_sum(weights, g);
+      const std::size_t top = highest(g, own.size());
       const double height = std::abs(g[top]);
-      const double noise = kRounding * (16 + 4 * grain) * mean.size + 1e-305;
-      const BoxReading reading = rule.read(g, noise);
+      const double noise = kRounding * (16 + 4 * grain) * mean.size;
+      const BoxReading reading = own.read(g, noise + 1e-305);
       const double error = std::accumulate(reading.errors.begin(), reading.errors.end(), 0.0);
-      shares.push_back({mean.value * size, error * size, (noise - 1e-305) / 2 * size, mean.size * size});
+      shares.push_back({mean.value * size, error * size, noise / 2 * size, mean.size * size});
       cautious.push_back(reading.cautious * size);
       levels.push_back(8 * reading.level + 256 * kRounding * (1 + grain) * height + 1e-300);
       const double scale = std::max(shares[k].size, totals.empty() ? 0 : totals[k].size) + 1e-300;
-      for (std::size_t j = 0; j < dimension(); ++j) urges[j] += reading.errors[j] * size / scale;
+      for (std::size_t j = 0; j < dimension(); ++j) {
+        urges[j] += reading.errors[j] * size / scale;
+        falls[j] = std::max(falls[j], reading.falls[j]);
+      }
       // One inner node with much of the mass may be the flank of a narrow peak.
-      const double* t = &rule.nodes[top * dimension()];
-      const bool inner = std::all_of(t, t + dimension(), [](double x) { return std::abs(x) < 0.999; });
-      if (!reading.resolved && inner && height * std::abs(rule.weights[top]) > mean.size / 4) {
+      if (error < mean.size / 100 || height * std::abs(weights[top]) <= mean.size / 4) continue;
+      const Values t = own.node(top);
+      if (std::all_of(t.begin(), t.end(), [](double x) { return std::abs(x) < 0.999; })) {
         note_spike(height);
       }
     }
-    choose_axis(urges);
   }
 
-  // The axis with the most error or, among equals, the widest.
-  void choose_axis(const Values& urges) {
-    const double most = *std::max_element(urges.begin(), urges.end());
-    double widest = 0;
-    for (std::size_t j = 0; j < dimension(); ++j) {
-      const double width = upper[j] - lower[j];
-      if (urges[j] < 0.8 * most || width <= widest) continue;
-      widest = width;
-      axis = j;
+  // In short runs, so that rounding does not grow with the number of nodes.
+  static Share weighted_sum(const Values& weights, const double* g) {
+    long double value = 0;
+    double size = 0;
+    for (std::size_t first = 0; first < weights.size(); first += 64) {
+      double run = 0;
+      for (std::size_t i = first; i < std::min(first + 64, weights.size()); ++i) {
+        run += weights[i] * g[i];
+        size += std::abs(weights[i] * g[i]);
+      }
+      value += run;
     }
-    atomic = widest < std::max(0x1p-39 * upper[axis], 0x1p-60);
+    return {static_cast<double>(value), 0, 0, size};
   }
 
   // Adds what a witness shows; tells whether it is off.
-  bool hear(const Witness& witness) {
-    const Cubature& rule = cubature_for(dimension());
+  bool hear(const Cubature& own, const Witness& witness) {
     Values t(dimension());
     for (std::size_t j = 0; j < dimension(); ++j) {
       t[j] = 2 * (witness.u[j] - lower[j]) / (upper[j] - lower[j]) - 1;
@@ -182,14 +223,15 @@ struct Box {
     bool off = false;
     for (std::size_t k = 0; k < shares.size(); ++k) {
       const bool empty = shares[k].size == 0;
-      const double expected = empty ? 0 : rule.expected(&values[k * rule.size()], t.data());
+      const double expected = empty ? 0 : own.expected(&values[k * own.size()], t.data());
       const double gap = std::abs(witness.g[k] - expected);
       if (!(gap > levels[k])) continue;
-      const double error = 8 * gap * volume() / static_cast<double>(rule.size());
-      if (error > shares[k].error) choose_axis(Values(dimension()));
+      const double error = 8 * gap * volume() / static_cast<double>(own.size());
+      // It may lie off any axis.
+      if (error > shares[k].error) urges.assign(dimension(), 1);
       shares[k].error += error;
       note_spike(gap);
-      off = true;
+      off = rough = true;
     }
     return off;
   }

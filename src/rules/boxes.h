@@ -2,7 +2,7 @@
 #ifndef QUASIMC_RULES_BOXES_H
 #define QUASIMC_RULES_BOXES_H
 
-#include "rules/box.h"
+#include "rules/refine.h"
 
 namespace quasimc {
 
@@ -11,9 +11,7 @@ class Boxes final : public Rule {
   Boxes() = default;
 
   // `hints` are points to look at, a row after another.
-  Boxes(std::size_t d, const Values& hints) : boxes_(1) {
-    boxes_[0].lower.assign(d, 0);
-    boxes_[0].upper.assign(d, 1);
+  Boxes(std::size_t d, const Values& hints) : boxes_{whole_cube(d)} {
     for (std::size_t i = 0; i < hints.size(); i += d) {
       boxes_[0].witnesses.push_back({Values(&hints[i], &hints[i] + d), {}});
     }
@@ -38,19 +36,18 @@ class Boxes final : public Rule {
 
   [[nodiscard]] Values regions() const override {
     Values rows;
-    const auto count = static_cast<double>(cubature_for(dimension()).size());
     for (const Box& box : boxes_) {
       const Share share = box.shares.empty() ? Share{} : box.shares[0];
       rows.insert(rows.end(), box.lower.begin(), box.lower.end());
       rows.insert(rows.end(), box.upper.begin(), box.upper.end());
-      rows.insert(rows.end(), {count, share.size, share.error + share.stuck});
+      rows.insert(rows.end(), {static_cast<double>(box.rule()->size()), share.size, share.error + share.stuck});
     }
-    // Until halves have their values, each stands for half of its parent.
+    // Until boxes have their values, each stands for its part of its parent.
     const std::size_t width = 2 * dimension() + 3;
     for (const Family& family : families_) {
       for (const std::size_t i : {family.first, family.second}) {
-        rows[(i + 1) * width - 2] = family.parent[0].size / 2;
-        rows[(i + 1) * width - 1] = family.parent[0].error / 2;
+        rows[(i + 1) * width - 2] = family.parent[0].size / family.count();
+        rows[(i + 1) * width - 1] = family.parent[0].error / family.count();
       }
     }
     return rows;
@@ -62,52 +59,84 @@ class Boxes final : public Rule {
   }
 
  private:
-  // Two halves that wait for their values, and what their parent claimed.
+  // Two halves that wait for their values, or one box twice, and what their parent claimed.
   struct Family {
     std::size_t first = 0;
     std::size_t second = 0;
     Shares parent;
 
     void archive(Archive& fields) { fields(first, second, parent); }
+
+    [[nodiscard]] double count() const { return first == second ? 1 : 2; }
   };
 
   [[nodiscard]] std::size_t dimension() const { return boxes_[0].dimension(); }
 
-  // Halves that move the sum by more than their parent's error are not trusted as it was.
+  // Boxes that move the sum by more than their parent's error are not trusted as it was.
   void compare(const Family& family) {
+    Box& first = boxes_[family.first];
+    Box& second = boxes_[family.second];
     for (std::size_t k = 0; k < family.parent.size(); ++k) {
       const Share& parent = family.parent[k];
-      const double sum = boxes_[family.first].shares[k].value + boxes_[family.second].shares[k].value;
+      const double sum = (first.shares[k].value + second.shares[k].value) * family.count() / 2;
+      if (family.count() == 1 && first.trials <= 0 && first.shares[k].error > parent.error / 8) {
+        first.rough = first.rough || first.shares[k].error > 8 * first.shares[k].stuck;
+      }
       if (std::abs(sum - parent.value) <= parent.error + 4 * parent.stuck) continue;
-      for (Box* box : {&boxes_[family.first], &boxes_[family.second]}) {
+      for (Box* box : {&first, &second}) {
         if (!box->atomic) box->shares[k].error = std::max(box->shares[k].error, box->cautious[k]);
       }
     }
   }
 
   bool refine(const Aim& aim) {
-    const std::size_t nodes = cubature_for(dimension()).size();
-    const std::size_t limit = kMostValues / (nodes * totals.size() + 64);
-    crowded_ = boxes_.size() >= limit;
+    std::size_t held = 0;
+    for (const Box& box : boxes_) held += box.values.size() + 100;
+    crowded_ = held >= kMostValues;
     if (crowded_) return false;
-    const std::size_t most =
-        std::min({limit - boxes_.size(), boxes_.size() / 2 + 2, (std::size_t{1} << 18) / nodes + 1});
-    const std::vector<bool> marked = worst_regions(boxes_, totals, aim, most, 1.0 / 64);
-    for (std::size_t i = 0; i < marked.size() && boxes_.size() < limit; ++i) {
-      if (!marked[i] && !boxes_[i].is_in_doubt()) continue;
-      families_.push_back({i, boxes_.size(), boxes_[i].shares});
-      boxes_.push_back(boxes_[i].half(true));
-      boxes_[i] = boxes_[i].half(false);
+    // A round about doubles the work at most.
+    const std::size_t most = held + std::min<std::size_t>(held + 2048, std::size_t{1} << 19);
+    double factor = 1;
+    for (std::size_t k = 0; k < totals.size(); ++k) {
+      factor = std::max(factor, 2 * totals[k].error / (aim.target(totals, k) + 1e-300));
+    }
+    for (const std::size_t i : in_turn(worst_regions(boxes_, totals, aim, boxes_.size(), 1.0 / 256))) {
+      if (held > most) break;
+      std::vector<Box> parts = refined(boxes_[i], factor);
+      families_.push_back({i, parts.size() == 1 ? i : boxes_.size(), boxes_[i].shares});
+      held += parts.size() * parts[0].rule()->size() * totals.size();
+      boxes_[i] = std::move(parts[0]);
+      if (parts.size() == 2) boxes_.push_back(std::move(parts[1]));
       tested_ = false;
     }
     return !families_.empty();
+  }
+
+  // The boxes that are marked or in doubt, the worst first.
+  [[nodiscard]] std::vector<std::size_t> in_turn(const std::vector<bool>& marked) const {
+    std::vector<std::size_t> chosen;
+    Values errors(boxes_.size());
+    for (std::size_t i = 0; i < boxes_.size(); ++i) {
+      if (!marked[i] && !boxes_[i].is_in_doubt()) continue;
+      chosen.push_back(i);
+      for (std::size_t k = 0; k < totals.size(); ++k) {
+        errors[i] += boxes_[i].shares[k].error / (totals[k].error + 1e-300);
+      }
+    }
+    std::stable_sort(chosen.begin(), chosen.end(),
+                     [&](std::size_t a, std::size_t b) { return errors[a] > errors[b]; });
+    return chosen;
   }
 
   // Scrambled points test a claim. Their first coordinate picks a box by its volume.
   bool test(const Setting& setting) {
     if (crowded_) return false;
     const std::size_t d = dimension();
-    std::size_t count = power_of_two_above(std::clamp<double>(evaluations_ / 16.0, 16.0 * d, 1 << 14));
+    // A point costs a pass over the nodes of its box.
+    double cost = 0;
+    for (const Box& box : boxes_) cost += box.volume() * static_cast<double>(box.values.size());
+    const auto done = static_cast<double>(evaluations_);
+    std::size_t count = power_of_two_above(std::max(std::min(done / 16, 16 * done / cost), 32.0 * d));
     if (tested_) {
       count = std::max<std::size_t>(8 * searched_, 1024);
       if (!setting.aim.sees_nothing(totals) || count > setting.most_searched) return false;

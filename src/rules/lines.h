@@ -89,7 +89,10 @@ class Lines final : public Rule {
   // Where a line grazes a curve, its two crossings are too close to be found unaided. So it looks
   // between the features of the nearest line on each side that has any.
   [[nodiscard]] Line new_line(double x) {
-    Line line(Layout(0, 1, 1, {}), 8, replicate_key(seed_++, 1));
+    Layout layout(0, 1, 1, {});
+    // A search costs less than the cuts that would narrow it down first.
+    layout.pieces[0].suspect = true;
+    Line line(std::move(layout), 8, replicate_key(seed_++, 1));
     for (const double side : {-1, 1}) {
       const Sighting* nearest = nullptr;
       for (const Sighting& seen : sightings_) {

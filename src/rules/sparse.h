@@ -206,7 +206,9 @@ class Sparse final : public Rule {
     if (tested_ || crowded_) return false;
     tested_ = true;
     const auto nodes = static_cast<double>(nodes_);
-    const std::size_t count = power_of_two_above(std::max(std::min(nodes / 8, 3e7 / nodes), 256.0));
+    // Where boxes could have served, it must see as far into a normal tail as they do.
+    const double least = terms_.dimension() <= 3 && terms_.hermite[0] ? 1024 : 256;
+    const std::size_t count = power_of_two_above(std::max(std::min(nodes / 8, 3e6 / nodes), least));
     points = setting.scrambled(count, ++turns_);
     Values normal = points;
     standard_normal(normal.data(), normal.size());

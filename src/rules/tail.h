@@ -118,7 +118,7 @@ class TailReading {
   }
 
   // A steady power that drops to 0 past 1e20 has overflowed in a denominator. Values that fall to
-  // nearly nothing, and then grow with either sign, are what is left of a cancellation.
+  // nearly nothing, turn ragged and then grow to the end are what is left of a cancellation.
   void drop_artefacts() {
     const std::size_t n = g_.size();
     std::size_t last = n;
@@ -132,10 +132,9 @@ class TailReading {
     while (fall(dip) > 0) ++dip;
     if (dip + 1 >= n || std::abs(g_[dip]) > 1e-6 * size_) return;
     std::size_t ragged = 0;
-    for (std::size_t i = dip; i + 2 < std::min(n, dip + 30); ++i) {
-      ragged += std::isnan(fall(i)) && g_[i + 1] != 0;
-    }
-    if (ragged >= 2 && envelope(dip, n) > 100 * envelope(dip, dip + 2)) keep(dip + 1);
+    for (std::size_t i = dip; i + 2 < std::min(n, dip + 30); ++i) ragged += std::isnan(fall(i));
+    const bool abrupt = envelope(dip, dip + 3) > 1e9 * std::abs(g_[dip]);
+    if ((ragged >= 2 || abrupt) && envelope(n - 4, n) > 100 * std::abs(g_[dip])) keep(dip + 1);
   }
 
   void add_step(std::size_t i) {
@@ -172,7 +171,7 @@ class TailReading {
       if (std::isinf(beyond) && std::isnan(broken)) flaw = Outcome::oscillates;
       return;
     }
-    const bool level = rate < 0.02 && rate < 2 * std::abs(late - early) && -drift > 0.9 * rate * rate;
+    const bool level = rate < 0.02 && (rate < 2 * std::abs(late - early) || -drift > 0.95 * rate * rate);
     if (rate < 1e-9 || level) {
       if (recent <= 1e-15 * size_) return;
       beyond = kEndless;

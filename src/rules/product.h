@@ -1,0 +1,162 @@
+// The product of rules in one variable, each axis with its own order. Their outer nodes lie close to
+// the faces, so that no jump hides between two boxes, but not on them, where the integrand may be
+// infinite. Null rules along each line of nodes give each axis its error.
+#ifndef QUASIMC_RULES_PRODUCT_H
+#define QUASIMC_RULES_PRODUCT_H
+
+#include <array>
+
+#include "rules/basis.h"
+#include "rules/cubature.h"
+
+namespace quasimc {
+
+inline const std::vector<Basis>& lobatto_rules() {
+  static const std::vector<Basis> all = bases_of(lobatto_nodes());
+  return all;
+}
+
+class ProductRule final : public Cubature {
+ public:
+  // Each order is a place in lobatto_rules(). The first axis runs fastest.
+  explicit ProductRule(const std::vector<int>& orders) {
+    for (const int order : orders) {
+      bases_.push_back(&lobatto_rules()[order]);
+      size_ *= bases_.back()->size();
+    }
+  }
+
+  [[nodiscard]] std::size_t size() const override { return size_; }
+
+  [[nodiscard]] const Values& weights() const override {
+    if (!weights_.empty()) return weights_;
+    weights_.assign(size_, 1);
+    std::size_t done = 1;
+    for (const Basis* basis : bases_) {
+      for (std::size_t i = basis->size(); i-- > 0;) {
+        const double weight = basis->weights[i];
+        for (std::size_t m = 0; m < done; ++m) weights_[i * done + m] = weights_[m] * weight;
+      }
+      done *= basis->size();
+    }
+    return weights_;
+  }
+
+  void place(const Values& lower, const Values& upper, double* out) const override {
+    const std::size_t d = bases_.size();
+    for (std::size_t j = 0, stride = 1; j < d; stride *= bases_[j++]->size()) {
+      for (double* next = out + j; next < out + size_ * d;) {
+        for (const double t : bases_[j]->nodes) {
+          const double u = place_in(lower[j], upper[j], t);
+          for (std::size_t m = 0; m < stride; ++m, next += d) *next = u;
+        }
+      }
+    }
+  }
+
+  [[nodiscard]] Values node(std::size_t i) const override {
+    Values t;
+    for (const Basis* basis : bases_) {
+      t.push_back(basis->nodes[i % basis->size()]);
+      i /= basis->size();
+    }
+    return t;
+  }
+
+  [[nodiscard]] BoxReading read(const double* g, double noise) const override {
+    BoxReading reading;
+    for (std::size_t j = 0, stride = 1; j < bases_.size(); stride *= bases_[j++]->size()) {
+      const Pairs pairs = pairs_along(*bases_[j], stride, g, reading.level);
+      add_axis(pairs, static_cast<double>(bases_[j]->size()), noise, reading);
+    }
+    return reading;
+  }
+
+  [[nodiscard]] double expected(const double* g, const double* t) const override {
+    std::array<double, kMostNodes> lagrange{};
+    Values left(size_ / bases_[0]->size());
+    std::size_t count = size_;
+    for (std::size_t j = 0; j < bases_.size(); ++j) {
+      const std::size_t n = bases_[j]->size();
+      bases_[j]->lagrange(t[j], lagrange.data());
+      const double* from = j == 0 ? g : left.data();
+      count /= n;
+      for (std::size_t i = 0; i < count; ++i, from += n) {
+        // Two sums keep the processor busy. The number of nodes is odd.
+        double even = from[0] * lagrange[0];
+        double odd = 0;
+        for (std::size_t m = 1; m < n; m += 2) {
+          odd += from[m] * lagrange[m];
+          even += from[m + 1] * lagrange[m + 1];
+        }
+        left[i] = even + odd;
+      }
+    }
+    return left[0];
+  }
+
+ private:
+  static constexpr std::size_t kMostNodes = 47;
+  static constexpr std::size_t kNulls = 8;
+
+  // The sizes of the last three pairs of coefficients, and then of the pair at half their degree.
+  using Pairs = std::array<double, kNulls / 2>;
+
+  // Means over the lines of one axis. Adds the largest last pair of any line to `level`.
+  Pairs pairs_along(const Basis& basis, std::size_t stride, const double* g, double& level) const {
+    const std::size_t n = basis.size();
+    std::array<std::array<double, kNulls>, kMostNodes> nulls{};
+    for (std::size_t m = 0; m < kNulls; ++m) {
+      const Values& polynomial = basis.polynomial(m < 6 ? n - 1 - m : n / 2 + 6 - m);
+      for (std::size_t i = 0; i < n; ++i) nulls[i][m] = basis.weights[i] * polynomial[i];
+    }
+    const Values& all = weights();
+    Pairs pairs{};
+    double largest = 0;
+    for (std::size_t outer = 0; outer < size_; outer += stride * n) {
+      for (std::size_t first = outer; first < outer + stride; ++first) {
+        // Even degrees see the sum of two mirrored values, and odd ones their difference.
+        std::array<double, kNulls> sums{};
+        const std::size_t swapped = n / 2 % 2;
+        for (std::size_t i = 0; i <= n / 2; ++i) {
+          const double low = g[first + i * stride];
+          const double high = i < n / 2 ? g[first + (n - 1 - i) * stride] : 0;
+          const std::array<double, 2> parts{low + high, low - high};
+          for (std::size_t m = 0; m < 6; ++m) sums[m] += nulls[i][m] * parts[m % 2];
+          sums[6] += nulls[i][6] * parts[swapped];
+          sums[7] += nulls[i][7] * parts[1 - swapped];
+        }
+        for (std::size_t m = 0; m < kNulls; ++m) pairs[m / 2] += all[first] * std::abs(sums[m]);
+        largest = std::max(largest, std::abs(sums[0]) + std::abs(sums[1]));
+      }
+    }
+    for (double& pair : pairs) pair /= basis.weights[0];
+    level += largest;
+    return pairs;
+  }
+
+  // The rule is exact to twice the degree of its coefficients. If these fall as a power of the degree,
+  // they fall by as much again on the way there, and by its square if they fall geometrically. A fall
+  // counts only as far as the last pairs bear it out, since a small kink can hide under a smooth part.
+  static void add_axis(const Pairs& pairs, double n, double noise, BoxReading& reading) {
+    const Decay decay(pairs.data(), 3, noise);
+    const double ratio = std::min(std::sqrt(pairs[0] / std::max(pairs[2], noise)), 1.0);
+    const double top = decay.most == 0 ? 0 : std::max(pairs[0], pairs[1] * ratio);
+    const double steady = std::min((ratio + decay.ratio) / 2, 1.0);
+    const double fall = std::clamp(top / std::max(pairs[3], noise), std::pow(steady, n / 4), 1.0);
+    const bool flat = fall > 0.1;
+    const double error = flat ? std::max(top, std::min(decay.most, 4 * top)) * 0.6
+                              : top * 4 * fall * std::min(std::sqrt(10 * fall), 1.0);
+    reading.errors.push_back(error);
+    reading.falls.push_back(top == 0 ? 0 : fall);
+    reading.cautious += std::max(error, top / 2);
+  }
+
+  std::vector<const Basis*> bases_;
+  std::size_t size_ = 1;
+  mutable Values weights_;
+};
+
+}  // namespace quasimc
+
+#endif
