@@ -26,12 +26,12 @@ most_for_rules <- 40
 start_auto <- function(job, goal) {
   plan <- job$plan
   integral <- job$integral
-  state <- list(goal = goal, best = 1, spent = 0, earlier = list())
+  state <- list(goal = goal, best = 1, spent = 0, earlier = list(), traced = 0)
   if (plan$engine == "sample") {
     state$entrants <- list(sample = new_entrant("sample", 0))
   } else {
-    space <- state$space <- without_nan_warnings(new_space(integral))
-    state$hints <- space_hints(integral$map, space, plan$look_at)
+    space <- state$space <- new_space(integral)
+    if (!is.null(plan$look_at)) state$hints <- space_hints(integral$map, space, plan$look_at)
     state$entrants <- choose_entrants(plan$engine, space)
     if (space$d > 1 || !is.null(state$entrants$sparse)) state <- without_nan_warnings(scout_for(job, state))
   }
@@ -67,7 +67,10 @@ scout_for <- function(job, state) {
 #' @param ... Further arguments.
 #' @noRd
 entrant_job <- function(job, entrant) {
-  new_job(entrant$engine, `[[<-`(job$integral, "through", entrant$through), entrant$plan)
+  job$integral$through <- entrant$through
+  job$engine <- entrant$engine
+  job$plan <- entrant$plan
+  job
 }
 
 ask_entrant <- function(job, state, operation, ...) {
@@ -81,7 +84,7 @@ ask_entrant <- function(job, state, operation, ...) {
 entrant_goal <- function(state, entrant) {
   goal <- state$goal
   goal$max_n <- goal$max_n - state$spent + entrant$count
-  goal$turn <- if (length(state$entrants) == 1) Inf else entrant$turn
+  goal$turn <- entrant$turn
   goal
 }
 
@@ -133,7 +136,7 @@ advance_auto <- function(job, state, goal) {
     name <- state$playing %||% next_entrant(state)
     if (length(name) == 0) return(NULL)
     entrant <- state$entrants[[name]]
-    if (is.null(state$playing)) entrant$turn <- if (name == "line") max(2^16, 2 * entrant$count) else 2 * entrant$count + 1
+    if (is.null(state$playing)) entrant$turn <- max(2 * entrant$count + 1, 2^16 * (name == "line"))
     own <- entrant_goal(state, entrant)
     if (entrant$engine == "rule" || own$max_n >= if (length(state$entrants) > 1) 1024 else 2) {
       if (is.null(entrant$state)) entrant <- begin_entrant(job, state, entrant, name)
@@ -164,13 +167,15 @@ settle <- function(job, state) {
   step <- engine$conclude(own, entrant$state, entrant$step)
   count <- step$n_eval %||% (entrant$state$count * state$space$group)
   others <- state$spent - entrant$count
-  if (is_rule && identical(names(state$entrants)[state$best], name)) state <- add_rounds(state, entrant, others)
+  if (length(entrant$state$rounds) > 0 && names(state$entrants)[state$best] == name) {
+    state <- add_rounds(state, entrant$state$rounds, step, others)
+  }
   state$spent <- others + count
   entrant$count <- count
   if (!is.null(step)) entrant$step <- judge_entrant(job, state, entrant, step)
-  entrant$state$log <- NULL
+  entrant$state$rounds <- NULL
   state$entrants[[name]] <- entrant
-  going <- is_rule && entrant$state$waiting > 0 && count < entrant_goal(state, entrant)$turn
+  going <- is_rule && entrant$state$waiting > 0 && count < entrant$turn
   state$playing <- if (going) name
   if (!busy) state$open <- NULL
   show_best(state, name)
@@ -189,19 +194,19 @@ judge_entrant <- function(job, state, entrant, step) {
 }
 
 #' Add the rounds that a rule has logged to the steps of the trace
-#' @inheritParams entrant_job
+#' @inheritParams judge_entrant
+#' @param log Numeric vector, as in a rule's state.
 #' @param others A number, what the other entrants have spent.
 #' @noRd
-add_rounds <- function(state, entrant, others) {
-  log <- entrant$state$log
-  width <- length(entrant$state$totals)
-  for (first in seq_len(length(log) / max(width, 1)) * width - width) {
-    step <- rule_step(entrant$plan, entrant$state, log[first + seq_len(width)])
-    step$n_eval <- step$n_eval + others
-    if (step$n_eval > max(state$traced, 0)) {
-      state$earlier <- c(state$earlier, list(step))
-      state$traced <- step$n_eval
-    }
+add_rounds <- function(state, log, step, others) {
+  k <- length(step$estimate)
+  dim(log) <- c(1 + 3 * k, length(log) / (1 + 3 * k))
+  counts <- log[1, ] * state$space$group + others
+  for (i in which(counts > state$traced)) {
+    step$estimate <- log[1 + seq_len(k), i]
+    step$error <- log[1 + k + seq_len(k), i]
+    step$n_eval <- state$traced <- counts[i]
+    state$earlier[[length(state$earlier) + 1]] <- step
   }
   state
 }

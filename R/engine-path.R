@@ -22,28 +22,37 @@ reasons_left <- c(
 #' @param state A list from `start_auto()`.
 #' @noRd
 auto_path <- function(state) {
-  path <- list(engine = NULL, method = NULL, n_eval = NULL, estimate = NULL, error = NULL, outcome = NULL)
-  add <- function(...) path <<- .mapply(c, list(path, list(...)), NULL)
-  if (isTRUE(state$scouted$count > 0)) {
-    found <- if (is.null(state$scouted$endless)) "fitted the axes" else "diverges"
-    add("rule", "look at the scales and the ends", state$scouted$count * state$space$group, NA_real_, NA_real_, found)
+  engine <- method <- n_eval <- estimate <- error <- outcome <- NULL
+  if (!is.null(state$scouted) && state$scouted$count > 0) {
+    engine <- "rule"
+    method <- "look at the scales and the ends"
+    n_eval <- state$scouted$count * state$space$group
+    estimate <- error <- NA_real_
+    outcome <- if (is.null(state$scouted$endless)) "fitted the axes" else "diverges"
   }
-  for (i in seq_along(state$entrants)) {
+  names <- names(state$entrants)
+  for (i in seq_along(names)) {
     entrant <- state$entrants[[i]]
     if (entrant$count == 0) next
-    name <- names(state$entrants)[i]
-    step <- entrant$step %||% list(estimate = NA_real_, error = NA_real_)
-    outcome <- if (i == state$best && state$step$verdict == "converged") {
-      "converged"
-    } else if (is.null(entrant$left)) {
-      if (i == state$best) "unfinished" else "slower than another"
-    } else {
-      reasons_left[[if (entrant$left == "stalled") step$outcome %||% "stalled" else entrant$left]]
-    }
-    error <- half_width(step, state$goal$level)[[1]]
-    add(public_engine(name), entrant_method(name, entrant), entrant$count, step$estimate[[1]], error, outcome)
+    step <- entrant$step
+    engine <- c(engine, public_engine(names[i]))
+    method <- c(method, entrant_method(names[i], entrant))
+    n_eval <- c(n_eval, entrant$count)
+    estimate <- c(estimate, if (is.null(step)) NA else step$estimate[[1]])
+    error <- c(error, if (is.null(step)) NA else half_width(step, state$goal$level)[[1]])
+    outcome <- c(outcome, entrant_outcome(entrant, if (i == state$best) state$step$verdict))
   }
-  new_frame(`names<-`(path, c("engine", "method", "n_eval", "estimate", "error", "outcome")))
+  new_frame(list(engine = engine, method = method, n_eval = n_eval, estimate = estimate, error = error, outcome = outcome))
+}
+
+#' How an entrant has fared, in a few words
+#' @inheritParams entrant_method
+#' @param verdict String, that of the run if this entrant is its best; or `NULL`.
+#' @noRd
+entrant_outcome <- function(entrant, verdict) {
+  if (!is.null(verdict) && verdict == "converged") return(verdict)
+  if (is.null(entrant$left)) return(if (is.null(verdict)) "slower than another" else "unfinished")
+  reasons_left[[if (entrant$left == "stalled") entrant$step$outcome %||% "stalled" else entrant$left]]
 }
 
 #' Why a run has stalled, as from `stall_finding()`; or `NULL`
@@ -68,15 +77,15 @@ about_auto <- function(job, state) {
   name <- names(state$entrants)[state$best]
   entrant <- state$entrants[[name]]
   path <- auto_path(state)
-  tried <- if (length(path$method) > 1) setdiff(path$method[!is.na(path$estimate)], entrant_method(name, entrant))
-  stall <- auto_finding(job, state)
+  tried <- sum(!is.na(.subset2(path, "estimate")))
+  stall <- if (state$step$verdict == "stalled") auto_finding(job, state)
   unfinished <- state$step$verdict == "open" && entrant$engine == "rule" && is.null(state$open)
   new_about(
     if (entrant$count > 0) entrant_method(name, entrant) else path$method[1], job$plan$seed,
-    detail = paste0(
-      if (entrant$engine == "sample") replicates_detail(entrant$plan$replicates),
-      if (length(tried) > 0) sprintf(", the best of %d methods", length(tried) + 1), ""
-    ),
+    detail = c(
+      if (tried > 1) sprintf(", the best of %d methods", tried),
+      if (entrant$engine == "sample") replicates_detail(entrant$plan$replicates)
+    )[1],
     flaws = if (!is.null(stall)) paste(stall$headline, stall$found),
     notes = if (any(state$step$cancels)) "The integral cancels to 0, as nearly as rounding can tell.",
     advice = if (job$plan$nested) NA else "give its place in {.arg look_at}, or narrow the bounds.",
@@ -87,10 +96,10 @@ about_auto <- function(job, state) {
 
 #' Warn of a stall
 #' @inheritParams auto_finding
-#' @param step Not used.
+#' @param step A list from `new_step()`.
 #' @noRd
 warn_of_stall <- function(job, state, step) {
-  stall <- auto_finding(job, state)
+  stall <- if (step$verdict == "stalled") auto_finding(job, state)
   if (!is.null(stall)) caution("{stall$headline}", x = "{stall$found}", i = "{stall$advice}", class = stall$class)
 }
 

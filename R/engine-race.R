@@ -11,6 +11,8 @@ new_entrant <- function(engine, entry, plan = NULL) {
   list(engine = engine, entry = entry, plan = plan, count = 0, left = NULL, history = list())
 }
 
+line_entrants <- list(line = new_entrant("rule", 0), sample = new_entrant("sample", 1024))
+
 #' The entrants that suit a space, by name
 #' @param engine String, the user's choice.
 #' @param space A list from `new_space()`.
@@ -19,20 +21,20 @@ choose_entrants <- function(engine, space) {
   d <- space$d
   group <- space$group
   if (d == 0) return(list(sum = new_entrant("rule", 0)))
-  nodes <- if (d <= 4) c(100, 121, 729, 2401)[d] else 2^d + 2 * d^2
+  if (d == 1 && engine != "sparse") {
+    # Scrambled points would not get as far along an endless line as its rule has.
+    sampled <- engine == "auto" && space$upper - space$lower <= 100
+    return(if (sampled) line_entrants else line_entrants[1])
+  }
+  nodes <- if (d <= 4) c(100, 121, 343, 2401)[d] else 2^d + 2 * d^2
   endless <- all(space$lower == -Inf & space$upper == Inf)
   pairs <- 2 * d^2 + if (endless) 100 else 300
-  rules <- if (d == 1 && engine != "sparse") {
-    list(line = new_entrant("rule", 0))
-  } else {
-    c(
-      if (engine == "rule" || engine == "auto" && d <= 4) list(boxes = new_entrant("rule", nodes * group)),
-      if (engine != "sparse" && d == 2) list(lines = new_entrant("rule", 2^15 * group)),
-      if (engine == "sparse" || engine == "auto" && (d > 3 || endless)) list(sparse = new_entrant("rule", pairs * group))
-    )
-  }
-  # Scrambled points would not get as far along an endless line as its rule has.
-  if (engine != "auto" || d == 1 && space$upper - space$lower > 100) return(rules)
+  rules <- c(
+    if (engine == "rule" || engine == "auto" && d <= 4) list(boxes = new_entrant("rule", nodes * group)),
+    if (engine != "sparse" && d == 2) list(lines = new_entrant("rule", 2^15 * group)),
+    if (engine == "sparse" || engine == "auto" && (d > 3 || endless)) list(sparse = new_entrant("rule", pairs * group))
+  )
+  if (engine != "auto") return(rules)
   cells <- if (!is.null(rules$boxes) && group == 1) list(cells = new_entrant("sample", 2048))
   c(rules, list(sample = new_entrant("sample", 1024)), cells)
 }
@@ -62,7 +64,7 @@ forecast <- function(entrant, name, state) {
   earlier <- Filter(function(step) step$n_eval <= count / 3, entrant$history)
   rate <- if (sampled) 0.8 else 3
   # A rule's first errors tell little of how they will fall.
-  if (length(earlier) > 0 && (sampled || count > 8 * entrant$entry)) {
+  if (length(earlier) > 0 && (sampled || count > 32 * entrant$entry)) {
     before <- earlier[[length(earlier)]]
     widths <- half_width(before, 0.95) / half_width(entrant$step, 0.95)
     seen <- min(finite_or_zero(log(widths[!is.na(widths)])), Inf) / log(count / before$n_eval)
@@ -75,12 +77,13 @@ forecast <- function(entrant, name, state) {
 #' @inheritParams forecast
 #' @noRd
 forecast_entry <- function(entrant, name, state) {
-  if (name == "lines" && is.null(state$entrants$boxes$step)) return(Inf)
+  boxes <- state$entrants$boxes
+  if (name == "lines" && boxes$count < 2^14 * state$space$group && is.null(boxes$left)) return(Inf)
   if (entrant$engine == "rule") return(entrant$entry * if (name == "lines") 4 else 1)
-  if (name == "cells" && state$entrants$boxes$count < min(8^(state$space$d + 3), 2^19)) return(Inf)
+  if (name == "cells" && boxes$count < min(8^(state$space$d + 3), 2^19)) return(Inf)
   step <- state$entrants[[state$best]]$step
   digits <- if (is.null(step)) 1 / (state$goal$rel_tol %||% 1e-6) else step$magnitude / tolerance(step, state$goal)
-  max(4 * entrant$entry, 4 * min(max(finite_or_zero(digits)), 1e7)^0.8)
+  max(2 * entrant$entry, 4 * min(max(finite_or_zero(digits)), 1e7)^0.8)
 }
 
 #' The name of the entrant whose turn it is, or `NULL` if all have left
@@ -89,15 +92,15 @@ forecast_entry <- function(entrant, name, state) {
 #' @inheritParams forecast
 #' @noRd
 next_entrant <- function(state) {
+  line <- state$entrants[["line"]]
+  if (!is.null(line) && is.null(line$left) && (line$count < 2^16 || all(line$step$magnitude == 0))) return("line")
   running <- Filter(function(entrant) is.null(entrant$left), state$entrants)
   if (length(running) < 2) return(names(running))
-  line <- running[["line"]]
-  if (!is.null(line) && (line$count < 2^16 || all(line$step$magnitude == 0))) return("line")
   needs <- unlist(Map(forecast, running, names(running), list(state)))
   leader <- which.min(needs)
   work <- vapply(running, function(entrant) max(entrant$count, entrant$entry), 0)
   patience <- ifelse(vapply(running, `[[`, "", "engine") == "rule", 4, 16)
-  behind <- which(needs < Inf & work * patience <= work[leader] & needs[leader] > 3 * work[leader])
+  behind <- which(needs < Inf & work * patience <= work[leader] & needs[leader] > 3 * max(work[leader], 2^16))
   names(running)[if (length(behind) > 0) behind[which.min(work[behind])] else leader]
 }
 

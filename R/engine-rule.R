@@ -99,9 +99,7 @@ absorb_values <- function(job, state, result) {
 #' @noRd
 conclude_rule <- function(job, state, before = NULL) {
   if (length(state$totals) == 0) return(NULL)
-  step <- rule_step(job$plan, state, state$totals, rule_outcomes[state$outcome])
-  # A line of lines knows nothing new until all the lines of a round are done.
-  step$n_eval <- state$count * job$plan$space$group
+  step <- rule_step(job$plan, state)
   if (step$outcome == "missing") fail_missing(job$integral$map, job$plan$space, state$where$x)
   step
 }

@@ -9,7 +9,7 @@
 #' @param integral A list from `new_integral()`.
 #' @noRd
 new_space <- function(integral) {
-  if (integral$map$kind == "region") region_space(integral$map) else law_space(integral)
+  if (integral$map$kind == "region") region_space(integral$map) else without_nan_warnings(law_space(integral))
 }
 
 #' That of a region. An axis with a bound that varies runs over (0, 1) or, towards an infinite bound, over (0, Inf)

@@ -53,6 +53,14 @@ descriptive_family <- function() lhs_family(midpoints = TRUE)
 #' @param d A number.
 #' @noRd
 probe_points <- function(d) {
+  if (d <= length(kept_probes$all)) return(kept_probes$all[[d]])
+  if (d <= 16) kept_probes$all <- lapply(seq_len(d), new_probe_points)
+  new_probe_points(d)
+}
+
+kept_probes <- new.env()
+
+new_probe_points <- function(d) {
   n <- if (d == 7) 11 else 7
   u <- cpp_points(list(kind = "latin", midpoints = FALSE), whole_segments(n), d, 1, list())
   u[2, ] <- u[2, ] * 2^-20

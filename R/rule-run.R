@@ -26,7 +26,7 @@ new_rule_plan <- function(scheme, space, seed, hints = NULL, axes = NULL, anchor
 #' The state of a rule before any evaluation
 #'
 #' `stored` is the compiled rule, `count` its points so far and `waiting` those of its next round. `totals` has that
-#' count and then each output's estimate, error and magnitude, and `log` the same for some earlier rounds.
+#' count and then each output's estimate, error and magnitude, and `rounds` the same for some earlier rounds.
 #' @noRd
 new_rule_state <- function() list(stored = NULL, count = 0, noted = 0, outcome = 1L, waiting = 1)
 
@@ -68,7 +68,7 @@ search_count <- function(callee) if (is_nested()) 2^10 else 8 * cheap_count(call
 rule_rounds <- function(plan, state, evaluator = NULL, values = NULL) {
   after <- cpp_rule_rounds(plan, state, values, state$aims, state$limits, evaluator, test_points)
   if (is.null(after)) fail_outputs_changed()
-  after$log <- c(state$log, after$log)
+  after$rounds <- c(state$rounds, after$rounds)
   c(after, state[c("aims", "limits")])
 }
 
@@ -100,17 +100,20 @@ summed_state <- function(integral, plan) {
   list(count = 1, outcome = match("rounding", rule_outcomes), waiting = 0, totals = totals, names = colnames(sums$sum))
 }
 
-#' The step of some totals
+one_by_one <- diag(1)
+
+#' The step of a rule
 #' @inheritParams rule_rounds
-#' @param totals Numeric vector, as in a state.
-#' @param outcome String, one of `rule_outcomes`.
 #' @noRd
-rule_step <- function(plan, state, totals, outcome = "working") {
+rule_step <- function(plan, state) {
+  totals <- state$totals
+  outcome <- rule_outcomes[state$outcome]
   k <- seq_len(length(totals) %/% 3)
   size <- totals[1 + 2 * length(k) + k]
   unseen <- size == 0 & (outcome == "met" || outcome == "rounding") & (plan$scheme != "sum" || plan$space$leak > 0)
   new_step(
-    totals[1 + k], totals[1] * plan$space$group,
+    totals[1 + k], state$count * plan$space$group,
+    cor = if (length(k) == 1) one_by_one else diag(length(k)),
     error = totals[1 + length(k) + k] + plan$space$leak * size, names = state$names, magnitude = size, unseen = unseen,
     outcome = outcome, verdict = "open"
   )

@@ -222,7 +222,7 @@ SEXP cpp_rule_rounds(SEXP plan, SEXP state, SEXP values, SEXP aims, SEXP limits,
   return Rcpp::List::create(
       Named("stored") = fields.written(), Named("count") = count, Named("noted") = noted,
       Named("names") = round.names, Named("outcome") = static_cast<int>(rule.outcome) + 1,
-      Named("totals") = totals, Named("log") = log,
+      Named("totals") = totals, Named("rounds") = log,
       Named("waiting") = static_cast<double>(session.waiting()),
       Named("where") = session.placed(rule.where));
 }

@@ -44,7 +44,8 @@ class Basis {
       out[i] = barycentric_[i] / (t == nodes[i] ? 1e-100 : t - nodes[i]);
       sum += out[i];
     }
-    for (std::size_t i = 0; i < size(); ++i) out[i] /= sum;
+    const double scale = 1 / sum;
+    for (std::size_t i = 0; i < size(); ++i) out[i] *= scale;
   }
 
   Values nodes;

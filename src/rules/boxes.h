@@ -136,7 +136,7 @@ class Boxes final : public Rule {
     double cost = 0;
     for (const Box& box : boxes_) cost += box.volume() * static_cast<double>(box.values.size());
     const auto done = static_cast<double>(evaluations_);
-    std::size_t count = power_of_two_above(std::max(std::min(done / 16, 16 * done / cost), 32.0 * d));
+    std::size_t count = power_of_two_above(std::max(std::min(done / 16, 8 * done / cost), 64.0));
     if (tested_) {
       count = std::max<std::size_t>(8 * searched_, 1024);
       if (!setting.aim.sees_nothing(totals) || count > setting.most_searched) return false;

@@ -44,6 +44,8 @@ class Line final : public Rule {
 
   // The same for values that have errors of their own.
   void take(const double* values, const double* errors, std::size_t outputs) {
+    const auto is_unfit = [](double value) { return !(std::abs(value) < 1e100); };
+    unfit_ = unfit_ || std::any_of(values, values + points.size() * outputs, is_unfit);
     std::vector<Piece*> tails;
     for (Piece& piece : pieces_) {
       const std::size_t count = piece.wanted.size();
@@ -75,7 +77,7 @@ class Line final : public Rule {
 
   void archive(Archive& fields) override {
     Rule::archive(fields);
-    fields(pieces_, roots_, features, tests_, seed_, evaluations_, turns_, searched_, tested_);
+    fields(pieces_, roots_, features, tests_, seed_, evaluations_, turns_, searched_, tested_, unfit_);
   }
 
   [[nodiscard]] std::size_t piece_count() const { return pieces_.size(); }
@@ -224,7 +226,7 @@ class Line final : public Rule {
     where.clear();
     for (std::size_t k = 0; k < totals.size(); ++k) {
       if (!aim.is_met(totals, k)) blame(k);
-      const Gap gap = GapFinder(pieces_, k).find();
+      const Gap gap = unfit_ ? GapFinder(pieces_, k).find() : Gap{};
       if (gap.outcome == Outcome::met) continue;
       totals[k].stuck = kEndless;
       if (outcome == Outcome::missing) continue;
@@ -263,6 +265,7 @@ class Line final : public Rule {
   std::size_t turns_ = 0;
   std::size_t searched_ = 0;
   bool tested_ = false;
+  bool unfit_ = false;  // has any value been too large, or missing?
   bool crowded_ = false;
 };
 

@@ -81,7 +81,7 @@ struct Samples {
   void add(double place, const double* values, std::size_t count) {
     outputs = count;
     data.push_back(place);
-    data.insert(data.end(), values, values + count);
+    for (std::size_t k = 0; k < count; ++k) data.push_back(values[k]);
   }
   void add(const Samples& other, std::size_t i) { add(other.x(i), other.f(i), other.outputs); }
 };

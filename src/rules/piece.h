@@ -57,6 +57,7 @@ struct Piece {
     const bool searching = kind == Kind::zoom;
     if (searching) zoom.known = {};
     blur.resize(outputs);
+    (searching ? zoom.known : nodes.size() == 0 ? nodes : witnesses).data.reserve((wanted.size() + 2) * (outputs + 1));
     for (std::size_t i = 0; i < wanted.size(); ++i) {
       const bool is_node = kind == Kind::tail || nodes.size() < kPanelNodes;
       Samples& samples = searching ? zoom.known : is_node ? nodes : witnesses;
@@ -73,6 +74,7 @@ struct Piece {
     const std::size_t outputs = nodes.outputs;
     const bool is_new = shares.empty();
     std::vector<PanelReading> readings;
+    readings.reserve(outputs);
     for (std::size_t k = 0; k < outputs; ++k) readings.emplace_back(span, nodes, k, blur[k]);
     const double hole = hear_witnesses(readings);
     shares.resize(outputs);

@@ -102,7 +102,8 @@ class ProductRule final : public Cubature {
   // The sizes of the last three pairs of coefficients, and then of the pair at half their degree.
   using Pairs = std::array<double, kNulls / 2>;
 
-  // Means over the lines of one axis. Adds the largest last pair of any line to `level`.
+  // An axis's error is that of the mean over its lines, whose coefficients partly cancel. A share of
+  // their magnitudes guards against their doing so by chance. Adds the largest last pair of any line to `level`.
   Pairs pairs_along(const Basis& basis, std::size_t stride, const double* g, double& level) const {
     const std::size_t n = basis.size();
     std::array<std::array<double, kNulls>, kMostNodes> nulls{};
@@ -112,6 +113,7 @@ class ProductRule final : public Cubature {
     }
     const Values& all = weights();
     Pairs pairs{};
+    std::array<double, kNulls> marginal{};
     double largest = 0;
     for (std::size_t outer = 0; outer < size_; outer += stride * n) {
       for (std::size_t first = outer; first < outer + stride; ++first) {
@@ -126,10 +128,14 @@ class ProductRule final : public Cubature {
           sums[6] += nulls[i][6] * parts[swapped];
           sums[7] += nulls[i][7] * parts[1 - swapped];
         }
-        for (std::size_t m = 0; m < kNulls; ++m) pairs[m / 2] += all[first] * std::abs(sums[m]);
+        for (std::size_t m = 0; m < kNulls; ++m) {
+          pairs[m / 2] += all[first] * std::abs(sums[m]) / 6;
+          marginal[m] += all[first] * sums[m];
+        }
         largest = std::max(largest, std::abs(sums[0]) + std::abs(sums[1]));
       }
     }
+    for (std::size_t m = 0; m < kNulls; ++m) pairs[m / 2] += std::abs(marginal[m]) * 5 / 6;
     for (double& pair : pairs) pair /= basis.weights[0];
     level += largest;
     return pairs;
@@ -143,10 +149,13 @@ class ProductRule final : public Cubature {
     const double ratio = std::min(std::sqrt(pairs[0] / std::max(pairs[2], noise)), 1.0);
     const double top = decay.most == 0 ? 0 : std::max(pairs[0], pairs[1] * ratio);
     const double steady = std::min((ratio + decay.ratio) / 2, 1.0);
-    const double fall = std::clamp(top / std::max(pairs[3], noise), std::pow(steady, n / 4), 1.0);
-    const bool flat = fall > 0.1;
-    const double error = flat ? std::max(top, std::min(decay.most, 4 * top)) * 0.6
-                              : top * 4 * fall * std::min(std::sqrt(10 * fall), 1.0);
+    const double late = std::pow(steady, n / 4);
+    const double overall = top / std::max(pairs[3], noise);
+    const double fall = std::clamp(overall, late, 1.0);
+    const bool geometric = n >= 19 && late < overall / 4;
+    const double error = fall > 0.1 ? 0.6 * std::max(top, std::min(decay.most, 4 * top))
+                                    : 4 * top * fall * std::pow(10 * fall, geometric ? 1 : 0.5) /
+                                          (geometric ? 4 - 30 * fall : 1);
     reading.errors.push_back(error);
     reading.falls.push_back(top == 0 ? 0 : fall);
     reading.cautious += std::max(error, top / 2);

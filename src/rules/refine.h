@@ -10,15 +10,15 @@ namespace quasimc {
 // Coefficients that fall by less may be those of a kink.
 constexpr double kSmoothFall = 0.04;
 
-// The order with which a box starts: 11 nodes on each axis of a square, 9 in a cube, and then 7.
-inline int first_order(std::size_t d) { return d <= 2 ? 2 : d == 3 ? 1 : 0; }
+// The order with which a box starts: 11 nodes on each axis of a square, and otherwise 7.
+inline int first_order(std::size_t d) { return d <= 2 ? 2 : 0; }
 
 inline Box whole_cube(std::size_t d) {
   Box box;
   box.lower.assign(d, 0);
   box.upper.assign(d, 1);
   if (d <= Box::kMostForProducts) box.orders.assign(d, first_order(d));
-  box.trials = d <= 3 ? 2 : 1;
+  box.trials = d == 3 ? 3 : d == 2 ? 2 : 1;
   return box;
 }
 
@@ -33,7 +33,7 @@ inline std::vector<int> raised_orders(const Box& box, double factor) {
   if (box.orders.empty() || box.rough || !can_rise(box.worst_axis())) return box.orders;
   const double allowed = std::accumulate(box.urges.begin(), box.urges.end(), 0.0) /
                          std::max(factor, 4.0) / static_cast<double>(box.dimension());
-  for (const double most : {box.trials >= 2 ? 2.0 : 1.55, 1.0}) {
+  for (const double most : {box.trials >= 2 && rules[box.orders[0]].size() < 15 ? 2.0 : 1.55, 1.0}) {
     std::vector<int> orders = box.orders;
     double nodes = 1;
     for (std::size_t j = 0; j < orders.size(); ++j) {

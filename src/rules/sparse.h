@@ -135,7 +135,7 @@ class Sparse final : public Rule {
       level += 2;
       const double fall = before < earlier ? before / earlier : 1;
       const bool slow = std::abs(share.value) > before / 8;
-      error = std::max({error, before * fall / 4, slow ? 2 * std::abs(share.value) : 0});
+      error = std::max({error, before * fall / 4, slow ? 4 * std::abs(share.value) : 0});
     }
     if (error > 2 * share.stuck) (last ? share.stuck : share.error) += error;
   }
