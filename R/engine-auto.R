@@ -36,7 +36,10 @@ start_auto <- function(job, goal) {
     if (space$d > 1 || !is.null(state$entrants$sparse)) state <- without_nan_warnings(scout_for(job, state))
   }
   if (!is.null(state$step)) return(state)
-  advance_auto(job, state, goal) %||% fail_budget(goal, "larger, since no method could take its first step")
+  advance_auto(job, state, goal) %||% fail(
+    "{.arg max_n} is {format_count(goal$max_n)}, which is too few for a first estimate.",
+    i = "Raise it, or use {.code engine = \"sample\"}."
+  )
 }
 
 #' The state with what a scout finds. A tail that does not fall ends the run
@@ -136,9 +139,9 @@ advance_auto <- function(job, state, goal) {
     name <- state$playing %||% next_entrant(state)
     if (length(name) == 0) return(NULL)
     entrant <- state$entrants[[name]]
-    if (is.null(state$playing)) entrant$turn <- max(2 * entrant$count + 1, 2^16 * (name == "line"))
+    if (is.null(state$playing)) entrant$turn <- max(2 * entrant$count + 1, line_turn * (name == "line"))
     own <- entrant_goal(state, entrant)
-    if (entrant$engine == "rule" || own$max_n >= if (length(state$entrants) > 1) 1024 else 2) {
+    if (can_play(state, entrant, name, own)) {
       if (is.null(entrant$state)) entrant <- begin_entrant(job, state, entrant, name)
       following <- find_engine(entrant$engine)$advance(entrant_job(job, entrant), entrant$state, own)
       if (!is.null(following)) break
@@ -151,6 +154,16 @@ advance_auto <- function(job, state, goal) {
   state$entrants[[name]] <- entrant
   state$open <- name
   settle(job, state)
+}
+
+#' Can an entrant take a turn? A sample too small to trust is better than no estimate
+#' @inheritParams begin_entrant
+#' @param goal A list from `entrant_goal()`.
+#' @noRd
+can_play <- function(state, entrant, name, goal) {
+  if (entrant$engine == "rule") return(name != "lines" || !is.null(state$entrants$boxes$step))
+  if (name == "cells" && is.null(state$entrants$boxes$step)) return(FALSE)
+  goal$max_n >= if (entrant$count == 0 && !is.null(state$step)) least_points else 2
 }
 
 #' Take stock of the entrant whose stage is open, and close that if it is done
@@ -166,6 +179,7 @@ settle <- function(job, state) {
   if (busy && !is_rule) return(state)
   step <- engine$conclude(own, entrant$state, entrant$step)
   count <- step$n_eval %||% (entrant$state$count * state$space$group)
+  if (is.null(step) && entrant$state$waiting == 0) entrant$left <- "stalled"
   others <- state$spent - entrant$count
   if (length(entrant$state$rounds) > 0 && names(state$entrants)[state$best] == name) {
     state <- add_rounds(state, entrant$state$rounds, step, others)
@@ -218,7 +232,7 @@ show_best <- function(state, name) {
   entrant <- state$entrants[[name]]
   verdict <- entrant$step$verdict %||% "open"
   several <- state$spent > entrant$count + (state$scouted$count %||% 0)
-  if (verdict == "converged" && several && is_contradicted(name, state)) {
+  if (verdict == "converged" && several && (is_contradicted(name, state) || name == "sample" && has_missed_peak(state))) {
     verdict <- "open"
     if (entrant$engine == "rule") state$entrants[[name]]$left <- "contradicted"
   } else if (verdict == "stalled") {
@@ -226,7 +240,7 @@ show_best <- function(state, name) {
     if (identical(entrant$step$outcome, "diverges")) state <- leave_samples(state)
     if (!is_final(entrant, name, state)) verdict <- "open"
   }
-  if (verdict != "open" || !several) {
+  if (verdict != "open" || !several && !is.null(entrant$step)) {
     state$best <- match(name, names(state$entrants))
   } else if (is.null(state$playing)) {
     state$best <- best_entrant(state)
@@ -255,7 +269,7 @@ leave_samples <- function(state) {
 #' @noRd
 best_entrant <- function(state) {
   short <- unlist(Map(function(entrant, name) {
-    if (is.null(entrant$step)) return(NA)
+    if (is.null(entrant$step) || name == "waves" && !is.null(entrant$left)) return(NA)
     if (identical(entrant$left, "diverges") || is_contradicted(name, state)) return(Inf)
     # Until its test, a sparse grid's error is only its own word.
     min(shortfall_of(entrant$step, state$goal) * if (name == "sparse") 8 else 1, 1e300)
@@ -304,7 +318,7 @@ resume_auto <- function(job, state, goal) {
     fail_budget(goal, paste("at least the", format_count(state$spent), "evaluations that are done"))
   }
   if (!is.null(state$scouted$endless)) return(state)
-  if (!is.null(goal$n)) goal[c("n", "rel_tol", "max_n")] <- list(NULL, 1e-15, goal$n)
+  if (!is.null(goal$n)) goal[c("n", "rel_tol", "max_n", "budgeted")] <- list(NULL, 1e-15, goal$n, TRUE)
   retargeted <- !identical(goal[c("abs_tol", "rel_tol", "level")], state$goal[c("abs_tol", "rel_tol", "level")])
   state$goal <- goal
   open <- state$open

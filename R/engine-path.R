@@ -64,6 +64,7 @@ auto_finding <- function(job, state) {
   if (!identical(step$verdict, "stalled") || is.null(step$outcome) || step$outcome == "met" && any(step$unseen)) {
     return(NULL)
   }
+  if (!is.null(state$goal$budgeted) && all(is.finite(step$error))) return(NULL)
   if (job$plan$nested && all(step$magnitude < 1e-280)) return(NULL)
   where <- if (is.null(state$scouted$endless)) state$entrants[[state$best]]$state$where$x else t(state$scouted$endless)
   stall_finding(job$integral$map, state$space, step, where)

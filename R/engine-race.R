@@ -11,7 +11,9 @@ new_entrant <- function(engine, entry, plan = NULL) {
   list(engine = engine, entry = entry, plan = plan, count = 0, left = NULL, history = list())
 }
 
-line_entrants <- list(line = new_entrant("rule", 0), sample = new_entrant("sample", 1024))
+line_entrants <- list(
+  line = new_entrant("rule", 0), waves = new_entrant("rule", 2^12), sample = new_entrant("sample", 1024)
+)
 
 #' The entrants that suit a space, by name
 #' @param engine String, the user's choice.
@@ -23,11 +25,11 @@ choose_entrants <- function(engine, space) {
   if (d == 0) return(list(sum = new_entrant("rule", 0)))
   if (d == 1 && engine != "sparse") {
     # Scrambled points would not get as far along an endless line as its rule has.
-    sampled <- engine == "auto" && space$upper - space$lower <= 100
-    return(if (sampled) line_entrants else line_entrants[1])
+    width <- space$upper - space$lower
+    return(line_entrants[c(TRUE, width == Inf, engine == "auto" && width <= 100)])
   }
   nodes <- if (d <= 4) c(100, 121, 343, 2401)[d] else 2^d + 2 * d^2
-  endless <- all(space$lower == -Inf & space$upper == Inf)
+  endless <- any(space$lower == -Inf & space$upper == Inf)
   pairs <- 2 * d^2 + if (endless) 100 else 300
   rules <- c(
     if (engine == "rule" || engine == "auto" && d <= 4) list(boxes = new_entrant("rule", nodes * group)),
@@ -49,6 +51,12 @@ shortfall_of <- function(step, goal) {
   if (anyNA(ratio)) Inf else max(ratio)
 }
 
+# The evaluations that the rule on the line has before any other entrant is tried.
+line_turn <- 2^15
+
+# A sample whose claim was not believed needs many more points to see what another has.
+doubted_forecast <- 2^12
+
 #' The further evaluations that an entrant should need
 #' @param entrant A list from `new_entrant()`.
 #' @param name String, its name.
@@ -57,7 +65,8 @@ shortfall_of <- function(step, goal) {
 forecast <- function(entrant, name, state) {
   count <- entrant$count
   if (count == 0) return(forecast_entry(entrant, name, state))
-  if (name == "lines") return(count / 2)
+  if (name == "lines" || name == "waves") return(count / 2)
+  if (identical(entrant$step$verdict, "converged")) return(doubted_forecast * count)
   short <- shortfall_of(entrant$step, state$goal)
   if (short == Inf) return(16 * count)
   sampled <- entrant$engine == "sample"
@@ -78,6 +87,7 @@ forecast <- function(entrant, name, state) {
 #' @noRd
 forecast_entry <- function(entrant, name, state) {
   boxes <- state$entrants$boxes
+  if (name == "lines" && is.null(boxes$step)) return(Inf)
   if (name == "lines" && boxes$count < 2^14 * state$space$group && is.null(boxes$left)) return(Inf)
   if (entrant$engine == "rule") return(entrant$entry * if (name == "lines") 4 else 1)
   if (name == "cells" && boxes$count < min(8^(state$space$d + 3), 2^19)) return(Inf)
@@ -93,7 +103,7 @@ forecast_entry <- function(entrant, name, state) {
 #' @noRd
 next_entrant <- function(state) {
   line <- state$entrants[["line"]]
-  if (!is.null(line) && is.null(line$left) && (line$count < 2^16 || all(line$step$magnitude == 0))) return("line")
+  if (!is.null(line) && is.null(line$left) && (line$count < line_turn || any(line$step$magnitude == 0))) return("line")
   running <- Filter(function(entrant) is.null(entrant$left), state$entrants)
   if (length(running) < 2) return(names(running))
   needs <- unlist(Map(forecast, running, names(running), list(state)))
@@ -111,11 +121,29 @@ next_entrant <- function(state) {
 #' @noRd
 is_contradicted <- function(name, state) {
   own <- state$entrants[[name]]$step
-  others <- lapply(state$entrants[!names(state$entrants) %in% c(name, "sparse")], `[[`, "step")
-  any(vapply(Filter(Negate(is.null), others), function(other) {
-    allowed <- 2 * half_width(other, 0.999) + 2 * half_width(own, 0.999) + tolerance(own, state$goal)
-    isTRUE(any(abs(other$estimate - own$estimate) > allowed & (other$magnitude > own$magnitude | name == "sparse")))
-  }, NA))
+  allowed <- half_width(own, 0.999) + tolerance(own, state$goal)
+  for (entrant in state$entrants[!names(state$entrants) %in% c(name, "sparse")]) {
+    other <- entrant$step %||% next
+    # A sample that has never varied knows no better than any rule.
+    room <- allowed + half_width(other, 0.9999) * !(own$std_error %in% 0)
+    more <- other$magnitude > own$magnitude | name == "sparse" | own$std_error %in% 0
+    if (isTRUE(any(abs(other$estimate - own$estimate) > room & more))) return(TRUE)
+  }
+  FALSE
+}
+
+#' Have the boxes a peak still to resolve that is far higher than any value of the plain sample?
+#' @inheritParams forecast
+#' @noRd
+has_missed_peak <- function(state) {
+  boxes <- state$entrants$boxes
+  sample <- state$entrants$sample
+  # The two have the same values only on the same axes.
+  if (is.null(boxes$step) || any(state$space$normal) || !identical(state$scouted$axes, state$scouted$plain)) return(FALSE)
+  regions <- rule_regions(boxes$plan, boxes$state)
+  higher <- regions$height > 3 * max(abs(sample$state$extremes[, 1]))
+  excess <- pmax(regions$size - exp(rowSums(log(regions$upper - regions$lower))) * sample$step$magnitude[1], 0)
+  sum((regions$error + excess)[higher]) > 2 * tolerance(sample$step, state$goal)[1]
 }
 
 #' Does the way in which a rule has stalled hold for every other entrant too?
@@ -124,6 +152,8 @@ is_contradicted <- function(name, state) {
 is_final <- function(entrant, name, state) {
   step <- entrant$step
   if (entrant$engine == "sample") return(TRUE)
+  if (name == "waves") return(step$outcome != "oscillates")
+  if (step$outcome == "oscillates" && !is.null(state$entrants$waves)) return(FALSE)
   if (step$outcome %in% c("crowded", "rough") || name == "sparse" && any(step$unseen)) return(FALSE)
   if (name != "boxes" || !step$outcome %in% c("pole", "diverges")) return(TRUE)
   step$outcome == "diverges" && is.null(state$entrants$lines)

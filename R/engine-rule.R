@@ -25,6 +25,7 @@ advance_rule <- function(job, state, goal) {
   if (state$waiting == 0 || state$count + state$waiting > budget) return(NULL)
   if (plan$scheme == "sum") return(summed_state(job$integral, plan))
   state <- aim_rule(job, state, goal)
+  if (plan$scheme == "waves") return(without_nan_warnings(wave_state(job$integral, plan, state)))
   before <- state$count
   started <- now()
   state <- without_nan_warnings(rule_rounds(plan, state, rule_evaluator(job$integral, plan)))
@@ -55,6 +56,7 @@ aim_rule <- function(job, state, goal) {
 #' @inheritParams advance_rule
 #' @noRd
 resume_rule <- function(job, state, goal) {
+  if (job$plan$scheme == "waves" && state$count > 0 && !is.na(state$width)) state[c("outcome", "waiting")] <- list(1L, 1)
   if (is.null(state$stored)) return(state)
   state <- aim_rule(job, state, goal)
   if (state$waiting > 0) state else rule_rounds(job$plan, state)

@@ -1,4 +1,67 @@
 #' An integral, by a method chosen for it
+#'
+#' Integrates `f` over a region with no choice of method to make. Adaptive rules take on peaks, jumps, singular ends
+#' and infinite ranges, scrambled points take over where a rule stalls, and a claim of success is tested before it is
+#' made. The integrand and the region are read as by [mc_integrate()].
+#'
+#' @section The tolerance:
+#' The run stops when `error` is at most `max(abs_tol, rel_tol * abs(estimate))` for every output. With no tolerance
+#' the aim is three significant digits, and a rule goes on to eight while that takes under 65,536 evaluations (8,192
+#' for a function that takes one point at a time). An integral that cancels to 0 ends at rounding level, and says so.
+#'
+#' A rule's `error` is its own estimate, which is usually far too large and is never a standard error. A sample's is the
+#' half-width of its interval at `level`.
+#'
+#' @section The engines:
+#' * `"rule"` subdivides where the error is. On the line it uses the Gauss-Kronrod rule of 21 nodes, locates jumps and
+#'   poles, follows singular ends and slow tails in the logarithm of the distance, and sums oscillating tails under
+#'   smooth windows. In up to 4 dimensions it raises the order of a product rule where `f` is smooth and halves boxes
+#'   where it is not; in 2 it follows a jump along a curve line by line. From 5 to 15 it uses Genz and Malik's rule.
+#' * `"sparse"` is a dimension-adaptive sparse grid, for smooth integrands in about 4 to 20 dimensions, and up to 100.
+#' * `"sample"` is [mc_integrate()] or [mc_expect()] with Sobol' points. It alone serves a function that draws random
+#'   numbers.
+#' * `"auto"` gives each turn to the method that should finish first, by how its error has fallen so far. Counts of
+#'   evaluations decide, never the clock. The result's `path` shows what was tried, and `n_eval` counts it all.
+#'
+#' Before a rule claims success, scrambled points are held against its interpolant, and any that disagree are followed
+#' up. On an infinite or very wide range the mass is sought over many scales, so `f` may be called at points such as
+#' `1e40`; if it fails or warns there, that is passed over.
+#'
+#' @section When it fails:
+#' A divergent integral gets a warning of class `quasimc_divergent`, and an infinite `error`. A tolerance that is out of
+#' reach gets a warning that says what was found. `NaN` at an isolated point, or far out where `f` has died away, does
+#' no harm; on a stretch that matters it is an error.
+#'
+#' No method can find a narrow peak that leaves no trace at any point, on top of an integrand that is well behaved
+#' elsewhere. If you know of one, give its place in `look_at`.
+#'
+#' @inheritSection mc_integrate The region
+#' @param f A function or a one-sided formula, as for [mc_integrate()].
+#' @inheritParams mc_integrate
+#' @param look_at Numeric vector or matrix, or `NULL`: places where something happens, such as a peak. On the line it
+#'   is a vector of places, and otherwise one point or a matrix with a row for each, in the coordinates of the bounds or
+#'   the values of the law.
+#' @param engine String: `"auto"`, or `"rule"`, `"sparse"` or `"sample"` to force one.
+#' @param parallel Logical: share each round of points among the workers of the current `future::plan()`? The result
+#'   is the same. A rule has many small rounds, so this pays only for a slow `f`.
+#' @param seed Whole number, or `NULL` to take one from R's generator. Inside another integrand `NULL` stands for a
+#'   fixed seed, so that the outer integrand is smooth; the outer `error` leaves out the inner one.
+#' @return An [mc_estimate] that also has `error`, `engine` and `path`. [mc_resume()] continues it.
+#' @references
+#' Gonnet (2012), "A review of error estimation in adaptive quadrature". Genz and Malik (1980), "An adaptive algorithm
+#' for numerical integration over an n-dimensional rectangular region". Gerstner and Griebel (2003),
+#' "Dimension-adaptive tensor-product quadrature".
+#' @family estimators
+#' @examples
+#' auto_integrate(function(x) x^-0.9, 0, 1)
+#' auto_integrate(function(x) dnorm(x, 500, 50), -Inf, Inf)
+#'
+#' # A jump along a curve, and what was tried on it
+#' disc <- auto_integrate(function(x, y) 4 * (x^2 + y^2 <= 1), rel_tol = 1e-8)
+#' summary(disc)
+#'
+#' # Eight dimensions, with the mass far from the origin
+#' auto_integrate(function(x) exp(-rowSums((x - 30)^2)), -Inf, Inf, d = 8)
 #' @export
 auto_integrate <- function(f, lower = 0, upper = 1, ..., d = NULL, coordinates = "cartesian", abs_tol = NULL,
                            rel_tol = NULL, look_at = NULL, engine = "auto", level = 0.95, max_n = 2^24,
@@ -10,6 +73,27 @@ auto_integrate <- function(f, lower = 0, upper = 1, ..., d = NULL, coordinates =
 }
 
 #' An expectation, by a method chosen for it
+#'
+#' Computes \eqn{E f(X)} for \eqn{X} of a given law, as [auto_integrate()] does an integral. The function and the law
+#' are read as by [mc_expect()].
+#'
+#' A rule follows a tail as far as the law's quantiles go, which for R's own families is a probability of 1e-290.
+#' Independent discrete margins are summed, not sampled, if they have up to 2,048 combinations of values, or about a
+#' million when there is no other margin.
+#'
+#' @inheritSection auto_integrate The tolerance
+#' @inheritSection auto_integrate The engines
+#' @inheritSection auto_integrate When it fails
+#' @inheritParams auto_integrate
+#' @inheritParams draw
+#' @inherit auto_integrate return
+#' @family estimators
+#' @examples
+#' auto_expect(function(x) pmax(x - 1, 0), law("lnorm", sdlog = 0.5))
+#' auto_expect(function(x) x > 8, law("norm"))
+#'
+#' # The count is summed, and the rate integrated
+#' auto_expect(function(n, rate) exp(-n * rate), law_joint(n = law("pois", 2), rate = law("exp")))
 #' @export
 auto_expect <- function(f, law, ..., abs_tol = NULL, rel_tol = NULL, look_at = NULL, engine = "auto", level = 0.95,
                         max_n = 2^24, max_time = Inf, vectorised = NA, parallel = FALSE, seed = NULL) {

@@ -10,10 +10,11 @@
 #' `rlang::last_error()$partial`; after such an interrupt, call `mc_resume()` with no estimate.
 #'
 #' The sampler, the seed and the number of replicates stay as they were. A sequence is continued. A
-#' design that cannot be extended, such as a Latin hypercube, gets an independent one added.
+#' design that cannot be extended, such as a Latin hypercube, gets an independent one added. An automatic
+#' estimate goes on choosing its method, and a rule may stop short of `n`, at its last digit.
 #'
-#' @param estimate An [mc_estimate] from [mc_integrate()], [mc_expect()] or [mc_simulate()], or a
-#'   condition that carries one.
+#' @param estimate An [mc_estimate] from any estimator or from [mc_simulate()], or a condition that
+#'   carries one.
 #' @param n Whole number: the evaluations in all, those already made included; for a simulation,
 #'   the runs. Without `n` or a tolerance, the goal is the earlier one.
 #' @inheritParams mc_integrate

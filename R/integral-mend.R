@@ -3,7 +3,7 @@
 
 #' The evaluator for a rule that judges such values: a function of a list from `cpp_rule_points()`
 #'
-#' A function that fails at the extreme scales that only a search visits is taken as NaN there.
+#' A function that fails at the extreme scales that only a search visits is taken as NaN there, and may warn unheard.
 #' @inheritParams space_evaluator
 #' @noRd
 line_evaluator <- function(integral, space) {
@@ -15,12 +15,17 @@ line_evaluator <- function(integral, space) {
     x <- points$x
     sizes <- abs(x)
     if (min(sizes) > 1e-12 * unit && max(sizes) < 1e8 * unit) return(values_at(x))
-    tryCatch(values_at(x), quasimc_error = function(error) {
-      usual <- sizes > 1e-12 * unit & sizes < 1e8 * unit
-      finite <- if (ends[1] > -Inf) ends[1] else min(ends[2], unit) - unit
-      values <- values_at(matrix(c(finite + 0.3 * min(unit, diff(ends)), x[usual])))
-      `[<-`(values[rep(NA_integer_, nrow(x)), , drop = FALSE], usual, , values[-1, ])
-    })
+    usual <- sizes > 1e-12 * unit & sizes < 1e8 * unit
+    warned <- FALSE
+    values <- tryCatch(error = function(error) NULL, withCallingHandlers(values_at(x), warning = function(warning) {
+      warned <<- TRUE
+      if (!is_misuse(warning)) tryInvokeRestart("muffleWarning")
+    }))
+    if (!is.null(values) && !warned) return(values)
+    # What the function has to say of the usual points is for the user to hear. One is added, so that there are some.
+    start <- if (ends[1] > -Inf) ends[1] else min(ends[2], unit) - unit
+    own <- values_at(matrix(c(start + 0.3 * min(unit, diff(ends)), x[usual])))
+    values %||% `[<-`(own[rep(NA_integer_, nrow(x)), , drop = FALSE], usual, , own[-1, ])
   }
 }
 

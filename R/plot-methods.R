@@ -1,7 +1,8 @@
 #' Plots of estimates, comparisons, components and laws
 #'
 #' `plot()` and `ggplot2::autoplot()` give the same ggplot object, which you can add to.
-#' * An [mc_estimate] shows the estimate and its interval as the sample grew.
+#' * An [mc_estimate] shows the estimate and its interval as the sample grew. One from [auto_integrate()] or
+#'   [auto_expect()] shows how its error fell, and where its evaluations went.
 #' * A comparison from [compare_methods()] shows the mean squared error against `n` or `d`, with
 #'   bands of two standard errors. Against `n`, grey lines mark root mean squared errors that fall
 #'   as \eqn{n^{-1/2}}{n^-0.5}, \eqn{n^{-1}}{n^-1} and \eqn{n^{-3/2}}{n^-1.5}.
@@ -11,12 +12,14 @@
 #'
 #' @param x The object to plot.
 #' @param against String: `"n"` or `"d"`, or `NULL` for the one that takes more values.
-#' @param type String: `"density"` or `"cdf"`, or `NULL` for the density if the law has one.
+#' @param type String, or `NULL` for the usual plot. For a law it is `"density"` or `"cdf"`. For an estimate it is
+#'   `"estimate"`; for an automatic one it may also be `"error"`, `"points"`, or `"work"` for both of those.
 #' @param ... Not used.
 #' @return A ggplot object.
 #' @name plots
 #' @examples
 #' plot(mc_integrate(function(x, y) 4 * (x^2 + y^2 <= 1), n = 2^16, seed = 1))
+#' plot(auto_integrate(function(x) abs(x - 0.3)^-0.5))
 #' plot(law("pois", 3))
 NULL
 
@@ -49,13 +52,18 @@ count_axis <- function() {
 
 #' @rdname plots
 #' @export
-plot.mc_estimate <- function(x, ...) {
+plot.mc_estimate <- function(x, ..., type = NULL) {
   check_no_dots(...)
   x <- in_parts(as_estimate(x, "x"))
+  automatic <- identical(x$work$job$engine, "auto")
+  types <- c(if (automatic) c("work", "error", "points"), "estimate")
+  type <- check_choice(type %||% types[1], "type", types)
+  if (type != "estimate") return(plot_work(x, type))
   trace <- x$trace[!is.na(x$trace$estimate) & x$trace$n_eval > 0, ]
   if (nrow(trace) == 0) fail("This estimate has no evaluations to plot.")
   trace$output <- in_order(trace$output)
-  bounded <- trace[!is.na(trace$lower), ]
+  bounded <- trace[is.finite(trace$lower), ]
+  interval_name <- if (x$kind_of_error == "rule") "error" else paste0(100 * x$level, "% interval")
   interval <- columns(ymin = "lower", ymax = "upper")
   layers <- if (anyDuplicated(bounded$output)) {
     ggplot2::geom_ribbon(interval, bounded, fill = palette[1], alpha = 0.2)
@@ -70,7 +78,7 @@ plot.mc_estimate <- function(x, ...) {
     ) +
     ggplot2::labs(
       x = if (is.null(x$runs)) "Evaluations" else "Runs", subtitle = describe_sample(x),
-      y = if (nrow(bounded) > 0) paste0("Estimate and ", 100 * x$level, "% interval") else "Estimate"
+      y = paste0("Estimate", if (nrow(bounded) > 0) paste(" and", interval_name))
     )
 }
 

@@ -17,8 +17,9 @@
 #' * Textbook generators: [rejection_sample()], [box_muller()], [lcg()].
 #'
 #' @section Integrals and expectations:
-#' * [mc_integrate()] and [mc_expect()] give an [mc_estimate], which [mc_resume()] continues and
-#'   [delta_method()] transforms. [quadrature()] has the classical rules.
+#' * [auto_integrate()] and [auto_expect()] choose and adapt their method.
+#' * [mc_integrate()] and [mc_expect()] do what you specify, and [quadrature()] has the classical rules.
+#' * All but the last give an [mc_estimate], which [mc_resume()] continues and [delta_method()] transforms.
 #' * [variance-reduction], [control_variate()], [stratify()], [efficiency()], [sample_size()].
 #' * Compiled integrands: [integrand()], [integrand_cpp()].
 #'
@@ -36,7 +37,8 @@
 #'
 #' @section Conditions:
 #' Errors have the class `quasimc_error`, and warnings `quasimc_warning`. The warnings of an
-#' estimator also have one of `quasimc_not_converged`, `quasimc_unseen`, `quasimc_heavy_tail`,
+#' estimator also have one of `quasimc_not_converged`, `quasimc_divergent`, `quasimc_unseen`,
+#' `quasimc_heavy_tail`,
 #' `quasimc_missed_support`, `quasimc_wrong_control` and `quasimc_unresolved`. A call that may
 #' have been meant otherwise warns with `quasimc_slip`. The message that a function is called one point
 #' at a time has the class `quasimc_pointwise`.

@@ -1,6 +1,7 @@
 #' An estimate with its error bar
 #'
-#' The result of [mc_integrate()], [mc_expect()], [mc_simulate()] and [delta_method()]. It is a list
+#' The result of [auto_integrate()], [auto_expect()], [mc_integrate()],
+#' [mc_expect()], [mc_simulate()] and [delta_method()]. It is a list
 #' with:
 #' * `estimate` and `std_error`: a number for each output, named if the outputs are;
 #' * `conf_int` and `level`: the interval, as two numbers or, for several outputs, a row for each;
@@ -8,7 +9,10 @@
 #' * `converged`: was the tolerance met? `NA` for a fixed `n`, unless a warning makes it `FALSE`;
 #' * `method`, `seed` and `elapsed`: the sampler, the seed that repeats the result, and the seconds;
 #' * `trace`: a data frame of the estimate and its interval as the sample grew;
-#' * `kind_of_error`: `"standard"`, since the error is a standard error;
+#' * `kind_of_error`: `"standard"` for a standard error. It is `"rule"` for a rule's own estimate of its error, which
+#'   has no confidence level: `std_error` is then `NA`, and the interval is the estimate give or take `error`;
+#' * `error`, `engine` and `path`, in an automatic estimate: the half-width of the interval, the engine that gave it,
+#'   and a data frame of what was tried, with the evaluations, the first output's estimate and error, and the outcome;
 #' * `units`, if the outputs are time differences.
 #'
 #' For complex outputs, `estimate` is complex, and so is `std_error`, with the error of each part in

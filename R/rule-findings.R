@@ -22,9 +22,8 @@ stall_finding <- function(map, space, step, where) {
       "The estimate is only the part that was reached. Check `f` and the bounds."
     ),
     oscillates = c(
-      "The integral diverges in absolute value, so its own value cannot be confirmed.",
-      paste("It oscillates, and does not fall fast enough,", place),
-      "If it converges conditionally, integrate between its zeros and sum the series."
+      "The integral seems to diverge.", paste("It oscillates, and does not fall fast enough,", place),
+      "If it does converge, integrate between its zeros and sum the series."
     ),
     pole = c(
       short, paste(if (tail) "A tail falls too slowly" else "A pole is too strong", "for doubles to resolve", place),

@@ -5,7 +5,7 @@ rule_outcomes <- c("working", "met", "rounding", "pole", "diverges", "oscillates
 
 rule_methods <- c(
   line = "adaptive Gauss-Kronrod rule", boxes = "adaptive rule in boxes", lines = "Gauss-Kronrod rules along lines",
-  sparse = "adaptive sparse grid", sum = "sum over all values"
+  sparse = "adaptive sparse grid", sum = "sum over all values", waves = "Gauss-Kronrod rule under smooth windows"
 )
 
 #' What a rule is to do
@@ -110,7 +110,7 @@ rule_step <- function(plan, state) {
   outcome <- rule_outcomes[state$outcome]
   k <- seq_len(length(totals) %/% 3)
   size <- totals[1 + 2 * length(k) + k]
-  unseen <- size == 0 & (outcome == "met" || outcome == "rounding") & (plan$scheme != "sum" || plan$space$leak > 0)
+  unseen <- size < 1e-295 & (outcome == "met" || outcome == "rounding") & (plan$scheme != "sum" || plan$space$leak > 0)
   new_step(
     totals[1 + k], state$count * plan$space$group,
     cor = if (length(k) == 1) one_by_one else diag(length(k)),
@@ -136,15 +136,16 @@ judge_rule <- function(step, goal) {
 }
 
 #' A rule's regions in its own coordinates: a list of the matrices `lower` and `upper`, and the vectors `n_eval`,
-#' `size` and `error` of the first output
+#' `size`, `error` and `height` of the first output
 #' @inheritParams rule_rounds
 #' @noRd
 rule_regions <- function(plan, state) {
   d <- plan$space$d
-  rows <- matrix(cpp_rule_regions(plan, state$stored), ncol = 2 * d + 3, byrow = TRUE)
+  rows <- matrix(cpp_rule_regions(plan, state$stored), ncol = 2 * d + 4, byrow = TRUE)
   list(
     lower = rows[, seq_len(d), drop = FALSE], upper = rows[, d + seq_len(d), drop = FALSE],
-    n_eval = rows[, 2 * d + 1] * plan$space$group, size = rows[, 2 * d + 2], error = rows[, 2 * d + 3]
+    n_eval = rows[, 2 * d + 1] * plan$space$group, size = rows[, 2 * d + 2], error = rows[, 2 * d + 3],
+    height = rows[, 2 * d + 4]
   )
 }
 

@@ -36,7 +36,7 @@ scout <- function(integral, space, hints, seed, most) {
   )
 }
 
-#' Give the wide axes the centre and the scale of the mass: a list from `climb()`, with any other `peaks`
+#' Give the wide axes the centre and the scale of the mass: a list from `climb_axes()`, with any other `peaks`
 #'
 #' A point belongs to another peak if the integrand is lower half-way between it and each peak so far.
 #' @param height A function from a matrix of points to the magnitude there.
@@ -51,7 +51,7 @@ centre_axes <- function(height, axes, wide, hints, seed, most) {
   if (is.null(seen)) return(list(axes = axes))
   found <- list()
   while (length(found) < 4 && length(seen$value) > 0) {
-    peak <- climb(height, axes, wide, seen$x[1, ])
+    peak <- climb_axes(height, axes, wide, seen$x[1, ])
     if (!is.null(peak$endless)) return(peak)
     found <- c(found, list(peak))
     apart <- which(height((seen$x + rep(peak$anchor, each = nrow(seen$x))) / 2) < seen$value / 1e3)
@@ -71,7 +71,7 @@ centre_axes <- function(height, axes, wide, hints, seed, most) {
 #' @inheritParams centre_axes
 #' @param x Numeric vector, the point to start from.
 #' @noRd
-climb <- function(height, axes, wide, x) {
+climb_axes <- function(height, axes, wide, x) {
   for (sweep in 1:12) {
     before <- x
     endless <- NULL

@@ -1,10 +1,11 @@
 # Measures how often intervals and tolerances hold, and writes the tables of docs/reliability.md.
-# With SEEDS or METHODS set, it runs that part and only prints it. PARTS picks from `methods` and `singular`.
+# With SEEDS or METHODS set, it runs that part and only prints it. PARTS picks from `methods`, `singular` and
+# `automatic`.
 library(quasimc)
-source("bench/report.R")
+for (file in c("report", "problems", "genz", "automatic")) source(sprintf("bench/%s.R", file))
 options(quasimc.threads = 1, width = 200)
 seeds <- seq_len(as.integer(Sys.getenv("SEEDS", "1000")))
-parts <- strsplit(Sys.getenv("PARTS", "methods, singular"), ", *")[[1]]
+parts <- strsplit(Sys.getenv("PARTS", "methods, singular, automatic"), ", *")[[1]]
 budget <- 4096
 
 # The distribution function of a sum of d uniforms, or its integral, by a recursion that does not cancel.
@@ -138,6 +139,10 @@ if ("singular" %in% parts) {
   }, grid$integrand, as.character(grid$method))
   columns <- c("Method", "Integrand", "Covered or warned", "Warned", "Width", "The same, to a tolerance", "Warned")
   if (length(rows) > 0) report("singular", markdown_table(setNames(data.frame(do.call(rbind, rows)), columns)))
+}
+if ("automatic" %in% parts) {
+  report("families", markdown_table(lyness_kaganove_table(length(seeds))))
+  report("automatic", markdown_table(automatic_table(seq_len(ceiling(length(seeds) / 100)))))
 }
 if (!"methods" %in% parts) quit()
 

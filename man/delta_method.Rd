@@ -26,6 +26,8 @@ delta_method(moments, function(m1, m2) c(sd = sqrt(m2 - m1^2)))
 }
 \seealso{
 Other estimators: 
+\code{\link{auto_expect}()},
+\code{\link{auto_integrate}()},
 \code{\link{control_variate}()},
 \code{\link{efficiency}()},
 \code{\link{integrand_cpp}()},

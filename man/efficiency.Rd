@@ -25,6 +25,8 @@ efficiency(random = by("random"), lhs = by("lhs"), sobol = by("sobol"))
 }
 \seealso{
 Other estimators: 
+\code{\link{auto_expect}()},
+\code{\link{auto_integrate}()},
 \code{\link{control_variate}()},
 \code{\link{delta_method}()},
 \code{\link{integrand_cpp}()},

@@ -56,6 +56,8 @@ Keister (1996). Multidimensional quadrature algorithms.
 }
 \seealso{
 Other estimators: 
+\code{\link{auto_expect}()},
+\code{\link{auto_integrate}()},
 \code{\link{control_variate}()},
 \code{\link{delta_method}()},
 \code{\link{efficiency}()},

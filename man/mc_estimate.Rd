@@ -41,7 +41,8 @@ plain Monte Carlo with as many evaluations, over this one's) and, where they app
 \code{strata} and \code{ess}.
 }
 \description{
-The result of \code{\link[=mc_integrate]{mc_integrate()}}, \code{\link[=mc_expect]{mc_expect()}}, \code{\link[=mc_simulate]{mc_simulate()}} and \code{\link[=delta_method]{delta_method()}}. It is a list
+The result of \code{\link[=auto_integrate]{auto_integrate()}}, \code{\link[=auto_expect]{auto_expect()}}, \code{\link[=mc_integrate]{mc_integrate()}},
+\code{\link[=mc_expect]{mc_expect()}}, \code{\link[=mc_simulate]{mc_simulate()}} and \code{\link[=delta_method]{delta_method()}}. It is a list
 with:
 \itemize{
 \item \code{estimate} and \code{std_error}: a number for each output, named if the outputs are;
@@ -50,7 +51,10 @@ with:
 \item \code{converged}: was the tolerance met? \code{NA} for a fixed \code{n}, unless a warning makes it \code{FALSE};
 \item \code{method}, \code{seed} and \code{elapsed}: the sampler, the seed that repeats the result, and the seconds;
 \item \code{trace}: a data frame of the estimate and its interval as the sample grew;
-\item \code{kind_of_error}: \code{"standard"}, since the error is a standard error;
+\item \code{kind_of_error}: \code{"standard"} for a standard error. It is \code{"rule"} for a rule's own estimate of its error, which
+has no confidence level: \code{std_error} is then \code{NA}, and the interval is the estimate give or take \code{error};
+\item \code{error}, \code{engine} and \code{path}, in an automatic estimate: the half-width of the interval, the engine that gave it,
+and a data frame of what was tried, with the evaluations, the first output's estimate and error, and the outcome;
 \item \code{units}, if the outputs are time differences.
 }
 }
@@ -72,6 +76,8 @@ plot(fit)
 }
 \seealso{
 Other estimators: 
+\code{\link{auto_expect}()},
+\code{\link{auto_integrate}()},
 \code{\link{control_variate}()},
 \code{\link{delta_method}()},
 \code{\link{efficiency}()},

@@ -7,8 +7,8 @@
 mc_resume(estimate, n = NULL, abs_tol = NULL, rel_tol = NULL, ...)
 }
 \arguments{
-\item{estimate}{An \link{mc_estimate} from \code{\link[=mc_integrate]{mc_integrate()}}, \code{\link[=mc_expect]{mc_expect()}} or \code{\link[=mc_simulate]{mc_simulate()}}, or a
-condition that carries one.}
+\item{estimate}{An \link{mc_estimate} from any estimator or from \code{\link[=mc_simulate]{mc_simulate()}}, or a condition that
+carries one.}
 
 \item{n}{Whole number: the evaluations in all, those already made included; for a simulation,
 the runs. Without \code{n} or a tolerance, the goal is the earlier one.}
@@ -33,7 +33,8 @@ done so far as \code{partial}. After an error that nothing caught, it is
 \code{rlang::last_error()$partial}; after such an interrupt, call \code{mc_resume()} with no estimate.
 
 The sampler, the seed and the number of replicates stay as they were. A sequence is continued. A
-design that cannot be extended, such as a Latin hypercube, gets an independent one added.
+design that cannot be extended, such as a Latin hypercube, gets an independent one added. An automatic
+estimate goes on choosing its method, and a rule may stop short of \code{n}, at its last digit.
 }
 \examples{
 rough <- mc_integrate(function(x) sqrt(rowSums(x)), d = 5, n = 1024, seed = 1)
@@ -41,6 +42,8 @@ mc_resume(rough, abs_tol = 1e-5)
 }
 \seealso{
 Other estimators: 
+\code{\link{auto_expect}()},
+\code{\link{auto_integrate}()},
 \code{\link{control_variate}()},
 \code{\link{delta_method}()},
 \code{\link{efficiency}()},

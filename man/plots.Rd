@@ -13,7 +13,7 @@
 
 \method{plot}{quasimc_law}(x, type = NULL, ...)
 
-\method{plot}{mc_estimate}(x, ...)
+\method{plot}{mc_estimate}(x, ..., type = NULL)
 
 \method{plot}{quasimc_components}(x, ...)
 }
@@ -24,7 +24,8 @@
 
 \item{...}{Not used.}
 
-\item{type}{String: \code{"density"} or \code{"cdf"}, or \code{NULL} for the density if the law has one.}
+\item{type}{String, or \code{NULL} for the usual plot. For a law it is \code{"density"} or \code{"cdf"}. For an estimate it is
+\code{"estimate"}; for an automatic one it may also be \code{"error"}, \code{"points"}, or \code{"work"} for both of those.}
 }
 \value{
 A ggplot object.
@@ -32,7 +33,8 @@ A ggplot object.
 \description{
 \code{plot()} and \code{ggplot2::autoplot()} give the same ggplot object, which you can add to.
 \itemize{
-\item An \link{mc_estimate} shows the estimate and its interval as the sample grew.
+\item An \link{mc_estimate} shows the estimate and its interval as the sample grew. One from \code{\link[=auto_integrate]{auto_integrate()}} or
+\code{\link[=auto_expect]{auto_expect()}} shows how its error fell, and where its evaluations went.
 \item A comparison from \code{\link[=compare_methods]{compare_methods()}} shows the mean squared error against \code{n} or \code{d}, with
 bands of two standard errors. Against \code{n}, grey lines mark root mean squared errors that fall
 as \eqn{n^{-1/2}}{n^-0.5}, \eqn{n^{-1}}{n^-1} and \eqn{n^{-3/2}}{n^-1.5}.
@@ -43,5 +45,6 @@ sample of the first two.
 }
 \examples{
 plot(mc_integrate(function(x, y) 4 * (x^2 + y^2 <= 1), n = 2^16, seed = 1))
+plot(auto_integrate(function(x) abs(x - 0.3)^-0.5))
 plot(law("pois", 3))
 }

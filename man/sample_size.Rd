@@ -30,6 +30,8 @@ sample_size(0.5, tol = 0.01, method = "chebyshev")
 }
 \seealso{
 Other estimators: 
+\code{\link{auto_expect}()},
+\code{\link{auto_integrate}()},
 \code{\link{control_variate}()},
 \code{\link{delta_method}()},
 \code{\link{efficiency}()},

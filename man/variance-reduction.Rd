@@ -52,6 +52,8 @@ efficiency(
 }
 \seealso{
 Other estimators: 
+\code{\link{auto_expect}()},
+\code{\link{auto_integrate}()},
 \code{\link{control_variate}()},
 \code{\link{delta_method}()},
 \code{\link{efficiency}()},

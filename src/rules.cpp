@@ -167,9 +167,9 @@ void note(const quasimc::Shares& totals, double count, Values& log) {
 
 // Takes any `values` of the points that a rule waits for, and goes on through its rounds. It calls
 // evaluator(points) on `limits$rows` at a time, and stops at the rule's outcome, at its `turn`, or
-// before a round that would pass the `budget` or take more than so many `seconds`. `aims` has the aim,
-// and then any looser one that holds from `cheap` evaluations on. Gives NULL if the number of outputs
-// has changed.
+// before a round that would pass the `budget` or take more than so many `seconds`. `aims` has the
+// aim, and then any looser one that holds from `cheap` evaluations on. Gives NULL if the number of
+// outputs has changed.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_rule_rounds(SEXP plan, SEXP state, SEXP values, SEXP aims, SEXP limits, SEXP evaluator,
                      SEXP scrambled) {
@@ -185,7 +185,8 @@ SEXP cpp_rule_rounds(SEXP plan, SEXP state, SEXP values, SEXP aims, SEXP limits,
   round.names = field(state, "names");
   quasimc::Setting setting{{}, {}, static_cast<std::size_t>(number(limits, "searched"))};
   setting.scrambled = [&](std::size_t n, std::size_t turn) {
-    return values_of(Rcpp::Function(scrambled)(plan, static_cast<double>(n), static_cast<double>(turn)));
+    return values_of(
+        Rcpp::Function(scrambled)(plan, static_cast<double>(n), static_cast<double>(turn)));
   };
   const auto finish_round = [&] {
     if (!rule.totals.empty() && count >= 1.5 * noted) note(rule.totals, noted = count, log);
@@ -219,12 +220,12 @@ SEXP cpp_rule_rounds(SEXP plan, SEXP state, SEXP values, SEXP aims, SEXP limits,
   Values totals;
   if (!rule.totals.empty()) note(rule.totals, count, totals);
   using Rcpp::Named;
-  return Rcpp::List::create(
-      Named("stored") = fields.written(), Named("count") = count, Named("noted") = noted,
-      Named("names") = round.names, Named("outcome") = static_cast<int>(rule.outcome) + 1,
-      Named("totals") = totals, Named("rounds") = log,
-      Named("waiting") = static_cast<double>(session.waiting()),
-      Named("where") = session.placed(rule.where));
+  return Rcpp::List::create(Named("stored") = fields.written(), Named("count") = count,
+                            Named("noted") = noted, Named("names") = round.names,
+                            Named("outcome") = static_cast<int>(rule.outcome) + 1,
+                            Named("totals") = totals, Named("rounds") = log,
+                            Named("waiting") = static_cast<double>(session.waiting()),
+                            Named("where") = session.placed(rule.where));
 }
 
 // The points that a rule waits for: a list of `x` and any `weight`.

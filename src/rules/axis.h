@@ -57,8 +57,8 @@ class Axis {
   // The coordinate that is placed at x.
   [[nodiscard]] double locate(double x) const {
     if (hermite_) return (x - centre_) / scale_;
-    const double part = scale_ == 0 ? (x - lower_) / (upper_ - lower_)
-                                    : (t_of(x) - first_) / (last_ - first_);
+    const double part =
+        scale_ == 0 ? (x - lower_) / (upper_ - lower_) : (t_of(x) - first_) / (last_ - first_);
     const double inside = std::clamp(part, 1e-100, 1 - kRounding);
     return std::min(std::pow(-std::expm1(std::log1p(-inside) / b_), 1 / a_), 1 - kRounding);
   }

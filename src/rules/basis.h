@@ -1,7 +1,8 @@
 // A rule in one variable, with what its values tell beyond their sum: the interpolating polynomial,
-// and its coefficients in the polynomials that are orthonormal under the rule. Those are null rules,
-// and how they fall gives the error (Berntsen and Espelid 1991, "Error estimation in automatic
-// quadrature routines"; Gonnet 2012, "A review of error estimation in adaptive quadrature").
+// and its coefficients in the polynomials that are orthonormal under the rule. Those are null
+// rules, and how they fall gives the error (Berntsen and Espelid 1991, "Error estimation in
+// automatic quadrature routines"; Gonnet 2012, "A review of error estimation in adaptive
+// quadrature").
 #ifndef QUASIMC_RULES_BASIS_H
 #define QUASIMC_RULES_BASIS_H
 

@@ -1,5 +1,5 @@
-// A box of the unit cube with its values. As on the line, any other point of it whose value is known
-// is a witness, which must agree with the nodes.
+// A box of the unit cube with its values. As on the line, any other point of it whose value is
+// known is a witness, which must agree with the nodes.
 #ifndef QUASIMC_RULES_BOX_H
 #define QUASIMC_RULES_BOX_H
 
@@ -29,18 +29,20 @@ struct Box {
   Shares shares;
   Values cautious;  // the error of each output if its parent proves to have claimed too little
   Values levels;    // how far a witness may be off
+  Values heights;   // the largest magnitude at a node
   Values urges;     // each axis's share of the error
   Values falls;     // and its slowest fall
   double peak = 0;  // the height of the spike that it or a forebear was last cut for
   int doubt = 0;    // the cuts left for a spike that does not grow
   int trials = 0;   // how often its orders may yet be raised with no sign that this pays
+  std::size_t spike = 0;  // the node of its own spike
   bool spiked = false;
   bool rough = false;  // has a witness, or a higher order, shown that it is not smooth?
   bool atomic = false;
 
   void archive(Archive& fields) {
-    fields(lower, upper, orders, values, witnesses, shares, cautious, levels, urges, falls, peak,
-           doubt, trials, spiked, rough, atomic);
+    fields(lower, upper, orders, values, witnesses, shares, cautious, levels, heights, urges, falls,
+           peak, doubt, trials, spike, spiked, rough, atomic);
   }
 
   [[nodiscard]] std::size_t dimension() const { return lower.size(); }
@@ -99,8 +101,14 @@ struct Box {
         witness.g.assign(next, next + outputs);
         next += outputs;
       }
-      if (heard || (kept.size() < 8 && hear(*own, witness))) kept.push_back(std::move(witness));
+      if (heard || hear(*own, witness)) kept.push_back(std::move(witness));
     }
+    // Of many, the highest stay.
+    const auto higher = [](const Witness& a, const Witness& b) {
+      return std::abs(a.g[0]) > std::abs(b.g[0]);
+    };
+    std::stable_sort(kept.begin(), kept.end(), higher);
+    kept.resize(std::min<std::size_t>(kept.size(), 8));
     witnesses = std::move(kept);
     const std::size_t j = worst_axis();
     atomic = upper[j] - lower[j] < std::max(0x1p-39 * upper[j], 0x1p-60);
@@ -121,7 +129,7 @@ struct Box {
     return worst;
   }
 
-  // A part of it, which waits for values. If it has a spike, its highest node becomes a witness.
+  // A part of it, which waits for values. The node at any spike becomes a witness.
   [[nodiscard]] Box part(Values from, Values to, std::vector<int> new_orders) const {
     Box child;
     child.lower = std::move(from);
@@ -130,14 +138,11 @@ struct Box {
     child.peak = peak;
     child.doubt = std::max(doubt - 1, 0);
     const auto pass_on = [&](const Witness& witness) {
-      for (std::size_t j = 0; j < dimension(); ++j) {
-        if (witness.u[j] < child.lower[j] || witness.u[j] >= child.upper[j]) return;
-      }
-      child.witnesses.push_back(witness);
+      if (child.holds(witness.u)) child.witnesses.push_back(witness);
     };
     std::for_each(witnesses.begin(), witnesses.end(), pass_on);
     if (!spiked) return child;
-    const Witness top = highest_node();
+    const Witness top = witness_at(spike);
     // On a face, it may be the value beside a pole.
     bool inside = true;
     for (std::size_t j = 0; j < dimension(); ++j) inside = inside && top.u[j] != child.lower[j];
@@ -147,14 +152,55 @@ struct Box {
 
   [[nodiscard]] bool is_in_doubt() const { return spiked && doubt > 0 && !atomic; }
 
- private:
-  static std::size_t highest(const double* g, std::size_t count) {
-    return std::max_element(g, g + count, [](double a, double b) { return std::abs(a) < std::abs(b); }) - g;
+  // The largest magnitude of the first output at any of its points.
+  [[nodiscard]] double height() const {
+    double most = heights.empty() ? 0 : heights[0];
+    for (const Witness& witness : witnesses) {
+      if (!witness.g.empty()) most = std::max(most, std::abs(witness.g[0]));
+    }
+    return most;
   }
 
-  [[nodiscard]] Witness highest_node() const {
+  [[nodiscard]] bool holds(const Values& u) const {
+    for (std::size_t j = 0; j < dimension(); ++j) {
+      if (u[j] < lower[j] || u[j] >= upper[j]) return false;
+    }
+    return true;
+  }
+
+  // For each face within the cube, the point just across it from the highest node of an output
+  // there.
+  [[nodiscard]] std::vector<Values> across_faces(std::size_t k) const {
+    std::vector<Values> points;
     const auto own = rule();
-    std::size_t i = highest(values.data(), own->size());
+    const double* g = &values[k * own->size()];
+    for (std::size_t j = 0, stride = 1; j < orders.size(); ++j) {
+      const std::size_t n = lobatto_rules()[orders[j]].size();
+      for (const bool above : {false, true}) {
+        if (above ? upper[j] == 1 : lower[j] == 0) continue;
+        const std::size_t start = above ? (n - 1) * stride : 0;
+        std::size_t top = start;
+        for (std::size_t first = start; first < own->size(); first += n * stride) {
+          const std::size_t i = first + highest(g + first, stride);
+          if (std::abs(g[i]) > std::abs(g[top])) top = i;
+        }
+        points.push_back(witness_at(top).u);
+        points.back()[j] = at(j, above ? 1.001 : -1.001);
+      }
+      stride *= n;
+    }
+    return points;
+  }
+
+ private:
+  static std::size_t highest(const double* g, std::size_t count) {
+    return std::max_element(g, g + count,
+                            [](double a, double b) { return std::abs(a) < std::abs(b); }) -
+           g;
+  }
+
+  [[nodiscard]] Witness witness_at(std::size_t i) const {
+    const auto own = rule();
     Witness witness{own->node(i), {}};
     for (std::size_t j = 0; j < dimension(); ++j) witness.u[j] = at(j, witness.u[j]);
     for (; i < values.size(); i += own->size()) witness.g.push_back(values[i]);
@@ -183,6 +229,7 @@ struct Box {
       const BoxReading reading = own.read(g, noise + 1e-305);
       const double error = std::accumulate(reading.errors.begin(), reading.errors.end(), 0.0);
       shares.push_back({mean.value * size, error * size, noise / 2 * size, mean.size * size});
+      heights.push_back(height);
       cautious.push_back(reading.cautious * size);
       levels.push_back(8 * reading.level + 256 * kRounding * (1 + grain) * height + 1e-300);
       const double scale = std::max(shares[k].size, totals.empty() ? 0 : totals[k].size) + 1e-300;
@@ -190,10 +237,15 @@ struct Box {
         urges[j] += reading.errors[j] * size / scale;
         falls[j] = std::max(falls[j], reading.falls[j]);
       }
+      if (reading.spiked) {
+        spike = reading.spike;
+        note_spike(reading.level);
+      }
       // One inner node with much of the mass may be the flank of a narrow peak.
       if (error < mean.size / 100 || height * std::abs(weights[top]) <= mean.size / 4) continue;
       const Values t = own.node(top);
       if (std::all_of(t.begin(), t.end(), [](double x) { return std::abs(x) < 0.999; })) {
+        spike = top;
         note_spike(height);
       }
     }
@@ -225,8 +277,9 @@ struct Box {
       const bool empty = shares[k].size == 0;
       const double expected = empty ? 0 : own.expected(&values[k * own.size()], t.data());
       const double gap = std::abs(witness.g[k] - expected);
-      if (!(gap > levels[k])) continue;
-      const double error = 8 * gap * volume() / static_cast<double>(own.size());
+      const bool towers = std::abs(witness.g[k]) > 4 * heights[k];
+      if (!(gap > levels[k]) && !towers) continue;
+      const double error = 4 * gap * volume() / static_cast<double>(own.size());
       // It may lie off any axis.
       if (error > shares[k].error) urges.assign(dimension(), 1);
       shares[k].error += error;

@@ -40,14 +40,16 @@ class Boxes final : public Rule {
       const Share share = box.shares.empty() ? Share{} : box.shares[0];
       rows.insert(rows.end(), box.lower.begin(), box.lower.end());
       rows.insert(rows.end(), box.upper.begin(), box.upper.end());
-      rows.insert(rows.end(), {static_cast<double>(box.rule()->size()), share.size, share.error + share.stuck});
+      rows.insert(rows.end(), {static_cast<double>(box.rule()->size()), share.size,
+                               share.error + share.stuck, box.height()});
     }
     // Until boxes have their values, each stands for its part of its parent.
-    const std::size_t width = 2 * dimension() + 3;
+    const std::size_t width = 2 * dimension() + 4;
     for (const Family& family : families_) {
       for (const std::size_t i : {family.first, family.second}) {
-        rows[(i + 1) * width - 2] = family.parent[0].size / family.count();
-        rows[(i + 1) * width - 1] = family.parent[0].error / family.count();
+        rows[(i + 1) * width - 3] = family.parent[0].size / family.count();
+        rows[(i + 1) * width - 2] = family.parent[0].error / family.count();
+        rows[(i + 1) * width - 1] = family.height;
       }
     }
     return rows;
@@ -64,8 +66,9 @@ class Boxes final : public Rule {
     std::size_t first = 0;
     std::size_t second = 0;
     Shares parent;
+    double height = 0;
 
-    void archive(Archive& fields) { fields(first, second, parent); }
+    void archive(Archive& fields) { fields(first, second, parent, height); }
 
     [[nodiscard]] double count() const { return first == second ? 1 : 2; }
   };
@@ -100,10 +103,12 @@ class Boxes final : public Rule {
     for (std::size_t k = 0; k < totals.size(); ++k) {
       factor = std::max(factor, 2 * totals[k].error / (aim.target(totals, k) + 1e-300));
     }
-    for (const std::size_t i : in_turn(worst_regions(boxes_, totals, aim, boxes_.size(), 1.0 / 256))) {
+    for (const std::size_t i :
+         in_turn(worst_regions(boxes_, totals, aim, boxes_.size(), 1.0 / 256))) {
       if (held > most) break;
       std::vector<Box> parts = refined(boxes_[i], factor);
-      families_.push_back({i, parts.size() == 1 ? i : boxes_.size(), boxes_[i].shares});
+      families_.push_back(
+          {i, parts.size() == 1 ? i : boxes_.size(), boxes_[i].shares, boxes_[i].height()});
       held += parts.size() * parts[0].rule()->size() * totals.size();
       boxes_[i] = std::move(parts[0]);
       if (parts.size() == 2) boxes_.push_back(std::move(parts[1]));
@@ -135,13 +140,15 @@ class Boxes final : public Rule {
     // A point costs a pass over the nodes of its box.
     double cost = 0;
     for (const Box& box : boxes_) cost += box.volume() * static_cast<double>(box.values.size());
+    const double least = d <= 2 ? 128 : d == 3 ? 512 : 1024;
     const auto done = static_cast<double>(evaluations_);
-    std::size_t count = power_of_two_above(std::max(std::min(done / 16, 8 * done / cost), 64.0));
+    std::size_t count = power_of_two_above(std::max(std::min(done / 16, 8 * done / cost), least));
     if (tested_) {
       count = std::max<std::size_t>(8 * searched_, 1024);
       if (!setting.aim.sees_nothing(totals) || count > setting.most_searched) return false;
       searched_ = count;
     }
+    if (!tested_) look_across_faces();
     tested_ = true;
     Values ends;
     double sum = 0;
@@ -158,16 +165,41 @@ class Boxes final : public Rule {
     return true;
   }
 
+  // A peak that small boxes have found may go on in a large one beside them, between its nodes. The
+  // boxes whose mass is the most concentrated show where to look.
+  void look_across_faces() {
+    for (std::size_t k = 0; k < std::min<std::size_t>(totals.size(), 4); ++k) {
+      Values worth(boxes_.size());
+      std::vector<std::size_t> order(boxes_.size());
+      for (std::size_t i = 0; i < boxes_.size(); ++i) {
+        worth[order[i] = i] =
+            boxes_[i].shares[k].size * boxes_[i].heights[k] / (totals[k].size + 1e-300);
+      }
+      std::stable_sort(order.begin(), order.end(),
+                       [&](std::size_t a, std::size_t b) { return worth[a] > worth[b]; });
+      order.resize(std::min<std::size_t>(order.size(), 512));
+      for (const std::size_t i : order) {
+        for (Values& u : boxes_[i].across_faces(k)) {
+          const auto owner = std::find_if(boxes_.begin(), boxes_.end(),
+                                          [&](const Box& box) { return box.holds(u); });
+          if (owner != boxes_.end()) owner->witnesses.push_back({std::move(u), {}});
+        }
+      }
+    }
+  }
+
   void conclude(const Aim& aim) {
     outcome = Outcome::met;
     where.clear();
     for (std::size_t k = 0; k < totals.size(); ++k) {
       if (aim.is_met(totals, k)) continue;
       const auto error = [k](const Box& box) { return box.shares[k].stuck + box.shares[k].error; };
-      const Box& worst = *std::max_element(
-          boxes_.begin(), boxes_.end(), [&](const Box& a, const Box& b) { return error(a) < error(b); });
-      const Outcome own =
-          crowded_ ? Outcome::crowded : worst.atomic ? Outcome::pole : Outcome::rounding;
+      const Box& worst =
+          *std::max_element(boxes_.begin(), boxes_.end(),
+                            [&](const Box& a, const Box& b) { return error(a) < error(b); });
+      const Outcome own = crowded_       ? Outcome::crowded
+                          : worst.atomic ? Outcome::pole
+                                         : Outcome::rounding;
       if (own <= outcome) continue;
       outcome = own;
       where.clear();

@@ -7,10 +7,12 @@
 namespace quasimc {
 
 struct BoxReading {
-  Values errors;        // by axis; they add up to the error
-  Values falls;         // by axis, the highest coefficients over those of half their degree
-  double cautious = 0;  // the error, had no fall been trusted
-  double level = 0;     // how far off expected() may be
+  Values errors;          // by axis; they add up to the error
+  Values falls;           // by axis, the highest coefficients over those of half their degree
+  double cautious = 0;    // the error, had no fall been trusted
+  double level = 0;       // how far off expected() may be
+  std::size_t spike = 0;  // the node at a spike, if there is one
+  bool spiked = false;    // is it unresolved on a few lines alone?
 };
 
 class Cubature {

@@ -6,8 +6,8 @@
 
 namespace quasimc {
 
-// Adds panels in the logarithm of the distance from an origin, from one point to another. They widen
-// as they go, after `steady` of them.
+// Adds panels in the logarithm of the distance from an origin, from one point to another. They
+// widen as they go, after `steady` of them.
 inline void add_scales(double origin, double start, double stop, int steady, Pieces& out) {
   const double side = start > origin ? 1 : -1;
   const double last = std::abs(stop - origin);
@@ -118,18 +118,22 @@ class Layout {
     }
   }
 
-  // An end of the range is never evaluated, but a point close to it is.
+  // An end of the range is never evaluated, but points close to it are.
   void add_witnesses(Piece& piece) const {
     if (piece.kind != Piece::Kind::panel) return;
+    Values others;
     for (const int end : {-1, 1}) {
       const double x = end < 0 ? piece.span.from : piece.span.to;
       if (x != lower_ && x != upper_) {
-        piece.wanted.push_back(x);
+        others.push_back(x);
         continue;
       }
-      piece.wanted.push_back(piece.span.at(end * (1 - 0x1p-11)));
-      if (x == 0 && !piece.span.is_atomic()) piece.wanted.push_back(-end * 1e-300);
+      others.push_back(piece.span.at(end * (1 - 0x1p-11)));
+      for (const double gap : {0.7, 1.0})
+        piece.wanted.push_back(piece.span.at(end * (1 - gap * 0x1p-33)));
+      ++piece.pairs;
     }
+    piece.wanted.insert(piece.wanted.end(), others.begin(), others.end());
   }
 
   double lower_;
@@ -195,7 +199,7 @@ class Cutter {
     double tail = 0x1p-12 * std::abs(far - origin);
     for (std::size_t i = 0; i < parent_.witnesses.size(); ++i) {
       const double distance = std::abs(parent_.witnesses.x(i) - origin);
-      if (distance > 1e-299) tail = std::min(tail, distance);
+      if (distance > 0) tail = std::min(tail, distance);
     }
     hole_ = origin;
     add_graded(origin, origin, far, tail, children);

@@ -1,5 +1,6 @@
-// Stretches of the line where the integrand is not finite. The panels count them as 0. That is right
-// for Inf times 0 far out in a tail, which shows in that nothing near the stretch has any mass.
+// Stretches of the line where the integrand is not finite. The panels count them as 0. That is
+// right for Inf times 0 far out in a tail, which shows in that nothing near the stretch has any
+// mass.
 #ifndef QUASIMC_RULES_GAPS_H
 #define QUASIMC_RULES_GAPS_H
 

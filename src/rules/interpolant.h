@@ -53,13 +53,16 @@ class Interpolant {
       lagrange[i].resize(basis.size());
       basis.lagrange(terms_.hermite[j] ? point[j] : 2 * point[j] - 1, lagrange[i].data());
     }
-    const auto weights = [&](int j, int level) -> const Values& { return lagrange[j * levels + level]; };
+    const auto weights = [&](int j, int level) -> const Values& {
+      return lagrange[j * levels + level];
+    };
     Values sums(terms_.all.size());
     Values room;
     for (std::size_t k = 0; k < outputs; ++k) {
       for (std::size_t i = 0, next = 0; i < sums.size(); ++i) {
         const Term& term = terms_.all[i];
-        sums[i] = terms_.contract(term, &term.values[k * term.values.size() / outputs], weights, room);
+        sums[i] =
+            terms_.contract(term, &term.values[k * term.values.size() / outputs], weights, room);
         double difference = 0;
         for (; next < ends_[i]; ++next) {
           const Part& part = parts_[next];

@@ -69,18 +69,31 @@ class Line final : public Rule {
     Values rows;
     for (const Piece& piece : pieces_) {
       const Share share = piece.shares.empty() ? Share{} : piece.shares[0];
-      rows.insert(rows.end(), {piece.span.from, piece.span.to, static_cast<double>(piece.nodes.size()),
-                               share.size, share.error + share.stuck});
+      rows.insert(rows.end(),
+                  {piece.span.from, piece.span.to, static_cast<double>(piece.nodes.size()),
+                   share.size, share.error + share.stuck, piece.height(0)});
     }
     return rows;
   }
 
   void archive(Archive& fields) override {
     Rule::archive(fields);
-    fields(pieces_, roots_, features, tests_, seed_, evaluations_, turns_, searched_, tested_, unfit_);
+    fields(pieces_, roots_, features, tests_, seed_, evaluations_, turns_, searched_, tested_,
+           unfit_);
   }
 
   [[nodiscard]] std::size_t piece_count() const { return pieces_.size(); }
+
+  // The node at which the first output is largest.
+  [[nodiscard]] double summit() const {
+    std::pair<double, double> best{0, 0.5};
+    for (const Piece& piece : pieces_) {
+      for (std::size_t i = 0; i < piece.nodes.size(); ++i) {
+        best = std::max(best, {std::abs(piece.nodes.f(i)[0]), piece.nodes.x(i)});
+      }
+    }
+    return best.second;
+  }
 
   Values features;  // the places that searches have found
 
@@ -91,8 +104,9 @@ class Line final : public Rule {
   }
 
   Piece& piece_at(double x) {
-    const auto above = std::partition_point(pieces_.begin() + 1, pieces_.end(),
-                                            [x](const Piece& piece) { return piece.span.from <= x; });
+    const auto above =
+        std::partition_point(pieces_.begin() + 1, pieces_.end(),
+                             [x](const Piece& piece) { return piece.span.from <= x; });
     return *(above - 1);
   }
 
@@ -155,7 +169,8 @@ class Line final : public Rule {
       piece.zoom.narrow(Samples(piece.zoom.known), trouble.output, allowed[trouble.output] / 64);
     } else {
       const bool local = trouble.kind == Trouble::Kind::local;
-      if (!local || !piece.suspect || (trouble.end != 0 && piece.is_open(trouble.end))) return false;
+      if (!local || !piece.suspect || (trouble.end != 0 && piece.is_open(trouble.end)))
+        return false;
       piece.kind = Piece::Kind::zoom;
       piece.zoom.from = trouble.end < 0 ? piece.span.from : trouble.from;
       piece.zoom.to = trouble.end > 0 ? piece.span.to : trouble.to;
@@ -188,6 +203,7 @@ class Line final : public Rule {
     if (tested_) {
       count = std::max(8 * searched_, 8 * tests_);
       if (!setting.aim.sees_nothing(totals) || count > setting.most_searched) return false;
+      if (unfit_ && GapFinder(pieces_, 0).find().outcome != Outcome::met) return false;
       const bool first = searched_ == 0;
       searched_ = count;
       if (first && look_at_ends()) return true;
@@ -253,7 +269,9 @@ class Line final : public Rule {
       where = {worst.trouble.from, is_outward(span) ? span.side * kEndless : span.origin};
     } else {
       // The sign of a zero tells its side.
-      where = {is_outward(span) ? span.side * kEndless : span.origin == 0 ? span.side * 0 : span.origin};
+      where = {is_outward(span)   ? span.side * kEndless
+               : span.origin == 0 ? span.side * 0
+                                  : span.origin};
     }
   }
 

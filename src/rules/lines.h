@@ -1,5 +1,6 @@
 // The unit square as a line of lines. Boxes cannot follow a jump or a kink along a curve, but each
-// line crosses it at points, which its rule locates. All the inner lines of a round advance together.
+// line crosses it at points, which its rule locates. All the inner lines of a round advance
+// together.
 #ifndef QUASIMC_RULES_LINES_H
 #define QUASIMC_RULES_LINES_H
 
@@ -13,7 +14,9 @@ class Lines final : public Rule {
 
   // `inner` is the aim of each inner line, and `hints` are points to look at, a row after another.
   Lines(Aim inner, const Values& hints, std::uint64_t seed)
-      : outer_(Layout(0, 1, 2, {}), 32, seed), inner_(std::move(inner)), seed_(seed % (1ULL << 52)) {
+      : outer_(Layout(0, 1, 2, {}), 32, seed),
+        inner_(std::move(inner)),
+        seed_(seed % (1ULL << 52)) {
     for (std::size_t i = 0; i < hints.size(); i += 2) {
       outer_.look_at(hints[i]);
       sightings_.push_back({hints[i], {hints[i + 1]}});
@@ -32,7 +35,7 @@ class Lines final : public Rule {
     outer_.plan({setting.aim, {}, 0});
     totals = outer_.totals;
     outcome = outer_.outcome;
-    // The second coordinate is that of the last inner line that had trouble.
+    // The second coordinate is from the heaviest inner line.
     if (!outer_.where.empty()) where = {std::clamp(outer_.where[0], 0.0, 1.0), troubled_};
     for (const double x : outer_.points) {
       lines_.push_back(new_line(x));
@@ -54,16 +57,16 @@ class Lines final : public Rule {
   [[nodiscard]] Values regions() const override {
     const Values strips = outer_.regions();
     Values rows;
-    for (std::size_t i = 0; i < strips.size(); i += 5) {
+    for (std::size_t i = 0; i < strips.size(); i += 6) {
       const double* strip = &strips[i];
-      rows.insert(rows.end(), {strip[0], 0, strip[1], 1, strip[2], strip[3], strip[4]});
+      rows.insert(rows.end(), {strip[0], 0, strip[1], 1, strip[2], strip[3], strip[4], strip[5]});
     }
     return rows;
   }
 
   void archive(Archive& fields) override {
     Rule::archive(fields);
-    fields(outer_, lines_, inner_, sightings_, seed_, troubled_);
+    fields(outer_, lines_, inner_, sightings_, seed_, heaviest_, troubled_);
   }
 
  private:
@@ -116,10 +119,16 @@ class Lines final : public Rule {
     for (std::size_t i = 0; i < lines_.size(); ++i) {
       Line& line = lines_[i];
       if (line.outcome == Outcome::crowded) outcome = Outcome::crowded;
-      if (!line.where.empty()) troubled_ = std::clamp(line.where[0], 0.0, 1.0);
+      const double size = line.totals[0].size + line.totals[0].stuck;
+      if (size > heaviest_) {
+        heaviest_ = size;
+        troubled_ = line.where.empty() ? line.summit() : std::clamp(line.where[0], 0.0, 1.0);
+      }
       for (const Share& total : line.totals) {
         const bool lost = std::isinf(total.stuck);
-        values.push_back(!lost ? total.value : line.outcome == Outcome::missing ? kUnknown : kEndless);
+        values.push_back(!lost                              ? total.value
+                         : line.outcome == Outcome::missing ? kUnknown
+                                                            : kEndless);
         errors.push_back(lost ? 0 : total.error + total.stuck);
       }
       std::sort(line.features.begin(), line.features.end());
@@ -136,6 +145,7 @@ class Lines final : public Rule {
   Aim inner_;
   std::vector<Sighting> sightings_;
   std::uint64_t seed_ = 0;
+  double heaviest_ = 0;
   double troubled_ = 0.5;
 };
 

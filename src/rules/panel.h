@@ -135,15 +135,21 @@ class PanelReading {
     const Values& nodes = kronrod().nodes;
     const std::size_t above = std::upper_bound(nodes.begin(), nodes.end(), t) - nodes.begin();
     const int end = above == 0 ? -1 : above == kPanelNodes ? 1 : 0;
-    share.error += gap * width_ * ((end > 0 ? 1 : nodes[above]) - (end < 0 ? -1 : nodes[above - 1]));
+    share.error +=
+        gap * width_ * ((end > 0 ? 1 : nodes[above]) - (end < 0 ? -1 : nodes[above - 1]));
     if (trouble.kind == Trouble::Kind::local && gap <= trouble.amplitude) return true;
-    // The witness is the middle of the bracket, or its end, so that a search has it among its points.
+    // The witness is the middle of the bracket, or its end, so that a search has it among its
+    // points.
     const double x = witnesses.x(i);
     const double left = end < 0 ? 0 : x - nodes_.x(above - 1);
     const double right = end > 0 ? 0 : nodes_.x(above) - x;
     const double reach = std::min({std::max(left, right), x - span_.from, span_.to - x});
-    trouble = {Trouble::Kind::local, end == 0 ? x - reach : x - left, end == 0 ? x + reach : x + right,
-               end, gap, trouble.output};
+    trouble = {Trouble::Kind::local,
+               end == 0 ? x - reach : x - left,
+               end == 0 ? x + reach : x + right,
+               end,
+               gap,
+               trouble.output};
     return true;
   }
 

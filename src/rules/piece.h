@@ -16,8 +16,9 @@ struct Piece {
 
   Kind kind = Kind::panel;
   Span span;
-  Values wanted;  // the points that it waits for, a panel's nodes first
-  Samples nodes;  // or the rungs of a tail
+  Values wanted;          // the points that it waits for, a panel's nodes first
+  std::size_t pairs = 0;  // how many pairs of points beside an end follow those nodes
+  Samples nodes;          // or the rungs of a tail
   Samples witnesses;
   Values blur;  // of each output
   Shares shares;
@@ -30,7 +31,7 @@ struct Piece {
   Outcome flaw = Outcome::rounding;
 
   void archive(Archive& fields) {
-    fields(kind, span, wanted, nodes, witnesses, blur, shares, flaw, trouble);
+    fields(kind, span, wanted, pairs, nodes, witnesses, blur, shares, flaw, trouble);
     if (kind == Kind::zoom) fields(zoom);
     fields(inherited, doubt, suspect, deep);
   }
@@ -57,8 +58,15 @@ struct Piece {
     const bool searching = kind == Kind::zoom;
     if (searching) zoom.known = {};
     blur.resize(outputs);
-    (searching ? zoom.known : nodes.size() == 0 ? nodes : witnesses).data.reserve((wanted.size() + 2) * (outputs + 1));
+    (searching           ? zoom.known
+     : nodes.size() == 0 ? nodes
+                         : witnesses)
+        .data.reserve((wanted.size() + 2) * (outputs + 1));
     for (std::size_t i = 0; i < wanted.size(); ++i) {
+      if (i >= kPanelNodes && i < kPanelNodes + 2 * pairs) {
+        take_pair(i++, values, outputs);
+        continue;
+      }
       const bool is_node = kind == Kind::tail || nodes.size() < kPanelNodes;
       Samples& samples = searching ? zoom.known : is_node ? nodes : witnesses;
       samples.add(wanted[i], values + i * outputs, outputs);
@@ -67,6 +75,7 @@ struct Piece {
       }
     }
     wanted = {};
+    pairs = 0;
   }
 
   // `totals` tell which output matters most. They are empty at first.
@@ -131,7 +140,9 @@ struct Piece {
   }
 
   // Is there no value at an end, -1 or 1, so that it may be singular?
-  [[nodiscard]] bool is_open(int end) const { return !witnesses.has(end < 0 ? span.from : span.to); }
+  [[nodiscard]] bool is_open(int end) const {
+    return !witnesses.has(end < 0 ? span.from : span.to);
+  }
 
   // Makes witnesses of the finite samples that lie in it.
   void inherit(const Samples& samples) {
@@ -149,8 +160,8 @@ struct Piece {
   }
 
  private:
-  // Keeps the witnesses that are ends or have something to tell. Gives the place of a lone value that
-  // is not finite, or NaN.
+  // Keeps the witnesses that are ends or have something to tell. Gives the place of a lone value
+  // that is not finite, or NaN.
   double hear_witnesses(std::vector<PanelReading>& readings) {
     double hole = kUnknown;
     std::size_t holes = 0;
@@ -163,7 +174,6 @@ struct Piece {
     for (std::size_t i = 0; i < witnesses.size(); ++i) {
       const double x = witnesses.x(i);
       bool keep = x == span.from || x == span.to;
-      if (is_beside_zero(x) && !is_high(i)) continue;
       if (!witnesses.is_finite(i)) {
         if (!keep && holes == 0) hole = x;
         continue;
@@ -177,14 +187,14 @@ struct Piece {
     return holes > 1 ? kUnknown : hole;
   }
 
-  // So near an end, cancellation spoils many a value. Only one that towers over the rest counts.
-  static bool is_beside_zero(double x) { return x != 0 && std::abs(x) < 1e-299; }
-
-  [[nodiscard]] bool is_high(std::size_t i) const {
-    for (std::size_t k = 0; k < nodes.outputs && witnesses.is_finite(i); ++k) {
-      if (std::abs(witnesses.f(i)[k]) > 2 * height(k)) return true;
+  // So near an end, cancellation spoils many a value, so a pair counts only if its two agree.
+  void take_pair(std::size_t i, const double* values, std::size_t outputs) {
+    const double* own = values + i * outputs;
+    for (std::size_t k = 0; k < outputs; ++k) {
+      const double other = own[outputs + k];
+      if (!std::isfinite(other) || !(std::abs(own[k] - other) <= 0.01 * std::abs(other))) return;
     }
-    return false;
+    witnesses.add(wanted[i], own, outputs);
   }
 };
 

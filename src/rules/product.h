@@ -1,6 +1,6 @@
-// The product of rules in one variable, each axis with its own order. Their outer nodes lie close to
-// the faces, so that no jump hides between two boxes, but not on them, where the integrand may be
-// infinite. Null rules along each line of nodes give each axis its error.
+// The product of rules in one variable, each axis with its own order. Their outer nodes lie close
+// to the faces, so that no jump hides between two boxes, but not on them, where the integrand may
+// be infinite. Null rules along each line of nodes give each axis its error.
 #ifndef QUASIMC_RULES_PRODUCT_H
 #define QUASIMC_RULES_PRODUCT_H
 
@@ -65,9 +65,19 @@ class ProductRule final : public Cubature {
 
   [[nodiscard]] BoxReading read(const double* g, double noise) const override {
     BoxReading reading;
+    reading.spiked = true;
     for (std::size_t j = 0, stride = 1; j < bases_.size(); stride *= bases_[j++]->size()) {
-      const Pairs pairs = pairs_along(*bases_[j], stride, g, reading.level);
-      add_axis(pairs, static_cast<double>(bases_[j]->size()), noise, reading);
+      const std::size_t n = bases_[j]->size();
+      const Along along = read_along(*bases_[j], stride, g);
+      add_axis(along.pairs, static_cast<double>(n), noise, reading);
+      reading.level += along.largest;
+      const bool few =
+          along.largest * kFewLines * static_cast<double>(bases_.size() - 1) > along.sum;
+      reading.spiked =
+          reading.spiked && few && reading.falls[j] > 0.1 && along.largest > 1e4 * noise;
+      // The worst line of the first axis gives all coordinates but that one, and the second's gives
+      // it.
+      if (j < 2) reading.spike += j == 0 ? along.line : along.line % stride;
     }
     return reading;
   }
@@ -102,9 +112,19 @@ class ProductRule final : public Cubature {
   // The sizes of the last three pairs of coefficients, and then of the pair at half their degree.
   using Pairs = std::array<double, kNulls / 2>;
 
-  // An axis's error is that of the mean over its lines, whose coefficients partly cancel. A share of
-  // their magnitudes guards against their doing so by chance. Adds the largest last pair of any line to `level`.
-  Pairs pairs_along(const Basis& basis, std::size_t stride, const double* g, double& level) const {
+  // The lines of each further axis that one spike can touch.
+  static constexpr double kFewLines = 2.2;
+
+  struct Along {
+    Pairs pairs{};
+    double largest = 0;    // the largest last pair of any line
+    double sum = 0;        // and the sum of all
+    std::size_t line = 0;  // the first node of the line that has it
+  };
+
+  // An axis's error is that of the mean over its lines, whose coefficients partly cancel. A share
+  // of their magnitudes guards against their doing so by chance.
+  Along read_along(const Basis& basis, std::size_t stride, const double* g) const {
     const std::size_t n = basis.size();
     std::array<std::array<double, kNulls>, kMostNodes> nulls{};
     for (std::size_t m = 0; m < kNulls; ++m) {
@@ -112,9 +132,9 @@ class ProductRule final : public Cubature {
       for (std::size_t i = 0; i < n; ++i) nulls[i][m] = basis.weights[i] * polynomial[i];
     }
     const Values& all = weights();
-    Pairs pairs{};
+    Along along;
+    Pairs& pairs = along.pairs;
     std::array<double, kNulls> marginal{};
-    double largest = 0;
     for (std::size_t outer = 0; outer < size_; outer += stride * n) {
       for (std::size_t first = outer; first < outer + stride; ++first) {
         // Even degrees see the sum of two mirrored values, and odd ones their difference.
@@ -132,18 +152,21 @@ class ProductRule final : public Cubature {
           pairs[m / 2] += all[first] * std::abs(sums[m]) / 6;
           marginal[m] += all[first] * sums[m];
         }
-        largest = std::max(largest, std::abs(sums[0]) + std::abs(sums[1]));
+        const double last = std::abs(sums[0]) + std::abs(sums[1]);
+        along.sum += last;
+        if (last > along.largest) along.line = first;
+        along.largest = std::max(along.largest, last);
       }
     }
     for (std::size_t m = 0; m < kNulls; ++m) pairs[m / 2] += std::abs(marginal[m]) * 5 / 6;
     for (double& pair : pairs) pair /= basis.weights[0];
-    level += largest;
-    return pairs;
+    return along;
   }
 
-  // The rule is exact to twice the degree of its coefficients. If these fall as a power of the degree,
-  // they fall by as much again on the way there, and by its square if they fall geometrically. A fall
-  // counts only as far as the last pairs bear it out, since a small kink can hide under a smooth part.
+  // The rule is exact to twice the degree of its coefficients. If these fall as a power of the
+  // degree, they fall by as much again on the way there, and by its square if they fall
+  // geometrically. A fall counts only as far as the last pairs bear it out, since a small kink can
+  // hide under a smooth part.
   static void add_axis(const Pairs& pairs, double n, double noise, BoxReading& reading) {
     const Decay decay(pairs.data(), 3, noise);
     const double ratio = std::min(std::sqrt(pairs[0] / std::max(pairs[2], noise)), 1.0);
@@ -153,9 +176,10 @@ class ProductRule final : public Cubature {
     const double overall = top / std::max(pairs[3], noise);
     const double fall = std::clamp(overall, late, 1.0);
     const bool geometric = n >= 19 && late < overall / 4;
+    const double credit = geometric ? 10 * fall * fall : 4 * fall * std::sqrt(10 * fall);
+    // A weak kink can be as large as the last coefficients, and not show.
     const double error = fall > 0.1 ? 0.6 * std::max(top, std::min(decay.most, 4 * top))
-                                    : 4 * top * fall * std::pow(10 * fall, geometric ? 1 : 0.5) /
-                                          (geometric ? 4 - 30 * fall : 1);
+                                    : top * std::max(credit, 1 / (n * n));
     reading.errors.push_back(error);
     reading.falls.push_back(top == 0 ? 0 : fall);
     reading.cautious += std::max(error, top / 2);

@@ -1,5 +1,5 @@
-// How a box is refined: by rules of higher order along the axes where it looks smooth, and otherwise
-// by halves.
+// How a box is refined: by rules of higher order along the axes where it looks smooth, and
+// otherwise by halves.
 #ifndef QUASIMC_RULES_REFINE_H
 #define QUASIMC_RULES_REFINE_H
 
@@ -33,7 +33,8 @@ inline std::vector<int> raised_orders(const Box& box, double factor) {
   if (box.orders.empty() || box.rough || !can_rise(box.worst_axis())) return box.orders;
   const double allowed = std::accumulate(box.urges.begin(), box.urges.end(), 0.0) /
                          std::max(factor, 4.0) / static_cast<double>(box.dimension());
-  for (const double most : {box.trials >= 2 && rules[box.orders[0]].size() < 15 ? 2.0 : 1.55, 1.0}) {
+  for (const double most :
+       {box.falls[box.worst_axis()] > 0.3 && box.trials >= 2 ? 2.0 : 1.55, 1.0}) {
     std::vector<int> orders = box.orders;
     double nodes = 1;
     for (std::size_t j = 0; j < orders.size(); ++j) {
@@ -41,7 +42,8 @@ inline std::vector<int> raised_orders(const Box& box, double factor) {
         // The error goes about as the fifth power of the fall, and that geometrically with n.
         const double gain =
             std::log(box.urges[j] / allowed) / (5 * -std::log(std::min(box.falls[j], 0.5)));
-        const double wanted = static_cast<double>(rules[orders[j]].size()) * std::min(1 + gain, most);
+        const double wanted =
+            static_cast<double>(rules[orders[j]].size()) * std::min(1 + gain, most);
         ++orders[j];
         while (can_rise_from(orders[j]) && rules[orders[j]].size() < 0.95 * wanted) ++orders[j];
       }

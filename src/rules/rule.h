@@ -19,6 +19,9 @@ constexpr double kRounding = std::numeric_limits<double>::epsilon();
 constexpr double kEndless = std::numeric_limits<double>::infinity();
 constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
 
+// A magnitude that underflow has as good as wiped out.
+constexpr double kNothing = 1e-295;
+
 // A rule keeps at most this many values of the integrand: 64 MB.
 constexpr std::size_t kMostValues = std::size_t{1} << 23;
 
@@ -26,8 +29,8 @@ constexpr std::size_t kMostValues = std::size_t{1} << 23;
 enum class Outcome : int {
   working,
   met,
-  rounding,    // what is left of the error is rounding
-  pole,        // or lies closer to a singularity, or further out, than doubles reach
+  rounding,  // what is left of the error is rounding
+  pole,      // or lies closer to a singularity, or further out, than doubles reach
   diverges,
   oscillates,  // a tail changes sign, and does not fall
   missing,     // the integrand is NaN on a stretch
@@ -102,15 +105,15 @@ struct Aim {
   // Has some output been 0 at every point?
   [[nodiscard]] bool sees_nothing(const Shares& totals) const {
     for (std::size_t k = 0; k < totals.size(); ++k) {
-      if (totals[k].size == 0 && totals[partner(k, totals.size())].size == 0) return true;
+      if (totals[k].size + totals[partner(k, totals.size())].size < kNothing) return true;
     }
     return false;
   }
 };
 
 // Marks the fewest regions whose errors, once removed, would meet the aim with room to spare
-// (Gladwell 1987, "Vectorisation of one dimensional quadrature codes"). It takes `most` at most, and
-// none whose error is under `least` times the worst.
+// (Gladwell 1987, "Vectorisation of one dimensional quadrature codes"). It takes `most` at most,
+// and none whose error is under `least` times the worst.
 template <class Regions>
 std::vector<bool> worst_regions(const Regions& regions, const Shares& totals, const Aim& aim,
                                 std::size_t most, double least) {
@@ -165,7 +168,8 @@ class Rule {
   // Takes `outputs` values for each of `points`, a row after another, and updates the totals.
   virtual void take(const Values& values, std::size_t outputs) = 0;
 
-  // The lower and then the upper corner of each region, with its evaluations, magnitude and error.
+  // The lower and then the upper corner of each region, with its evaluations and the first output's
+  // magnitude, error and height.
   [[nodiscard]] virtual Values regions() const = 0;
 
   virtual void archive(Archive& fields) { fields(points, totals, outcome, where); }

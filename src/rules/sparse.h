@@ -1,6 +1,6 @@
 // The dimension-adaptive sparse grid of Gerstner and Griebel (2003), "Dimension-adaptive
-// tensor-product quadrature". It closes the terms of its frontier that have the most error, and opens
-// those above them. Its error is the frontier's, unless a test finds more.
+// tensor-product quadrature". It closes the terms of its frontier that have the most error, and
+// opens those above them. Its error is the frontier's, unless a test finds more.
 #ifndef QUASIMC_RULES_SPARSE_H
 #define QUASIMC_RULES_SPARSE_H
 
@@ -42,7 +42,8 @@ class Sparse final : public Rule {
     Values nodes(terms_.dimension(), 1);
     for (const Term& term : terms_.all) {
       for (std::size_t i = 0; i < term.raised.size(); i += 2) {
-        const auto own = static_cast<double>(terms_.basis(term.raised[i], term.raised[i + 1]).size());
+        const auto own =
+            static_cast<double>(terms_.basis(term.raised[i], term.raised[i + 1]).size());
         nodes[term.raised[i]] = std::max(nodes[term.raised[i]], own);
       }
     }
@@ -55,6 +56,7 @@ class Sparse final : public Rule {
   }
 
  private:
+  static constexpr double kLeastTests = 1024;
   static constexpr double kSpread = 2.5;
 
   static double upper_tail(double z) { return std::erfc(z / std::sqrt(2.0)) / 2; }
@@ -94,7 +96,9 @@ class Sparse final : public Rule {
   const double* take_term(const double* next, std::size_t outputs) {
     Term& term = terms_.all[evaluated_];
     const std::size_t count = terms_.node_count(term);
-    const auto weights = [&](int j, int level) -> const Values& { return terms_.basis(j, level).weights; };
+    const auto weights = [&](int j, int level) -> const Values& {
+      return terms_.basis(j, level).weights;
+    };
     term.values.resize(count * outputs);
     Values room;
     Values magnitudes(count);
@@ -150,7 +154,8 @@ class Sparse final : public Rule {
         totals[k].size = std::max(totals[k].size, term.sizes[k]);
       }
       totals[k].stuck = 2 * squares;
-      totals[k].size = std::max({totals[k].size, std::abs(totals[k].value), sizes_.empty() ? 0 : sizes_[k]});
+      totals[k].size =
+          std::max({totals[k].size, std::abs(totals[k].value), sizes_.empty() ? 0 : sizes_[k]});
       if (!missed_.empty()) totals[k].error = std::max(totals[k].error, missed_[k]);
     }
   }
@@ -206,9 +211,8 @@ class Sparse final : public Rule {
     if (tested_ || crowded_) return false;
     tested_ = true;
     const auto nodes = static_cast<double>(nodes_);
-    // Where boxes could have served, it must see as far into a normal tail as they do.
-    const double least = terms_.dimension() <= 3 && terms_.hermite[0] ? 1024 : 256;
-    const std::size_t count = power_of_two_above(std::max(std::min(nodes / 8, 3e6 / nodes), least));
+    const std::size_t count =
+        power_of_two_above(std::max(std::min(nodes / 8, 3e6 / nodes), kLeastTests));
     points = setting.scrambled(count, ++turns_);
     Values normal = points;
     standard_normal(normal.data(), normal.size());
@@ -226,9 +230,9 @@ class Sparse final : public Rule {
     return true;
   }
 
-  // The test samples the integrand less the interpolant. Gauss's rules have twice the degree of their
-  // interpolants, so the square of that remainder bounds the error of a smooth integrand from below.
-  // A remainder that the frontier does not explain is a feature that the grid has missed.
+  // The test samples the integrand less the interpolant. Gauss's rules have twice the degree of
+  // their interpolants, so the square of that remainder bounds the error of a smooth integrand from
+  // below. A remainder that the frontier does not explain is a feature that the grid has missed.
   void take_test(const Values& values) {
     const std::size_t outputs = totals.size();
     const std::size_t count = values.size() / outputs;
@@ -257,10 +261,11 @@ class Sparse final : public Rule {
         const double gap = std::abs(values[i * outputs + k] - own.whole);
         if (gap <= 8 * (explained + own.frontier) + noise + 1e-12 * std::abs(own.whole)) continue;
         const bool is_outer = i >= drawn && i < drawn + outer;
-        (is_outer ? outer_gaps : surprises) += is_outer ? gap : 4 * gap / drawn;
+        (is_outer ? outer_gaps : surprises) += is_outer ? gap : 8 * gap / drawn;
         outer_count += is_outer;
       }
-      if (outer_count > 0) surprises += outer_gaps / outer_count * unspread(outer_count / outer);
+      if (outer_count > 0)
+        surprises += 32 * outer_gaps / outer_count * unspread(outer_count / outer);
       sizes_[k] = size;
       const double squared = remainder > noise ? remainder * remainder / (spread + remainder) : 0;
       missed_[k] = std::max(squared, surprises);

@@ -45,7 +45,9 @@ class TailReading {
     read(tail, ladder, k);
     drop_artefacts();
     for (std::size_t i = 0; i + 1 < g_.size(); ++i) add_step(i);
-    if (g_.size() >= 5) {
+    if (noisy_) {
+      beyond = 4 * envelope(g_.size() - 1, g_.size());
+    } else if (g_.size() >= 5) {
       extrapolate();
     } else if (!g_.empty()) {
       beyond = 10 * envelope(0, g_.size());
@@ -68,11 +70,11 @@ class TailReading {
     return std::exp(outward_ ? depth_[i] : -depth_[i]);
   }
 
-  Share share;            // its error and stuck are left to the caller
-  Values errors;          // of each step
-  double beyond = 0;      // the error past the last rung
-  bool cut = false;       // was the ladder cut short, so that it cannot be made longer?
-  std::size_t bump = 0;   // a rung past a peak that stands out, or 0
+  Share share;           // its error and stuck are left to the caller
+  Values errors;         // of each step
+  double beyond = 0;     // the error past the last rung
+  bool cut = false;      // was the ladder cut short, so that it cannot be made longer?
+  std::size_t bump = 0;  // a rung past a peak that stands out, or 0
   Outcome flaw = Outcome::pole;
   double broken = kUnknown;  // the first place of a stretch that is not finite, if that matters
 
@@ -130,11 +132,15 @@ class TailReading {
     }
     std::size_t dip = 0;
     while (fall(dip) > 0) ++dip;
-    if (dip + 1 >= n || std::abs(g_[dip]) > 1e-6 * size_) return;
+    if (dip + 1 >= n || g_[dip] == 0 || std::abs(g_[dip]) > 1e-6 * size_) return;
     std::size_t ragged = 0;
     for (std::size_t i = dip; i + 2 < std::min(n, dip + 30); ++i) ragged += std::isnan(fall(i));
     const bool abrupt = envelope(dip, dip + 3) > 1e9 * std::abs(g_[dip]);
-    if ((ragged >= 2 || abrupt) && envelope(n - 4, n) > 100 * std::abs(g_[dip])) keep(dip + 1);
+    const double end = envelope(n - std::min<std::size_t>(n, 4), n);
+    if ((ragged >= 2 || abrupt) && end > 100 * std::abs(g_[dip]) && end > envelope(dip, n) / 100) {
+      keep(dip + 1);
+      noisy_ = true;
+    }
   }
 
   void add_step(std::size_t i) {
@@ -171,7 +177,8 @@ class TailReading {
       if (std::isinf(beyond) && std::isnan(broken)) flaw = Outcome::oscillates;
       return;
     }
-    const bool level = rate < 0.02 && (rate < 2 * std::abs(late - early) || -drift > 0.95 * rate * rate);
+    const bool level =
+        rate < 0.02 && (rate < 2 * std::abs(late - early) || -drift > 0.95 * rate * rate);
     if (rate < 1e-9 || level) {
       if (recent <= 1e-15 * size_) return;
       beyond = kEndless;
@@ -202,6 +209,7 @@ class TailReading {
 
   bool outward_;
   double size_;
+  bool noisy_ = false;
   Values depth_;  // the logarithm of the distance, with the sign that makes it grow
   Values g_;      // the value times the distance
 };

@@ -1,7 +1,7 @@
 // The terms of a sparse grid. A term has a level on each axis, and is the product over the axes of
-// the difference between Gauss's rule of that level and the one before (Smolyak 1963). The rules all
-// have the centre as a node, and level 0 has no other, so a term evaluates only the nodes that are
-// off the centre on each of its raised axes. The rest belong to the terms below it.
+// the difference between Gauss's rule of that level and the one before (Smolyak 1963). The rules
+// all have the centre as a node, and level 0 has no other, so a term evaluates only the nodes that
+// are off the centre on each of its raised axes. The rest belong to the terms below it.
 #ifndef QUASIMC_RULES_TERMS_H
 #define QUASIMC_RULES_TERMS_H
 
@@ -91,8 +91,8 @@ class Terms {
     }
   }
 
-  // A term's values against weights(axis, level), which has one for each node, the centre too. These
-  // are a rule's own for its integral, and Lagrange's for its interpolant.
+  // A term's values against weights(axis, level), which has one for each node, the centre too.
+  // These are a rule's own for its integral, and Lagrange's for its interpolant.
   template <class Weights>
   [[nodiscard]] double contract(const Term& term, const double* values, const Weights& weights,
                                 Values& room) const {
@@ -114,8 +114,8 @@ class Terms {
     return values[0];
   }
 
-  // A term's difference is a sum over some terms at or below it. On each raised axis, such a part has
-  // the same level, the one before with a minus, or 0 with the change in the centre's weight.
+  // A term's difference is a sum over some terms at or below it. On each raised axis, such a part
+  // has the same level, the one before with a minus, or 0 with the change in the centre's weight.
   // Calls visit(place of the part, its sign, the raised axes that it has at 0 as bits).
   template <class Visit>
   void for_parts(const Term& term, const Visit& visit) const {

@@ -1,5 +1,5 @@
-// The search for a jump, a kink, a peak or a pole. Each round cuts a bracket into 16 cells, and keeps
-// the two round the largest second difference.
+// The search for a jump, a kink, a peak or a pole. Each round cuts a bracket into 16 cells, and
+// keeps the two round the largest second difference.
 #ifndef QUASIMC_RULES_ZOOM_H
 #define QUASIMC_RULES_ZOOM_H
 
@@ -23,11 +23,14 @@ struct Zoom {
   double to = 0;
   double mass = kEndless;  // the last second difference, times the width of its cells
   double amplitude = 0;
+  double first = 0;  // the amplitude of the first round
   int level = 0;
   Found found = Found::nothing_yet;
   Samples known;  // the points of the last round that lie in the bracket
 
-  void archive(Archive& fields) { fields(from, centre, to, mass, amplitude, level, found, known); }
+  void archive(Archive& fields) {
+    fields(from, centre, to, mass, amplitude, first, level, found, known);
+  }
 
   [[nodiscard]] Values grid() const {
     Values x(kCells + 1);
@@ -55,7 +58,7 @@ struct Zoom {
     const double highest = amplitude;
     amplitude = bends[peak];
     mass = amplitude * (to - from) / kCells;
-    ++level;
+    if (++level == 1) first = amplitude;
     if (to - from <= kCells * spacing()) {
       finish_at_last_bit(samples, k, amplitude > highest / 4 && aside > 1e-3 * amplitude);
       return;
@@ -71,11 +74,14 @@ struct Zoom {
       from = std::max(centre - kCells / 2.0 * spacing(), samples.x(0));
       to = std::min(centre + kCells / 2.0 * spacing(), samples.x(kCells));
     }
-    if (level >= 2 && mass <= negligible && mass < before / 2) {
-      found = aside < 1e-3 * amplitude ? Found::clean : Found::steep;
+    // A pole is followed to its last bit, since panels close to it would be noise.
+    const bool clean = aside < 1e-3 * amplitude;
+    const bool bounded = clean || amplitude < first / 4 || mass <= 1e-6 * negligible;
+    if (level >= 2 && mass <= negligible && mass < before / 2 && bounded) {
+      found = clean ? Found::clean : Found::steep;
     } else if (level >= 24) {
       // Only round 0 are the doubles this fine.
-      found = aside < 1e-3 * amplitude ? Found::clean : Found::pole;
+      found = clean ? Found::clean : Found::pole;
       if (from <= 0 && to >= 0) centre = 0;
     }
   }
@@ -85,12 +91,12 @@ struct Zoom {
     return std::nextafter(std::abs(centre), kEndless) - std::abs(centre);
   }
 
-  void keep(const Samples& samples, std::size_t first, std::size_t middle, std::size_t last) {
-    from = samples.x(first);
+  void keep(const Samples& samples, std::size_t start, std::size_t middle, std::size_t last) {
+    from = samples.x(start);
     centre = samples.x(middle);
     to = samples.x(last);
     known = {};
-    for (std::size_t i = first; i <= last; ++i) known.add(samples, i);
+    for (std::size_t i = start; i <= last; ++i) known.add(samples, i);
   }
 
   // One place that has no finite value is the pole itself.

@@ -87,3 +87,18 @@ expect_coverage <- function(share, width, exact, ...) {
   expect_gt(mean(ends[1, ] < exact & exact < ends[2, ]), share)
   expect_lt(median(ends[2, ] - ends[1, ]) / 2, width)
 }
+
+# Converged in silence, within its own error of the truth, and that error within a relative tolerance.
+expect_solved <- function(code, exact, tolerance = 1e-8) {
+  fit <- expect_silent(code)
+  off <- Mod(fit$estimate - exact)
+  error <- Mod(fit$error) * if (fit$kind_of_error == "rule") 1 else 2
+  honest <- all(off <= error + 1e-14 * Mod(exact)) && all(Mod(fit$error) <= 1.5 * tolerance * Mod(exact))
+  expect_true(fit$converged && honest, label = paste(deparse1(substitute(code)), toString(c(off, fit$error))))
+  invisible(fit)
+}
+
+expect_divergent <- function(code, pattern) {
+  expect_warning(fit <- code, pattern, class = "quasimc_divergent")
+  expect_true(!fit$converged && fit$error[[1]] == Inf)
+}

@@ -36,8 +36,8 @@ engine_jobs <- list(
   toy = function(f) list(job = new_job("toy", cube_integral(f, list(), 1)), n = 2^16 + 1)
 )
 
-test_that("the contract covers every engine", {
-  expect_setequal(names(engine_jobs), c(names(engine_table()), "toy"))
+test_that("the contract covers every engine but those that adapt, whose own is in test-engine-auto.R", {
+  expect_setequal(c(names(engine_jobs), "rule", "auto"), c(names(engine_table()), "toy"))
 })
 
 for (name in names(engine_jobs)) {

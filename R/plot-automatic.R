@@ -1,0 +1,84 @@
+# The picture of an automatic estimate: how its error fell, and where its evaluations went.
+
+#' The plot. Its panels have different axes, which their titles name
+#' @param x An `mc_estimate` with a `path`, in parts.
+#' @param type String: "error", "points" or "work" for both.
+#' @noRd
+plot_work <- function(x, type) {
+  trace <- x$trace
+  error <- (trace$upper - trace$lower) / 2
+  error <- pmax(error, 1e-16 * abs(trace$estimate))
+  falls <- data.frame(
+    panel = "Error (log10) against evaluations (log10)", x = log10(trace$n_eval), y = log10(error),
+    output = in_order(trace$output)
+  )
+  falls <- if (type != "points") falls[is.finite(falls$y), ]
+  spread <- if (type != "error") spread_of_points(x$work)
+  if (NROW(falls) == 0 && is.null(spread)) {
+    fail("This estimate has nothing of that to plot.", i = "Try {.code type = \"estimate\"}.")
+  }
+  several <- length(x$estimate) > 1
+  by_output <- if (several) columns(x = "x", y = "y", colour = "output") else columns(x = "x", y = "y")
+  trail <- function(geom) if (several) geom(by_output, falls) else geom(by_output, falls, colour = palette[1])
+  corners <- columns(xmin = "xmin", xmax = "xmax", ymin = "ymin", ymax = "ymax", alpha = "shade")
+  new_plot(NULL) +
+    list(
+      if (anyDuplicated(falls$output)) trail(ggplot2::geom_line), if (NROW(falls) > 0) trail(ggplot2::geom_point),
+      if (!is.null(spread)) ggplot2::geom_rect(corners, spread, fill = palette[2], colour = "grey30", linewidth = 0.1),
+      ggplot2::scale_alpha_identity(), ggplot2::scale_colour_manual(values = rep_len(palette, length(x$estimate))),
+      ggplot2::facet_wrap("panel", scales = "free")
+    ) +
+    ggplot2::labs(x = NULL, y = NULL, colour = NULL, subtitle = describe_sample(x))
+}
+
+#' Rectangles that show where the evaluations went, as a data frame; `NULL` if they were spread evenly
+#' @param work A list, that of an estimate.
+#' @noRd
+spread_of_points <- function(work) {
+  state <- work$progress$state
+  name <- names(state$entrants)[state$best]
+  name <- switch(name, cells = "boxes", waves = "line", name)
+  entrant <- state$entrants[[name]]
+  if (is.null(entrant$state$stored)) return(NULL)
+  if (name == "sparse") {
+    nodes <- cpp_rule_regions(entrant$plan, entrant$state$stored)
+    axis <- seq_along(nodes)
+    return(rectangles("Nodes along each axis", axis - 0.4, axis + 0.4, 0, nodes))
+  }
+  regions <- rule_regions(entrant$plan, entrant$state)
+  if (name == "line") spread_on_line(regions, state$space, is_over_region(work$job$integral)) else spread_in_boxes(regions)
+}
+
+#' Such a data frame
+#' @param panel String, its title.
+#' @param xmin,xmax,ymin,ymax,shade Numeric vectors.
+#' @noRd
+rectangles <- function(panel, xmin, xmax, ymin, ymax, shade = 0.6) data.frame(panel, xmin, xmax, ymin, ymax, shade)
+
+#' That of a line, and that of boxes seen along their first two axes
+#' @param regions A list from `rule_regions()`.
+#' @param space A list from `new_space()`.
+#' @param over_region Logical: is the integral over a region, and not under a law?
+#' @noRd
+spread_on_line <- function(regions, space, over_region) {
+  ends <- cbind(regions$lower, regions$upper)
+  axis <- if (over_region) "x" else "probability"
+  if (isTRUE(space$tails)) ends <- ends + (rowSums(ends) < 0)
+  if (space$upper - space$lower > 100) {
+    ends <- sign(ends) * log10(1 + abs(ends))
+    axis <- "sign(x) log10(1 + |x|)"
+  }
+  height <- log10(regions$n_eval / (ends[, 2] - ends[, 1]))
+  shown <- is.finite(height)
+  floor <- min(height[shown], 1) - 1
+  rectangles(paste("Density of nodes (log10) against", axis), ends[shown, 1], ends[shown, 2], floor, height[shown])
+}
+
+spread_in_boxes <- function(regions) {
+  density <- log(regions$n_eval + 1) - rowSums(log(regions$upper - regions$lower))
+  shade <- 0.1 + 0.7 * finite_or_zero((density - min(density)) / diff(range(density)))
+  rectangles(
+    "Regions, on the first two axes of the unit cube", regions$lower[, 1], regions$upper[, 1], regions$lower[, 2],
+    regions$upper[, 2], shade / sqrt(ncol(regions$lower) - 1)
+  )
+}
