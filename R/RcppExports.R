@@ -149,6 +149,46 @@ cpp_lcg <- function(n, seed, a, c, m) {
     .Call(`_quasimc_cpp_lcg`, n, seed, a, c, m)
 }
 
+cpp_learnt_points <- function(map, u) {
+    .Call(`_quasimc_cpp_learnt_points`, map, u)
+}
+
+cpp_learnt_density <- function(map, y) {
+    .Call(`_quasimc_cpp_learnt_density`, map, y)
+}
+
+cpp_unscale <- function(scales, y) {
+    .Call(`_quasimc_cpp_unscale`, scales, y)
+}
+
+cpp_fit_margins <- function(y, weights, knots, noise) {
+    .Call(`_quasimc_cpp_fit_margins`, y, weights, knots, noise)
+}
+
+cpp_fit_factors <- function(y, weights, heights) {
+    .Call(`_quasimc_cpp_fit_factors`, y, weights, heights)
+}
+
+cpp_fit_bends <- function(y, weights, least) {
+    .Call(`_quasimc_cpp_fit_bends`, y, weights, least)
+}
+
+cpp_fit_mixture <- function(y, weights, knots, start, splits, steps) {
+    .Call(`_quasimc_cpp_fit_mixture`, y, weights, knots, start, splits, steps)
+}
+
+cpp_find_peaks <- function(starts, values, heights, most) {
+    .Call(`_quasimc_cpp_find_peaks`, starts, values, heights, most)
+}
+
+cpp_gaussian_box <- function(covariance, lower, upper) {
+    .Call(`_quasimc_cpp_gaussian_box`, covariance, lower, upper)
+}
+
+cpp_gaussian_weights <- function(fields, u) {
+    .Call(`_quasimc_cpp_gaussian_weights`, fields, u)
+}
+
 cpp_eigen <- function(symmetric, x) {
     .Call(`_quasimc_cpp_eigen`, symmetric, x)
 }

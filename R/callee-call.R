@@ -75,6 +75,7 @@ evaluate <- function(callee, x, finite = TRUE) {
   size <- dim(x)
   ledger <- auditing$ledger
   if (!is.environment(ledger)) return(audited(function() evaluate(callee, x, finite), quiet = TRUE))
+  if (!is.null(callee$transform)) return(transformed_values(callee, x, finite))
   if (length(ledger$revisions) > 0) callee <- revised(callee, ledger$revisions)
   # A block of one point needs no audit.
   several <- (if (is.null(size)) length(x) else size[1]) > 1

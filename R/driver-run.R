@@ -69,12 +69,13 @@ new_run <- function(job, goal, from, started, judged = TRUE) {
 pursue <- function(run) {
   on.exit(close_progress(run))
   in_pieces <- !is.null(run$engine$pieces)
+  watched <- run$goal$max_time < Inf && (!in_pieces || isTRUE(run$engine$works_ahead))
   repeat {
     if (in_pieces && !finish_stage(run)) return(run$verdict <- "max_time")
     # An interrupt's handler concludes too, and could not call a function that R was still loading.
     if (run$judged) run$step <- suspendInterrupts(conclude_run(run))
     verdict <- judge(run$history, run$step, run$goal, last = FALSE)
-    if (is.null(verdict) && !in_pieces && is_late(run)) verdict <- "max_time"
+    if (is.null(verdict) && watched && is_late(run)) verdict <- "max_time"
     following <- if (is.null(verdict)) run$engine$advance(run$job, run$state, run$goal)
     if (is.null(following)) return(run$verdict <- verdict %||% judge(run$history, run$step, run$goal, last = TRUE))
     suspendInterrupts(begin_stage(run, following))

@@ -4,29 +4,40 @@
 #' @param name String, the entrant's name.
 #' @param entrant A list from `new_entrant()`.
 #' @noRd
-public_engine <- function(name) switch(name, sparse = "sparse", sample = , cells = "sample", "rule")
+public_engine <- function(name) {
+  if (startsWith(name, "learn") || name == "tilted") return("learn")
+  switch(name, sparse = "sparse", sample = , cells = "sample", "rule")
+}
 
 entrant_method <- function(name, entrant) {
   if (entrant$engine == "rule") return(rule_methods[[name]])
-  if (name == "cells") "sobol in a rule's boxes" else if (is.null(entrant$through)) "sobol" else "sobol round the mass"
+  if (entrant$engine == "learn") return(paste(length(entrant$state$tried), "rounds of learning"))
+  through <- entrant$through
+  if (!is.null(through$map)) return(paste("sobol through", describe_learnt(through$map)))
+  switch(name,
+    cells = "sobol in a rule's boxes", tilted = "sobol through a tilted Gaussian",
+    if (is.null(through)) "sobol" else "sobol round the mass"
+  )
 }
 
 # Why an entrant was left, by what stalled it or else by its `left`.
 reasons_left <- c(
   rounding = "at rounding level", pole = "at the limit of doubles", diverges = "diverges", oscillates = "oscillates",
   crowded = "at its limit of regions", rough = "not smooth enough", met = "saw too little", max_n = "max_n",
-  contradicted = "another method saw more", stalled = "saw too little"
+  contradicted = "another method saw more", stalled = "saw too little", learnt = "froze its best map",
+  `no gain` = "no map would pay", slower = "slower than another", replaced = "a better map was learnt"
 )
 
 #' What was tried, as a data frame. `estimate` and `error` are those of the first output
+#' @param job A list from `new_job()`.
 #' @param state A list from `start_auto()`.
 #' @noRd
-auto_path <- function(state) {
+auto_path <- function(job, state) {
   engine <- method <- n_eval <- estimate <- error <- outcome <- NULL
-  if (!is.null(state$scouted) && state$scouted$count > 0) {
-    engine <- "rule"
-    method <- "look at the scales and the ends"
-    n_eval <- state$scouted$count * state$space$group
+  if (state$before > 0) {
+    engine <- if (is.null(state$shift)) "rule" else "learn"
+    method <- if (is.null(state$shift)) "look at the scales and the ends" else "climb to the peaks"
+    n_eval <- state$before
     estimate <- error <- NA_real_
     outcome <- if (is.null(state$scouted$endless)) "fitted the axes" else "diverges"
   }
@@ -34,7 +45,7 @@ auto_path <- function(state) {
   for (i in seq_along(names)) {
     entrant <- state$entrants[[i]]
     if (entrant$count == 0) next
-    step <- entrant$step
+    step <- shown_step(job, state, entrant$step)
     engine <- c(engine, public_engine(names[i]))
     method <- c(method, entrant_method(names[i], entrant))
     n_eval <- c(n_eval, entrant$count)
@@ -42,7 +53,47 @@ auto_path <- function(state) {
     error <- c(error, if (is.null(step)) NA else half_width(step, state$goal$level)[[1]])
     outcome <- c(outcome, entrant_outcome(entrant, if (i == state$best) state$step$verdict))
   }
-  new_frame(list(engine = engine, method = method, n_eval = n_eval, estimate = estimate, error = error, outcome = outcome))
+  new_frame(list(
+    engine = engine, method = method, n_eval = n_eval, estimate = estimate, error = error, outcome = outcome
+  ))
+}
+
+#' A step, or the earlier ones, as the quantities that the user asked for
+#' @inheritParams auto_path
+#' @param step A list from `new_step()`, or `NULL`.
+#' @noRd
+shown_step <- function(job, state, step) {
+  kind <- job$integral$callee$transform$kind
+  if (is.null(kind) || is.null(step)) return(step)
+  switch(kind,
+    log = log_step(step, state$shift),
+    posterior = step_outputs(step, -length(step$estimate)),
+    event = event_step(step, plain_count(state), state$goal$level)
+  )
+}
+
+shown_steps <- function(job, state, step) {
+  if (is.null(job$integral$callee$transform)) state$earlier else lapply(state$earlier, shown_step, job = job, state = state)
+}
+
+#' How many points of the law itself a run has tried for an event, or as good as that
+#' @inheritParams auto_path
+#' @noRd
+plain_count <- function(state) {
+  learnt <- state$entrants$learnt
+  sum(state$entrants$sample$count, learnt$count * learnt$through$map$guards[[1]]$share)
+}
+
+#' The estimate of the logarithm of a posterior's normalising constant
+#' @inheritParams auto_path
+#' @param about A list from `new_about()`.
+#' @noRd
+log_normaliser <- function(job, state, about) {
+  last <- length(state$step$estimate)
+  steps <- c(Filter(function(step) step$n_eval < state$step$n_eval, state$earlier), list(state$step))
+  steps <- lapply(steps, function(step) `[[<-`(log_step(step_outputs(step, last), state$shift), "names", NULL))
+  about$fields$path <- NULL
+  new_estimate(steps, state$goal$level, state$step$verdict == "converged", about)
 }
 
 #' How an entrant has fared, in a few words
@@ -56,7 +107,6 @@ entrant_outcome <- function(entrant, verdict) {
 }
 
 #' Why a run has stalled, as from `stall_finding()`; or `NULL`
-#' @param job A list from `new_job()`.
 #' @inheritParams auto_path
 #' @noRd
 auto_finding <- function(job, state) {
@@ -77,21 +127,40 @@ about_auto <- function(job, state) {
   if (is.null(state$step)) return(new_about("auto"))
   name <- names(state$entrants)[state$best]
   entrant <- state$entrants[[name]]
-  path <- auto_path(state)
+  path <- auto_path(job, state)
   tried <- sum(!is.na(.subset2(path, "estimate")))
   stall <- if (state$step$verdict == "stalled") auto_finding(job, state)
   unfinished <- state$step$verdict == "open" && entrant$engine == "rule" && is.null(state$open)
-  new_about(
+  about <- new_about(
     if (entrant$count > 0) entrant_method(name, entrant) else path$method[1], job$plan$seed,
     detail = c(
       if (tried > 1) sprintf(", the best of %d methods", tried),
       if (entrant$engine == "sample") replicates_detail(entrant$plan$replicates)
     )[1],
     flaws = if (!is.null(stall)) paste(stall$headline, stall$found),
-    notes = if (any(state$step$cancels)) "The integral cancels to 0, as nearly as rounding can tell.",
+    notes = auto_notes(job, state),
     advice = if (job$plan$nested) NA else "give its place in {.arg look_at}, or narrow the bounds.",
     finding = if (unfinished) error_finding(job$integral$map, entrant$plan, entrant$state),
     fields = list(engine = public_engine(name), path = path)
+  )
+  if (!is.null(job$integral$callee$transform$weight)) about$fields$log_normaliser <- log_normaliser(job, state, about)
+  about
+}
+
+#' What a reader must know of the estimate, in sentences; or `NULL`
+#' @inheritParams auto_finding
+#' @noRd
+auto_notes <- function(job, state) {
+  kind <- job$integral$callee$transform$kind
+  c(
+    if (any(state$step$cancels)) "The integral cancels to 0, as nearly as rounding can tell.",
+    if (!is.null(kind)) {
+      switch(kind,
+        log = "This is the logarithm of the integral.",
+        posterior = "These are means under the weights; `log_normaliser` has the logarithm of the mean weight.",
+        event = if (state$step$unseen) "No point has told the event from its opposite, so the interval is a bound."
+      )
+    }
   )
 }
 
@@ -110,6 +179,6 @@ warn_of_stall <- function(job, state, step) {
 #' @noRd
 auto_details <- function(job, state, step, names) {
   entrant <- state$entrants[[state$best]]
-  plain <- entrant$engine == "sample" && is.null(entrant$through)
-  c(list(path = auto_path(state)), if (plain) sample_details(entrant_job(job, entrant), entrant$state, step, names))
+  plain <- entrant$engine == "sample" && is.null(entrant$through) && is.null(state$shift)
+  c(list(path = auto_path(job, state)), if (plain) sample_details(entrant_job(job, entrant, state), entrant$state, step, names))
 }

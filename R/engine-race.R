@@ -3,7 +3,7 @@
 # of evaluations decide.
 
 #' An entrant that has not begun
-#' @param engine String, "rule" or "sample".
+#' @param engine String, "rule", "sample" or "learn".
 #' @param entry A number, about the evaluations of its first turn.
 #' @param plan The engine's plan, or `NULL` until it begins.
 #' @noRd
@@ -15,30 +15,47 @@ line_entrants <- list(
   line = new_entrant("rule", 0), waves = new_entrant("rule", 2^12), sample = new_entrant("sample", 1024)
 )
 
+# Past so many dimensions, no rule is tried.
+most_for_rules <- 40
+
 #' The entrants that suit a space, by name
 #' @param engine String, the user's choice.
 #' @param space A list from `new_space()`.
+#' @param kind String, that of the callee's transform; or `NULL`.
 #' @noRd
-choose_entrants <- function(engine, space) {
+choose_entrants <- function(engine, space, kind) {
   d <- space$d
-  group <- space$group
+  learner <- list(learner = new_entrant("learn", first_round(d)))
+  if (engine == "learn") return(learner)
   if (d == 0) return(list(sum = new_entrant("rule", 0)))
   if (d == 1 && engine != "sparse") {
     # Scrambled points would not get as far along an endless line as its rule has.
     width <- space$upper - space$lower
     return(line_entrants[c(TRUE, width == Inf, engine == "auto" && width <= 100)])
   }
-  nodes <- if (d <= 4) c(100, 121, 343, 2401)[d] else 2^d + 2 * d^2
-  endless <- any(space$lower == -Inf & space$upper == Inf)
-  pairs <- 2 * d^2 + if (endless) 100 else 300
-  rules <- c(
-    if (engine == "rule" || engine == "auto" && d <= 4) list(boxes = new_entrant("rule", nodes * group)),
-    if (engine != "sparse" && d == 2) list(lines = new_entrant("rule", 2^15 * group)),
-    if (engine == "sparse" || engine == "auto" && (d > 3 || endless)) list(sparse = new_entrant("rule", pairs * group))
-  )
+  rules <- rule_entrants(engine, space, identical(kind, "event"))
   if (engine != "auto") return(rules)
-  cells <- if (!is.null(rules$boxes) && group == 1) list(cells = new_entrant("sample", 2048))
-  c(rules, list(sample = new_entrant("sample", 1024)), cells)
+  cells <- if (!is.null(rules$boxes) && space$group == 1) list(cells = new_entrant("sample", 2048))
+  # Logarithms are for integrands that plain points would miss.
+  c(rules, if (is.null(kind) || kind == "event") list(sample = new_entrant("sample", 1024)), cells, learner)
+}
+
+#' The rules among them, in several dimensions
+#' @inheritParams choose_entrants
+#' @param jumps Logical: is the integrand known to jump?
+#' @noRd
+rule_entrants <- function(engine, space, jumps) {
+  d <- space$d
+  endless <- any(space$lower == -Inf & space$upper == Inf)
+  chosen <- switch(engine,
+    rule = c(TRUE, d == 2, FALSE),
+    sparse = c(FALSE, FALSE, TRUE),
+    c(d <= 4 - 2 * jumps, d == 2, !jumps && d <= most_for_rules && (d > 3 || endless))
+  )
+  entries <- c(
+    boxes = if (d <= 4) c(11, 121, 343, 2401)[d] else 2^d + 2 * d^2, lines = 2^15, sparse = 2 * d^2 + 300 - 200 * endless
+  )
+  lapply(entries[chosen] * space$group, new_entrant, engine = "rule")
 }
 
 #' How many times a step's error is that which the goal allows, for the worst output
@@ -68,18 +85,27 @@ forecast <- function(entrant, name, state) {
   if (name == "lines" || name == "waves") return(count / 2)
   if (identical(entrant$step$verdict, "converged")) return(doubted_forecast * count)
   short <- shortfall_of(entrant$step, state$goal)
-  if (short == Inf) return(16 * count)
   sampled <- entrant$engine == "sample"
+  if (short == Inf) return(32 * count)
+  if (!is.null(state$entrants$learnt$step) && name != "learnt" && is_contradicted(name, state)) {
+    return(doubted_forecast * count)
+  }
+  # A sparse grid whose error passes the integrand's size has not begun to converge.
+  if (name == "sparse" && any(entrant$step$error > entrant$step$magnitude)) short <- max(short, 1e6)
+  if (any(entrant$step$heavy)) short <- max(short, 16)
   earlier <- Filter(function(step) step$n_eval <= count / 3, entrant$history)
   rate <- if (sampled) 0.8 else 3
   # A rule's first errors tell little of how they will fall.
-  if (length(earlier) > 0 && (sampled || count > 32 * entrant$entry)) {
+  if (length(earlier) > 0 && (sampled || count > (if (name == "sparse") 4 else 32) * entrant$entry)) {
     before <- earlier[[length(earlier)]]
     widths <- half_width(before, 0.95) / half_width(entrant$step, 0.95)
     seen <- min(finite_or_zero(log(widths[!is.na(widths)])), Inf) / log(count / before$n_eval)
     rate <- if (sampled) min(max((seen + rate) / 2, 0.5), 1.5) else min(max(seen, 0.4), 6)
   }
-  count * max(short^(1 / rate) - 1, if (sampled) 1 else 0.1)
+  needed <- count * max(short^(1 / rate) - 1, if (sampled) 1 else 0.1)
+  if (sampled) return(needed)
+  # A rule's hopes count for less once a map has been learnt.
+  max(needed, entrant$state$waiting * state$space$group) * if (is.null(state$entrants$learnt)) 1 else 8
 }
 
 #' The same for one that has not begun. What a sample will need is guessed from the digits wanted
@@ -89,11 +115,28 @@ forecast_entry <- function(entrant, name, state) {
   boxes <- state$entrants$boxes
   if (name == "lines" && is.null(boxes$step)) return(Inf)
   if (name == "lines" && boxes$count < 2^14 * state$space$group && is.null(boxes$left)) return(Inf)
-  if (entrant$engine == "rule") return(entrant$entry * if (name == "lines") 4 else 1)
+  if (entrant$engine == "rule") return(entrant$entry * if (name == "lines") 4 else if (name == "sparse") 3 else 1)
+  if (name == "learnt") return(entrant$needed)
+  if (name == "learner") return(learning_cost(entrant, state))
   if (name == "cells" && boxes$count < min(8^(state$space$d + 3), 2^19)) return(Inf)
   step <- state$entrants[[state$best]]$step
   digits <- if (is.null(step)) 1 / (state$goal$rel_tol %||% 1e-6) else step$magnitude / tolerance(step, state$goal)
-  max(2 * entrant$entry, 4 * min(max(finite_or_zero(digits)), 1e7)^0.8)
+  digits <- min(max(finite_or_zero(digits)), 1e7)
+  # A first sample is cheap beside a sparse grid, and is often all that a few digits need.
+  if (name == "sample" && state$space$d > 4 && (digits <= 3e3 || !is.null(state$goal$abs_tol))) return(0)
+  max(2 * entrant$entry, 4 * digits^0.8)
+}
+
+#' What learning and the sample after it should cost. It is tried only after any plain sample
+#' @inheritParams forecast
+#' @noRd
+learning_cost <- function(entrant, state) {
+  sample <- state$entrants$sample
+  if (!is.null(sample) && is.null(sample$step) && is.null(sample$left)) return(Inf)
+  step <- state$entrants[[state$best]]$step
+  relative <- if (!is.null(step)) min(finite_or_zero(tolerance(step, state$goal) / step$magnitude))
+  digits <- 1 / max(if (isTRUE(relative > 0)) relative else state$goal$rel_tol %||% 5e-4, 1e-9)
+  (if (is.null(sample)) 4 else 16) * entrant$entry + digits
 }
 
 #' The name of the entrant whose turn it is, or `NULL` if all have left
@@ -108,8 +151,8 @@ next_entrant <- function(state) {
   if (length(running) < 2) return(names(running))
   needs <- unlist(Map(forecast, running, names(running), list(state)))
   leader <- which.min(needs)
-  work <- vapply(running, function(entrant) max(entrant$count, entrant$entry), 0)
-  patience <- ifelse(vapply(running, `[[`, "", "engine") == "rule", 4, 16)
+  work <- vapply(running, function(entrant) max(entrant$count, entrant$entry, entrant$state$waiting), 0)
+  patience <- ifelse(names(running) %in% c("boxes", "lines", "line") & is.null(state$entrants$learnt), 4, 16)
   behind <- which(needs < Inf & work * patience <= work[leader] & needs[leader] > 3 * max(work[leader], 2^16))
   names(running)[if (length(behind) > 0) behind[which.min(work[behind])] else leader]
 }
@@ -124,6 +167,10 @@ is_contradicted <- function(name, state) {
   allowed <- half_width(own, 0.999) + tolerance(own, state$goal)
   for (entrant in state$entrants[!names(state$entrants) %in% c(name, "sparse")]) {
     other <- entrant$step %||% next
+    # A posterior's outputs are ratios, and only its last tells the mass.
+    if (!is.null(state$shift) && length(state$shift) < length(allowed)) {
+      other$magnitude[] <- own$magnitude + sign(other$estimate - own$estimate)[length(allowed)]
+    }
     # A sample that has never varied knows no better than any rule.
     room <- allowed + half_width(other, 0.9999) * !(own$std_error %in% 0)
     more <- other$magnitude > own$magnitude | name == "sparse" | own$std_error %in% 0
@@ -139,7 +186,8 @@ has_missed_peak <- function(state) {
   boxes <- state$entrants$boxes
   sample <- state$entrants$sample
   # The two have the same values only on the same axes.
-  if (is.null(boxes$step) || any(state$space$normal) || !identical(state$scouted$axes, state$scouted$plain)) return(FALSE)
+  alike <- !any(state$space$normal) && identical(state$scouted$axes, state$scouted$plain)
+  if (is.null(boxes$step) || !alike) return(FALSE)
   regions <- rule_regions(boxes$plan, boxes$state)
   higher <- regions$height > 3 * max(abs(sample$state$extremes[, 1]))
   excess <- pmax(regions$size - exp(rowSums(log(regions$upper - regions$lower))) * sample$step$magnitude[1], 0)
@@ -151,10 +199,46 @@ has_missed_peak <- function(state) {
 #' @noRd
 is_final <- function(entrant, name, state) {
   step <- entrant$step
-  if (entrant$engine == "sample") return(TRUE)
+  if (entrant$engine == "sample") return(name != "sample" || is.null(state$entrants$learnt))
   if (name == "waves") return(step$outcome != "oscillates")
   if (step$outcome == "oscillates" && !is.null(state$entrants$waves)) return(FALSE)
-  if (step$outcome %in% c("crowded", "rough") || name == "sparse" && any(step$unseen)) return(FALSE)
+  if (step$outcome %in% c("crowded", "rough") || any(step$unseen) && !is.null(state$entrants$learner)) return(FALSE)
   if (name != "boxes" || !step$outcome %in% c("pole", "diverges")) return(TRUE)
   step$outcome == "diverges" && is.null(state$entrants$lines)
+}
+
+#' The state with the `verdict` on an entrant's latest step that holds for the whole run
+#' @inheritParams forecast
+#' @param several Logical: has another entrant worked too?
+#' @noRd
+weigh_verdict <- function(state, name, several) {
+  entrant <- state$entrants[[name]]
+  state$verdict <- entrant$step$verdict %||% "open"
+  if (state$verdict == "converged" && several) {
+    if (!is_contradicted(name, state) && !(name == "sample" && has_missed_peak(state))) return(state)
+    state$verdict <- "open"
+    if (entrant$engine == "rule") state$entrants[[name]]$left <- "contradicted"
+  } else if (state$verdict == "stalled") {
+    state$entrants[[name]]$left <- "stalled"
+    # No sample is to be believed once a rule has seen the integral diverge.
+    for (other in if (identical(entrant$step$outcome, "diverges")) names(state$entrants)) {
+      if (state$entrants[[other]]$engine != "rule") state$entrants[[other]]$left <- "diverges"
+    }
+    if (!is_final(entrant, name, state)) state$verdict <- "open"
+  }
+  state
+}
+
+#' The place of the entrant that is nearest the goal, among those that are believed
+#' @inheritParams forecast
+#' @noRd
+best_entrant <- function(state) {
+  short <- unlist(Map(function(entrant, name) {
+    if (is.null(entrant$step) || name == "waves" && !is.null(entrant$left)) return(NA)
+    if (identical(entrant$left, "diverges") || is_contradicted(name, state)) return(Inf)
+    # Until its test, a sparse grid's error is only its own word.
+    doubt <- if (name == "sparse" || any(entrant$step$heavy)) 8 else 1
+    min(shortfall_of(entrant$step, state$goal) * doubt, 1e300)
+  }, state$entrants, names(state$entrants)))
+  c(which.min(short), 1)[[1]]
 }

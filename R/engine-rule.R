@@ -6,7 +6,8 @@ rule_engine <- function() {
   list(
     start = function(job, goal) new_rule_state(), advance = advance_rule, conclude = conclude_rule,
     left = function(job, state) if (is.null(state$points)) 0 else (state$waiting - state$done) * job$plan$space$group,
-    pieces = rule_pieces, prepare = function(job, goal) job, work = evaluate_piece, absorb = absorb_values,
+    pieces = function(job, state, size, most) round_pieces(state$points, state, size, job$plan$space$group),
+    prepare = function(job, goal) job, work = evaluate_piece, absorb = absorb_values,
     batch = function(job) block_rows(job$plan$space$d), trial = function(job) lenient_trial(job$integral),
     resume = function(job, state, goal) resume_rule(job, state, goal),
     about = function(job, state) new_about(rule_methods[[job$plan$scheme]], job$plan$seed)
@@ -43,7 +44,7 @@ aim_rule <- function(job, state, goal) {
   group <- job$plan$space$group
   cheap <- cheap_count(callee)
   watched <- goal$parallel || goal$max_time < Inf
-  state$aims <- rule_aims(goal, !is.null(callee$complex))
+  state$aims <- rule_aims(goal, !is.null(callee$complex), !is.null(callee$transform$weight))
   state$limits <- list(
     budget = (goal$n %||% goal$max_n) / group, turn = (goal$turn %||% Inf) / group, cheap = cheap / sqrt(group),
     searched = search_count(callee) / group, rows = ceiling(min(cheap / 8, block_rows(job$plan$space$d)) / group),
@@ -56,42 +57,51 @@ aim_rule <- function(job, state, goal) {
 #' @inheritParams advance_rule
 #' @noRd
 resume_rule <- function(job, state, goal) {
-  if (job$plan$scheme == "waves" && state$count > 0 && !is.na(state$width)) state[c("outcome", "waiting")] <- list(1L, 1)
+  if (isTRUE(state$width > 0)) state[c("outcome", "waiting")] <- list(1L, 1)
   if (is.null(state$stored)) return(state)
   state <- aim_rule(job, state, goal)
   if (state$waiting > 0) state else rule_rounds(job$plan, state)
 }
 
 #' The next pieces of a round. Workers, and a watched clock, need sixteen at least
-#' @inheritParams advance_rule
-#' @param size,most Numbers of evaluations.
+#' @param points A list of blocks, each with a row for each point of the round.
+#' @param state A list with the points that are `waiting` and `done`, and its `limits`.
+#' @param size A number of evaluations.
+#' @param group A number, those of one point.
 #' @noRd
-rule_pieces <- function(job, state, size, most) {
-  group <- job$plan$space$group
+round_pieces <- function(points, state, size, group) {
   rows <- min(state$limits$rows, if (state$limits$seconds == 0) ceiling(state$waiting / 16))
   lapply(seq(state$done, min(state$done + ceiling(size / group), state$waiting) - 1, by = rows), function(first) {
     own <- seq(first + 1, min(first + rows, state$waiting))
-    list(first = first, size = length(own) * group, points = lapply(state$points, take_rows, own))
+    list(first = first, size = length(own) * group, points = lapply(points, take_rows, own))
   })
 }
 
 #' The values of a piece, with its place
 #' @inheritParams advance_rule
-#' @param piece A list from `rule_pieces()`.
+#' @param piece A list from `round_pieces()`.
 #' @noRd
 evaluate_piece <- function(job, piece) {
   list(first = piece$first, values = without_nan_warnings(rule_evaluator(job$integral, job$plan)(piece$points)))
 }
 
-#' Keep them, unless a worker has failed and left a gap before them. The rule takes a whole round at once
-#' @inheritParams advance_rule
+#' Keep them, unless a worker has failed and left a gap before them
+#' @inheritParams round_pieces
 #' @param result A list from `evaluate_piece()`.
 #' @noRd
-absorb_values <- function(job, state, result) {
+gather_values <- function(state, result) {
   if (!identical(result$first, state$done)) return(state)
   if (state$done > 0 && ncol(result$values) != ncol(state$values[[1]])) fail_outputs_changed()
   state$values <- c(state$values, list(result$values))
-  state$done <- state$done + nrow(result$values)
+  `[[<-`(state, "done", state$done + nrow(result$values))
+}
+
+#' The rule takes a whole round at once
+#' @inheritParams advance_rule
+#' @inheritParams gather_values
+#' @noRd
+absorb_values <- function(job, state, result) {
+  state <- gather_values(state, result)
   if (state$done < state$waiting) state else rule_rounds(job$plan, state, values = bind_blocks(state$values))
 }
 
@@ -111,5 +121,8 @@ conclude_rule <- function(job, state, before = NULL) {
 #' @noRd
 lenient_trial <- function(integral) {
   x <- trial_points(integral$map)
-  list(x, finite_or_zero(without_nan_warnings(evaluate(integral$callee, x, NA))))
+  callees <- c(list(`[[<-`(integral$callee, "transform", NULL)), integral$callee$transform["weight"])
+  list(x, lapply(Filter(Negate(is.null), callees), function(callee) {
+    finite_or_zero(without_nan_warnings(evaluate(callee, x, NA)))
+  }))
 }

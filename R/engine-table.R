@@ -22,6 +22,7 @@
 #'   its stage were done, where the next stage can be planned without the results.
 #'
 #' The rest is optional:
+#' * `works_ahead`: `TRUE` if `advance()` may do work of its own beside that of the pieces;
 #' * `check(job, goal, state)`: refuses a goal that it cannot serve; `state` is `NULL` for a new run;
 #' * `resume(job, state, goal)`: a stored state, fitted to a new goal;
 #' * `earlier(job, state, step)`: steps before `step`, for the trace of a run that has no others;
@@ -30,7 +31,10 @@
 #' * `details(job, state, step, names)`: fields for `summary()`.
 #' @noRd
 engine_table <- function() {
-  list(sample = sample_engine, grid = grid_engine, runs = runs_engine, rule = rule_engine, auto = auto_engine)
+  list(
+    sample = sample_engine, grid = grid_engine, runs = runs_engine, rule = rule_engine, learn = learn_engine,
+    auto = auto_engine
+  )
 }
 
 # The engines in use, each built when it is first needed.

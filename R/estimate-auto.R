@@ -63,13 +63,16 @@
 #' # Eight dimensions, with the mass far from the origin
 #' auto_integrate(function(x) exp(-rowSums((x - 30)^2)), -Inf, Inf, d = 8)
 #' @export
-auto_integrate <- function(f, lower = 0, upper = 1, ..., d = NULL, coordinates = "cartesian", abs_tol = NULL,
-                           rel_tol = NULL, look_at = NULL, engine = "auto", level = 0.95, max_n = 2^24,
-                           max_time = Inf, vectorised = NA, parallel = FALSE, seed = NULL) {
+auto_integrate <- function(f, lower = 0, upper = 1, ..., d = NULL, coordinates = "cartesian", log_f = FALSE,
+                           abs_tol = NULL, rel_tol = NULL, look_at = NULL, engine = "auto", level = 0.95,
+                           max_n = 2^24, max_time = Inf, vectorised = NA, parallel = FALSE, seed = NULL) {
   f <- as_function(f, "f")
   args <- integrand_arguments(f, list(...))
   region <- new_region(lower, upper, d, coordinates, f, args)
-  estimate_unaided(f, args, region, mget(auto_options))
+  if (check_flag(log_f, "log_f") && is_fixed_region(region) && prod(sign(region$upper - region$lower)) < 0) {
+    fail("With {.arg log_f}, reversed bounds would make the integral negative.", i = "Put {.arg lower} below {.arg upper}.")
+  }
+  estimate_unaided(f, args, region, mget(auto_options), if (log_f) list(kind = "log"))
 }
 
 #' An expectation, by a method chosen for it
@@ -95,22 +98,58 @@ auto_integrate <- function(f, lower = 0, upper = 1, ..., d = NULL, coordinates =
 #' # The count is summed, and the rate integrated
 #' auto_expect(function(n, rate) exp(-n * rate), law_joint(n = law("pois", 2), rate = law("exp")))
 #' @export
-auto_expect <- function(f, law, ..., abs_tol = NULL, rel_tol = NULL, look_at = NULL, engine = "auto", level = 0.95,
-                        max_n = 2^24, max_time = Inf, vectorised = NA, parallel = FALSE, seed = NULL) {
+auto_expect <- function(f, law, ..., log_weight = NULL, abs_tol = NULL, rel_tol = NULL, look_at = NULL,
+                        engine = "auto", level = 0.95, max_n = 2^24, max_time = Inf, vectorised = NA,
+                        parallel = FALSE, seed = NULL) {
+  check_given(f, "f")
+  law <- as_law(law)
+  f <- as_function(f, "f", law_layout(law))
+  if (!is.null(log_weight)) log_weight <- as_function(log_weight, "log_weight", law_layout(law))
+  args <- list(...)
+  # Each function gets the named arguments that it has.
+  theirs <- names_or(args) %in% if (!is.null(log_weight)) names(formals_of(log_weight))
+  own <- integrand_arguments(f, args[!theirs | names_or(args) %in% names(formals_of(f))])
+  map <- prepared_map(law, engine)
+  transform <- if (!is.null(log_weight)) {
+    use_runtime()
+    list(kind = "posterior", weight = callee_on(map, log_weight, args[theirs], "log_weight", check_vectorised(vectorised)))
+  }
+  estimate_unaided(f, own, map, mget(auto_options), transform)
+}
+
+#' A probability, however small
+#' @export
+auto_probability <- function(f, law, ..., lower = -Inf, upper = Inf, abs_tol = NULL, rel_tol = NULL, look_at = NULL,
+                             engine = "auto", level = 0.95, max_n = 2^24, max_time = Inf, vectorised = NA,
+                             parallel = FALSE, seed = NULL) {
   check_given(f, "f")
   law <- as_law(law)
   f <- as_function(f, "f", law_layout(law))
   args <- integrand_arguments(f, list(...))
-  if (law$inputs > 1 || identical(engine, "sample")) law <- law_prepare(law)
-  estimate_unaided(f, args, map_to_law(law), mget(auto_options))
+  bound <- function(x, arg) `names<-`(as.double(check_numbers(x, arg, finite = FALSE)), names(x))
+  event <- list(kind = "event", lower = bound(lower, "lower"), upper = bound(upper, "upper"))
+  if (missing(lower) && missing(upper)) {
+    fail(
+      "Give {.arg lower} or {.arg upper}, the bounds that {.arg f} is to lie within.",
+      i = "If {.arg f} is {.code TRUE} on the event, use {.code lower = 1}; but a margin of safety steers better."
+    )
+  }
+  estimate_unaided(f, args, prepared_map(law, engine), mget(auto_options), event)
 }
 
-auto_options <- setdiff(names(formals(auto_expect)), c("f", "law", "..."))
+auto_options <- setdiff(names(formals(auto_expect)), c("f", "law", "...", "log_weight"))
 
-#' The body of both
-#' @inheritParams estimate
+#' The map onto a law, with any table that would pay for itself
+#' @param law A `quasimc_law`.
+#' @param engine The user's argument.
 #' @noRd
-estimate_unaided <- function(f, args, map, options) {
+prepared_map <- function(law, engine) map_to_law(if (law$inputs > 1 || identical(engine, "sample")) law_prepare(law) else law)
+
+#' The body of all three
+#' @inheritParams estimate
+#' @param transform A list, as in R/callee-transform.R; or `NULL`.
+#' @noRd
+estimate_unaided <- function(f, args, map, options, transform = NULL) {
   started <- now()
   goal <- new_goal(options)
   engine <- options$engine
@@ -120,20 +159,25 @@ estimate_unaided <- function(f, args, map, options) {
   seed <- resolve_seed(options$seed, !nested)
   if (map$inputs > 256) sampler_spec(sampler("sobol"), map$inputs, 0)
   integral <- new_integral(f, args, map, options$vectorised)
-  if (is_empty(map)) return(empty_estimate(integral, goal, seed))
+  if (is_empty(map)) return(empty_estimate(integral, goal, seed, transform))
   look_at <- if (!is.null(options$look_at)) check_look_at(options$look_at, map, free_arguments(f, args))
-  plain <- identical(integral$callee$draws, FALSE)
-  if (map$inputs > most_for_rules && engine == "auto" || !plain && is_random(integral, engine)) engine <- "sample"
-  job <- new_job("auto", integral, list(engine = engine, seed = seed, look_at = look_at, nested = nested))
+  plain <- identical(integral$callee$draws, FALSE) && !isTRUE(transform$weight$draws %||% !is.null(transform$weight))
+  if (map$inputs > most_for_learning || !plain && is_random(integral, transform$weight, engine)) engine <- "sample"
+  integral$callee$transform <- transform
+  is_box <- identical(transform$kind, "event") && identical(f, identity) && engine %in% c("auto", "learn")
+  plan <- list(engine = engine, seed = seed, look_at = look_at, nested = nested, box = if (is_box) gaussian_box(integral))
+  job <- new_job("auto", integral, plan)
   if (plain) drive(job, goal, started = started) else with_stream(drive(job, goal, started = started), seed)
 }
+
+most_for_learning <- 1024
 
 #' Check the choice of an engine
 #' @param engine The value given.
 #' @param d A number, the dimension of the cube.
 #' @noRd
 check_engine <- function(engine, d) {
-  limit <- c(rule = 15, sparse = 100)[check_choice(engine, "engine", c("auto", "rule", "sparse", "sample"))]
+  limit <- c(rule = 15, sparse = 100, learn = most_for_learning)[check_choice(engine, "engine", c("auto", "rule", "sparse", "sample", "learn"))]
   if (isTRUE(d > limit)) {
     fail(
       "The engine {.val {engine}} takes up to {limit} dimensions, not {d}.",
@@ -142,22 +186,27 @@ check_engine <- function(engine, d) {
   }
 }
 
-#' Does an integrand draw random numbers? No rule can serve it then
+#' Does an integrand draw random numbers? Only a plain sample can serve it then
 #' @param integral A list from `new_integral()`.
+#' @param weight The callee of `log_weight`, or `NULL`.
 #' @param engine String, the user's choice.
 #' @noRd
-is_random <- function(integral, engine) {
-  callee <- integral$callee
-  if (engine == "sample" || is_compiled(callee$fun)) return(FALSE)
-  draws <- callee$draws %||% with_stream(seed = 0, {
-    before <- .GlobalEnv$.Random.seed
-    attempt(suppressMessages(evaluate(callee, take_rows(trial_points(integral$map), c(1, 3, 4)), NA)))
-    !identical(before, .GlobalEnv$.Random.seed)
-  })
-  if (draws && engine != "auto") {
-    fail("{.arg f} draws random numbers, so the engine {.val {engine}} cannot serve it.", i = "Leave {.arg engine} out.")
+is_random <- function(integral, weight, engine) {
+  if (engine == "sample") return(FALSE)
+  for (callee in c(list(integral$callee), if (!is.null(weight)) list(weight))) {
+    draws <- !is_compiled(callee$fun) && callee$draws %||% with_stream(seed = 0, {
+      before <- .GlobalEnv$.Random.seed
+      attempt(suppressMessages(evaluate(callee, take_rows(trial_points(integral$map), c(1, 3, 4)), NA)))
+      !identical(before, .GlobalEnv$.Random.seed)
+    })
+    if (!draws) next
+    if (engine == "auto") return(TRUE)
+    fail(
+      "{.arg {callee$label}} draws random numbers, so the engine {.val {engine}} cannot serve it.",
+      i = "Leave {.arg engine} out."
+    )
   }
-  draws
+  FALSE
 }
 
 #' Check `look_at`; gives a matrix with a row for each point
@@ -170,11 +219,13 @@ check_look_at <- function(x, map, takes) {
   x <- check_numbers(frame_to_matrix(x), "look_at")
   if (!is.matrix(x)) x <- if (d == 1) matrix(x) else t(x)
   if (ncol(x) != d || nrow(x) > 1000) {
-    fail_argument("look_at", sprintf("a point of %.0f coordinates, or a matrix with a row for each of up to 1,000", d), x)
+    fail_argument("look_at", sprintf("a point of %.0f coordinates, or a matrix of up to 1,000 such rows", d), x)
   }
   names <- map$layout$names %||% takes
   if (d > 1 && !is.null(colnames(x)) && length(names) == d) {
-    if (!setequal(colnames(x), names)) fail("The names of {.arg look_at} must be {.val {names}}, not {.val {colnames(x)}}.")
+    if (!setequal(colnames(x), names)) {
+      fail("The names of {.arg look_at} must be {.val {names}}, not {.val {colnames(x)}}.")
+    }
     x <- x[, names, drop = FALSE]
   }
   unname(x + 0)
@@ -184,11 +235,15 @@ check_look_at <- function(x, map, takes) {
 #' @inheritParams is_random
 #' @param goal A list from `new_goal()`.
 #' @param seed A number.
+#' @inheritParams estimate_unaided
 #' @noRd
-empty_estimate <- function(integral, goal, seed) {
+empty_estimate <- function(integral, goal, seed, transform) {
   step <- empty_step(integral)
   step[c("error", "std_error")] <- list(step$estimate, NA * step$estimate)
-  path <- data.frame(engine = "rule", method = "equal bounds", n_eval = 0, estimate = 0, error = 0, outcome = "converged")
+  if (!is.null(transform)) step$estimate[] <- -Inf
+  path <- data.frame(
+    engine = "rule", method = "equal bounds", n_eval = 0, estimate = step$estimate[1], error = 0, outcome = "converged"
+  )
   about <- new_about(path$method, seed, fields = list(engine = "rule", path = path))
   new_estimate(list(step), goal$level, TRUE, about, 0, integral$callee)
 }

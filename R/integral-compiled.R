@@ -40,7 +40,7 @@ loaded_spec <- function(spec) if (is.null(spec$code)) spec else c(spec, address 
 is_fused <- function(integral) {
   map <- integral$map
   if (!is_compiled(integral$callee$fun) || map$kind == "proposal" || is.null(map_kernels(map))) return(FALSE)
-  if (!is.null(integral$through)) return(FALSE)
+  if (!is.null(integral$through) || !is.null(integral$callee$transform)) return(FALSE)
   # The general route checks that a built-in stays in the unit cube.
   in_cube <- map$kind == "region" && all(c(map$lower, map$upper) %in% 0:1)
   !isTRUE(map[["law"]]$labelled) && (in_cube || !is.null(attr(integral$callee$fun, "spec")$code))

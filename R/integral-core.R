@@ -72,6 +72,7 @@ integral_evaluator <- function(integral, interior = TRUE) {
   map <- integral$map
   kernels <- map_kernels(map)
   plain <- identical(callee$draws, FALSE) && is.null(callee$doubted) && !is_pointwise(callee)
+  plain <- plain && is.null(callee$transform)
   in_one_call <- plain && is_fixed_region(map)
   function(u) {
     # An adaptive rule calls this often, on few points.

@@ -3,13 +3,13 @@
 # a rule follows a tail by its logarithm, the input is the tail's probability: positive below, and negative above.
 
 #' The space of a law. Its `parts` are the margins, each with its `way` and its `axes`
-#' @param integral A list from `new_integral()`.
+#' @inheritParams new_space
 #' @noRd
-law_space <- function(integral) {
-  space <- space_of_parts(integral$map$law, -80)
+law_space <- function(integral, line) {
+  space <- space_of_parts(integral$map$law, -80, line)
   space$leak <- leak_of(integral, space)
   if (space$leak < 1e-15 || space$group == 1) return(space)
-  deeper <- space_of_parts(integral$map$law, -700)
+  deeper <- space_of_parts(integral$map$law, -700, line)
   deeper$leak <- attempt(leak_of(integral, deeper)) %||% 1
   if (deeper$group > space$group && deeper$leak < space$leak) deeper else space
 }
@@ -21,11 +21,12 @@ law_parts <- function(law) if (law$kind == "joint" && is.null(law$copula)) flatt
 
 #' A space with no `leak` yet
 #' @inheritParams law_parts
-#' @inheritParams summed_atoms
+#' @param depth A number, as for `summed_atoms()`; or `NULL` to sum no margin.
+#' @inheritParams new_space
 #' @noRd
-space_of_parts <- function(law, depth) {
+space_of_parts <- function(law, depth, line) {
   margins <- law_parts(law)
-  atoms <- summed_atoms(margins, depth)
+  atoms <- if (is.null(depth)) vector("list", length(margins)) else summed_atoms(margins, depth)
   ways <- ifelse(lengths(atoms) > 0, "atoms", vapply(margins, margin_way, ""))
   counts <- vapply(margins, `[[`, 0, "inputs") * (ways != "atoms")
   d <- sum(counts)
@@ -33,12 +34,13 @@ space_of_parts <- function(law, depth) {
     list(way = way, atoms = atoms, axes = last - count + seq_len(count))
   }, ways, atoms, cumsum(counts), counts)
   way <- rep(ways, counts)
-  normal <- way != "uniform" & d > 1
-  tails <- d == 1 && way %in% c("gaussian", "tails")
+  line <- line && d == 1
+  normal <- way != "uniform" & !line
+  tails <- line && way %in% c("gaussian", "tails")
   list(
     d = d, lower = if (tails) -0.5 else ifelse(normal, -Inf, 0), upper = if (tails) 0.5 else ifelse(normal, Inf, 1),
     normal = normal, group = prod(pmax(vapply(atoms, function(own) length(own$prob), 0), 1)),
-    poles = if (tails) 0 else if (d == 1 && way == "cube") 0:1, tails = tails, parts = unname(parts)
+    poles = if (tails) 0 else if (line && way == "cube") 0:1, tails = tails, parts = unname(parts)
   )
 }
 
@@ -70,7 +72,7 @@ law_values <- function(law, space, x, atom = numeric(nrow(x))) {
       atom <- atom %/% length(part$atoms$prob)
     } else if (part$way %in% c("gaussian", "tails")) {
       given[[j]] <- by_tails(margins[[j]], own, space$tails)
-    } else if (space$d > 1 && part$way == "cube") {
+    } else if (part$way == "cube" && space$normal[part$axes[1]]) {
       own <- pmin(pmax(stats::pnorm(own), 2^-53), 1 - 2^-53)
     }
     u <- cbind(u, if (part$way == "atoms") numeric(nrow(x)) else own)
@@ -94,7 +96,9 @@ by_tails <- function(margin, z, tails) {
   upper <- if (tails) 1 / distinct < 0 else distinct > 0
   log_p <- if (tails) log(abs(distinct)) else stats::pnorm(-abs(distinct), log.p = TRUE)
   x <- numeric(length(distinct))
-  for (side in unique(upper)) x[upper == side] <- suppressWarnings(law_tail_quantile(margin, log_p[upper == side], side))
+  for (side in unique(upper)) {
+    x[upper == side] <- suppressWarnings(law_tail_quantile(margin, log_p[upper == side], side))
+  }
   x[match(z[, 1], distinct)]
 }
 
@@ -110,7 +114,7 @@ leak_of <- function(integral, space) {
     unseen <- space$d == 0 && any(sums$size == 0) && any(lengths(lapply(space$parts, function(x) x$atoms$edges)) > 0)
     leak <- if (unseen) 1 else max(finite_or_zero(sums$edge / sums$size))
   }
-  short <- unlist(lapply(space$parts, function(part) if (part$way == "cube" && space$d > 1) part$axes))
+  short <- unlist(lapply(space$parts, function(part) if (part$way == "cube" && any(space$normal)) part$axes))
   z <- c(-8, 8, -7, 7, -6:6)
   for (j in utils::head(short, 64)) {
     x <- matrix(start, length(z), space$d, byrow = TRUE)
@@ -143,13 +147,13 @@ law_hints <- function(law, space, x) {
 #' @param way String from `margin_way()`.
 #' @noRd
 margin_hints <- function(margin, way, space, x) {
-  if (way == "gaussian" && space$d > 1) return(t(qr.solve(t(margin$factors), t(x) - margin$mean)))
+  if (way == "gaussian" && !space$tails) return(t(qr.solve(t(margin$factors), t(x) - margin$mean)))
   if (is_conditional(margin) || margin$variables > 1) {
     fail("{.arg look_at} cannot be placed under a copula or a conditional margin.", i = "Leave it out.")
   }
   below <- law_tail_cdf(margin, x[, 1], FALSE)
   above <- law_tail_cdf(margin, x[, 1], TRUE)
   if (space$tails) return(ifelse(below < above, exp(below), -exp(above)))
-  if (way == "uniform" || space$d == 1) return(exp(below))
+  if (way == "uniform" || !any(space$normal)) return(exp(below))
   pmin(pmax(ifelse(below < above, 1, -1) * stats::qnorm(pmin(below, above), log.p = TRUE), -36), 36)
 }

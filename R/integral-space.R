@@ -7,9 +7,10 @@
 #' `group` evaluations make one value, and `poles` are the places on a line that are known to be singular.
 #' `leak` is the share of the integral that may lie past its reach.
 #' @param integral A list from `new_integral()`.
+#' @param line Logical: may one input of a law be a line of probabilities, and not a normal axis?
 #' @noRd
-new_space <- function(integral) {
-  if (integral$map$kind == "region") region_space(integral$map) else without_nan_warnings(law_space(integral))
+new_space <- function(integral, line = TRUE) {
+  if (integral$map$kind == "region") region_space(integral$map) else without_nan_warnings(law_space(integral, line))
 }
 
 #' That of a region. An axis with a bound that varies runs over (0, 1) or, towards an infinite bound, over (0, Inf)
@@ -122,11 +123,14 @@ new_axes <- function(space) {
 #' The evaluator of an integral that is sampled `through` a space
 #'
 #' That is a list of the `space`, its `axes`, an `anchor` as for `mended_evaluator()`, and any `cells`: boxes of the
-#' cube, a row of `lower` and `width` for each, that the first coordinate picks with some `probability`.
+#' cube, a row of `lower` and `width` for each, that the first coordinate picks with some `probability`. Or
+#' it has a learnt `map`, or is a Gaussian `box`.
 #' @inheritParams space_evaluator
 #' @noRd
 through_evaluator <- function(integral) {
   through <- integral$through
+  if (!is.null(through$box)) return(function(u) cpp_gaussian_weights(through$box, u))
+  if (!is.null(through$map)) return(learnt_evaluator(integral))
   cells <- through$cells
   values_at <- mended_evaluator(integral, through$space, through$axes, through$anchor)
   function(u) {

@@ -47,6 +47,7 @@ new_estimate <- function(steps, level, converged, about, elapsed = 0, reading = 
   names <- if (complex) part_names(outputs) else outputs
   width <- half_width(step, level)
   interval <- if (length(width) == 1) step$estimate + c(-width, width) else interval_matrix(step$estimate, width, names)
+  if (!is.null(step$limits)) interval <- within_limits(interval, step)
   by_output <- function(parts) `names<-`(if (complex) join_parts(parts) else parts, outputs)
   x <- list(
     estimate = by_output(step$estimate), std_error = by_output(step$std_error),
@@ -60,6 +61,14 @@ new_estimate <- function(steps, level, converged, about, elapsed = 0, reading = 
   if (!is.null(about$runs)) x$runs <- new_frame(`names<-`(as_columns(about$runs), names %||% "f"))
   x$about <- `[<-`(about, c("runs", "fields"), list(NULL))
   new_object(x, "mc_estimate")
+}
+
+#' An interval cut to the `limits` of a step's quantity
+#' @param interval Numeric vector or matrix.
+#' @param step A list from `new_step()`.
+#' @noRd
+within_limits <- function(interval, step) {
+  if (is.null(step$limits)) interval else pmin(pmax(interval, step$limits[1]), step$limits[2])
 }
 
 #' Complex numbers from their real parts followed by their imaginary ones, and the names of those parts

@@ -131,7 +131,7 @@ confint.mc_estimate <- function(object, parm, level = object$level, type = "clt"
     clt = half_width(last_step(object), level),
     chebyshev = last_step(object)[["error"]] %||% (object$std_error / sqrt(1 - level))
   )
-  interval <- interval_matrix(object$estimate, width, names(object$estimate))
+  interval <- within_limits(interval_matrix(object$estimate, width, names(object$estimate)), last_step(object))
   colnames(interval) <- paste(signif(50 + c(-50, 50) * level, 10), "%")
   if (missing(parm)) return(interval)
   names <- rownames(interval) %||% "f"

@@ -32,22 +32,22 @@ new_rule_state <- function() list(stored = NULL, count = 0, noted = 0, outcome =
 
 #' A tolerance, as src/rules/rule.h describes it
 #' @param absolute,relative,cancelled Numbers; the first may have one for each output.
-#' @param paired Logical.
+#' @param paired,ratios Logical.
 #' @noRd
-new_aim <- function(absolute, relative, paired, cancelled = 0) {
-  list(absolute = as.double(absolute), relative = relative, cancelled = cancelled, paired = paired)
+new_aim <- function(absolute, relative, paired, cancelled = 0, ratios = FALSE) {
+  list(absolute = as.double(absolute), relative = relative, cancelled = cancelled, paired = paired, ratios = ratios)
 }
 
 #' The aims of a goal, in a list. With no tolerance, a rule tries for eight digits before it settles for three
 #' @param goal A list from `new_goal()`.
 #' @inheritParams new_aim
 #' @noRd
-rule_aims <- function(goal, paired) {
+rule_aims <- function(goal, paired, ratios) {
   if (!is.null(goal$n)) return(list(new_aim(0, 0, paired)))
   if (is.null(goal$abs_tol) && is.null(goal$rel_tol)) {
-    return(list(new_aim(0, 5e-9, paired), new_aim(0, 5e-4, paired, 1e-5)))
+    return(list(new_aim(0, 5e-9, paired, 0, ratios), new_aim(0, 5e-4, paired, 1e-5, ratios)))
   }
-  list(new_aim(goal$abs_tol %||% 0, goal$rel_tol %||% 0, paired))
+  list(new_aim(goal$abs_tol %||% 0, goal$rel_tol %||% 0, paired, 0, ratios))
 }
 
 #' How many evaluations are cheap: those that go beyond three digits, or search for any mass at once
@@ -55,7 +55,7 @@ rule_aims <- function(goal, paired) {
 #' A function that takes one point at a time, or that is called from another's integrand, gets fewer.
 #' @param callee A list from `new_callee()`.
 #' @noRd
-cheap_count <- function(callee) if (is_pointwise(callee)) 2^13 else 2^16
+cheap_count <- function(callee) if (is_pointwise(callee$transform$weight %||% callee)) 2^13 else 2^16
 
 search_count <- function(callee) if (is_nested()) 2^10 else 8 * cheap_count(callee)
 

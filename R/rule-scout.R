@@ -4,13 +4,15 @@
 #' Scout a space
 #'
 #' Gives a list of `axes` for boxes, `smooth` ones for a sparse grid and `plain` ones for a sample; the `anchor`, a
-#' point with mass, and any other `peaks`; the `count` of points; and, if a tail does not fall, the point where it is `endless`.
+#' point with mass, and any other `peaks`; the `count` of points; and, if a tail does not fall, the point where it
+#' is `endless`.
 #' @inheritParams space_evaluator
 #' @param hints Numeric matrix from `space_hints()`, or `NULL`.
 #' @param seed A number.
 #' @param most A number, of the points that a search may take at once.
+#' @param axes Numeric matrix from `new_axes()`, those to start from.
 #' @noRd
-scout <- function(integral, space, hints, seed, most) {
+scout <- function(integral, space, hints, seed, most, axes) {
   count <- 0
   values_at <- space_evaluator(integral, space)
   # The magnitude of all outputs together.
@@ -18,7 +20,6 @@ scout <- function(integral, space, hints, seed, most) {
     count <<- count + nrow(x)
     rowSums(abs(values_at(x)))
   }
-  axes <- new_axes(space)
   wide <- which(!space$normal & space$upper - space$lower > 100)
   found <- if (length(wide) > 0) centre_axes(height, axes, wide, hints, seed, most) else list(axes = axes)
   plain <- found$axes

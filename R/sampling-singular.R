@@ -15,6 +15,8 @@ allow_for_singularities <- function(job, state, step, steep) {
   plan <- job$plan
   over_region <- is_over_region(job$integral)
   d <- plan$inputs
+  # The weights of a learnt map die away towards the boundary.
+  if (!is.null(job$integral$through$map) || !is.null(job$integral$through$box)) return(step)
   # Rays through an integrand that draws random numbers show only its noise.
   if (d > 16 || identical(job$integral$callee$draws, TRUE)) return(step)
   fits <- cpp_fit_tails(state$extremes, sum(state$done))

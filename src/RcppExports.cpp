@@ -471,6 +471,127 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_learnt_points
+Rcpp::List cpp_learnt_points(SEXP map, const Rcpp::NumericMatrix& u);
+RcppExport SEXP _quasimc_cpp_learnt_points(SEXP mapSEXP, SEXP uSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type map(mapSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type u(uSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_learnt_points(map, u));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_learnt_density
+Rcpp::NumericVector cpp_learnt_density(SEXP map, const Rcpp::NumericMatrix& y);
+RcppExport SEXP _quasimc_cpp_learnt_density(SEXP mapSEXP, SEXP ySEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type map(mapSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type y(ySEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_learnt_density(map, y));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_unscale
+Rcpp::List cpp_unscale(const Rcpp::NumericMatrix& scales, const Rcpp::NumericMatrix& y);
+RcppExport SEXP _quasimc_cpp_unscale(SEXP scalesSEXP, SEXP ySEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type scales(scalesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type y(ySEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_unscale(scales, y));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_fit_margins
+Rcpp::NumericMatrix cpp_fit_margins(const Rcpp::NumericMatrix& y, SEXP weights, SEXP knots, double noise);
+RcppExport SEXP _quasimc_cpp_fit_margins(SEXP ySEXP, SEXP weightsSEXP, SEXP knotsSEXP, SEXP noiseSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type y(ySEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type knots(knotsSEXP);
+    Rcpp::traits::input_parameter< double >::type noise(noiseSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_margins(y, weights, knots, noise));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_fit_factors
+SEXP cpp_fit_factors(const Rcpp::NumericMatrix& y, SEXP weights, SEXP heights);
+RcppExport SEXP _quasimc_cpp_fit_factors(SEXP ySEXP, SEXP weightsSEXP, SEXP heightsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type y(ySEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type heights(heightsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_factors(y, weights, heights));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_fit_bends
+Rcpp::List cpp_fit_bends(const Rcpp::NumericMatrix& y, SEXP weights, double least);
+RcppExport SEXP _quasimc_cpp_fit_bends(SEXP ySEXP, SEXP weightsSEXP, SEXP leastSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type y(ySEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< double >::type least(leastSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_bends(y, weights, least));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_fit_mixture
+Rcpp::List cpp_fit_mixture(const Rcpp::NumericMatrix& y, SEXP weights, SEXP knots, SEXP start, int splits, int steps);
+RcppExport SEXP _quasimc_cpp_fit_mixture(SEXP ySEXP, SEXP weightsSEXP, SEXP knotsSEXP, SEXP startSEXP, SEXP splitsSEXP, SEXP stepsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type y(ySEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type knots(knotsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type start(startSEXP);
+    Rcpp::traits::input_parameter< int >::type splits(splitsSEXP);
+    Rcpp::traits::input_parameter< int >::type steps(stepsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_mixture(y, weights, knots, start, splits, steps));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_find_peaks
+Rcpp::List cpp_find_peaks(const Rcpp::NumericMatrix& starts, SEXP values, SEXP heights, double most);
+RcppExport SEXP _quasimc_cpp_find_peaks(SEXP startsSEXP, SEXP valuesSEXP, SEXP heightsSEXP, SEXP mostSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type starts(startsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type heights(heightsSEXP);
+    Rcpp::traits::input_parameter< double >::type most(mostSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_find_peaks(starts, values, heights, most));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_gaussian_box
+Rcpp::List cpp_gaussian_box(SEXP covariance, SEXP lower, SEXP upper);
+RcppExport SEXP _quasimc_cpp_gaussian_box(SEXP covarianceSEXP, SEXP lowerSEXP, SEXP upperSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type covariance(covarianceSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type lower(lowerSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type upper(upperSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_gaussian_box(covariance, lower, upper));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_gaussian_weights
+Rcpp::NumericMatrix cpp_gaussian_weights(SEXP fields, const Rcpp::NumericMatrix& u);
+RcppExport SEXP _quasimc_cpp_gaussian_weights(SEXP fieldsSEXP, SEXP uSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type fields(fieldsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type u(uSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_gaussian_weights(fields, u));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_eigen
 Rcpp::List cpp_eigen(const arma::mat& symmetric, arma::mat x);
 RcppExport SEXP _quasimc_cpp_eigen(SEXP symmetricSEXP, SEXP xSEXP) {
@@ -697,6 +818,16 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_invert", (DL_FUNC) &_quasimc_cpp_invert, 3},
     {"_quasimc_cpp_halfway", (DL_FUNC) &_quasimc_cpp_halfway, 2},
     {"_quasimc_cpp_lcg", (DL_FUNC) &_quasimc_cpp_lcg, 5},
+    {"_quasimc_cpp_learnt_points", (DL_FUNC) &_quasimc_cpp_learnt_points, 2},
+    {"_quasimc_cpp_learnt_density", (DL_FUNC) &_quasimc_cpp_learnt_density, 2},
+    {"_quasimc_cpp_unscale", (DL_FUNC) &_quasimc_cpp_unscale, 2},
+    {"_quasimc_cpp_fit_margins", (DL_FUNC) &_quasimc_cpp_fit_margins, 4},
+    {"_quasimc_cpp_fit_factors", (DL_FUNC) &_quasimc_cpp_fit_factors, 3},
+    {"_quasimc_cpp_fit_bends", (DL_FUNC) &_quasimc_cpp_fit_bends, 3},
+    {"_quasimc_cpp_fit_mixture", (DL_FUNC) &_quasimc_cpp_fit_mixture, 6},
+    {"_quasimc_cpp_find_peaks", (DL_FUNC) &_quasimc_cpp_find_peaks, 4},
+    {"_quasimc_cpp_gaussian_box", (DL_FUNC) &_quasimc_cpp_gaussian_box, 3},
+    {"_quasimc_cpp_gaussian_weights", (DL_FUNC) &_quasimc_cpp_gaussian_weights, 2},
     {"_quasimc_cpp_eigen", (DL_FUNC) &_quasimc_cpp_eigen, 2},
     {"_quasimc_cpp_divide", (DL_FUNC) &_quasimc_cpp_divide, 2},
     {"_quasimc_cpp_cholesky", (DL_FUNC) &_quasimc_cpp_cholesky, 1},

@@ -67,7 +67,7 @@ class Session {
 
   static quasimc::Aim aim_of(SEXP aim) {
     return {values_of(field(aim, "absolute")), number(aim, "relative"), number(aim, "cancelled"),
-            number(aim, "paired") != 0};
+            number(aim, "paired") != 0, number(aim, "ratios") != 0};
   }
 
   [[nodiscard]] quasimc::Rule& rule() const { return *rule_; }

@@ -34,7 +34,11 @@ class Axis {
   [[nodiscard]] bool is_hermite() const { return hermite_; }
 
   [[nodiscard]] Placed place(double u) const {
-    if (hermite_) return {centre_ + scale_ * u, normal_ ? 1 : scale_ / std::max(density(u), 1e-60)};
+    if (hermite_) {
+      const double x = centre_ + scale_ * u;
+      const double ratio = normal_ ? std::exp(std::min(u * u - x * x, 270.0) / 2) : 1 / std::max(density(u), 1e-60);
+      return {x, scale_ * ratio};
+    }
     double below = u;
     double above = 1 - u;
     double weight = 1;

@@ -77,18 +77,33 @@ struct Aim {
   double cancelled = 0;  // the share of its magnitude allowed to an integral that seems to be 0
   bool paired = false;   // are the outputs real parts, and then imaginary ones?
 
-  void archive(Archive& fields) { fields(absolute, relative, cancelled, paired); }
+  bool ratios = false;   // is each output wanted over the last?
+
+  void archive(Archive& fields) { fields(absolute, relative, cancelled, paired, ratios); }
 
   [[nodiscard]] std::size_t partner(std::size_t k, std::size_t outputs) const {
     return paired ? (k + outputs / 2) % outputs : k;
   }
 
+  // The two parts of a ratio each get half of its tolerance.
   [[nodiscard]] double allowed(const Shares& totals, std::size_t k) const {
+    if (!ratios) return allowed_alone(totals, k, 1);
+    const double below = std::abs(totals.back().value);
+    if (k + 1 < totals.size()) return allowed_alone(totals, k, below) / 2;
+    double most = allowed_alone(totals, k, 1);
+    for (std::size_t i = 0; i < k; ++i) {
+      const double above = std::abs(totals[i].value);
+      if (above > totals[i].stuck) most = std::min(most, allowed(totals, i) * below / above);
+    }
+    return most;
+  }
+
+  [[nodiscard]] double allowed_alone(const Shares& totals, std::size_t k, double unit) const {
     const Share& own = totals[k];
     const double other = paired ? totals[partner(k, totals.size())].value : 0;
     const double modulus = std::hypot(own.value, other);
     const double least = modulus <= 2 * (own.error + own.stuck) ? cancelled * own.size : 0;
-    return std::max({absolute[k % absolute.size()], relative * modulus, least});
+    return std::max({absolute[k % absolute.size()] * unit, relative * modulus, least});
   }
 
   [[nodiscard]] bool is_met(const Shares& totals, std::size_t k) const {

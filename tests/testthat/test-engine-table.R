@@ -37,7 +37,7 @@ engine_jobs <- list(
 )
 
 test_that("the contract covers every engine but those that adapt, whose own is in test-engine-auto.R", {
-  expect_setequal(c(names(engine_jobs), "rule", "auto"), c(names(engine_table()), "toy"))
+  expect_setequal(c(names(engine_jobs), "rule", "learn", "auto"), c(names(engine_table()), "toy"))
 })
 
 for (name in names(engine_jobs)) {

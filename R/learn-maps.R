@@ -1,0 +1,216 @@
+# Learnt maps, and fitting the next one to weighted points. Their mathematics is in src/learn/.
+
+#' A map: plain data, as src/learn/density.h describes it
+#' @param view A list from `new_view()`.
+#' @param components A list of lists of `share`, `mean` and `root`; none for a map that has learnt nothing.
+#' @param knots Numeric matrix, those of each axis's spline; or `NULL`.
+#' @param rare Logical: is it for a rare event? That falls off exponentially past its edge, and may have far parts.
+#' @param bends A list from `cpp_fit_bends()`, or `NULL`.
+#' @noRd
+new_learnt <- function(view, components = list(), knots = NULL, rare = FALSE, bends = NULL) {
+  d <- view$space$d
+  wide <- as.double(view$scales["kind", ] > 1)
+  guards <- list(list(share = 2, scale = 1 + wide, bend = wide))
+  if (rare) guards[[2]] <- list(share = 4, scale = rep(1 + min(3 / sqrt(d), 1.8), d), bend = wide)
+  # Whole 64ths of the first coordinate hold even sets of points.
+  if (length(components) == 0) guards[[1]]$share <- if (rare) 60 else 64
+  left <- 64 - sum(vapply(guards, `[[`, 0, "share"))
+  shares <- whole_shares(vapply(components, `[[`, 0, "share"), left)
+  with_share <- function(part, share) `[[<-`(part, "share", share / 64)
+  list(
+    components = Map(with_share, components, shares)[order(-shares)], knots = knots, bends = bends,
+    guards = lapply(guards, function(guard) with_share(guard, guard$share)),
+    tail = if (rare && d <= 12) c(1.2, 0.35) else if (length(components) > 1 || d <= 12) c(1.8, 0.15) else c(2.2, 0.12)
+  )
+}
+
+#' Whole numbers of at least 1 that add up to a total, about in proportion to some shares
+#' @param shares Numeric vector.
+#' @param total A number.
+#' @noRd
+whole_shares <- function(shares, total) {
+  if (length(shares) == 0) return(numeric())
+  wanted <- shares / sum(shares) * total
+  whole <- pmax(round(wanted), 1)
+  while (sum(whole) != total) {
+    way <- sign(total - sum(whole))
+    i <- which.max(ifelse(whole + way < 1, -Inf, way * (wanted - whole) / sqrt(whole)))
+    whole[i] <- whole[i] + way
+  }
+  whole
+}
+
+#' A map in a few words
+#' @param map A list from `new_learnt()`.
+#' @noRd
+describe_learnt <- function(map) {
+  count <- length(map$components)
+  if (count == 0) return("no map")
+  if (length(map$components[[1]]$root) == 0) return("a map of each axis")
+  bent <- if (length(map$bends) > 0) "bent "
+  if (count > 1) paste0("a mixture of ", count, " ", bent, "Gaussians") else paste0("a ", bent, "Gaussian")
+}
+
+standard_component <- function(d) list(list(share = 1, mean = numeric(d), root = numeric()))
+
+#' Weights that sum to 1 from their logarithms, and their effective number
+#' @param logs,weights Numeric vectors.
+#' @noRd
+from_logs <- function(logs) {
+  weights <- exp(logs - max(logs))
+  weights / sum(weights)
+}
+
+effective_count <- function(weights) 1 / sum(weights^2)
+
+#' Weights raised to the highest power, up to 1, that leaves an effective number of them
+#'
+#' So a map moves towards a narrow or far peak in steps that its points can tell.
+#' @inheritParams from_logs
+#' @param wanted A number.
+#' @noRd
+tempered <- function(logs, wanted) {
+  count <- function(power) effective_count(from_logs(power * logs))
+  wanted <- min(wanted, length(logs) / 2)
+  if (count(1) >= wanted) return(from_logs(logs))
+  range <- c(-30, 0)
+  for (step in 1:9) range[1 + (count(2^mean(range)) < wanted)] <- mean(range)
+  from_logs(2^range[1] * logs)
+}
+
+#' The points of some rounds as one weighted sample: a list of `y`, `heights`, `weights`, their
+#' effective `count`, and the `noise`
+#' of a mean. A round counts by its effective size
+#' @param rounds A list of lists of `y`, their `log_density` and the `logs` of their weights, the latest first.
+#' @param wanted A number, the least effective size of the latest.
+#' @noRd
+pool_rounds <- function(rounds, wanted) {
+  rounds <- Filter(function(round) any(round$logs > -Inf), rounds)
+  parts <- lapply(seq_along(rounds), function(i) {
+    kept <- which(rounds[[i]]$logs > -Inf)
+    logs <- rounds[[i]]$logs[kept]
+    weights <- if (i == 1) tempered(logs, wanted) else from_logs(logs)
+    count <- effective_count(weights)
+    heavy <- weights * length(weights) > 1e-4
+    list(
+      y = rounds[[i]]$y[kept[heavy], , drop = FALSE], weights = count * weights[heavy], count = count,
+      heights = (logs + rounds[[i]]$log_density[kept])[heavy]
+    )
+  })
+  counts <- vapply(parts, `[[`, 0, "count")
+  used <- c(TRUE, counts[-1] > max(wanted, counts[1] / 4))
+  weights <- unlist(lapply(parts[used], `[[`, "weights"))
+  weights <- weights / sum(weights)
+  count <- effective_count(weights)
+  drawn <- sum(lengths(lapply(rounds[used], `[[`, "logs")))
+  # Even points have no noise of their own: only the weights add any.
+  noise <- sqrt(max(1 - count / drawn, 0.05) / count)
+  joined <- function(field) bind_blocks(lapply(parts[used], `[[`, field))
+  list(y = joined("y"), heights = joined("heights"), weights = weights, count = count, noise = noise)
+}
+
+# The most components of a mixture, and the most dimensions in which a covariance is fitted.
+most_components <- 16
+most_correlated <- 64
+
+#' Fit each kind of map; gives a list of the best `map`, and the `knots` and the `mixture` to go on from
+#'
+#' The best has the highest weighted log density, less what its parameters would gain by fitting noise.
+#' @inheritParams new_learnt
+#' @param pool A list from `pool_rounds()`.
+#' @param state A list with the `knots` and the `mixture` of the round before, any `frame` from `straight_frame()`, and
+#'   the `rounds`.
+#' @param explore Logical: is the integral hard enough to try more components?
+#' @noRd
+fit_maps <- function(view, pool, state, rare, explore) {
+  d <- view$space$d
+  candidate <- function(components, knots, parameters, bends = NULL) {
+    parameters <- parameters + sum(lengths(lapply(components, `[[`, "root")) > 0) * d * (d + 3) / 2
+    map <- new_learnt(view, components, knots, rare, bends)
+    list(map = map, score = sum(pool$weights * cpp_learnt_density(map, pool$y)) - parameters * pool$noise^2)
+  }
+  best <- function(candidates) which.max(vapply(candidates, `[[`, 0, "score"))
+  knots <- cpp_fit_margins(pool$y, pool$weights, state$knots, pool$noise)
+  factors <- if (!rare) fit_factors(state$rounds[[1]])
+  products <- list(candidate(standard_component(d), knots, 3 * d))
+  if (!is.null(factors)) products[[2]] <- candidate(standard_component(d), factors, 0)
+  knots <- products[[best(products)]]$map$knots
+  mixtures <- if (d <= most_correlated) fit_mixtures(pool, state$mixture, state$frame, explore)
+  gaussians <- lapply(mixtures, candidate, state$frame, 0)
+  others <- list()
+  if (d > 1 && d <= most_correlated) {
+    others <- list(candidate(cpp_fit_mixture(pool$y, pool$weights, knots, standard_component(d), 0, 1), knots, 3 * d))
+    bent <- if (explore && d <= 32) cpp_fit_bends(pool$y, pool$weights, 0.02 + 2 * d * pool$noise^2)
+    if (length(bent$bends) > 0) {
+      straightened <- fit_mixtures(`[[<-`(pool, "y", bent$y), NULL, NULL, pool$count > 100 * d)
+      others <- c(others, lapply(straightened, candidate, NULL, 2 * d * length(bent$bends), bent$bends))
+    }
+  }
+  all <- c(products, gaussians, others)
+  mixture <- if (length(mixtures) > 0) mixtures[[best(gaussians)]]
+  list(map = fit_tail(all[[best(all)]]$map, pool), knots = knots, mixture = mixture)
+}
+
+#' The knots of a product that is fitted to the logarithms of a round, or `NULL` if it is no product
+#' @param round A list of `y`, `log_density` and `logs`.
+#' @noRd
+fit_factors <- function(round) {
+  kept <- which(round$logs > -Inf)
+  if (length(kept) < 0.9 * length(round$logs)) return(NULL)
+  logs <- round$logs[kept]
+  cpp_fit_factors(round$y[kept, , drop = FALSE], tempered(logs, length(logs) / 8), logs + round$log_density[kept])
+}
+
+#' A mixture after more steps of EM and, if it may grow, the same with components split; in a list
+#' @inheritParams fit_maps
+#' @param mixture A list of components, or `NULL`.
+#' @param frame Numeric matrix of knots, or `NULL`.
+#' @noRd
+fit_mixtures <- function(pool, mixture, frame, explore) {
+  d <- ncol(pool$y)
+  fit <- function(start, splits, steps) cpp_fit_mixture(pool$y, pool$weights, frame, start, splits, steps)
+  count <- max(length(mixture), 1)
+  mixture <- fit(mixture %||% standard_component(d), 0, if (count > 1) 8 else 1)
+  if (count == 1 && pool$count > 2 * d) mixture <- fit(mixture, 0, 1)
+  room <- min(most_components - count, max(count, 2), pool$count %/% (8 * d + 16) - count)
+  if (!explore || room < 1) return(list(mixture))
+  split <- fit(mixture, room, 12)
+  c(list(mixture, split), if (length(split) == 2 && room > 1) list(fit(split, 2, 12)))
+}
+
+#' Peaks well inside a bounded range, in a scale where that range is straight
+#'
+#' The normal scale would skew them. Gives a list of the `frame`, knots that make it so, and the `mixture` in it; or the
+#' mixture as it is, if a peak lies near an end.
+#' @inheritParams new_learnt
+#' @param mixture A list of components.
+#' @noRd
+straight_frame <- function(view, mixture) {
+  bounded <- view$scales["kind", ] == 1
+  inside <- vapply(mixture, function(own) {
+    all((stats::pnorm(-abs(own$mean)) > 2 * stats::dnorm(own$mean) * component_spreads(own))[bounded])
+  }, NA)
+  if (!any(bounded) || !all(inside)) return(list(frame = NULL, mixture = mixture))
+  v <- seq(-5, 5, by = 0.25)
+  # The range is (-4, 4), and its ends are rounded off.
+  knots <- -sign(v) * stats::qnorm(log1p(exp((4 - abs(v)) / 0.2)) * 0.2 / 8)
+  frame <- vapply(bounded, function(own) if (own) knots else v, v)
+  list(frame = frame, mixture = lapply(mixture, function(own) {
+    own$root <- own$root * rep(ifelse(bounded, 8 * stats::dnorm(own$mean), 1), each = length(bounded))
+    `[[<-`(own, "mean", ifelse(bounded, 8 * (stats::pnorm(own$mean) - 0.5), own$mean))
+  }))
+}
+
+#' A map whose tails are stretched less or more, if the weights' second moment clearly asks for it
+#' @param map A list from `new_learnt()`.
+#' @inheritParams fit_maps
+#' @noRd
+fit_tail <- function(map, pool) {
+  if (pool$count < 300) return(map)
+  maps <- lapply(c(1, 0.3, 0.08, 2.5), function(factor) `[[<-`(map, "tail", map$tail * c(1, factor)))
+  moments <- vapply(maps, function(map) {
+    logs <- pool$heights - cpp_learnt_density(map, pool$y) + log(pool$weights)
+    max(logs) - log(max(from_logs(logs)))
+  }, 0)
+  maps[[which.min(moments)]]
+}

@@ -1,0 +1,268 @@
+// Bindings for learn/: fitting and sampling a learnt map, and Gaussian boxes. R has points as the rows
+// of a matrix, and a map as new_learnt() in R/learn-maps.R describes it.
+#include "bindings.h"
+#include "learn/bends.h"
+#include "learn/factors.h"
+#include "learn/gaussian_box.h"
+#include "learn/mixture.h"
+#include "learn/peaks.h"
+#include "learn/scale.h"
+
+namespace {
+
+using quasimc::Component;
+using quasimc::field;
+using quasimc::Spline;
+using quasimc::Square;
+using quasimc::Vector;
+using Rcpp::Named;
+
+Vector vector_of(SEXP x) { return Rf_isNull(x) ? Vector{} : Vector(REAL(x), REAL(x) + XLENGTH(x)); }
+
+// A square matrix is kept as its cells, a row after another.
+Square square_of(SEXP x) {
+  Square square(static_cast<std::size_t>(std::lround(std::sqrt(Rf_xlength(x)))));
+  square.cells = vector_of(x);
+  return square;
+}
+
+Vector rows_of(const Rcpp::NumericMatrix& x) {
+  const std::size_t n = x.nrow();
+  const std::size_t d = x.ncol();
+  Vector rows(n * d);
+  for (std::size_t j = 0; j < d; ++j) {
+    for (std::size_t i = 0; i < n; ++i) rows[i * d + j] = x[j * n + i];
+  }
+  return rows;
+}
+
+Rcpp::NumericMatrix matrix_of(const Vector& rows, std::size_t d) {
+  const std::size_t n = rows.size() / d;
+  Rcpp::NumericMatrix x = quasimc::new_matrix(n, d);
+  for (std::size_t j = 0; j < d; ++j) {
+    for (std::size_t i = 0; i < n; ++i) x[j * n + i] = rows[i * d + j];
+  }
+  return x;
+}
+
+std::vector<Spline> splines_of(SEXP knots) {
+  std::vector<Spline> splines;
+  for (R_xlen_t i = 0; i < Rf_xlength(knots); i += Spline::kKnots) splines.emplace_back(REAL(knots) + i);
+  return splines;
+}
+
+std::vector<Component> components_of(SEXP list) {
+  std::vector<Component> components;
+  for (R_xlen_t k = 0; k < Rf_xlength(list); ++k) {
+    SEXP own = VECTOR_ELT(list, k);
+    components.push_back({Rf_asReal(field(own, "share")), vector_of(field(own, "mean")),
+                          square_of(field(own, "root"))});
+  }
+  return components;
+}
+
+Rcpp::List list_of(const std::vector<Component>& components) {
+  Rcpp::List list(components.size());
+  for (std::size_t k = 0; k < components.size(); ++k) {
+    const Component& own = components[k];
+    list[k] = Rcpp::List::create(Named("share") = own.share, Named("mean") = own.mean,
+                                 Named("root") = own.root.cells);
+  }
+  return list;
+}
+
+quasimc::Density density_of(SEXP map, std::size_t d) {
+  std::vector<quasimc::Guard> guards;
+  SEXP list = field(map, "guards");
+  for (R_xlen_t k = 0; k < Rf_xlength(list); ++k) {
+    SEXP own = VECTOR_ELT(list, k);
+    guards.push_back({Rf_asReal(field(own, "share")), vector_of(field(own, "scale")),
+                      vector_of(field(own, "bend"))});
+  }
+  std::vector<quasimc::Bend> bends;
+  list = field(map, "bends");
+  for (R_xlen_t k = 0; k < Rf_xlength(list); ++k) {
+    SEXP own = VECTOR_ELT(list, k);
+    bends.push_back({vector_of(field(own, "way")), Rf_asReal(field(own, "centre")),
+                     vector_of(field(own, "shift"))});
+  }
+  const double* tail = REAL(field(map, "tail"));
+  return {d, bends, splines_of(field(map, "knots")), components_of(field(map, "components")),
+          guards, tail[0],                         tail[1]};
+}
+
+quasimc::Weighted weighted(const Rcpp::NumericMatrix& y, SEXP weights) {
+  return {static_cast<std::size_t>(y.ncol()), rows_of(y), vector_of(weights)};
+}
+
+// A column for each axis.
+template <class Fit>
+Rcpp::NumericMatrix knots_of(const Fit& fit, std::size_t d) {
+  Rcpp::NumericMatrix result = quasimc::new_matrix(Spline::kKnots, d);
+  for (std::size_t j = 0; j < d; ++j) {
+    const Vector own = fit.knots(j);
+    std::copy(own.begin(), own.end(), result.begin() + j * Spline::kKnots);
+  }
+  return result;
+}
+
+// Runs task(first, count) over n points, on threads if they are many.
+template <class Task>
+void over_points(std::size_t n, std::size_t cost, const Task& task) {
+  if (n * cost < 1 << 16) return task(0, n);
+  quasimc::parallel_runs(n, std::max<std::size_t>((1 << 14) / cost, quasimc::kTile), task);
+}
+
+}  // namespace
+
+// Points of the cube through a map: a list of `y` and its `log_density`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_learnt_points(SEXP map, const Rcpp::NumericMatrix& u) {
+  const std::size_t n = u.nrow();
+  const std::size_t d = u.ncol();
+  const quasimc::Density density = density_of(map, d);
+  Rcpp::NumericMatrix y = Rcpp::clone(u);
+  Rcpp::NumericVector logs = quasimc::new_vector(n);
+  over_points(n, d, [&, all = y.begin(), out = logs.begin()](std::size_t first, std::size_t count) {
+    std::vector<std::size_t> parts(count);
+    for (std::size_t i = 0; i < count; ++i) parts[i] = density.pick(all[first + i]);
+    for (std::size_t j = 0; j < d; ++j) quasimc::standard_normal(all + j * n + first, count);
+    Vector room(3 * d);
+    for (std::size_t i = first; i < first + count; ++i) {
+      for (std::size_t j = 0; j < d; ++j) room[j] = all[j * n + i];
+      out[i] = density.sample(parts[i - first], room.data(), &room[d]);
+      for (std::size_t j = 0; j < d; ++j) all[j * n + i] = room[j];
+    }
+  });
+  return Rcpp::List::create(Named("y") = y, Named("log_density") = logs);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_learnt_density(SEXP map, const Rcpp::NumericMatrix& y) {
+  const std::size_t n = y.nrow();
+  const std::size_t d = y.ncol();
+  const quasimc::Density density = density_of(map, d);
+  Rcpp::NumericVector logs = quasimc::new_vector(n);
+  over_points(n, d, [&, all = y.begin(), out = logs.begin()](std::size_t first, std::size_t count) {
+    Vector room(3 * d);
+    for (std::size_t i = first; i < first + count; ++i) {
+      for (std::size_t j = 0; j < d; ++j) room[j] = all[j * n + i];
+      out[i] = density.log_density(room.data(), &room[d]);
+    }
+  });
+  return logs;
+}
+
+// Points of the normal scale in an integral's space: a list of `x` and its `log_weight`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_unscale(const Rcpp::NumericMatrix& scales, const Rcpp::NumericMatrix& y) {
+  const std::size_t n = y.nrow();
+  const std::size_t d = y.ncol();
+  Rcpp::NumericMatrix x = quasimc::new_matrix(n, d);
+  Rcpp::NumericVector logs(n);
+  const double* fields = scales.begin();
+  const double* in = y.begin();
+  over_points(n, d, [=, all = x.begin(), out = logs.begin()](std::size_t first, std::size_t count) {
+    for (std::size_t j = 0; j < d; ++j) {
+      const quasimc::Scale scale(fields + j * quasimc::Scale::kFields);
+      for (std::size_t i = first; i < first + count; ++i) all[j * n + i] = scale.place(in[j * n + i], out[i]);
+    }
+  });
+  return Rcpp::List::create(Named("x") = x, Named("log_weight") = logs);
+}
+
+// New knots, a column for each axis, from those before, which may be NULL.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_fit_margins(const Rcpp::NumericMatrix& y, SEXP weights, SEXP knots,
+                                    double noise) {
+  std::vector<Spline> before = splines_of(knots);
+  before.resize(y.ncol());
+  return knots_of(quasimc::MarginFit(weighted(y, weights), before, noise), y.ncol());
+}
+
+// The knots of a product fitted to some logarithms, or NULL if it is far from them.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_fit_factors(const Rcpp::NumericMatrix& y, SEXP weights, SEXP heights) {
+  const quasimc::FactorFit fit(weighted(y, weights), vector_of(heights));
+  return fit.misfit < 1 ? static_cast<SEXP>(knots_of(fit, y.ncol())) : R_NilValue;
+}
+
+// A list of up to three `bends` that each gain more than `least`, and the points `y` with those undone.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_fit_bends(const Rcpp::NumericMatrix& y, SEXP weights, double least) {
+  quasimc::Weighted points = weighted(y, weights);
+  Rcpp::List bends;
+  while (bends.size() < 3) {
+    const quasimc::Bend bend = quasimc::BendFit(points).best(least);
+    if (bend.way.empty()) break;
+    for (std::size_t i = 0; i < points.y.size(); i += points.d) bend.apply(&points.y[i], -1);
+    bends.push_back(Rcpp::List::create(Named("way") = bend.way, Named("centre") = bend.centre,
+                                       Named("shift") = bend.shift));
+  }
+  return Rcpp::List::create(Named("bends") = bends, Named("y") = matrix_of(points.y, points.d));
+}
+
+// A list of components from those of `start`, after some splits and steps of EM. The points are first
+// taken back through any knots.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_fit_mixture(const Rcpp::NumericMatrix& y, SEXP weights, SEXP knots, SEXP start,
+                           int splits, int steps) {
+  quasimc::Weighted points = weighted(y, weights);
+  const std::vector<Spline> splines = splines_of(knots);
+  for (std::size_t i = 0; i < points.y.size() && !splines.empty(); ++i) {
+    double slope = 1;
+    points.y[i] = splines[i % points.d].inverse(points.y[i], slope);
+  }
+  quasimc::MixtureFit fit(points, components_of(start));
+  if (splits > 0) fit.split(splits);
+  fit.improve(steps);
+  return list_of(fit.components);
+}
+
+// The peaks of heights(y) that some starts lead to, in at most `most` evaluations: a list of their
+// `components`, the logarithms of their `masses`, and the `count` of evaluations.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_find_peaks(const Rcpp::NumericMatrix& starts, SEXP values, SEXP heights,
+                          double most) {
+  const std::size_t d = starts.ncol();
+  double count = 0;
+  quasimc::PeakSearch search(d, [&](const Vector& points) {
+    const auto size = static_cast<double>(points.size()) / static_cast<double>(d);
+    if (count + size > most) return Vector{};
+    count += size;
+    const Rcpp::NumericVector found = Rcpp::Function(heights)(matrix_of(points, d));
+    return vector_of(found);
+  });
+  std::vector<Component> components;
+  Vector masses;
+  for (const quasimc::Peak& peak : search.from(rows_of(starts), vector_of(values))) {
+    components.push_back(peak.shape);
+    masses.push_back(peak.log_mass());
+  }
+  return Rcpp::List::create(Named("components") = list_of(components), Named("masses") = masses,
+                            Named("count") = count);
+}
+
+// A list of the fields of a GaussianBox, whose bounds are empty if the covariance is singular.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_gaussian_box(SEXP covariance, SEXP lower, SEXP upper) {
+  const auto box = quasimc::GaussianBox::ordered(square_of(covariance), vector_of(lower), vector_of(upper));
+  return Rcpp::List::create(Named("lower") = box.lower, Named("upper") = box.upper,
+                            Named("steps") = box.steps.cells, Named("tilt") = box.tilt);
+}
+
+// Its weights at points of the cube, as a column.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_gaussian_weights(SEXP fields, const Rcpp::NumericMatrix& u) {
+  const quasimc::GaussianBox box{vector_of(field(fields, "lower")), vector_of(field(fields, "upper")),
+                                 square_of(field(fields, "steps")), vector_of(field(fields, "tilt"))};
+  const std::size_t n = u.nrow();
+  Rcpp::NumericMatrix weights = quasimc::new_matrix(n, 1);
+  over_points(n, 4 * box.steps.d,
+              [&, in = u.begin(), out = weights.begin()](std::size_t first, std::size_t count) {
+                for (std::size_t i = first; i < first + count; i += quasimc::kTile) {
+                  box.weigh(in + i, n, std::min(quasimc::kTile, first + count - i), out + i);
+                }
+              });
+  return weights;
+}

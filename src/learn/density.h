@@ -1,0 +1,196 @@
+// A learnt density in the normal scale, and the map from the cube that samples it. A point of a
+// mixture of Gaussians, with their tails stretched, goes through a spline on each axis and through any bends. Some shares
+// go to guards instead, which have learnt nothing and so bound the weights (Hesterberg 1995,
+// "Weighted average importance sampling and defensive mixture distributions"). A point's density is
+// that of the whole, whichever part it came from.
+#ifndef QUASIMC_LEARN_DENSITY_H
+#define QUASIMC_LEARN_DENSITY_H
+
+#include <limits>
+
+#include "laws/normal.h"
+#include "learn/spline.h"
+
+namespace quasimc {
+
+constexpr double kLogRootTwoPi = 0.9189385332046728;
+constexpr double kLogOfZero = -std::numeric_limits<double>::infinity();
+
+inline double log_add(double a, double b) {
+  if (a < b) std::swap(a, b);
+  return b < a - 37 || a == kLogOfZero ? a : a + std::log1p(std::exp(b - a));
+}
+
+// The logarithm of a product of many factors, with few logarithms.
+class LogProduct {
+ public:
+  // To multiply by, after settle().
+  double factor = 1;
+
+  void settle() {
+    if (factor > 1e-100 && factor < 1e100) return;
+    sum_ += std::log(factor);
+    factor = 1;
+  }
+  [[nodiscard]] double log() const { return factor == 1 ? sum_ : sum_ + std::log(factor); }
+
+ private:
+  double sum_ = 0;
+};
+
+struct Component {
+  double share = 1;
+  Vector mean;
+  Square root;  // lower triangular; of order 0 for the identity
+};
+
+// On each axis it is scale * sinh(bend * w) / bend for a standard normal w.
+struct Guard {
+  double share = 0;
+  Vector scale;
+  Vector bend;
+};
+
+// A shear that keeps volumes, since `shift` is at right angles to `way`.
+struct Bend {
+  Vector way;
+  double centre = 0;
+  Vector shift;
+
+  // A sign of -1 undoes it.
+  void apply(double* y, double sign) const {
+    const double t = dot(way.data(), y, way.size()) - centre;
+    for (std::size_t j = 0; j < shift.size(); ++j) y[j] += sign * t * t * shift[j];
+  }
+};
+
+class Density {
+ public:
+  // Past `start`, a normal value w gains `stretch` times the square of its excess, so that the tails
+  // are exponential, as Student's are heavy.
+  Density(std::size_t d, std::vector<Bend> bends, std::vector<Spline> splines, std::vector<Component> components,
+          std::vector<Guard> guards, double start, double stretch)
+      : d_(d),
+        bends_(std::move(bends)),
+        splines_(std::move(splines)),
+        components_(std::move(components)),
+        guards_(std::move(guards)),
+        start_(start),
+        stretch_(stretch) {
+    double sum = 0;
+    for (const Component& own : components_) {
+      ends_.push_back(sum += own.share);
+      offsets_.push_back(std::log(own.share) - own.root.log_diagonal());
+    }
+    for (const Guard& own : guards_) {
+      ends_.push_back(sum += own.share);
+      offsets_.push_back(std::log(own.share));
+      for (const double scale : own.scale) offsets_.back() -= std::log(scale);
+    }
+  }
+
+  // The part that a first coordinate picks. The coordinate becomes uniform within it.
+  [[nodiscard]] std::size_t pick(double& u) const {
+    const std::size_t part = std::upper_bound(ends_.begin(), ends_.end() - 1, u) - ends_.begin();
+    const double from = part == 0 ? 0 : ends_[part - 1];
+    u = std::clamp((u - from) / (ends_[part] - from), 0x1p-53, 1 - 0x1p-53);
+    return part;
+  }
+
+  // Turns standard normal values into a point of that part, and gives its log density. `room` has
+  // 2 d places.
+  double sample(std::size_t part, double* y, double* room) const {
+    if (part >= components_.size()) {
+      const Guard& guard = guards_[part - components_.size()];
+      for (std::size_t j = 0; j < d_; ++j) {
+        const double bend = guard.bend[j];
+        y[j] = guard.scale[j] * (bend == 0 ? y[j] : std::sinh(bend * y[j]) / bend);
+      }
+      return log_density(y, room);
+    }
+    const Component& own = components_[part];
+    for (std::size_t j = 0; j < d_; ++j) {
+      const double excess = std::max(std::abs(y[j]) - start_, 0.0);
+      y[j] += std::copysign(stretch_ * excess * excess, y[j]);
+    }
+    for (std::size_t j = 0; j < d_; ++j) {
+      room[j] = own.mean[j] + (own.root.d == 0 ? y[j] : dot(own.root[j], y, j + 1));
+    }
+    LogProduct slopes;
+    for (std::size_t j = 0; j < d_; ++j, slopes.settle()) {
+      y[j] = splines_.empty() ? room[j] : splines_[j].at(room[j], slopes.factor);
+    }
+    for (std::size_t k = bends_.size(); k-- > 0;) bends_[k].apply(y, 1);
+    return add_guards(y, of_components(room, room + d_) - slopes.log());
+  }
+
+  double log_density(const double* y, double* room) const {
+    std::copy_n(y, d_, room);
+    for (const Bend& bend : bends_) bend.apply(room, -1);
+    LogProduct slopes;
+    for (std::size_t j = 0; j < splines_.size(); ++j, slopes.settle()) {
+      room[j] = splines_[j].inverse(room[j], slopes.factor);
+    }
+    return add_guards(y, of_components(room, room + d_) - slopes.log());
+  }
+
+ private:
+  // Both leave out the normal constant until add_guards() ends.
+  double of_components(const double* v, double* s) const {
+    double sum = kLogOfZero;
+    for (std::size_t k = 0; k < components_.size(); ++k) {
+      const Component& own = components_[k];
+      for (std::size_t j = 0; j < d_; ++j) s[j] = v[j] - own.mean[j];
+      own.root.solve(s);
+      LogProduct slopes;
+      double squares = 0;
+      for (std::size_t j = 0; j < d_; ++j) {
+        double w = std::abs(s[j]);
+        if (w > start_) {
+          const double slope = std::sqrt(1 + 4 * stretch_ * (w - start_));
+          w = start_ + 2 * (w - start_) / (1 + slope);
+          slopes.factor *= slope;
+          slopes.settle();
+        }
+        squares += w * w;
+      }
+      if (offsets_[k] - squares / 2 > sum - 37) {
+        sum = log_add(sum, offsets_[k] - squares / 2 - slopes.log());
+      }
+    }
+    return sum;
+  }
+
+  [[nodiscard]] double add_guards(const double* y, double sum) const {
+    for (std::size_t k = 0; k < guards_.size(); ++k) {
+      LogProduct slopes;
+      double squares = 0;
+      for (std::size_t j = 0; j < d_; ++j) {
+        double w = y[j] / guards_[k].scale[j];
+        if (const double bend = guards_[k].bend[j]; bend != 0) {
+          const double slope = std::sqrt(1 + bend * bend * w * w);
+          w = std::log(std::abs(bend * w) + slope) / bend;
+          slopes.factor *= slope;
+          slopes.settle();
+        }
+        squares += w * w;
+      }
+      sum = log_add(sum, offsets_[components_.size() + k] - squares / 2 - slopes.log());
+    }
+    return sum - static_cast<double>(d_) * kLogRootTwoPi;
+  }
+
+  std::size_t d_;
+  std::vector<Bend> bends_;  // in the order in which they are undone
+  std::vector<Spline> splines_;  // none, or one for each axis
+  std::vector<Component> components_;
+  std::vector<Guard> guards_;
+  double start_;
+  double stretch_;
+  Vector ends_;     // of each part's slice of the first coordinate
+  Vector offsets_;  // the logarithm of each part's share, less that of its volume
+};
+
+}  // namespace quasimc
+
+#endif

@@ -1,0 +1,232 @@
+// Climbs a logarithm from many points at once, by the quasi-Newton method of Broyden, Fletcher, Goldfarb
+// and Shanno, and fits a Gaussian to each distinct peak, as in Laplace's method.
+#ifndef QUASIMC_LEARN_PEAKS_H
+#define QUASIMC_LEARN_PEAKS_H
+
+#include <functional>
+#include <utility>
+
+#include "learn/density.h"
+
+namespace quasimc {
+
+// The logarithm at some points, a row after another; -Inf where there is none. It gives no values once
+// the evaluations are spent.
+using Heights = std::function<Vector(const Vector& points)>;
+
+struct Peak {
+  Component shape;  // its share is unused
+  double height;
+
+  [[nodiscard]] double log_mass() const {
+    return height + shape.root.log_diagonal() + static_cast<double>(shape.root.d) * kLogRootTwoPi;
+  }
+
+  [[nodiscard]] bool holds(Vector y) const {
+    for (std::size_t j = 0; j < y.size(); ++j) y[j] -= shape.mean[j];
+    shape.root.solve(y.data());
+    return dot(y.data(), y.data(), y.size()) < 2.5;
+  }
+};
+
+class PeakSearch {
+ public:
+  PeakSearch(std::size_t d, Heights heights) : d_(d), heights_(std::move(heights)) {}
+
+  // The first start goes alone, so that the others can begin with the curvature of its peak.
+  std::vector<Peak> from(const Vector& starts, const Vector& values) {
+    for (const std::size_t first : {0, 1}) {
+      std::vector<Climber> climbers;
+      const Square inverse = peaks_.empty() ? Square(d_, 1) : peaks_[0].shape.root.squared();
+      for (std::size_t i = first; i < (first == 0 ? 1 : values.size()); ++i) {
+        climbers.push_back({Vector(&starts[i * d_], &starts[i * d_] + d_), values[i], inverse});
+        climbers.back().scaled = first > 0;
+      }
+      climb(climbers);
+      std::stable_sort(climbers.begin(), climbers.end(),
+                       [](const Climber& a, const Climber& b) { return a.height > b.height; });
+      for (const Climber& climber : climbers) add_peak(climber);
+    }
+    return peaks_;
+  }
+
+  // The top of one climb.
+  Vector summit(const Vector& start, double height) {
+    std::vector<Climber> climbers{{start, height, Square(d_, 1)}};
+    climb(climbers);
+    return climbers[0].y;
+  }
+
+ private:
+  static constexpr std::size_t kMostPeaks = 12;
+  static constexpr std::array<double, 4> kSteps{3, 1, 0.25, 0.02};
+
+  struct Climber {
+    Vector y;
+    double height;
+    Square inverse;  // of the curvature
+    Vector gradient{};
+    Vector step{};  // the last one
+    bool scaled = false;
+    int idle = 0;  // the steps in a row that have gained next to nothing
+  };
+
+  [[nodiscard]] bool is_known(const Vector& y) const {
+    return std::any_of(peaks_.begin(), peaks_.end(), [&](const Peak& peak) { return peak.holds(y); });
+  }
+
+  static void add_point(const Vector& y, const Vector& way, double length, Vector& points) {
+    for (std::size_t j = 0; j < y.size(); ++j) points.push_back(y[j] + length * way[j]);
+  }
+
+  void climb(std::vector<Climber>& climbers) {
+    for (std::size_t step = 0; step < 60 + 6 * d_ && advance(climbers);) ++step;
+  }
+
+  // One step of all that are still climbing; tells whether there were any.
+  bool advance(std::vector<Climber>& climbers) {
+    std::vector<Climber*> active;
+    Vector points;
+    Vector gaps;
+    for (Climber& own : climbers) {
+      if (own.idle >= 3 || is_known(own.y)) continue;
+      active.push_back(&own);
+      for (std::size_t j = 0; j < d_; ++j) {
+        gaps.push_back(std::max(1e-5 * std::sqrt(std::abs(own.inverse[j][j])), 1e-11 * std::abs(own.y[j]) + 1e-14));
+        points.insert(points.end(), own.y.begin(), own.y.end());
+        points[points.size() - d_ + j] += gaps.back();
+      }
+    }
+    Vector values = active.empty() ? Vector{} : heights_(points);
+    if (values.empty()) return false;
+    points.clear();
+    for (std::size_t i = 0; i < active.size(); ++i) {
+      Climber& own = *active[i];
+      Vector gradient(d_);
+      for (std::size_t j = 0; j < d_; ++j) {
+        const double slope = (values[i * d_ + j] - own.height) / gaps[i * d_ + j];
+        gradient[j] = std::isfinite(slope) ? slope : 0;
+      }
+      update(own, gradient);
+      own.step = own.inverse.times(gradient);
+      const double length = std::sqrt(dot(own.step.data(), own.step.data(), d_));
+      const double most = own.scaled ? 2 + std::sqrt(dot(own.y.data(), own.y.data(), d_)) : 0.5;
+      for (double& part : own.step) part *= std::min(most / (length + 1e-300), 1.0);
+      for (const double step : kSteps) add_point(own.y, own.step, step, points);
+    }
+    values = heights_(points);
+    for (std::size_t i = 0; i < active.size() && !values.empty(); ++i) {
+      move(*active[i], &values[i * kSteps.size()]);
+    }
+    return !values.empty();
+  }
+
+  void update(Climber& own, const Vector& gradient) const {
+    Vector change = std::exchange(own.gradient, gradient);
+    if (change.empty()) return;
+    for (std::size_t j = 0; j < d_; ++j) change[j] -= gradient[j];
+    const double bend = dot(change.data(), own.step.data(), d_);
+    if (!(bend > 1e-12)) return;
+    if (!std::exchange(own.scaled, true)) own.inverse = Square(d_, bend / dot(change.data(), change.data(), d_));
+    const Vector pulled = own.inverse.times(change);
+    const double factor = 1 + dot(change.data(), pulled.data(), d_) / bend;
+    for (std::size_t i = 0; i < d_; ++i) {
+      for (std::size_t j = 0; j < d_; ++j) {
+        const Vector& s = own.step;
+        own.inverse[i][j] += (factor * s[i] * s[j] - pulled[i] * s[j] - s[i] * pulled[j]) / bend;
+      }
+    }
+  }
+
+  void move(Climber& own, const double* values) const {
+    const std::size_t best = std::max_element(values, values + kSteps.size()) - values;
+    const double gain = values[best] - own.height;
+    own.idle = gain > 2e-3 ? 0 : own.idle + 1;
+    for (std::size_t j = 0; j < d_; ++j) own.y[j] += own.step[j] *= gain > 0 ? kSteps[best] : 0;
+    if (gain > 0) {
+      own.height = values[best];
+    } else {
+      for (double& cell : own.inverse.cells) cell /= 200;
+    }
+  }
+
+  void add_peak(const Climber& climber) {
+    if (peaks_.size() == kMostPeaks || is_known(climber.y)) return;
+    // A peak this far down would need to be twenty times as wide on every axis to matter.
+    if (!peaks_.empty() && climber.height < peaks_[0].height - 15 - 3 * static_cast<double>(d_)) return;
+    Peak peak{{1, climber.y, climber.inverse.root()}, climber.height};
+    // The second pass works along the axes that the first has found.
+    for (int pass = 0; pass < 2; ++pass) {
+      if (!measure(peak)) break;
+    }
+    const auto is_held = [&](const Peak& other) { return peak.holds(other.shape.mean); };
+    if (std::none_of(peaks_.begin(), peaks_.end(), is_held)) peaks_.push_back(peak);
+  }
+
+  // Gives a peak the curvature over steps in which it drops by about 1, so that a cusp has one too.
+  bool measure(Peak& peak) {
+    std::vector<Vector> axes(d_, Vector(d_));
+    for (std::size_t i = 0; i < d_ * d_; ++i) axes[i % d_][i / d_] = peak.shape.root.cells[i];
+    Vector drops(d_);
+    if (!fit_steps(peak, axes, drops)) return false;
+    Vector points;
+    for (std::size_t i = 0; i < d_; ++i) {
+      for (std::size_t j = 0; j < i; ++j) {
+        Vector both(d_);
+        std::transform(axes[i].begin(), axes[i].end(), axes[j].begin(), both.begin(), std::plus<>());
+        for (const double sign : {-1, 1}) add_point(peak.shape.mean, both, sign, points);
+      }
+    }
+    const Vector values = d_ > 1 ? heights_(points) : Vector{0};
+    if (values.empty()) return false;
+    Square curvature(d_);
+    for (std::size_t i = 0, next = 0; i < d_; ++i) {
+      curvature[i][i] = drops[i];
+      for (std::size_t j = 0; j < i; ++j, next += 2) {
+        const double cross = (2 * peak.height - values[next] - values[next + 1] - drops[i] - drops[j]) / 2;
+        const double most = 0.9999 * std::sqrt(drops[i] * drops[j]);
+        curvature[i][j] = std::isfinite(cross) ? std::clamp(cross, -most, most) : 0;
+      }
+    }
+    const Square lower = curvature.root();
+    Square factor(d_);
+    for (std::size_t i = 0; i < d_; ++i) {
+      for (std::size_t j = 0; j < d_; ++j) factor[i][j] = axes[j][i];
+      lower.solve(factor[i]);
+    }
+    peak.shape.root = factor.squared().root();
+    return true;
+  }
+
+  // Scales each axis until the second difference along it is about 1.
+  bool fit_steps(const Peak& peak, std::vector<Vector>& axes, Vector& drops) {
+    for (int round = 0; round < 16; ++round) {
+      Vector points;
+      for (const Vector& axis : axes) {
+        for (const double sign : {-1, 1}) add_point(peak.shape.mean, axis, sign, points);
+      }
+      const Vector values = heights_(points);
+      if (values.empty()) return false;
+      bool settled = true;
+      for (std::size_t j = 0; j < d_; ++j) {
+        const auto [low, high] = std::minmax(values[2 * j], values[2 * j + 1]);
+        // Beside an edge, one side must do.
+        const double drop = 2 * peak.height - high - (std::isfinite(low) ? low : high);
+        drops[j] = std::clamp(drop, 0.05, 20.0);
+        if ((drop > 0.3 && drop < 3) || round == 15) continue;
+        settled = false;
+        for (double& part : axes[j]) part /= std::sqrt(std::clamp(drop, 0.01, 100.0));
+      }
+      if (settled) break;
+    }
+    return true;
+  }
+
+  std::size_t d_;
+  Heights heights_;
+  std::vector<Peak> peaks_;
+};
+
+}  // namespace quasimc
+
+#endif

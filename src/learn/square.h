@@ -1,0 +1,84 @@
+// Small dense matrices, a row after another.
+#ifndef QUASIMC_LEARN_SQUARE_H
+#define QUASIMC_LEARN_SQUARE_H
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <vector>
+
+namespace quasimc {
+
+using Vector = std::vector<double>;
+
+inline double dot(const double* a, const double* b, std::size_t n) {
+  return std::inner_product(a, a + n, b, 0.0);
+}
+
+struct Square {
+  std::size_t d = 0;
+  Vector cells;
+
+  explicit Square(std::size_t order = 0, double diagonal = 0) : d(order), cells(order * order) {
+    for (std::size_t i = 0; i < d; ++i) (*this)[i][i] = diagonal;
+  }
+
+  double* operator[](std::size_t i) { return &cells[i * d]; }
+  const double* operator[](std::size_t i) const { return &cells[i * d]; }
+
+  [[nodiscard]] Vector times(const Vector& x) const {
+    Vector product(d);
+    for (std::size_t i = 0; i < d; ++i) product[i] = dot((*this)[i], x.data(), d);
+    return product;
+  }
+
+  // It times its transpose.
+  [[nodiscard]] Square squared() const {
+    Square product(d);
+    for (std::size_t i = 0; i < d; ++i) {
+      for (std::size_t j = 0; j <= i; ++j) product[i][j] = product[j][i] = dot((*this)[i], (*this)[j], d);
+    }
+    return product;
+  }
+
+  // Cholesky's lower root of its lower triangle. If that is not positive definite, as a fit to few
+  // points may not be, the diagonal is raised until it is.
+  [[nodiscard]] Square root() const {
+    for (double ridge = 0; ridge < 1e6; ridge = std::max(10 * ridge, 1e-10)) {
+      Square lower(d);
+      bool definite = true;
+      for (std::size_t i = 0; i < d && definite; ++i) {
+        for (std::size_t j = 0; j < i; ++j) {
+          lower[i][j] = ((*this)[i][j] - dot(lower[i], lower[j], j)) / lower[j][j];
+        }
+        const double own = std::abs((*this)[i][i]);
+        const double left = own * (1 + ridge) - dot(lower[i], lower[i], i);
+        definite = left > 1e-14 * own && std::isfinite(left);
+        lower[i][i] = std::sqrt(left);
+      }
+      if (definite) return lower;
+    }
+    return Square(d, 1);
+  }
+
+  // For a lower triangle: x becomes its inverse times x, or the inverse of its transpose times x.
+  void solve(double* x) const {
+    for (std::size_t i = 0; i < d; ++i) x[i] = (x[i] - dot((*this)[i], x, i)) / (*this)[i][i];
+  }
+  void solve_transposed(double* x) const {
+    for (std::size_t i = d; i-- > 0;) {
+      x[i] /= (*this)[i][i];
+      for (std::size_t j = 0; j < i; ++j) x[j] -= (*this)[i][j] * x[i];
+    }
+  }
+
+  [[nodiscard]] double log_diagonal() const {
+    double sum = 0;
+    for (std::size_t i = 0; i < d; ++i) sum += std::log((*this)[i][i]);
+    return sum;
+  }
+};
+
+}  // namespace quasimc
+
+#endif
