@@ -161,8 +161,8 @@ settle_learner <- function(state, entrant) {
 #' @noRd
 judge_entrant <- function(job, state, entrant, step) {
   callee <- job$integral$callee
+  if (!is.null(entrant$through$map)) step <- weighted_step(entrant$plan, entrant$state, step)
   if (length(step$estimate) > 1 && !is.null(revised(callee)$complex)) step <- pair_parts(step)
-  if (!is.null(entrant$through$map)) step$heavy <- step$heavy | has_few_weights(entrant$plan, entrant$state, step)
   if (!is.null(callee$transform$weight)) step <- ratio_step(step)
   if (entrant$engine == "rule") return(judge_rule(step, state$goal))
   goal <- `[[<-`(state$goal, "max_n", default_max_n)
@@ -170,11 +170,17 @@ judge_entrant <- function(job, state, entrant, step) {
   `[[<-`(step, "verdict", if (verdict == "max_n") "stalled" else verdict)
 }
 
-#' Does each output of a weighted sample rest on too few points to trust?
+#' The step of a sample through a learnt map
+#'
+#' An output that rests on under 100 points in effect cannot be trusted. Weights are skewed, so most samples fall a
+#' little short and vary too little; a sixth more on the standard error makes up for that in docs/reliability.md.
 #' @param plan,state Lists, those of a sample.
 #' @inheritParams judge_entrant
 #' @noRd
-has_few_weights <- function(plan, state, step) !step$unseen & effective_size(plan, state, length(step$estimate)) < 100
+weighted_step <- function(plan, state, step) {
+  step$heavy <- step$heavy | !step$unseen & effective_size(plan, state, length(step$estimate)) < 100
+  `[[<-`(step, "std_error", step$std_error * 7 / 6)
+}
 
 #' Add the rounds that a rule has logged to the steps of the trace
 #' @inheritParams judge_entrant

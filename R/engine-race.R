@@ -83,60 +83,80 @@ forecast <- function(entrant, name, state) {
   count <- entrant$count
   if (count == 0) return(forecast_entry(entrant, name, state))
   if (name == "lines" || name == "waves") return(count / 2)
-  if (identical(entrant$step$verdict, "converged")) return(doubted_forecast * count)
   short <- shortfall_of(entrant$step, state$goal)
-  sampled <- entrant$engine == "sample"
   if (short == Inf) return(32 * count)
-  if (!is.null(state$entrants$learnt$step) && name != "learnt" && is_contradicted(name, state)) {
-    return(doubted_forecast * count)
-  }
-  # A sparse grid whose error passes the integrand's size has not begun to converge.
-  if (name == "sparse" && any(entrant$step$error > entrant$step$magnitude)) short <- max(short, 1e6)
+  doubted <- identical(entrant$step$verdict, "converged") ||
+    !is.null(state$entrants$learnt$step) && name != "learnt" && is_contradicted(name, state)
+  if (doubted) return(doubted_forecast * count)
+  if (entrant$engine == "rule") return(forecast_rule(entrant, name, state, short))
   if (any(entrant$step$heavy)) short <- max(short, 16)
-  earlier <- Filter(function(step) step$n_eval <= count / 3, entrant$history)
-  rate <- if (sampled) 0.8 else 3
-  # A rule's first errors tell little of how they will fall.
-  if (length(earlier) > 0 && (sampled || count > (if (name == "sparse") 4 else 32) * entrant$entry)) {
-    before <- earlier[[length(earlier)]]
-    widths <- half_width(before, 0.95) / half_width(entrant$step, 0.95)
-    seen <- min(finite_or_zero(log(widths[!is.na(widths)])), Inf) / log(count / before$n_eval)
-    rate <- if (sampled) min(max((seen + rate) / 2, 0.5), 1.5) else min(max(seen, 0.4), 6)
-  }
-  needed <- count * max(short^(1 / rate) - 1, if (sampled) 1 else 0.1)
-  if (sampled) return(needed)
-  # A rule's hopes count for less once a map has been learnt.
+  rate <- min(max((0.8 + (seen_rate(entrant) %||% 0.8)) / 2, 0.5), 1.5)
+  count * max(short^(1 / rate) - 1, 1)
+}
+
+#' The same for a rule. Its first errors tell little of how they will fall, and for many digits it is the only hope
+#' @inheritParams forecast
+#' @param short A number from `shortfall_of()`.
+#' @noRd
+forecast_rule <- function(entrant, name, state, short) {
+  hasty <- name == "sparse" && digits_wanted(state) < 2e4
+  # A sparse grid whose error passes the integrand's size has not begun to converge.
+  if (name == "sparse" && any(entrant$step$error > entrant$step$magnitude * if (hasty) 1 else 30)) short <- max(short, 1e6)
+  seen <- if (entrant$count > (if (hasty) 4 else 32) * entrant$entry) seen_rate(entrant)
+  needed <- entrant$count * max(short^(1 / min(max(seen %||% 3, 0.4), 6)) - 1, 0.1)
+  # Its hopes count for less once a map has been learnt.
   max(needed, entrant$state$waiting * state$space$group) * if (is.null(state$entrants$learnt)) 1 else 8
 }
 
-#' The same for one that has not begun. What a sample will need is guessed from the digits wanted
+#' The power of the evaluations as which an entrant's error has lately fallen, or `NULL` if it is too soon to tell
+#' @inheritParams forecast
+#' @noRd
+seen_rate <- function(entrant) {
+  earlier <- Filter(function(step) step$n_eval <= entrant$count / 3, entrant$history)
+  if (length(earlier) == 0) return(NULL)
+  before <- earlier[[length(earlier)]]
+  widths <- half_width(before, 0.95) / half_width(entrant$step, 0.95)
+  min(finite_or_zero(log(widths[!is.na(widths)])), Inf) / log(entrant$count / before$n_eval)
+}
+
+#' The integrand's size over the tolerance
+#' @inheritParams forecast
+#' @noRd
+digits_wanted <- function(state) {
+  goal <- state$goal
+  step <- state$entrants[[state$best]]$step
+  digits <- if (!is.null(step)) max(finite_or_zero(step$magnitude / tolerance(step, goal))) else 0
+  # An estimate that is mostly error says nothing of how much cancels.
+  if (digits > 0 && (!is.null(goal$abs_tol) || all(half_width(step, 0.95) < abs(step$estimate), na.rm = TRUE))) return(digits)
+  1 / (goal$rel_tol %||% if (is.null(goal$abs_tol) && !is.null(step)) 5e-4 else 1e-6)
+}
+
+#' The forecast of an entrant that has not begun. What a sample will need is guessed from the digits wanted
 #' @inheritParams forecast
 #' @noRd
 forecast_entry <- function(entrant, name, state) {
-  boxes <- state$entrants$boxes
-  if (name == "lines" && is.null(boxes$step)) return(Inf)
-  if (name == "lines" && boxes$count < 2^14 * state$space$group && is.null(boxes$left)) return(Inf)
-  if (entrant$engine == "rule") return(entrant$entry * if (name == "lines") 4 else if (name == "sparse") 3 else 1)
+  if (!is_ready(name, state)) return(Inf)
+  if (entrant$engine == "rule") return(entrant$entry * switch(name, lines = 4, sparse = 3, 1))
   if (name == "learnt") return(entrant$needed)
-  if (name == "learner") return(learning_cost(entrant, state))
-  if (name == "cells" && boxes$count < min(8^(state$space$d + 3), 2^19)) return(Inf)
-  step <- state$entrants[[state$best]]$step
-  digits <- if (is.null(step)) 1 / (state$goal$rel_tol %||% 1e-6) else step$magnitude / tolerance(step, state$goal)
-  digits <- min(max(finite_or_zero(digits)), 1e7)
+  digits <- digits_wanted(state)
+  if (name == "learner") return((if (is.null(state$entrants$sample)) 4 else 16) * entrant$entry + digits^1.25)
   # A first sample is cheap beside a sparse grid, and is often all that a few digits need.
   if (name == "sample" && state$space$d > 4 && (digits <= 3e3 || !is.null(state$goal$abs_tol))) return(0)
-  max(2 * entrant$entry, 4 * digits^0.8)
+  max(2 * entrant$entry, 4 * min(digits, 1e7)^0.8)
 }
 
-#' What learning and the sample after it should cost. It is tried only after any plain sample
+#' Has whatever must come before an entrant had its turn?
 #' @inheritParams forecast
 #' @noRd
-learning_cost <- function(entrant, state) {
+is_ready <- function(name, state) {
+  boxes <- state$entrants$boxes
   sample <- state$entrants$sample
-  if (!is.null(sample) && is.null(sample$step) && is.null(sample$left)) return(Inf)
-  step <- state$entrants[[state$best]]$step
-  relative <- if (!is.null(step)) min(finite_or_zero(tolerance(step, state$goal) / step$magnitude))
-  digits <- 1 / max(if (isTRUE(relative > 0)) relative else state$goal$rel_tol %||% 5e-4, 1e-9)
-  (if (is.null(sample)) 4 else 16) * entrant$entry + digits
+  switch(name,
+    lines = !is.null(boxes$step) && (boxes$count >= 2^14 * state$space$group || !is.null(boxes$left)),
+    cells = boxes$count >= min(8^(state$space$d + 3), 2^19),
+    learner = is.null(sample) || !is.null(sample$step) || !is.null(sample$left),
+    TRUE
+  )
 }
 
 #' The name of the entrant whose turn it is, or `NULL` if all have left
@@ -150,11 +170,30 @@ next_entrant <- function(state) {
   running <- Filter(function(entrant) is.null(entrant$left), state$entrants)
   if (length(running) < 2) return(names(running))
   needs <- unlist(Map(forecast, running, names(running), list(state)))
+  left <- state$goal$max_n - state$spent
+  if (min(needs) > left) return(nearest_entrant(running, needs, left, state$goal))
   leader <- which.min(needs)
   work <- vapply(running, function(entrant) max(entrant$count, entrant$entry, entrant$state$waiting), 0)
-  patience <- ifelse(names(running) %in% c("boxes", "lines", "line") & is.null(state$entrants$learnt), 4, 16)
+  hopeful <- c("boxes", "lines", "line", if (digits_wanted(state) > 2e4) "sparse")
+  patience <- ifelse(names(running) %in% hopeful & is.null(state$entrants$learnt), 4, 16)
   behind <- which(needs < Inf & work * patience <= work[leader] & needs[leader] > 3 * max(work[leader], 2^16))
   names(running)[if (length(behind) > 0) behind[which.min(work[behind])] else leader]
+}
+
+#' Where none should reach the goal, the name of the entrant that should come nearest
+#' @param running A list of entrants.
+#' @param needs Numeric vector, their forecasts.
+#' @param left A number of evaluations.
+#' @inheritParams shortfall_of
+#' @noRd
+nearest_entrant <- function(running, needs, left, goal) {
+  counts <- vapply(running, `[[`, 0, "count")
+  # One that has not begun has its chance first, if that is cheap.
+  fresh <- which(counts == 0 & needs < Inf & 8 * vapply(running, `[[`, 0, "entry") < left & 64 * sum(counts) > left)
+  if (length(fresh) > 0) return(names(running)[fresh[1]])
+  logs <- log(vapply(running, function(entrant) shortfall_of(entrant$step, goal), 0))
+  nearness <- logs * (1 - log1p(left / counts) / log1p(needs / counts))
+  names(running)[c(which.min(replace(nearness, !is.finite(nearness), NA)), which.min(needs))[1]]
 }
 
 #' Does another entrant, which has seen more of the integrand, contradict one's claim of success?

@@ -1,8 +1,9 @@
 #' An integral, by a method chosen for it
 #'
 #' Integrates `f` over a region with no choice of method to make. Adaptive rules take on peaks, jumps, singular ends
-#' and infinite ranges, scrambled points take over where a rule stalls, and a claim of success is tested before it is
-#' made. The integrand and the region are read as by [mc_integrate()].
+#' and infinite ranges, scrambled points take over where a rule stalls, a map is learnt where the mass is concentrated,
+#' and a claim of success is tested before it is made.
+#' The integrand and the region are read as by [mc_integrate()].
 #'
 #' @section The tolerance:
 #' The run stops when `error` is at most `max(abs_tol, rel_tol * abs(estimate))` for every output. With no tolerance
@@ -20,6 +21,11 @@
 #' * `"sparse"` is a dimension-adaptive sparse grid, for smooth integrands in about 4 to 20 dimensions, and up to 100.
 #' * `"sample"` is [mc_integrate()] or [mc_expect()] with Sobol' points. It alone serves a function that draws random
 #'   numbers.
+#' * `"learn"` fits a density to the integrand in rounds of trial points, freezes it, and sends fresh scrambled points
+#'   through it, so the estimate is unbiased and its interval is that of the replicates. It tries a smooth map of each
+#'   axis, a correlated Gaussian, one bent along a curved ridge, and mixtures of up to 16, after climbing to any narrow
+#'   peaks. One point in 32 ignores what was learnt, which bounds the weights. A tolerance is not met on weights that
+#'   have a heavy tail, or an effective number under 100.
 #' * `"auto"` gives each turn to the method that should finish first, by how its error has fallen so far. Counts of
 #'   evaluations decide, never the clock. The result's `path` shows what was tried, and `n_eval` counts it all.
 #'
@@ -38,10 +44,12 @@
 #' @inheritSection mc_integrate The region
 #' @param f A function or a one-sided formula, as for [mc_integrate()].
 #' @inheritParams mc_integrate
+#' @param log_f Logical: does `f` return logarithms, with `-Inf` for 0? The estimate, its `error` and its interval are
+#'   then those of the logarithm of the integral, and so is `abs_tol`; `rel_tol` still refers to the integral itself.
 #' @param look_at Numeric vector or matrix, or `NULL`: places where something happens, such as a peak. On the line it
 #'   is a vector of places, and otherwise one point or a matrix with a row for each, in the coordinates of the bounds or
 #'   the values of the law.
-#' @param engine String: `"auto"`, or `"rule"`, `"sparse"` or `"sample"` to force one.
+#' @param engine String: `"auto"`, or `"rule"`, `"sparse"`, `"sample"` or `"learn"` to force one.
 #' @param parallel Logical: share each round of points among the workers of the current `future::plan()`? The result
 #'   is the same. A rule has many small rounds, so this pays only for a slow `f`.
 #' @param seed Whole number, or `NULL` to take one from R's generator. Inside another integrand `NULL` stands for a
@@ -50,7 +58,8 @@
 #' @references
 #' Gonnet (2012), "A review of error estimation in adaptive quadrature". Genz and Malik (1980), "An adaptive algorithm
 #' for numerical integration over an n-dimensional rectangular region". Gerstner and Griebel (2003),
-#' "Dimension-adaptive tensor-product quadrature".
+#' "Dimension-adaptive tensor-product quadrature". Lepage (1978), "A new algorithm for adaptive multidimensional
+#' integration".
 #' @family estimators
 #' @examples
 #' auto_integrate(function(x) x^-0.9, 0, 1)
@@ -62,6 +71,9 @@
 #'
 #' # Eight dimensions, with the mass far from the origin
 #' auto_integrate(function(x) exp(-rowSums((x - 30)^2)), -Inf, Inf, d = 8)
+#'
+#' # An integral of about 1e-870, by its logarithm
+#' auto_integrate(function(x) -2000 - rowSums(x^2), -Inf, Inf, d = 3, log_f = TRUE)
 #' @export
 auto_integrate <- function(f, lower = 0, upper = 1, ..., d = NULL, coordinates = "cartesian", log_f = FALSE,
                            abs_tol = NULL, rel_tol = NULL, look_at = NULL, engine = "auto", level = 0.95,
@@ -89,7 +101,12 @@ auto_integrate <- function(f, lower = 0, upper = 1, ..., d = NULL, coordinates =
 #' @inheritSection auto_integrate When it fails
 #' @inheritParams auto_integrate
 #' @inheritParams draw
-#' @inherit auto_integrate return
+#' @param ... Further arguments of `f`. Those that `log_weight` names go to it, and to `f` only if that names them too.
+#' @param log_weight A function or formula like `f` that gives the logarithm of a weight \eqn{w}, such as a log
+#'   likelihood; or `NULL`. The result is then \eqn{E f w / E w}{E[f w] / E[w]}, a posterior mean with `law` as the
+#'   prior. The tolerance holds for each such ratio, and for \eqn{E w}{E[w]} as well.
+#' @return An [mc_estimate] that also has `error`, `engine` and `path`. With `log_weight`, its `log_normaliser` is an
+#'   `mc_estimate` of \eqn{\log E w}{log E[w]}, the log marginal likelihood.
 #' @family estimators
 #' @examples
 #' auto_expect(function(x) pmax(x - 1, 0), law("lnorm", sdlog = 0.5))
@@ -97,6 +114,13 @@ auto_integrate <- function(f, lower = 0, upper = 1, ..., d = NULL, coordinates =
 #'
 #' # The count is summed, and the rate integrated
 #' auto_expect(function(n, rate) exp(-n * rate), law_joint(n = law("pois", 2), rate = law("exp")))
+#'
+#' # A posterior mean and variance, with the marginal likelihood
+#' y <- qnorm(ppoints(200)) + 0.3
+#' likelihood <- function(m) sum(dnorm(y, m, log = TRUE))
+#' fit <- auto_expect(function(m) cbind(m1 = m, m2 = m^2), law("norm"), log_weight = likelihood)
+#' delta_method(fit, function(m1, m2) c(mean = m1, variance = m2 - m1^2))
+#' fit$log_normaliser
 #' @export
 auto_expect <- function(f, law, ..., log_weight = NULL, abs_tol = NULL, rel_tol = NULL, look_at = NULL,
                         engine = "auto", level = 0.95, max_n = 2^24, max_time = Inf, vectorised = NA,
@@ -118,6 +142,39 @@ auto_expect <- function(f, law, ..., log_weight = NULL, abs_tol = NULL, rel_tol 
 }
 
 #' A probability, however small
+#'
+#' The probability that every output of `f` lies between `lower` and `upper`, both included. Since it sees the values of
+#' `f`, and not just hit or miss, it can steer towards a rare event.
+#'
+#' Rounds of points move through nested levels of `f` until they reach the event (the cross-entropy method), with a
+#' mixture for several regions of failure. The last map is frozen and sampled afresh. So write `f` as a margin of safety
+#' that shrinks towards the event, and not as `TRUE` or `FALSE`. In one or two dimensions a rule may do better.
+#'
+#' If no point hits the event, the estimate is 0, the interval ends at an upper bound, and there is a warning. A region
+#' of failure that lies behind a wall of safe values, where no level leads, can be missed.
+#'
+#' If `f` is `identity` and the law is Gaussian, in up to 1,024 dimensions, the variables are drawn one by one within
+#' their bounds, in Genz's order and with Botev's tilt. That keeps its relative accuracy down to 1e-300.
+#'
+#' @inheritSection auto_integrate The tolerance
+#' @inheritSection auto_integrate The engines
+#' @inheritParams auto_integrate
+#' @inheritParams draw
+#' @param lower,upper Numeric vectors, one bound for all outputs or one for each; give at least one. If the bounds and
+#'   the outputs have names they go by name, and an output that is not named is unbounded.
+#' @inherit auto_integrate return
+#' @references
+#' Genz (1992), "Numerical computation of multivariate normal probabilities". Botev (2017), "The normal law under linear
+#' restrictions: simulation and estimation via minimax tilting". Rubinstein (1997), "Optimization of computer simulation
+#' models with rare events".
+#' @family estimators
+#' @examples
+#' # The load passes the strength about once in 2.7 million
+#' beam <- law_joint(strength = law("norm", 9), load = law("norm", 2))
+#' auto_probability(function(strength, load) strength - load, beam, upper = 0, rel_tol = 0.01)
+#'
+#' # Ten normal variables with all correlations 1/2 are all positive once in 11
+#' auto_probability(identity, law_mvnorm(0, (1 + diag(10)) / 2), lower = 0)
 #' @export
 auto_probability <- function(f, law, ..., lower = -Inf, upper = Inf, abs_tol = NULL, rel_tol = NULL, look_at = NULL,
                              engine = "auto", level = 0.95, max_n = 2^24, max_time = Inf, vectorised = NA,

@@ -115,7 +115,8 @@ most_correlated <- 64
 
 #' Fit each kind of map; gives a list of the best `map`, and the `knots` and the `mixture` to go on from
 #'
-#' The best has the highest weighted log density, less what its parameters would gain by fitting noise.
+#' The best has the least mean and variance of the logarithms of its weights. Fitting noise lowers the first, so each
+#' parameter has a price.
 #' @inheritParams new_learnt
 #' @param pool A list from `pool_rounds()`.
 #' @param state A list with the `knots` and the `mixture` of the round before, any `frame` from `straight_frame()`, and
@@ -124,31 +125,59 @@ most_correlated <- 64
 #' @noRd
 fit_maps <- function(view, pool, state, rare, explore) {
   d <- view$space$d
+  judged <- thin_pool(pool, 1024)
   candidate <- function(components, knots, parameters, bends = NULL) {
     parameters <- parameters + sum(lengths(lapply(components, `[[`, "root")) > 0) * d * (d + 3) / 2
     map <- new_learnt(view, components, knots, rare, bends)
-    list(map = map, score = sum(pool$weights * cpp_learnt_density(map, pool$y)) - parameters * pool$noise^2)
+    ratios <- judged$heights - cpp_learnt_density(map, judged$y)
+    mean <- sum(judged$weights * ratios)
+    variance <- sum(judged$weights * (ratios - mean)^2)
+    list(map = map, variance = variance, score = -mean - variance / 2 - parameters / pool$count)
   }
   best <- function(candidates) which.max(vapply(candidates, `[[`, 0, "score"))
   knots <- cpp_fit_margins(pool$y, pool$weights, state$knots, pool$noise)
   factors <- if (!rare) fit_factors(state$rounds[[1]])
   products <- list(candidate(standard_component(d), knots, 3 * d))
   if (!is.null(factors)) products[[2]] <- candidate(standard_component(d), factors, 0)
-  knots <- products[[best(products)]]$map$knots
-  mixtures <- if (d <= most_correlated) fit_mixtures(pool, state$mixture, state$frame, explore)
+  product <- products[[best(products)]]
+  knots <- product$map$knots
+  # Once a product has won twice running, the dearer fits have only every third round.
+  wins <- sum(state$wins)
+  if (d > most_correlated || wins >= 2 && wins %% 3 != 1 || product$variance < 0.03 && length(state$mixture) < 2 && !rare) {
+    return(list(map = fit_tail(product, judged), knots = knots, wins = wins + 1))
+  }
+  few <- thin_pool(pool, max(1024, 16 * d * (2 + length(state$mixture))))
+  mixtures <- fit_mixtures(few, state$mixture, state$frame, explore)
   gaussians <- lapply(mixtures, candidate, state$frame, 0)
   others <- list()
-  if (d > 1 && d <= most_correlated) {
+  if (d > 1) {
     others <- list(candidate(cpp_fit_mixture(pool$y, pool$weights, knots, standard_component(d), 0, 1), knots, 3 * d))
-    bent <- if (explore && d <= 32) cpp_fit_bends(pool$y, pool$weights, 0.02 + 2 * d * pool$noise^2)
+    bent <- if (explore && d <= 32) cpp_fit_bends(few$y, few$weights, 0.01 + d / few$count)
     if (length(bent$bends) > 0) {
-      straightened <- fit_mixtures(`[[<-`(pool, "y", bent$y), NULL, NULL, pool$count > 100 * d)
+      straightened <- fit_mixtures(`[[<-`(few, "y", bent$y), NULL, NULL, few$count > 100 * d)
       others <- c(others, lapply(straightened, candidate, NULL, 2 * d * length(bent$bends), bent$bends))
     }
   }
-  all <- c(products, gaussians, others)
-  mixture <- if (length(mixtures) > 0) mixtures[[best(gaussians)]]
-  list(map = fit_tail(all[[best(all)]]$map, pool), knots = knots, mixture = mixture)
+  all <- c(list(product), gaussians, others)
+  list(
+    map = fit_tail(all[[best(all)]], judged), knots = knots, mixture = mixtures[[best(gaussians)]],
+    wins = if (best(all) == 1 && explore) wins + 1 else 0
+  )
+}
+
+#' About so many points of a pool, for the fits that cost the most
+#' @inheritParams fit_maps
+#' @param size A number.
+#' @noRd
+thin_pool <- function(pool, size) {
+  chances <- pmin(pool$weights * size, 1)
+  if (length(chances) <= 2 * size) return(pool)
+  # A point is kept with that chance, in one systematic draw, and weighs more for it.
+  kept <- which(diff(floor(c(0.5, 0.5 + cumsum(chances)))) > 0)
+  weights <- (pool$weights / chances)[kept]
+  weights <- weights / sum(weights)
+  count <- min(pool$count, effective_count(weights))
+  list(y = pool$y[kept, , drop = FALSE], heights = pool$heights[kept], weights = weights, count = count)
 }
 
 #' The knots of a product that is fitted to the logarithms of a round, or `NULL` if it is no product
@@ -202,12 +231,15 @@ straight_frame <- function(view, mixture) {
 }
 
 #' A map whose tails are stretched less or more, if the weights' second moment clearly asks for it
-#' @param map A list from `new_learnt()`.
+#' @param candidate A list of a `map`, and the `variance` of the logarithms of its weights.
 #' @inheritParams fit_maps
 #' @noRd
-fit_tail <- function(map, pool) {
+fit_tail <- function(candidate, pool) {
+  map <- candidate$map
   if (pool$count < 300) return(map)
-  maps <- lapply(c(1, 0.3, 0.08, 2.5), function(factor) `[[<-`(map, "tail", map$tail * c(1, factor)))
+  # Only a close fit says anything of the tails that no point has reached.
+  factors <- c(1, 2.5, if (candidate$variance < 0.1) 0.3, if (candidate$variance < 0.02) 0.08)
+  maps <- lapply(factors, function(factor) `[[<-`(map, "tail", map$tail * c(1, factor)))
   moments <- vapply(maps, function(map) {
     logs <- pool$heights - cpp_learnt_density(map, pool$y) + log(pool$weights)
     max(logs) - log(max(from_logs(logs)))

@@ -215,9 +215,10 @@ plan_round <- function(plan, state) {
   state$waiting <- min(size * (1 + grows), floor_power(2^21 / plan$space$d), 2^16)
   if (is_learnt(state, needed, settled)) return(`[[<-`(state, "waiting", 0))
   pool <- pool_rounds(state$rounds, if (plan$rare) size / 64 else min(size / 8, 40 + 6 * plan$space$d))
-  explore <- plan$rare || settled && needed > 4 * state$count || state$searched && last > 2 && !settled
+  explore <- plan$rare || settled && needed > 2 * state$count || state$searched && last > 2 && !settled
   fitted <- fit_maps(plan$view, pool, state, plan$rare, explore)
-  `[<-`(state, names(fitted), fitted)
+  state[names(fitted)] <- fitted
+  state
 }
 
 #' Is it time to stop learning?

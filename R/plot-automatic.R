@@ -17,6 +17,8 @@ plot_work <- function(x, type) {
   if (NROW(falls) == 0 && is.null(spread)) {
     fail("This estimate has nothing of that to plot.", i = "Try {.code type = \"estimate\"}.")
   }
+  cloud <- if (!is.null(spread[["x"]])) spread
+  if (!is.null(cloud)) spread <- NULL
   several <- length(x$estimate) > 1
   by_output <- if (several) columns(x = "x", y = "y", colour = "output") else columns(x = "x", y = "y")
   trail <- function(geom) if (several) geom(by_output, falls) else geom(by_output, falls, colour = palette[1])
@@ -25,18 +27,21 @@ plot_work <- function(x, type) {
     list(
       if (anyDuplicated(falls$output)) trail(ggplot2::geom_line), if (NROW(falls) > 0) trail(ggplot2::geom_point),
       if (!is.null(spread)) ggplot2::geom_rect(corners, spread, fill = palette[2], colour = "grey30", linewidth = 0.1),
+      if (!is.null(cloud)) ggplot2::geom_point(columns(x = "x", y = "y"), cloud, colour = palette[2], size = 0.3),
       ggplot2::scale_alpha_identity(), ggplot2::scale_colour_manual(values = rep_len(palette, length(x$estimate))),
       ggplot2::facet_wrap("panel", scales = "free")
     ) +
     ggplot2::labs(x = NULL, y = NULL, colour = NULL, subtitle = describe_sample(x))
 }
 
-#' Rectangles that show where the evaluations went, as a data frame; `NULL` if they were spread evenly
+#' Rectangles or points that show where the evaluations went, as a data frame; `NULL` if they were spread evenly
 #' @param work A list, that of an estimate.
 #' @noRd
 spread_of_points <- function(work) {
   state <- work$progress$state
   name <- names(state$entrants)[state$best]
+  through <- state$entrants[[name]]$through
+  if (!is.null(through$map)) return(spread_of_map(work$job$integral, through))
   name <- switch(name, cells = "boxes", waves = "line", name)
   entrant <- state$entrants[[name]]
   if (is.null(entrant$state$stored)) return(NULL)
@@ -46,10 +51,27 @@ spread_of_points <- function(work) {
     return(rectangles("Nodes along each axis", axis - 0.4, axis + 0.4, 0, nodes))
   }
   regions <- rule_regions(entrant$plan, entrant$state)
-  if (name == "line") spread_on_line(regions, state$space, is_over_region(work$job$integral)) else spread_in_boxes(regions)
+  if (name != "line") return(spread_in_boxes(regions))
+  spread_on_line(regions, state$space, is_over_region(work$job$integral))
 }
 
-#' Such a data frame
+#' Points of a learnt map: a data frame of the first two coordinates, or of bars for one
+#' @param integral A list from `new_integral()`.
+#' @param through A list of a view and its `map`.
+#' @noRd
+spread_of_map <- function(integral, through) {
+  y <- pilot_points(through$map, through$space$d, 1024, 1, 0)
+  x <- space_points(integral$map, through$space, cpp_unscale(through$scales, y$y)$x)$x
+  # The guards reach so far that they would hide the rest.
+  learnt <- y$log_density >= stats::quantile(y$log_density, 0.04)
+  x <- lapply(utils::head(as_columns(x), 2), function(own) xtfrm(if (is.character(own)) factor(own) else own)[learnt])
+  if (length(x) == 2) return(data.frame(panel = "Points of the map, on the first two axes", x = x[[1]], y = x[[2]]))
+  breaks <- unique(stats::quantile(x[[1]], 0:32 / 32, names = FALSE))
+  density <- diff(stats::ecdf(x[[1]])(breaks)) / diff(breaks)
+  rectangles("Density of the learnt map", utils::head(breaks, -1), breaks[-1], 0, density)
+}
+
+#' A data frame of rectangles
 #' @param panel String, its title.
 #' @param xmin,xmax,ymin,ymax,shade Numeric vectors.
 #' @noRd

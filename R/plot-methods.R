@@ -2,7 +2,7 @@
 #'
 #' `plot()` and `ggplot2::autoplot()` give the same ggplot object, which you can add to.
 #' * An [mc_estimate] shows the estimate and its interval as the sample grew. One from [auto_integrate()] or
-#'   [auto_expect()] shows how its error fell, and where its evaluations went.
+#'   its like shows how its error fell, and where its evaluations went: a rule's regions, or a learnt map's points.
 #' * A comparison from [compare_methods()] shows the mean squared error against `n` or `d`, with
 #'   bands of two standard errors. Against `n`, grey lines mark root mean squared errors that fall
 #'   as \eqn{n^{-1/2}}{n^-0.5}, \eqn{n^{-1}}{n^-1} and \eqn{n^{-3/2}}{n^-1.5}.

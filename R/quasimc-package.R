@@ -17,7 +17,7 @@
 #' * Textbook generators: [rejection_sample()], [box_muller()], [lcg()].
 #'
 #' @section Integrals and expectations:
-#' * [auto_integrate()] and [auto_expect()] choose and adapt their method.
+#' * [auto_integrate()], [auto_expect()] and [auto_probability()] choose and adapt their method.
 #' * [mc_integrate()] and [mc_expect()] do what you specify, and [quadrature()] has the classical rules.
 #' * All but the last give an [mc_estimate], which [mc_resume()] continues and [delta_method()] transforms.
 #' * [variance-reduction], [control_variate()], [stratify()], [efficiency()], [sample_size()].

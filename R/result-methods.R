@@ -1,6 +1,6 @@
 #' An estimate with its error bar
 #'
-#' The result of [auto_integrate()], [auto_expect()], [mc_integrate()],
+#' The result of [auto_integrate()], [auto_expect()], [auto_probability()], [mc_integrate()],
 #' [mc_expect()], [mc_simulate()] and [delta_method()]. It is a list
 #' with:
 #' * `estimate` and `std_error`: a number for each output, named if the outputs are;
@@ -13,6 +13,7 @@
 #'   has no confidence level: `std_error` is then `NA`, and the interval is the estimate give or take `error`;
 #' * `error`, `engine` and `path`, in an automatic estimate: the half-width of the interval, the engine that gave it,
 #'   and a data frame of what was tried, with the evaluations, the first output's estimate and error, and the outcome;
+#' * `log_normaliser`, from [auto_expect()] with `log_weight`: an `mc_estimate` of the logarithm of the mean weight;
 #' * `units`, if the outputs are time differences.
 #'
 #' For complex outputs, `estimate` is complex, and so is `std_error`, with the error of each part in

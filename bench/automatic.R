@@ -51,3 +51,35 @@ automatic_table <- function(seeds, dimensions = c(1, 2, 3, 4, 8, 16, 32), tolera
   }
   do.call(rbind, c(lapply(dimensions, function(d) row(d, grid$d == d)), list(row("All", TRUE))))
 }
+
+# How a run has fared, where the truth is known.
+judged_run <- function(fit, exact, tolerance) {
+  off <- abs(fit$estimate / exact - 1) / tolerance
+  c(
+    right = fit$converged && off <= 1.5, false = fit$converged && off > 3, n_eval = fit$n_eval,
+    covered = if (fit$engine == "learn") abs(fit$estimate - exact) <= fit$error else NA
+  )
+}
+
+peaks_table <- function(draws) {
+  peak <- function(seed, family) {
+    set.seed(seed)
+    own <- family()
+    fit <- suppressWarnings(auto_integrate(own$f, own$lower, own$upper, rel_tol = 2e-3, max_n = 250000, seed = seed))
+    judged_run(fit, own$exact, 2e-3)
+  }
+  failure <- function(seed) {
+    own <- failure_problems[[seed %% length(failure_problems) + 1]]
+    fit <- suppressWarnings(auto_probability(own$f, own$law, upper = 0, rel_tol = 0.02, max_n = 2^18, seed = seed))
+    judged_run(fit, own$exact, 0.02)
+  }
+  runs <- lapply(peak_families, function(family) do.call(rbind, parallel::mclapply(seq_len(draws), peak, family)))
+  runs$`All five` <- do.call(rbind, runs)
+  runs$`Failure probabilities` <- do.call(rbind, parallel::mclapply(seq_len(13 * (draws %/% 13)), failure))
+  shares <- t(vapply(runs, function(own) percent(colMeans(own[, c("right", "false", "covered")], na.rm = TRUE)), rep("", 3)))
+  data.frame(
+    Family = names(runs), Right = shares[, 1], False = shares[, 2], Covered = shares[, 3],
+    `Median evaluations` = vapply(runs, function(own) format(round(median(own[, "n_eval"])), big.mark = ","), ""),
+    check.names = FALSE
+  )
+}

@@ -2,7 +2,7 @@
 # With SEEDS or METHODS set, it runs that part and only prints it. PARTS picks from `methods`, `singular` and
 # `automatic`.
 library(quasimc)
-for (file in c("report", "problems", "genz", "automatic")) source(sprintf("bench/%s.R", file))
+for (file in c("report", "problems", "peaks", "genz", "automatic")) source(sprintf("bench/%s.R", file))
 options(quasimc.threads = 1, width = 200)
 seeds <- seq_len(as.integer(Sys.getenv("SEEDS", "1000")))
 parts <- strsplit(Sys.getenv("PARTS", "methods, singular, automatic"), ", *")[[1]]
@@ -93,7 +93,6 @@ kept_cell <- function(name, f, options, run = run_cell) {
 
 chosen <- strsplit(Sys.getenv("METHODS", toString(names(methods(2)))), ", *")[[1]]
 
-percent <- function(x) ifelse(is.finite(x), sprintf("%.1f", 100 * x), "-")
 least <- function(x) if (all(is.na(x))) NA else min(x, na.rm = TRUE)
 
 report <- function(name, lines) {
@@ -143,6 +142,7 @@ if ("singular" %in% parts) {
 if ("automatic" %in% parts) {
   report("families", markdown_table(lyness_kaganove_table(length(seeds))))
   report("automatic", markdown_table(automatic_table(seq_len(ceiling(length(seeds) / 100)))))
+  report("peaks", markdown_table(peaks_table(ceiling(length(seeds) / 5))))
 }
 if (!"methods" %in% parts) quit()
 

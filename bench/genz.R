@@ -36,20 +36,20 @@ cuba <- function(method, tolerance) {
   }
 }
 
-ours <- function(tolerance, ...) {
+ours <- function(tolerance, estimator = mc_integrate, ...) {
   function(problem) {
-    mc_integrate(problem$f, d = problem$d, rel_tol = tolerance, seed = problem$seed, ...)$estimate
+    estimator(problem$f, d = problem$d, rel_tol = tolerance, seed = problem$seed, ...)$estimate
   }
 }
 
 contest <- function(work, problems, tolerance, solvers) {
   exact <- vapply(problems, `[[`, 0, "exact")
   solve_all <- lapply(solvers, function(solver) function() suppressWarnings(vapply(problems, solver, 0)))
-  time <- do.call(race, c(solve_all, `quasimc's evaluations alone` = integrands_alone(problems, tolerance)))
+  time <- do.call(race, c(solve_all, `mc_integrate()'s evaluations alone` = integrands_alone(problems, tolerance)))
   within <- vapply(solve_all, function(solve) sum(abs(solve() / exact - 1) <= tolerance), 0)
   data.frame(
     Problems = work, Method = names(time), `Total time` = show_time(time),
-    `Over quasimc's` = show_ratio(time / time[1]), `Within tolerance` = c(paste(within, "of", length(exact)), ""),
+    `Over the first` = show_ratio(time / time[1]), `Within tolerance` = c(paste(within, "of", length(exact)), ""),
     check.names = FALSE
   )
 }
@@ -67,9 +67,12 @@ bench_genz <- function() {
   smooth <- Filter(function(problem) problem$family %in% c("oscillatory", "gaussian"), genz_problems(2:3))
   rbind(
     contest("d = 5 and 10, 1e-3", genz_problems(c(5, 10)), 1e-3, list(
-      quasimc = ours(1e-3), `quasimc, lattice` = ours(1e-3, method = "lattice"),
+      `auto_integrate()` = ours(1e-3, auto_integrate), `mc_integrate()` = ours(1e-3),
+      `mc_integrate(), lattice` = ours(1e-3, method = "lattice"),
       cuhre = cuba(cubature::cuhre, 1e-3), vegas = cuba(cubature::vegas, 1e-3)
     )),
-    contest("Smooth, d = 2 and 3, 1e-6", smooth, 1e-6, list(quasimc = ours(1e-6), cuhre = cuba(cubature::cuhre, 1e-6)))
+    contest("Smooth, d = 2 and 3, 1e-6", smooth, 1e-6, list(
+      `auto_integrate()` = ours(1e-6, auto_integrate), `mc_integrate()` = ours(1e-6), cuhre = cuba(cubature::cuhre, 1e-6)
+    ))
   )
 }

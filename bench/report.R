@@ -13,3 +13,5 @@ write_section <- function(page, name, lines) {
   writeLines(c(text[seq_len(start)], lines, text[end:length(text)]), page)
   writeLines(c(paste("##", name), lines, ""))
 }
+
+percent <- function(x) ifelse(is.finite(x), sprintf("%.1f", 100 * x), "-")

@@ -1,19 +1,24 @@
 # Runs the benchmark, and writes its tables into docs/performance.md.  Usage: Rscript bench/run.R [part ...]
 library(quasimc)
-files <- c("report", "measure", "problems", "points", "genz", "rules", "calls", "scale", "response")
+files <- c(
+  "report", "measure", "problems", "peaks", "points", "genz", "rules", "learning", "calls", "scale", "response"
+)
 for (file in files) source(sprintf("bench/%s.R", file))
 options(cli.progress_show_after = Inf, warn = 1)
 set.seed(1)
 
 parts <- list(
   points = bench_points, laws = bench_laws, discrepancy = bench_discrepancy, genz = bench_genz,
-  rules = bench_rules, smooth = bench_smooth,
+  rules = bench_rules, smooth = bench_smooth, vegas = bench_vegas, learning = bench_learning, gaussian = bench_gaussian,
   small = bench_small, audit = bench_audit, scale = bench_scale, response = bench_response
 )
 wanted <- if (length(commandArgs(TRUE)) > 0) match.arg(commandArgs(TRUE), names(parts), TRUE) else names(parts)
 for (name in wanted) write_section("docs/performance.md", name, markdown_table(parts[[name]]()))
 
-peers <- c("qrng", "randtoolbox", "spacefillr", "DiceDesign", "lhs", "Runuran", "mvtnorm", "cubature", "future")
+peers <- c(
+  "qrng", "randtoolbox", "spacefillr", "DiceDesign", "lhs", "Runuran", "mvtnorm", "TruncatedNormal", "cubature",
+  "future"
+)
 processor <- sub(".*: ", "", grep("model name", readLines("/proc/cpuinfo"), value = TRUE)[1])
 python <- c("-c", shQuote("import scipy; print(scipy.__version__)"))
 write_section("docs/performance.md", "machine", strwrap(width = 100, paste0(

@@ -8,6 +8,7 @@ auto_expect(
   f,
   law,
   ...,
+  log_weight = NULL,
   abs_tol = NULL,
   rel_tol = NULL,
   look_at = NULL,
@@ -25,7 +26,11 @@ auto_expect(
 
 \item{law}{A \link{law}, or a bare quantile function such as \code{qnorm}.}
 
-\item{...}{Further arguments of \code{f}.}
+\item{...}{Further arguments of \code{f}. Those that \code{log_weight} names go to it, and to \code{f} only if that names them too.}
+
+\item{log_weight}{A function or formula like \code{f} that gives the logarithm of a weight \eqn{w}, such as a log
+likelihood; or \code{NULL}. The result is then \eqn{E f w / E w}{E[f w] / E[w]}, a posterior mean with \code{law} as the
+prior. The tolerance holds for each such ratio, and for \eqn{E w}{E[w]} as well.}
 
 \item{abs_tol, rel_tol}{Numbers, or \code{NULL}: the half-width wanted, absolute and relative.}
 
@@ -33,7 +38,7 @@ auto_expect(
 is a vector of places, and otherwise one point or a matrix with a row for each, in the coordinates of the bounds or
 the values of the law.}
 
-\item{engine}{String: \code{"auto"}, or \code{"rule"}, \code{"sparse"} or \code{"sample"} to force one.}
+\item{engine}{String: \code{"auto"}, or \code{"rule"}, \code{"sparse"}, \code{"sample"} or \code{"learn"} to force one.}
 
 \item{level}{Number between 0 and 1, the confidence level.}
 
@@ -50,7 +55,8 @@ is the same. A rule has many small rounds, so this pays only for a slow \code{f}
 fixed seed, so that the outer integrand is smooth; the outer \code{error} leaves out the inner one.}
 }
 \value{
-An \link{mc_estimate} that also has \code{error}, \code{engine} and \code{path}. \code{\link[=mc_resume]{mc_resume()}} continues it.
+An \link{mc_estimate} that also has \code{error}, \code{engine} and \code{path}. With \code{log_weight}, its \code{log_normaliser} is an
+\code{mc_estimate} of \eqn{\log E w}{log E[w]}, the log marginal likelihood.
 }
 \description{
 Computes \eqn{E f(X)} for \eqn{X} of a given law, as \code{\link[=auto_integrate]{auto_integrate()}} does an integral. The function and the law
@@ -81,6 +87,11 @@ where it is not; in 2 it follows a jump along a curve line by line. From 5 to 15
 \item \code{"sparse"} is a dimension-adaptive sparse grid, for smooth integrands in about 4 to 20 dimensions, and up to 100.
 \item \code{"sample"} is \code{\link[=mc_integrate]{mc_integrate()}} or \code{\link[=mc_expect]{mc_expect()}} with Sobol' points. It alone serves a function that draws random
 numbers.
+\item \code{"learn"} fits a density to the integrand in rounds of trial points, freezes it, and sends fresh scrambled points
+through it, so the estimate is unbiased and its interval is that of the replicates. It tries a smooth map of each
+axis, a correlated Gaussian, one bent along a curved ridge, and mixtures of up to 16, after climbing to any narrow
+peaks. One point in 32 ignores what was learnt, which bounds the weights. A tolerance is not met on weights that
+have a heavy tail, or an effective number under 100.
 \item \code{"auto"} gives each turn to the method that should finish first, by how its error has fallen so far. Counts of
 evaluations decide, never the clock. The result's \code{path} shows what was tried, and \code{n_eval} counts it all.
 }
@@ -106,10 +117,18 @@ auto_expect(function(x) x > 8, law("norm"))
 
 # The count is summed, and the rate integrated
 auto_expect(function(n, rate) exp(-n * rate), law_joint(n = law("pois", 2), rate = law("exp")))
+
+# A posterior mean and variance, with the marginal likelihood
+y <- qnorm(ppoints(200)) + 0.3
+likelihood <- function(m) sum(dnorm(y, m, log = TRUE))
+fit <- auto_expect(function(m) cbind(m1 = m, m2 = m^2), law("norm"), log_weight = likelihood)
+delta_method(fit, function(m1, m2) c(mean = m1, variance = m2 - m1^2))
+fit$log_normaliser
 }
 \seealso{
 Other estimators: 
 \code{\link{auto_integrate}()},
+\code{\link{auto_probability}()},
 \code{\link{control_variate}()},
 \code{\link{delta_method}()},
 \code{\link{efficiency}()},

@@ -11,6 +11,7 @@ auto_integrate(
   ...,
   d = NULL,
   coordinates = "cartesian",
+  log_f = FALSE,
   abs_tol = NULL,
   rel_tol = NULL,
   look_at = NULL,
@@ -34,13 +35,16 @@ auto_integrate(
 
 \item{coordinates}{String: \code{"cartesian"}, \code{"polar"}, \code{"cylindrical"} or \code{"spherical"}.}
 
+\item{log_f}{Logical: does \code{f} return logarithms, with \code{-Inf} for 0? The estimate, its \code{error} and its interval are
+then those of the logarithm of the integral, and so is \code{abs_tol}; \code{rel_tol} still refers to the integral itself.}
+
 \item{abs_tol, rel_tol}{Numbers, or \code{NULL}: the half-width wanted, absolute and relative.}
 
 \item{look_at}{Numeric vector or matrix, or \code{NULL}: places where something happens, such as a peak. On the line it
 is a vector of places, and otherwise one point or a matrix with a row for each, in the coordinates of the bounds or
 the values of the law.}
 
-\item{engine}{String: \code{"auto"}, or \code{"rule"}, \code{"sparse"} or \code{"sample"} to force one.}
+\item{engine}{String: \code{"auto"}, or \code{"rule"}, \code{"sparse"}, \code{"sample"} or \code{"learn"} to force one.}
 
 \item{level}{Number between 0 and 1, the confidence level.}
 
@@ -61,8 +65,9 @@ An \link{mc_estimate} that also has \code{error}, \code{engine} and \code{path}.
 }
 \description{
 Integrates \code{f} over a region with no choice of method to make. Adaptive rules take on peaks, jumps, singular ends
-and infinite ranges, scrambled points take over where a rule stalls, and a claim of success is tested before it is
-made. The integrand and the region are read as by \code{\link[=mc_integrate]{mc_integrate()}}.
+and infinite ranges, scrambled points take over where a rule stalls, a map is learnt where the mass is concentrated,
+and a claim of success is tested before it is made.
+The integrand and the region are read as by \code{\link[=mc_integrate]{mc_integrate()}}.
 }
 \section{The tolerance}{
 
@@ -84,6 +89,11 @@ where it is not; in 2 it follows a jump along a curve line by line. From 5 to 15
 \item \code{"sparse"} is a dimension-adaptive sparse grid, for smooth integrands in about 4 to 20 dimensions, and up to 100.
 \item \code{"sample"} is \code{\link[=mc_integrate]{mc_integrate()}} or \code{\link[=mc_expect]{mc_expect()}} with Sobol' points. It alone serves a function that draws random
 numbers.
+\item \code{"learn"} fits a density to the integrand in rounds of trial points, freezes it, and sends fresh scrambled points
+through it, so the estimate is unbiased and its interval is that of the replicates. It tries a smooth map of each
+axis, a correlated Gaussian, one bent along a curved ridge, and mixtures of up to 16, after climbing to any narrow
+peaks. One point in 32 ignores what was learnt, which bounds the weights. A tolerance is not met on weights that
+have a heavy tail, or an effective number under 100.
 \item \code{"auto"} gives each turn to the method that should finish first, by how its error has fallen so far. Counts of
 evaluations decide, never the clock. The result's \code{path} shows what was tried, and \code{n_eval} counts it all.
 }
@@ -124,15 +134,20 @@ summary(disc)
 
 # Eight dimensions, with the mass far from the origin
 auto_integrate(function(x) exp(-rowSums((x - 30)^2)), -Inf, Inf, d = 8)
+
+# An integral of about 1e-870, by its logarithm
+auto_integrate(function(x) -2000 - rowSums(x^2), -Inf, Inf, d = 3, log_f = TRUE)
 }
 \references{
 Gonnet (2012), "A review of error estimation in adaptive quadrature". Genz and Malik (1980), "An adaptive algorithm
 for numerical integration over an n-dimensional rectangular region". Gerstner and Griebel (2003),
-"Dimension-adaptive tensor-product quadrature".
+"Dimension-adaptive tensor-product quadrature". Lepage (1978), "A new algorithm for adaptive multidimensional
+integration".
 }
 \seealso{
 Other estimators: 
 \code{\link{auto_expect}()},
+\code{\link{auto_probability}()},
 \code{\link{control_variate}()},
 \code{\link{delta_method}()},
 \code{\link{efficiency}()},

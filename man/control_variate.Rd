@@ -38,6 +38,7 @@ summary(mc_integrate(exp, n = 10000, method = "random", control = line, seed = 1
 Other estimators: 
 \code{\link{auto_expect}()},
 \code{\link{auto_integrate}()},
+\code{\link{auto_probability}()},
 \code{\link{delta_method}()},
 \code{\link{efficiency}()},
 \code{\link{integrand_cpp}()},

@@ -28,6 +28,7 @@ delta_method(moments, function(m1, m2) c(sd = sqrt(m2 - m1^2)))
 Other estimators: 
 \code{\link{auto_expect}()},
 \code{\link{auto_integrate}()},
+\code{\link{auto_probability}()},
 \code{\link{control_variate}()},
 \code{\link{efficiency}()},
 \code{\link{integrand_cpp}()},

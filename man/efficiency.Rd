@@ -27,6 +27,7 @@ efficiency(random = by("random"), lhs = by("lhs"), sobol = by("sobol"))
 Other estimators: 
 \code{\link{auto_expect}()},
 \code{\link{auto_integrate}()},
+\code{\link{auto_probability}()},
 \code{\link{control_variate}()},
 \code{\link{delta_method}()},
 \code{\link{integrand_cpp}()},

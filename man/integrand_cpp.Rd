@@ -44,6 +44,7 @@ mc_integrate(norm, abs_tol = 1e-6, seed = 1)
 Other estimators: 
 \code{\link{auto_expect}()},
 \code{\link{auto_integrate}()},
+\code{\link{auto_probability}()},
 \code{\link{control_variate}()},
 \code{\link{delta_method}()},
 \code{\link{efficiency}()},

@@ -41,7 +41,7 @@ plain Monte Carlo with as many evaluations, over this one's) and, where they app
 \code{strata} and \code{ess}.
 }
 \description{
-The result of \code{\link[=auto_integrate]{auto_integrate()}}, \code{\link[=auto_expect]{auto_expect()}}, \code{\link[=mc_integrate]{mc_integrate()}},
+The result of \code{\link[=auto_integrate]{auto_integrate()}}, \code{\link[=auto_expect]{auto_expect()}}, \code{\link[=auto_probability]{auto_probability()}}, \code{\link[=mc_integrate]{mc_integrate()}},
 \code{\link[=mc_expect]{mc_expect()}}, \code{\link[=mc_simulate]{mc_simulate()}} and \code{\link[=delta_method]{delta_method()}}. It is a list
 with:
 \itemize{
@@ -55,6 +55,7 @@ with:
 has no confidence level: \code{std_error} is then \code{NA}, and the interval is the estimate give or take \code{error};
 \item \code{error}, \code{engine} and \code{path}, in an automatic estimate: the half-width of the interval, the engine that gave it,
 and a data frame of what was tried, with the evaluations, the first output's estimate and error, and the outcome;
+\item \code{log_normaliser}, from \code{\link[=auto_expect]{auto_expect()}} with \code{log_weight}: an \code{mc_estimate} of the logarithm of the mean weight;
 \item \code{units}, if the outputs are time differences.
 }
 }
@@ -78,6 +79,7 @@ plot(fit)
 Other estimators: 
 \code{\link{auto_expect}()},
 \code{\link{auto_integrate}()},
+\code{\link{auto_probability}()},
 \code{\link{control_variate}()},
 \code{\link{delta_method}()},
 \code{\link{efficiency}()},

@@ -142,6 +142,7 @@ mc_expect(function(x) x > 5, law("norm"), proposal = law("norm", mean = 5), seed
 Other estimators: 
 \code{\link{auto_expect}()},
 \code{\link{auto_integrate}()},
+\code{\link{auto_probability}()},
 \code{\link{control_variate}()},
 \code{\link{delta_method}()},
 \code{\link{efficiency}()},

@@ -157,6 +157,7 @@ mc_integrate(function(x) 1, 0, c(1, pi, 2 * pi), coordinates = "spherical", n = 
 Other estimators: 
 \code{\link{auto_expect}()},
 \code{\link{auto_integrate}()},
+\code{\link{auto_probability}()},
 \code{\link{control_variate}()},
 \code{\link{delta_method}()},
 \code{\link{efficiency}()},

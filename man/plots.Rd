@@ -34,7 +34,7 @@ A ggplot object.
 \code{plot()} and \code{ggplot2::autoplot()} give the same ggplot object, which you can add to.
 \itemize{
 \item An \link{mc_estimate} shows the estimate and its interval as the sample grew. One from \code{\link[=auto_integrate]{auto_integrate()}} or
-\code{\link[=auto_expect]{auto_expect()}} shows how its error fell, and where its evaluations went.
+its like shows how its error fell, and where its evaluations went: a rule's regions, or a learnt map's points.
 \item A comparison from \code{\link[=compare_methods]{compare_methods()}} shows the mean squared error against \code{n} or \code{d}, with
 bands of two standard errors. Against \code{n}, grey lines mark root mean squared errors that fall
 as \eqn{n^{-1/2}}{n^-0.5}, \eqn{n^{-1}}{n^-1} and \eqn{n^{-3/2}}{n^-1.5}.

@@ -137,6 +137,7 @@ et les méthodes Monte-Carlo, chapter 2.
 Other estimators: 
 \code{\link{auto_expect}()},
 \code{\link{auto_integrate}()},
+\code{\link{auto_probability}()},
 \code{\link{control_variate}()},
 \code{\link{delta_method}()},
 \code{\link{efficiency}()},

@@ -33,8 +33,9 @@ A map of the package. To begin, read \code{vignette("quasimc")}.
 \section{Integrals and expectations}{
 
 \itemize{
-\item \code{\link[=mc_integrate]{mc_integrate()}} and \code{\link[=mc_expect]{mc_expect()}} give an \link{mc_estimate}, which \code{\link[=mc_resume]{mc_resume()}} continues and
-\code{\link[=delta_method]{delta_method()}} transforms. \code{\link[=quadrature]{quadrature()}} has the classical rules.
+\item \code{\link[=auto_integrate]{auto_integrate()}}, \code{\link[=auto_expect]{auto_expect()}} and \code{\link[=auto_probability]{auto_probability()}} choose and adapt their method.
+\item \code{\link[=mc_integrate]{mc_integrate()}} and \code{\link[=mc_expect]{mc_expect()}} do what you specify, and \code{\link[=quadrature]{quadrature()}} has the classical rules.
+\item All but the last give an \link{mc_estimate}, which \code{\link[=mc_resume]{mc_resume()}} continues and \code{\link[=delta_method]{delta_method()}} transforms.
 \item \link{variance-reduction}, \code{\link[=control_variate]{control_variate()}}, \code{\link[=stratify]{stratify()}}, \code{\link[=efficiency]{efficiency()}}, \code{\link[=sample_size]{sample_size()}}.
 \item Compiled integrands: \code{\link[=integrand]{integrand()}}, \code{\link[=integrand_cpp]{integrand_cpp()}}.
 }
@@ -63,7 +64,8 @@ depend on it.
 \section{Conditions}{
 
 Errors have the class \code{quasimc_error}, and warnings \code{quasimc_warning}. The warnings of an
-estimator also have one of \code{quasimc_not_converged}, \code{quasimc_unseen}, \code{quasimc_heavy_tail},
+estimator also have one of \code{quasimc_not_converged}, \code{quasimc_divergent}, \code{quasimc_unseen},
+\code{quasimc_heavy_tail},
 \code{quasimc_missed_support}, \code{quasimc_wrong_control} and \code{quasimc_unresolved}. A call that may
 have been meant otherwise warns with \code{quasimc_slip}. The message that a function is called one point
 at a time has the class \code{quasimc_pointwise}.

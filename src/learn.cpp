@@ -1,5 +1,5 @@
-// Bindings for learn/: fitting and sampling a learnt map, and Gaussian boxes. R has points as the rows
-// of a matrix, and a map as new_learnt() in R/learn-maps.R describes it.
+// Bindings for learn/: fitting and sampling a learnt map, and Gaussian boxes. R has points as the
+// rows of a matrix, and a map as new_learnt() in R/learn-maps.R describes it.
 #include "bindings.h"
 #include "learn/bends.h"
 #include "learn/factors.h"
@@ -47,7 +47,8 @@ Rcpp::NumericMatrix matrix_of(const Vector& rows, std::size_t d) {
 
 std::vector<Spline> splines_of(SEXP knots) {
   std::vector<Spline> splines;
-  for (R_xlen_t i = 0; i < Rf_xlength(knots); i += Spline::kKnots) splines.emplace_back(REAL(knots) + i);
+  for (R_xlen_t i = 0; i < Rf_xlength(knots); i += Spline::kKnots)
+    splines.emplace_back(REAL(knots) + i);
   return splines;
 }
 
@@ -87,8 +88,13 @@ quasimc::Density density_of(SEXP map, std::size_t d) {
                      vector_of(field(own, "shift"))});
   }
   const double* tail = REAL(field(map, "tail"));
-  return {d, bends, splines_of(field(map, "knots")), components_of(field(map, "components")),
-          guards, tail[0],                         tail[1]};
+  return {d,
+          bends,
+          splines_of(field(map, "knots")),
+          components_of(field(map, "components")),
+          guards,
+          tail[0],
+          tail[1]};
 }
 
 quasimc::Weighted weighted(const Rcpp::NumericMatrix& y, SEXP weights) {
@@ -165,7 +171,8 @@ Rcpp::List cpp_unscale(const Rcpp::NumericMatrix& scales, const Rcpp::NumericMat
   over_points(n, d, [=, all = x.begin(), out = logs.begin()](std::size_t first, std::size_t count) {
     for (std::size_t j = 0; j < d; ++j) {
       const quasimc::Scale scale(fields + j * quasimc::Scale::kFields);
-      for (std::size_t i = first; i < first + count; ++i) all[j * n + i] = scale.place(in[j * n + i], out[i]);
+      for (std::size_t i = first; i < first + count; ++i)
+        all[j * n + i] = scale.place(in[j * n + i], out[i]);
     }
   });
   return Rcpp::List::create(Named("x") = x, Named("log_weight") = logs);
@@ -187,7 +194,8 @@ SEXP cpp_fit_factors(const Rcpp::NumericMatrix& y, SEXP weights, SEXP heights) {
   return fit.misfit < 1 ? static_cast<SEXP>(knots_of(fit, y.ncol())) : R_NilValue;
 }
 
-// A list of up to three `bends` that each gain more than `least`, and the points `y` with those undone.
+// A list of up to three `bends` that each gain more than `least`, and the points `y` with those
+// undone.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_fit_bends(const Rcpp::NumericMatrix& y, SEXP weights, double least) {
   quasimc::Weighted points = weighted(y, weights);
@@ -202,8 +210,8 @@ Rcpp::List cpp_fit_bends(const Rcpp::NumericMatrix& y, SEXP weights, double leas
   return Rcpp::List::create(Named("bends") = bends, Named("y") = matrix_of(points.y, points.d));
 }
 
-// A list of components from those of `start`, after some splits and steps of EM. The points are first
-// taken back through any knots.
+// A list of components from those of `start`, after some splits and steps of EM. The points are
+// first taken back through any knots.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_fit_mixture(const Rcpp::NumericMatrix& y, SEXP weights, SEXP knots, SEXP start,
                            int splits, int steps) {
@@ -246,7 +254,8 @@ Rcpp::List cpp_find_peaks(const Rcpp::NumericMatrix& starts, SEXP values, SEXP h
 // A list of the fields of a GaussianBox, whose bounds are empty if the covariance is singular.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_gaussian_box(SEXP covariance, SEXP lower, SEXP upper) {
-  const auto box = quasimc::GaussianBox::ordered(square_of(covariance), vector_of(lower), vector_of(upper));
+  const auto box =
+      quasimc::GaussianBox::ordered(square_of(covariance), vector_of(lower), vector_of(upper));
   return Rcpp::List::create(Named("lower") = box.lower, Named("upper") = box.upper,
                             Named("steps") = box.steps.cells, Named("tilt") = box.tilt);
 }
@@ -254,8 +263,9 @@ Rcpp::List cpp_gaussian_box(SEXP covariance, SEXP lower, SEXP upper) {
 // Its weights at points of the cube, as a column.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_gaussian_weights(SEXP fields, const Rcpp::NumericMatrix& u) {
-  const quasimc::GaussianBox box{vector_of(field(fields, "lower")), vector_of(field(fields, "upper")),
-                                 square_of(field(fields, "steps")), vector_of(field(fields, "tilt"))};
+  const quasimc::GaussianBox box{
+      vector_of(field(fields, "lower")), vector_of(field(fields, "upper")),
+      square_of(field(fields, "steps")), vector_of(field(fields, "tilt"))};
   const std::size_t n = u.nrow();
   Rcpp::NumericMatrix weights = quasimc::new_matrix(n, 1);
   over_points(n, 4 * box.steps.d,

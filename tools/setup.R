@@ -8,7 +8,7 @@ described <- function(fields) {
 
 runtime <- described(c("Imports", "LinkingTo"))
 peers <- c(
-  "qrng", "randtoolbox", "spacefillr", "DiceDesign", "lhs", "Runuran", "mvtnorm", "cubature"
+  "qrng", "randtoolbox", "spacefillr", "DiceDesign", "lhs", "Runuran", "mvtnorm", "TruncatedNormal", "cubature"
 )
 
 # `system` names the Debian package behind each shell test.

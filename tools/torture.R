@@ -36,6 +36,8 @@ invisible(list(
   mc_integrate(function(x) x[1] * x[2], d = 2, n = 64, control = control_variate(function(x) x[, 1], 0.5)),
   mc_integrate(dnorm, 0, Inf, n = 1024), mc_integrate(integrand("sine", 2), n = 64), integrand("sine", 1)(0.5),
   auto_integrate(sqrt), summary(auto_integrate(function(x, y) x * y, max_time = 60)), plot(auto_integrate(exp)),
+  auto_probability(identity, law_mvnorm(0, diag(2) + 1), lower = 0, rel_tol = 0.1),
+  auto_integrate(function(x) -x[, 1]^2 - (x[, 2] - x[, 1]^2)^2, -Inf, Inf, d = 2, log_f = TRUE, engine = "learn"),
   quadrature(exp, n = 4), quadrature(dnorm, 0, Inf, n = 8), package$cpp_fourier(1:6), package$cpp_now(),
   mc_expect(function(x) list(u = x$a, v = x$b), pair, n = 64), descriptive_stream(pair)(),
   mc_expect(function(a, b) if (a > 1) c(u = a, v = b) else c(u = 0, v = 1L), pair, n = 64),

@@ -1,6 +1,6 @@
-// Finds how a ridge curves. Of all directions, it takes the one whose square best predicts the points,
-// beyond what a straight line does. A shear by that square straightens the ridge, and goes on to
-// follow it where no point has been, which a mixture cannot.
+// Finds how a ridge curves. Of all directions, it takes the one whose square best predicts the
+// points, beyond what a straight line does. A shear by that square straightens the ridge, and goes
+// on to follow it where no point has been, which a mixture cannot.
 #ifndef QUASIMC_LEARN_BENDS_H
 #define QUASIMC_LEARN_BENDS_H
 
@@ -65,7 +65,8 @@ class BendFit {
     }
     const double skew = dot(way, slopes.data(), d_) / length;
     const double variance = std::max(fourth - 1 - skew * skew, 1e-10);
-    for (std::size_t j = 0; j < d_; ++j) slopes[j] = (slopes[j] - skew * way[j] / length) / variance;
+    for (std::size_t j = 0; j < d_; ++j)
+      slopes[j] = (slopes[j] - skew * way[j] / length) / variance;
     const double explained = dot(slopes.data(), slopes.data(), d_) * variance;
     return {slopes, -std::log(std::max(1 - explained, 1e-8)) / 2};
   }

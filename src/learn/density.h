@@ -1,8 +1,8 @@
 // A learnt density in the normal scale, and the map from the cube that samples it. A point of a
-// mixture of Gaussians, with their tails stretched, goes through a spline on each axis and through any bends. Some shares
-// go to guards instead, which have learnt nothing and so bound the weights (Hesterberg 1995,
-// "Weighted average importance sampling and defensive mixture distributions"). A point's density is
-// that of the whole, whichever part it came from.
+// mixture of Gaussians, with their tails stretched, goes through a spline on each axis and through
+// any bends. Some shares go to guards instead, which have learnt nothing and so bound the weights
+// (Hesterberg 1995, "Weighted average importance sampling and defensive mixture distributions"). A
+// point's density is that of the whole, whichever part it came from.
 #ifndef QUASIMC_LEARN_DENSITY_H
 #define QUASIMC_LEARN_DENSITY_H
 
@@ -66,10 +66,11 @@ struct Bend {
 
 class Density {
  public:
-  // Past `start`, a normal value w gains `stretch` times the square of its excess, so that the tails
-  // are exponential, as Student's are heavy.
-  Density(std::size_t d, std::vector<Bend> bends, std::vector<Spline> splines, std::vector<Component> components,
-          std::vector<Guard> guards, double start, double stretch)
+  // Past `start`, a normal value w gains `stretch` times the square of its excess, so that the
+  // tails are exponential, as Student's are heavy.
+  Density(std::size_t d, std::vector<Bend> bends, std::vector<Spline> splines,
+          std::vector<Component> components, std::vector<Guard> guards, double start,
+          double stretch)
       : d_(d),
         bends_(std::move(bends)),
         splines_(std::move(splines)),
@@ -181,7 +182,7 @@ class Density {
   }
 
   std::size_t d_;
-  std::vector<Bend> bends_;  // in the order in which they are undone
+  std::vector<Bend> bends_;      // in the order in which they are undone
   std::vector<Spline> splines_;  // none, or one for each axis
   std::vector<Component> components_;
   std::vector<Guard> guards_;

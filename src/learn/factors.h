@@ -1,5 +1,6 @@
-// Fits the logarithm of an integrand as a sum over the axes, by least squares. Where the integrand is
-// nearly a product this has none of the noise of weighted points, and gives each axis's spline at once.
+// Fits the logarithm of an integrand as a sum over the axes, by least squares. Where the integrand
+// is nearly a product this has none of the noise of weighted points, and gives each axis's spline
+// at once.
 #ifndef QUASIMC_LEARN_FACTORS_H
 #define QUASIMC_LEARN_FACTORS_H
 
@@ -19,7 +20,8 @@ class FactorFit {
     for (int sweep = 0; sweep < 12; ++sweep) {
       for (std::size_t j = 0; j < d_; ++j) refit(j, roots[j]);
       const double before = misfit;
-      misfit = std::sqrt(dot(residuals_.data(), residuals_.data(), residuals_.size()) / residuals_.size());
+      misfit = std::sqrt(dot(residuals_.data(), residuals_.data(), residuals_.size()) /
+                         residuals_.size());
       if (misfit > 0.8 * before || misfit < 0.01) break;
     }
   }
@@ -50,7 +52,8 @@ class FactorFit {
   }
 
   void standardise(const Weighted& points, const Vector& heights) {
-    for (std::size_t i = 0; i < points.y.size(); ++i) centres_[i % d_] += points.weights[i / d_] * points.y[i];
+    for (std::size_t i = 0; i < points.y.size(); ++i)
+      centres_[i % d_] += points.weights[i / d_] * points.y[i];
     for (std::size_t i = 0; i < points.y.size(); ++i) {
       spreads_[i % d_] += points.weights[i / d_] * std::pow(points.y[i] - centres_[i % d_], 2);
     }
@@ -60,7 +63,8 @@ class FactorFit {
     Vector s(d_);
     for (std::size_t i = 0; i < points.size(); ++i) {
       for (std::size_t j = 0; j < d_; ++j) s[j] = (points[i][j] - centres_[j]) / spreads_[j];
-      if (std::any_of(s.begin(), s.end(), [](double x) { return !(std::abs(x) < kReach); })) continue;
+      if (std::any_of(s.begin(), s.end(), [](double x) { return !(std::abs(x) < kReach); }))
+        continue;
       residuals_.push_back(heights[i] - heights[0]);
       for (std::size_t j = 0; j < d_; ++j) {
         axes_[j].push_back(s[j]);

@@ -1,8 +1,8 @@
 // The probability that a Gaussian vector lies in a box. Each variable in turn is drawn within its
 // bounds, given those before (Genz 1992, "Numerical computation of multivariate normal
 // probabilities"), the most confined first. Each draw is shifted by the tilt that makes the largest
-// weight least (Botev 2017, "The normal law under linear restrictions: simulation and estimation via
-// minimax tilting"), which keeps the relative error small far into the tails.
+// weight least (Botev 2017, "The normal law under linear restrictions: simulation and estimation
+// via minimax tilting"), which keeps the relative error small far into the tails.
 #ifndef QUASIMC_LEARN_GAUSSIAN_BOX_H
 #define QUASIMC_LEARN_GAUSSIAN_BOX_H
 
@@ -26,7 +26,9 @@ struct GaussianBox {
     Square root(d);
     Vector means(d);
     for (std::size_t k = 0; k < d; ++k) {
-      const auto spread = [&](std::size_t i) { return std::sqrt(covariance[i][i] - dot(root[i], root[i], k)); };
+      const auto spread = [&](std::size_t i) {
+        return std::sqrt(covariance[i][i] - dot(root[i], root[i], k));
+      };
       const auto law = [&](std::size_t i) {
         const double centre = dot(root[i], means.data(), k);
         return Truncated((lower[i] - centre) / spread(i), (upper[i] - centre) / spread(i));
@@ -35,7 +37,8 @@ struct GaussianBox {
       double least = 1;
       for (std::size_t i = k; i < d; ++i) {
         if (!(spread(i) > 1e-6 * std::sqrt(covariance[i][i]))) return {{}, {}, Square(), {}};
-        if (const double own = law(i).log_mass; own < least) std::tie(best, least) = std::pair(i, own);
+        if (const double own = law(i).log_mass; own < least)
+          std::tie(best, least) = std::pair(i, own);
       }
       std::swap(lower[k], lower[best]);
       std::swap(upper[k], upper[best]);
@@ -170,7 +173,8 @@ struct GaussianBox {
         for (std::size_t k = 0; k + 1 < d; ++k) {
           const double v = slopes.variances[k];
           next[k] += length * step[k];
-          mu[k] += length * (step[k] - slopes.by_tilt[k] - (v - 1) * dot(steps[k], step.data(), k)) / v;
+          mu[k] +=
+              length * (step[k] - slopes.by_tilt[k] - (v - 1) * dot(steps[k], step.data(), k)) / v;
         }
         Slopes tried = slopes_at(next, mu);
         better = tried.size < slopes.size;

@@ -1,7 +1,8 @@
-// Fits the spline of each axis to weighted points, as Lepage's vegas does its grid ("A new algorithm
-// for adaptive multidimensional integration", 1978). Seen through its spline so far, an axis should
-// be standard normal. What is left is measured by its mean, its spread and a short cosine series, each
-// kept as far as it stands out of the noise, and is then folded into the spline.
+// Fits the spline of each axis to weighted points, as Lepage's vegas does its grid ("A new
+// algorithm for adaptive multidimensional integration", 1978). Seen through its spline so far, an
+// axis should be standard normal. What is left is measured by its mean, its spread and a short
+// cosine series, each kept as far as it stands out of the noise, and is then folded into the
+// spline.
 #ifndef QUASIMC_LEARN_MARGINS_H
 #define QUASIMC_LEARN_MARGINS_H
 
@@ -26,9 +27,11 @@ inline void shrink(Vector& estimates, double noise) {
   const auto kept = [](double x, double variance) {
     return x * std::max(1 - variance / (x * x + 1e-300), 0.0);
   };
-  const double mean = kept(std::accumulate(estimates.begin(), estimates.end(), 0.0) / d, 3 * noise * noise / d);
+  const double mean =
+      kept(std::accumulate(estimates.begin(), estimates.end(), 0.0) / d, 3 * noise * noise / d);
   double squares = 0;
-  for (const double x : estimates) squares += std::min((x - mean) * (x - mean), 16 * noise * noise) / d;
+  for (const double x : estimates)
+    squares += std::min((x - mean) * (x - mean), 16 * noise * noise) / d;
   const double share = d < 4 ? 0 : std::max(1 - 1.2 * noise * noise / (squares + 1e-300), 0.0);
   for (double& x : estimates) {
     const double own = kept(x - mean, (d < 4 ? 2 : 6) * noise * noise);
@@ -56,7 +59,10 @@ class MarginFit {
  public:
   // `noise` is the standard error of a weighted mean of a variable of variance 1.
   MarginFit(const Weighted& points, const std::vector<Spline>& before, double noise)
-      : before_(before), means_(points.d), log_spreads_(points.d), waves_(kWaves, Vector(points.d)) {
+      : before_(before),
+        means_(points.d),
+        log_spreads_(points.d),
+        waves_(kWaves, Vector(points.d)) {
     const std::size_t d = points.d;
     Vector v(points.y.size());
     for (std::size_t i = 0; i < points.size(); ++i) {
@@ -120,7 +126,8 @@ class MarginFit {
         masses[static_cast<std::size_t>(std::clamp(cell, 0.0, kCells - 1.0))] += points.weights[i];
       }
       for (std::size_t cell = 0; cell < kCells; ++cell) {
-        for (std::size_t m = 0; m < kWaves; ++m) waves_[m][j] += masses[cell] * wave_table()[cell][m];
+        for (std::size_t m = 0; m < kWaves; ++m)
+          waves_[m][j] += masses[cell] * wave_table()[cell][m];
       }
     }
   }
@@ -132,7 +139,8 @@ class MarginFit {
       double ratio = 1;
       for (std::size_t m = 0; m < kWaves; ++m) ratio += waves_[m][j] * wave_table()[cell][m];
       const double s = edge(cell + 0.5);
-      masses[cell] = (0.2 + (ratio - 0.2 + std::hypot(ratio - 0.2, 0.1)) / 2) * std::exp(-s * s / 2);
+      masses[cell] =
+          (0.2 + (ratio - 0.2 + std::hypot(ratio - 0.2, 0.1)) / 2) * std::exp(-s * s / 2);
     }
     return masses;
   }

@@ -1,5 +1,5 @@
-// Fits a mixture of Gaussians to weighted points by EM (Cappe, Douc, Guillin, Marin and Robert 2008,
-// "Adaptive importance sampling in general mixture classes").
+// Fits a mixture of Gaussians to weighted points by EM (Cappe, Douc, Guillin, Marin and Robert
+// 2008, "Adaptive importance sampling in general mixture classes").
 #ifndef QUASIMC_LEARN_MIXTURE_H
 #define QUASIMC_LEARN_MIXTURE_H
 
@@ -55,7 +55,8 @@ class MixtureFit {
  private:
   template <class Task>
   void for_each(std::size_t count, const Task& task) const {
-    if (points_.y.size() * points_.d * components.size() > 1 << 21) return parallel_for(count, task);
+    if (points_.y.size() * points_.d * components.size() > 1 << 21)
+      return parallel_for(count, task);
     for (std::size_t k = 0; k < count; ++k) task(k);
   }
 
@@ -100,7 +101,8 @@ class MixtureFit {
     // The old covariance counts as d + 2 points, and for less when there are hardly any.
     const double trust = (count - 1) / (count + 1 + static_cast<double>(d));
     Square covariance = prior.root.squared();
-    for (double& cell : covariance.cells) cell *= (1 - trust) * (components.size() == 1 && count < 4 ? 0.3 : 1);
+    for (double& cell : covariance.cells)
+      cell *= (1 - trust) * (components.size() == 1 && count < 4 ? 0.3 : 1);
     Vector s(d);
     for (std::size_t i = 0; i < part.size(); ++i) {
       if (part[i] < 1e-8 * mass) continue;

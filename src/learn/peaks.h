@@ -1,5 +1,5 @@
-// Climbs a logarithm from many points at once, by the quasi-Newton method of Broyden, Fletcher, Goldfarb
-// and Shanno, and fits a Gaussian to each distinct peak, as in Laplace's method.
+// Climbs a logarithm from many points at once, by the quasi-Newton method of Broyden, Fletcher,
+// Goldfarb and Shanno, and fits a Gaussian to each distinct peak, as in Laplace's method.
 #ifndef QUASIMC_LEARN_PEAKS_H
 #define QUASIMC_LEARN_PEAKS_H
 
@@ -10,8 +10,8 @@
 
 namespace quasimc {
 
-// The logarithm at some points, a row after another; -Inf where there is none. It gives no values once
-// the evaluations are spent.
+// The logarithm at some points, a row after another; -Inf where there is none. It gives no values
+// once the evaluations are spent.
 using Heights = std::function<Vector(const Vector& points)>;
 
 struct Peak {
@@ -72,7 +72,8 @@ class PeakSearch {
   };
 
   [[nodiscard]] bool is_known(const Vector& y) const {
-    return std::any_of(peaks_.begin(), peaks_.end(), [&](const Peak& peak) { return peak.holds(y); });
+    return std::any_of(peaks_.begin(), peaks_.end(),
+                       [&](const Peak& peak) { return peak.holds(y); });
   }
 
   static void add_point(const Vector& y, const Vector& way, double length, Vector& points) {
@@ -92,7 +93,8 @@ class PeakSearch {
       if (own.idle >= 3 || is_known(own.y)) continue;
       active.push_back(&own);
       for (std::size_t j = 0; j < d_; ++j) {
-        gaps.push_back(std::max(1e-5 * std::sqrt(std::abs(own.inverse[j][j])), 1e-11 * std::abs(own.y[j]) + 1e-14));
+        gaps.push_back(std::max(1e-5 * std::sqrt(std::abs(own.inverse[j][j])),
+                                1e-11 * std::abs(own.y[j]) + 1e-14));
         points.insert(points.end(), own.y.begin(), own.y.end());
         points[points.size() - d_ + j] += gaps.back();
       }
@@ -127,7 +129,8 @@ class PeakSearch {
     for (std::size_t j = 0; j < d_; ++j) change[j] -= gradient[j];
     const double bend = dot(change.data(), own.step.data(), d_);
     if (!(bend > 1e-12)) return;
-    if (!std::exchange(own.scaled, true)) own.inverse = Square(d_, bend / dot(change.data(), change.data(), d_));
+    if (!std::exchange(own.scaled, true))
+      own.inverse = Square(d_, bend / dot(change.data(), change.data(), d_));
     const Vector pulled = own.inverse.times(change);
     const double factor = 1 + dot(change.data(), pulled.data(), d_) / bend;
     for (std::size_t i = 0; i < d_; ++i) {
@@ -153,28 +156,32 @@ class PeakSearch {
   void add_peak(const Climber& climber) {
     if (peaks_.size() == kMostPeaks || is_known(climber.y)) return;
     // A peak this far down would need to be twenty times as wide on every axis to matter.
-    if (!peaks_.empty() && climber.height < peaks_[0].height - 15 - 3 * static_cast<double>(d_)) return;
+    if (!peaks_.empty() && climber.height < peaks_[0].height - 15 - 3 * static_cast<double>(d_))
+      return;
     Peak peak{{1, climber.y, climber.inverse.root()}, climber.height};
-    // The second pass works along the axes that the first has found.
-    for (int pass = 0; pass < 2; ++pass) {
+    // A second pass works along the axes that the first has found. Later peaks start from those.
+    for (int pass = 0; pass < (peaks_.empty() ? 2 : 1); ++pass) {
       if (!measure(peak)) break;
     }
+    widen(peak);
     const auto is_held = [&](const Peak& other) { return peak.holds(other.shape.mean); };
     if (std::none_of(peaks_.begin(), peaks_.end(), is_held)) peaks_.push_back(peak);
   }
 
   // Gives a peak the curvature over steps in which it drops by about 1, so that a cusp has one too.
   bool measure(Peak& peak) {
-    std::vector<Vector> axes(d_, Vector(d_));
-    for (std::size_t i = 0; i < d_ * d_; ++i) axes[i % d_][i / d_] = peak.shape.root.cells[i];
+    std::vector<Vector> axes(d_);
+    for (std::size_t j = 0; j < d_; ++j) axes[j] = axis_of(peak, j);
     Vector drops(d_);
     if (!fit_steps(peak, axes, drops)) return false;
     Vector points;
     for (std::size_t i = 0; i < d_; ++i) {
       for (std::size_t j = 0; j < i; ++j) {
-        Vector both(d_);
-        std::transform(axes[i].begin(), axes[i].end(), axes[j].begin(), both.begin(), std::plus<>());
-        for (const double sign : {-1, 1}) add_point(peak.shape.mean, both, sign, points);
+        for (const double side : {-1, 1}) {
+          Vector both = axes[i];
+          for (std::size_t m = 0; m < d_; ++m) both[m] += side * axes[j][m];
+          for (const double sign : {-1, 1}) add_point(peak.shape.mean, both, sign, points);
+        }
       }
     }
     const Vector values = d_ > 1 ? heights_(points) : Vector{0};
@@ -182,8 +189,9 @@ class PeakSearch {
     Square curvature(d_);
     for (std::size_t i = 0, next = 0; i < d_; ++i) {
       curvature[i][i] = drops[i];
-      for (std::size_t j = 0; j < i; ++j, next += 2) {
-        const double cross = (2 * peak.height - values[next] - values[next + 1] - drops[i] - drops[j]) / 2;
+      for (std::size_t j = 0; j < i; ++j, next += 4) {
+        const double* at = &values[next];
+        const double cross = (at[0] + at[1] - at[2] - at[3]) / 4;
         const double most = 0.9999 * std::sqrt(drops[i] * drops[j]);
         curvature[i][j] = std::isfinite(cross) ? std::clamp(cross, -most, most) : 0;
       }
@@ -196,6 +204,31 @@ class PeakSearch {
     }
     peak.shape.root = factor.squared().root();
     return true;
+  }
+
+  // A Gaussian has its mass where it has dropped by d / 2. A peak that has not is made wider.
+  void widen(Peak& peak) {
+    const auto d = static_cast<double>(d_);
+    for (int round = 0; round < 6; ++round) {
+      Vector points;
+      for (std::size_t j = 0; j < d_; ++j) {
+        for (const double sign : {-1, 1})
+          add_point(peak.shape.mean, axis_of(peak, j), sign * std::sqrt(d), points);
+      }
+      Vector values = heights_(points);
+      if (values.empty()) return;
+      std::sort(values.begin(), values.end());
+      const double drop = peak.height - (values[d_ - 1] + values[d_]) / 2;
+      // One that has proved heavier than a Gaussian has its mass further out still.
+      if (!(drop < (round == 0 ? 0.35 : 0.7) * d)) return;
+      for (double& cell : peak.shape.root.cells) cell *= 1.4;
+    }
+  }
+
+  [[nodiscard]] Vector axis_of(const Peak& peak, std::size_t j) const {
+    Vector axis(d_);
+    for (std::size_t i = 0; i < d_; ++i) axis[i] = peak.shape.root[i][j];
+    return axis;
   }
 
   // Scales each axis until the second difference along it is about 1.

@@ -15,7 +15,9 @@ class Spline {
   static constexpr std::size_t kKnots = 41;
   static constexpr double kStep = 0.25;
 
-  static double knot(std::size_t i) { return (static_cast<double>(i) - (kKnots - 1) / 2.0) * kStep; }
+  static double knot(std::size_t i) {
+    return (static_cast<double>(i) - (kKnots - 1) / 2.0) * kStep;
+  }
 
   // From its values at the knots or, if there are none, the identity.
   explicit Spline(const double* values = nullptr) {

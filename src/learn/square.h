@@ -12,7 +12,13 @@ namespace quasimc {
 using Vector = std::vector<double>;
 
 inline double dot(const double* a, const double* b, std::size_t n) {
-  return std::inner_product(a, a + n, b, 0.0);
+  double even = 0;
+  double odd = 0;
+  for (std::size_t i = 1; i < n; i += 2) {
+    even += a[i - 1] * b[i - 1];
+    odd += a[i] * b[i];
+  }
+  return even + odd + (n % 2 == 1 ? a[n - 1] * b[n - 1] : 0);
 }
 
 struct Square {
@@ -36,7 +42,8 @@ struct Square {
   [[nodiscard]] Square squared() const {
     Square product(d);
     for (std::size_t i = 0; i < d; ++i) {
-      for (std::size_t j = 0; j <= i; ++j) product[i][j] = product[j][i] = dot((*this)[i], (*this)[j], d);
+      for (std::size_t j = 0; j <= i; ++j)
+        product[i][j] = product[j][i] = dot((*this)[i], (*this)[j], d);
     }
     return product;
   }

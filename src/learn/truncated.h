@@ -37,7 +37,8 @@ struct Truncated {
   }
 };
 
-// The value above which lies a share u of the law on (a, b), for an `a` past 30: by Newton's method.
+// The value above which lies a share u of the law on (a, b), for an `a` past 30: by Newton's
+// method.
 inline double far_quantile(double a, double b, double u) {
   const double above = log_upper_tail(a);
   const double beyond = std::exp(log_upper_tail(b) - above);

@@ -36,7 +36,8 @@ class Axis {
   [[nodiscard]] Placed place(double u) const {
     if (hermite_) {
       const double x = centre_ + scale_ * u;
-      const double ratio = normal_ ? std::exp(std::min(u * u - x * x, 270.0) / 2) : 1 / std::max(density(u), 1e-60);
+      const double ratio =
+          normal_ ? std::exp(std::min(u * u - x * x, 270.0) / 2) : 1 / std::max(density(u), 1e-60);
       return {x, scale_ * ratio};
     }
     double below = u;

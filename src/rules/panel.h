@@ -121,8 +121,10 @@ class PanelReading {
     const double grain = span.side == 0 ? far : std::max(std::abs(span.origin) / near, 1.0);
     const double moved = kRounding * (grain / width_) * (*most - *least);
     noise_ = 16 * (kRounding * std::max(-*least, *most) + moved) + blur + 1e-305;
-    share = {share.value * width_, 0, (4 * kRounding * share.size + moved * (grain > 1e10 * width_ ? 2 : 0.125) + blur) * width_,
-             share.size * width_};
+    share = {
+        share.value * width_, 0,
+        (4 * kRounding * share.size + moved * (grain > 1e10 * width_ ? 2 : 0.125) + blur) * width_,
+        share.size * width_};
     trouble.output = k;
     read_coefficients();
   }

@@ -77,7 +77,7 @@ struct Aim {
   double cancelled = 0;  // the share of its magnitude allowed to an integral that seems to be 0
   bool paired = false;   // are the outputs real parts, and then imaginary ones?
 
-  bool ratios = false;   // is each output wanted over the last?
+  bool ratios = false;  // is each output wanted over the last?
 
   void archive(Archive& fields) { fields(absolute, relative, cancelled, paired, ratios); }
 

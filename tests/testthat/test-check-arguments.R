@@ -11,6 +11,8 @@ working_calls <- function() {
     lattice_generator = list(n = 7, d = 2), discrepancy = list(x = 0.5), plot_points = list(x = diag(2)),
     koksma_hlawka = list(f = exp, x = 0.5), law = list(family = "gamma", shape = 2),
     law_custom = list(cdf = pnorm), law_discrete = list(values = 1:2, prob = 1:2), law_empirical = list(x = 1:3),
+    auto_integrate = list(f = exp), auto_expect = list(f = exp, law = unit),
+    auto_probability = list(f = exp, law = unit, upper = 2),
     law_mixture = list(laws = list(unit, unit), weights = 1:2), law_truncated = list(law = unit),
     law_mvnorm = list(mean = 0, sigma = diag(2)), law_brownian = list(times = 1:2),
     law_joint = list(a = unit, b = unit), copula = list(family = "t", cor = 0.5, df = 3),

@@ -77,11 +77,11 @@ test_that("the engine \"sample\" is the released estimator, and serves a functio
   }
 })
 
-test_that("where boxes stall, a sample in them beats a plain one", {
+test_that("where boxes stall, a sample that has learnt beats a plain one", {
   ball <- function(x) rowSums((x - 0.4)^2) < 0.1^2
   fit <- expect_solved(auto_integrate(ball, d = 3, rel_tol = 1e-3, seed = 1), 4e-3 * pi / 3, 1e-3)
   plain <- mc_integrate(ball, d = 3, n = fit$n_eval, seed = 1)
-  expect_true(fit$engine == "sample" && fit$method != "sobol" && fit$std_error < plain$std_error / 1.5)
+  expect_true(fit$kind_of_error == "standard" && fit$method != "sobol" && fit$std_error < plain$std_error / 1.5)
 })
 
 test_that("bad arguments are refused", {
