@@ -161,7 +161,7 @@ settle_learner <- function(state, entrant) {
 #' @noRd
 judge_entrant <- function(job, state, entrant, step) {
   callee <- job$integral$callee
-  if (!is.null(entrant$through$map)) step <- weighted_step(entrant$plan, entrant$state, step)
+  if (!is.null(entrant$through$map)) step <- weighted_step(entrant, step)
   if (length(step$estimate) > 1 && !is.null(revised(callee)$complex)) step <- pair_parts(step)
   if (!is.null(callee$transform$weight)) step <- ratio_step(step)
   if (entrant$engine == "rule") return(judge_rule(step, state$goal))
@@ -172,13 +172,14 @@ judge_entrant <- function(job, state, entrant, step) {
 
 #' The step of a sample through a learnt map
 #'
-#' An output that rests on under 100 points in effect cannot be trusted. Weights are skewed, so most samples fall a
+#' An output that rests on under 100 points in effect cannot be trusted, nor one that learning has
+#' found a pole in. Weights are skewed, so most samples fall a
 #' little short and vary too little; a sixth more on the standard error makes up for that in docs/reliability.md.
-#' @param plan,state Lists, those of a sample.
 #' @inheritParams judge_entrant
 #' @noRd
-weighted_step <- function(plan, state, step) {
-  step$heavy <- step$heavy | !step$unseen & effective_size(plan, state, length(step$estimate)) < 100
+weighted_step <- function(entrant, step) {
+  few <- effective_size(entrant$plan, entrant$state, length(step$estimate)) < 100
+  step$heavy <- step$heavy | !step$unseen & (few | !is.null(entrant$through$singular))
   `[[<-`(step, "std_error", step$std_error * 7 / 6)
 }
 

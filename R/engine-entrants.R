@@ -75,6 +75,8 @@ enter_learnt <- function(state) {
   found <- if (length(learner$state$tried) > 0) learnt_map(learner$plan, learner$state)
   if (is.null(found) && alone) found <- list(map = learner$state$map, score = Inf, needed = Inf)
   old <- state$entrants$learnt
+  if (!is.null(old) && !is.null(learner$state$singular)) state$entrants$learnt$through$singular <- TRUE
+  if (alone && !is.null(learner$state$singular)) learner$plan$view$singular <- TRUE
   better <- if (is.null(old)) alone || isTRUE(found$gains) else found$score < old$score / 1.2 || any(old$step$heavy)
   if (!better || identical(found$map, old$through$map)) {
     if (is.null(old)) state$entrants$learner$left <- "no gain"
@@ -100,7 +102,7 @@ reopen_learning <- function(state) {
   sample <- state$entrants$learnt
   far <- any(sample$step$heavy) || shortfall_of(sample$step, state$goal) > 2.5
   room <- state$goal$max_n - state$spent > 4 * (learner$count + sample$count)
-  if (!far || !room || sample$count < 2 * learner$count || length(learner$state$tried) == 0) return(state)
+  if (!far || !room || !is.null(learner$state$singular) || sample$count < 2 * learner$count || length(learner$state$tried) == 0) return(state)
   own <- learner$state
   own[c("idle", "reopened", "map")] <- list(-1, length(own$tried), sample$through$map)
   own$waiting <- min(floor_power(max(sample$count / 4, 1024)), floor_power(2^21 / learner$plan$space$d), 2^16)

@@ -104,6 +104,10 @@ forecast_rule <- function(entrant, name, state, short) {
   if (name == "sparse" && any(entrant$step$error > entrant$step$magnitude * if (hasty) 1 else 30)) short <- max(short, 1e6)
   seen <- if (entrant$count > (if (hasty) 4 else 32) * entrant$entry) seen_rate(entrant)
   needed <- entrant$count * max(short^(1 / min(max(seen %||% 3, 0.4), 6)) - 1, 0.1)
+  # Boxes lead on to lines, which finish what they cannot.
+  if (name == "boxes" && isTRUE(state$entrants$lines$count == 0) && !is_ready("lines", state)) {
+    needed <- min(needed, 4 * state$entrants$lines$entry)
+  }
   # Its hopes count for less once a map has been learnt.
   max(needed, entrant$state$waiting * state$space$group) * if (is.null(state$entrants$learnt)) 1 else 8
 }

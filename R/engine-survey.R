@@ -57,7 +57,7 @@ is_scouted <- function(state) {
     space$d <= 100 && is.null(state$shift) && any(!space$normal & space$upper - space$lower > 100)
 }
 
-#' The state with what a scout finds. A tail that does not fall ends the run
+#' The state with what a scout finds. A divergence ends the run
 #' @inheritParams survey_for
 #' @noRd
 scout_for <- function(job, state) {
@@ -70,7 +70,7 @@ scout_for <- function(job, state) {
   several <- !is.null(state$scouted$peaks) || length(state$surveyed$peaks) > 1
   if (several && job$plan$engine == "auto") state$entrants$sparse <- NULL
   if (is.null(state$scouted$endless)) return(state)
-  values <- space_evaluator(integral, space)(t(state$scouted$anchor))
+  values <- space_evaluator(integral, space)(t(state$scouted$inside))
   state$step <- new_step(
     rep(NA_real_, ncol(values)), state$spent,
     error = rep(Inf, ncol(values)), names = colnames(values), outcome = "diverges", verdict = "stalled"

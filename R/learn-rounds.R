@@ -75,12 +75,47 @@ digest_round <- function(plan, state, values) {
   state$tried <- c(state$tried, list(c(score_round(found, state$sizes %||% 0), list(map = state$map))))
   state$rounds <- c(list(c(points, list(logs = logs))), utils::head(state$rounds, 2))
   if (!any(logs > -Inf)) return(search_wider(state))
+  if (!plan$rare && is_escaping(plan$view, points$y, logs)) return(`[<-`(state, c("singular", "waiting"), list(TRUE, 0)))
   peaked <- effective_count(from_logs(logs)) < length(logs) / 25
   varies <- length(unique(found$factor[logs > -Inf, 1])) > 1 || sum(logs > -Inf) < 3
   if (!plan$rare && !state$searched && varies && (peaked || !is.null(plan$hints))) {
     return(`[[<-`(state, "to_climb", logs + points$log_density))
   }
   plan_round(plan, state)
+}
+
+#' Does some of the mass lie where doubles run out?
+#'
+#' A divergent integral has a finite value there, which a map would go on to learn.
+#' @param view A list from `new_view()`.
+#' @param y Numeric matrix of points.
+#' @param logs Numeric vector, the logarithms of their weights.
+#' @noRd
+is_escaping <- function(view, y, logs) {
+  scales <- view$scales
+  weights <- from_logs(logs)
+  heavy <- which(weights > 1e-8)
+  far <- logical(length(heavy))
+  for (j in which(scales["kind", ] > 0)) {
+    own <- y[heavy, j]
+    ends <- scales[c("lower", "upper"), j]
+    far <- far | if (scales["kind", j] == 1) {
+      abs(own) > ifelse(ends == 0, 16, 7.7)[1 + (own > 0)]
+    } else {
+      abs(own * scales["spread", j]) > if (scales["kind", j] == 2) 1e50 else 115
+    }
+  }
+  sum(weights[heavy][far]) > 1e-3
+}
+
+#' Does a logarithm still rise within a billionth of a peak, as at a pole?
+#' @inheritParams find_peaks
+#' @param peak A component.
+#' @noRd
+is_pole <- function(heights, peak) {
+  way <- cos(seq_along(peak$mean))
+  logs <- heights(rep(peak$mean, each = 3) + outer(c(1e-5, 1e-7, 1e-9), way))
+  isTRUE(all(diff(logs) > 0.5 & logs[-3] > -Inf))
 }
 
 #' The logarithm of each output's size, where a first round can tell them; otherwise they count alike
@@ -161,6 +196,9 @@ climb_round <- function(integral, plan, state) {
   found <- find_peaks(heights, y, logs, min((state$limits$budget - state$count) / 3, 2^17))
   state$to_climb <- NULL
   state$count <- state$count + found$count + NROW(plan$hints)
+  state$count <- state$count + 3
+  # No map bounds the weights at a pole, and one that hides it would pass for good.
+  if (is_pole(heights, found$components[[1]])) return(`[<-`(state, c("singular", "waiting"), list(TRUE, 0)))
   state$waiting <- first_round(plan$space$d)
   with_peaks(plan, state, found$components)
 }
@@ -239,11 +277,11 @@ is_learnt <- function(state, needed, settled) {
 #' @noRd
 learnt_map <- function(plan, state) {
   hits <- vapply(state$tried, `[[`, 0, "size")
-  best <- state$tried[[best_round(state$tried) %||% max(which(hits == max(hits)))]]
+  best <- state$tried[[if (is.null(state$singular)) best_round(state$tried) %||% max(which(hits == max(hits))) else 1]]
   first <- state$tried[[1]]
   plain <- length(first$map$components) == 0 && first$size >= 30
   list(
     map = best$map, score = best$score, needed = if (best$size > 0) needed_by(best, state$goal, state$sizes) else Inf,
-    gains = best$size > 0 && (!plain || best$score < first$score / 1.2)
+    gains = is.null(state$singular) && best$size > 0 && (!plain || best$score < first$score / 1.2)
   )
 }

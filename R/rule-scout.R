@@ -4,8 +4,8 @@
 #' Scout a space
 #'
 #' Gives a list of `axes` for boxes, `smooth` ones for a sparse grid and `plain` ones for a sample; the `anchor`, a
-#' point with mass, and any other `peaks`; the `count` of points; and, if a tail does not fall, the point where it
-#' is `endless`.
+#' point with mass, and any other `peaks`; the `count` of points; and, if a tail does not fall or a face is too
+#' singular, the point where it is `endless`. `inside` is the anchor, or else any point.
 #' @inheritParams space_evaluator
 #' @param hints Numeric matrix from `space_hints()`, or `NULL`.
 #' @param seed A number.
@@ -23,7 +23,10 @@ scout <- function(integral, space, hints, seed, most, axes) {
   wide <- which(!space$normal & space$upper - space$lower > 100)
   found <- if (length(wide) > 0) centre_axes(height, axes, wide, hints, seed, most) else list(axes = axes)
   plain <- found$axes
-  axes <- flatten_ends(height, plain, found$anchor %||% generic_point(plain))
+  inside <- found$anchor %||% generic_point(plain)
+  powers <- end_powers(height, plain, inside, c(14, 19, 24))
+  axes <- flatten_ends(plain, powers)
+  found$endless <- found$endless %||% divergent_end(height, plain, inside, powers)
   smooth <- axes
   smooth["hermite", ] <- is.infinite(space$lower) & is.infinite(space$upper)
   smooth["scale", smooth["hermite", ] == 1] <- smooth["scale", smooth["hermite", ] == 1] / 3
@@ -32,7 +35,7 @@ scout <- function(integral, space, hints, seed, most, axes) {
     plain["scale", j] <- max(plain["scale", j], abs(found$peaks[, j] - plain["centre", j]))
   }
   list(
-    axes = axes, smooth = smooth, plain = plain, anchor = found$anchor, peaks = found$peaks, endless = found$endless,
+    axes = axes, smooth = smooth, plain = plain, anchor = found$anchor, inside = inside, peaks = found$peaks, endless = found$endless,
     count = count
   )
 }
@@ -178,23 +181,46 @@ fails_to_fall <- function(mass) {
   mass[last] > 1e-3 * max(mass[seq_len(last)]) && mass[last] > 0.99 * mass[last - 2]
 }
 
-#' Give each finite end at which the integrand goes as a small or negative power the exponent that flattens it
-#' @inheritParams centre_axes
-#' @param x Numeric vector, a point of the space.
+#' The power of the distance as which the integrand varies at each end, or `NA`: a matrix like the rows of the bounds
+#' @inheritParams climb_axes
+#' @param bits Numeric vector of three, evenly spaced: how many times the distance is halved.
+#' @param ends Integer vector, the places in that matrix to look at.
 #' @noRd
-flatten_ends <- function(height, axes, x) {
-  ends <- which(is.finite(axes[c("lower", "upper"), ]))
-  if (length(ends) == 0) return(axes)
+end_powers <- function(height, axes, x, bits, ends = which(is.finite(axes[c("lower", "upper"), ]))) {
+  powers <- matrix(NA_real_, 2, length(x))
+  if (length(ends) == 0) return(powers)
   place <- axes[c("lower", "upper"), ][ends]
   j <- (ends + 1) %/% 2
   points <- matrix(x, 3 * length(ends), length(x), byrow = TRUE)
-  points[cbind(seq_len(nrow(points)), rep(j, each = 3))] <- rep(place, each = 3) + outer(2^-c(14, 19, 24), x[j] - place)
+  points[cbind(seq_len(nrow(points)), rep(j, each = 3))] <- rep(place, each = 3) + outer(2^-bits, x[j] - place)
   values <- matrix(height(points), 3)
   rises <- values[-1, , drop = FALSE] - values[-3, , drop = FALSE]
-  power <- -suppressWarnings(log2(rises[2, ] / rises[1, ])) / 5
-  singular <- which(power < 0.9 & power > -1.5 & abs(rises[2, ]) > 1e-11 * values[3, ])
+  power <- -suppressWarnings(log2(rises[2, ] / rises[1, ])) / (bits[2] - bits[1])
+  replace(powers, ends, ifelse(abs(rises[2, ]) > 1e-11 * values[3, ], power, NA))
+}
+
+#' Give each end that has a small or negative power the exponent that flattens it
+#' @inheritParams climb_axes
+#' @param powers Numeric matrix from `end_powers()`.
+#' @noRd
+flatten_ends <- function(axes, powers) {
+  singular <- which(powers < 0.9 & powers > -1.5)
+  at_zero <- axes[c("lower", "upper"), ] == 0
   # Squaring takes a root away. Beside any end but 0, a higher exponent would run out of digits.
-  exponent <- ifelse(abs(abs(power) - 0.5) < 0.01, 2, ifelse(place == 0, pmin(round(4 / pmax(power + 1, 0.1)), 12), 3))
-  axes[c("a", "b"), ][ends[singular]] <- exponent[singular]
+  exponent <- ifelse(abs(abs(powers) - 0.5) < 0.01, 2, ifelse(at_zero, pmin(round(4 / pmax(powers + 1, 0.1)), 12), 3))
+  axes[c("a", "b"), ][singular] <- exponent[singular]
   axes
+}
+
+#' A point of a face whose power is -1 or less, as close to it as doubles go; or `NULL`
+#' @inheritParams climb_axes
+#' @inheritParams flatten_ends
+#' @noRd
+divergent_end <- function(height, axes, x, powers) {
+  for (end in which(powers < -0.995)) {
+    place <- axes[c("lower", "upper"), ][end]
+    j <- (end + 1) %/% 2
+    bits <- if (place == 0) c(90, 95, 100) else log2(abs(x[j] / place - 1)) + c(36, 39, 42)
+    if (isTRUE(end_powers(height, axes, x, bits, end)[end] < -0.9995)) return(replace(x, j, place))
+  }
 }

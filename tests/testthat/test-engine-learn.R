@@ -68,3 +68,19 @@ test_that("signs, several outputs, complex values and discrete margins go throug
   mixed <- law_joint(n = law("pois", 2), x = law("norm"))
   expect_solved(auto_expect(function(n, x) exp(n + 4 * x), mixed, engine = "learn", rel_tol = 5e-3, seed = 1), exp(2 * expm1(1) + 8), 5e-3)
 })
+
+test_that("no map makes a divergent integral converge", {
+  diverging <- list(
+    list(function(x, y) 1 / (x * y)), list(function(x, y) 1 / (x^2 + y^2)),
+    list(function(x, y) 1 / ((x - 0.3)^2 + (y - 0.4)^2)), list(function(x) 1 / abs(x[, 1] - x[, 2]), d = 5),
+    list(function(x) rowSums(x^2)^-2.5, d = 5), list(function(x, y) 1 / (1 + x^2 + y^2), -Inf, Inf)
+  )
+  for (call in diverging) {
+    for (engine in c("auto", "learn")) {
+      fit <- suppressWarnings(do.call(auto_integrate, c(call, engine = engine, rel_tol = 0.02, max_n = 2^17, seed = 1)))
+      expect_false(fit$converged)
+    }
+  }
+  expect_divergent(auto_integrate(function(x) 1 / (1 - x[, 3]), d = 6, seed = 1), "pole near")
+  expect_solved(auto_integrate(function(x) 1 / (x[, 3] + 1e-10), d = 3, rel_tol = 1e-3, seed = 1), log(1e10), 1e-3)
+})
