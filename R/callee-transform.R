@@ -53,7 +53,7 @@ event_distances <- function(callee, x, finite) {
   callee$transform <- NULL
   values <- real_values(callee, x, finite, "For a probability, `f`")
   bounds <- event_bounds(event, ncol(values), colnames(values))
-  beyond <- function(distance, bound) if (any(is.infinite(bound))) `[<-`(distance, , is.infinite(bound), -Inf) else distance
+  beyond <- function(distance, bound) `[<-`(distance, , is.infinite(bound), -Inf)
   pmax(
     beyond(rep(bounds$lower, each = nrow(values)) - values, bounds$lower),
     beyond(values - rep(bounds$upper, each = nrow(values)), bounds$upper)

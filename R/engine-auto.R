@@ -3,7 +3,8 @@
 
 auto_engine <- function() {
   list(
-    start = start_auto, advance = advance_auto, conclude = function(job, state, before) shown_step(job, state, state$step),
+    start = start_auto, advance = advance_auto,
+    conclude = function(job, state, before) shown_step(job, state, state$step),
     left = function(job, state) if (is.null(state$open)) 0 else ask_entrant(job, state, "left"),
     pieces = auto_pieces, prepare = function(job, goal) cpp_environment(list(job = job, goal = goal)),
     work = work_for_entrant, absorb = absorb_auto, batch = function(job) block_rows(job$integral$map$inputs),
@@ -135,7 +136,8 @@ settle <- function(job, state) {
   if (!is.null(step)) entrant$step <- judge_entrant(job, state, entrant, step)
   state$playing <- NULL
   if (entrant$engine == "rule") {
-    if (!is.null(step) && names(state$entrants)[state$best] == name) state <- add_rounds(job, state, entrant, step, others)
+    leads <- !is.null(step) && names(state$entrants)[state$best] == name
+    if (leads) state <- add_rounds(job, state, entrant, step, others)
     entrant$state$rounds <- NULL
     if (is.null(step) && entrant$state$waiting == 0) entrant$left <- "stalled"
     if (entrant$state$waiting > 0 && count < entrant$turn) state$playing <- name

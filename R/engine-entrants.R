@@ -70,28 +70,32 @@ can_play <- function(state, entrant, name, goal) {
 #' @noRd
 enter_learnt <- function(state) {
   learner <- state$entrants$learner
-  state$entrants$learner$left <- "learnt"
-  alone <- length(state$entrants) == 1
-  found <- if (length(learner$state$tried) > 0) learnt_map(learner$plan, learner$state)
-  if (is.null(found) && alone) found <- list(map = learner$state$map, score = Inf, needed = Inf)
   old <- state$entrants$learnt
-  if (!is.null(old) && !is.null(learner$state$singular)) state$entrants$learnt$through$singular <- TRUE
-  if (alone && !is.null(learner$state$singular)) learner$plan$view$singular <- TRUE
-  better <- if (is.null(old)) alone || isTRUE(found$gains) else found$score < old$score / 1.2 || any(old$step$heavy)
-  if (!better || identical(found$map, old$through$map)) {
-    if (is.null(old)) state$entrants$learner$left <- "no gain"
-    return(state)
-  }
+  singular <- learner$state$singular
+  if (!is.null(old)) state$entrants$learnt$through$singular <- singular
+  found <- if (length(learner$state$tried) > 0) learnt_map(learner$plan, learner$state)
+  found <- found %||% list(map = learner$state$map, score = Inf, needed = Inf, gains = FALSE)
+  better <- if (is.null(old)) found$gains || length(state$entrants) == 1 else replaces(found, old, singular)
+  state$entrants$learner$left <- if (better || !is.null(old)) "learnt" else "no gain"
+  if (!better) return(state)
   if (!is.null(old)) state$entrants[[paste("learnt", length(state$entrants))]] <- `[[<-`(old, "left", "replaced")
-  entrant <- new_entrant("sample", 1024)
-  entrant[c("through", "score", "needed")] <- list(c(learner$plan$view, list(map = found$map)), found$score, found$needed)
-  state$entrants$learnt <- entrant
+  through <- c(learner$plan$view, list(map = found$map, singular = singular))
+  state$entrants$learnt <- c(new_entrant("sample", 1024), found[c("score", "needed")], list(through = through))
   # Where the mass is this concentrated, points that have learnt nothing only seem to do well.
-  for (name in if (learner$state$searched || learner$plan$rare) intersect(c("sample", "cells", "sparse"), names(state$entrants))) {
+  unlearnt <- intersect(c("sample", "cells", "sparse"), names(state$entrants))
+  for (name in unlearnt[learner$state$searched || learner$plan$rare]) {
     state$entrants[[name]]$left <- state$entrants[[name]]$left %||% "slower"
   }
-  state$playing <- "learnt"
-  state
+  `[[<-`(state, "playing", "learnt")
+}
+
+#' Is a new map worth throwing away the sample through an old one?
+#' @param found A list from `learnt_map()`.
+#' @param old The entrant that has that sample.
+#' @param singular `TRUE` if learning has found a pole, and otherwise `NULL`.
+#' @noRd
+replaces <- function(found, old, singular) {
+  is.null(singular) && !identical(found$map, old$through$map) && (found$score < old$score / 1.2 || any(old$step$heavy))
 }
 
 #' Have learning go on, with larger rounds, where its sample has cost several times as much and is far from the goal
@@ -102,7 +106,8 @@ reopen_learning <- function(state) {
   sample <- state$entrants$learnt
   far <- any(sample$step$heavy) || shortfall_of(sample$step, state$goal) > 2.5
   room <- state$goal$max_n - state$spent > 4 * (learner$count + sample$count)
-  if (!far || !room || !is.null(learner$state$singular) || sample$count < 2 * learner$count || length(learner$state$tried) == 0) return(state)
+  able <- is.null(learner$state$singular) && length(learner$state$tried) > 0
+  if (!far || !room || !able || sample$count < 2 * learner$count) return(state)
   own <- learner$state
   own[c("idle", "reopened", "map")] <- list(-1, length(own$tried), sample$through$map)
   own$waiting <- min(floor_power(max(sample$count / 4, 1024)), floor_power(2^21 / learner$plan$space$d), 2^16)

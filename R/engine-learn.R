@@ -10,7 +10,9 @@ learn_engine <- function() {
     prepare = function(job, goal) job,
     work = function(job, piece) {
       audit_by_block()
-      list(first = piece$first, values = without_nan_warnings(round_values(job$integral, job$plan$view, piece$points$y)))
+      list(
+        first = piece$first, values = without_nan_warnings(round_values(job$integral, job$plan$view, piece$points$y))
+      )
     },
     absorb = function(job, state, result) {
       state <- gather_values(state, result)

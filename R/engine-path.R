@@ -73,7 +73,8 @@ shown_step <- function(job, state, step) {
 }
 
 shown_steps <- function(job, state, step) {
-  if (is.null(job$integral$callee$transform)) state$earlier else lapply(state$earlier, shown_step, job = job, state = state)
+  if (is.null(job$integral$callee$transform)) return(state$earlier)
+  lapply(state$earlier, shown_step, job = job, state = state)
 }
 
 #' How many points of the law itself a run has tried for an event, or as good as that
@@ -180,5 +181,8 @@ warn_of_stall <- function(job, state, step) {
 auto_details <- function(job, state, step, names) {
   entrant <- state$entrants[[state$best]]
   plain <- entrant$engine == "sample" && is.null(entrant$through) && is.null(state$shift)
-  c(list(path = auto_path(job, state)), if (plain) sample_details(entrant_job(job, entrant, state), entrant$state, step, names))
+  c(
+    list(path = auto_path(job, state)),
+    if (plain) sample_details(entrant_job(job, entrant, state), entrant$state, step, names)
+  )
 }

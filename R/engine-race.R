@@ -53,7 +53,8 @@ rule_entrants <- function(engine, space, jumps) {
     c(d <= 4 - 2 * jumps, d == 2, !jumps && d <= most_for_rules && (d > 3 || endless))
   )
   entries <- c(
-    boxes = if (d <= 4) c(11, 121, 343, 2401)[d] else 2^d + 2 * d^2, lines = 2^15, sparse = 2 * d^2 + 300 - 200 * endless
+    boxes = if (d <= 4) c(11, 121, 343, 2401)[d] else 2^d + 2 * d^2,
+    lines = 2^15, sparse = 2 * d^2 + 300 - 200 * endless
   )
   lapply(entries[chosen] * space$group, new_entrant, engine = "rule")
 }
@@ -101,7 +102,8 @@ forecast <- function(entrant, name, state) {
 forecast_rule <- function(entrant, name, state, short) {
   hasty <- name == "sparse" && digits_wanted(state) < 2e4
   # A sparse grid whose error passes the integrand's size has not begun to converge.
-  if (name == "sparse" && any(entrant$step$error > entrant$step$magnitude * if (hasty) 1 else 30)) short <- max(short, 1e6)
+  lost <- name == "sparse" && any(entrant$step$error > entrant$step$magnitude * if (hasty) 1 else 30)
+  if (lost) short <- max(short, 1e6)
   seen <- if (entrant$count > (if (hasty) 4 else 32) * entrant$entry) seen_rate(entrant)
   needed <- entrant$count * max(short^(1 / min(max(seen %||% 3, 0.4), 6)) - 1, 0.1)
   # Boxes lead on to lines, which finish what they cannot.
@@ -131,7 +133,8 @@ digits_wanted <- function(state) {
   step <- state$entrants[[state$best]]$step
   digits <- if (!is.null(step)) max(finite_or_zero(step$magnitude / tolerance(step, goal))) else 0
   # An estimate that is mostly error says nothing of how much cancels.
-  if (digits > 0 && (!is.null(goal$abs_tol) || all(half_width(step, 0.95) < abs(step$estimate), na.rm = TRUE))) return(digits)
+  known <- digits > 0 && (!is.null(goal$abs_tol) || all(half_width(step, 0.95) < abs(step$estimate), na.rm = TRUE))
+  if (known) return(digits)
   1 / (goal$rel_tol %||% if (is.null(goal$abs_tol) && !is.null(step)) 5e-4 else 1e-6)
 }
 

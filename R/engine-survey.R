@@ -30,7 +30,8 @@ lay_out <- function(job, state) {
   plan <- job$plan
   integral <- job$integral
   kind <- integral$callee$transform$kind
-  space <- state$space <- if (plan$engine == "learn") new_view(integral)$space else new_space(integral, plan$engine != "sparse")
+  space <- if (plan$engine == "learn") new_view(integral)$space else new_space(integral, plan$engine != "sparse")
+  state$space <- space
   if (!is.null(plan$look_at)) state$hints <- space_hints(integral$map, space, plan$look_at)
   state$entrants <- choose_entrants(plan$engine, space, kind)
   if (identical(kind, "event") && !is.null(state$entrants[["line"]]) && integral$map$inputs == 1) {
@@ -42,7 +43,9 @@ lay_out <- function(job, state) {
     # No rule reaches so far into a law's tail.
     far <- any(abs(places[, state$surveyed$view$space$normal]) > 30) && plan$engine == "auto"
     if (far) return(lay_out(`[[<-`(job, "plan", `[[<-`(plan, "engine", "learn")), state))
-    state$hints <- rbind(state$hints, if (plan$engine == "learn") places else into_space(places, state$surveyed$view, space))
+    state$hints <- rbind(
+      state$hints, if (plan$engine == "learn") places else into_space(places, state$surveyed$view, space)
+    )
   }
   if (is_scouted(state)) without_nan_warnings(scout_for(job, state)) else state
 }

@@ -82,7 +82,9 @@ auto_integrate <- function(f, lower = 0, upper = 1, ..., d = NULL, coordinates =
   args <- integrand_arguments(f, list(...))
   region <- new_region(lower, upper, d, coordinates, f, args)
   if (check_flag(log_f, "log_f") && is_fixed_region(region) && prod(sign(region$upper - region$lower)) < 0) {
-    fail("With {.arg log_f}, reversed bounds would make the integral negative.", i = "Put {.arg lower} below {.arg upper}.")
+    fail(
+      "With {.arg log_f}, reversed bounds would make the integral negative.", i = "Put {.arg lower} below {.arg upper}."
+    )
   }
   estimate_unaided(f, args, region, mget(auto_options), if (log_f) list(kind = "log"))
 }
@@ -136,7 +138,9 @@ auto_expect <- function(f, law, ..., log_weight = NULL, abs_tol = NULL, rel_tol 
   map <- prepared_map(law, engine)
   transform <- if (!is.null(log_weight)) {
     use_runtime()
-    list(kind = "posterior", weight = callee_on(map, log_weight, args[theirs], "log_weight", check_vectorised(vectorised)))
+    list(
+      kind = "posterior", weight = callee_on(map, log_weight, args[theirs], "log_weight", check_vectorised(vectorised))
+    )
   }
   estimate_unaided(f, own, map, mget(auto_options), transform)
 }
@@ -200,7 +204,9 @@ auto_options <- setdiff(names(formals(auto_expect)), c("f", "law", "...", "log_w
 #' @param law A `quasimc_law`.
 #' @param engine The user's argument.
 #' @noRd
-prepared_map <- function(law, engine) map_to_law(if (law$inputs > 1 || identical(engine, "sample")) law_prepare(law) else law)
+prepared_map <- function(law, engine) {
+  map_to_law(if (law$inputs > 1 || identical(engine, "sample")) law_prepare(law) else law)
+}
 
 #' The body of all three
 #' @inheritParams estimate
@@ -222,7 +228,9 @@ estimate_unaided <- function(f, args, map, options, transform = NULL) {
   if (map$inputs > most_for_learning || !plain && is_random(integral, transform$weight, engine)) engine <- "sample"
   integral$callee$transform <- transform
   is_box <- identical(transform$kind, "event") && identical(f, identity) && engine %in% c("auto", "learn")
-  plan <- list(engine = engine, seed = seed, look_at = look_at, nested = nested, box = if (is_box) gaussian_box(integral))
+  plan <- list(
+    engine = engine, seed = seed, look_at = look_at, nested = nested, box = if (is_box) gaussian_box(integral)
+  )
   job <- new_job("auto", integral, plan)
   if (plain) drive(job, goal, started = started) else with_stream(drive(job, goal, started = started), seed)
 }
@@ -234,8 +242,9 @@ most_for_learning <- 1024
 #' @param d A number, the dimension of the cube.
 #' @noRd
 check_engine <- function(engine, d) {
-  limit <- c(rule = 15, sparse = 100, learn = most_for_learning)[check_choice(engine, "engine", c("auto", "rule", "sparse", "sample", "learn"))]
-  if (isTRUE(d > limit)) {
+  limits <- c(auto = Inf, rule = 15, sparse = 100, sample = Inf, learn = most_for_learning)
+  limit <- limits[[check_choice(engine, "engine", names(limits))]]
+  if (d > limit) {
     fail(
       "The engine {.val {engine}} takes up to {limit} dimensions, not {d}.",
       i = "Leave {.arg engine} out, to have one chosen."

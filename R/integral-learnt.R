@@ -1,5 +1,5 @@
-# An integral in the normal scale, where maps are learnt, and through such a map. A *view* is a list of the `space`, with
-# no margin summed, its `axes`, any `anchor`, and the `scales` that take the normal scale to it.
+# An integral in the normal scale, where maps are learnt, and through such a map. A *view* is a list of the `space`,
+# with no margin summed, its `axes`, any `anchor`, and the `scales` that take the normal scale to it.
 
 #' The view of an integral
 #' @param integral A list from `new_integral()`.
@@ -106,7 +106,8 @@ gaussian_box <- function(integral) {
   law <- integral$map$law
   parts <- lapply(law_parts(law), function(margin) {
     kernel <- if (margin$kind == "family") family_kernel(margin)[[1]]
-    if (identical(kernel$kind, "norm")) list(mean = kernel$parameters[[1]], factors = kernel$parameters[[2]]) else margin
+    if (!identical(kernel$kind, "norm")) return(margin)
+    list(mean = kernel$parameters[[1]], factors = kernel$parameters[[2]])
   })
   is_normal <- vapply(parts, function(part) identical(part$kind %||% "gaussian", "gaussian"), NA)
   if (!all(is_normal) || law$variables > 1024) return(NULL)

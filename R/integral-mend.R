@@ -82,16 +82,22 @@ check_stretch <- function(integral, space, x, anchor) {
     finite <- mass[is.finite(mass)]
     if (length(finite) > 2 && max(finite[1:2]) <= 1e-10 * max(finite)) next
     value <- values[1, !is.finite(values[1, ])][1]
-    place <- format_place(integral$map, space, x[i, ])
-    fail(
-      "{.arg f} is {if (is.na(value)) 'NaN or NA' else 'infinite'} on a whole stretch, as at {place}.",
-      i = if (is.na(value)) missing_advice else "The integral diverges, or a factor overflows: add logarithms.",
-      class = "quasimc_not_finite"
-    )
+    fail_stretch(value, paste("as at", format_place(integral$map, space, x[i, ])))
   }
 }
 
-missing_advice <- "Narrow the bounds to where it is defined, or have it return 0 there."
+#' Refuse such a stretch
+#' @param value A number, one of its values.
+#' @param place String, where it lies.
+#' @noRd
+fail_stretch <- function(value, place) {
+  fail(
+    "{.arg f} is {if (is.na(value)) 'NaN or NA' else 'infinite'} on a whole stretch, {place}.",
+    i = if (is.na(value)) "Narrow the bounds to where it is defined, or have it return 0 there.",
+    i = if (!is.na(value)) "The integral diverges, or a factor overflows: add logarithms.",
+    class = "quasimc_not_finite"
+  )
+}
 
 #' Run code that may call a function past its range, without R's warning of that
 #' @param code An expression.

@@ -141,9 +141,8 @@ fit_maps <- function(view, pool, state, rare, explore) {
   if (!is.null(factors)) products[[2]] <- candidate(standard_component(d), factors, 0)
   product <- products[[best(products)]]
   knots <- product$map$knots
-  # Once a product has won twice running, the dearer fits have only every third round.
   wins <- sum(state$wins)
-  if (d > most_correlated || wins >= 2 && wins %% 3 != 1 || product$variance < 0.03 && length(state$mixture) < 2 && !rare) {
+  if (d > most_correlated || product_suffices(product, wins, rare || length(state$mixture) > 1)) {
     return(list(map = fit_tail(product, judged), knots = knots, wins = wins + 1))
   }
   few <- thin_pool(pool, max(1024, 16 * d * (2 + length(state$mixture))))
@@ -164,6 +163,13 @@ fit_maps <- function(view, pool, state, rare, explore) {
     wins = if (best(all) == 1 && explore) wins + 1 else 0
   )
 }
+
+#' May the dearer fits be skipped? Once a product has won twice running, they have only every third round
+#' @param product A list with the `variance` of the logarithms of its weights.
+#' @param wins A number.
+#' @param parted Logical: may the mass lie in several parts?
+#' @noRd
+product_suffices <- function(product, wins, parted) wins >= 2 && wins %% 3 != 1 || product$variance < 0.03 && !parted
 
 #' About so many points of a pool, for the fits that cost the most
 #' @inheritParams fit_maps

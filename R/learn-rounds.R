@@ -23,7 +23,8 @@ first_round <- function(d) min(max(floor_power(128 * d), 1024), 8192)
 #' The state of a learner before any evaluation
 #'
 #' `map` is that of the next round, which has `waiting` points; none once it has finished. `tried` has each round's map
-#' and scores, and `rounds` the points of the last few. `level` is the distance from an event that counts as a hit so far.
+#' and scores, and `rounds` the points of the last few. `level` is the distance from an event that counts as a hit so
+#' far.
 #' @param plan A list from `new_learning_plan()`.
 #' @noRd
 new_learning_state <- function(plan) {
@@ -75,7 +76,7 @@ digest_round <- function(plan, state, values) {
   state$tried <- c(state$tried, list(c(score_round(found, state$sizes %||% 0), list(map = state$map))))
   state$rounds <- c(list(c(points, list(logs = logs))), utils::head(state$rounds, 2))
   if (!any(logs > -Inf)) return(search_wider(state))
-  if (!plan$rare && is_escaping(plan$view, points$y, logs)) return(`[<-`(state, c("singular", "waiting"), list(TRUE, 0)))
+  if (!plan$rare && is_escaping(plan$view, points$y, logs)) return(with_pole(state))
   peaked <- effective_count(from_logs(logs)) < length(logs) / 25
   varies <- length(unique(found$factor[logs > -Inf, 1])) > 1 || sum(logs > -Inf) < 3
   if (!plan$rare && !state$searched && varies && (peaked || !is.null(plan$hints))) {
@@ -83,6 +84,11 @@ digest_round <- function(plan, state, values) {
   }
   plan_round(plan, state)
 }
+
+#' The state of a learner that has found a pole, and gives up
+#' @inheritParams round_points
+#' @noRd
+with_pole <- function(state) `[<-`(state, c("singular", "waiting"), list(TRUE, 0))
 
 #' Does some of the mass lie where doubles run out?
 #'
@@ -145,7 +151,9 @@ lower_level <- function(state, distances) {
   sorted <- sort(state$distance)
   level <- sorted[length(sorted) / 8]
   # Among ties, the level is the last value before them.
-  if (level >= min(state$level, sorted[length(sorted) / 2])) level <- max(sorted[sorted < level], if (sorted[1] == level) level)
+  if (level >= min(state$level, sorted[length(sorted) / 2])) {
+    level <- max(sorted[sorted < level], if (sorted[1] == level) level)
+  }
   state$stuck <- if (level > 0 && level >= 0.99 * state$level) sum(state$stuck, 1) else 0
   state$level <- if (state$level == 0 || sum(sorted <= 0) > length(sorted) / 16) 0 else max(level, 0)
   if (sum(sorted <= state$level) > 0.9 * length(sorted) && state$level > 0) state$stuck <- sum(state$stuck, 1)
@@ -198,7 +206,7 @@ climb_round <- function(integral, plan, state) {
   state$count <- state$count + found$count + NROW(plan$hints)
   state$count <- state$count + 3
   # No map bounds the weights at a pole, and one that hides it would pass for good.
-  if (is_pole(heights, found$components[[1]])) return(`[<-`(state, c("singular", "waiting"), list(TRUE, 0)))
+  if (is_pole(heights, found$components[[1]])) return(with_pole(state))
   state$waiting <- first_round(plan$space$d)
   with_peaks(plan, state, found$components)
 }
@@ -269,7 +277,8 @@ is_learnt <- function(state, needed, settled) {
   spent <- state$count + state$waiting > state$limits$budget * (if (settled) 0.4 else 0.75)
   # More rounds are worth a try while sampling would cost far more than all the learning.
   patience <- if (needed > 64 * state$count) 3 else if (needed > 8 * state$count) 2 else 1
-  spent || rounds >= 48 || isTRUE(state$stuck >= 3) || rounds > 1 && (needed < 3 * state$waiting || state$idle >= patience)
+  spent || rounds >= 48 || isTRUE(state$stuck >= 3) ||
+    rounds > 1 && (needed < 3 * state$waiting || state$idle >= patience)
 }
 
 #' The map to freeze: a list of it, `needed` and whether it `gains` on no map

@@ -15,7 +15,9 @@ stall_finding <- function(map, space, step, where) {
     diverges = c(
       if (space$d > 2) "The integral seems to diverge." else "The integral diverges.",
       if (NROW(where) > 1) {
-        paste("It overflows from about", format_place(map, space, where[1, ]), "to", format_place(map, space, where[2, ]))
+        paste(
+          "It overflows from about", format_place(map, space, where[1, ]), "to", format_place(map, space, where[2, ])
+        )
       } else {
         paste(if (tail) "Its tail does not fall fast enough" else "It has too strong a pole", place)
       },
@@ -65,8 +67,7 @@ describe_place <- function(map, space, x) {
 #' @noRd
 fail_missing <- function(map, space, where) {
   ends <- vapply(seq_len(nrow(where)), function(i) format_place(map, space, where[i, ]), "")
-  place <- if (length(ends) == 1) paste("as at", ends) else paste("from about", ends[1], "to", ends[2])
-  fail("{.arg f} is NaN or NA on a whole stretch, {place}.", i = missing_advice, class = "quasimc_not_finite")
+  fail_stretch(NaN, if (length(ends) == 1) paste("as at", ends) else paste("from about", ends[1], "to", ends[2]))
 }
 
 #' Where most of an unfinished rule's error lies, in a sentence; or `NULL` if it is spread out

@@ -35,8 +35,8 @@ scout <- function(integral, space, hints, seed, most, axes) {
     plain["scale", j] <- max(plain["scale", j], abs(found$peaks[, j] - plain["centre", j]))
   }
   list(
-    axes = axes, smooth = smooth, plain = plain, anchor = found$anchor, inside = inside, peaks = found$peaks, endless = found$endless,
-    count = count
+    axes = axes, smooth = smooth, plain = plain, anchor = found$anchor, inside = inside, peaks = found$peaks,
+    endless = found$endless, count = count
   )
 }
 

@@ -23,9 +23,11 @@ wave_state <- function(integral, plan, state) {
     state[c("count", "width")] <- list(length(sides) * envelope_points, 64 * max(vapply(envelopes, wave_start, 0)))
     if (is.na(state$width)) return(with_outcome(state, "oscillates"))
   }
-  attempt <- windowed_integrals(values_at, plan, state, `[<-`(ends, sides, starts[sides] + c(-2, 2)[sides] * state$width))
+  attempt <- windowed_integrals(
+    values_at, plan, state, `[<-`(ends, sides, starts[sides] + c(-2, 2)[sides] * state$width)
+  )
   state$count <- state$count + attempt$count
-  if (attempt$waiting > 0 || attempt$outcome > match("rounding", rule_outcomes)) return(with_outcome(state, "oscillates"))
+  if (!rule_outcomes[attempt$outcome] %in% c("met", "rounding")) return(with_outcome(state, "oscillates"))
   # A row for each window, a column for each output, and a layer for each side of the start.
   parts <- array(attempt$totals[-1], c(window_count, (length(attempt$totals) - 1) / (6 * window_count), 2, 3))
   limits <- apply(parts[, , , 1:2, drop = FALSE], 2:3, function(sums) window_limit(sums[, 1], max(sums[, 2])))
@@ -38,7 +40,8 @@ wave_state <- function(integral, plan, state) {
   modulus <- if (aim$paired) row_norms(cbind(totals[k], totals[c(k, k)[k + length(k) / 2]])) else abs(totals[k])
   met <- totals[-k] <= pmax(aim$absolute, aim$relative * modulus)
   if (all(met | totals[-k] <= 1e-11 * size)) return(with_outcome(state, if (all(met)) "met" else "rounding"))
-  if (state$width > 2^45 || attempt$count > (if (any(totals == Inf)) 2^16 else 2^19)) with_outcome(state, "oscillates") else state
+  most <- if (any(totals == Inf)) 2^16 else 2^19
+  if (state$width > 2^45 || attempt$count > most) with_outcome(state, "oscillates") else state
 }
 
 #' The state of a rule that has ended
@@ -86,7 +89,9 @@ windowed_integrals <- function(values_at, plan, state, range) {
     both <- values[, rep(seq_len(ncol(values)), each = window_count), drop = FALSE] * c(windows)
     unname(cbind(both * (x <= 0), both * (x > 0)))
   }
-  plan[c("scheme", "range", "hints")] <- list("line", range, plan$hints[plan$hints >= range[1] & plan$hints <= range[2]])
+  plan[c("scheme", "range", "hints")] <- list(
+    "line", range, plan$hints[plan$hints >= range[1] & plan$hints <= range[2]]
+  )
   aims <- lapply(state$aims, function(aim) new_aim(aim$absolute / 1e3, aim$relative / 1e3, FALSE))
   limits <- list(budget = state$limits$budget - state$count, turn = Inf, searched = 0, seconds = Inf)
   inner <- c(new_rule_state(), list(aims = aims, limits = utils::modifyList(state$limits, limits)))
@@ -104,7 +109,8 @@ window_limit <- function(sums, noise) {
     n <- length(steps)
     ratios <- steps[-1] / steps[-n]
     settled <- abs(steps[n]) <= 4 * noise && abs(steps[n - 1]) <= 400 * noise
-    error <- if (settled) 5 * noise else if (isTRUE(abs(ratios[n - 1]) < 0.9)) 10 * sum(abs(steps[n - 0:1])) + noise else Inf
+    shrinks <- isTRUE(abs(ratios[n - 1]) < 0.9)
+    error <- if (settled) 5 * noise else if (shrinks) 10 * sum(abs(steps[n - 0:1])) + noise else Inf
     if (error < best[2]) best <- c(sums[n + 1], error)
     if (settled || !isTRUE(ratios[n - 1] > 0 && ratios[n - 1] < 0.9)) break
     sums <- sums[-(1:2)] + steps[-1] * ratios / (1 - ratios)

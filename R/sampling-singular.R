@@ -15,10 +15,7 @@ allow_for_singularities <- function(job, state, step, steep) {
   plan <- job$plan
   over_region <- is_over_region(job$integral)
   d <- plan$inputs
-  # The weights of a learnt map die away towards the boundary.
-  if (!is.null(job$integral$through$map) || !is.null(job$integral$through$box)) return(step)
-  # Rays through an integrand that draws random numbers show only its noise.
-  if (d > 16 || identical(job$integral$callee$draws, TRUE)) return(step)
+  if (d > 16 || !has_telling_rays(job$integral)) return(step)
   fits <- cpp_fit_tails(state$extremes, sum(state$done))
   long <- is_long(fits, if (over_region && d <= 3) 0 else 0.1)
   if (!any(steep, long, na.rm = TRUE)) return(step)
@@ -40,6 +37,13 @@ allow_for_singularities <- function(job, state, step, steep) {
     if (!is.na(known)) step$heavy[j] <- known
   }
   step
+}
+
+#' Would rays tell anything? Not of an integrand that draws random numbers, nor of weights that die away at the boundary
+#' @param integral A list from `new_integral()`.
+#' @noRd
+has_telling_rays <- function(integral) {
+  !identical(integral$callee$draws, TRUE) && is.null(integral$through$map) && is.null(integral$through$box)
 }
 
 #' The integrand's values on rays, or `NULL` within a stage or if they would cost over half of the sample

@@ -14,11 +14,18 @@ patience <- 2^20
 #' @noRd
 judge <- function(history, step, goal, last) {
   if (!is.null(goal$n)) return(if (last || isTRUE(step$n_eval >= goal$n)) "done")
-  if (!is.null(step$verdict)) return(if (step$verdict != "open") step$verdict else if (last) "max_n")
-  if (is.null(step) || step$early && !last) return(if (last) "max_n")
+  verdict <- step$verdict %||% judge_error(history, step, goal, last) %||% "open"
+  if (verdict != "open") verdict else if (last) "max_n"
+}
+
+#' The same by a step's error alone, before the budget is looked at
+#' @inheritParams judge
+#' @noRd
+judge_error <- function(history, step, goal, last) {
+  if (is.null(step) || step$early && !last) return(NULL)
   met <- stopping_width(history, step, goal$level) <= tolerance(step, goal)
   if (isTRUE(all(met)) && !any(step$heavy)) return("converged")
-  if (last || is_hopeless(step, met) && goal$max_n == default_max_n) "max_n"
+  if (is_hopeless(step, met) && goal$max_n == default_max_n) "max_n"
 }
 
 #' Is all that is lacking an output that has not been seen, after very many evaluations?

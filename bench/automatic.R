@@ -68,15 +68,18 @@ peaks_table <- function(draws) {
     fit <- suppressWarnings(auto_integrate(own$f, own$lower, own$upper, rel_tol = 2e-3, max_n = 250000, seed = seed))
     judged_run(fit, own$exact, 2e-3)
   }
+  failures <- failure_problems()
   failure <- function(seed) {
-    own <- failure_problems[[seed %% length(failure_problems) + 1]]
+    own <- failures[[seed %% length(failures) + 1]]
     fit <- suppressWarnings(auto_probability(own$f, own$law, upper = 0, rel_tol = 0.02, max_n = 2^18, seed = seed))
     judged_run(fit, own$exact, 0.02)
   }
   runs <- lapply(peak_families, function(family) do.call(rbind, parallel::mclapply(seq_len(draws), peak, family)))
   runs$`All five` <- do.call(rbind, runs)
   runs$`Failure probabilities` <- do.call(rbind, parallel::mclapply(seq_len(13 * (draws %/% 13)), failure))
-  shares <- t(vapply(runs, function(own) percent(colMeans(own[, c("right", "false", "covered")], na.rm = TRUE)), rep("", 3)))
+  shares <- t(
+    vapply(runs, function(own) percent(colMeans(own[, c("right", "false", "covered")], na.rm = TRUE)), rep("", 3))
+  )
   data.frame(
     Family = names(runs), Right = shares[, 1], False = shares[, 2], Covered = shares[, 3],
     `Median evaluations` = vapply(runs, function(own) format(round(median(own[, "n_eval"])), big.mark = ","), ""),

@@ -72,7 +72,8 @@ bench_genz <- function() {
       cuhre = cuba(cubature::cuhre, 1e-3), vegas = cuba(cubature::vegas, 1e-3)
     )),
     contest("Smooth, d = 2 and 3, 1e-6", smooth, 1e-6, list(
-      `auto_integrate()` = ours(1e-6, auto_integrate), `mc_integrate()` = ours(1e-6), cuhre = cuba(cubature::cuhre, 1e-6)
+      `auto_integrate()` = ours(1e-6, auto_integrate), `mc_integrate()` = ours(1e-6),
+      cuhre = cuba(cubature::cuhre, 1e-6)
     ))
   )
 }

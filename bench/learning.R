@@ -44,9 +44,11 @@ unlearnable <- list(
 )
 
 bench_learning <- function() {
-  failures <- vapply(failure_problems, function(problem) {
+  failures <- vapply(failure_problems(), function(problem) {
     vapply(1:10, function(seed) {
-      fit <- suppressWarnings(auto_probability(problem$f, problem$law, upper = 0, rel_tol = 0.02, max_n = 2^18, seed = seed))
+      fit <- suppressWarnings(
+        auto_probability(problem$f, problem$law, upper = 0, rel_tol = 0.02, max_n = 2^18, seed = seed)
+      )
       if (fit$converged) abs(fit$estimate / problem$exact - 1) / 0.02 else NA
     }, 0)
   }, numeric(10))
@@ -57,14 +59,16 @@ bench_learning <- function() {
   off <- abs(fit$log_normaliser$estimate - pima_reference(likelihood))
   cases <- expand.grid(f = unlearnable, d = c(6, 12), tolerance = c(1e-2, 2e-3))
   ratios <- mapply(function(f, d, tolerance) {
-    count <- function(estimator) sum(vapply(1:5, function(i) estimator(f, d = d, rel_tol = tolerance, seed = i)$n_eval, 0))
+    count <- function(by) sum(vapply(1:5, function(i) by(f, d = d, rel_tol = tolerance, seed = i)$n_eval, 0))
     count(auto_integrate) / count(mc_integrate)
   }, cases$f, cases$d, cases$tolerance)
   rbind(
     finding("13 failure probabilities to 2%, the worst of ten seeds: right", min(right), 12, min(right) >= 12),
     finding("The same, over all ten seeds: false", false, 0, false == 0),
     finding("Pima's log marginal likelihood, off a reference by", signif(off, 2), 0.01, off < 0.01),
-    finding("Its evaluations, with the posterior means", format(fit$n_eval, big.mark = ","), "100,000", fit$n_eval <= 1e5),
+    finding(
+      "Its evaluations, with the posterior means", format(fit$n_eval, big.mark = ","), "100,000", fit$n_eval <= 1e5
+    ),
     finding(
       "Evaluations over `mc_integrate()`'s where learning cannot help, the worst of 12 cases",
       show_ratio(max(ratios)), "1.3x", max(ratios) <= 1.3
@@ -91,7 +95,9 @@ bench_gaussian <- function(tolerance = 1e-3) {
     once <- c(mvtnorm = seconds(function() own <<- genz()), TruncatedNormal = once)
     peers <- once[c(attr(own, "msg") == "Normal Completion", 1.96 * attr(found, "relerr") <= tolerance)]
     peers <- peers[peers == min(peers, Inf)]
-    ours <- function() auto_probability(identity, law_mvnorm(0, sigma), lower = lower, upper = upper, rel_tol = tolerance)
+    ours <- function() {
+      auto_probability(identity, law_mvnorm(0, sigma), lower = lower, upper = upper, rel_tol = tolerance)
+    }
     # A peer that takes seconds is timed once.
     quick <- list(mvtnorm = genz, TruncatedNormal = botev)[names(peers)[peers < 2]]
     times <- c(do.call(race, c(list(ours), quick)), peers[peers >= 2])

@@ -80,7 +80,7 @@ vegas_problems <- local({
 
 # The reliability problems of the RPrepo, as OpenTURNS's otbenchmark has them. Failure is a value of at most 0. The
 # probabilities are recomputed ones; that of RP77 is confirmed to 5% only.
-failure_problems <- local({
+failure_problems <- function() {
   normals <- function(mean, sd = 1) Map(law, "norm", mean, sd, USE.NAMES = FALSE)
   lognormals <- function(mean, cv) {
     Map(law, "lnorm", log(mean) - log1p(cv^2) / 2, sqrt(log1p(cv^2)), USE.NAMES = FALSE)
@@ -125,4 +125,4 @@ failure_problems <- local({
       pmin(ifelse(x1 <= 3.5, 0.85 - x1 / 10, 4 - x1), ifelse(x2 <= 2, 2.3 - x2, 0.5 - x2 / 10))
     }, pnorm(-4) + pnorm(4) * pnorm(-5))
   )
-})
+}

@@ -37,7 +37,7 @@ kahaner <- list(
   problem(function(x) ifelse(x < 1, x + 1, ifelse(x <= 3, 3 - x, 2)), 7.5, 0, 5)
 )
 
-# Piessens, de Doncker-Kapenga, Uberhuber and Kahaner, "QUADPACK" (1983), as the GNU Scientific Library's tests have them.
+# Piessens, de Doncker-Kapenga, Uberhuber and Kahaner, "QUADPACK" (1983), as in the GNU Scientific Library's tests.
 quadpack <- list(
   problem(function(x) -x^-0.9 * log(x), 100),
   problem(function(x) 4^-8 / ((x - pi / 4)^2 + 16^-8), atan((4 - pi) * 4^7) + atan(pi * 4^7)),

@@ -41,13 +41,15 @@ test_that("a regression's marginal likelihood and posterior means are those of t
 })
 
 test_that("logarithms serve far peaks, several outputs, zeros and discrete priors", {
-  far <- function(x) -5000 - rowSums((x - rep(c(1e3, -40, 7), each = nrow(x)))^2 / rep(c(1e-2, 4, 1), each = nrow(x))) / 2
+  far <- function(x) -5000 - colSums((t(x) - c(1e3, -40, 7))^2 / c(1e-2, 4, 1)) / 2
   fit <- auto_integrate(far, -Inf, Inf, d = 3, log_f = TRUE, abs_tol = 1e-3, seed = 1)
   expect_near(fit$estimate, -5000 + 1.5 * log(2 * pi) + log(0.2), 2e-3)
   two <- auto_integrate(function(x) cbind(a = 900 * x, b = log(x > 0.5) - 900), log_f = TRUE, seed = 1)
   expect_near(two$estimate, c(900 - log(900), -900 - log(2)), 1e-7)
   # The data put the posterior 50 standard deviations into the prior's tail.
-  fit <- auto_expect(identity, law("norm"), log_weight = function(m) dnorm(100, m, log = TRUE), rel_tol = 1e-3, seed = 1)
+  fit <- auto_expect(
+    identity, law("norm"), log_weight = function(m) dnorm(100, m, log = TRUE), rel_tol = 1e-3, seed = 1
+  )
   expect_near(c(fit$estimate, fit$log_normaliser$estimate), c(50, dnorm(100, 0, sqrt(2), log = TRUE)), 0.01)
   fit <- auto_expect(identity, law("pois", 3), log_weight = function(n) dbinom(4, n, 0.5, log = TRUE), seed = 1)
   expect_near(c(fit$estimate, fit$log_normaliser$estimate), c(5.5, dpois(4, 1.5, log = TRUE)), 1e-10)

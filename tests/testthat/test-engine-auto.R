@@ -47,7 +47,9 @@ for (name in names(problems)) {
 }
 
 test_that("max_n is never passed, and the warning says where the error lies", {
-  expect_warning(fit <- auto_integrate(function(x) sin(1 / x), rel_tol = 1e-12, max_n = 2000, seed = 1), "lies near 0.0")
+  expect_warning(
+    fit <- auto_integrate(function(x) sin(1 / x), rel_tol = 1e-12, max_n = 2000, seed = 1), "lies near 0.0"
+  )
   expect_lte(fit$n_eval, 2000)
   expect_solved(mc_resume(fit, rel_tol = 1e-3), 0.504067061906928, 1e-3)
   expect_warning(fit <- auto_integrate(function(x, y) x * y, max_n = 100, seed = 1), "max_n")
@@ -67,7 +69,9 @@ test_that("an error late in a run carries the work done", {
 test_that("the engine \"sample\" is the released estimator, and serves a function that draws", {
   f <- function(x) sqrt(rowSums(x))
   fields <- c("estimate", "std_error", "n_eval")
-  expect_identical(auto_integrate(f, d = 5, engine = "sample", seed = 3)[fields], mc_integrate(f, d = 5, seed = 3)[fields])
+  expect_identical(
+    auto_integrate(f, d = 5, engine = "sample", seed = 3)[fields], mc_integrate(f, d = 5, seed = 3)[fields]
+  )
   for (noisy in list(function(x) x + runif(length(x)), function(x) if (x > 2) 0 else x + runif(1))) {
     set.seed(1)
     before <- .Random.seed

@@ -1,7 +1,8 @@
-bell <- function(x, centre, sd) exp(-rowSums((x - rep(centre, each = nrow(x)))^2) / (2 * sd^2)) / (2 * pi * sd^2)^(ncol(x) / 2)
+bell <- function(x, centre, sd) exp(colSums(dnorm(t(x), centre, sd, log = TRUE)))
 
 expect_learnt <- function(f, ..., exact = 1, method = "through", most = 1e5) {
-  fit <- expect_solved(auto_integrate(f, ..., rel_tol = 2e-3, seed = 1), exact, 2e-3)
+  fit <- expect_silent(auto_integrate(f, ..., rel_tol = 2e-3, seed = 1))
+  expect_true(fit$converged && abs(fit$estimate - exact) <= 2 * fit$error && fit$error <= 2e-3 * fit$estimate)
   expect_true(fit$engine == "learn" && fit$n_eval < most, label = paste(fit$engine, fit$n_eval))
   expect_match(fit$method, method)
   invisible(fit)
@@ -9,7 +10,7 @@ expect_learnt <- function(f, ..., exact = 1, method = "through", most = 1e5) {
 
 test_that("peaks, ridges and products are learnt", {
   expect_learnt(function(x) bell(x, 1:8 / 20 + 0.3, 0.015), d = 8)
-  three <- function(x) (bell(x, rep(0.25, 6), 0.03) + 2 * bell(x, rep(0.7, 6), 0.03) + bell(x, rep(c(0.3, 0.7), 3), 0.04)) / 4
+  three <- function(x) (bell(x, 0.25, 0.03) + 2 * bell(x, 0.7, 0.03) + bell(x, c(0.3, 0.7), 0.04)) / 4
   expect_learnt(three, d = 6, method = "mixture")
   banana <- function(x) bell(cbind(x[, 1] / 5, x[, 2] - x[, 1]^2 / 10, x[, 3:5]), numeric(5), 1) / 5
   expect_learnt(banana, -Inf, Inf, d = 5, method = "bent")
@@ -25,7 +26,9 @@ test_that("learning counts, and stays out of the estimate", {
   # The same points through the stored map, by hand.
   sample <- fit$work$progress$state$entrants$learnt
   segments <- whole_segments(sample$state$size, seq_len(sample$plan$replicates) - 1)
-  points <- cpp_learnt_points(sample$through$map, segment_points(sampler_spec(sampler("sobol"), 5, 1e6), segments, 5, 1))
+  points <- cpp_learnt_points(
+    sample$through$map, segment_points(sampler_spec(sampler("sobol"), 5, 1e6), segments, 5, 1)
+  )
   expect_equal(fit$estimate, mean(f(pnorm(points$y)) * exp(rowSums(dnorm(points$y, log = TRUE)) - points$log_density)))
 })
 
@@ -56,9 +59,13 @@ test_that("what learning cannot help costs little more, and weights that cannot 
   ripple <- function(x) 1 + sin(40 * rowSums(x))
   fit <- auto_integrate(ripple, d = 6, rel_tol = 5e-3, seed = 1)
   expect_true(fit$engine == "sample" && fit$n_eval < 1.3 * mc_integrate(ripple, d = 6, rel_tol = 5e-3, seed = 1)$n_eval)
-  expect_warning(fit <- auto_integrate(function(x) 1 / abs(x - 0.3), engine = "learn", rel_tol = 0.1, max_n = 2^16, seed = 1))
+  expect_warning(
+    fit <- auto_integrate(function(x) 1 / abs(x - 0.3), engine = "learn", rel_tol = 0.1, max_n = 2^16, seed = 1)
+  )
   expect_false(fit$converged)
-  expect_warning(auto_integrate(function(x) 0 * x[, 1], d = 3, engine = "learn", max_n = 2^15), class = "quasimc_unseen")
+  expect_warning(
+    auto_integrate(function(x) 0 * x[, 1], d = 3, engine = "learn", max_n = 2^15), class = "quasimc_unseen"
+  )
 })
 
 test_that("signs, several outputs, complex values and discrete margins go through a map", {
@@ -66,7 +73,10 @@ test_that("signs, several outputs, complex values and discrete margins go throug
   exact <- c(1, -0.5, exp(1.5i - 9 * 0.05^2 / 2))
   expect_solved(auto_integrate(outputs, d = 4, engine = "learn", rel_tol = 2e-3, seed = 1), exact, 2e-3)
   mixed <- law_joint(n = law("pois", 2), x = law("norm"))
-  expect_solved(auto_expect(function(n, x) exp(n + 4 * x), mixed, engine = "learn", rel_tol = 5e-3, seed = 1), exp(2 * expm1(1) + 8), 5e-3)
+  expect_solved(
+    auto_expect(function(n, x) exp(n + 4 * x), mixed, engine = "learn", rel_tol = 5e-3, seed = 1),
+    exp(2 * expm1(1) + 8), 5e-3
+  )
 })
 
 test_that("no map makes a divergent integral converge", {

@@ -3,11 +3,16 @@ chance <- function(..., rel_tol = 0.02) auto_probability(..., rel_tol = rel_tol,
 
 test_that("it steers to a rare event in few evaluations", {
   expect_rare <- function(code, exact) expect_lt(expect_solved(code, exact, 0.02)$n_eval, 1.5e5)
-  expect_rare(chance(function(r, s) r - s, law_joint(r = law("norm", 9), s = law("norm", 2)), upper = 0), pnorm(-7 / sqrt(2)))
+  expect_rare(
+    chance(function(r, s) r - s, law_joint(r = law("norm", 9), s = law("norm", 2)), upper = 0), pnorm(-7 / sqrt(2))
+  )
   expect_rare(chance(rowSums, law_mvnorm(0, diag(6)), lower = 20), pnorm(-20 / sqrt(6)))
   expect_rare(chance(rowSums, do.call(law_joint, rep(list(law("exp")), 12)), upper = 2), pgamma(2, 12))
   # Six regions of failure, one for each end of each axis.
-  expect_rare(chance(function(x) pmax(abs(x[, 1]), abs(x[, 2]), abs(x[, 3])), law_mvnorm(0, diag(3)), lower = 4.5), 6 * pnorm(-4.5))
+  expect_rare(
+    chance(function(x) pmax(abs(x[, 1]), abs(x[, 2]), abs(x[, 3])), law_mvnorm(0, diag(3)), lower = 4.5),
+    6 * pnorm(-4.5)
+  )
 })
 
 test_that("dependent, conditional and discrete margins work", {
@@ -48,14 +53,17 @@ test_that("Gaussian boxes keep their relative accuracy far into the tails", {
     # Given their common part, the variables are independent.
     given <- function(z) dnorm(z, log = TRUE) + 8 * pnorm(z - at * sqrt(2), log.p = TRUE)
     top <- optimize(given, c(0, 50), maximum = TRUE)
-    exact <- integrate(function(z) exp(given(z) - top$objective), top$maximum - 9, top$maximum + 9)$value * exp(top$objective)
+    scaled <- integrate(function(z) exp(given(z) - top$objective), top$maximum - 9, top$maximum + 9)
+    exact <- scaled$value * exp(top$objective)
     expect_lt(expect_solved(chance(identity, equal(8), lower = at, rel_tol = 2e-3), exact, 2e-3)$n_eval, 1e5)
     expect_solved(chance(identity, equal(8), upper = -at, rel_tol = 2e-3), exact, 2e-3)
   }
   three <- law_joint(a = normal, b = normal, c = normal)
   fit <- chance(identity, three, lower = c(-1.281552, 7.089083, 0.5193308), upper = c(-1.200552, Inf, Inf))
   expect_relative(fit$estimate, 3.04783e-15, 2e-6)
-  expect_relative(chance(identity, law("norm", 1, 2), lower = 67, upper = 67.1)$estimate, -diff(pnorm(-c(33, 33.05))), 1e-9)
+  expect_relative(
+    chance(identity, law("norm", 1, 2), lower = 67, upper = 67.1)$estimate, -diff(pnorm(-c(33, 33.05))), 1e-9
+  )
   # A singular law takes the general way.
   expect_solved(chance(identity, law_mvnorm(0, matrix(1, 2, 2)), lower = c(1, 2)), pnorm(-2), 0.02)
 })

@@ -20,9 +20,15 @@ test_that("joint laws of every kind work", {
   health <- law_joint(p = law("beta", 20, 80), cost = law("gamma", 100, scale = 50), u = law("beta", 70, 30))
   expect_solved(under(function(x) x$p * x$cost / x$u, health), 1000 * 99 / 69)
   expect_solved(under(function(a, b) a * b, law_joint(a = law("exp"), b = function(a) law("norm", a))), 2)
-  expect_solved(under(function(a, b) a * b, law_joint(a = normal, b = normal, copula = copula("gaussian", cor = 0.5))), 0.5)
-  expect_solved(under(function(a, v) a + v[, 1] * v[, 2], law_joint(a = law("unif"), v = law_mvnorm(1:2, diag(2) + 1))), 3.5)
-  expect_solved(under(function(a, b) a + b > 8, law_joint(a = normal, b = normal), rel_tol = 1e-6), pnorm(-8 / sqrt(2)), 1e-6)
+  expect_solved(
+    under(function(a, b) a * b, law_joint(a = normal, b = normal, copula = copula("gaussian", cor = 0.5))), 0.5
+  )
+  expect_solved(
+    under(function(a, v) a + v[, 1] * v[, 2], law_joint(a = law("unif"), v = law_mvnorm(1:2, diag(2) + 1))), 3.5
+  )
+  expect_solved(
+    under(function(a, b) a + b > 8, law_joint(a = normal, b = normal), rel_tol = 1e-6), pnorm(-8 / sqrt(2)), 1e-6
+  )
 })
 
 test_that("mass past the reach of a bare quantile function is counted in the error", {
@@ -38,7 +44,9 @@ test_that("discrete margins are summed", {
   expect_solved(under(function(x) x == "a", law_discrete(c("a", "b"), c(1, 3))), 0.25)
   expect_solved(under(function(a, b) a * b, law_joint(a = law("binom", 5, 0.5), b = law("pois", 2))), 5)
   expect_solved(under(function(n, x) x^n, law_joint(n = law("pois", 2), x = law("unif"))), -expm1(-2) / 2)
-  mixed <- law_joint(kind = law_discrete(c("a", "b"), c(1, 3)), x = function(kind) law("norm", ifelse(kind == "a", 4, 8)))
+  mixed <- law_joint(
+    kind = law_discrete(c("a", "b"), c(1, 3)), x = function(kind) law("norm", ifelse(kind == "a", 4, 8))
+  )
   expect_solved(under(function(kind, x) x^2 * (kind == "b"), mixed), 0.75 * 65)
   expect_solved(under(identity, law("geom", 1e-6), rel_tol = 1e-2), 1e6 - 1, 1e-2)
 })

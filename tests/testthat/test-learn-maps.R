@@ -2,7 +2,8 @@ cube_view <- function(d) new_view(cube_integral(function(x) x[, 1], list(), d))
 
 some_map <- function(view) {
   components <- list(
-    list(share = 0.7, mean = c(0.5, -1), root = c(0.4, 0, 0.3, 0.2)), list(share = 0.3, mean = c(-1, 1), root = numeric())
+    list(share = 0.7, mean = c(0.5, -1), root = c(0.4, 0, 0.3, 0.2)),
+    list(share = 0.3, mean = c(-1, 1), root = numeric())
   )
   v <- seq(-5, 5, by = 0.25)
   bends <- list(list(way = c(1, 0), centre = 0.2, shift = c(0, 0.3)))
@@ -39,7 +40,9 @@ test_that("the fits recover a product, a mixture and a bend from weighted points
 
   two <- log(0.3 * dnorm(y[, 1], -2, 0.5) + 0.7 * dnorm(y[, 1], 1, 0.5)) + dnorm(y[, 2], log = TRUE)
   one <- cpp_fit_mixture(y, weights_for(two), NULL, standard_component(2), 0, 1)
-  found <- vapply(cpp_fit_mixture(y, weights_for(two), NULL, one, 1, 30), function(own) c(own$mean[1], own$share), c(0, 0))
+  found <- vapply(
+    cpp_fit_mixture(y, weights_for(two), NULL, one, 1, 30), function(own) c(own$mean[1], own$share), c(0, 0)
+  )
   expect_near(found[, order(found[1, ])], cbind(c(-2, 0.3), c(1, 0.7)), 0.03)
 
   along <- (y[, 1] + y[, 2]) / sqrt(2)

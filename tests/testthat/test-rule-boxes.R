@@ -11,12 +11,15 @@ test_that("the first box is exact to its rule's degree", {
 })
 
 test_that("a smooth integrand gets a higher order, and few evaluations", {
-  fit <- expect_solved(in_boxes(function(x) exp(-rowSums(x^2) / 2), -2, 2, d = 3), (sqrt(2 * pi) * (2 * pnorm(2) - 1))^3)
+  fit <- expect_solved(
+    in_boxes(function(x) exp(-rowSums(x^2) / 2), -2, 2, d = 3), (sqrt(2 * pi) * (2 * pnorm(2) - 1))^3
+  )
   expect_lt(fit$n_eval, 2e4)
   expect_solved(in_boxes(function(x) exp(rowMeans(x)), d = 7), (7 * expm1(1 / 7))^7)
   # Subdividing rules have claimed a wrong value here, since the first nodes miss the sine.
   expect_solved(
-    in_boxes(function(x, y, z) 1 + (x * z * sin(y))^2, c(0, 0, -0.2), c(0.2, 2 * pi, 0.2)), 0.16 * pi + 2 * pi * 0.2^6 / 9
+    in_boxes(function(x, y, z) 1 + (x * z * sin(y))^2, c(0, 0, -0.2), c(0.2, 2 * pi, 0.2)),
+    0.16 * pi + 2 * pi * 0.2^6 / 9
   )
 })
 

@@ -4,12 +4,16 @@ test_that("the rule has the degree of Kronrod's, and the default gives eight dig
   fit <- expect_solved(on_line(function(x) 32 * x^31, rel_tol = 1e-2), 1, 1e-2)
   expect_near(fit$estimate, 1, 1e-14)
   fit <- expect_solved(on_line(function(x) 2 / (2 + sinpi(10 * x))), 2 / sqrt(3))
-  expect_identical(fit[c("engine", "kind_of_error", "std_error")], list(engine = "rule", kind_of_error = "rule", std_error = NA_real_))
+  expect_identical(
+    fit[c("engine", "kind_of_error", "std_error")], list(engine = "rule", kind_of_error = "rule", std_error = NA_real_)
+  )
   expect_equal(fit$conf_int, fit$estimate + c(-1, 1) * fit$error)
   expect_solved(on_line(exp, 1, 0), -expm1(1))
   expect_solved(on_line(identity, 1e9, 1e9 + 1), 1e9 + 0.5)
   expect_solved(on_line(identity, 0, 1e-20), 5e-41)
-  expect_identical(on_line(exp, 1, 1)[c("estimate", "error", "converged")], list(estimate = 0, error = 0, converged = TRUE))
+  expect_identical(
+    on_line(exp, 1, 1)[c("estimate", "error", "converged")], list(estimate = 0, error = 0, converged = TRUE)
+  )
 })
 
 test_that("singular ends, poles and slow tails are followed past the reach of doubles", {
@@ -99,7 +103,9 @@ test_that("several outputs, complex values, scalar code and nested calls work", 
   expect_named(fit$error, c("a", "b", "c"))
   expect_solved(on_line(function(t) exp(1i * t - 2 * t^2) / (2 * pi), -Inf, Inf), dnorm(1, 0, 2))
   expect_solved(suppressMessages(on_line(function(x) max(x, 0.3))), 0.545)
-  expect_solved(suppressMessages(on_line(function(x) if (isTRUE(x > 2)) 0 else x * dnorm(x), 0, Inf)), dnorm(0) - dnorm(2))
+  expect_solved(
+    suppressMessages(on_line(function(x) if (isTRUE(x > 2)) 0 else x * dnorm(x), 0, Inf)), dnorm(0) - dnorm(2)
+  )
   inner <- function(x) auto_integrate(function(y) exp(-y), x, Inf)$estimate
   expect_identical(expect_solved(on_line(inner, vectorised = FALSE), -expm1(-1))$engine, "rule")
 })
