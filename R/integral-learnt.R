@@ -99,29 +99,18 @@ into_space <- function(x, view, space) {
   if (space$tails) ifelse(x > 0, -1, 1) * pmax(stats::pnorm(-abs(x)), 1e-280) else stats::pnorm(x)
 }
 
-#' The box of a Gaussian law that an event is, as `cpp_gaussian_box()` gives it; or `NULL` if it is none
-#' @inheritParams new_view
+#' Points of a view's space in the normal scale
+#' @param view A list from `new_view()`.
+#' @param x Numeric matrix, or `NULL`.
 #' @noRd
-gaussian_box <- function(integral) {
-  law <- integral$map$law
-  parts <- lapply(law_parts(law), function(margin) {
-    kernel <- if (margin$kind == "family") family_kernel(margin)[[1]]
-    if (!identical(kernel$kind, "norm")) return(margin)
-    list(mean = kernel$parameters[[1]], factors = kernel$parameters[[2]])
-  })
-  is_normal <- vapply(parts, function(part) identical(part$kind %||% "gaussian", "gaussian"), NA)
-  if (!all(is_normal) || law$variables > 1024) return(NULL)
-  mean <- unlist(lapply(parts, `[[`, "mean"), use.names = FALSE)
-  sigma <- matrix(0, law$variables, law$variables)
-  last <- 0
-  for (part in parts) {
-    own <- last + seq_along(part$mean)
-    sigma[own, own] <- crossprod(part$factors)
-    last <- max(own)
+to_normal_scale <- function(view, x) {
+  for (j in seq_len(NCOL(x) * !is.null(x))) {
+    scale <- view$scales[, j]
+    own <- switch(scale[["kind"]] + 1,
+      x[, j], stats::qnorm((x[, j] - scale[["lower"]]) / (scale[["upper"]] - scale[["lower"]])),
+      x[, j], log(x[, j] - scale[["lower"]]), log(scale[["upper"]] - x[, j])
+    )
+    x[, j] <- if (scale[["kind"]] > 1) (own - scale[["centre"]]) / scale[["spread"]] else own
   }
-  bounds <- event_bounds(integral$callee$transform, law$variables, law$names)
-  bounded <- which(is.finite(bounds$lower) | is.finite(bounds$upper))
-  if (length(bounded) == 0 || any(bounds$lower == bounds$upper)) return(NULL)
-  box <- cpp_gaussian_box(sigma[bounded, bounded], (bounds$lower - mean)[bounded], (bounds$upper - mean)[bounded])
-  if (length(box$lower) > 0) box
+  if (!is.null(x)) replace(x, is.infinite(x), 8 * sign(x[is.infinite(x)]))
 }

@@ -252,3 +252,8 @@ fit_tail <- function(candidate, pool) {
   }, 0)
   maps[[which.min(moments)]]
 }
+
+#' The standard deviation of a component on each axis
+#' @param component A list.
+#' @noRd
+component_spreads <- function(component) sqrt(colSums(matrix(component$root^2, length(component$mean))))

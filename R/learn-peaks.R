@@ -45,87 +45,36 @@ pilot_points <- function(map, d, n, seed, turn, replicates = 1) {
   cpp_learnt_points(map, segment_points(sampler_spec(sampler("sobol"), d, n), segments, d, seed))
 }
 
-#' Survey an integrand that comes in logarithms
+#' Does some of the mass lie where doubles run out?
 #'
-#' Gives a list of the `shift` of each output, which brings its integral near 1; the `view`; the `peaks`, as components;
-#' their `places` in the view's space; and the `count` of evaluations.
-#' @param integral A list from `new_integral()`.
-#' @param hints Numeric matrix of points of the normal scale, or `NULL`.
-#' @param seed,most Numbers; the second is of evaluations.
-#' @noRd
-survey_logs <- function(integral, hints, seed, most) {
-  view <- new_view(integral)
-  d <- view$space$d
-  at <- function(y) view_values(integral, view, y, weight_alone = TRUE)$log
-  map <- new_learnt(view, rare = TRUE)
-  count <- 0
-  for (n in floor_power(min(max(128 * d, 256), 2048, most / 4)) * 8^(0:2)) {
-    y <- rbind(hints, pilot_points(map, d, n, seed, 1000)$y)
-    logs <- at(y)
-    logs[!is.finite(logs)] <- -Inf
-    count <- count + nrow(y)
-    if (all(colSums(logs > -Inf) > 0) || count + 8 * n > most / 2) break
-  }
-  found <- lapply(which(colSums(logs > -Inf) > 0), function(k) {
-    find_peaks(function(y) log_heights(list(factor = 1, log = at(y)[, k])), y, logs[, k], (most / 2) / ncol(logs))
-  })
-  shift <- numeric(ncol(logs))
-  shift[colSums(logs > -Inf) > 0] <- vapply(found, function(own) own$masses[1], 0)
-  peaks <- utils::head(concatenate(lapply(unname(found), `[[`, "components")), most_components)
-  list(
-    shift = shift, view = view, peaks = peaks, count = count + sum(vapply(found, `[[`, 0, "count")),
-    places = if (length(peaks) > 0) cpp_unscale(view$scales, do.call(rbind, lapply(peaks, `[[`, "mean")))$x
-  )
-}
-
-#' The standard deviation of a component on each axis
-#' @param component A list.
-#' @noRd
-component_spreads <- function(component) sqrt(colSums(matrix(component$root^2, length(component$mean))))
-
-#' Points of a view's space in the normal scale
+#' A divergent integral has a finite value there, which a map would go on to learn.
 #' @param view A list from `new_view()`.
-#' @param x Numeric matrix, or `NULL`.
+#' @param y Numeric matrix of points.
+#' @param logs Numeric vector, the logarithms of their weights.
 #' @noRd
-to_normal_scale <- function(view, x) {
-  for (j in seq_len(NCOL(x) * !is.null(x))) {
-    scale <- view$scales[, j]
-    own <- switch(scale[["kind"]] + 1,
-      x[, j], stats::qnorm((x[, j] - scale[["lower"]]) / (scale[["upper"]] - scale[["lower"]])),
-      x[, j], log(x[, j] - scale[["lower"]]), log(scale[["upper"]] - x[, j])
-    )
-    x[, j] <- if (scale[["kind"]] > 1) (own - scale[["centre"]]) / scale[["spread"]] else own
+is_escaping <- function(view, y, logs) {
+  scales <- view$scales
+  weights <- from_logs(logs)
+  heavy <- which(weights > 1e-8)
+  far <- logical(length(heavy))
+  for (j in which(scales["kind", ] > 0)) {
+    own <- y[heavy, j]
+    ends <- scales[c("lower", "upper"), j]
+    far <- far | if (scales["kind", j] == 1) {
+      abs(own) > ifelse(ends == 0, 16, 7.7)[1 + (own > 0)]
+    } else {
+      abs(own * scales["spread", j]) > if (scales["kind", j] == 2) 1e50 else 115
+    }
   }
-  if (!is.null(x)) replace(x, is.infinite(x), 8 * sign(x[is.infinite(x)]))
+  sum(weights[heavy][far]) > 1e-3
 }
 
-#' Places on a line where an event happens, however narrow it is: a list of the matrix `places` and the `count`
-#'
-#' Each dip of the distance from the event is followed down.
-#' @inheritParams survey_logs
+#' Does a logarithm still rise within a billionth of a peak, as at a pole?
+#' @inheritParams find_peaks
+#' @param peak A component.
 #' @noRd
-survey_event <- function(integral) {
-  view <- new_view(integral)
-  count <- 0
-  distance <- function(z) {
-    count <<- count + length(z)
-    found <- attempt(view_values(integral, view, matrix(z))$factor) %||% matrix(Inf, length(z))
-    found <- do.call(pmax.int, as_columns(unname(found)))
-    replace(found, is.na(found), Inf)
-  }
-  z <- seq(-8, 8, length.out = 257) + 0.01
-  at <- distance(z)
-  dips <- which(at > 0 & at < c(-Inf, at[-257]) & at <= c(at[-1], -Inf))
-  dips <- z[utils::head(dips[order(at[dips])], 16)]
-  hits <- NULL
-  for (width in 2^-4 / 8^(0:12)) {
-    if (length(dips) == 0) break
-    z <- outer(seq(-1, 1, length.out = 17) * width, dips, `+`)
-    at <- matrix(distance(c(z)), 17)
-    lowest <- cbind(max.col(-t(at), "first"), seq_along(dips))
-    hits <- c(hits, z[lowest][at[lowest] <= 0])
-    # A dip that has flattened above 0 is no event.
-    dips <- z[lowest][at[lowest] > 0 & at[lowest] < 0.9 * pmax(at[1, ], at[17, ])]
-  }
-  list(view = view, count = count, places = if (length(hits) > 0) cpp_unscale(view$scales, matrix(hits))$x)
+is_pole <- function(heights, peak) {
+  way <- cos(seq_along(peak$mean))
+  logs <- heights(rep(peak$mean, each = 3) + outer(c(1e-5, 1e-7, 1e-9), way))
+  isTRUE(all(diff(logs) > 0.5 & logs[-3] > -Inf))
 }

@@ -51,7 +51,8 @@ struct Square {
   // Cholesky's lower root of its lower triangle. If that is not positive definite, as a fit to few
   // points may not be, the diagonal is raised until it is.
   [[nodiscard]] Square root() const {
-    for (double ridge = 0; ridge < 1e6; ridge = std::max(10 * ridge, 1e-10)) {
+    for (int attempt = 0; attempt < 17; ++attempt) {
+      const double ridge = attempt == 0 ? 0 : std::pow(10.0, attempt - 11);
       Square lower(d);
       bool definite = true;
       for (std::size_t i = 0; i < d && definite; ++i) {
