@@ -83,7 +83,7 @@ enter_learnt <- function(state) {
   state$entrants$learnt <- c(new_entrant("sample", 1024), found[c("score", "needed")], list(through = through))
   # Where the mass is this concentrated, points that have learnt nothing only seem to do well.
   unlearnt <- intersect(c("sample", "cells", "sparse"), names(state$entrants))
-  for (name in unlearnt[learner$state$searched || learner$plan$rare]) {
+  for (name in if (learner$state$searched || learner$plan$rare) unlearnt) {
     state$entrants[[name]]$left <- state$entrants[[name]]$left %||% "slower"
   }
   `[[<-`(state, "playing", "learnt")
