@@ -15,7 +15,10 @@ warn_of_doubts <- function(x, run) {
   if (any(step$heavy)) {
     caution(
       "A few extreme values dominate {name_outputs(names, step$heavy, subject)}, so its error bar is not reliable.",
-      x = if (subject == "f") "The integral may not exist, or its peak may need more points or a {.arg proposal}.",
+      x = if (!is.null(x$path)) "Its tail is heavy, or a pole is strong, and the integral may not exist.",
+      x = if (subject == "f" && is.null(x$path)) {
+        "The integral may not exist, or its peak may need more points or a {.arg proposal}."
+      },
       class = "quasimc_heavy_tail"
     )
   }

@@ -169,6 +169,9 @@ judge_entrant <- function(job, state, entrant, step) {
   if (entrant$engine == "rule") return(judge_rule(step, state$goal))
   goal <- `[[<-`(state$goal, "max_n", default_max_n)
   verdict <- judge(entrant$history, step, goal, last = FALSE) %||% "open"
+  # A constant may hide a rare event as well as 0 does.
+  constant <- length(state$entrants) > 1 && isTRUE(all(step$std_error == 0))
+  if (constant && step$n_eval < 2 * search_count(callee)) verdict <- "open"
   `[[<-`(step, "verdict", if (verdict == "max_n") "stalled" else verdict)
 }
 

@@ -25,7 +25,8 @@ reasons_left <- c(
   rounding = "at rounding level", pole = "at the limit of doubles", diverges = "diverges", oscillates = "oscillates",
   crowded = "at its limit of regions", rough = "not smooth enough", met = "saw too little", max_n = "max_n",
   contradicted = "another method saw more", stalled = "saw too little", learnt = "froze its best map",
-  `no gain` = "no map would pay", slower = "slower than another", replaced = "a better map was learnt"
+  `no gain` = "no map would pay", peaks = "too many peaks",
+  slower = "slower than another", replaced = "a better map was learnt"
 )
 
 #' What was tried, as a data frame. `estimate` and `error` are those of the first output
@@ -115,7 +116,7 @@ auto_finding <- function(job, state) {
   if (!identical(step$verdict, "stalled") || is.null(step$outcome) || step$outcome == "met" && any(step$unseen)) {
     return(NULL)
   }
-  if (!is.null(state$goal$budgeted) && all(is.finite(step$error))) return(NULL)
+  if (!is.null(state$goal$budgeted) && all(is.finite(step$error)) && step$outcome != "peaks") return(NULL)
   if (job$plan$nested && all(step$magnitude < 1e-280)) return(NULL)
   where <- if (is.null(state$scouted$endless)) state$entrants[[state$best]]$state$where$x else t(state$scouted$endless)
   stall_finding(job$integral$map, state$space, step, where)
@@ -140,12 +141,23 @@ about_auto <- function(job, state) {
     )[1],
     flaws = if (!is.null(stall)) paste(stall$headline, stall$found),
     notes = auto_notes(job, state),
-    advice = if (job$plan$nested) NA else "give its place in {.arg look_at}, or narrow the bounds.",
+    advice = if (job$plan$nested) NA else unseen_advice(job$integral),
     finding = if (unfinished) error_finding(job$integral$map, entrant$plan, entrant$state),
     fields = list(engine = public_engine(name), path = path)
   )
   if (!is.null(job$integral$callee$transform$weight)) about$fields$log_normaliser <- log_normaliser(job, state, about)
   about
+}
+
+#' What to do about an output that never varied, as the end of a sentence
+#' @param integral A list from `new_integral()`.
+#' @noRd
+unseen_advice <- function(integral) {
+  switch(integral$callee$transform$kind %||% "none",
+    event = "raise {.arg max_n}, or write {.arg f} as a margin that shrinks towards the event.",
+    posterior = "give its place in {.arg look_at}; and check that {.arg log_weight} is not -Inf throughout.",
+    paste0("give its place in {.arg look_at}", if (is_over_region(integral)) ", or narrow the bounds", ".")
+  )
 }
 
 #' What a reader must know of the estimate, in sentences; or `NULL`

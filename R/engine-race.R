@@ -68,6 +68,7 @@ next_entrant <- function(state) {
   if (!is.null(line) && is.null(line$left) && (line$count < line_turn || any(line$step$magnitude == 0))) return("line")
   running <- Filter(function(entrant) is.null(entrant$left), state$entrants)
   if (length(running) < 2) return(names(running))
+  if (is_left_to_boxes(running)) return("boxes")
   needs <- unlist(Map(forecast, running, names(running), list(state)))
   left <- state$goal$max_n - state$spent
   if (min(needs) > left) return(nearest_entrant(running, needs, left, state$goal))
@@ -77,6 +78,14 @@ next_entrant <- function(state) {
   patience <- ifelse(names(running) %in% hopeful & is.null(state$entrants$learnt), 4, 16)
   behind <- which(needs < Inf & work * patience <= work[leader] & needs[leader] > 3 * max(work[leader], 2^16))
   names(running)[if (length(behind) > 0) behind[which.min(work[behind])] else leader]
+}
+
+#' Has a sample kept a heavy tail, as at a pole, for longer than the boxes have had?
+#' @inheritParams nearest_entrant
+#' @noRd
+is_left_to_boxes <- function(running) {
+  heavy <- max(vapply(running, function(entrant) any(entrant$step$heavy) * entrant$count, 0))
+  heavy >= 2^16 && isTRUE(running$boxes$count < 4 * heavy)
 }
 
 #' Where none should reach the goal, the name of the entrant that should come nearest

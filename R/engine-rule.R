@@ -112,7 +112,7 @@ absorb_values <- function(job, state, result) {
 conclude_rule <- function(job, state, before = NULL) {
   if (length(state$totals) == 0) return(NULL)
   step <- rule_step(job$plan, state)
-  if (step$outcome == "missing") fail_missing(job$integral$map, job$plan$space, state$where$x)
+  if (step$outcome == "missing") fail_missing(job$integral, job$plan$space, state$where$x)
   step
 }
 

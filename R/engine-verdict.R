@@ -57,6 +57,20 @@ is_final <- function(entrant, name, state) {
 weigh_verdict <- function(state, name, several) {
   entrant <- state$entrants[[name]]
   state$verdict <- entrant$step$verdict %||% "open"
+  crowded <- isTRUE(state$surveyed$crowded) || name == "learnt" && isTRUE(state$entrants$learner$state$crowded)
+  if (state$verdict == "converged" && crowded) {
+    state$entrants[[name]]$left <- "stalled"
+    state$entrants[[name]]$step$outcome <- "peaks"
+    return(`[[<-`(state, "verdict", "stalled"))
+  }
+  weigh_claim(state, entrant, name, several)
+}
+
+#' The same, where the search for peaks has not settled the matter
+#' @inheritParams weigh_verdict
+#' @inheritParams forecast
+#' @noRd
+weigh_claim <- function(state, entrant, name, several) {
   if (state$verdict == "converged" && several) {
     if (!is_contradicted(name, state) && !(name == "sample" && has_missed_peak(state))) return(state)
     state$verdict <- "open"

@@ -31,6 +31,7 @@ estimate_unaided <- function(f, args, map, options, transform = NULL) {
   plan <- list(
     engine = engine, seed = seed, look_at = look_at, nested = nested, box = if (is_box) gaussian_box(integral)
   )
+  if (identical(plan$box, list())) return(empty_estimate(integral, goal, seed, NULL))
   job <- new_job("auto", integral, plan)
   if (plain) drive(job, goal, started = started) else with_stream(drive(job, goal, started = started), seed)
 }

@@ -1,6 +1,7 @@
 # An event that is a box under a Gaussian law. Its mathematics is in src/learn/gaussian_box.h.
 
-#' The box of a Gaussian law that an event is, as `cpp_gaussian_box()` gives it; or `NULL` if it is none
+#' The box of a Gaussian law that an event is, as `cpp_gaussian_box()` gives it; an empty list if it has no width;
+#' or `NULL` if it is none
 #' @inheritParams new_view
 #' @noRd
 gaussian_box <- function(integral) {
@@ -22,7 +23,8 @@ gaussian_box <- function(integral) {
   }
   bounds <- event_bounds(integral$callee$transform, law$variables, law$names)
   bounded <- which(is.finite(bounds$lower) | is.finite(bounds$upper))
-  if (length(bounded) == 0 || any(bounds$lower == bounds$upper)) return(NULL)
+  if (length(bounded) == 0) return(NULL)
+  if (any(bounds$lower == bounds$upper & diag(sigma) > 0)) return(list())
   box <- cpp_gaussian_box(sigma[bounded, bounded], (bounds$lower - mean)[bounded], (bounds$upper - mean)[bounded])
   if (length(box$lower) > 0) box
 }

@@ -58,7 +58,7 @@ mended_evaluator <- function(integral, space, axes, anchor) {
     inside <- generic_point(axes)
     beside <- weigh_points(values_at(x + 2^-26 * (rep(inside, each = nrow(x)) - x)), points$weight[bad])
     left <- which(!is.finite(rowSums(beside)))
-    if (length(left) > 0) check_stretch(integral, space, x[left, , drop = FALSE], anchor %||% inside)
+    if (length(left) > 0) check_stretch(integral, space, x[left, , drop = FALSE], anchor %||% inside, inside)
     `[<-`(values, bad, , finite_or_zero(beside))
   }
 }
@@ -71,8 +71,9 @@ generic_point <- function(axes) c(cpp_place(axes, t(0.35 + 0.3 * (seq_len(ncol(a
 #' Refuse points whose values are not finite, unless there is no mass beside them on the way to the anchor
 #' @inheritParams mended_evaluator
 #' @param x Numeric matrix of those points. The nearest few are tried.
+#' @param inside Numeric vector from `generic_point()`.
 #' @noRd
-check_stretch <- function(integral, space, x, anchor) {
+check_stretch <- function(integral, space, x, anchor, inside) {
   offsets <- x - rep(anchor, each = nrow(x))
   for (i in utils::head(order(rowSums(abs(offsets))), 3)) {
     steps <- 2^-seq(0, max(log2(sum(abs(offsets[i, ]))), 0) + 8, by = 0.25)
@@ -81,29 +82,48 @@ check_stretch <- function(integral, space, x, anchor) {
     mass <- rowSums(abs(values)) * steps^min(space$d, 4) * exp(-rowSums(ray[, space$normal, drop = FALSE]^2) / 2)
     finite <- mass[is.finite(mass)]
     if (length(finite) > 2 && max(finite[1:2]) <= 1e-10 * max(finite)) next
+    if (is_speck(space_evaluator(integral, space), x[i, ], inside)) next
     value <- values[1, !is.finite(values[1, ])][1]
-    fail_stretch(value, paste("as at", format_place(integral$map, space, x[i, ])))
+    fail_stretch(integral, value, paste("as at", format_place(integral$map, space, x[i, ])))
   }
 }
 
+#' Is a point within a tiny neighbourhood of an integrable pole, where rounding has made a denominator 0?
+#' @param values_at A function from `space_evaluator()`.
+#' @param x Numeric vector, the point.
+#' @inheritParams check_stretch
+#' @noRd
+is_speck <- function(values_at, x, inside) {
+  d <- length(x)
+  moves <- rbind(diag(1e-5 * (inside - x), d), outer(c(1e-3, 1e-5), inside - x))
+  heights <- rowSums(abs(values_at(moves + rep(x, each = d + 2))))
+  all(is.finite(heights)) && heights[d + 2] < heights[d + 1] * 100^(d - 0.8)
+}
+
 #' Refuse such a stretch
+#' @inheritParams space_evaluator
 #' @param value A number, one of its values.
 #' @param place String, where it lies.
 #' @noRd
-fail_stretch <- function(value, place) {
+fail_stretch <- function(integral, value, place) {
+  subject <- if (is.null(integral$callee$transform$weight)) "{.arg f}" else "{.arg log_weight} or {.arg f}"
+  cure <- if (is_over_region(integral)) "Narrow the bounds" else "Truncate the law"
   fail(
-    "{.arg f} is {if (is.na(value)) 'NaN or NA' else 'infinite'} on a whole stretch, {place}.",
-    i = if (is.na(value)) "Narrow the bounds to where it is defined, or have it return 0 there.",
+    paste(subject, "is {if (is.na(value)) 'NaN or NA' else 'infinite'} on a whole stretch, {place}."),
+    i = if (is.na(value)) paste(cure, "to where it is defined, or give it a value there."),
     i = if (!is.na(value)) "The integral diverges, or a factor overflows: add logarithms.",
     class = "quasimc_not_finite"
   )
 }
 
-#' Run code that may call a function past its range, without R's warning of that
+#' Run code that may call a function past its range, without R's warning of that, and with any other only once
 #' @param code An expression.
 #' @noRd
 without_nan_warnings <- function(code) {
+  heard <- NULL
   withCallingHandlers(code, warning = function(warning) {
-    if (conditionMessage(warning) == gettext("NaNs produced", domain = "R")) tryInvokeRestart("muffleWarning")
+    text <- conditionMessage(warning)
+    if (text %in% c(heard, gettext("NaNs produced", domain = "R"))) tryInvokeRestart("muffleWarning")
+    heard <<- c(heard, text)
   })
 }

@@ -12,10 +12,11 @@ new_learnt <- function(view, components = list(), knots = NULL, rare = FALSE, be
   wide <- as.double(view$scales["kind", ] > 1)
   guards <- list(list(share = 2, scale = 1 + wide, bend = wide))
   if (rare) guards[[2]] <- list(share = 4, scale = rep(1 + min(3 / sqrt(d), 1.8), d), bend = wide)
-  # Whole 64ths of the first coordinate hold even sets of points.
+  # Whole 64ths of the first coordinate hold even sets of points; very many components need finer shares.
   if (length(components) == 0) guards[[1]]$share <- if (rare) 60 else 64
   left <- 64 - sum(vapply(guards, `[[`, 0, "share"))
-  shares <- whole_shares(vapply(components, `[[`, 0, "share"), left)
+  fine <- if (length(components) > most_components) 4 else 1
+  shares <- whole_shares(vapply(components, `[[`, 0, "share"), fine * left) / fine
   with_share <- function(part, share) `[[<-`(part, "share", share / 64)
   list(
     components = Map(with_share, components, shares)[order(-shares)], knots = knots, bends = bends,
@@ -109,7 +110,7 @@ pool_rounds <- function(rounds, wanted) {
   list(y = joined("y"), heights = joined("heights"), weights = weights, count = count, noise = noise)
 }
 
-# The most components of a mixture, and the most dimensions in which a covariance is fitted.
+# The most components that splitting makes, and the most dimensions in which a covariance is fitted.
 most_components <- 16
 most_correlated <- 64
 

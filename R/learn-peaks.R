@@ -20,8 +20,8 @@ log_heights <- function(found, sizes = 0) {
 #' @param most A number of evaluations.
 #' @noRd
 find_peaks <- function(heights, y, logs, most) {
-  # Half of the starts are the very highest, and the rest are spread over the highest eighth.
-  ranks <- unique(c(1:16, round(seq(17, max(length(logs) / 8, 32), length.out = 16))))
+  # The very highest come first, then some spread over the highest eighth, and then the others in order.
+  ranks <- unique(c(1:17, round(seq(18, max(length(logs) / 8, 33), length.out = 16)), 18:385))
   starts <- order(-logs)[ranks[ranks <= sum(logs > -Inf)]]
   # A search goes where no sample would, and what fails there has no mass.
   careful <- function(y) {

@@ -147,6 +147,7 @@ climb_round <- function(integral, plan, state) {
   state$to_climb <- NULL
   state$count <- state$count + found$count + NROW(plan$hints)
   state$count <- state$count + 3
+  state$crowded <- found$crowded
   # No map bounds the weights at a pole, and one that hides it would pass for good.
   if (is_pole(heights, found$components[[1]])) return(with_pole(state))
   state$waiting <- first_round(plan$space$d)

@@ -3,7 +3,8 @@
 #' Survey an integrand that comes in logarithms
 #'
 #' Gives a list of the `shift` of each output, which brings its integral near 1; the `view`; the `peaks`, as components;
-#' their `places` in the view's space; and the `count` of evaluations.
+#' their `places` in the view's space; whether there may be more, so that it is `crowded`; and
+#' the `count` of evaluations.
 #' @param integral A list from `new_integral()`.
 #' @param hints Numeric matrix of points of the normal scale, or `NULL`.
 #' @param seed,most Numbers; the second is of evaluations.
@@ -26,9 +27,12 @@ survey_logs <- function(integral, hints, seed, most) {
   })
   shift <- numeric(ncol(logs))
   shift[colSums(logs > -Inf) > 0] <- vapply(found, function(own) own$masses[1], 0)
-  peaks <- utils::head(concatenate(lapply(unname(found), `[[`, "components")), most_components)
+  peaks <- concatenate(lapply(unname(found), `[[`, "components"))
+  crowded <- any(vapply(found, `[[`, NA, "crowded")) || length(peaks) > 128
+  peaks <- utils::head(peaks, 128)
   list(
-    shift = shift, view = view, peaks = peaks, count = count + sum(vapply(found, `[[`, 0, "count")),
+    shift = shift, view = view, peaks = peaks, crowded = crowded,
+    count = count + sum(vapply(found, `[[`, 0, "count")),
     places = if (length(peaks) > 0) cpp_unscale(view$scales, do.call(rbind, lapply(peaks, `[[`, "mean")))$x
   )
 }

@@ -11,9 +11,10 @@ stall_finding <- function(map, space, step, where) {
   place <- if (NROW(where) > 0) describe_place(map, space, where[1, ])
   short <- "The tolerance is out of reach."
   outcome <- if (step$outcome %in% c("met", "rounding") && space$leak > 1e-13) "leak" else step$outcome
+  sure <- space$d <= 2 && NROW(where) <= 1 && map$kind != "law"
   finding <- switch(outcome,
     diverges = c(
-      if (space$d > 2) "The integral seems to diverge." else "The integral diverges.",
+      if (sure) "The integral diverges." else "The integral seems to diverge.",
       if (NROW(where) > 1) {
         paste(
           "It overflows from about", format_place(map, space, where[1, ]), "to", format_place(map, space, where[2, ])
@@ -21,7 +22,7 @@ stall_finding <- function(map, space, step, where) {
       } else {
         paste(if (tail) "Its tail does not fall fast enough" else "It has too strong a pole", place)
       },
-      "The estimate is only the part that was reached. Check `f` and the bounds."
+      "The estimate is only the part that was reached. Check `f`, and whether its values pass what doubles can hold."
     ),
     oscillates = c(
       "The integral seems to diverge.", paste("It oscillates, and does not fall fast enough,", place),
@@ -31,10 +32,17 @@ stall_finding <- function(map, space, step, where) {
       short, paste(if (tail) "A tail falls too slowly" else "A pole is too strong", "for doubles to resolve", place),
       if (tail) "Change the variable, or loosen the tolerance." else "Shift the pole to 0, or loosen the tolerance."
     ),
-    leak = c(short, "Some mass lies in a tail past the reach of the law's quantiles", "Use a family of `law()`."),
+    leak = c(
+      short, "Some mass lies further out in a tail than the law's quantiles reach",
+      "The expectation may diverge. If not, a family of `law()` reaches further than a bare quantile function."
+    ),
     crowded = c(
       short, paste(c("The rule is at its limit of regions", place), collapse = ", with the most error "),
       "Loosen the tolerance, or split the region."
+    ),
+    peaks = c(
+      "The estimate may leave out some peaks.", "The search was still finding new ones when it had to stop",
+      "Integrate over parts of the region, or use a symmetry."
     ),
     rough = c(short, "The integrand is not smooth enough for a sparse grid", "Use `engine = \"auto\"`."),
     c(short, "What is left of the error is rounding", "Loosen the tolerance, or give `abs_tol`.")
@@ -63,11 +71,14 @@ describe_place <- function(map, space, x) {
 }
 
 #' Refuse an integrand that has no value on a stretch
+#' @inheritParams space_evaluator
 #' @inheritParams stall_finding
 #' @noRd
-fail_missing <- function(map, space, where) {
+fail_missing <- function(integral, space, where) {
+  map <- integral$map
   ends <- vapply(seq_len(nrow(where)), function(i) format_place(map, space, where[i, ]), "")
-  fail_stretch(NaN, if (length(ends) == 1) paste("as at", ends) else paste("from about", ends[1], "to", ends[2]))
+  place <- if (length(ends) == 1) paste("as at", ends) else paste("from about", ends[1], "to", ends[2])
+  fail_stretch(integral, NaN, place)
 }
 
 #' Where most of an unfinished rule's error lies, in a sentence; or `NULL` if it is spread out

@@ -4,7 +4,7 @@
 #' Scout a space
 #'
 #' Gives a list of `axes` for boxes, `smooth` ones for a sparse grid and `plain` ones for a sample; the `anchor`, a
-#' point with mass, and any other `peaks`; the `count` of points; and, if a tail does not fall or a face is too
+#' point with mass, and any several `peaks`; the `count` of points; and, if a tail does not fall or a face is too
 #' singular, the point where it is `endless`. `inside` is the anchor, or else any point.
 #' @inheritParams space_evaluator
 #' @param hints Numeric matrix from `space_hints()`, or `NULL`.
@@ -22,7 +22,7 @@ scout <- function(integral, space, hints, seed, most, axes) {
   }
   wide <- which(!space$normal & space$upper - space$lower > 100)
   found <- if (length(wide) > 0) centre_axes(height, axes, wide, hints, seed, most) else list(axes = axes)
-  plain <- found$axes
+  plain <- if (is.null(found$peaks)) found$axes else spanning_axes(found, wide)
   inside <- found$anchor %||% generic_point(plain)
   powers <- end_powers(height, plain, inside, c(14, 19, 24))
   axes <- flatten_ends(plain, powers)
@@ -30,17 +30,14 @@ scout <- function(integral, space, hints, seed, most, axes) {
   smooth <- axes
   smooth["hermite", ] <- is.infinite(space$lower) & is.infinite(space$upper)
   smooth["scale", smooth["hermite", ] == 1] <- smooth["scale", smooth["hermite", ] == 1] / 3
-  # A sample must reach every peak.
-  for (j in if (!is.null(found$peaks)) wide[plain["scale", wide] > 0]) {
-    plain["scale", j] <- max(plain["scale", j], abs(found$peaks[, j] - plain["centre", j]))
-  }
   list(
     axes = axes, smooth = smooth, plain = plain, anchor = found$anchor, inside = inside, peaks = found$peaks,
     endless = found$endless, count = count
   )
 }
 
-#' Give the wide axes the centre and the scale of the mass: a list from `climb_axes()`, with any other `peaks`
+#' Give the wide axes the centre and the scale of the mass: a list from `climb_axes()`, with all the `peaks` if
+#' there are several
 #'
 #' A point belongs to another peak if the integrand is lower half-way between it and each peak so far.
 #' @param height A function from a matrix of points to the magnitude there.
@@ -66,7 +63,20 @@ centre_axes <- function(height, axes, wide, hints, seed, most) {
   others <- Filter(function(peak) {
     peak$mass > max(mass) - 25 && any(abs(peak$anchor - main$anchor)[wide] > main$spreads * 3)
   }, found)
-  c(main, list(peaks = do.call(rbind, lapply(others, `[[`, "anchor"))))
+  c(main, list(peaks = if (length(others) > 0) do.call(rbind, lapply(c(list(main), others), `[[`, "anchor"))))
+}
+
+#' Axes that span several peaks, and their mirror images, which are the likeliest places of any others
+#' @param found A list from `centre_axes()`.
+#' @inheritParams centre_axes
+#' @noRd
+spanning_axes <- function(found, wide) {
+  axes <- found$axes
+  for (j in wide[axes["scale", wide] > 0]) {
+    axes["centre", j] <- min(max(0, axes["lower", j]), axes["upper", j])
+    axes["scale", j] <- axes["scale", j] + 3 * max(abs(found$peaks[, j] - axes["centre", j]))
+  }
+  axes
 }
 
 #' Search each axis in turn along its line, until the centre rests

@@ -94,7 +94,7 @@ where it is not; in 2 it follows a jump along a curve line by line. From 5 to 15
 numbers.
 \item \code{"learn"} fits a density to the integrand in rounds of trial points, freezes it, and sends fresh scrambled points
 through it, so the estimate is unbiased and its interval is that of the replicates. It tries a smooth map of each
-axis, a correlated Gaussian, one bent along a curved ridge, and mixtures of up to 16, after climbing to any narrow
+axis, a correlated Gaussian, one bent along a curved ridge, and mixtures of those, after climbing to any narrow
 peaks. One point in 32 ignores what was learnt, which bounds the weights. A tolerance is not met on weights that
 have a heavy tail, or an effective number under 100.
 \item \code{"auto"} gives each turn to the method that should finish first, by how its error has fallen so far. Counts of

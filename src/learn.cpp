@@ -228,7 +228,8 @@ Rcpp::List cpp_fit_mixture(const Rcpp::NumericMatrix& y, SEXP weights, SEXP knot
 }
 
 // The peaks of heights(y) that some starts lead to, in at most `most` evaluations: a list of their
-// `components`, the logarithms of their `masses`, and the `count` of evaluations.
+// `components`, the logarithms of their `masses`, the `count` of evaluations, and whether the
+// search was `crowded`.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_find_peaks(const Rcpp::NumericMatrix& starts, SEXP values, SEXP heights,
                           double most) {
@@ -248,7 +249,7 @@ Rcpp::List cpp_find_peaks(const Rcpp::NumericMatrix& starts, SEXP values, SEXP h
     masses.push_back(peak.log_mass());
   }
   return Rcpp::List::create(Named("components") = list_of(components), Named("masses") = masses,
-                            Named("count") = count);
+                            Named("count") = count, Named("crowded") = search.crowded);
 }
 
 // A list of the fields of a GaussianBox, whose bounds are empty if the covariance is singular.

@@ -33,22 +33,32 @@ class PeakSearch {
  public:
   PeakSearch(std::size_t d, Heights heights) : d_(d), heights_(std::move(heights)) {}
 
-  // The first start goes alone, so that the others can begin with the curvature of its peak.
+  // The first start goes alone, so that the others can begin with the curvature of its peak. They
+  // go in batches. Where there are several peaks, those go on until two in a row find none that
+  // matters.
   std::vector<Peak> from(const Vector& starts, const Vector& values) {
-    for (const std::size_t first : {0, 1}) {
+    int quiet = 0;
+    for (std::size_t first = 0; first < values.size() && quiet < (count_peaks() > 3 ? 2 : 1);) {
       std::vector<Climber> climbers;
       const Square inverse = peaks_.empty() ? Square(d_, 1) : peaks_[0].shape.root.squared();
-      for (std::size_t i = first; i < (first == 0 ? 1 : values.size()); ++i) {
+      const std::size_t end = first == 0 ? 1 : std::min(first + kBatch, values.size());
+      for (std::size_t i = first; i < end; ++i) {
         climbers.push_back({Vector(&starts[i * d_], &starts[i * d_] + d_), values[i], inverse});
         climbers.back().scaled = first > 0;
       }
       climb(climbers);
       std::stable_sort(climbers.begin(), climbers.end(),
                        [](const Climber& a, const Climber& b) { return a.height > b.height; });
+      const std::size_t before = count_peaks();
       for (const Climber& climber : climbers) add_peak(climber);
+      quiet = count_peaks() > before ? 0 : quiet + 1;
+      first = end;
     }
+    crowded = count_peaks() > 3 && (quiet == 0 || peaks_.size() == kMostPeaks || spent_);
     return peaks_;
   }
+
+  bool crowded = false;  // may there be peaks that matter and were not found?
 
   // The top of one climb.
   Vector summit(const Vector& start, double height) {
@@ -58,7 +68,8 @@ class PeakSearch {
   }
 
  private:
-  static constexpr std::size_t kMostPeaks = 12;
+  static constexpr std::size_t kMostPeaks = 40;
+  static constexpr std::size_t kBatch = 32;
   static constexpr std::array<double, 4> kSteps{3, 1, 0.25, 0.02};
 
   struct Climber {
@@ -70,6 +81,14 @@ class PeakSearch {
     bool scaled = false;
     int idle = 0;  // the steps in a row that have gained next to nothing
   };
+
+  // Those with a share of the mass that a tolerance could notice.
+  [[nodiscard]] std::size_t count_peaks() const {
+    double top = kLogOfZero;
+    for (const Peak& peak : peaks_) top = std::max(top, peak.log_mass());
+    return std::count_if(peaks_.begin(), peaks_.end(),
+                         [top](const Peak& peak) { return peak.log_mass() > top - 9; });
+  }
 
   [[nodiscard]] bool is_known(const Vector& y) const {
     return std::any_of(peaks_.begin(), peaks_.end(),
@@ -100,6 +119,7 @@ class PeakSearch {
       }
     }
     Vector values = active.empty() ? Vector{} : heights_(points);
+    spent_ = spent_ || (values.empty() && !active.empty());
     if (values.empty()) return false;
     points.clear();
     for (std::size_t i = 0; i < active.size(); ++i) {
@@ -258,6 +278,7 @@ class PeakSearch {
   std::size_t d_;
   Heights heights_;
   std::vector<Peak> peaks_;
+  bool spent_ = false;
 };
 
 }  // namespace quasimc

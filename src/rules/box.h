@@ -220,6 +220,7 @@ struct Box {
     for (std::size_t j = 0; j < dimension(); ++j) grain += upper[j] / (upper[j] - lower[j]);
     urges.assign(dimension(), 0);
     falls.assign(dimension(), 0);
+    bool lone = false;
     for (std::size_t k = 0; k < values.size() / own.size(); ++k) {
       const double* g = &values[k * own.size()];
       const Share mean = weighted_sum(weights, g);
@@ -243,12 +244,17 @@ struct Box {
       }
       // One inner node with much of the mass may be the flank of a narrow peak.
       if (error < mean.size / 100 || height * std::abs(weights[top]) <= mean.size / 4) continue;
+      lone = lone || height * std::abs(weights[top]) > 0.9 * mean.size;
       const Values t = own.node(top);
       if (std::all_of(t.begin(), t.end(), [](double x) { return std::abs(x) < 0.999; })) {
         spike = top;
         note_spike(height);
       }
     }
+    // A node with nearly all of it says nothing of the axes. Beside a pole, cuts along one alone
+    // would only bring it nearer.
+    if (lone) urges.assign(dimension(), 1);
+    rough = rough || lone;
   }
 
   // In short runs, so that rounding does not grow with the number of nodes.

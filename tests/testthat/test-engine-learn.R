@@ -94,3 +94,22 @@ test_that("no map makes a divergent integral converge", {
   expect_divergent(auto_integrate(function(x) 1 / (1 - x[, 3]), d = 6, seed = 1), "pole near")
   expect_solved(auto_integrate(function(x) 1 / (x[, 3] + 1e-10), d = 3, rel_tol = 1e-3, seed = 1), log(1e10), 1e-3)
 })
+
+test_that("many equal peaks are all kept, or the run says that they may not be", {
+  wells <- function(x) exp(-rowSums((x^2 - 9)^2))
+  one <- integrate(function(x) exp(-(x^2 - 9)^2), 1, 5, rel.tol = 1e-10)$value * 2
+  for (seed in 1:3) expect_solved(auto_integrate(wells, -Inf, Inf, d = 3, rel_tol = 2e-3, seed = seed), one^3, 2e-3)
+  logs <- function(x) -rowSums((x^2 - 9)^2)
+  expect_near(auto_integrate(logs, -5, 5, d = 4, log_f = TRUE, rel_tol = 5e-3, seed = 1)$estimate, 4 * log(one), 0.01)
+  expect_warning(fit <- auto_integrate(logs, -5, 5, d = 7, log_f = TRUE, rel_tol = 0.02, max_n = 2^18, seed = 1))
+  expect_false(fit$converged)
+})
+
+test_that("a constant does not hide a rare loss", {
+  loss <- function(x) 100 + 1e5 * (rowSums(x) > 9)
+  for (seed in 1:3) {
+    fit <- auto_expect(loss, law("norm", numeric(6)), rel_tol = 0.02, seed = seed)
+    expect_relative(fit$estimate, 100 + 1e5 * pnorm(-9 / sqrt(6)), 0.04)
+  }
+  expect_solved(auto_integrate(function(x) 2 + 0 * x[, 1], d = 6, rel_tol = 0.02, seed = 1), 2)
+})

@@ -64,6 +64,7 @@ test_that("Gaussian boxes keep their relative accuracy far into the tails", {
   expect_relative(
     chance(identity, law("norm", 1, 2), lower = 67, upper = 67.1)$estimate, -diff(pnorm(-c(33, 33.05))), 1e-9
   )
+  expect_identical(chance(identity, equal(2), lower = 1, upper = 1:2)$estimate, 0)
   # A singular law takes the general way.
   expect_solved(chance(identity, law_mvnorm(0, matrix(1, 2, 2)), lower = c(1, 2)), pnorm(-2), 0.02)
 })

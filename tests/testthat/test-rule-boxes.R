@@ -29,6 +29,9 @@ test_that("singular faces, corners and diagonals are handled", {
   expect_solved(in_boxes(function(x, y) 1 / (1 - x * y), rel_tol = 1e-7), pi^2 / 6, 1e-7)
   expect_solved(in_boxes(function(x, y) 1 / sqrt(x^2 + y^2), -1, 1, rel_tol = 1e-6), 8 * asinh(1), 1e-6)
   expect_solved(in_boxes(function(x, y) log(abs(x - y)), rel_tol = 1e-6), -1.5, 1e-6)
+  # Watson's integral. Its denominator rounds to 0 all round the centre.
+  watson <- function(x) 1 / (3 - rowSums(cos(x))) / (2 * pi)^3
+  expect_solved(auto_integrate(watson, -pi, pi, d = 3, rel_tol = 1e-3, seed = 1), 0.505462019717, 1e-3)
   expect_solved(in_boxes(function(x, y) (x^2 - y^2) / (x - y)), 1)
 })
 
