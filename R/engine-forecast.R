@@ -46,14 +46,19 @@ forecast_rule <- function(entrant, name, state, short) {
   lost <- name == "sparse" && any(entrant$step$error > entrant$step$magnitude * if (hasty) 1 else 30)
   if (lost) short <- max(short, 1e6)
   seen <- if (entrant$count > (if (hasty) 4 else 32) * entrant$entry) seen_rate(entrant)
-  needed <- entrant$count * max(short^(1 / min(max(seen %||% 3, 0.4), 6)) - 1, 0.1)
+  slowest <- if (name == "sparse" && !hasty && short < 1e3) 1.5 else 0.4
+  needed <- entrant$count * max(short^(1 / min(max(seen %||% 3, slowest), 6)) - 1, 0.1)
   # Boxes lead on to lines, which finish what they cannot.
   if (name == "boxes" && isTRUE(state$entrants$lines$count == 0) && !is_ready("lines", state)) {
     needed <- min(needed, 4 * state$entrants$lines$entry)
   }
-  # Its hopes count for less once a map has been learnt.
-  max(needed, entrant$state$waiting * state$space$group) * if (is.null(state$entrants$learnt)) 1 else 8
+  max(needed, entrant$state$waiting * state$space$group) * if (is_outshone(state)) 8 else 1
 }
+
+#' Do the hopes of rules count for less? They do once a map has been learnt, unless many digits are wanted
+#' @inheritParams forecast
+#' @noRd
+is_outshone <- function(state) !is.null(state$entrants$learnt) && digits_wanted(state) < 2e5
 
 #' The power of the evaluations as which an entrant's error has lately fallen, or `NULL` if it is too soon to tell
 #' @inheritParams forecast

@@ -75,7 +75,7 @@ next_entrant <- function(state) {
   leader <- which.min(needs)
   work <- vapply(running, function(entrant) max(entrant$count, entrant$entry, entrant$state$waiting), 0)
   hopeful <- c("boxes", "lines", "line", if (digits_wanted(state) > 2e4) "sparse")
-  patience <- ifelse(names(running) %in% hopeful & is.null(state$entrants$learnt), 4, 16)
+  patience <- ifelse(names(running) %in% hopeful & !is_outshone(state), 4, if (digits_wanted(state) < 2e5) 16 else 128)
   behind <- which(needs < Inf & work * patience <= work[leader] & needs[leader] > 3 * max(work[leader], 2^16))
   names(running)[if (length(behind) > 0) behind[which.min(work[behind])] else leader]
 }

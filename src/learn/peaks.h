@@ -17,6 +17,8 @@ using Heights = std::function<Vector(const Vector& points)>;
 struct Peak {
   Component shape;  // its share is unused
   double height;
+  bool apart =
+      true;  // is there a valley between it and those before? Climbs also end along an edge
 
   [[nodiscard]] double log_mass() const {
     return height + shape.root.log_diagonal() + static_cast<double>(shape.root.d) * kLogRootTwoPi;
@@ -86,8 +88,9 @@ class PeakSearch {
   [[nodiscard]] std::size_t count_peaks() const {
     double top = kLogOfZero;
     for (const Peak& peak : peaks_) top = std::max(top, peak.log_mass());
-    return std::count_if(peaks_.begin(), peaks_.end(),
-                         [top](const Peak& peak) { return peak.log_mass() > top - 9; });
+    return std::count_if(peaks_.begin(), peaks_.end(), [top](const Peak& peak) {
+      return peak.apart && peak.log_mass() > top - 9;
+    });
   }
 
   [[nodiscard]] bool is_known(const Vector& y) const {
@@ -185,7 +188,23 @@ class PeakSearch {
     }
     widen(peak);
     const auto is_held = [&](const Peak& other) { return peak.holds(other.shape.mean); };
-    if (std::none_of(peaks_.begin(), peaks_.end(), is_held)) peaks_.push_back(peak);
+    if (std::any_of(peaks_.begin(), peaks_.end(), is_held)) return;
+    peak.apart = is_apart(peak);
+    peaks_.push_back(peak);
+  }
+
+  bool is_apart(const Peak& peak) {
+    Vector middles;
+    for (const Peak& other : peaks_) {
+      for (std::size_t j = 0; j < d_; ++j)
+        middles.push_back((peak.shape.mean[j] + other.shape.mean[j]) / 2);
+    }
+    const Vector values = peaks_.empty() ? Vector{} : heights_(middles);
+    std::size_t valleys = 0;
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      valleys += values[k] < std::min(peak.height, peaks_[k].height) - 0.5;
+    }
+    return 2 * valleys >= values.size();
   }
 
   // Gives a peak the curvature over steps in which it drops by about 1, so that a cusp has one too.

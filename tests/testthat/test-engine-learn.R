@@ -113,3 +113,9 @@ test_that("a constant does not hide a rare loss", {
   }
   expect_solved(auto_integrate(function(x) 2 + 0 * x[, 1], d = 6, rel_tol = 0.02, seed = 1), 2)
 })
+
+test_that("climbs that end along the edge of a cliff are not taken for many peaks", {
+  cliff <- function(x) (x[, 1] < 0.1 & x[, 2] < 0.25) * exp(rowMeans(x))
+  exact <- 10^10 * expm1(0.01) * expm1(0.025) * expm1(0.1)^8
+  for (seed in 1:3) expect_solved(auto_integrate(cliff, d = 10, rel_tol = 3e-3, seed = seed), exact, 3e-3)
+})
