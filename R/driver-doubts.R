@@ -15,8 +15,9 @@ warn_of_doubts <- function(x, run) {
   if (any(step$heavy)) {
     caution(
       "A few extreme values dominate {name_outputs(names, step$heavy, subject)}, so its error bar is not reliable.",
-      x = if (!is.null(x$path)) "Its tail is heavy, or a pole is strong, and the integral may not exist.",
-      x = if (subject == "f" && is.null(x$path)) {
+      x = x$about[["tail"]] %||% if (!is.null(x$path)) {
+        "Its tail is heavy, or a pole is strong, and the integral may not exist."
+      } else if (subject == "f") {
         "The integral may not exist, or its peak may need more points or a {.arg proposal}."
       },
       class = "quasimc_heavy_tail"
@@ -24,7 +25,10 @@ warn_of_doubts <- function(x, run) {
   }
   if (run$verdict == "max_time" || run$verdict == "max_n" && !any(step$unseen | step$heavy)) {
     caution(
-      "Stopped at {.arg {run$verdict}}, after {format_count(x$n_eval)} {x$about$unit}, short of the goal.",
+      paste(
+        if (any(step[["stuck"]]) && run$verdict == "max_n") "Gave up" else "Stopped at {.arg {run$verdict}},",
+        "after {format_count(x$n_eval)} {x$about$unit}, short of the goal."
+      ),
       x = if (!is.null(x$about$finding)) "{x$about$finding}",
       i = "This is the estimate so far; {.fn mc_resume} continues it.",
       class = "quasimc_not_converged"

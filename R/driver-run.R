@@ -18,12 +18,20 @@ drive <- function(job, goal, from = NULL, started = now()) {
     run <- new_run(job, goal, from, started)
     from <<- NULL
     ledger <- auditing$ledger
-    with_partial(pursue(run), function() on_ledger(ledger, run_estimate(run, conclude_run(run))))
+    with_partial(pursue(run), function() on_ledger(ledger, presented(run, run_estimate(run, conclude_run(run)))))
     result <- run_estimate(run, run$step %||% conclude_run(run))
     warn_of_doubts(result, run)
-    result
+    presented(run, result)
   })
 }
+
+#' An estimate in the form that its engine gives to users
+#' @inheritParams pursue
+#' @param x An `mc_estimate`, or `NULL`.
+#' @noRd
+presented <- function(run, x) if (is.null(x) || is.null(run$engine$present)) x else run$engine$present(
+  run$job, run$state, x
+)
 
 #' The engine's state at the end of a fixed budget, for work that needs no interval and no warnings
 #' @inheritParams drive

@@ -75,8 +75,14 @@ check_sample <- function(job, goal, state) {
   if ((goal$n %||% goal$max_n) < begun) {
     fail_budget(goal, paste("at least the", format_count(begun), "evaluations that are done or begun"))
   }
-  grows <- max(stage_sizes(plan, goal)) > state$size
-  if (grows && !is_randomised(plan$sampler) && !sampler_family(plan$sampler)$extensible) {
+  if (max(stage_sizes(plan, goal)) > state$size) check_extensible(plan$sampler)
+}
+
+#' Refuse to add points to a design that cannot grow
+#' @param sampler A `quasimc_sampler`.
+#' @noRd
+check_extensible <- function(sampler) {
+  if (!is_randomised(sampler) && !sampler_family(sampler)$extensible) {
     fail("An unscrambled design of fixed size cannot be extended.", i = "Start again with a larger {.arg n}.")
   }
 }

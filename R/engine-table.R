@@ -27,13 +27,14 @@
 #' * `resume(job, state, goal)`: a stored state, fitted to a new goal;
 #' * `earlier(job, state, step)`: steps before `step`, for the trace of a run that has no others;
 #' * `about(job, state)`: a list from `new_about()`;
+#' * `present(job, state, x)`: what the user gets in the place of the `mc_estimate`;
 #' * `warn(job, state, step)`: raises warnings of its own;
 #' * `details(job, state, step, names)`: fields for `summary()`.
 #' @noRd
 engine_table <- function() {
   list(
     sample = sample_engine, grid = grid_engine, runs = runs_engine, rule = rule_engine, learn = learn_engine,
-    auto = auto_engine
+    auto = auto_engine, quantile = quantile_engine, propagate = propagate_engine, indices = indices_engine
   )
 }
 

@@ -13,14 +13,14 @@
 #' design that cannot be extended, such as a Latin hypercube, gets an independent one added. An automatic
 #' estimate goes on choosing its method, and a rule may stop short of `n`, at its last digit.
 #'
-#' @param estimate An [mc_estimate] from any estimator or from [mc_simulate()], or a condition that
-#'   carries one.
+#' @param estimate An [mc_estimate] from any estimator or from [mc_simulate()], the result of [mc_propagate()] or
+#'   [mc_sensitivity()], or a condition that carries one.
 #' @param n Whole number: the evaluations in all, those already made included; for a simulation,
 #'   the runs. Without `n` or a tolerance, the goal is the earlier one.
 #' @inheritParams mc_integrate
 #' @param ... `level`, `max_n`, `max_time` or `parallel`, as for [mc_integrate()]. The last three
 #'   return to their defaults unless given.
-#' @return An [mc_estimate].
+#' @return An object of the same class.
 #' @family estimators
 #' @examples
 #' rough <- mc_integrate(function(x) sqrt(rowSums(x)), d = 5, n = 1024, seed = 1)
@@ -31,7 +31,7 @@ mc_resume <- function(estimate, n = NULL, abs_tol = NULL, rel_tol = NULL, ...) {
   if (missing(estimate) && !is.null(interrupted$partial)) estimate <- interrupted$partial
   check_given(estimate, "estimate")
   if (inherits(estimate, "condition") && !is.null(estimate$partial)) estimate <- estimate$partial
-  estimate <- as_estimate(estimate, "estimate")
+  estimate <- as_estimate(held_estimate(estimate), "estimate")
   options <- resume_options(estimate, list(n = n, abs_tol = abs_tol, rel_tol = rel_tol), list(...))
   if (estimate$n_eval == 0) return(estimate)
   work <- estimate$work
@@ -40,28 +40,34 @@ mc_resume <- function(estimate, n = NULL, abs_tol = NULL, rel_tol = NULL, ...) {
   }
   goal <- new_goal(options)
   resumed <- drive(work$job, goal, work$progress, started)
-  if (resumed$n_eval == estimate$n_eval && isTRUE(goal$n > max(work$goal[["n"]], estimate$n_eval))) {
+  after <- held_estimate(resumed)
+  if (after$n_eval == estimate$n_eval && isTRUE(goal$n > max(work$goal[["n"]], estimate$n_eval))) {
     caution("{.arg n} is too small for the next size that suits the sampler, so nothing was added.")
   }
   # After a revision, none of the old points is left.
-  if (identical(resumed$work$progress$revisions, work$progress$revisions)) warn_of_drift(estimate, resumed) else resumed
+  drifts <- identical(after$work$progress$revisions, work$progress$revisions) && warn_of_drift(estimate, after)
+  if (drifts && !is.data.frame(resumed)) resumed$converged <- FALSE
+  resumed
 }
 
-#' Warn if more points moved an estimate further than chance does once in a million; gives `after`
+#' Warn if more points moved an estimate further than chance does once in a million; tells if so
 #' @param before,after Objects of class `mc_estimate`.
 #' @noRd
 warn_of_drift <- function(before, after) {
   old <- last_step(before)
   new <- last_step(after)
   allowed <- half_width(old, 1 - 1e-6) + half_width(new, 1 - 1e-6) + 1e-12 * abs(old$estimate)
-  if (any(abs(new$estimate - old$estimate) > allowed, na.rm = TRUE)) {
+  # A quantile of whole numbers can move by a whole step, which is no standard error.
+  drifts <- any(
+    abs(new$estimate - old$estimate) > allowed & (allowed > 1e-11 * abs(old$estimate) | is.null(old$ends)), na.rm = TRUE
+  )
+  if (drifts) {
     caution(
       "The new points disagree with the old ones, far beyond the error bar.",
       i = "If a variable that {.arg {after$about$subject}} reads has changed, this mixes two integrands: start again."
     )
-    after$converged <- FALSE
   }
-  after
+  drifts
 }
 
 #' The options of the new goal

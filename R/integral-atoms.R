@@ -27,7 +27,8 @@ atoms_of <- function(margin, depth) {
     edges <- if (isTRUE(margin$endless)) length(margin$prob)
     return(if (is.null(margin$rest)) list(values = margin$values, prob = margin$prob, edges = edges))
   }
-  if (margin$labelled) return(NULL)
+  if (margin$kind == "rows") return(list(values = margin$rows, prob = rep(1 / nrow(margin$rows), nrow(margin$rows))))
+  if (margin$labelled || margin$variables > 1) return(NULL)
   if (margin_way(margin) != "tails") depth <- max(depth, -32)
   ends <- c(law_tail_quantile(margin, depth, FALSE), law_tail_quantile(margin, depth, TRUE))
   if (!isTRUE(diff(ends) < most_atoms[["alone"]])) return(NULL)

@@ -68,7 +68,7 @@ law_values <- function(law, space, x, atom = numeric(nrow(x))) {
     part <- space$parts[[j]]
     own <- x[, part$axes, drop = FALSE]
     if (part$way == "atoms") {
-      given[[j]] <- part$atoms$values[atom %% length(part$atoms$prob) + 1]
+      given[[j]] <- take_rows(part$atoms$values, atom %% length(part$atoms$prob) + 1)
       atom <- atom %/% length(part$atoms$prob)
     } else if (part$way %in% c("gaussian", "tails")) {
       given[[j]] <- by_tails(margins[[j]], own, space$tails)

@@ -19,20 +19,25 @@
 #'   pair of margins; `df` and `theta` are numbers. Row or column names of `cor` that are those of
 #'   the margins are matched to them, in any order. Unrelated names are ignored, and names that fit
 #'   only in part are refused.
+#' @param spearman,kendall A rank correlation of continuous margins, in the place of `cor` and in its forms, or one
+#'   number in the place of `theta`; or `NULL`. Unlike Pearson's correlation, it does not depend on the margins.
 #' @return An object of class `quasimc_copula`.
 #' @references Marshall and Olkin (1988). Families of multivariate distributions.
 #' @family laws
 #' @examples
 #' tied <- law_joint(u = law("unif"), v = law("unif"), copula = copula("clayton", theta = 2))
 #' plot(draw(tied, 512, "sobol", seed = 1), pch = 20)
+#'
+#' costs <- law_joint(a = law("lnorm"), b = law("exp"), copula = copula("gaussian", spearman = 0.6))
+#' cor(draw(costs, 4096, "sobol", seed = 1), method = "spearman")
 #' @export
-copula <- function(family, ...) {
+copula <- function(family, ..., spearman = NULL, kendall = NULL) {
   family <- check_choice(family, "family", c("gaussian", "t", "clayton", "gumbel", "frank"))
   takes <- switch(family, gaussian = "cor", t = c("cor", "df"), "theta")
-  parameters <- match_parameters(list(...), takes, family)
-  for (name in setdiff(takes, names(parameters))) fail("The {family} copula needs {.arg {name}}.")
+  parameters <- copula_parameters(
+    family, takes, list(...), Filter(length, list(spearman = spearman, kendall = kendall))
+  )
   if ("cor" %in% takes) full_correlation(parameters$cor <- frame_to_matrix(parameters$cor))
-  if ("df" %in% takes) check_positive(parameters$df, "df", finite = FALSE)
   if ("theta" %in% takes) {
     least <- switch(family, clayton = -1, gumbel = 1, frank = -Inf)
     if (check_number(parameters$theta, "theta") < least) {
@@ -40,6 +45,23 @@ copula <- function(family, ...) {
     }
   }
   new_object(list(family = family, parameters = parameters[takes]), "quasimc_copula")
+}
+
+#' A copula's parameters, in a named list
+#' @param family String.
+#' @param takes Character vector of their names. A rank correlation stands for the first.
+#' @param given,ranks Lists of the values of `...`, and of any rank correlation.
+#' @noRd
+copula_parameters <- function(family, takes, given, ranks) {
+  if (length(ranks) + (takes[1] %in% names(given) || length(given) == length(takes)) > 1) {
+    fail("Give only one of {.arg {takes[1]}}, {.arg spearman} and {.arg kendall}.")
+  }
+  needed <- if (length(ranks) > 0) takes[-1] else takes
+  parameters <- match_parameters(given, needed, family)
+  for (name in setdiff(needed, names(parameters))) fail("The {family} copula needs {.arg {name}}.")
+  if ("df" %in% takes) check_positive(parameters$df, "df", finite = FALSE)
+  for (arg in names(ranks)) parameters[[takes[1]]] <- from_rank_correlation(family, ranks[[arg]], arg, parameters$df)
+  parameters
 }
 
 #' @export

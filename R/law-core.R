@@ -24,7 +24,11 @@ law_kind <- function(law) {
     mixture = mixture_kind(),
     truncated = truncated_kind(),
     gaussian = gaussian_kind(),
-    joint = joint_kind()
+    joint = joint_kind(),
+    triangular = triangular_kind(),
+    pert = pert_kind(),
+    dirichlet = dirichlet_kind(),
+    rows = rows_kind()
   )
 }
 

@@ -6,6 +6,8 @@
 #' falls exactly on a cumulative sum gives the lower value, and a value of weight zero is never
 #' drawn. Numbers are taken in increasing order, and labels in the order given.
 #'
+#' Of a data frame or a matrix, `law_empirical()` resamples whole rows, so the columns keep their dependence.
+#'
 #' A function `prob` without `values` is summed over `from`, `from + 1`, ... until the rest is
 #' negligible. If that takes more than 4,194,304 terms, the rest must fall as a power, which is then
 #' continued.
@@ -18,7 +20,8 @@
 #'   are refused.
 #' @param from Whole number: the least value, when `values` is `NULL`. If it is left out, a function
 #'   `prob` starts at 0 and a vector at 1.
-#' @param x A vector of any of the types of `values`, without missing values.
+#' @param x A vector of any of the types of `values`, or a data frame or matrix of such columns, without missing
+#'   values.
 #' @inherit law return
 #' @family laws
 #' @examples
@@ -31,6 +34,7 @@
 #' mean(poisson)
 #'
 #' quantile(law_empirical(faithful$waiting), c(0.1, 0.5, 0.9))
+#' draw(law_empirical(iris), 3, seed = 1)
 #' @export
 law_discrete <- function(values = NULL, prob = NULL, from = 0) {
   if (is.null(prob)) {
@@ -44,13 +48,20 @@ law_discrete <- function(values = NULL, prob = NULL, from = 0) {
   if (!is.null(values)) values <- check_values(values, "values")
   if (is.function(prob)) {
     callee <- scalar_callee(prob, if (is.null(values)) from + 0:8 else values[rep_len(seq_along(values), 9)], "prob")
-    if (is.null(values)) return(audited(function() series_law(callee, from)))
+    if (is.null(values)) return(mark_whole(audited(function() series_law(callee, from)), TRUE))
     prob <- audited(function() evaluate_one(callee, values))
   }
   values <- values %||% if (counted) from + seq_along(prob) - 1 else named_values(prob)
   weights <- check_weights(prob, "prob", length(values), "value")
-  discrete_law(values, if (is.null(named)) weights else weights[order_by_value(prob, named)], "discrete")
+  law <- discrete_law(values, if (is.null(named)) weights else weights[order_by_value(prob, named)], "discrete")
+  mark_whole(law, is.integer(named) || is.null(named) && is.numeric(values) && all(values == round(values)))
 }
+
+#' Record that a law's values were given as integers, if they were
+#' @param law A discrete law.
+#' @param whole Logical.
+#' @noRd
+mark_whole <- function(law, whole) if (isTRUE(whole)) `[[<-`(law, "whole", TRUE) else law
 
 #' The weights of values that were given alone
 #' @param values The value given.
@@ -70,8 +81,10 @@ equal_weights <- function(values) {
 #' @rdname law_discrete
 #' @export
 law_empirical <- function(x) {
-  x <- sort(check_values(x, "x"), method = "radix")
-  discrete_law(x, rep(1, length(x)), "empirical")
+  check_given(x, "x")
+  if (is.data.frame(x) || is.matrix(x) && ncol(x) > 1) return(rows_law(x))
+  values <- sort(check_values(x, "x"), method = "radix")
+  mark_whole(discrete_law(values, rep(1, length(x)), "empirical"), is.integer(x))
 }
 
 #' Check a vector of numbers or labels

@@ -8,6 +8,7 @@
 #' @param n Whole number of variates.
 #' @param method A [sampler()], the name of one, or a `function(n, d)`.
 #' @inheritParams points_random
+#' @param frame Logical: always give a data frame? Counts and values that were given as integers are then integers.
 #' @return A vector for one variable, a matrix for several, and a data frame when one of several
 #'   holds labels.
 #' @family laws
@@ -17,9 +18,12 @@
 #' # The mean of even points is much closer to the true mean, 1.
 #' mean(draw(law("exp"), 1024, seed = 1))
 #' mean(draw(law("exp"), 1024, "sobol", seed = 1))
+#'
+#' str(draw(list(claims = law("pois", 3), late = law_discrete(c(FALSE, TRUE))), 5, seed = 1, frame = TRUE))
 #' @export
-draw <- function(law, n, method = "random", seed = NULL) {
+draw <- function(law, n, method = "random", seed = NULL, frame = FALSE) {
   law <- as_law(law)
+  check_flag(frame, "frame")
   n <- check_whole(n, "n")
   sampler <- as_sampler(method)
   check_size(n, law$variables)
@@ -32,6 +36,7 @@ draw <- function(law, n, method = "random", seed = NULL) {
     law_map(law, sample_points(sampler, n, law$inputs, seed, kernels), kernels)
   }
   check_variates(x, is_randomised(sampler))
+  if (frame) return(law_frame(law, x))
   if (is.matrix(x) && ncol(x) == 1) dim(x) <- NULL
   x
 }

@@ -57,7 +57,16 @@ law <- function(family, ...) {
   )
   if (!is.null(conditioning$rows)) return(law)
   long <- recycled_parameters(law)
-  if (is.null(long)) check_family(law) else recycled_law(law, long)
+  if (is.null(long)) return(check_family(law))
+  for_each_margin(law$parameters, function(...) check_family(`[[<-`(law, "parameters", list(...))), long)
+}
+
+#' A member of one of R's own families, whatever masks it
+#' @param family String.
+#' @param parameters A named list of numbers.
+#' @noRd
+own_family <- function(family, parameters) {
+  check_family(new_law("family", family = family, parameters = parameters, functions = NULL))
 }
 
 #' The functions `q`, `p` and `d` of a family

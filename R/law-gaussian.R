@@ -107,16 +107,17 @@ check_covariance <- function(x, arg) {
 #' @param d A number, the order that it must have, or `NULL` for any.
 #' @param what String, what there are `d` of.
 #' @param names Character vector of their names, in whose order the matrix is put, or `NULL`.
+#' @param arg String, the argument's name.
 #' @noRd
-full_correlation <- function(cor, d = NULL, what = NULL, names = NULL) {
-  check_given(cor, "cor")
+full_correlation <- function(cor, d = NULL, what = NULL, names = NULL, arg = "cor") {
+  check_given(cor, arg)
   cor <- frame_to_matrix(cor)
-  check_elements(check_numbers(cor, "cor"), abs(cor) <= 1 + 1e-10, "cor", "between -1 and 1")
+  check_elements(check_numbers(cor, arg), abs(cor) <= 1 + 1e-10, arg, "between -1 and 1")
   if (length(cor) == 1 && !is.matrix(cor)) cor <- cor + diag(1 - cor, d %||% 2)
-  cor <- check_covariance(cor, "cor")
-  if (nrow(cor) != (d %||% nrow(cor))) fail("{.arg cor} has {nrow(cor)} rows, for {d} {what}.")
-  check_elements(cor, row(cor) != col(cor) | abs(cor - 1) < 1e-10, "cor", "1 on the diagonal")
-  matrix_by_name(cor, names, "cor", paste("those of the", what))
+  cor <- check_covariance(cor, arg)
+  if (nrow(cor) != (d %||% nrow(cor))) fail("{.arg {arg}} has {nrow(cor)} rows, for {d} {what}.")
+  check_elements(cor, row(cor) != col(cor) | abs(cor - 1) < 1e-10, arg, "1 on the diagonal")
+  matrix_by_name(cor, names, arg, paste("those of the", what))
 }
 
 #' A covariance matrix with each variable scaled to variance 1, or left if it has none

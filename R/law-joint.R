@@ -178,9 +178,7 @@ joint_kind <- function() {
     finish = function(law, u, mapped) if (!mapped) joint_map(law, u),
     prepare = function(law) {
       fixed <- !vapply(law$margins, is_conditional, NA)
-      distinct <- unique(law$margins[fixed])
-      same <- function(margin) Position(function(other) identical(other, margin), distinct)
-      law$margins[fixed] <- lapply(distinct, law_prepare)[vapply(law$margins[fixed], same, 0L)]
+      law$margins[fixed] <- prepare_each(law$margins[fixed])
       law
     },
     quantile = function(law, p) {
@@ -196,12 +194,29 @@ joint_kind <- function() {
       if (is.null(law$copula)) Reduce(`*`, p) else copula_cdf(law$copula, do.call(cbind, p))
     },
     log_density = joint_log_density,
-    moments = function(law) {
-      if (has_conditional(law)) return(sampled_moments(law))
-      parts <- lapply(law$margins, law_moments)
-      lapply(c(mean = "mean", variance = "variance"), function(name) unlist(lapply(parts, `[[`, name)))
-    }
+    moments = function(law) if (has_conditional(law)) sampled_moments(law) else joined_moments(law$margins)
   )
+}
+
+#' `lapply()`, with one call for all the elements that are the same
+#' @param x A list.
+#' @param fun A function.
+#' @param ... Its further arguments.
+#' @noRd
+once_each <- function(x, fun, ...) {
+  distinct <- unique(x)
+  same <- function(own) Position(function(other) identical(other, own), distinct)
+  lapply(distinct, fun, ...)[vapply(x, same, 0L)]
+}
+
+#' Some laws, prepared, with one table for all that are the same; and their moments side by side
+#' @param laws A list of laws.
+#' @noRd
+prepare_each <- function(laws) once_each(laws, law_prepare)
+
+joined_moments <- function(laws) {
+  parts <- lapply(laws, law_moments)
+  lapply(c(mean = "mean", variance = "variance"), function(name) unlist(lapply(parts, `[[`, name)))
 }
 
 #' Is a law's whole map one compiled quantile function for each variable?

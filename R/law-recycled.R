@@ -1,4 +1,4 @@
-# A family whose parameters are vectors: independent margins, one for each element.
+# A law whose parameters are vectors: independent margins, one for each element.
 
 #' Which parameters hold a value for each margin? None, if the family takes them whole
 #' @param law A law of kind "family", not yet checked.
@@ -36,24 +36,24 @@ pick_parameters <- function(parameters, long, i) {
   parameters
 }
 
-#' Build the joint law
-#' @inheritParams recycled_parameters
-#' @param long Integer vector from `recycled_parameters()`.
+#' A law for each element of some parameters: the one law, or their joint law
+#' @param parameters A named list.
+#' @param build A function of single values of those, that gives a law.
+#' @param long An index of the parameters that are recycled.
 #' @noRd
-recycled_law <- function(law, long) {
-  sizes <- lengths(law$parameters[long])
+for_each_margin <- function(parameters, build, long = seq_along(parameters)) {
+  sizes <- lengths(parameters[long])
   count <- max(sizes)
+  if (count == 1) return(do.call(build, lapply(parameters, as.double)))
   longest <- names(sizes)[sizes == count]
   for (name in names(sizes)[count %% sizes != 0]) {
     fail("{.arg {name}} has {sizes[[name]]} values, which cannot be recycled to the {count} of {.arg {longest[1]}}.")
   }
-  naming <- Find(function(name) !is.null(names(law$parameters[[name]])), longest)
-  names <- if (!is.null(naming)) names(law$parameters[[naming]])
-  law$parameters[longest] <- Map(function(x, name) {
+  naming <- Find(function(name) !is.null(names(parameters[[name]])), longest)
+  names <- if (!is.null(naming)) names(parameters[[naming]])
+  parameters[longest] <- Map(function(x, name) {
     x[order_by_name(names(x), names, count, name, paste0("those of `", naming, "`"))]
-  }, law$parameters[longest], longest)
-  margins <- lapply(seq_len(count), function(i) {
-    check_family(`[[<-`(law, "parameters", pick_parameters(law$parameters, long, i)))
-  })
+  }, parameters[longest], longest)
+  margins <- lapply(seq_len(count), function(i) do.call(build, pick_parameters(parameters, long, i), TRUE))
   independent_law(`names<-`(margins, names))
 }

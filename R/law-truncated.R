@@ -20,7 +20,7 @@ law_truncated <- function(law, lower = -Inf, upper = Inf) {
   if (law$kind == "discrete" && is.null(law$rest)) {
     inside <- law$values >= lower & law$values <= upper
     if (!any(inside)) fail_no_mass(bounds)
-    return(discrete_law(law$values, law$prob * inside, law$name))
+    return(mark_whole(discrete_law(law$values, law$prob * inside, law$name), law$whole))
   }
   if (isFALSE(law$discrete) && has_atom_at(law, lower)) law$discrete <- NA
   ends <- c(if (isFALSE(law$discrete)) lower else just_below(early_atom(law, lower)), upper)
@@ -61,7 +61,7 @@ has_tails <- function(law) {
     truncated = is.null(law$inverse) && has_tails(law$law),
     family = !is.null(law_do(law, "tail_quantile", -1, TRUE)) &&
       !is.null(law_do(law, "tail_cdf", 0, TRUE)) && !has_coarse_tail(law),
-    FALSE
+    law$kind %in% c("triangular", "pert")
   )
 }
 

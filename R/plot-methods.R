@@ -6,6 +6,10 @@
 #' * A comparison from [compare_methods()] shows the mean squared error against `n` or `d`, with
 #'   bands of two standard errors. Against `n`, grey lines mark root mean squared errors that fall
 #'   as \eqn{n^{-1/2}}{n^-0.5}, \eqn{n^{-1}}{n^-1} and \eqn{n^{-3/2}}{n^-1.5}.
+#' * The result of [mc_propagate()] shows each output's distribution. Its `"tornado"` has a bar for each input, from the
+#'   least to the greatest mean of the output over the input's tenths or labels. Its `"inputs"` are each output against
+#'   each input.
+#' * The result of [mc_sensitivity()] shows the indices as sorted bars, with their intervals.
 #' * The result of [error_components()] shows each effect's share of the variance.
 #' * A [law] shows its density or its distribution function. For several variables, it shows a
 #'   sample of the first two.
@@ -13,7 +17,8 @@
 #' @param x The object to plot.
 #' @param against String: `"n"` or `"d"`, or `NULL` for the one that takes more values.
 #' @param type String, or `NULL` for the usual plot. For a law it is `"density"` or `"cdf"`. For an estimate it is
-#'   `"estimate"`; for an automatic one it may also be `"error"`, `"points"`, or `"work"` for both of those.
+#'   `"estimate"`; for an automatic one it may also be `"error"`, `"points"`, or `"work"` for both of those. For a
+#'   propagation it is `"distribution"`, `"tornado"` or `"inputs"`.
 #' @param ... Not used.
 #' @return A ggplot object.
 #' @name plots
@@ -99,6 +104,7 @@ plot.quasimc_components <- function(x, ...) {
 #' The `autoplot()` method of every class. R registers it when ggplot2 is loaded, and not before
 #' @param object,... As for `plot()`.
 #' @rawNamespace S3method(ggplot2::autoplot, mc_estimate, autoplot_by_plot)
+#' @rawNamespace S3method(ggplot2::autoplot, mc_propagation, autoplot_by_plot)
 #' @rawNamespace S3method(ggplot2::autoplot, quasimc_comparison, autoplot_by_plot)
 #' @rawNamespace S3method(ggplot2::autoplot, quasimc_components, autoplot_by_plot)
 #' @rawNamespace S3method(ggplot2::autoplot, quasimc_law, autoplot_by_plot)

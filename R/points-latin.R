@@ -47,6 +47,16 @@ lhs_family <- function(midpoints = FALSE) {
 
 descriptive_family <- function() lhs_family(midpoints = TRUE)
 
+#' A sampler whose replicates together form one Latin hypercube, if it is Latin; see src/points/sliced.h
+#' @param sampler A `quasimc_sampler`.
+#' @param replicates A number.
+#' @noRd
+sliced_sampler <- function(sampler, replicates) {
+  if (is_latin(sampler)) `[[<-`(sampler, "slices", replicates) else sampler
+}
+
+is_latin <- function(sampler) sampler$name %in% c("lhs", "descriptive")
+
 #' A few points of the unit cube to try a function on, two of them near its corners
 #'
 #' A stray `min()` or `max()` often shows only at the ends of the range.

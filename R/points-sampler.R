@@ -119,7 +119,7 @@ sampler_spec <- function(sampler, d, n) {
   if (skip + n > 2^52) {
     fail("{.arg skip} + {.arg n} must be at most the limit of 2^52, not {describe(skip + n)}.")
   }
-  c(sampler_family(sampler)$spec(sampler$options, d, n), skip = skip)
+  c(sampler_family(sampler)$spec(sampler$options, d, n), skip = skip, slices = sampler$slices)
 }
 
 #' Refuse more dimensions than a family has

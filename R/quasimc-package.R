@@ -11,8 +11,8 @@
 #'
 #' @section Laws and variates:
 #' * One variable: [law()], [law_custom()], [law_discrete()], [law_empirical()], [law_mixture()],
-#'   [law_truncated()].
-#' * Several: [law_joint()], [copula()], [law_mvnorm()], [law_brownian()].
+#'   [law_truncated()], [law_triangular()], [law_pert()], [law_matched()].
+#' * Several: [law_joint()], [copula()], [law_mvnorm()], [law_brownian()], [law_dirichlet()].
 #' * [draw()] and [descriptive_sample()] sample them; see also [law-methods] and [plot_fit()].
 #' * Textbook generators: [rejection_sample()], [box_muller()], [lcg()].
 #'
@@ -22,6 +22,9 @@
 #' * All but the last give an [mc_estimate], which [mc_resume()] continues and [delta_method()] transforms.
 #' * [variance-reduction], [control_variate()], [stratify()], [efficiency()], [sample_size()].
 #' * Compiled integrands: [integrand()], [integrand_cpp()].
+#'
+#' @section Uncertainty analysis:
+#' [mc_propagate()], [mc_quantile()], [mc_shortfall()], [mc_sensitivity()].
 #'
 #' @section Simulation models:
 #' [mc_simulate()], [descriptive_stream()], [error_components()], [impose_correlation()].
@@ -38,7 +41,7 @@
 #' @section Conditions:
 #' Errors have the class `quasimc_error`, and warnings `quasimc_warning`. The warnings of an
 #' estimator also have one of `quasimc_not_converged`, `quasimc_divergent`, `quasimc_unseen`,
-#' `quasimc_heavy_tail`,
+#' `quasimc_heavy_tail`, `quasimc_too_few`, `quasimc_noisy`,
 #' `quasimc_missed_support`, `quasimc_wrong_control` and `quasimc_unresolved`. A call that may
 #' have been meant otherwise warns with `quasimc_slip`. The message that a function is called one point
 #' at a time has the class `quasimc_pointwise`.

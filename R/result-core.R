@@ -46,7 +46,7 @@ new_estimate <- function(steps, level, converged, about, elapsed = 0, reading = 
   outputs <- output_names(step[["names"]], length(step$estimate) / (1 + complex))
   names <- if (complex) part_names(outputs) else outputs
   width <- half_width(step, level)
-  interval <- if (length(width) == 1) step$estimate + c(-width, width) else interval_matrix(step$estimate, width, names)
+  interval <- if (length(width) == 1) c(interval_ends(step, level)) else interval_matrix(step, level, names)
   if (!is.null(step$limits)) interval <- within_limits(interval, step)
   by_output <- function(parts) `names<-`(if (complex) join_parts(parts) else parts, outputs)
   x <- list(
@@ -111,11 +111,11 @@ last_step <- function(x) {
 }
 
 #' Intervals, a row for each output
-#' @param estimate,width Numeric vectors.
+#' @inheritParams interval_ends
 #' @param names Character vector or `NULL`.
 #' @noRd
-interval_matrix <- function(estimate, width, names) {
-  matrix(c(estimate - width, estimate + width), ncol = 2, dimnames = list(names, c("lower", "upper")))
+interval_matrix <- function(step, level, names, factor = NULL) {
+  `dimnames<-`(interval_ends(step, level, factor), list(names, c("lower", "upper")))
 }
 
 #' The steps as a data frame
@@ -123,15 +123,15 @@ interval_matrix <- function(estimate, width, names) {
 #' @inheritParams interval_matrix
 #' @noRd
 trace_frame <- function(steps, names, level) {
-  estimate <- std_error <- width <- n_eval <- NULL
+  estimate <- std_error <- ends <- n_eval <- NULL
   for (step in steps) {
     estimate <- c(estimate, step$estimate)
     std_error <- c(std_error, step$std_error)
-    width <- c(width, half_width(step, level))
+    ends <- rbind(ends, interval_ends(step, level))
     n_eval <- c(n_eval, rep_len(step$n_eval, length(step$estimate)))
   }
   new_frame(list(
     n_eval = n_eval, output = rep_len(names %||% "f", length(estimate)), estimate = estimate,
-    std_error = std_error, lower = estimate - width, upper = estimate + width
+    std_error = std_error, lower = ends[, 1], upper = ends[, 2]
   ))
 }

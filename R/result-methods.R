@@ -1,7 +1,7 @@
 #' An estimate with its error bar
 #'
 #' The result of [auto_integrate()], [auto_expect()], [auto_probability()], [mc_integrate()],
-#' [mc_expect()], [mc_simulate()] and [delta_method()]. It is a list
+#' [mc_expect()], [mc_quantile()], [mc_shortfall()], [mc_simulate()] and [delta_method()]. It is a list
 #' with:
 #' * `estimate` and `std_error`: a number for each output, named if the outputs are;
 #' * `conf_int` and `level`: the interval, as two numbers or, for several outputs, a row for each;
@@ -60,12 +60,17 @@ print.mc_estimate <- function(x, ...) {
   dimnames(table) <- list(names(shown$estimate) %||% "", c("estimate", if (by_rule) "error" else "std. error"))
   if (!by_rule && !all(is.na(frame$lower))) {
     table <- cbind(table, ifelse(is.na(frame$lower), "NA", sprintf("[%s, %s]", figures[, 2], figures[, 3])))
-    colnames(table)[3] <- paste0(format_each(100 * x$level, 15), "% interval")
+    colnames(table)[3] <- interval_heading(x$level)
   }
   print(table, quote = FALSE, right = TRUE)
   writeLines(strwrap(estimate_notes(shown)))
   invisible(x)
 }
+
+#' The heading of a column of intervals
+#' @param level A number.
+#' @noRd
+interval_heading <- function(level) paste0(format_each(100 * level, 15), "% interval")
 
 #' Where an estimate came from, in a line
 #' @param x An `mc_estimate`.
@@ -128,11 +133,9 @@ confint.mc_estimate <- function(object, parm, level = object$level, type = "clt"
   check_no_dots(...)
   level <- check_level(level)
   object <- in_parts(as_estimate(object, "object"))
-  width <- switch(check_choice(type, "type", c("clt", "chebyshev")),
-    clt = half_width(last_step(object), level),
-    chebyshev = last_step(object)[["error"]] %||% (object$std_error / sqrt(1 - level))
-  )
-  interval <- within_limits(interval_matrix(object$estimate, width, names(object$estimate)), last_step(object))
+  factor <- if (check_choice(type, "type", c("clt", "chebyshev")) == "chebyshev") 1 / sqrt(1 - level)
+  step <- last_step(object)
+  interval <- within_limits(interval_matrix(step, level, names(object$estimate), factor), step)
   colnames(interval) <- paste(signif(50 + c(-50, 50) * level, 10), "%")
   if (missing(parm)) return(interval)
   names <- rownames(interval) %||% "f"

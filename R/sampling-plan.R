@@ -158,7 +158,9 @@ stage_sizes <- function(plan, goal) {
   if (plan$one_stage) return(last)
   exact <- plan$replicates == 1 || !is.null(plan$strata)
   if (!exact) last <- suited_size(plan, last)
-  first <- max(if (plan$replicates == 1) 32 else 1024 / plan$replicates, 8 * cell_count(plan, 1))
+  first <- plan[["first_size"]] %||% max(
+    if (plan$replicates == 1) 32 else 1024 / plan$replicates, 8 * cell_count(plan, 1)
+  )
   if (first >= last || !is.null(goal$n) && !sampler_family(plan$sampler)$extensible) return(last)
   sizes <- 2^(ceiling(log2(first)):52)
   sizes <- sizes[sizes < last]

@@ -40,7 +40,7 @@ open_stage <- function(plan, state, size) {
 #' The points of the sampler in one block
 #' @param plan A list from `new_plan()`.
 #' @noRd
-sample_rows <- function(plan) block_rows(plan$inputs) / plan$group
+sample_rows <- function(plan) plan[["rows"]] %||% (block_rows(plan$inputs) / plan$group)
 
 #' The next segments of the current stage, with `points` points in all or a few more
 #'

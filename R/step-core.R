@@ -13,8 +13,9 @@
 #' @param unseen Logical vector: has each output never varied, so that its error is unknown?
 #' @param heavy Logical vector: do a few extreme values dominate it?
 #' @param early Logical: is it too soon to believe that a tolerance is met?
-#' @param ... Fields that only the engine reads; and, from an engine that judges its own steps, a `verdict` of
-#'   "open", "converged" or "stalled".
+#' @param ... Fields that only the engine reads; from an engine that judges its own steps, a `verdict` of
+#'   "open", "converged" or "stalled"; and for intervals that are not symmetric, their `ends` as `interval_ends()` reads
+#'   them.
 #' @noRd
 new_step <- function(estimate, n_eval, std_error = NA_real_ * estimate, error = NULL, cor = diag(length(estimate)),
                      df = Inf, names = NULL, magnitude = abs(estimate), unseen = logical(length(estimate)),
@@ -32,7 +33,29 @@ new_step <- function(estimate, n_eval, std_error = NA_real_ * estimate, error = 
 half_width <- function(step, level) {
   if (!is.null(step[["error"]])) return(step$error)
   if (step$df < 1) return(NA * step$std_error)
-  stats::qt((1 - level) / 2, step$df, lower.tail = FALSE) * step$std_error
+  factor <- stats::qt((1 - level) / 2, step$df, lower.tail = FALSE)
+  if (is.null(step[["ends"]]) || factor > max(end_factors)) return(factor * step$std_error)
+  ends <- interval_ends(step, level)
+  pmax.int(step$estimate - ends[, 1], ends[, 2] - step$estimate)
+}
+
+# The numbers of standard errors at which a step's `ends` are given.
+end_factors <- c(seq(0, 4, by = 0.05), seq(4.25, 8, by = 0.25))
+
+#' The interval: a matrix of its lower and upper ends, with a row for each output
+#'
+#' Any `ends` of the step are a list of two matrices, with a column for each of `end_factors`.
+#' @inheritParams half_width
+#' @param factor A number of standard errors, in the place of Student's; or `NULL`.
+#' @noRd
+interval_ends <- function(step, level, factor = NULL) {
+  if (is.null(step[["ends"]]) || step$df < 1) {
+    width <- if (is.null(factor)) half_width(step, level) else step[["error"]] %||% (factor * step$std_error)
+    return(cbind(step$estimate - width, step$estimate + width))
+  }
+  column <- which(end_factors >= factor %||% stats::qt((1 - level) / 2, step$df, lower.tail = FALSE))[1]
+  if (is.na(column)) return(cbind(step$estimate - Inf, Inf))
+  cbind(step$ends$lower[, column], step$ends$upper[, column])
 }
 
 #' A step whose columns are real parts and then imaginary ones: a part may be 0 throughout
@@ -62,4 +85,17 @@ combine <- function(result, weights) {
     estimate = drop(weights %*% result$estimate),
     std_error = scale * sqrt(pmax(diag(covariance), 0)), cor = standardise(finite_or_zero(covariance))
   )
+}
+
+#' Refuse more estimates than a result holds
+#' @param outputs,each Numbers: the outputs, and the estimates of each.
+#' @param what String.
+#' @noRd
+check_estimates <- function(outputs, each, what) {
+  if (outputs * each > 1024) {
+    fail(
+      "{outputs} output{?s} with {each} {what} each would make {format_count(outputs * each)}, and the limit is 1,024.",
+      i = "Ask for fewer at a time."
+    )
+  }
 }

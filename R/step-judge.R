@@ -28,11 +28,14 @@ judge_error <- function(history, step, goal, last) {
   if (is_hopeless(step, met) && goal$max_n == default_max_n) "max_n"
 }
 
-#' Is all that is lacking an output that has not been seen, after very many evaluations?
+#' Is all that is lacking an output that has not been seen, or whose error is `stuck`, after very many evaluations?
 #' @inheritParams judge
 #' @param met Logical vector: is each output's tolerance met?
 #' @noRd
-is_hopeless <- function(step, met) isTRUE(any(step$unseen) && all(met | step$unseen)) && step$n_eval >= patience
+is_hopeless <- function(step, met) {
+  lacking <- step$unseen | step[["stuck"]] %||% FALSE
+  isTRUE(any(lacking) && all(met | lacking)) && step$n_eval >= patience
+}
 
 #' The half-width that is held against the tolerance
 #'

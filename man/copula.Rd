@@ -4,7 +4,7 @@
 \alias{copula}
 \title{A copula}
 \usage{
-copula(family, ...)
+copula(family, ..., spearman = NULL, kendall = NULL)
 }
 \arguments{
 \item{family}{String, one of those in the table.}
@@ -13,6 +13,9 @@ copula(family, ...)
 pair of margins; \code{df} and \code{theta} are numbers. Row or column names of \code{cor} that are those of
 the margins are matched to them, in any order. Unrelated names are ignored, and names that fit
 only in part are refused.}
+
+\item{spearman, kendall}{A rank correlation of continuous margins, in the place of \code{cor} and in its forms, or one
+number in the place of \code{theta}; or \code{NULL}. Unlike Pearson's correlation, it does not depend on the margins.}
 }
 \value{
 An object of class \code{quasimc_copula}.
@@ -38,6 +41,9 @@ conditioning, from one coordinate a margin. The others share a random scale (Mar
 \examples{
 tied <- law_joint(u = law("unif"), v = law("unif"), copula = copula("clayton", theta = 2))
 plot(draw(tied, 512, "sobol", seed = 1), pch = 20)
+
+costs <- law_joint(a = law("lnorm"), b = law("exp"), copula = copula("gaussian", spearman = 0.6))
+cor(draw(costs, 4096, "sobol", seed = 1), method = "spearman")
 }
 \references{
 Marshall and Olkin (1988). Families of multivariate distributions.
@@ -48,10 +54,13 @@ Other laws:
 \code{\link{draw}()},
 \code{\link{law-methods}},
 \code{\link{law_custom}()},
+\code{\link{law_dirichlet}()},
 \code{\link{law_discrete}()},
 \code{\link{law_joint}()},
+\code{\link{law_matched}()},
 \code{\link{law_mixture}()},
 \code{\link{law_mvnorm}()},
+\code{\link{law_triangular}()},
 \code{\link{law_truncated}()},
 \code{\link{law}()},
 \code{\link{plot_fit}()}

@@ -4,7 +4,7 @@
 \alias{draw}
 \title{Draw from a law}
 \usage{
-draw(law, n, method = "random", seed = NULL)
+draw(law, n, method = "random", seed = NULL, frame = FALSE)
 }
 \arguments{
 \item{law}{A \link{law}, or a bare quantile function such as \code{qnorm}.}
@@ -15,6 +15,8 @@ draw(law, n, method = "random", seed = NULL)
 
 \item{seed}{Whole number, or \code{NULL} to draw one from R's generator, so that \code{\link[=set.seed]{set.seed()}}
 governs. A given seed leaves R's generator alone.}
+
+\item{frame}{Logical: always give a data frame? Counts and values that were given as integers are then integers.}
 }
 \value{
 A vector for one variable, a matrix for several, and a data frame when one of several
@@ -43,6 +45,8 @@ draw(law("weibull", shape = 2), 5, seed = 1)
 # The mean of even points is much closer to the true mean, 1.
 mean(draw(law("exp"), 1024, seed = 1))
 mean(draw(law("exp"), 1024, "sobol", seed = 1))
+
+str(draw(list(claims = law("pois", 3), late = law_discrete(c(FALSE, TRUE))), 5, seed = 1, frame = TRUE))
 }
 \seealso{
 Other laws: 
@@ -50,10 +54,13 @@ Other laws:
 \code{\link{descriptive_sample}()},
 \code{\link{law-methods}},
 \code{\link{law_custom}()},
+\code{\link{law_dirichlet}()},
 \code{\link{law_discrete}()},
 \code{\link{law_joint}()},
+\code{\link{law_matched}()},
 \code{\link{law_mixture}()},
 \code{\link{law_mvnorm}()},
+\code{\link{law_triangular}()},
 \code{\link{law_truncated}()},
 \code{\link{law}()},
 \code{\link{plot_fit}()}

@@ -21,7 +21,8 @@ are refused.}
 \item{from}{Whole number: the least value, when \code{values} is \code{NULL}. If it is left out, a function
 \code{prob} starts at 0 and a vector at 1.}
 
-\item{x}{A vector of any of the types of \code{values}, without missing values.}
+\item{x}{A vector of any of the types of \code{values}, or a data frame or matrix of such columns, without missing
+values.}
 }
 \value{
 An object of class \code{quasimc_law}. See \link{law-methods} for what it answers.
@@ -34,6 +35,8 @@ falls exactly on a cumulative sum gives the lower value, and a value of weight z
 drawn. Numbers are taken in increasing order, and labels in the order given.
 }
 \details{
+Of a data frame or a matrix, \code{law_empirical()} resamples whole rows, so the columns keep their dependence.
+
 A function \code{prob} without \code{values} is summed over \code{from}, \code{from + 1}, ... until the rest is
 negligible. If that takes more than 4,194,304 terms, the rest must fall as a power, which is then
 continued.
@@ -48,6 +51,7 @@ poisson <- law_discrete(prob = function(k) 3^k / factorial(k))
 mean(poisson)
 
 quantile(law_empirical(faithful$waiting), c(0.1, 0.5, 0.9))
+draw(law_empirical(iris), 3, seed = 1)
 }
 \seealso{
 Other laws: 
@@ -56,9 +60,12 @@ Other laws:
 \code{\link{draw}()},
 \code{\link{law-methods}},
 \code{\link{law_custom}()},
+\code{\link{law_dirichlet}()},
 \code{\link{law_joint}()},
+\code{\link{law_matched}()},
 \code{\link{law_mixture}()},
 \code{\link{law_mvnorm}()},
+\code{\link{law_triangular}()},
 \code{\link{law_truncated}()},
 \code{\link{law}()},
 \code{\link{plot_fit}()}

@@ -42,7 +42,7 @@ plain Monte Carlo with as many evaluations, over this one's) and, where they app
 }
 \description{
 The result of \code{\link[=auto_integrate]{auto_integrate()}}, \code{\link[=auto_expect]{auto_expect()}}, \code{\link[=auto_probability]{auto_probability()}}, \code{\link[=mc_integrate]{mc_integrate()}},
-\code{\link[=mc_expect]{mc_expect()}}, \code{\link[=mc_simulate]{mc_simulate()}} and \code{\link[=delta_method]{delta_method()}}. It is a list
+\code{\link[=mc_expect]{mc_expect()}}, \code{\link[=mc_quantile]{mc_quantile()}}, \code{\link[=mc_shortfall]{mc_shortfall()}}, \code{\link[=mc_simulate]{mc_simulate()}} and \code{\link[=delta_method]{delta_method()}}. It is a list
 with:
 \itemize{
 \item \code{estimate} and \code{std_error}: a number for each output, named if the outputs are;

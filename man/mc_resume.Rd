@@ -7,8 +7,8 @@
 mc_resume(estimate, n = NULL, abs_tol = NULL, rel_tol = NULL, ...)
 }
 \arguments{
-\item{estimate}{An \link{mc_estimate} from any estimator or from \code{\link[=mc_simulate]{mc_simulate()}}, or a condition that
-carries one.}
+\item{estimate}{An \link{mc_estimate} from any estimator or from \code{\link[=mc_simulate]{mc_simulate()}}, the result of \code{\link[=mc_propagate]{mc_propagate()}} or
+\code{\link[=mc_sensitivity]{mc_sensitivity()}}, or a condition that carries one.}
 
 \item{n}{Whole number: the evaluations in all, those already made included; for a simulation,
 the runs. Without \code{n} or a tolerance, the goal is the earlier one.}
@@ -19,7 +19,7 @@ the runs. Without \code{n} or a tolerance, the goal is the earlier one.}
 return to their defaults unless given.}
 }
 \value{
-An \link{mc_estimate}.
+An object of the same class.
 }
 \description{
 Takes an estimate to a larger \code{n} or a tighter tolerance, without repeating an evaluation. It

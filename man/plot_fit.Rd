@@ -33,10 +33,13 @@ Other laws:
 \code{\link{draw}()},
 \code{\link{law-methods}},
 \code{\link{law_custom}()},
+\code{\link{law_dirichlet}()},
 \code{\link{law_discrete}()},
 \code{\link{law_joint}()},
+\code{\link{law_matched}()},
 \code{\link{law_mixture}()},
 \code{\link{law_mvnorm}()},
+\code{\link{law_triangular}()},
 \code{\link{law_truncated}()},
 \code{\link{law}()}
 }

@@ -23,8 +23,8 @@ A map of the package. To begin, read \code{vignette("quasimc")}.
 
 \itemize{
 \item One variable: \code{\link[=law]{law()}}, \code{\link[=law_custom]{law_custom()}}, \code{\link[=law_discrete]{law_discrete()}}, \code{\link[=law_empirical]{law_empirical()}}, \code{\link[=law_mixture]{law_mixture()}},
-\code{\link[=law_truncated]{law_truncated()}}.
-\item Several: \code{\link[=law_joint]{law_joint()}}, \code{\link[=copula]{copula()}}, \code{\link[=law_mvnorm]{law_mvnorm()}}, \code{\link[=law_brownian]{law_brownian()}}.
+\code{\link[=law_truncated]{law_truncated()}}, \code{\link[=law_triangular]{law_triangular()}}, \code{\link[=law_pert]{law_pert()}}, \code{\link[=law_matched]{law_matched()}}.
+\item Several: \code{\link[=law_joint]{law_joint()}}, \code{\link[=copula]{copula()}}, \code{\link[=law_mvnorm]{law_mvnorm()}}, \code{\link[=law_brownian]{law_brownian()}}, \code{\link[=law_dirichlet]{law_dirichlet()}}.
 \item \code{\link[=draw]{draw()}} and \code{\link[=descriptive_sample]{descriptive_sample()}} sample them; see also \link{law-methods} and \code{\link[=plot_fit]{plot_fit()}}.
 \item Textbook generators: \code{\link[=rejection_sample]{rejection_sample()}}, \code{\link[=box_muller]{box_muller()}}, \code{\link[=lcg]{lcg()}}.
 }
@@ -39,6 +39,11 @@ A map of the package. To begin, read \code{vignette("quasimc")}.
 \item \link{variance-reduction}, \code{\link[=control_variate]{control_variate()}}, \code{\link[=stratify]{stratify()}}, \code{\link[=efficiency]{efficiency()}}, \code{\link[=sample_size]{sample_size()}}.
 \item Compiled integrands: \code{\link[=integrand]{integrand()}}, \code{\link[=integrand_cpp]{integrand_cpp()}}.
 }
+}
+
+\section{Uncertainty analysis}{
+
+\code{\link[=mc_propagate]{mc_propagate()}}, \code{\link[=mc_quantile]{mc_quantile()}}, \code{\link[=mc_shortfall]{mc_shortfall()}}, \code{\link[=mc_sensitivity]{mc_sensitivity()}}.
 }
 
 \section{Simulation models}{
@@ -65,7 +70,7 @@ depend on it.
 
 Errors have the class \code{quasimc_error}, and warnings \code{quasimc_warning}. The warnings of an
 estimator also have one of \code{quasimc_not_converged}, \code{quasimc_divergent}, \code{quasimc_unseen},
-\code{quasimc_heavy_tail},
+\code{quasimc_heavy_tail}, \code{quasimc_too_few}, \code{quasimc_noisy},
 \code{quasimc_missed_support}, \code{quasimc_wrong_control} and \code{quasimc_unresolved}. A call that may
 have been meant otherwise warns with \code{quasimc_slip}. The message that a function is called one point
 at a time has the class \code{quasimc_pointwise}.

@@ -11,6 +11,69 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// cpp_pool_block
+Rcpp::NumericMatrix cpp_pool_block(const Rcpp::NumericMatrix& values, int column, SEXP counts, SEXP replicates, SEXP windows);
+RcppExport SEXP _quasimc_cpp_pool_block(SEXP valuesSEXP, SEXP columnSEXP, SEXP countsSEXP, SEXP replicatesSEXP, SEXP windowsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< int >::type column(columnSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type counts(countsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type replicates(replicatesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type windows(windowsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_pool_block(values, column, counts, replicates, windows));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_pool_merge
+Rcpp::NumericMatrix cpp_pool_merge(const Rcpp::List& pools, SEXP windows, int replicates);
+RcppExport SEXP _quasimc_cpp_pool_merge(SEXP poolsSEXP, SEXP windowsSEXP, SEXP replicatesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type pools(poolsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type windows(windowsSEXP);
+    Rcpp::traits::input_parameter< int >::type replicates(replicatesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_pool_merge(pools, windows, replicates));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_pool_beyond
+Rcpp::List cpp_pool_beyond(SEXP sorted, const Rcpp::NumericVector& values, int replicates);
+RcppExport SEXP _quasimc_cpp_pool_beyond(SEXP sortedSEXP, SEXP valuesSEXP, SEXP replicatesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type sorted(sortedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< int >::type replicates(replicatesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_pool_beyond(sorted, values, replicates));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_fit_polynomial
+Rcpp::List cpp_fit_polynomial(SEXP recurrences, const Rcpp::NumericMatrix& t, SEXP y);
+RcppExport SEXP _quasimc_cpp_fit_polynomial(SEXP recurrencesSEXP, SEXP tSEXP, SEXP ySEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type recurrences(recurrencesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type t(tSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type y(ySEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_polynomial(recurrences, t, y));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_index_terms
+Rcpp::NumericMatrix cpp_index_terms(SEXP design, const Rcpp::List& polynomials, const Rcpp::NumericMatrix& t, const Rcpp::NumericMatrix& y);
+RcppExport SEXP _quasimc_cpp_index_terms(SEXP designSEXP, SEXP polynomialsSEXP, SEXP tSEXP, SEXP ySEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type design(designSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type polynomials(polynomialsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type t(tSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type y(ySEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_index_terms(design, polynomials, t, y));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_audited_call
 SEXP cpp_audited_call(SEXP fields, SEXP x, SEXP inputs, SEXP strides, SEXP auditing);
 RcppExport SEXP _quasimc_cpp_audited_call(SEXP fieldsSEXP, SEXP xSEXP, SEXP inputsSEXP, SEXP stridesSEXP, SEXP auditingSEXP) {
@@ -781,6 +844,11 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_quasimc_cpp_pool_block", (DL_FUNC) &_quasimc_cpp_pool_block, 5},
+    {"_quasimc_cpp_pool_merge", (DL_FUNC) &_quasimc_cpp_pool_merge, 3},
+    {"_quasimc_cpp_pool_beyond", (DL_FUNC) &_quasimc_cpp_pool_beyond, 3},
+    {"_quasimc_cpp_fit_polynomial", (DL_FUNC) &_quasimc_cpp_fit_polynomial, 3},
+    {"_quasimc_cpp_index_terms", (DL_FUNC) &_quasimc_cpp_index_terms, 4},
     {"_quasimc_cpp_audited_call", (DL_FUNC) &_quasimc_cpp_audited_call, 5},
     {"_quasimc_cpp_audit", (DL_FUNC) &_quasimc_cpp_audit, 6},
     {"_quasimc_cpp_plain_trial", (DL_FUNC) &_quasimc_cpp_plain_trial, 2},

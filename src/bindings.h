@@ -22,6 +22,15 @@ Rcpp::Vector<Type> new_vector(std::size_t length) {
   return result;
 }
 
+// Records that hold only doubles, as the columns of a matrix.
+template <class Record>
+Rcpp::NumericMatrix to_columns(const std::vector<Record>& records) {
+  Rcpp::NumericMatrix columns = new_matrix(sizeof(Record) / sizeof(double), records.size());
+  if (!records.empty())
+    std::memcpy(columns.begin(), records.data(), records.size() * sizeof(Record));
+  return columns;
+}
+
 // A whole number of magnitude at most 2^53, as 64 bits.
 inline std::uint64_t to_word(double x) {
   return static_cast<std::uint64_t>(static_cast<std::int64_t>(x));

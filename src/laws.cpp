@@ -20,15 +20,6 @@ BatchFunction make_batch(const Rcpp::Function& fun) {
   return [&fun](std::vector<double>& x) { x = Rcpp::as<std::vector<double>>(fun(x)); };
 }
 
-// Records that hold only doubles, as the columns of a matrix, and back.
-template <class Record>
-Rcpp::NumericMatrix to_columns(const std::vector<Record>& records) {
-  Rcpp::NumericMatrix columns = new_matrix(sizeof(Record) / sizeof(double), records.size());
-  if (!records.empty())
-    std::memcpy(columns.begin(), records.data(), records.size() * sizeof(Record));
-  return columns;
-}
-
 std::vector<Panel> to_panels(const Rcpp::NumericMatrix& columns) {
   std::vector<Panel> panels(columns.ncol());
   if (!panels.empty()) std::memcpy(panels.data(), columns.begin(), panels.size() * sizeof(Panel));
@@ -48,6 +39,7 @@ std::unique_ptr<Quantile> make_quantile(SEXP kernel) {
   if (kind == "exp") return std::make_unique<ExponentialQuantile>(p[0]);
   if (kind == "lnorm") return std::make_unique<LogNormalQuantile>(p[0], p[1]);
   if (kind == "weibull") return std::make_unique<WeibullQuantile>(p[0], p[1]);
+  if (kind == "triangular") return std::make_unique<TriangularQuantile>(p[0], p[1], p[2]);
   if (kind == "discrete") return std::make_unique<DiscreteQuantile>(make_guide(kernel), p);
   const double* ends = numbers(field(kernel, "ends"));
   if (kind == "octaves") return std::make_unique<OctaveQuantile>(p, ends);

@@ -6,6 +6,7 @@
 #include "points/lattice.h"
 #include "points/primes.h"
 #include "points/refined.h"
+#include "points/sliced.h"
 
 namespace quasimc {
 
@@ -44,6 +45,9 @@ std::unique_ptr<Sampler> make_sampler(const Rcpp::List& spec) {
   if (kind == "halton") return family<HaltonColumn>(halton_options(spec));
   if (kind == "hammersley") return family<HammersleyColumn>(halton_options(spec));
   if (kind == "faure") return family<FaureColumn>({spec["base"], spec["scramble"]});
+  if (SEXP slices = field(spec, "slices"); !Rf_isNull(slices)) {
+    return family<SlicedColumn>({spec["midpoints"], to_word(Rf_asReal(slices))});
+  }
   if (kind == "latin") return family<LatinColumn>({spec["midpoints"]});
   Rcpp::stop("unknown sampler " + kind);
 }
@@ -56,8 +60,9 @@ std::vector<Segment> make_segments(const Rcpp::List& segments, double seed) {
   std::vector<Segment> result;
   result.reserve(count.size());
   for (R_xlen_t i = 0; i < count.size(); ++i) {
-    const std::uint64_t key = replicate_key(to_word(seed), to_word(replicate[i]));
-    result.push_back({{key, to_word(size[i]), to_word(first[i] + count[i])},
+    const std::uint64_t number = to_word(replicate[i]);
+    const std::uint64_t key = replicate_key(to_word(seed), number);
+    result.push_back({{key, to_word(size[i]), to_word(first[i] + count[i]), to_word(seed), number},
                       to_word(first[i]),
                       static_cast<std::size_t>(count[i])});
   }

@@ -8,7 +8,8 @@ described <- function(fields) {
 
 runtime <- described(c("Imports", "LinkingTo"))
 peers <- c(
-  "qrng", "randtoolbox", "spacefillr", "DiceDesign", "lhs", "Runuran", "mvtnorm", "TruncatedNormal", "cubature"
+  "qrng", "randtoolbox", "spacefillr", "DiceDesign", "lhs", "Runuran", "mvtnorm", "TruncatedNormal", "cubature",
+  "sensitivity", "sensobol"
 )
 
 # `system` names the Debian package behind each shell test.

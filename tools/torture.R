@@ -36,6 +36,7 @@ invisible(list(
   mc_integrate(function(x) x[1] * x[2], d = 2, n = 64, control = control_variate(function(x) x[, 1], 0.5)),
   mc_integrate(dnorm, 0, Inf, n = 1024), mc_integrate(integrand("sine", 2), n = 64), integrand("sine", 1)(0.5),
   auto_integrate(sqrt), summary(auto_integrate(function(x, y) x * y, max_time = 60)), plot(auto_integrate(exp)),
+  mc_quantile(exp, law_triangular(0, 1, 2), n = 256, method = "lhs"), mc_sensitivity(~ a * b, pair, n = 256),
   auto_probability(identity, law_mvnorm(0, diag(2) + 1), lower = 0, rel_tol = 0.1),
   auto_integrate(function(x) -x[, 1]^2 - (x[, 2] - x[, 1]^2)^2, -Inf, Inf, d = 2, log_f = TRUE, engine = "learn"),
   quadrature(exp, n = 4), quadrature(dnorm, 0, Inf, n = 8), package$cpp_fourier(1:6), package$cpp_now(),

@@ -21,6 +21,27 @@ class UniformQuantile final : public Quantile {
   double width_;
 };
 
+class TriangularQuantile final : public Quantile {
+ public:
+  TriangularQuantile(double from, double mode, double to)
+      : from_(from), to_(to), below_((mode - from) / (to - from)) {}
+
+  void apply(double* x, std::size_t n) const override {
+    transform(x, n, [from = from_, to = to_, below = below_](double u) {
+      const bool rising = u <= below;
+      const double root = std::sqrt(rising ? u * below : (1 - u) * (1 - below));
+      // Past the mode, this form keeps the digits of a small u.
+      const double share = rising ? root : (u + below * (1 - u)) / (1 + root);
+      return u == 1 ? to : std::min(from + (to - from) * share, to);
+    });
+  }
+
+ private:
+  double from_;
+  double to_;
+  double below_;  // the mass below the mode
+};
+
 class ExponentialQuantile final : public Quantile {
  public:
   explicit ExponentialQuantile(double rate) : scale_(1 / rate) {}

@@ -49,7 +49,8 @@ enum class Purpose : std::uint32_t {
   nested = 6,
   blocks = 7,
   lattice = 8,
-  user = 9
+  user = 9,
+  slices = 10
 };
 
 // One independent stream of a seed.

@@ -20,6 +20,8 @@ struct Replicate {
   std::uint64_t key;
   std::uint64_t size;  // the number of points, for a family whose values depend on it
   std::uint64_t end;   // no index from here on is asked for; it limits set-up, never a value
+  std::uint64_t seed;  // with `number`, what the key was made from
+  std::uint64_t number;
 };
 
 // One coordinate of one replicate, with its tables built. Used by one thread.

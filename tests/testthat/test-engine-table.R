@@ -36,8 +36,9 @@ engine_jobs <- list(
   toy = function(f) list(job = new_job("toy", cube_integral(f, list(), 1)), n = 2^16 + 1)
 )
 
-test_that("the contract covers every engine but those that adapt, whose own is in test-engine-auto.R", {
-  expect_setequal(c(names(engine_jobs), "rule", "learn", "auto"), c(names(engine_table()), "toy"))
+test_that("the contract covers every engine of a plain mean; the others keep it in their own tests", {
+  others <- c("rule", "learn", "auto", "quantile", "propagate", "indices")
+  expect_setequal(c(names(engine_jobs), others), c(names(engine_table()), "toy"))
 })
 
 for (name in names(engine_jobs)) {

@@ -60,3 +60,45 @@ test_that("parameters are checked against the number of margins", {
   expect_refused(copula("gumbel", 0.5), "at least 1")
   expect_refused(copula("t", cor = 0.5), "`df`")
 })
+
+test_that("rank correlations give the parameters that the formulas say", {
+  parameter <- function(...) copula(...)$parameters[[1]]
+  expect_equal(parameter("gaussian", kendall = 1 / 3), 0.5)
+  expect_equal(parameter("gaussian", spearman = 6 / pi * asin(0.4)), 0.8)
+  expect_equal(parameter("t", df = 4, kendall = -1 / 3), -0.5)
+  expect_equal(parameter("t", 1e8, spearman = 6 / pi * asin(0.4)), 0.8, tolerance = 1e-6)
+  expect_equal(c(parameter("clayton", kendall = 0.5), parameter("gumbel", kendall = 0.5)), c(2, 2))
+  # From Nelsen's "An introduction to copulas", and from 12 times the integral of Gumbel's dependence function.
+  expect_equal(parameter("clayton", spearman = 4 * pi^2 - 39), 1, tolerance = 1e-7)
+  pickands <- integrate(function(t) (1 + (t^3 + (1 - t)^3)^(1 / 3))^-2, 0, 1, rel.tol = 1e-12)$value
+  expect_equal(parameter("gumbel", spearman = 12 * pickands - 3), 3, tolerance = 1e-7)
+  expect_equal(parameter("frank", kendall = -0.5), -5.7363, tolerance = 1e-5)
+  for (family in c("clayton", "gumbel", "frank")) expect_equal(
+    parameter(family, spearman = 0), 0 + (family == "gumbel")
+  )
+})
+
+test_that("samples have the rank correlation that was asked for", {
+  ties <- list(list("gaussian"), list("t", df = 1.5), list("clayton"), list("gumbel"), list("frank"))
+  for (tie in ties) {
+    for (rank in c(if (tie[[1]] != "gumbel") -0.6, 0.3, 0.95)) {
+      tied <- law_joint(qunif, qunif, copula = do.call(copula, c(tie, spearman = rank)))
+      expect_covers(mc_expect(function(u, v) 12 * u * v - 3, tied, n = 2^15, seed = 1), rank, 1e-3)
+      tied <- law_joint(qexp, qnorm, copula = do.call(copula, c(tie, kendall = rank)))
+      # Three standard errors of independent points.
+      expect_near(cor(draw(tied, 1024, "sobol", seed = 1), method = "kendall")[2], rank, 0.06)
+    }
+  }
+})
+
+test_that("a matrix of rank correlations goes by name, and one that no copula has is refused", {
+  ranks <- matrix(c(1, 0.7, 0, 0.7, 1, -0.3, 0, -0.3, 1), 3, dimnames = rep(list(c("c", "a", "b")), 2))
+  tied <- law_joint(a = qexp, b = qnorm, c = qunif, copula = copula("gaussian", spearman = ranks))
+  expect_near(cor(draw(tied, 2^14, "sobol", seed = 1), method = "spearman"), ranks[c(2, 3, 1), c(2, 3, 1)], 0.003)
+  expect_refused(copula("gaussian", kendall = 1.45 * diag(3) - 0.45), "No copula.*kendall")
+  expect_refused(copula("gaussian", spearman = 1.2), "spearman.*between -1 and 1")
+  expect_refused(copula("gumbel", kendall = -0.2), "between 0 and 1")
+  expect_refused(copula("gaussian", 0.5, spearman = 0.5), "only one")
+  expect_refused(copula("frank", spearman = 0.5, kendall = 0.5), "only one")
+  expect_refused(copula("t", kendall = 0.5), "df")
+})

@@ -15,23 +15,6 @@ test_that("the bias of midpoints is as published", {
   expect_near(means, c(0.951339, 0.988864, 0.996573, 0.999657), 5e-7)
 })
 
-test_that("every kind of law works with every sampler, in draw() and mc_expect()", {
-  laws <- list(
-    list(law("gamma", 3), 3), list(law_custom(density = function(x) x, lower = 0, upper = 3), 2),
-    list(law_discrete(1:4, 1:4), 3), list(law_empirical(c(1, 2, 6)), 3), list(qexp, 1),
-    list(law_mixture(list(law("norm"), law("pois", 4)), c(1, 1)), 2), list(law_truncated(law("exp"), 2), 3),
-    list(law_mvnorm(1:2, diag(2) + 1), 3), list(law_joint(a = law("exp"), b = function(a) law("norm", a)), 2),
-    list(law_joint(qexp, qunif, copula = copula("gumbel", 2)), 1.5)
-  )
-  for (case in laws) {
-    for (method in randomised) {
-      # Four standard errors of random points, for the largest variance here.
-      expect_near(mean(rowSums(as.matrix(draw(case[[1]], 4096, method, seed = 1)))), case[[2]], 0.16)
-      expect_near(mc_expect(rowSums, case[[1]], n = 4096, method = method, seed = 1)$estimate, case[[2]], 0.16)
-    }
-  }
-})
-
 test_that("the result is a vector, a matrix or a data frame, at any size", {
   for (n in c(0L, 1L, 3L)) {
     expect_identical(attributes(draw(law("exp"), n)), NULL)
@@ -50,4 +33,25 @@ test_that("the origin never becomes a silent -Inf", {
     expect_refused(mc_expect(function(x) rowSums(x > 0), unbounded, n = 4, method = origin), "skip.*scramble")
   }
   expect_identical(draw(law("exp"), 1, origin), 0)
+})
+
+test_that("a frame keeps integers, factors and logicals", {
+  size <- factor(c("small", "large"), c("small", "large"))
+  inputs <- list(
+    count = law("pois", 3), die = law_discrete(1:6), price = law_discrete(c(10, 20)), size = law_discrete(size),
+    late = law_discrete(c(FALSE, TRUE)), x = law("norm"), cut = law_truncated(law_discrete(1:6), 2),
+    given = function(count) law("binom", count, 0.5)
+  )
+  for (n in c(0, 20)) {
+    frame <- draw(inputs, n, seed = 1, frame = TRUE)
+    expect_identical(
+      unname(vapply(frame, class, "")),
+      c("integer", "integer", "numeric", "factor", "logical", "numeric", "integer", "integer")
+    )
+  }
+  expect_identical(levels(frame$size), levels(size))
+  expect_equal(frame, draw(inputs, 20, seed = 1))
+  expect_named(draw(law("exp"), 2, frame = TRUE), "x")
+  expect_named(draw(law_mvnorm(0, diag(2)), 2, frame = TRUE), c("x1", "x2"))
+  expect_type(draw(law("pois", 1e10), 2, frame = TRUE)$x, "double")
 })

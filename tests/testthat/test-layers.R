@@ -4,7 +4,7 @@ source_folder <- Find(dir.exists, file.path(test_path("..", ".."), c("R", "00_pk
 # The order of docs/architecture.md: a file may call those of its own layer and of later ones.
 layers <- list(
   "plot", "study", c("simulate", "estimate"), "driver", "engine", "result",
-  c("sampling", "rule", "learn", "grid", "model"), c("step", "scheduler"), "integral",
+  c("sampling", "rule", "learn", "grid", "model", "indices"), c("step", "scheduler"), "integral",
   "map", "law", "points", "callee", "runtime", "check"
 )
 

@@ -1,0 +1,179 @@
+# The engine "indices": Sobol' indices as ratios of the means of an integral with several outputs, which the engine
+# "sample" takes. Its plan is that engine's, with the `design`. A pilot comes first, and the `control` that is fitted
+# to it is then frozen, so it causes no bias.
+
+indices_engine <- function() {
+  c(sample_engine()[c("batch", "trial", "check")], list(
+    start = function(job, goal) {
+      pilot <- control_plan(job$plan)
+      open_stage(pilot, new_sample_state(pilot, in_pilot = TRUE), job$plan$pilot)
+    },
+    advance = advance_indices, conclude = conclude_indices, pieces = index_pieces, work = index_block,
+    left = function(job, state) sum(state$target - state$done) * phase_plan(job, state)$group,
+    prepare = function(job, goal) cpp_environment(list(job = job, goal = goal)), absorb = absorb_indices,
+    about = about_indices, warn = warn_of_indices,
+    present = function(job, state, x) new_sensitivity(x, index_labels(job$plan$design), state$control)
+  ))
+}
+
+#' The plan: for a budget, most of it goes to replicates of a size that suits the sampler, and the rest to the pilot
+#' @param design A list from `new_index_design()`.
+#' @inheritParams plan_sample
+#' @param seed A number.
+#' @noRd
+plan_indices <- function(design, sampler, seed, goal) {
+  plan <- new_plan(sampler, seed, 2 * length(design$group))
+  rows <- floor_power(max(min(2^21 / length(design$group), 2^15) / design$runs, 1))
+  plan[c("group", "design", "first_size", "rows")] <- list(design$runs, design, 8, rows)
+  budget <- goal$n %||% goal$max_n
+  if (budget < 32 * design$runs) {
+    fail_budget(
+      goal, paste("at least", format_count(32 * design$runs), "for these inputs"),
+      i = "Fewer {.arg groups} need fewer runs."
+    )
+  }
+  wanted <- if (is.null(goal$n)) max(10.24 / max(goal$abs_tol, goal$rel_tol / 10), 512) else budget
+  plan$pilot <- floor(min(wanted, budget / 4, most_for_pilot))
+  plan$replicates <- if (is_randomised(sampler)) best_split(plan, goal) else 1
+  plan$error_bar <- plan$replicates > 1
+  if (!is.null(goal$n)) {
+    plan$pilot <- min(budget - max(stage_sizes(plan, goal)) * plan$replicates * plan$group, most_for_pilot)
+  }
+  plan
+}
+
+most_for_pilot <- 4096
+
+#' The plan of the pilot, and that of the current stage
+#' @param plan A list from `plan_indices()`.
+#' @inheritParams current_plan
+#' @noRd
+control_plan <- function(plan) {
+  new_plan(new_sampler(if (plan$inputs <= 1024) "sobol" else "random"), -plan$seed - 1, plan$inputs / 2)
+}
+
+phase_plan <- function(job, state) if (state$in_pilot) control_plan(job$plan) else job$plan
+
+#' Open the next stage. After the pilot, fit the control
+#' @inheritParams advance_sample
+#' @noRd
+advance_indices <- function(job, state, goal) {
+  plan <- job$plan
+  if (state$in_pilot) {
+    check_real(job$integral$callee, "sensitivity indices")
+    values <- do.call(rbind, state$values)
+    check_estimates(ncol(values), nrow(index_labels(plan$design)), "indices")
+    pilot <- control_plan(plan)
+    use_runtime()
+    control <- fit_control(plan$design, sample_points(pilot$sampler, plan$pilot, pilot$inputs, pilot$seed), values)
+    state <- c(new_sample_state(plan), list(control = control, noisy = state$noisy))
+  }
+  advance_sample(job, state, goal)
+}
+
+#' The next blocks, each with the control
+#' @inheritParams sample_pieces
+#' @noRd
+index_pieces <- function(job, state, size, most) {
+  job$plan <- phase_plan(job, state)
+  job$integral$callee$fun <- NULL
+  lapply(sample_pieces(job, `[[<-`(state, "in_pilot", FALSE), size, most), c, list(control = state$control))
+}
+
+#' Do one; the block also tells if the model is `noisy`, by drawing random numbers
+#' @param context An environment of the `job`, the `goal`, and each runner once it is needed.
+#' @param piece A list from `index_pieces()`.
+#' @noRd
+index_block <- function(context, piece) {
+  integral <- context$job$integral
+  plan <- context$job$plan
+  if (is.null(piece$control)) {
+    runner <- context$pilot <- context$pilot %||% new_runner(integral, control_plan(plan), plan$pilot)
+    return(c(summarise_block(runner, piece$segments), list(noisy = isTRUE(runner$draws))))
+  }
+  if (is.null(context$runner)) {
+    context$runner <- new_runner(integral, plan, max(stage_sizes(plan, context$goal)))
+    context$runner$through <- index_evaluator(integral, plan$design, piece$control, is_randomised(plan$sampler))
+  }
+  block <- summarise_block(context$runner, piece$segments)
+  `[[<-`(block, "values", extremes_of(block$values))
+}
+
+#' Take in a block. The pilot keeps its values
+#' @inheritParams current_plan
+#' @param block A list from `index_block()`.
+#' @noRd
+absorb_indices <- function(job, state, block) {
+  after <- take_in(phase_plan(job, state), state, block)
+  if (!state$in_pilot || identical(after$done, state$done)) return(after)
+  `[<-`(after, c("values", "noisy"), list(c(state$values, list(block$values)), any(state$noisy, block$noisy)))
+}
+
+#' The step: each index of each output in turn. It also says which outputs are `constant`
+#' @inheritParams conclude_sample
+#' @noRd
+conclude_indices <- function(job, state, before) {
+  plan <- job$plan
+  used <- usable_replicates(plan, state)
+  if (state$in_pilot || is.null(state$totals) || length(used) == 0) return(NULL)
+  means <- by_replicate(plan, state, "mean")[used, , drop = FALSE]
+  output <- rep(seq_along(state$control$centre), each = ncol(means) / length(state$control$centre))
+  control <- state$control
+  count <- plan$design$count
+  found <- Map(function(own, polynomial) {
+    # A larger sample sees more of the tails.
+    guessed <- c(rowsum(c(polynomial$guessed, numeric(count)), c(plan$design$group, seq_len(count))))
+    guessed <- guessed * sqrt(min(plan$pilot / sum(state$done), 1))
+    output_indices(
+      means[, own, drop = FALSE], state$extremes[, own, drop = FALSE], state$done[used], plan$design, guessed
+    )
+  }, unname(split(seq_along(output), output)), control$polynomials)
+  field <- function(name) unlist(lapply(found, `[[`, name), use.names = FALSE)
+  residuals <- do.call(rbind, lapply(found, `[[`, "residuals"))
+  residuals <- finite_or_zero(residuals / row_norms(residuals))
+  labels <- do.call(paste, index_labels(plan$design))
+  outputs <- output_names(state$control$names, length(found))
+  each <- function(x) rep(x, each = length(labels))
+  least <- each(plan$design$flaw + 1e-14 + 1e-16 * abs(control$centre) / control$spread)
+  std_error <- pmax(field("std_error"), least * (field("std_error") > 0))
+  # Where the control has left anything, that may be a rare event.
+  rough <- any(vapply(control$polynomials, `[[`, 0, "left") > 1e-4)
+  new_step(
+    field("estimate"), sum(state$done) * plan$group + plan$pilot, std_error * if (length(used) > 1) 1 else NA,
+    cor = `diag<-`(multiply(residuals, t(residuals)), 1), df = length(used) - 1,
+    names = trimws(paste(each(outputs), labels)), modulus = pmax(abs(field("estimate")), 0.01),
+    early = sum(state$done) < 256 * (1 + rough), heavy = each(field("heavy") & length(used) > 1), constant = field(
+      "constant"
+    )
+  )
+}
+
+#' How the indices are described
+#' @inheritParams current_plan
+#' @noRd
+about_indices <- function(job, state) {
+  `[<-`(
+    about_sample(job, state), c("unit", "tail"),
+    list("runs", "Its variance may not exist: analyse its logarithm, or bound it.")
+  )
+}
+
+#' Warn of a constant output, and of a model that draws random numbers
+#' @inheritParams current_plan
+#' @param step A list from `conclude_indices()`.
+#' @noRd
+warn_of_indices <- function(job, state, step) {
+  names <- output_names(state$control$names, length(step$constant))
+  if (any(step$constant)) {
+    caution(
+      "{name_outputs(names, step$constant)} is constant, so it has no variance to share out, and its indices are NA.",
+      i = "If it varies only in a rare event, raise {.arg n}.", class = "quasimc_unseen"
+    )
+  }
+  if (state$noisy) {
+    caution(
+      "{.arg f} draws random numbers, and their share of the variance counts in every total index.",
+      i = "To give that noise an index of its own, make it an input.", class = "quasimc_noisy"
+    )
+  }
+}

@@ -1,0 +1,173 @@
+# The engine "propagate": a model's runs, each kept with its inputs. Runs are numbered, replicate after replicate within
+# each stage. Its plan is a list from `new_plan()`.
+#
+# The state has the `stages`, a segment for each replicate of each, with the number of its `first_run`; the finished
+# runs in `chunks`; how many runs are `made` and have been `tried`; those among the latter that are `missed`; and any
+# `failure`, which ends the work once the runs beside it are safe.
+
+propagate_engine <- function() {
+  list(
+    start = function(job, goal) open_runs(job, list(made = 0, tried = 0, target = 0, sizes = 0), goal),
+    advance = open_runs, conclude = conclude_runs, left = function(job, state) state$target - state$made,
+    pieces = pieces_of_runs, work = make_runs, absorb = keep_runs,
+    prepare = function(job, goal) new_runner(job$integral, job$plan, ceiling(goal$n / job$plan$replicates)),
+    batch = function(job) if (is_pointwise(revised(job$integral$callee))) 1 else block_rows(job$plan$inputs),
+    trial = sample_engine()$trial, check = check_runs, resume = function(job, state, goal) `[[<-`(
+      state, "failure", NULL
+    ),
+    about = function(job, state) `[[<-`(about_sample(job, state), "unit", "runs"),
+    present = function(job, state, x) new_propagation(job$integral$map$law, joined_runs(state), x)
+  )
+}
+
+#' Refuse a goal that is no number of runs, or too large a one
+#' @inheritParams advance_sample
+#' @noRd
+check_runs <- function(job, goal, state) {
+  if (is.null(goal$n)) fail("A propagation is resumed to a number of runs, {.arg n}, not to a tolerance.")
+  check_size(check_whole(goal$n, "n", state$target %||% 1, .Machine$integer.max), 2 * (job$integral$map$layout$d + 1))
+  if (!is.null(state) && goal$n > state$target) check_extensible(job$plan$sampler)
+}
+
+#' Add a stage that brings the runs to the goal
+#' @inheritParams advance_sample
+#' @noRd
+open_runs <- function(job, state, goal) {
+  if (goal$n <= state$target) return(NULL)
+  count <- job$plan$replicates
+  sizes <- goal$n %/% count + (seq_len(count) <= goal$n %% count)
+  before <- rep_len(state$sizes, count)
+  stage <- length(state$stages) + 1
+  added <- cpp_next_segments(before, before, sizes, Inf, Inf, stage, sampler_family(job$plan$sampler)$extensible)
+  added$first_run <- state$target + cumsum(added$count) - added$count + 1
+  state[c("stages", "sizes", "target")] <- list(c(state$stages, list(added)), sizes, goal$n)
+  state
+}
+
+#' The next runs. A vectorised model gets units that depend on the stage alone. Any other gets few at first, and in this
+#' process one piece at a time, so that an interrupt or a failure loses little
+#' @inheritParams sample_pieces
+#' @noRd
+pieces_of_runs <- function(job, state, size, most) {
+  if (!is.null(state$failure)) fail_run(state$failure)
+  stage <- state$stages[[length(state$stages)]]
+  pointwise <- is_pointwise(revised(job$integral$callee))
+  unit <- min(block_rows(job$plan$inputs), max(ceiling(sum(stage$count) / 16), 64))
+  count <- if (most < Inf) size else if (pointwise) min(size, max(state$made, 1)) else 1
+  if (pointwise) unit <- min(count, most, unit)
+  runs <- state$missed
+  if (length(runs) == 0) runs <- state$tried + seq_len(min(ceiling(count / unit) * unit, state$target - state$tried))
+  runs <- utils::head(runs, ceiling(count / unit) * unit)
+  cuts <- if (pointwise) seq_along(runs) - 1 else runs - stage$first_run[1]
+  pieces <- lapply(unname(split(runs, as.integer(cuts %/% unit))), function(runs) {
+    list(size = length(runs), runs = runs, segments = segments_of_runs(stage, runs))
+  })
+  if (most < Inf) pieces else pieces[1]
+}
+
+#' The segments of some runs of a stage
+#' @param stage A list, one of the state's `stages`.
+#' @param runs Numeric vector, rising.
+#' @noRd
+segments_of_runs <- function(stage, runs) {
+  own <- findInterval(runs, stage$first_run)
+  starts <- which(c(TRUE, diff(runs) > 1 | diff(own) > 0))
+  segments <- take_segments(stage, own[starts])
+  segments$first <- segments$first + runs[starts] - segments$first_run
+  `[[<-`(segments, "count", diff(c(starts, length(runs) + 1)))
+}
+
+#' Make some runs: a list of those `tried`, the `chunk` of those that finished, and any `failure`
+#' @param runner An environment from `new_runner()`.
+#' @param piece A list from `pieces_of_runs()`.
+#' @noRd
+make_runs <- function(runner, piece) {
+  plan <- runner$plan
+  runs <- piece$runs
+  u <- segment_points(runner$spec, piece$segments, plan$inputs, plan$seed, runner$kernels)
+  x <- map_points(runner$integral$map, u, runner$kernels, TRUE, is_randomised(plan$sampler))$x
+  callee <- revised(runner$integral$callee)
+  values <- if (!is_pointwise(callee)) {
+    audit_by_segment(length(runs), sparse_stride^(runs[1] > fully_audited))
+    tryCatch(with_stream(evaluate(callee, x), plan$seed, 0, runs[1]), error = function(error) NULL)
+  }
+  done <- if (is.null(values)) runs_one_by_one(callee, x, runs, plan$seed) else list(values = values)
+  made <- seq_len(NROW(done$values))
+  if (length(made) < length(runs)) x <- take_rows(x, made)
+  replicate <- rep(piece$segments$cell, piece$segments$count)[made]
+  list(
+    tried = runs, failure = done$failure,
+    chunk = if (length(made) > 0) list(runs = runs[made], replicate = replicate, x = x, values = done$values)
+  )
+}
+
+#' Runs up to the first that fails: a list of their `values`, and of any `failure`
+#' @param callee A list from `new_callee()`.
+#' @param x A block of inputs.
+#' @param runs Numeric vector, their numbers.
+#' @param seed A number.
+#' @noRd
+runs_one_by_one <- function(callee, x, runs, seed) {
+  values <- vector("list", length(runs))
+  error <- tryCatch(
+    for (i in seq_along(runs)) {
+      values[[i]] <- with_stream(evaluate(callee, take_rows(x, i)), seed, 0, runs[i])
+      if (ncol(values[[i]]) != ncol(values[[1]])) fail_outputs_changed()
+    },
+    error = identity
+  )
+  if (is.null(error)) return(list(values = do.call(rbind, values)))
+  inputs <- lapply(as_columns(take_rows(x, i)), unname)
+  list(values = do.call(rbind, values[seq_len(i - 1)]), failure = list(run = runs[i], inputs = inputs, error = error))
+}
+
+#' Raise a run's failure, with its inputs in the message and in the field `inputs`
+#' @param failure A list from `runs_one_by_one()`.
+#' @noRd
+fail_run <- function(failure) {
+  inputs <- failure$inputs
+  names(inputs) <- names_or(inputs, if (length(inputs) == 1) "x" else paste0("x", seq_along(inputs)))
+  shown <- toString(paste(names(inputs), "=", vapply(inputs, format, "", digits = 7)), 1000)
+  cause <- failure$error[["parent"]] %||% failure$error
+  error <- rlang::catch_cnd(fail("Run {format_count(failure$run)} failed, at {shown}.", parent = cause), "error")
+  rlang::cnd_signal(`[[<-`(error, "inputs", new_frame(inputs)))
+}
+
+#' Keep what has finished
+#' @inheritParams current_plan
+#' @param result A list from `make_runs()`.
+#' @noRd
+keep_runs <- function(job, state, result) {
+  chunk <- result$chunk
+  tried <- max(state$tried, result$tried)
+  if (length(state$missed) > 0 || tried - state$tried != length(chunk$runs)) {
+    state$missed <- setdiff(c(state$missed, state$tried + seq_len(tried - state$tried)), chunk$runs)
+  }
+  state$tried <- tried
+  state$failure <- state$failure %||% result$failure
+  if (is.null(chunk)) return(state)
+  if (state$made > 0 && ncol(chunk$values) != ncol(state$chunks[[1]]$values)) fail_outputs_changed()
+  state$chunks <- c(state$chunks, list(chunk))
+  state$made <- state$made + length(chunk$runs)
+  if (state$made == state$target) state$chunks <- list(joined_runs(state))
+  state
+}
+
+#' The finished runs as one chunk, in order
+#' @inheritParams current_plan
+#' @noRd
+joined_runs <- function(state) {
+  if (length(state$chunks) == 1) return(state$chunks[[1]])
+  fields <- c(runs = "runs", replicate = "replicate", x = "x", values = "values")
+  chunk <- lapply(fields, function(field) bind_blocks(lapply(state$chunks, `[[`, field)))
+  if (is.unsorted(chunk$runs)) lapply(chunk, take_rows, order(chunk$runs)) else chunk
+}
+
+#' The step: each output's mean
+#' @inheritParams conclude_sample
+#' @noRd
+conclude_runs <- function(job, state, before) {
+  if (state$made == 0) return(NULL)
+  chunk <- joined_runs(state)
+  `[[<-`(step_of_columns(chunk$values, chunk$replicate), "heavy", logical(ncol(chunk$values)))
+}

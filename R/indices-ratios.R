@@ -1,0 +1,49 @@
+# From the means of the columns of src/analysis/indices.h to indices with their errors.
+
+#' The indices of one output: a list of `estimate`, `std_error`, `residuals`, and whether it is `constant` or `heavy`
+#'
+#' The columns with the control and those without have the same means. A rough model can do better without, since even
+#' points suit it more than they suit its rest. So the two are blended, by one weight for all the indices.
+#'
+#' What a control leaves lies mostly at a few extreme points, and a sample that misses them varies too little. So the
+#' error allows for one more of those, and for what the control has guessed of the tails.
+#' @param means Numeric matrix of both sets of columns, with a row for each replicate.
+#' @param extremes Numeric matrix, their extremes.
+#' @param sizes Numeric vector, the base points of each replicate.
+#' @param design A list from `new_index_design()`.
+#' @param guessed Numeric vector, as from `fit_polynomial()`, for each group.
+#' @noRd
+output_indices <- function(means, extremes, sizes, design, guessed) {
+  own <- seq_len(ncol(means) / 2)
+  controlled <- ratios_of(means[, own, drop = FALSE])
+  plain <- ratios_of(means[, -own, drop = FALSE])
+  gap <- controlled$residuals - plain$residuals
+  weight <- min(max(finite_or_zero(sum(controlled$residuals * gap) / sum(gap^2)), 0), 1)
+  if (sum(controlled$residuals^2) < 0.1 * sum(plain$residuals^2)) weight <- 0
+  found <- ratios_of((1 - weight) * means[, own, drop = FALSE] + weight * means[, -own, drop = FALSE])
+  # An input that has never changed the output has no share, whatever the control makes of it.
+  inert <- colSums(means[, length(own) + 1 + design$count + seq_len(design$count), drop = FALSE]) == 0
+  unused <- c(inert, inert, if (design$pairs) utils::combn(inert, 2, any))
+  found$estimate[unused] <- found$residuals[unused, ] <- 0
+  variance <- mean(means[, c(1, length(own) + 1), drop = FALSE] %*% c(1 - weight, weight))
+  # How far one more base point, as extreme as those seen, would move each column.
+  reach <- finite_or_zero((extremes[nrow(extremes), ] - extremes[1, ]) / sum(sizes) / abs(variance))
+  guessed <- finite_or_zero(guessed / abs(variance)) / 2
+  guessed_here <- c(guessed, guessed, if (design$pairs) utils::combn(guessed, 2, min))
+  outlier <- (1 - weight) * cbind(reach[own[-1]], guessed_here, found$estimate * (reach[1] + sum(guessed)))
+  std_error <- row_norms(cbind(found$residuals, outlier)) * (1 + (weight > 0) / length(sizes))
+  heavy <- sum(reach[c(1, length(own) + 1)] * c(1 - weight, weight)) > 0.1 &&
+    cpp_heavy_tails(extremes[, length(own) + 1, drop = FALSE])
+  c(found, list(std_error = std_error * !unused, constant = all(inert), heavy = heavy || variance <= 0 && !all(inert)))
+}
+
+#' The means of columns over that of the first: a list of the `estimate`, and `residuals` whose squares sum to its
+#' variance, by the delta method
+#' @param means Numeric matrix, with a row for each replicate.
+#' @noRd
+ratios_of <- function(means) {
+  variance <- mean(means[, 1])
+  estimate <- finite_or_zero(colMeans(means[, -1, drop = FALSE]) / variance)
+  residuals <- t(means[, -1, drop = FALSE]) - outer(estimate, means[, 1])
+  list(estimate = estimate, residuals = finite_or_zero(residuals / variance / sqrt(nrow(means) * (nrow(means) - 1))))
+}

@@ -1,0 +1,38 @@
+# Which variables of a law are independent, as its structure shows.
+
+#' A logical matrix with a row for each variable and a column for each coordinate of the cube: does one use the other?
+#' @param law A law or a conditional margin.
+#' @noRd
+inputs_used <- function(law) {
+  if (law$kind == "gaussian") return(t(law$factors != 0))
+  if (law$kind != "joint") return(matrix(TRUE, law$variables, law$inputs))
+  if (!is.null(law$copula)) return(copula_inputs(law$copula))
+  used <- matrix(FALSE, law$variables, law$inputs)
+  rows <- margin_columns(law, "variables")
+  columns <- margin_columns(law, "inputs")
+  for (j in seq_along(law$margins)) {
+    margin <- law$margins[[j]]
+    used[rows[[j]], columns[[j]]] <- inputs_used(margin)
+    earlier <- if (is_conditional(margin)) match(margin$takes, law$names)
+    used[rows[[j]], colSums(used[earlier, , drop = FALSE]) > 0] <- TRUE
+  }
+  used
+}
+
+#' The same for a copula
+#' @param copula A `quasimc_copula` fitted to its margins.
+#' @noRd
+copula_inputs <- function(copula) {
+  d <- copula$d
+  if (isTRUE(copula$independent)) return(diag(d) == 1)
+  if (is.null(copula$normal) || copula$extra > 0) return(matrix(TRUE, d, d + copula$extra))
+  cbind(inputs_used(copula$normal), matrix(FALSE, d, d - copula$normal$inputs))
+}
+
+#' For each coordinate of the cube, the law of one variable that it alone gives; or `NULL`
+#' @inheritParams inputs_used
+#' @noRd
+input_laws <- function(law) {
+  if (law$kind == "joint" && is.null(law$copula)) return(do.call(c, lapply(unname(law$margins), input_laws)))
+  if (is_conditional(law) || law$inputs > 1 || law$variables > 1) vector("list", law$inputs) else list(law)
+}

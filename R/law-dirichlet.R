@@ -1,0 +1,67 @@
+#' Shares that sum to 1
+#'
+#' Dirichlet's law, as for a row of transition probabilities whose counts are `alpha`. Each share is a gamma variate
+#' over their sum. The variates come by inversion, one from each coordinate of the cube, so even points stay even. They
+#' are kept as logarithms, so a shape as small as 0.001 gives no `NaN`, though a share below 1e-308 is 0.
+#'
+#' Its `density()` is that of all the shares but the last, and its `quantile()` that of each share alone.
+#'
+#' @param alpha Numeric vector of two or more positive shapes. Its names are those of the variables.
+#' @inherit law return
+#' @family laws
+#' @examples
+#' moves <- law_dirichlet(c(well = 85, ill = 12, dead = 3))
+#' draw(moves, 3, seed = 1)
+#' summary(moves)
+#' @export
+law_dirichlet <- function(alpha) {
+  check_elements(check_numbers(alpha, "alpha"), alpha >= 1e-300 & alpha <= 1e15, "alpha", "positive, and at most 1e15")
+  if (length(alpha) < 2 || sum(dim(alpha) > 1) > 1) fail_argument("alpha", "a vector of two or more shapes", alpha)
+  alpha <- c(drop(alpha))
+  names <- if (!is.null(names(alpha))) names_or(alpha, paste0("x", seq_along(alpha)))
+  gammas <- lapply(as.double(alpha), function(shape) own_family("gamma", list(shape = shape)))
+  check_distinct(
+    new_law("dirichlet", gammas = gammas, inputs = length(alpha), variables = length(alpha), names = names)
+  )
+}
+
+#' The logarithms of a gamma law's quantiles, where they underflow too
+#' @param gamma A gamma law of scale 1.
+#' @param p Numeric vector of probabilities.
+#' @noRd
+log_gamma_quantile <- function(gamma, p) {
+  shape <- gamma$parameters$shape
+  # Below this, the distribution function is its leading power to the last digit.
+  logs <- (log(p) + lgamma(shape + 1)) / shape
+  large <- which(logs > -40)
+  replace(logs, large, log(law_quantile(gamma, p[large])))
+}
+
+dirichlet_kind <- function() {
+  shapes <- function(law) vapply(law$gammas, function(gamma) gamma$parameters$shape, 0)
+  list(
+    label = function(law) format_call("dirichlet", list(alpha = shapes(law))),
+    finish = function(law, u, mapped) {
+      logs <- Map(log_gamma_quantile, law$gammas, as_columns(u))
+      variates <- exp(do.call(cbind, logs) - do.call(pmax, logs))
+      variates / rowSums(variates)
+    },
+    prepare = function(law) `[[<-`(law, "gammas", prepare_each(law$gammas)),
+    quantile = function(law, p) {
+      alpha <- shapes(law)
+      do.call(cbind, lapply(seq_along(alpha), function(j) stats::qbeta(p, alpha[j], sum(alpha[-j]))))
+    },
+    log_density = function(law, x) {
+      alpha <- shapes(law)
+      x <- as.matrix(x)
+      logs <- log(pmax(x[, alpha != 1, drop = FALSE], 0)) %*% (alpha[alpha != 1] - 1)
+      inside <- rowSums(x < 0) == 0 & abs(rowSums(x) - 1) < 1e-8 & !is.nan(logs[, 1])
+      ifelse(inside, logs[, 1] + lgamma(sum(alpha)) - sum(lgamma(alpha)), -Inf)
+    },
+    moments = function(law) {
+      alpha <- shapes(law)
+      mean <- alpha / sum(alpha)
+      list(mean = mean, variance = mean * (1 - mean) / (sum(alpha) + 1))
+    }
+  )
+}

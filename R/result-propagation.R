@@ -1,0 +1,150 @@
+# The result of `mc_propagate()`: a data frame whose attribute "design" has the `estimate` that can be resumed, the
+# `replicate` of each row, and the columns of the `inputs`.
+
+#' Build it
+#' @param law A `quasimc_law`.
+#' @param runs A list of the inputs `x`, the outputs' `values`, and each row's `replicate`.
+#' @param estimate An `mc_estimate` of the outputs' means.
+#' @noRd
+new_propagation <- function(law, runs, estimate) {
+  inputs <- as.list(law_frame(law, runs$x))
+  outputs <- `names<-`(lapply(as_columns(runs$values), unname), names(in_parts(estimate)$estimate) %||% "f")
+  columns <- c(inputs, outputs)
+  names(columns) <- make.unique(names(columns))
+  design <- new_object(list(estimate = estimate, replicate = runs$replicate, inputs = inputs), "quasimc_runs")
+  structure(new_frame(columns), design = design, class = c("mc_propagation", "data.frame"))
+}
+
+#' The estimate that a propagation holds, or any other value as it is
+#' @param x Any R value.
+#' @noRd
+held_estimate <- function(x) if (is.data.frame(x) && !is.null(design_of(x))) design_of(x)$estimate else x
+
+design_of <- function(x) if (inherits(attr(x, "design"), "quasimc_runs")) check_format(attr(x, "design"), "x")
+
+#' Are a propagation's rows still those of its design, in their order?
+#' @param x An `mc_propagation`.
+#' @noRd
+is_intact <- function(x) {
+  inputs <- design_of(x)$inputs
+  kept <- intersect(names(inputs), names(x))
+  length(kept) > 0 && identical(as.list(x)[kept], inputs[kept])
+}
+
+#' Its outputs, and any columns of numbers that were added, in a list
+#' @inheritParams is_intact
+#' @noRd
+output_columns <- function(x) {
+  columns <- as.list(x)[!names(x) %in% names(design_of(x)$inputs)]
+  columns <- Filter(function(column) (is.numeric(column) || is.logical(column)) && is.null(dim(column)), columns)
+  if (length(columns) == 0) fail("This data frame has no output left.")
+  for (name in names(columns)) check_numbers(columns[[name]] + 0, name)
+  columns
+}
+
+#' The step of the means of some columns, whose rows come in replicates
+#' @param values Numeric matrix.
+#' @param replicate Numeric vector, that of each row.
+#' @noRd
+step_of_columns <- function(values, replicate) {
+  means <- unname(colMeans(values))
+  sizes <- c(rowsum(rep(1, nrow(values)), replicate))
+  totals <- rowsum(values - rep(means, each = nrow(values)), replicate)
+  residuals <- do.call(rbind, lapply(as_columns(unname(totals)), replicate_residuals, sizes)) / nrow(values)
+  found <- floored_error(row_norms(residuals), extremes_of(values), sizes)
+  df <- length(sizes) - 1
+  new_step(
+    means, nrow(values) + 0, if (df > 0) found$std_error else NA * means,
+    df = df, names = colnames(values), heavy = found$heavy
+  )
+}
+
+#' @export
+`[.mc_propagation` <- function(x, ...) {
+  part <- NextMethod()
+  if (!is.data.frame(part)) return(part)
+  attr(part, "design") <- attr(x, "design")
+  if (is_intact(part) && !all(names(part) %in% names(design_of(x)$inputs))) part else as.data.frame(part)
+}
+
+#' @export
+as.data.frame.mc_propagation <- function(x, ...) as.data.frame(structure(x, design = NULL, class = "data.frame"), ...)
+
+#' @export
+print.mc_propagation <- function(x, ..., n = 10) {
+  if (is_intact(x)) cat("<mc_propagation> ", describe_sample(design_of(x)$estimate), "\n", sep = "")
+  print(utils::head(as.data.frame(x), n), ...)
+  if (nrow(x) > n) cat("... and ", format_count(nrow(x) - n), " more rows\n", sep = "")
+  invisible(x)
+}
+
+#' @rdname mc_propagate
+#' @export
+summary.mc_propagation <- function(object, probs = c(0.05, 0.5, 0.95), level = 0.95, ...) {
+  check_no_dots(...)
+  probs <- check_probs(probs)
+  level <- check_level(level)
+  if (!is_intact(object)) {
+    fail(
+      "The rows or the inputs of {.arg object} have changed, so its design gives no intervals.",
+      i = "Summarise {.code as.data.frame(object)}, or add a column to the whole result in place of taking rows."
+    )
+  }
+  design <- design_of(object)
+  columns <- output_columns(object)
+  means <- step_of_columns(do.call(cbind, columns) + 0, design$replicate)
+  sizes <- tabulate(design$replicate)
+  quantiles <- pooled_step(unlist(lapply(columns, function(column) {
+    pooled_estimates(pool_of(column, design$replicate, length(sizes)), whole_line, probs, sizes)
+  }), FALSE), sizes)
+  ends <- unname(rbind(interval_ends(means, level), interval_ends(quantiles, level)))
+  output <- c(seq_along(columns), rep(seq_along(columns), each = length(probs)))
+  table <- data.frame(
+    output = names(columns)[output], statistic = c(
+      rep("mean", length(columns)), rep(percent_names(probs), length(columns))
+    ),
+    estimate = c(means$estimate, quantiles$estimate), lower = ends[, 1], upper = ends[, 2]
+  )[order(output), ]
+  notes <- c(
+    too_few_for(needed_for(probs, FALSE), probs, nrow(object), TRUE), propagation_notes(design, columns, means)
+  )
+  structure(
+    table,
+    row.names = seq_along(output), level = level, heading = describe_sample(design$estimate), notes = notes,
+    class = c("summary_mc_propagation", "data.frame")
+  )
+}
+
+#' What a reader of a summary must know, in sentences
+#' @param design A list from `design_of()`.
+#' @param columns A list from `output_columns()`.
+#' @param means A list from `step_of_columns()`.
+#' @noRd
+propagation_notes <- function(design, columns, means) {
+  estimate <- design$estimate
+  named <- function(which) toString(names(columns)[which], 60)
+  constant <- vapply(columns, function(column) all(column == column[1]), NA)
+  c(
+    if (estimate$n_eval < estimate$work$goal$n) "The runs were cut short, so they need not represent the law.",
+    if (any(means$heavy)) paste0(
+      "A few extreme values dominate the mean of ", named(means$heavy), ": do not trust its interval."
+    ),
+    if (any(constant)) paste0("These never varied, and a rarer event is not ruled out: ", named(constant), "."),
+    if (means$df < 1) "There are no intervals: that takes replicates of a randomised sampler.",
+    if (means$df >= 1) estimate$about$notes,
+    units_note(estimate)
+  )
+}
+
+#' @export
+print.summary_mc_propagation <- function(x, ...) {
+  figures <- c("estimate", "lower", "upper")
+  if (is.null(attr(x, "level")) || !all(c("output", "statistic", figures) %in% names(x))) return(NextMethod())
+  cat("<mc_propagation> ", attr(x, "heading"), "\n", sep = "")
+  shown <- format_to_error(as.data.frame(x)[figures], (x$upper - x$lower) / 4)
+  table <- data.frame(output = x$output, statistic = x$statistic, estimate = shown[, 1])
+  if (!all(is.na(x$lower))) table[[interval_heading(attr(x, "level"))]] <- sprintf("[%s, %s]", shown[, 2], shown[, 3])
+  print(table, row.names = FALSE)
+  writeLines(strwrap(attr(x, "notes")))
+  invisible(x)
+}
