@@ -65,6 +65,14 @@ cpp_lacks_default <- function(formals) {
     .Call(`_quasimc_cpp_lacks_default`, formals)
 }
 
+cpp_improve_design <- function(x, fixed, criterion, trials, seed, replicate, report) {
+    .Call(`_quasimc_cpp_improve_design`, x, fixed, criterion, trials, seed, replicate, report)
+}
+
+cpp_spacings <- function(x) {
+    .Call(`_quasimc_cpp_spacings`, x)
+}
+
 cpp_discrepancy <- function(x, type) {
     .Call(`_quasimc_cpp_discrepancy`, x, type)
 }

@@ -29,7 +29,7 @@ warn_of_doubts <- function(x, run) {
         if (any(step[["stuck"]]) && run$verdict == "max_n") "Gave up" else "Stopped at {.arg {run$verdict}},",
         "after {format_count(x$n_eval)} {x$about$unit}, short of the goal."
       ),
-      x = if (!is.null(x$about$finding)) "{x$about$finding}",
+      x = if (!is.null(x$about$finding) && any(step[["stuck"]] %||% TRUE)) "{x$about$finding}",
       i = "This is the estimate so far; {.fn mc_resume} continues it.",
       class = "quasimc_not_converged"
     )

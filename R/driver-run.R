@@ -29,9 +29,9 @@ drive <- function(job, goal, from = NULL, started = now()) {
 #' @inheritParams pursue
 #' @param x An `mc_estimate`, or `NULL`.
 #' @noRd
-presented <- function(run, x) if (is.null(x) || is.null(run$engine$present)) x else run$engine$present(
-  run$job, run$state, x
-)
+presented <- function(run, x) {
+  if (is.null(x) || is.null(run$engine$present)) x else run$engine$present(run$job, run$state, x)
+}
 
 #' The engine's state at the end of a fixed budget, for work that needs no interval and no warnings
 #' @inheritParams drive

@@ -120,14 +120,14 @@ conclude_indices <- function(job, state, before) {
   output <- rep(seq_along(state$control$centre), each = ncol(means) / length(state$control$centre))
   control <- state$control
   count <- plan$design$count
-  found <- Map(function(own, polynomial) {
+  found <- Map(function(own, polynomial, varied) {
     # A larger sample sees more of the tails.
     guessed <- c(rowsum(c(polynomial$guessed, numeric(count)), c(plan$design$group, seq_len(count))))
     guessed <- guessed * sqrt(min(plan$pilot / sum(state$done), 1))
     output_indices(
-      means[, own, drop = FALSE], state$extremes[, own, drop = FALSE], state$done[used], plan$design, guessed
+      means[, own, drop = FALSE], state$extremes[, own, drop = FALSE], state$done[used], plan$design, guessed, varied
     )
-  }, unname(split(seq_along(output), output)), control$polynomials)
+  }, unname(split(seq_along(output), output)), control$polynomials, control$varied)
   field <- function(name) unlist(lapply(found, `[[`, name), use.names = FALSE)
   residuals <- do.call(rbind, lapply(found, `[[`, "residuals"))
   residuals <- finite_or_zero(residuals / row_norms(residuals))
@@ -142,9 +142,8 @@ conclude_indices <- function(job, state, before) {
     field("estimate"), sum(state$done) * plan$group + plan$pilot, std_error * if (length(used) > 1) 1 else NA,
     cor = `diag<-`(multiply(residuals, t(residuals)), 1), df = length(used) - 1,
     names = trimws(paste(each(outputs), labels)), modulus = pmax(abs(field("estimate")), 0.01),
-    early = sum(state$done) < 256 * (1 + rough), heavy = each(field("heavy") & length(used) > 1), constant = field(
-      "constant"
-    )
+    early = sum(state$done) < max(256 * (1 + rough), draws_for_rare(job$integral$map$law)),
+    heavy = each(field("heavy") & length(used) > 1), constant = field("constant")
   )
 }
 
@@ -152,24 +151,33 @@ conclude_indices <- function(job, state, before) {
 #' @inheritParams current_plan
 #' @noRd
 about_indices <- function(job, state) {
-  `[<-`(
-    about_sample(job, state), c("unit", "tail"),
-    list("runs", "Its variance may not exist: analyse its logarithm, or bound it.")
-  )
+  tail <- "If they are a rare event, raise {.arg n}. If its variance does not exist, analyse its logarithm or bound it."
+  `[<-`(about_sample(job, state), c("unit", "tail", "flaws"), list("runs", tail, rare_for_indices(job, state)))
 }
 
-#' Warn of a constant output, and of a model that draws random numbers
+#' The same as `rare_note()`, for the base points
+#' @inheritParams current_plan
+#' @inheritParams rare_note
+#' @noRd
+rare_for_indices <- function(job, state, warn = FALSE) {
+  rare_note(job$integral$map$law, sum(state$done), job$plan$group, warn)
+}
+
+#' Warn of a constant output, of too few runs, and of a model that draws random numbers
 #' @inheritParams current_plan
 #' @param step A list from `conclude_indices()`.
 #' @noRd
 warn_of_indices <- function(job, state, step) {
-  names <- output_names(state$control$names, length(step$constant))
   if (any(step$constant)) {
     caution(
-      "{name_outputs(names, step$constant)} is constant, so it has no variance to share out, and its indices are NA.",
+      paste(
+        "{name_outputs(output_names(state$control$names, length(step$constant)), step$constant)}",
+        "is constant, so it has no variance to share out, and its indices are NA."
+      ),
       i = "If it varies only in a rare event, raise {.arg n}.", class = "quasimc_unseen"
     )
   }
+  if (!any(step$constant, step$heavy)) rare_for_indices(job, state, TRUE)
   if (state$noisy) {
     caution(
       "{.arg f} draws random numbers, and their share of the variance counts in every total index.",

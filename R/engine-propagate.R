@@ -12,12 +12,24 @@ propagate_engine <- function() {
     pieces = pieces_of_runs, work = make_runs, absorb = keep_runs,
     prepare = function(job, goal) new_runner(job$integral, job$plan, ceiling(goal$n / job$plan$replicates)),
     batch = function(job) if (is_pointwise(revised(job$integral$callee))) 1 else block_rows(job$plan$inputs),
-    trial = sample_engine()$trial, check = check_runs, resume = function(job, state, goal) `[[<-`(
-      state, "failure", NULL
-    ),
-    about = function(job, state) `[[<-`(about_sample(job, state), "unit", "runs"),
+    trial = sample_engine()$trial, check = check_runs, about = about_propagation,
+    resume = function(job, state, goal) `[[<-`(state, "failure", NULL),
     present = function(job, state, x) new_propagation(job$integral$map$law, joined_runs(state), x)
   )
+}
+
+#' Are the runs one design in random order? Groups of its rows then vary as those of random points would
+#' @param plan A list from `new_plan()`.
+#' @noRd
+is_one_design <- function(plan) plan$replicates == 1 && is_randomised(plan$sampler)
+
+#' How the runs are described
+#' @inheritParams current_plan
+#' @noRd
+about_propagation <- function(job, state) {
+  about <- about_sample(job, state)
+  one <- if (is_one_design(job$plan)) "One design has no replicates, so intervals are those of random points."
+  `[<-`(about, c("unit", "notes"), list("runs", c(one, about$notes)))
 }
 
 #' Refuse a goal that is no number of runs, or too large a one
@@ -95,6 +107,7 @@ make_runs <- function(runner, piece) {
   made <- seq_len(NROW(done$values))
   if (length(made) < length(runs)) x <- take_rows(x, made)
   replicate <- rep(piece$segments$cell, piece$segments$count)[made]
+  if (is_one_design(plan)) replicate <- (runs[made] - 1) %% 16 + 1
   list(
     tried = runs, failure = done$failure,
     chunk = if (length(made) > 0) list(runs = runs[made], replicate = replicate, x = x, values = done$values)
@@ -127,9 +140,14 @@ runs_one_by_one <- function(callee, x, runs, seed) {
 fail_run <- function(failure) {
   inputs <- failure$inputs
   names(inputs) <- names_or(inputs, if (length(inputs) == 1) "x" else paste0("x", seq_along(inputs)))
-  shown <- toString(paste(names(inputs), "=", vapply(inputs, format, "", digits = 7)), 1000)
-  cause <- failure$error[["parent"]] %||% failure$error
-  error <- rlang::catch_cnd(fail("Run {format_count(failure$run)} failed, at {shown}.", parent = cause), "error")
+  error <- rlang::catch_cnd(classes = "error", fail(
+    paste(
+      "Run {format_count(failure$run)} failed, at",
+      "{toString(paste(names(inputs), '=', vapply(inputs, format, '', digits = 7)), 1000)}."
+    ),
+    i = "If it fails there every time, resuming cannot help: make {.arg f} give a value there, and start again.",
+    parent = failure$error[["parent"]] %||% failure$error
+  ))
   rlang::cnd_signal(`[[<-`(error, "inputs", new_frame(inputs)))
 }
 

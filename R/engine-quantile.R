@@ -9,8 +9,7 @@ quantile_engine <- function() {
     pieces = function(job, state, size, most) {
       lapply(sample_pieces(job, state, size, most), c, list(windows = state$windows))
     },
-    about = about_pools,
-    warn = function(job, state, step) too_few_for(pool_needs(job$plan), job$plan$probs, step$n_eval, TRUE)
+    about = about_pools, warn = function(job, state, step) pool_flaws(job, step$n_eval, TRUE)
   ))
 }
 
@@ -86,16 +85,19 @@ conclude_pools <- function(job, state, before) {
   )
   each <- function(x) rep(x, each = length(plan$probs))
   names <- trimws(paste(each(output_names(state$names, length(pools))), percent_names(plan$probs)))
+  rare <- if (plan$shortfall) draws_for_rare(job$integral$map$law)
   step <- pooled_step(
     unlist(estimates, FALSE), sizes,
-    names = rep_len(names, length(pools) * length(plan$probs)), magnitude = each(
-      colMeans(by_replicate(plan, state, "magnitude"))
-    ),
-    early = sum(sizes) < max(least_points, 4 * pool_needs(plan))
+    names = rep_len(names, length(pools) * length(plan$probs)),
+    magnitude = each(colMeans(by_replicate(plan, state, "magnitude"))),
+    early = sum(sizes) < max(least_points, 4 * pool_needs(plan), rare)
   )
   if (plan$shortfall) step <- doubt_shortfalls(step, state$extremes)
   step$n_eval <- sum(state$done)
-  step$still <- ((before$still %||% 0) + 1) * (step$std_error > 0.9 * before$std_error %||% Inf) %in% TRUE
+  # At a gap the error flickers to 0 and back, which is no fall.
+  fallen <- (step$std_error > 0 & step$std_error <= 0.9 * before[["lowest"]] %||% Inf) %in% TRUE
+  step$lowest <- ifelse(fallen, step$std_error, before[["lowest"]] %||% Inf)
+  step$still <- ((before[["still"]] %||% 0) + 1) * !fallen
   step$stuck <- step$still >= 5 & is.finite(step$std_error)
   step
 }
@@ -131,6 +133,16 @@ pool_needs <- function(plan) {
   needed_for(plan$probs, plan$shortfall) * if (apart) plan$replicates else 1
 }
 
+#' Why a sample is too small, in a sentence; or `NULL`
+#' @inheritParams current_plan
+#' @inheritParams too_few_for
+#' @noRd
+pool_flaws <- function(job, n, warn = FALSE) {
+  plan <- job$plan
+  few <- too_few_for(pool_needs(plan), plan$probs, n, warn)
+  few %||% if (plan$shortfall) rare_note(job$integral$map$law, n, 1, warn)
+}
+
 #' How the estimates are described
 #' @inheritParams current_plan
 #' @noRd
@@ -138,7 +150,7 @@ about_pools <- function(job, state) {
   plan <- job$plan
   about <- about_sample(job, state)
   about$method <- paste(if (plan$shortfall) "shortfalls" else "quantiles", "by", about$method)
-  about$flaws <- too_few_for(pool_needs(plan), plan$probs, sum(state$done))
+  about$flaws <- pool_flaws(job, sum(state$done))
   about[c("advice", "tail")] <- list("raise {.arg n}.", "The shortfall may be infinite, where a quantile is not.")
   if (!plan$shortfall) {
     about$finding <- "If a probability is that of a gap in the values, as 0.5 is for a die, the interval spans the gap."

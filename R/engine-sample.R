@@ -16,7 +16,7 @@ sample_engine <- function() {
     },
     shrink = function(block) `[[<-`(block, "values", extremes_of(block$values)),
     skip = function(job, state) if (!state$in_pilot) `[[<-`(state, "done", state$target),
-    check = check_sample, earlier = steps_of_replicates, about = about_sample, warn = warn_of_reductions,
+    check = check_sample, earlier = steps_of_replicates, about = about_sample, warn = warn_of_sample,
     details = sample_details
   )
 }
@@ -97,4 +97,15 @@ about_sample <- function(job, state) {
     detail = if (plan$replicates > 1) replicates_detail(plan$replicates),
     flaws = if (job$integral$unreached) missed_support_note, notes = bias_note(plan$sampler)
   )
+}
+
+#' Warn of a reduction that went wrong, and of a rare outcome that the points may have missed
+#' @inheritParams current_plan
+#' @param step A list from `conclude_sample()`.
+#' @noRd
+warn_of_sample <- function(job, state, step) {
+  warn_of_reductions(job, state, step)
+  map <- job$integral$map
+  plain <- is.null(job$plan$strata) && is.null(job$plan$controls) && !any(step$unseen, step$heavy)
+  if (map$kind == "law" && plain) rare_note(map$law, step$n_eval, warn = TRUE)
 }

@@ -31,6 +31,7 @@ mc_resume <- function(estimate, n = NULL, abs_tol = NULL, rel_tol = NULL, ...) {
   if (missing(estimate) && !is.null(interrupted$partial)) estimate <- interrupted$partial
   check_given(estimate, "estimate")
   if (inherits(estimate, "condition") && !is.null(estimate$partial)) estimate <- estimate$partial
+  given <- estimate
   estimate <- as_estimate(held_estimate(estimate), "estimate")
   options <- resume_options(estimate, list(n = n, abs_tol = abs_tol, rel_tol = rel_tol), list(...))
   if (estimate$n_eval == 0) return(estimate)
@@ -40,6 +41,7 @@ mc_resume <- function(estimate, n = NULL, abs_tol = NULL, rel_tol = NULL, ...) {
   }
   goal <- new_goal(options)
   resumed <- drive(work$job, goal, work$progress, started)
+  tell_of_lost_columns(given, resumed)
   after <- held_estimate(resumed)
   if (after$n_eval == estimate$n_eval && isTRUE(goal$n > max(work$goal[["n"]], estimate$n_eval))) {
     caution("{.arg n} is too small for the next size that suits the sampler, so nothing was added.")

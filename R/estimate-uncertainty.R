@@ -110,16 +110,19 @@ model_integral <- function(f, args, law, plan, vectorised) {
 #' or descriptive sample, which reaches as far into the tails as its size allows. Their intervals then err on the wide
 #' side. Unscrambled points give none.
 #'
+#' In `mc_propagate()`, an `"optimised"` design is taken whole, as is an `"orthogonal"` one unless `n` is 8 to 16 times
+#' one of its sizes. Intervals are then those of random points.
+#'
 #' @inheritParams mc_expect
 #' @param n Whole number of runs. Powers of two suit Sobol' points.
-#' @param object The result of `mc_propagate()`, with all its rows.
+#' @param object,x The result of `mc_propagate()`, with all its rows.
 #' @param probs Numeric vector of probabilities, above 0 and below 1.
-#' @param ... Further arguments of `f`.
+#' @param ... Further arguments of `f`; for `tidy()`, of `summary()`.
 #' @return A data frame of class `mc_propagation`, with a row for each run and a column for each input and output. One
 #'   output with no name is `f`. Taking rows gives a plain data frame.
 #'
-#'   `summary()` gives a data frame of `output`, `statistic`, `estimate`, `lower` and `upper`. For `plot()`, see
-#'   [plots].
+#'   `summary()` gives a data frame of `output`, `statistic`, `estimate`, `lower` and `upper`, and `tidy()` the same
+#'   under the names that broom uses. For `plot()`, see [plots].
 #' @family uncertainty
 #' @examples
 #' plan <- law_joint(build = law_pert(8, 10, 20), test = law_triangular(2, 4, 9), rate = law("norm", 5, 0.5))
@@ -145,6 +148,13 @@ mc_propagate <- function(f, law, ..., n = 1024, method = "sobol", vectorised = N
 #' @param n A number.
 #' @noRd
 whole_split <- function(plan, n) {
+  family <- sampler_family(plan$sampler)
+  if (isTRUE(family$whole)) return(1)
+  if (!is.null(family$sizes)) {
+    counts <- (16:8)[(n / 16:8) %in% setdiff(family$sizes(plan$inputs), 1)]
+    if (length(counts) == 0) check_sampler_size(plan$sampler, n, plan$inputs)
+    return(c(counts, 1)[1])
+  }
   # The slices of one Latin hypercube must be equal, however many that takes.
   counts <- c(16:8, if (is_latin(plan$sampler)) 17:4096)
   counts <- counts[n %% counts == 0]
@@ -166,7 +176,8 @@ whole_split <- function(plan, n) {
 #' on the fit.
 #'
 #' With neither `n` nor a tolerance, the aim is 0.01 on every index. For `rel_tol`, an index counts as at
-#' least 0.01. A base point costs 2 runs and one more for each input, or two more with `pairs`.
+#' least 0.01. A base point costs 2 runs and one more for each input, or two more with `pairs`. `max_time` does not cut
+#' the pilot short, so for a slow model give `n`, which counts the pilot too.
 #'
 #' An estimate can fall just below 0 by sampling error. It is left so, since cutting it would bias sums of indices.
 #' A constant output has no indices: they are `NA`, with a warning. Dependent inputs, as under a [copula()] or a

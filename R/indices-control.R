@@ -87,7 +87,8 @@ control_scale <- function(design, u) {
   u
 }
 
-#' The control: a list of each output's `centre`, `spread` and one of the `polynomials`, and their `names`
+#' The control: a list of each output's `centre`, `spread`, whether it `varied` and one of the `polynomials`, and their
+#' `names`
 #' @inheritParams control_scale
 #' @param values Numeric matrix, the outputs at those points.
 #' @noRd
@@ -95,6 +96,7 @@ fit_control <- function(design, u, values) {
   centre <- apply(values + 0, 2, stats::median)
   spread <- row_norms(t(values) - centre) / sqrt(nrow(values))
   control <- list(centre = unname(centre), spread = unname(ifelse(spread > 0, spread, 1)), names = colnames(values))
+  control$varied <- unname(spread > 0)
   t <- control_scale(design, u)
   c(control, list(polynomials = lapply(unname(as_columns(standardised(values, control))), fit_polynomial, design, t)))
 }

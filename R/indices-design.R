@@ -46,9 +46,9 @@ read_groups <- function(groups, variables, vectors) {
   }
   members <- lapply(groups, function(group) {
     if (is.numeric(group)) return(check_wholes(group, "groups", 1, length(variables)))
-    if (!is.character(group) || length(group) == 0) fail_argument(
-      "groups", "a list of names or positions of inputs", group
-    )
+    if (!is.character(group) || length(group) == 0) {
+      fail_argument("groups", "a list of names or positions of inputs", group)
+    }
     unlist(lapply(group, function(name) {
       name <- check_choice(name, "groups", c(variables, names(vectors)))
       if (name %in% variables) match(name, variables) else vectors[[name]]
@@ -57,13 +57,13 @@ read_groups <- function(groups, variables, vectors) {
   label <- function(group) paste(if (is.numeric(group)) variables[group] else group, collapse = "+")
   names(members) <- names_or(members, vapply(groups, label, ""))
   grouped <- unlist(members)
-  if (anyDuplicated(grouped)) fail(
-    "{.arg groups} has the input {.val {variables[grouped[duplicated(grouped)][1]]}} twice."
-  )
+  if (anyDuplicated(grouped)) {
+    fail("{.arg groups} has the input {.val {variables[grouped[duplicated(grouped)][1]]}} twice.")
+  }
   members <- c(members, `names<-`(as.list(seq_along(variables)), variables)[!seq_along(variables) %in% grouped])
-  if (anyDuplicated(names(members))) fail(
-    "Two groups are named {.val {names(members)[duplicated(names(members))][1]}}."
-  )
+  if (anyDuplicated(names(members))) {
+    fail("Two groups are named {.val {names(members)[duplicated(names(members))][1]}}.")
+  }
   members
 }
 

@@ -12,8 +12,9 @@
 #' @param sizes Numeric vector, the base points of each replicate.
 #' @param design A list from `new_index_design()`.
 #' @param guessed Numeric vector, as from `fit_polynomial()`, for each group.
+#' @param varied Logical: did the output vary in the pilot? Its variance there is then the unit.
 #' @noRd
-output_indices <- function(means, extremes, sizes, design, guessed) {
+output_indices <- function(means, extremes, sizes, design, guessed, varied) {
   own <- seq_len(ncol(means) / 2)
   controlled <- ratios_of(means[, own, drop = FALSE])
   plain <- ratios_of(means[, -own, drop = FALSE])
@@ -34,7 +35,11 @@ output_indices <- function(means, extremes, sizes, design, guessed) {
   std_error <- row_norms(cbind(found$residuals, outlier)) * (1 + (weight > 0) / length(sizes))
   heavy <- sum(reach[c(1, length(own) + 1)] * c(1 - weight, weight)) > 0.1 &&
     cpp_heavy_tails(extremes[, length(own) + 1, drop = FALSE])
-  c(found, list(std_error = std_error * !unused, constant = all(inert), heavy = heavy || variance <= 0 && !all(inert)))
+  # Far less variance than in the pilot means that a rare event has been seen there, and not since.
+  missed <- varied && mean(means[, length(own) + 1]) < 0.25
+  constant <- all(inert) && !missed
+  heavy <- heavy || missed || variance <= 0 && !constant
+  c(found, list(std_error = std_error * !unused, constant = constant, heavy = heavy))
 }
 
 #' The means of columns over that of the first: a list of the `estimate`, and `residuals` whose squares sum to its

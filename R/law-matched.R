@@ -114,9 +114,9 @@ quantile_parameters <- function(family, q, p) {
       c(shape = 1 / logs[2], scale = exp(logs[1]))
     },
     gamma = {
-      logs <- function(shape) log_gamma_quantile(
-        new_law("family", family = "gamma", parameters = list(shape = shape)), p
-      )
+      logs <- function(shape) {
+        log_gamma_quantile(new_law("family", family = "gamma", parameters = list(shape = shape)), p)
+      }
       shape <- positive_root(function(shape) diff(log(q)) - diff(logs(shape)))
       c(shape = shape, rate = exp(logs(shape)[2] - log(q[2])))
     },

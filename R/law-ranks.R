@@ -75,9 +75,8 @@ frank_parameter <- function(rank, arg) {
     k * stats::integrate(function(t) t^k / expm1(t), 0, min(theta, 60), rel.tol = 1e-13)$value / theta^k
   }
   positive_root(function(theta) {
-    1 - rank - if (arg == "kendall") 4 / theta * (1 - debye(theta, 1)) else 12 / theta * (
-      debye(theta, 1) - debye(theta, 2)
-    )
+    if (arg == "kendall") return(1 - rank - 4 / theta * (1 - debye(theta, 1)))
+    1 - rank - 12 / theta * (debye(theta, 1) - debye(theta, 2))
   })
 }
 

@@ -7,9 +7,10 @@
 #'   bands of two standard errors. Against `n`, grey lines mark root mean squared errors that fall
 #'   as \eqn{n^{-1/2}}{n^-0.5}, \eqn{n^{-1}}{n^-1} and \eqn{n^{-3/2}}{n^-1.5}.
 #' * The result of [mc_propagate()] shows each output's distribution. Its `"tornado"` has a bar for each input, from the
-#'   least to the greatest mean of the output over the input's tenths or labels. Its `"inputs"` are each output against
-#'   each input.
+#'   least to the greatest mean of the output over the input's tenths or labels. Chance alone gives a short bar: to tell
+#'   a small effect from none, use [mc_sensitivity()]. Its `"inputs"` are each output against each input.
 #' * The result of [mc_sensitivity()] shows the indices as sorted bars, with their intervals.
+#' * The result of [design_quality()] shows each criterion for each design.
 #' * The result of [error_components()] shows each effect's share of the variance.
 #' * A [law] shows its density or its distribution function. For several variables, it shows a
 #'   sample of the first two.
@@ -101,12 +102,33 @@ plot.quasimc_components <- function(x, ...) {
     ggplot2::labs(x = "Share of the variance of one run (%)", y = NULL, fill = "Effect")
 }
 
+#' @rdname plots
+#' @export
+plot.quasimc_quality <- function(x, ...) {
+  check_no_dots(...)
+  titles <- c(
+    min_distance = "Least distance (more is better)", maxpro = "MaxPro (less is better)",
+    discrepancy = "Centred discrepancy (less is better)", max_correlation = "Largest correlation (less is better)"
+  )
+  titles <- titles[names(titles) %in% names(x)]
+  bars <- cbind(stacked(`names<-`(as.list(x)[names(titles)], titles)), design = factor(x$design, rev(x$design)))
+  bars$label <- paste0(" ", format_each(bars$value, 3))
+  bars$value <- finite_or_zero(bars$value)
+  new_plot(bars, x = "value", y = "design", label = "label") +
+    ggplot2::geom_col(fill = palette[1], width = 0.6, orientation = "y") +
+    ggplot2::geom_text(hjust = 0, size = 3) +
+    ggplot2::scale_x_continuous(expand = ggplot2::expansion(c(0, 0.25))) +
+    ggplot2::facet_wrap("name", scales = "free_x") +
+    ggplot2::labs(x = NULL, y = NULL)
+}
+
 #' The `autoplot()` method of every class. R registers it when ggplot2 is loaded, and not before
 #' @param object,... As for `plot()`.
 #' @rawNamespace S3method(ggplot2::autoplot, mc_estimate, autoplot_by_plot)
 #' @rawNamespace S3method(ggplot2::autoplot, mc_propagation, autoplot_by_plot)
 #' @rawNamespace S3method(ggplot2::autoplot, quasimc_comparison, autoplot_by_plot)
 #' @rawNamespace S3method(ggplot2::autoplot, quasimc_components, autoplot_by_plot)
+#' @rawNamespace S3method(ggplot2::autoplot, quasimc_quality, autoplot_by_plot)
 #' @rawNamespace S3method(ggplot2::autoplot, quasimc_law, autoplot_by_plot)
 #' @noRd
 autoplot_by_plot <- function(object, ...) plot(object, ...)

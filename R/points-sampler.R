@@ -5,10 +5,13 @@
 #' * `spec`: a function of `(options, d, n)` that describes the family to the compiled code;
 #' * `extensible`: are the first `n` points the same for any larger `n`?
 #' * `suit` (optional): a function of `(n, options, d)`, the largest good size up to `n`;
+#' * `sizes` (optional): a function of `d`, the only sizes that a user may ask for;
+#' * `whole` (optional): `TRUE` if a propagation should be one design, not replicates;
 #' * `ordered` (optional): `TRUE` if the first rows of a design do not cover the cube;
 #' * `one_size` (optional): `TRUE` if the options suit one `n` alone;
 #' * `shuffled` (optional): `TRUE` if the rows are in random order already;
-#' * `midpoints` (optional): `TRUE` if values are the middles of strata, which biases a mean.
+#' * `midpoints` (optional): `TRUE` if values are the middles of strata, which biases a mean;
+#' * `bias` (optional): words for what an interval then leaves out.
 #' @noRd
 point_families <- function() {
   list(
@@ -21,7 +24,10 @@ point_families <- function() {
     lattice = lattice_family,
     lhs = lhs_family,
     descriptive = descriptive_family,
-    refined = refined_family
+    refined = refined_family,
+    kronecker = kronecker_family,
+    orthogonal = orthogonal_family,
+    optimised = optimised_family
   )
 }
 
@@ -34,7 +40,8 @@ point_families <- function() {
 #' Your own function is called once for each replicate, with R's generator seeded from `seed`. If
 #' it gives the same points twice, it counts as unscrambled, and an estimate has no error bar.
 #'
-#' @param name String: the suffix of a `points_*()` function, such as `"sobol"`.
+#' @param name String: the suffix of a `points_*()` function, such as `"sobol"`, or `"optimised"` for
+#'   [design_lhs()].
 #' @param ... Named options of that function, other than `n`, `d` and `seed`.
 #' @return An object of class `quasimc_sampler`.
 #' @family points
@@ -135,6 +142,21 @@ check_dimension <- function(d, limit, family) {
   }
 }
 
+#' Refuse a size that a family does not have, and offer the nearest
+#' @inheritParams sampler_spec
+#' @noRd
+check_sampler_size <- function(sampler, n, d) {
+  sizes <- sampler_family(sampler)$sizes
+  if (is.null(sizes) || n %in% sizes(d)) return(invisible())
+  sampler_spec(sampler, d, 0)
+  sizes <- setdiff(sizes(d), 0:1)
+  nearest <- c(utils::tail(sizes[sizes < n], 1), utils::head(sizes[sizes > n], 1))
+  fail(
+    "There is no design {.val {format(sampler)}} of {format_count(n)} points in {d} dimension{?s}.",
+    i = paste0("Try n = ", paste(format_count(nearest), collapse = " or "), ".")
+  )
+}
+
 #' Segments of replicates, one below the other
 #' @param spec A list from `sampler_spec()`.
 #' @param segments A list of the numeric vectors `replicate`, `first`, `count` and `size`.
@@ -143,6 +165,7 @@ check_dimension <- function(d, limit, family) {
 #' @noRd
 segment_points <- function(spec, segments, d, seed, kernels = NULL) {
   if (spec$kind == "user") return(user_points(spec$fun, segments, d, seed, kernels))
+  if (spec$kind == "optimised") return(optimised_points(spec, segments, d, seed, kernels))
   segments$first <- segments$first + spec$skip
   cpp_points(spec, segments, d, seed, as.list(kernels))
 }
@@ -165,6 +188,7 @@ sample_points <- function(sampler, n, d, seed, kernels = NULL) {
   n <- check_whole(n, "n")
   d <- check_whole(d, "d", 1)
   check_size(n, d)
+  check_sampler_size(sampler, n, d)
   spec <- sampler_spec(sampler, d, n)
   use_runtime()
   segment_points(spec, whole_segments(n), d, resolve_seed(seed, is_randomised(sampler)), kernels)

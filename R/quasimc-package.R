@@ -4,8 +4,10 @@
 #'
 #' @section Points in the unit cube:
 #' * Sequences: [points_sobol()], [points_halton()], [points_van_der_corput()], [points_faure()],
-#'   [points_lattice()], [points_random()].
-#' * Designs: [points_lhs()], [points_descriptive()], [points_refined()], [points_hammersley()].
+#'   [points_lattice()], [points_kronecker()], [points_random()].
+#' * Designs: [points_lhs()], [points_descriptive()], [points_refined()], [points_hammersley()],
+#'   [points_orthogonal()].
+#' * For a costly model: [design_lhs()], [design_grow()], [design_quality()].
 #' * [sampler()] describes any of them; [discrepancy()] and [plot_points()] judge them;
 #'   [lattice_generator()] searches for a lattice.
 #'

@@ -86,6 +86,8 @@ format_to_error <- function(values, error) {
   last <- floor(log10(error)) - 1
   digits <- ifelse(is.finite(last) & is.finite(values), pmin(pmax(floor(log10(abs(values))) - last + 1, 1), 16), 7)
   text <- sprintf(ifelse(is.finite(last), "%#.*g", "%.*g"), as.integer(digits), values)
+  whole <- which(grepl("e+", text, fixed = TRUE) & abs(values) < 1e12)
+  text[whole] <- sprintf("%.0f", as.double(text[whole]))
   matrix(with_decimal_mark(sub("\\.(e|$)", "\\1", text)), nrow(values))
 }
 

@@ -98,21 +98,40 @@ summary.mc_propagation <- function(object, probs = c(0.05, 0.5, 0.95), level = 0
     pooled_estimates(pool_of(column, design$replicate, length(sizes)), whole_line, probs, sizes)
   }), FALSE), sizes)
   ends <- unname(rbind(interval_ends(means, level), interval_ends(quantiles, level)))
+  shares <- which(vapply(columns, function(column) all(column %in% 0:1), NA))
+  ends[shares, ] <- pmin(pmax(ends[shares, ], 0), 1)
   output <- c(seq_along(columns), rep(seq_along(columns), each = length(probs)))
   table <- data.frame(
-    output = names(columns)[output], statistic = c(
-      rep("mean", length(columns)), rep(percent_names(probs), length(columns))
-    ),
+    output = names(columns)[output],
+    statistic = c(rep("mean", length(columns)), rep(percent_names(probs), length(columns))),
     estimate = c(means$estimate, quantiles$estimate), lower = ends[, 1], upper = ends[, 2]
   )[order(output), ]
   notes <- c(
-    too_few_for(needed_for(probs, FALSE), probs, nrow(object), TRUE), propagation_notes(design, columns, means)
+    too_few_for(needed_for(probs, FALSE), probs, nrow(object), TRUE),
+    rare_note(design$estimate$work$job$integral$map$law, nrow(object), warn = TRUE),
+    propagation_notes(design, columns, means)
   )
   structure(
     table,
     row.names = seq_along(output), level = level, heading = describe_sample(design$estimate), notes = notes,
     class = c("summary_mc_propagation", "data.frame")
   )
+}
+
+#' @rdname mc_propagate
+#' @export
+tidy.mc_propagation <- function(x, ...) {
+  `names<-`(data.frame(as.list(summary(x, ...))), c("output", "term", "estimate", "conf.low", "conf.high"))
+}
+
+#' Say which columns of a propagation its resumed form lacks
+#' @param before Any R value, which was resumed.
+#' @param after The result.
+#' @noRd
+tell_of_lost_columns <- function(before, after) {
+  if (!is.data.frame(before) || !is_intact(before)) return(invisible())
+  lost <- setdiff(names(before), names(after))
+  if (length(lost) > 0) tell("The result has the model's own columns alone, not {.val {lost}}.")
 }
 
 #' What a reader of a summary must know, in sentences
@@ -126,9 +145,9 @@ propagation_notes <- function(design, columns, means) {
   constant <- vapply(columns, function(column) all(column == column[1]), NA)
   c(
     if (estimate$n_eval < estimate$work$goal$n) "The runs were cut short, so they need not represent the law.",
-    if (any(means$heavy)) paste0(
-      "A few extreme values dominate the mean of ", named(means$heavy), ": do not trust its interval."
-    ),
+    if (any(means$heavy)) {
+      paste0("A few extreme values dominate the mean of ", named(means$heavy), ": do not trust its interval.")
+    },
     if (any(constant)) paste0("These never varied, and a rarer event is not ruled out: ", named(constant), "."),
     if (means$df < 1) "There are no intervals: that takes replicates of a randomised sampler.",
     if (means$df >= 1) estimate$about$notes,
@@ -141,7 +160,8 @@ print.summary_mc_propagation <- function(x, ...) {
   figures <- c("estimate", "lower", "upper")
   if (is.null(attr(x, "level")) || !all(c("output", "statistic", figures) %in% names(x))) return(NextMethod())
   cat("<mc_propagation> ", attr(x, "heading"), "\n", sep = "")
-  shown <- format_to_error(as.data.frame(x)[figures], (x$upper - x$lower) / 4)
+  error <- pmax(finite_or_zero(x$upper - x$estimate), finite_or_zero(x$estimate - x$lower)) / 2
+  shown <- format_to_error(as.data.frame(x)[figures], error * (error > 1e-12 * abs(x$estimate)))
   table <- data.frame(output = x$output, statistic = x$statistic, estimate = shown[, 1])
   if (!all(is.na(x$lower))) table[[interval_heading(attr(x, "level"))]] <- sprintf("[%s, %s]", shown[, 2], shown[, 3])
   print(table, row.names = FALSE)

@@ -8,9 +8,9 @@ whole_line <- c(-Inf, Inf)
 #' @param replicate Numeric vector, that of each value.
 #' @param replicates A number.
 #' @noRd
-pool_of <- function(values, replicate, replicates) cpp_pool_merge(
-  list(rbind(values, replicate, 1)), whole_line, replicates
-)
+pool_of <- function(values, replicate, replicates) {
+  cpp_pool_merge(list(rbind(values, replicate, 1)), whole_line, replicates)
+}
 
 #' A function from ranks to the values of a pool, which are infinite past its ends or outside its windows
 #' @param pool A pool.
@@ -156,9 +156,9 @@ pooled_step <- function(estimates, sizes, ...) {
 #' @inheritParams quantile_rank
 #' @param shortfall Logical.
 #' @noRd
-needed_for <- function(probs, shortfall) ceiling(
-  signif(if (shortfall) 20 / (1 - probs) else 10 / pmin(probs, 1 - probs), 9)
-)
+needed_for <- function(probs, shortfall) {
+  ceiling(signif(if (shortfall) 20 / (1 - probs) else 10 / pmin(probs, 1 - probs), 9))
+}
 
 #' Warn if there are too few for one; gives the words for a result's notes, or `NULL`
 #' @param needed Numeric vector from `needed_for()`.
@@ -167,11 +167,8 @@ needed_for <- function(probs, shortfall) ceiling(
 #' @noRd
 too_few_for <- function(needed, probs, n, warn = FALSE) {
   if (max(needed) <= n) return(NULL)
-  text <- sprintf(
-    "With n = %s there are too few runs for the probability %s.", format_count(n), format(
-      probs[which.max(needed)], digits = 15
-    )
-  )
+  farthest <- format(probs[which.max(needed)], digits = 15)
+  text <- sprintf("With n = %s there are too few runs for the probability %s.", format_count(n), farthest)
   if (warn) {
     caution(
       text,

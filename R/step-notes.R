@@ -12,7 +12,8 @@ replicates_detail <- function(replicates) sprintf(", %.0f replicates", replicate
 #' @noRd
 bias_note <- function(sampler) {
   if (!is.null(sampler_family(sampler)$midpoints) || !is_randomised(sampler)) {
-    "The interval covers the random order of the values, not the bias of a set that never reaches the tails."
+    bias <- sampler_family(sampler)[["bias"]] %||% "the bias of a set that never reaches the tails"
+    paste0("The interval covers the random order of the values, not ", bias, ".")
   }
 }
 
@@ -42,4 +43,32 @@ warn_of_unseen <- function(estimate, which, names, advice, subject = "f") {
     "{name_outputs(names, which, subject)} was {estimate[which][1]} every time, so its error is unknown.",
     i = paste("If that hides a rare event or a narrow peak,", advice), class = "quasimc_unseen"
   )
+}
+
+#' Say if a sample may well have missed a rare outcome of its law; gives the words for a result's notes, or `NULL`
+#' @param law A `quasimc_law`, or `NULL`.
+#' @param draws A number, the values that each input has had.
+#' @param cost A number, the evaluations for each of those.
+#' @param warn Logical: raise the warning too?
+#' @noRd
+rare_note <- function(law, draws, cost = 1, warn = FALSE) {
+  p <- rarest_outcome(law)
+  if (p == 1 || p * draws >= 5) return(NULL)
+  text <- sprintf("An input has an outcome of probability %s, which so few runs may miss.", format(p, digits = 2))
+  if (warn) {
+    caution(
+      text,
+      i = "The result and its interval may leave it out: try {.code n = 2^{ceiling(log2(20 * cost / p))}}.",
+      class = "quasimc_too_few"
+    )
+  }
+  text
+}
+
+#' The values of each input that a run to a tolerance takes first, to meet such an outcome ten times if it can
+#' @inheritParams rare_note
+#' @noRd
+draws_for_rare <- function(law) {
+  needed <- 10 / rarest_outcome(law)
+  if (needed <= 2^22) needed else 0
 }

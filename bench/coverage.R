@@ -2,9 +2,9 @@
 # With SEEDS or METHODS set, it runs that part and only prints it. PARTS picks from `methods`, `singular`,
 # `automatic` and `uncertainty`.
 library(quasimc)
-for (file in c("report", "problems", "peaks", "genz", "automatic", "models", "intervals")) source(
-  sprintf("bench/%s.R", file)
-)
+for (file in c("report", "problems", "peaks", "genz", "automatic", "models", "intervals")) {
+  source(sprintf("bench/%s.R", file))
+}
 options(quasimc.threads = 1, width = 200)
 seeds <- seq_len(as.integer(Sys.getenv("SEEDS", "1000")))
 parts <- strsplit(Sys.getenv("PARTS", "methods, singular, automatic, uncertainty"), ", *")[[1]]
@@ -40,7 +40,10 @@ integrands <- function(d) {
   ))
 }
 
-samplers <- c("sobol", "random", "halton", "hammersley", "faure", "lattice", "lhs", "descriptive", "refined")
+samplers <- c(
+  "sobol", "random", "halton", "hammersley", "faure", "lattice", "kronecker", "lhs", "orthogonal", "descriptive",
+  "refined"
+)
 methods <- function(d) {
   tilted <- law_mixture(list(law("unif"), law("unif", 0, 0.5)), c(4, 1))
   c(lapply(setNames(samplers, samplers), function(name) list(method = name)), list(

@@ -40,9 +40,8 @@ indices_table <- function(seeds, ...) {
   largest <- function(column) median(vapply(random, function(run) max(run[, column]), 0))
   figures <- rbind(figures, c(mean(do.call(rbind, random)[, 1]), NA, largest(2), largest(3)))
   data.frame(
-    Model = c(names(models), "Random products, to 0.01"), Covered = percent(figures[, 1]), `Its worst index` = percent(
-      figures[, 2]
-    ),
+    Model = c(names(models), "Random products, to 0.01"), Covered = percent(figures[, 1]),
+    `Its worst index` = percent(figures[, 2]),
     `Largest half-width` = sprintf("%.1e", figures[, 3]), `Largest error` = sprintf("%.1e", figures[, 4]),
     check.names = FALSE
   )

@@ -66,9 +66,8 @@ smooth_models <- function() {
     Circuit = by_gauss(
       function(x) {
         gain <- x[, 6] * (x[, 5] + 9)
-        ((12 * x[, 2] / (x[, 1] + x[, 2]) + 0.74) * gain + 11.35 * x[, 3] + 0.74 * x[, 3] * gain / x[, 4]) / (
-          gain + x[, 3]
-        )
+        base <- 12 * x[, 2] / (x[, 1] + x[, 2])
+        ((base + 0.74) * gain + 11.35 * x[, 3] + 0.74 * x[, 3] * gain / x[, 4]) / (gain + x[, 3])
       },
       c(50, 25, 0.5, 1.2, 0.25, 50), c(150, 70, 3, 2.5, 1.2, 300), c(10, 8, 4, 10, 4, 16)
     ),
@@ -140,9 +139,9 @@ tail_models <- list(
   ),
   `Three counts` = list(
     f = rowSums, law = law("pois", c(2, 3, 5)), quantile = function(p) qpois(p, 10),
-    shortfall = function(p) qpois(p, 10) + vapply(qpois(p, 10), function(q) sum(1:99 * dpois(q + 1:99, 10)), 0) / (
-      1 - p
-    )
+    shortfall = function(p) {
+      qpois(p, 10) + vapply(qpois(p, 10), function(q) sum(1:99 * dpois(q + 1:99, 10)), 0) / (1 - p)
+    }
   )
 )
 
@@ -162,9 +161,8 @@ random_product <- function() {
     shift <- moments$mean + runif(1, -0.8, 0.8) * moments$sd
     size <- 10^runif(1, -1.3, 0)
     f <- function(x) 1 + size * shape((x - shift) / moments$sd)
-    values <- f(
-      if (isTRUE(own$discrete)) 0:60 else approx(z[c(TRUE, logical(19))], quantile(own, pnorm(z[c(TRUE, logical(19))])), z)$y
-    )
+    knots <- z[c(TRUE, logical(19))]
+    values <- f(if (isTRUE(own$discrete)) 0:60 else approx(knots, quantile(own, pnorm(knots)), z)$y)
     weight <- if (isTRUE(own$discrete)) dpois(0:60, 4) else dnorm(z) / sum(dnorm(z))
     list(law = own, f = f, mean = sum(weight * values), variance = sum(weight * (values - sum(weight * values))^2))
   })

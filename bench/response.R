@@ -26,6 +26,8 @@ long_calls <- alist(
   lattice_generator(16777213, 64),
   lattice_generator(1e6, 100),
   lcg(5e8),
+  design_lhs(5000, 100),
+  design_quality(points_random(5e4, 20)),
   rejection_sample(function(x) x < 1e-4, 1e5, law("unif"), bound = 1),
   mc_simulate(mean, list(x = law("norm")), 1e5, runs = 1e6),
   error_components(mean, list(x = law("norm")), 1e4, sets = 4096, orders = 4096),

@@ -2,7 +2,7 @@
 library(quasimc)
 files <- c(
   "report", "measure", "problems", "peaks", "points", "genz", "rules", "learning", "calls", "scale", "response",
-  "models", "uncertainty"
+  "models", "uncertainty", "designs"
 )
 for (file in files) source(sprintf("bench/%s.R", file))
 options(cli.progress_show_after = Inf, warn = 1)
@@ -11,7 +11,7 @@ set.seed(1)
 parts <- list(
   points = bench_points, laws = bench_laws, discrepancy = bench_discrepancy, genz = bench_genz,
   rules = bench_rules, smooth = bench_smooth, vegas = bench_vegas, learning = bench_learning, gaussian = bench_gaussian,
-  indices = bench_indices, quantiles = bench_quantiles,
+  indices = bench_indices, quantiles = bench_quantiles, designs = bench_designs, large = bench_large_design,
   small = bench_small, audit = bench_audit, scale = bench_scale, response = bench_response
 )
 wanted <- if (length(commandArgs(TRUE)) > 0) match.arg(commandArgs(TRUE), names(parts), TRUE) else names(parts)
@@ -19,7 +19,7 @@ for (name in wanted) write_section("docs/performance.md", name, markdown_table(p
 
 peers <- c(
   "qrng", "randtoolbox", "spacefillr", "DiceDesign", "lhs", "Runuran", "mvtnorm", "TruncatedNormal", "cubature",
-  "sensitivity", "sensobol", "future"
+  "sensitivity", "sensobol", "MaxPro", "future"
 )
 processor <- sub(".*: ", "", grep("model name", readLines("/proc/cpuinfo"), value = TRUE)[1])
 python <- c("-c", shQuote("import scipy; print(scipy.__version__)"))

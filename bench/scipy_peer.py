@@ -1,4 +1,7 @@
-"""Prints the median seconds that SciPy takes for one piece of work, named on the command line."""
+"""Prints the median seconds that SciPy takes for one piece of work, named on the command line.
+
+For `design N D SEED`, it prints the seconds of one optimised hypercube, and then its values by column.
+"""
 
 import statistics
 import sys
@@ -24,4 +27,13 @@ def seconds(run: Callable[[], object]) -> float:
     return time.perf_counter() - started
 
 
-print(statistics.median(seconds(WORK[sys.argv[1]]) for _ in range(3)))
+def design(n: int, d: int, seed: int) -> list[float]:
+    values: list[float] = []
+    engine = qmc.LatinHypercube(d, scramble=False, optimization="random-cd", seed=seed)
+    return [seconds(lambda: values.extend(engine.random(n).T.flat)), *values]
+
+
+if sys.argv[1] == "design":
+    print(*design(*map(int, sys.argv[2:])), sep="\n")
+else:
+    print(statistics.median(seconds(WORK[sys.argv[1]]) for _ in range(3)))

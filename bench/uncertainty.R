@@ -44,10 +44,9 @@ bench_indices <- function(n = 1e4, seeds = 1:20) {
     target <- if (name %in% names(smooth)) 10 else 1
     data.frame(
       Model = name, quasimc = sprintf("%.1e", ours), `Its time` = show_time(race(function() fit(1))),
-      sensitivity = sprintf("%.1e", peers[1]), sensobol = sprintf("%.1e", peers[2]), Ratio = show_ratio(
-        min(peers) / ours
-      ),
-      Target = paste0(target, "x"), Met = if (isTRUE(min(peers) / ours >= target)) "yes" else "**no**",
+      sensitivity = sprintf("%.1e", peers[1]), sensobol = sprintf("%.1e", peers[2]),
+      Ratio = show_ratio(min(peers) / ours), Target = paste0(target, "x"),
+      Met = if (isTRUE(min(peers) / ours >= target)) "yes" else "**no**",
       check.names = FALSE
     )
   }, models, names(models)))

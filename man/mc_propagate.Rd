@@ -3,6 +3,7 @@
 \name{mc_propagate}
 \alias{mc_propagate}
 \alias{summary.mc_propagation}
+\alias{tidy.mc_propagation}
 \title{Run a model over the law of its inputs}
 \usage{
 mc_propagate(
@@ -17,13 +18,15 @@ mc_propagate(
 )
 
 \method{summary}{mc_propagation}(object, probs = c(0.05, 0.5, 0.95), level = 0.95, ...)
+
+\method{tidy}{mc_propagation}(x, ...)
 }
 \arguments{
 \item{f}{A function or a one-sided formula: see the section on the integrand.}
 
 \item{law}{A \link{law}, or a bare quantile function such as \code{qnorm}.}
 
-\item{...}{Further arguments of \code{f}.}
+\item{...}{Further arguments of \code{f}; for \code{tidy()}, of \code{summary()}.}
 
 \item{n}{Whole number of runs. Powers of two suit Sobol' points.}
 
@@ -37,7 +40,7 @@ result is the same.}
 \item{seed}{Whole number, or \code{NULL} to draw one from R's generator, so that \code{\link[=set.seed]{set.seed()}}
 governs. A given seed leaves R's generator alone.}
 
-\item{object}{The result of \code{mc_propagate()}, with all its rows.}
+\item{object, x}{The result of \code{mc_propagate()}, with all its rows.}
 
 \item{probs}{Numeric vector of probabilities, above 0 and below 1.}
 
@@ -47,8 +50,8 @@ governs. A given seed leaves R's generator alone.}
 A data frame of class \code{mc_propagation}, with a row for each run and a column for each input and output. One
 output with no name is \code{f}. Taking rows gives a plain data frame.
 
-\code{summary()} gives a data frame of \code{output}, \code{statistic}, \code{estimate}, \code{lower} and \code{upper}. For \code{plot()}, see
-\link{plots}.
+\code{summary()} gives a data frame of \code{output}, \code{statistic}, \code{estimate}, \code{lower} and \code{upper}, and \code{tidy()} the same
+under the names that broom uses. For \code{plot()}, see \link{plots}.
 }
 \description{
 Gives every run, to summarise, plot or analyse as you would any data frame. \code{summary()} gives the means and quantiles
@@ -65,6 +68,9 @@ narrower for even points, where a formula for random ones would not be. Replicat
 points are slices of one design (Qian 2012, "Sliced Latin hypercube designs"): together they are one Latin hypercube
 or descriptive sample, which reaches as far into the tails as its size allows. Their intervals then err on the wide
 side. Unscrambled points give none.
+
+In \code{mc_propagate()}, an \code{"optimised"} design is taken whole, as is an \code{"orthogonal"} one unless \code{n} is 8 to 16 times
+one of its sizes. Intervals are then those of random points.
 }
 
 \section{The integrand}{

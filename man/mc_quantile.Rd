@@ -121,6 +121,9 @@ narrower for even points, where a formula for random ones would not be. Replicat
 points are slices of one design (Qian 2012, "Sliced Latin hypercube designs"): together they are one Latin hypercube
 or descriptive sample, which reaches as far into the tails as its size allows. Their intervals then err on the wide
 side. Unscrambled points give none.
+
+In \code{mc_propagate()}, an \code{"optimised"} design is taken whole, as is an \code{"orthogonal"} one unless \code{n} is 8 to 16 times
+one of its sizes. Intervals are then those of random points.
 }
 
 \examples{

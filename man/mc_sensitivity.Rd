@@ -87,7 +87,8 @@ not help, the classical estimators take its place. The intervals come from indep
 on the fit.
 
 With neither \code{n} nor a tolerance, the aim is 0.01 on every index. For \code{rel_tol}, an index counts as at
-least 0.01. A base point costs 2 runs and one more for each input, or two more with \code{pairs}.
+least 0.01. A base point costs 2 runs and one more for each input, or two more with \code{pairs}. \code{max_time} does not cut
+the pilot short, so for a slow model give \code{n}, which counts the pilot too.
 
 An estimate can fall just below 0 by sampling error. It is left so, since cutting it would bias sums of indices.
 A constant output has no indices: they are \code{NA}, with a warning. Dependent inputs, as under a \code{\link[=copula]{copula()}} or a

@@ -7,6 +7,7 @@
 \alias{plots}
 \alias{plot.mc_estimate}
 \alias{plot.quasimc_components}
+\alias{plot.quasimc_quality}
 \alias{plot.mc_propagation}
 \alias{plot.mc_sensitivity}
 \title{Plots of estimates, comparisons, components and laws}
@@ -18,6 +19,8 @@
 \method{plot}{mc_estimate}(x, ..., type = NULL)
 
 \method{plot}{quasimc_components}(x, ...)
+
+\method{plot}{quasimc_quality}(x, ...)
 
 \method{plot}{mc_propagation}(x, ..., type = NULL)
 
@@ -46,9 +49,10 @@ its like shows how its error fell, and where its evaluations went: a rule's regi
 bands of two standard errors. Against \code{n}, grey lines mark root mean squared errors that fall
 as \eqn{n^{-1/2}}{n^-0.5}, \eqn{n^{-1}}{n^-1} and \eqn{n^{-3/2}}{n^-1.5}.
 \item The result of \code{\link[=mc_propagate]{mc_propagate()}} shows each output's distribution. Its \code{"tornado"} has a bar for each input, from the
-least to the greatest mean of the output over the input's tenths or labels. Its \code{"inputs"} are each output against
-each input.
+least to the greatest mean of the output over the input's tenths or labels. Chance alone gives a short bar: to tell
+a small effect from none, use \code{\link[=mc_sensitivity]{mc_sensitivity()}}. Its \code{"inputs"} are each output against each input.
 \item The result of \code{\link[=mc_sensitivity]{mc_sensitivity()}} shows the indices as sorted bars, with their intervals.
+\item The result of \code{\link[=design_quality]{design_quality()}} shows each criterion for each design.
 \item The result of \code{\link[=error_components]{error_components()}} shows each effect's share of the variance.
 \item A \link{law} shows its density or its distribution function. For several variables, it shows a
 sample of the first two.

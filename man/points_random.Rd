@@ -45,8 +45,10 @@ Other points:
 \code{\link{points_faure}()},
 \code{\link{points_halton}()},
 \code{\link{points_hammersley}()},
+\code{\link{points_kronecker}()},
 \code{\link{points_lattice}()},
 \code{\link{points_lhs}()},
+\code{\link{points_orthogonal}()},
 \code{\link{points_refined}()},
 \code{\link{points_sobol}()},
 \code{\link{sampler}()}

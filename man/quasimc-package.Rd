@@ -12,8 +12,10 @@ A map of the package. To begin, read \code{vignette("quasimc")}.
 
 \itemize{
 \item Sequences: \code{\link[=points_sobol]{points_sobol()}}, \code{\link[=points_halton]{points_halton()}}, \code{\link[=points_van_der_corput]{points_van_der_corput()}}, \code{\link[=points_faure]{points_faure()}},
-\code{\link[=points_lattice]{points_lattice()}}, \code{\link[=points_random]{points_random()}}.
-\item Designs: \code{\link[=points_lhs]{points_lhs()}}, \code{\link[=points_descriptive]{points_descriptive()}}, \code{\link[=points_refined]{points_refined()}}, \code{\link[=points_hammersley]{points_hammersley()}}.
+\code{\link[=points_lattice]{points_lattice()}}, \code{\link[=points_kronecker]{points_kronecker()}}, \code{\link[=points_random]{points_random()}}.
+\item Designs: \code{\link[=points_lhs]{points_lhs()}}, \code{\link[=points_descriptive]{points_descriptive()}}, \code{\link[=points_refined]{points_refined()}}, \code{\link[=points_hammersley]{points_hammersley()}},
+\code{\link[=points_orthogonal]{points_orthogonal()}}.
+\item For a costly model: \code{\link[=design_lhs]{design_lhs()}}, \code{\link[=design_grow]{design_grow()}}, \code{\link[=design_quality]{design_quality()}}.
 \item \code{\link[=sampler]{sampler()}} describes any of them; \code{\link[=discrepancy]{discrepancy()}} and \code{\link[=plot_points]{plot_points()}} judge them;
 \code{\link[=lattice_generator]{lattice_generator()}} searches for a lattice.
 }

@@ -7,7 +7,8 @@
 sampler(name, ...)
 }
 \arguments{
-\item{name}{String: the suffix of a \verb{points_*()} function, such as \code{"sobol"}.}
+\item{name}{String: the suffix of a \verb{points_*()} function, such as \code{"sobol"}, or \code{"optimised"} for
+\code{\link[=design_lhs]{design_lhs()}}.}
 
 \item{...}{Named options of that function, other than \code{n}, \code{d} and \code{seed}.}
 }
@@ -36,8 +37,10 @@ Other points:
 \code{\link{points_faure}()},
 \code{\link{points_halton}()},
 \code{\link{points_hammersley}()},
+\code{\link{points_kronecker}()},
 \code{\link{points_lattice}()},
 \code{\link{points_lhs}()},
+\code{\link{points_orthogonal}()},
 \code{\link{points_random}()},
 \code{\link{points_refined}()},
 \code{\link{points_sobol}()}

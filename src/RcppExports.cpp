@@ -212,6 +212,32 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_improve_design
+Rcpp::NumericMatrix cpp_improve_design(const Rcpp::NumericMatrix& x, int fixed, const std::string& criterion, double trials, double seed, double replicate, const Rcpp::Function& report);
+RcppExport SEXP _quasimc_cpp_improve_design(SEXP xSEXP, SEXP fixedSEXP, SEXP criterionSEXP, SEXP trialsSEXP, SEXP seedSEXP, SEXP replicateSEXP, SEXP reportSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< int >::type fixed(fixedSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type criterion(criterionSEXP);
+    Rcpp::traits::input_parameter< double >::type trials(trialsSEXP);
+    Rcpp::traits::input_parameter< double >::type seed(seedSEXP);
+    Rcpp::traits::input_parameter< double >::type replicate(replicateSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::Function& >::type report(reportSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_improve_design(x, fixed, criterion, trials, seed, replicate, report));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_spacings
+Rcpp::NumericMatrix cpp_spacings(const Rcpp::NumericMatrix& x);
+RcppExport SEXP _quasimc_cpp_spacings(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_spacings(x));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_discrepancy
 double cpp_discrepancy(const Rcpp::NumericMatrix& x, const std::string& type);
 RcppExport SEXP _quasimc_cpp_discrepancy(SEXP xSEXP, SEXP typeSEXP) {
@@ -860,6 +886,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_columns", (DL_FUNC) &_quasimc_cpp_columns, 2},
     {"_quasimc_cpp_look_at_code", (DL_FUNC) &_quasimc_cpp_look_at_code, 3},
     {"_quasimc_cpp_lacks_default", (DL_FUNC) &_quasimc_cpp_lacks_default, 1},
+    {"_quasimc_cpp_improve_design", (DL_FUNC) &_quasimc_cpp_improve_design, 7},
+    {"_quasimc_cpp_spacings", (DL_FUNC) &_quasimc_cpp_spacings, 1},
     {"_quasimc_cpp_discrepancy", (DL_FUNC) &_quasimc_cpp_discrepancy, 2},
     {"_quasimc_cpp_summarise", (DL_FUNC) &_quasimc_cpp_summarise, 3},
     {"_quasimc_cpp_mean_of_rows", (DL_FUNC) &_quasimc_cpp_mean_of_rows, 2},

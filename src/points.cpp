@@ -3,7 +3,8 @@
 #include "points/faure.h"
 #include "points/hammersley.h"
 #include "points/interlaced.h"
-#include "points/lattice.h"
+#include "points/kronecker.h"
+#include "points/orthogonal.h"
 #include "points/primes.h"
 #include "points/refined.h"
 #include "points/sliced.h"
@@ -41,6 +42,9 @@ std::unique_ptr<Sampler> make_sampler(const Rcpp::List& spec) {
   if (kind == "lattice") return family<LatticeColumn>(lattice_options(spec));
   if (kind == "lattice_sequence") return family<LatticeSequenceColumn>(lattice_options(spec));
   if (kind == "refined") return family<RefinedColumn>({integers(spec["sizes"]), spec["count"]});
+  if (kind == "kronecker")
+    return family<KroneckerColumn>({numbers(spec["alpha"]), spec["roots"], spec["scramble"]});
+  if (kind == "orthogonal") return family<OrthogonalColumn>({spec["least"], spec["most"]});
   if (kind == "random") return family<RandomColumn>({});
   if (kind == "halton") return family<HaltonColumn>(halton_options(spec));
   if (kind == "hammersley") return family<HammersleyColumn>(halton_options(spec));

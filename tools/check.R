@@ -70,7 +70,9 @@ test_counts <- function(folder) {
 # functions that tests and scripts share on the search path.
 check_lints <- function() {
   library(testthat)
-  for (shared in c("report", "measure", "problems", "peaks", "genz")) source(sprintf("bench/%s.R", shared))
+  for (shared in c("report", "measure", "problems", "peaks", "genz", "models")) {
+    source(sprintf("bench/%s.R", shared))
+  }
   .libPaths(c(".work/check/quasimc.Rcheck", .libPaths()))
   lints <- lintr::lint_dir(".", pattern = "\\.(R|Rmd)$", exclusions = list("R/RcppExports.R", ".work"))
   if (length(lints) > 0) print(lints)

@@ -27,6 +27,7 @@ pair <- law_joint(a = law("exp"), b = law("gamma", 2))
 invisible(list(
   draw(law_joint(a = law("exp"), b = law("norm")), 4, "halton"),
   lapply(c("random", "hammersley", "faure", "sobol", "lattice", "lhs", "refined"), draw, law = pair, n = 4),
+  points_kronecker(4), points_orthogonal(4), design_quality(design_lhs(4, 2)),
   points_sobol(4, order = 2), points_lattice(7, 2, generator = 2), lcg(3), discrepancy(diag(2)),
   try(law_mvnorm(0, -1), silent = TRUE),
   draw(law_mvnorm(c(a = 0, b = 0), diag(2)), 3), law_mvnorm(0, diag(2), "pca"),

@@ -50,7 +50,8 @@ enum class Purpose : std::uint32_t {
   blocks = 7,
   lattice = 8,
   user = 9,
-  slices = 10
+  slices = 10,
+  search = 11
 };
 
 // One independent stream of a seed.

@@ -30,7 +30,9 @@ expect_cut <- function(law, lower, values = 0:60, prob = dpois(0:60, 3)) {
   expect_equal(sort(draw(cut, 100, "descriptive", seed = 1)), inverse(ppoints(100)), tolerance = 1e-12)
 }
 
-randomised <- c("random", "halton", "hammersley", "faure", "sobol", "lattice", "lhs", "descriptive", "refined")
+randomised <- c(
+  "random", "halton", "hammersley", "faure", "sobol", "lattice", "lhs", "descriptive", "refined", "kronecker"
+)
 unbiased <- setdiff(randomised, c("descriptive", "refined"))
 
 # The number of points in each box of a grid with `cells[j]` steps along coordinate j.

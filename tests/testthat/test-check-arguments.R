@@ -8,6 +8,8 @@ working_calls <- function() {
     points_hammersley = list(n = 4), points_faure = list(n = 4), points_sobol = list(n = 4),
     points_lattice = list(n = 5), points_lhs = list(n = 4), points_descriptive = list(n = 4),
     points_refined = list(n = 4), sampler = list(name = "sobol", skip = 1),
+    points_kronecker = list(n = 4, alpha = 0.3), points_orthogonal = list(n = 4), design_lhs = list(n = 4, d = 2),
+    design_grow = list(x = diag(2), n = 2), design_quality = list(x = diag(2)),
     lattice_generator = list(n = 7, d = 2), discrepancy = list(x = 0.5), plot_points = list(x = diag(2)),
     koksma_hlawka = list(f = exp, x = 0.5), law = list(family = "gamma", shape = 2),
     law_custom = list(cdf = pnorm), law_discrete = list(values = 1:2, prob = 1:2), law_empirical = list(x = 1:3),

@@ -87,7 +87,7 @@ test_that("a constant output, an estimate under 0, no variance and a noisy model
   expect_true(!fit$converged && fit$n_eval < 3000)
   parity <- mc_sensitivity(function(x) product(sign(x - 0.5)), cube, n = 2000, pairs = TRUE, seed = 1)
   expect_output(print(parity), "No index is below 0")
-  expect_warning(mc_sensitivity(rowSums, law("cauchy", c(0, 0)), n = 4000, seed = 1), "variance may not exist")
+  expect_warning(mc_sensitivity(rowSums, law("cauchy", c(0, 0)), n = 4000, seed = 1), "variance does not exist")
   expect_warning(
     mc_sensitivity(function(x) rowSums(x) + rnorm(nrow(x)), cube, n = 2000, seed = 1), class = "quasimc_noisy"
   )
@@ -110,9 +110,9 @@ test_that("dependent inputs are refused unless a group keeps them together", {
     expect_covers(fit, c(3, 1, 3, 1) / 4, 1e-3)
   }
   tied <- law_joint(a = normal, b = normal, copula = copula("t", 0, df = 3))
-  for (inputs in list(tied, law_dirichlet(1:3), law_empirical(faithful))) expect_refused(
-    mc_sensitivity(rowSums, inputs), "dependent"
-  )
+  for (inputs in list(tied, law_dirichlet(1:3), law_empirical(faithful))) {
+    expect_refused(mc_sensitivity(rowSums, inputs), "dependent")
+  }
   shares <- list(p = law_dirichlet(c(1, 1)), z = law("unif"))
   expect_covers(mc_sensitivity(function(p, z) p[, 1] + z, shares, groups = list("p"), seed = 1), rep(0.5, 4))
   expect_covers(mc_sensitivity(rowSums, law_mvnorm(0, diag(c(1, 3))), seed = 1), c(1, 3, 1, 3) / 4, 1e-3)
@@ -157,4 +157,12 @@ test_that("it prints, tidies and plots with the largest first", {
   bars <- drawn(ggplot2::autoplot(fit))[[1]]
   expect_near(bars$xmax[order(bars$y)], rep(c(1, 4, 9) / 14, each = 2), 1e-4)
   expect_length(drawn(plot(mc_sensitivity(function(x) cbind(x[, 1], product(x)), cube, pairs = TRUE, seed = 1))), 2)
+})
+
+test_that("an event that the pilot has seen is not dropped because later runs have missed it", {
+  inputs <- law_joint(spark = law("unif"), base = law("norm", 100, 10))
+  for (seed in 1:10) {
+    fit <- mc_sensitivity(function(spark, base) base + 2000 * (spark > 0.998), inputs, abs_tol = 0.01, seed = seed)
+    expect_near(fit$estimate, rep(c(7984, 100) / 8084, 2), 0.03)
+  }
 })

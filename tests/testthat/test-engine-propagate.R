@@ -110,8 +110,18 @@ test_that("the plots show the distribution, the drivers in order, and the runs",
   bars <- drawn(ggplot2::autoplot(runs, type = "tornado"))[[1]]
   expect_near((bars$xmax - bars$xmin)[order(bars$y)], c(1, 3.51, 9.7), 0.6)
   expect_identical(nrow(drawn(plot(runs, type = "inputs"))[[1]]), 3072L)
-  for (type in c("distribution", "tornado", "inputs")) drawn(
-    plot(mc_propagate(project, project_law, n = 20), type = type)
-  )
+  for (type in c("distribution", "tornado", "inputs")) {
+    drawn(plot(mc_propagate(project, project_law, n = 20), type = type))
+  }
   expect_refused(plot(runs, type = "torando"), "Did you mean")
+})
+
+test_that("a summary keeps a share within 0 and 1, prints money in full, and has a tidy form", {
+  runs <- mc_propagate(function(x) list(late = x > 0.998, cost = 1e7 * x), law("unif"), method = "random", seed = 1)
+  table <- tidy(runs, probs = 0.5)
+  expect_named(table, c("output", "term", "estimate", "conf.low", "conf.high"))
+  expect_identical(table$conf.low[1], 0)
+  expect_output(print(summary(runs)), "mean +[45][0-9]{6} ")
+  runs$margin <- 1 - runs$cost
+  expect_message(mc_resume(runs, n = 2048), "margin")
 })

@@ -113,3 +113,8 @@ test_that("it is an estimate like any other", {
   shift <- 0.3
   expect_refused(mc_resume(moved, n = 2^19), "has changed")
 })
+
+test_that("quantiles at several gaps end the run after about a million points", {
+  expect_warning(fit <- mc_quantile(identity, law_discrete(1:10), probs = c(0.1, 0.3, 0.5, 0.9), seed = 1), "gap")
+  expect_lte(fit$n_eval, 2^21)
+})

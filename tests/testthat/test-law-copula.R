@@ -73,9 +73,9 @@ test_that("rank correlations give the parameters that the formulas say", {
   pickands <- integrate(function(t) (1 + (t^3 + (1 - t)^3)^(1 / 3))^-2, 0, 1, rel.tol = 1e-12)$value
   expect_equal(parameter("gumbel", spearman = 12 * pickands - 3), 3, tolerance = 1e-7)
   expect_equal(parameter("frank", kendall = -0.5), -5.7363, tolerance = 1e-5)
-  for (family in c("clayton", "gumbel", "frank")) expect_equal(
-    parameter(family, spearman = 0), 0 + (family == "gumbel")
-  )
+  for (family in c("clayton", "gumbel", "frank")) {
+    expect_equal(parameter(family, spearman = 0), 0 + (family == "gumbel"))
+  }
 })
 
 test_that("samples have the rank correlation that was asked for", {

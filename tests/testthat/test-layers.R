@@ -3,7 +3,7 @@ source_folder <- Find(dir.exists, file.path(test_path("..", ".."), c("R", "00_pk
 
 # The order of docs/architecture.md: a file may call those of its own layer and of later ones.
 layers <- list(
-  "plot", "study", c("simulate", "estimate"), "driver", "engine", "result",
+  "plot", "study", c("simulate", "estimate", "design"), "driver", "engine", "result",
   c("sampling", "rule", "learn", "grid", "model", "indices"), c("step", "scheduler"), "integral",
   "map", "law", "points", "callee", "runtime", "check"
 )

@@ -5,6 +5,7 @@ sequences <- list(
   halton = points_halton,
   large_base = function(n, d, ...) points_halton(n, d, bases = c(4099, 2, 10007, 3, 5)[seq_len(d)], ...),
   faure = function(n, d, ...) points_faure(n, d, base = 5, ...),
+  kronecker = points_kronecker,
   sobol = points_sobol,
   lms = function(n, d, ...) points_sobol(n, d, "lms", ...),
   shift = function(n, d, ...) points_sobol(n, d, "shift", ...),
@@ -13,15 +14,16 @@ sequences <- list(
 families <- c(sequences, list(
   hammersley = points_hammersley, lattice = points_lattice, lhs = points_lhs,
   tent = function(n, d, ...) points_lattice(n, d, tent = TRUE, ...),
-  descriptive = points_descriptive, refined = points_refined
+  descriptive = points_descriptive, refined = points_refined, orthogonal = points_orthogonal
 ))
 
 for (name in names(families)) {
   points <- families[[name]]
   columns <- function(d) if (name == "van_der_corput") 1L else d
+  sizes <- if (name == "orthogonal") c(4L, 256L, 22201L) else c(2L, 257L, 20011L)
 
   test_that(paste(name, "gives a plain matrix strictly inside the cube, at every size"), {
-    for (n in c(0L, 1L, 2L, 257L)) {
+    for (n in c(0L, 1L, sizes[1:2])) {
       for (d in c(1L, 3L)) {
         x <- points(n, d, seed = 1)
         expect_identical(attributes(x), list(dim = c(n, columns(d))))
@@ -43,12 +45,12 @@ for (name in names(families)) {
   })
 
   test_that(paste(name, "is the same on every path and thread count, and as d grows"), {
-    x <- points(20011, 5, seed = 3)
+    x <- points(sizes[3], 5, seed = 3)
     for (simd in list(FALSE, "avx2")) {
-      expect_identical(withr::with_options(list(quasimc.simd = simd), points(20011, 5, seed = 3)), x)
+      expect_identical(withr::with_options(list(quasimc.simd = simd), points(sizes[3], 5, seed = 3)), x)
     }
-    expect_identical(withr::with_options(list(quasimc.threads = 1), points(20011, 5, seed = 3)), x)
-    expect_identical(points(20011, 2, seed = 3), x[, seq_len(columns(2)), drop = FALSE])
+    expect_identical(withr::with_options(list(quasimc.threads = 1), points(sizes[3], 5, seed = 3)), x)
+    expect_identical(points(sizes[3], 2, seed = 3), x[, seq_len(columns(2)), drop = FALSE])
   })
 
   test_that(paste(name, "refuses a bad size, and names the argument"), {

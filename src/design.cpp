@@ -1,0 +1,64 @@
+// Bindings for design/.
+#include "bindings.h"
+#include "design/anneal.h"
+#include "design/spacing.h"
+
+namespace {
+
+using quasimc::Design;
+
+std::unique_ptr<quasimc::Criterion> make_criterion(const std::string& name, Design& design) {
+  const auto n = static_cast<double>(design.n);
+  const auto d = static_cast<double>(design.d);
+  if (name == "centered") return std::make_unique<quasimc::Centred>(design);
+  if (name == "correlation") return std::make_unique<quasimc::Correlations>(design);
+  if (name == "maximin") {
+    const double unit = d / 6 * quasimc::exponential(-2 / d * quasimc::logarithm(n));
+    return std::make_unique<quasimc::PairSum<quasimc::Maximin>>(design, quasimc::Maximin{unit});
+  }
+  double sum = 0;
+  for (std::size_t steps = 1; steps < design.n; ++steps) {
+    const auto gap = static_cast<double>(steps);
+    sum += (n - gap) * quasimc::logarithm(gap / n);
+  }
+  const double unit = quasimc::exponential(4 * sum / (n * (n - 1)));
+  return std::make_unique<quasimc::PairSum<quasimc::MaxPro>>(design, quasimc::MaxPro{unit});
+}
+
+}  // namespace
+
+// A design after a search, in which its first `fixed` rows stay. It needs two more, and distinct
+// values among those. report(share) is told how far the search has come.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_improve_design(const Rcpp::NumericMatrix& x, int fixed,
+                                       const std::string& criterion, double trials, double seed,
+                                       double replicate, const Rcpp::Function& report) {
+  Design design{static_cast<std::size_t>(x.nrow()),
+                static_cast<std::size_t>(x.ncol()),
+                static_cast<std::size_t>(fixed),
+                {x.begin(), x.end()}};
+  const quasimc::Source source{
+      quasimc::replicate_key(quasimc::to_word(seed), quasimc::to_word(replicate)), 0,
+      quasimc::Purpose::search};
+  const auto judge = make_criterion(criterion, design);
+  const std::vector<double> best =
+      quasimc::Annealer(design, *judge, source).run(quasimc::to_word(trials), [&](double share) {
+        quasimc::poll_interrupt();
+        report(share);
+      });
+  Rcpp::NumericMatrix result = quasimc::new_matrix(design.n, design.d);
+  std::copy(best.begin(), best.end(), result.begin());
+  return result;
+}
+
+// The fields of Spacing, with a column for each point but the first.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_spacings(const Rcpp::NumericMatrix& x) {
+  const std::size_t n = x.nrow();
+  const std::size_t d = x.ncol();
+  const double* points = x.begin();
+  std::vector<quasimc::Spacing> spacings(n - 1);
+  quasimc::parallel_for(
+      n - 1, [&](std::size_t i) { spacings[i] = quasimc::spacing_of(points, n, d, i + 1); });
+  return quasimc::to_columns(spacings);
+}
