@@ -54,8 +54,9 @@ over the empty strata, and a message gives an \code{n} that would do. Doubling a
 
 \code{method = "optimised"}, or \code{sampler("optimised", criterion, effort)}, sends such a design through a law. Its values
 are midpoints, so it has the bias of a \code{\link[=descriptive_sample]{descriptive_sample()}}, which never reaches the tails. The search adds
-another: it moves points towards the corners or away from them, which shifts the mean of an interaction. No interval
-covers either, so it cannot aim at a tolerance.
+another: it moves points towards the corners or away from them, which shifts the mean of an interaction. For a
+product of five bumps on 49 maximin points, that takes 40\% off. No interval covers either bias,
+so it cannot aim at a tolerance.
 
 \code{\link[=mc_propagate]{mc_propagate()}} takes one design of all \code{n} runs, and its summary has the intervals that random points would have.
 Other estimators take a design for each replicate, and \code{\link[=mc_simulate]{mc_simulate()}} one for each input of each run, which for an
