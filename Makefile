@@ -1,10 +1,10 @@
 # Each target installs what it needs and does not find. All but `install` and `demo` work in .work/.
 export MAKEFLAGS := -j2 --no-print-directory
 .NOTPARALLEL:
-.PHONY: demo install check test format generate bench coverage grammar sanitize private
+.PHONY: demo install check test format generate bench coverage grammar sanitize cross versions site private
 
 PRIVATE := R_LIBS=$(CURDIR)/.work/library
-CXX_FILES := $(filter-out src/RcppExports.cpp,$(wildcard src/*.cpp src/*.h src/*/*.h))
+CXX_FILES := $(filter-out src/RcppExports.cpp,$(wildcard src/*.cpp src/*.h src/*/*.h tools/*.cpp))
 
 demo: install
 	@Rscript tools/demo.R
@@ -30,8 +30,9 @@ generate:
 	@Rscript tools/generate.R
 
 bench: private
-	@Rscript tools/setup.R bench
-	@$(PRIVATE) Rscript bench/run.R $(PARTS)
+	@mkdir -p .work/peers
+	@R_LIBS=$(CURDIR)/.work/peers Rscript tools/setup.R bench
+	@$(PRIVATE):$(CURDIR)/.work/peers Rscript bench/run.R $(PARTS)
 
 coverage: private
 	@$(PRIVATE) Rscript bench/coverage.R
@@ -43,6 +44,19 @@ grammar: private
 sanitize:
 	@Rscript tools/setup.R sanitize
 	@MAKEFLAGS=-j2 Rscript tools/sanitize.R $(BUILDS)
+
+cross:
+	@Rscript tools/setup.R cross
+	@$(MAKE) private
+	@$(PRIVATE) Rscript tools/cross.R $(BUILDS)
+
+versions:
+	@Rscript tools/versions.R $(BUILDS)
+
+site:
+	@Rscript tools/setup.R site
+	@$(MAKE) private
+	@$(PRIVATE) Rscript tools/site.R
 
 # A copy of the package that leaves the user's library alone.
 private:

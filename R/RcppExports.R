@@ -153,8 +153,8 @@ cpp_quantiles <- function(kernels, u, shaped = FALSE) {
     .Call(`_quasimc_cpp_quantiles`, kernels, u, shaped)
 }
 
-cpp_affine <- function(law, z, names) {
-    .Call(`_quasimc_cpp_affine`, law, z, names)
+cpp_affine <- function(law, z, names, overwrite = FALSE) {
+    .Call(`_quasimc_cpp_affine`, law, z, names, overwrite)
 }
 
 cpp_panels <- function(fun, from, to, noise) {
@@ -221,6 +221,10 @@ cpp_eigen <- function(symmetric, x) {
     .Call(`_quasimc_cpp_eigen`, symmetric, x)
 }
 
+cpp_settle_axes <- function(axes) {
+    .Call(`_quasimc_cpp_settle_axes`, axes)
+}
+
 cpp_divide <- function(x, divisor) {
     .Call(`_quasimc_cpp_divide`, x, divisor)
 }
@@ -273,8 +277,16 @@ cpp_use_runtime <- function(threads, widest) {
     .Call(`_quasimc_cpp_use_runtime`, threads, widest)
 }
 
+cpp_stop_threads <- function() {
+    invisible(.Call(`_quasimc_cpp_stop_threads`))
+}
+
 cpp_poll_interrupt <- function() {
     invisible(.Call(`_quasimc_cpp_poll_interrupt`))
+}
+
+cpp_strip_dim <- function(x) {
+    .Call(`_quasimc_cpp_strip_dim`, x)
 }
 
 cpp_environment <- function(fields) {

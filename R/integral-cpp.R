@@ -11,7 +11,8 @@
 #' `NaN`. Nothing checks that it reads only `x[0]` to `x[d - 1]`.
 #'
 #' Each source is compiled once in an R process, which takes the same tools as installing a package
-#' from source. After [readRDS()], or on a worker, it is compiled again when first used.
+#' from source: Rtools on Windows, Xcode's command line tools on macOS, and `r-base-dev` or `R-devel`
+#' on Linux. After [readRDS()], or on a worker, it is compiled again when first used.
 #'
 #' @param code Character vector, the lines of the body.
 #' @param d Whole number, the dimension.
@@ -45,26 +46,33 @@ compiled <- new.env()
 compile <- function(code) {
   key <- rlang::hash(code)
   if (!is.null(compiled[[key]])) return(compiled[[key]])
-  # Forked workers share a temporary folder.
-  folder <- tempfile("quasimc")
-  dir.create(folder)
-  writeLines(wrap_source(code), file.path(folder, "integrand.cpp"))
-  writeLines(c("CXX_STD = CXX17", "PKG_CXXFLAGS = -Werror=return-type"), file.path(folder, "Makevars"))
-  library <- paste0("integrand", key, .Platform$dynlib.ext)
-  log <- run_shlib(folder, library)
-  if (!file.exists(file.path(folder, library))) fail_compile(log)
-  dll <- guard(dyn.load(file.path(folder, library)), "Loading the compiled code")
+  built <- build_source(code, key)
+  if (!file.exists(built$file)) {
+    simplest <- build_source("return 0;", "trial")
+    if (file.exists(simplest$file)) fail_compile(built$log) else fail_no_compiler(simplest$log)
+  }
+  dll <- guard(dyn.load(built$file), "Loading the compiled code")
   compiled[[key]] <- getNativeSymbolInfo("quasimc_block", dll)$address
 }
 
-#' Run the compiler, and give its output
-#' @param folder,library Strings: where to work, and the file to make.
+#' Run the compiler; gives the `file` that it should have made, and its `log`
+#' @param code,key Strings: the source, and a name for it.
 #' @noRd
-run_shlib <- function(folder, library) {
+build_source <- function(code, key) {
+  # Forked workers share a temporary folder.
+  folder <- tempfile("quasimc")
+  dir.create(folder)
   home <- setwd(folder)
   on.exit(setwd(home))
+  writeLines(wrap_source(code), "integrand.cpp")
+  writeLines(c("CXX_STD = CXX17", "PKG_CXXFLAGS = -Werror=return-type"), "Makevars")
+  library <- paste0("integrand", key, .Platform$dynlib.ext)
   arguments <- c("CMD", "SHLIB", "-o", library, "integrand.cpp")
-  suppressWarnings(system2(file.path(R.home("bin"), "R"), arguments, stdout = TRUE, stderr = TRUE))
+  log <- tryCatch(
+    suppressWarnings(system2(file.path(R.home("bin"), "R"), arguments, stdout = TRUE, stderr = TRUE)),
+    error = conditionMessage
+  )
+  list(file = file.path(folder, library), log = log)
 }
 
 #' The whole source, with the user's lines numbered as they were given
@@ -102,5 +110,20 @@ fail_compile <- function(log) {
   fail(
     "{.arg code} does not compile.", bullets,
     i = "It is the body of {.code double f(const double* x, int d)}, and must return a value."
+  )
+}
+
+#' Say what to install, where no code compiles
+#' @param log Character vector, the compiler's output.
+#' @noRd
+fail_no_compiler <- function(log) {
+  said <- utils::head(c(grep("not found|No such file|error", log, value = TRUE, ignore.case = TRUE), rev(log)), 1)
+  fail(
+    "{.fn integrand_cpp} needs a C++17 compiler and {.code make}, and R could not run them.",
+    x = if (length(said) > 0) "{said}",
+    i = "On Windows, install the Rtools for your version of R, from CRAN.",
+    i = "On macOS, run {.code xcode-select --install} in a terminal.",
+    i = "On Debian or Ubuntu, install {.code r-base-dev}; on Fedora, {.code R-devel}.",
+    i = "Or write the integrand in R, which needs no compiler."
   )
 }

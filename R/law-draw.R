@@ -28,17 +28,32 @@ draw <- function(law, n, method = "random", seed = NULL, frame = FALSE) {
   sampler <- as_sampler(method)
   check_size(n, law$variables)
   if (n >= 8192) law <- law_prepare(law)
-  kernels <- law_do(law, "kernels")
-  x <- if (is.null(kernels)) {
+  if (!is.null(law$table)) seed <- resolve_seed(seed, is_randomised(sampler))
+  x <- compiled_variates(law, function(kernels) sample_points(sampler, n, law$inputs, seed, kernels))
+  if (is.null(x)) {
     u <- sample_points(sampler, n, law$inputs, seed)
-    audited(function() law_map(law, u))
-  } else {
-    law_map(law, sample_points(sampler, n, law$inputs, seed, kernels), kernels)
+    x <- audited(function() law_map(law, u))
   }
   check_variates(x, is_randomised(sampler))
   if (frame) return(law_frame(law, x))
   if (is.matrix(x) && ncol(x) == 1) dim(x) <- NULL
   x
+}
+
+#' Variates made in the memory of their points, or `NULL` where that takes R code
+#' @param law A `quasimc_law`.
+#' @param points A function of a list of kernels, which gives a new matrix that nothing else holds.
+#' @noRd
+compiled_variates <- function(law, points) {
+  kernels <- law_do(law, "kernels")
+  # The pieces that a table lacks are mostly too far out for a point to reach.
+  gaps <- is.null(kernels) && !is.null(law$table)
+  if (gaps) kernels <- list(law$table)
+  if (is.null(kernels)) return(NULL)
+  x <- points(kernels)
+  if (gaps && cpp_first_not_finite(x) > 0) return(NULL)
+  x <- if (law$kind == "gaussian") cpp_affine(law, x, law$names, overwrite = TRUE) else law_map(law, x, kernels)
+  if (is.matrix(x) && ncol(x) == 1) cpp_strip_dim(x) else x
 }
 
 #' A descriptive sample
@@ -64,7 +79,7 @@ descriptive_sample <- function(law, n, shuffle = TRUE, seed = NULL) {
   check_size(n <- check_whole(n, "n"))
   seed <- resolve_seed(seed, shuffle)
   use_runtime()
-  p <- if (shuffle) points_descriptive(n, seed = seed)[, 1] else (seq_len(n) - 0.5) / n
+  p <- if (shuffle) cpp_strip_dim(points_descriptive(n, seed = seed)) else (seq_len(n) - 0.5) / n
   x <- audited(function() law_quantile(if (n >= 8192) law_prepare(law) else law, p))
   check_variates(x)
 }

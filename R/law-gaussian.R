@@ -5,6 +5,10 @@
 #' low-discrepancy points are most even in their first coordinates, so a root that puts most of the
 #' variance there (`"pca"`, or `"bridge"` for a path) gives a far smaller error.
 #'
+#' The principal axes do not depend on R's linear algebra library, beyond rounding. The first large
+#' element of each is positive. Among axes of equal length, each in turn takes all that is left of
+#' the variable with the most left, or of the last among equals.
+#'
 #' @param mean Numeric vector, or one number for every variable. Its names, or those of `sigma`,
 #'   name the variables. If both have names, `sigma` is put in the order of `mean`.
 #' @param sigma Numeric covariance matrix or data frame, of at most 4096 variables. It may be singular.
@@ -144,11 +148,17 @@ covariance_root <- function(sigma) {
 #'   scale is far below that of the others.
 #' @noRd
 principal_root <- function(factor) {
-  root <- cpp_eigen(inner_products(factor / max(abs(range(factor)), .Machine$double.xmin)), factor)$product
-  # Each sign is left to chance, so make the first large element positive.
+  axes <- cpp_eigen(inner_products(factor / max(abs(range(factor)), .Machine$double.xmin)), factor)
+  root <- axes$product
+  # Within these gaps, rounding decides the directions.
+  apart <- -diff(axes$values) > 1e-8 * abs(axes$values[-1]) + 1e-14 * axes$values[1]
+  for (tied in split(seq_along(axes$values), cumsum(c(TRUE, apart)))) {
+    if (length(tied) > 1) root[, tied] <- cpp_settle_axes(root[, tied, drop = FALSE])
+  }
+  # Each sign is left to chance, so make the first large element positive. An exact tenth is large.
   for (j in seq_len(ncol(root))) {
     axis <- root[, j]
-    if (axis[which.max(abs(axis) >= 0.1 * max(abs(axis)))] < 0) root[, j] <- -axis
+    if (axis[which.max(abs(axis) >= 0.09999999 * max(abs(axis)))] < 0) root[, j] <- -axis
   }
   root
 }

@@ -47,6 +47,7 @@ interpolate_powers <- function(nodes, values) {
 with_table <- function(law, p, exact) {
   if (is.null(law$table)) return(exact(p))
   x <- cpp_quantiles(list(law$table), p)
+  if (!anyNA(x)) return(x)
   left <- which(is.nan(x))
   x[left] <- exact(p[left])
   x

@@ -36,8 +36,8 @@
 #'
 #' @section Options:
 #' * `quasimc.threads`: the number of threads, 2 by default. Results do not depend on it.
-#' * `quasimc.simd`: `FALSE` forces the portable code, and `"avx2"` rules out AVX-512. Results do not
-#'   depend on it.
+#' * `quasimc.simd`: the widest vector instructions to use: `"avx512"`, `"avx2"`, or `"sse4"` or `"neon"`
+#'   for 128 bits. `FALSE` forces the portable code. Results do not depend on it.
 #' * `quasimc.max_bytes`: the largest result, 16 GiB by default.
 #'
 #' @section Conditions:

@@ -6,11 +6,17 @@ use_runtime <- function() {
   threads <- getOption("quasimc.threads")
   threads <- if (is.null(threads)) 2 else check_whole(threads, "options(quasimc.threads)", 1, 1024)
   simd <- getOption("quasimc.simd")
-  if (!is.null(simd) && !is_flag(simd) && !identical(simd, "avx2")) {
-    fail_argument("options(quasimc.simd)", "TRUE, FALSE or \"avx2\"", simd)
+  widest <- if (is.null(simd)) 3L else if (is_flag(simd)) 3L * simd else if (is_string(simd)) simd_paths[simd] else NA
+  if (is.na(widest)) {
+    fail_argument("options(quasimc.simd)", "TRUE, FALSE, \"sse4\", \"neon\", \"avx2\" or \"avx512\"", simd)
   }
-  widest <- if (is.null(simd)) 2L else if (is.character(simd)) 1L else 2L * simd
-  invisible(c("portable", "avx2", "avx512")[cpp_use_runtime(threads, widest) + 1])
+  invisible(cpp_use_runtime(threads, widest))
+}
+
+simd_paths <- c(portable = 0L, sse4 = 1L, neon = 1L, avx2 = 2L, avx512 = 3L)
+
+.onUnload <- function(libpath) {
+  cpp_stop_threads()
 }
 
 #' Refuse a result too large to hold, before allocating it

@@ -46,10 +46,12 @@ bench_designs <- function(seeds = 1:5) {
       Size = paste(n, "x", d), Measure = measures[[peer$criterion]], quasimc = format(found[2], digits = 3),
       Time = show_time(found[1]), Peer = name, `Its design` = format(found[4], digits = 3),
       `Its time` = show_time(found[3]), Ratio = show_ratio(found[3] / found[1]), Target = if (peer$fifth) "5x" else "",
-      Met = if (!peer$fifth) "" else if (as_good && found[3] >= 5 * found[1]) "yes" else "**no**", check.names = FALSE
+      Met = if (peer$fifth) verdict(as_good && found[3] >= 5 * found[1]) else "", check.names = FALSE
     )
   }
-  do.call(rbind, unname(c(Map(row, peers, names(peers), 50, 5), Map(row, peers, names(peers), 200, 10))))
+  # SFDesign takes minutes for one larger design.
+  quick <- peers[!startsWith(names(peers), "SFDesign")]
+  do.call(rbind, unname(c(Map(row, peers, names(peers), 50, 5), Map(row, quick, names(quick), 200, 10))))
 }
 
 bench_large_design <- function() {

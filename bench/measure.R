@@ -33,17 +33,19 @@ show_time <- function(time) ifelse(time < 1, paste(signif(1000 * time, 3), "ms")
 
 show_ratio <- function(ratio) paste0(vapply(signif(ratio, 3), format, "", big.mark = ","), "x")
 
+verdict <- function(met) if (met) "yes" else "NO"
+
 # A row in which ours should be at least `target` times as fast as the peer.
 versus <- function(work, ours, peer, theirs, target) {
   data.frame(
     Work = work, quasimc = show_time(ours), Peer = peer, `Its time` = show_time(theirs),
     Ratio = show_ratio(theirs / ours), Target = paste0(target, "x"),
-    Met = if (theirs / ours >= target) "yes" else "**no**", check.names = FALSE
+    Met = verdict(theirs / ours >= target), check.names = FALSE
   )
 }
 
 finding <- function(work, measured, target, met) {
-  data.frame(Work = work, Measured = measured, Target = target, Met = if (met) "yes" else "**no**")
+  data.frame(Work = work, Measured = measured, Target = target, Met = verdict(met))
 }
 
 # How far a call raises the peak memory of a fresh R process, in MB. It needs Linux's /proc.
@@ -55,6 +57,22 @@ peak_memory <- function(call) {
     eval(call)
     peak() - before
   })
+}
+
+# The same allocation and huge pages as the package's, on one or two threads, with one constant written.
+fill_buffer <- function() {
+  Rcpp::cppFunction(includes = c("#include <sys/mman.h>", "#include <thread>"), "
+    SEXP fill(int n, int d, int threads) {
+      SEXP result = Rf_allocMatrix(REALSXP, n, d);
+      double* x = REAL(result);
+      const std::size_t size = Rf_xlength(result), own = size / threads;
+      const std::size_t lead = -reinterpret_cast<std::uintptr_t>(x) % (1 << 21);
+      madvise(reinterpret_cast<char*>(x) + lead, (8 * size - lead) >> 21 << 21, MADV_HUGEPAGE);
+      std::thread other([=] { std::fill(x + own, x + size, 0.5); });
+      std::fill(x, x + own, 0.5);
+      other.join();
+      return result;
+    }", env = environment())
 }
 
 # The integrand of several rows, written in R.

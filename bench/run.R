@@ -1,25 +1,31 @@
-# Runs the benchmark, and writes its tables into docs/performance.md.  Usage: Rscript bench/run.R [part ...]
+# Runs the benchmark. It prints its tables with our targets, and writes them without into docs/performance.md.
+# Usage: Rscript bench/run.R [part ...]
 library(quasimc)
 files <- c(
   "report", "measure", "problems", "peaks", "points", "genz", "rules", "learning", "calls", "scale", "response",
-  "models", "uncertainty", "designs"
+  "models", "uncertainty", "designs", "paths"
 )
 for (file in files) source(sprintf("bench/%s.R", file))
 options(cli.progress_show_after = Inf, warn = 1)
 set.seed(1)
 
 parts <- list(
+  kernels = bench_kernels, plain = bench_plain, busy = bench_busy,
   points = bench_points, laws = bench_laws, discrepancy = bench_discrepancy, genz = bench_genz,
   rules = bench_rules, smooth = bench_smooth, vegas = bench_vegas, learning = bench_learning, gaussian = bench_gaussian,
   indices = bench_indices, quantiles = bench_quantiles, designs = bench_designs, large = bench_large_design,
   small = bench_small, audit = bench_audit, scale = bench_scale, response = bench_response
 )
 wanted <- if (length(commandArgs(TRUE)) > 0) match.arg(commandArgs(TRUE), names(parts), TRUE) else names(parts)
-for (name in wanted) write_section("docs/performance.md", name, markdown_table(parts[[name]]()))
+for (name in wanted) {
+  table <- parts[[name]]()
+  figures <- table[!names(table) %in% c("Target", "Met")]
+  write_section("docs/performance.md", name, markdown_table(figures), shown = markdown_table(table))
+}
 
 peers <- c(
   "qrng", "randtoolbox", "spacefillr", "DiceDesign", "lhs", "Runuran", "mvtnorm", "TruncatedNormal", "cubature",
-  "sensitivity", "sensobol", "MaxPro", "future"
+  "sensitivity", "sensobol", "MaxPro", "dqrng", "future"
 )
 processor <- sub(".*: ", "", grep("model name", readLines("/proc/cpuinfo"), value = TRUE)[1])
 python <- c("-c", shQuote("import scipy; print(scipy.__version__)"))

@@ -22,24 +22,10 @@ bench_overhead <- function() {
   )
 }
 
-# The same allocation, huge pages and threads as the package's, with one constant written.
-fill_buffer <- function() {
-  Rcpp::cppFunction(plugins = "openmp", includes = "#include <sys/mman.h>", "
-    SEXP fill(int n, int d) {
-      SEXP result = Rf_allocMatrix(REALSXP, n, d);
-      double* x = REAL(result);
-      const std::size_t lead = -reinterpret_cast<std::uintptr_t>(x) % (1 << 21);
-      madvise(reinterpret_cast<char*>(x) + lead, (8UL * n * d - lead) >> 21 << 21, MADV_HUGEPAGE);
-      #pragma omp parallel for num_threads(2)
-      for (int j = 0; j < d; ++j) std::fill_n(x + std::size_t{1} * j * n, n, 0.5);
-      return result;
-    }", env = environment())
-}
-
 bench_fill <- function() {
   fill <- fill_buffer()
   t <- race(
-    fill = function() fill(2^20, 32), `Sobol'` = function() points_sobol(2^20, 32),
+    fill = function() fill(2^20, 32, 2), `Sobol'` = function() points_sobol(2^20, 32),
     Halton = function() points_halton(2^20, 32), Lattice = function() points_lattice(2^20, 32)
   )
   do.call(rbind, lapply(names(t)[-1], function(name) {

@@ -46,7 +46,7 @@ bench_indices <- function(n = 1e4, seeds = 1:20) {
       Model = name, quasimc = sprintf("%.1e", ours), `Its time` = show_time(race(function() fit(1))),
       sensitivity = sprintf("%.1e", peers[1]), sensobol = sprintf("%.1e", peers[2]),
       Ratio = show_ratio(min(peers) / ours), Target = paste0(target, "x"),
-      Met = if (isTRUE(min(peers) / ours >= target)) "yes" else "**no**",
+      Met = verdict(isTRUE(min(peers) / ours >= target)),
       check.names = FALSE
     )
   }, models, names(models)))

@@ -488,14 +488,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_affine
-Rcpp::NumericMatrix cpp_affine(const Rcpp::List& law, const Rcpp::NumericMatrix& z, SEXP names);
-RcppExport SEXP _quasimc_cpp_affine(SEXP lawSEXP, SEXP zSEXP, SEXP namesSEXP) {
+Rcpp::NumericMatrix cpp_affine(const Rcpp::List& law, const Rcpp::NumericMatrix& z, SEXP names, bool overwrite);
+RcppExport SEXP _quasimc_cpp_affine(SEXP lawSEXP, SEXP zSEXP, SEXP namesSEXP, SEXP overwriteSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type law(lawSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type z(zSEXP);
     Rcpp::traits::input_parameter< SEXP >::type names(namesSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_affine(law, z, names));
+    Rcpp::traits::input_parameter< bool >::type overwrite(overwriteSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_affine(law, z, names, overwrite));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -692,6 +693,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_settle_axes
+arma::mat cpp_settle_axes(const arma::mat& axes);
+RcppExport SEXP _quasimc_cpp_settle_axes(SEXP axesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const arma::mat& >::type axes(axesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_settle_axes(axes));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_divide
 Rcpp::List cpp_divide(arma::mat x, const arma::mat& divisor);
 RcppExport SEXP _quasimc_cpp_divide(SEXP xSEXP, SEXP divisorSEXP) {
@@ -831,7 +842,7 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_use_runtime
-int cpp_use_runtime(int threads, int widest);
+const char* cpp_use_runtime(int threads, int widest);
 RcppExport SEXP _quasimc_cpp_use_runtime(SEXP threadsSEXP, SEXP widestSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
@@ -841,12 +852,30 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_stop_threads
+void cpp_stop_threads();
+RcppExport SEXP _quasimc_cpp_stop_threads() {
+BEGIN_RCPP
+    cpp_stop_threads();
+    return R_NilValue;
+END_RCPP
+}
 // cpp_poll_interrupt
 void cpp_poll_interrupt();
 RcppExport SEXP _quasimc_cpp_poll_interrupt() {
 BEGIN_RCPP
     cpp_poll_interrupt();
     return R_NilValue;
+END_RCPP
+}
+// cpp_strip_dim
+SEXP cpp_strip_dim(SEXP x);
+RcppExport SEXP _quasimc_cpp_strip_dim(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_strip_dim(x));
+    return rcpp_result_gen;
 END_RCPP
 }
 // cpp_environment
@@ -908,7 +937,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_integrand", (DL_FUNC) &_quasimc_cpp_integrand, 2},
     {"_quasimc_cpp_fused", (DL_FUNC) &_quasimc_cpp_fused, 4},
     {"_quasimc_cpp_quantiles", (DL_FUNC) &_quasimc_cpp_quantiles, 3},
-    {"_quasimc_cpp_affine", (DL_FUNC) &_quasimc_cpp_affine, 3},
+    {"_quasimc_cpp_affine", (DL_FUNC) &_quasimc_cpp_affine, 4},
     {"_quasimc_cpp_panels", (DL_FUNC) &_quasimc_cpp_panels, 4},
     {"_quasimc_cpp_panel_cdf", (DL_FUNC) &_quasimc_cpp_panel_cdf, 2},
     {"_quasimc_cpp_invert", (DL_FUNC) &_quasimc_cpp_invert, 3},
@@ -925,6 +954,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_gaussian_box", (DL_FUNC) &_quasimc_cpp_gaussian_box, 3},
     {"_quasimc_cpp_gaussian_weights", (DL_FUNC) &_quasimc_cpp_gaussian_weights, 2},
     {"_quasimc_cpp_eigen", (DL_FUNC) &_quasimc_cpp_eigen, 2},
+    {"_quasimc_cpp_settle_axes", (DL_FUNC) &_quasimc_cpp_settle_axes, 1},
     {"_quasimc_cpp_divide", (DL_FUNC) &_quasimc_cpp_divide, 2},
     {"_quasimc_cpp_cholesky", (DL_FUNC) &_quasimc_cpp_cholesky, 1},
     {"_quasimc_cpp_pivoted_cholesky", (DL_FUNC) &_quasimc_cpp_pivoted_cholesky, 1},
@@ -938,7 +968,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_rule_regions", (DL_FUNC) &_quasimc_cpp_rule_regions, 2},
     {"_quasimc_cpp_place", (DL_FUNC) &_quasimc_cpp_place, 2},
     {"_quasimc_cpp_use_runtime", (DL_FUNC) &_quasimc_cpp_use_runtime, 2},
+    {"_quasimc_cpp_stop_threads", (DL_FUNC) &_quasimc_cpp_stop_threads, 0},
     {"_quasimc_cpp_poll_interrupt", (DL_FUNC) &_quasimc_cpp_poll_interrupt, 0},
+    {"_quasimc_cpp_strip_dim", (DL_FUNC) &_quasimc_cpp_strip_dim, 1},
     {"_quasimc_cpp_environment", (DL_FUNC) &_quasimc_cpp_environment, 1},
     {"_quasimc_cpp_now", (DL_FUNC) &_quasimc_cpp_now, 0},
     {NULL, NULL, 0}

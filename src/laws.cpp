@@ -89,13 +89,17 @@ Rcpp::NumericVector cpp_quantiles(const Rcpp::List& kernels, const Rcpp::Numeric
   return result;
 }
 
+// With `overwrite`, the result may take the place of z, which nothing else must hold.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_affine(const Rcpp::List& law, const Rcpp::NumericMatrix& z, SEXP names) {
+Rcpp::NumericMatrix cpp_affine(const Rcpp::List& law, const Rcpp::NumericMatrix& z, SEXP names,
+                               bool overwrite = false) {
   const quasimc::Affine affine = quasimc::make_affine(law);
   const std::size_t rows = z.nrow();
-  Rcpp::NumericMatrix x = quasimc::new_matrix(rows, affine.outputs, names);
+  overwrite = overwrite && affine.inputs == affine.outputs;
+  Rcpp::NumericMatrix x = overwrite ? z : quasimc::new_matrix(rows, affine.outputs);
+  if (names != R_NilValue) x.attr("dimnames") = Rcpp::List::create(R_NilValue, names);
   // The first rows reach a huge page of every column: too much fresh memory for one task.
-  if (affine.outputs > 128) quasimc::touch_pages(x.begin(), rows * affine.outputs);
+  if (!overwrite && affine.outputs > 128) quasimc::touch_pages(x.begin(), rows * affine.outputs);
   const std::size_t grain = 32 * (1 + (1 << 15) / (affine.inputs * affine.outputs));
   quasimc::parallel_runs(rows, grain,
                          [&, in = z.begin(), out = x.begin()](std::size_t first, std::size_t n) {

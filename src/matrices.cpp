@@ -4,6 +4,7 @@
 #include "algebra/divide.h"
 #include "algebra/eigen.h"
 #include "algebra/fourier.h"
+#include "algebra/ties.h"
 #include "bindings.h"
 
 // A variable with no more of its variance left than this is determined by the others.
@@ -27,6 +28,15 @@ Rcpp::List cpp_eigen(const arma::mat& symmetric, arma::mat x) {
   return Rcpp::List::create(
       Rcpp::Named("values") = arma::conv_to<std::vector<double>>::from(values(order)),
       Rcpp::Named("product") = arma::mat(x.cols(order)));
+}
+
+// The canonical basis for columns that are principal axes of one length.
+// [[Rcpp::export(rng = false)]]
+arma::mat cpp_settle_axes(const arma::mat& axes) {
+  const double scale = std::max(arma::abs(axes).max(), std::numeric_limits<double>::min());
+  arma::mat loadings = axes.t() / scale;
+  quasimc::settle_tied_axes(loadings.memptr(), axes.n_cols, axes.n_rows);
+  return loadings.t() * scale;
 }
 
 // x divisor^-1, and log |det divisor|.

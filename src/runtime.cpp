@@ -1,7 +1,31 @@
 // Bindings for runtime/: threads, the instruction set, interrupts and large results.
+#include <climits>
+#include <cstdlib>
+
 #include "bindings.h"
 
 namespace quasimc {
+
+namespace {
+
+// What the environment allows: R CMD check sets the first, and clusters the second.
+int thread_limit() {
+  const char* checking = std::getenv("_R_CHECK_LIMIT_CORES_");
+  const char* given = std::getenv("OMP_THREAD_LIMIT");
+  const long limit = given != nullptr ? std::strtol(given, nullptr, 10) : 0;
+  const bool checked = checking != nullptr && *checking != '\0' && !Rf_StringFalse(checking);
+  const long most = checked ? 2 : INT_MAX;
+  return static_cast<int>(limit > 0 ? std::min(limit, most) : most);
+}
+
+#ifndef _WIN32
+// For a library that is unloaded without its namespace. Windows would deadlock here.
+const struct Unloading {
+  ~Unloading() { stop_threads(); }
+} unloading;
+#endif
+
+}  // namespace
 
 void poll_interrupt() {
   // Unwinding hands R's own interrupt condition to the caller's handlers.
@@ -25,15 +49,26 @@ Rcpp::NumericMatrix new_matrix(std::size_t rows, std::size_t columns, SEXP names
 
 // Returns the instruction set in use: the best that the processor has, up to `widest`.
 // [[Rcpp::export(rng = false)]]
-int cpp_use_runtime(int threads, int widest) {
+const char* cpp_use_runtime(int threads, int widest) {
   static const quasimc::Isa best = quasimc::best_isa();
-  quasimc::requested_threads = threads;
+  quasimc::requested_threads = std::min(threads, quasimc::thread_limit());
   quasimc::active_isa = std::min(best, static_cast<quasimc::Isa>(widest));
-  return static_cast<int>(quasimc::active_isa);
+  return quasimc::kIsaNames[static_cast<int>(quasimc::active_isa)];
 }
 
 // [[Rcpp::export(rng = false)]]
+void cpp_stop_threads() { quasimc::stop_threads(); }
+
+// [[Rcpp::export(rng = false)]]
 void cpp_poll_interrupt() { quasimc::poll_interrupt(); }
+
+// Makes a vector of a matrix that nothing else holds. R's own `dim<-` would copy it.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_strip_dim(SEXP x) {
+  Rf_setAttrib(x, R_DimNamesSymbol, R_NilValue);
+  Rf_setAttrib(x, R_DimSymbol, R_NilValue);
+  return x;
+}
 
 // What list2env(fields, parent = emptyenv()) gives, in a fraction of its time.
 // [[Rcpp::export(rng = false)]]

@@ -10,13 +10,13 @@ flags <- c("-std=c++17", "-Isrc", "-DARMA_DONT_USE_OPENMP", paste0("-isystem", u
 
 for_each_unit <- function(check) all(unlist(parallel::mclapply(units, check, mc.cores = 2, mc.preschedule = FALSE)))
 
-check_format <- function() succeeds("clang-format", c("--dry-run", "--Werror", sources))
+check_format <- function() succeeds("clang-format", c("--dry-run", "--Werror", sources, "tools/cross.cpp"))
 
 check_warnings <- function() {
   compiler <- strsplit(r_config("CXX17"), " ")[[1]]
   warnings <- c("-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Werror")
   for_each_unit(function(unit) {
-    succeeds(compiler[1], c(compiler[-1], flags, warnings, "-O2", "-fopenmp", "-c", "-o", "/dev/null", unit))
+    succeeds(compiler[1], c(compiler[-1], flags, warnings, "-O2", "-c", "-o", "/dev/null", unit))
   })
 }
 

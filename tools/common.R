@@ -1,4 +1,4 @@
-# What tools/check.R and tools/sanitize.R share. Both run from the package's root.
+# What the scripts of tools/ share. All run from the package's root.
 
 r_binary <- file.path(R.home("bin"), "R")
 

@@ -26,10 +26,18 @@ check_sanitizers <- function() {
   ))
 }
 
+# The shell script that starts R would crash under ThreadSanitizer, so its binary is run directly.
+check_threads <- function() {
+  env <- install_build("threads", c("CXX17 = g++ -fsanitize=thread", "CXX17FLAGS = -O1 -g1"))
+  runtime <- paste0("LD_PRELOAD=", system2("g++", "-print-file-name=libtsan.so", stdout = TRUE))
+  tour <- c(file.path(R.home("bin"), "exec", "R"), "--no-echo", "-f", "tools/threads.R")
+  succeeds("setarch", c("-R", "env", runtime, tour), c(env, TSAN_OPTIONS = "halt_on_error=1"))
+}
+
 run_steps(list(
   sanitizers = check_sanitizers,
+  threads = check_threads,
   torture = function() succeeds("Rscript", "tools/torture.R", install_build("torture")),
   clang = function() passes_tests(install_build("clang", "CXX17 = clang++")),
-  serial = function() passes_tests(install_build("serial", "SHLIB_OPENMP_CXXFLAGS =")),
   portable = function() passes_tests(install_build("portable", "CPPFLAGS += -DQUASIMC_PORTABLE"))
 ))

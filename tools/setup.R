@@ -1,5 +1,5 @@
 # Installs what a make target needs and does not find: Debian's built packages where apt can be
-# used, and CRAN otherwise.  Usage: Rscript tools/setup.R run|check|bench|sanitize
+# used, and CRAN otherwise.  Usage: Rscript tools/setup.R run|check|bench|sanitize|cross|site
 
 described <- function(fields) {
   entries <- trimws(unlist(strsplit(read.dcf("DESCRIPTION", fields), ",")))
@@ -9,7 +9,7 @@ described <- function(fields) {
 runtime <- described(c("Imports", "LinkingTo"))
 peers <- c(
   "qrng", "randtoolbox", "spacefillr", "DiceDesign", "lhs", "Runuran", "mvtnorm", "TruncatedNormal", "cubature",
-  "sensitivity", "sensobol", "MaxPro"
+  "sensitivity", "sensobol", "MaxPro", "dqrng"
 )
 
 # `system` names the Debian package behind each shell test.
@@ -26,13 +26,13 @@ needs <- list(
     r = c(runtime, described("Suggests"), peers),
     system = c("python3-scipy" = "${PYTHON:-/usr/bin/python3} -c 'import scipy'")
   ),
-  sanitize = list(
-    r = c(runtime, described("Suggests")),
-    system = c(
-      clang = "command -v clang++",
-      "libomp-dev" = "echo '#include <omp.h>' | clang++ -fopenmp -fsyntax-only -x c++ -"
-    )
-  )
+  sanitize = list(r = c(runtime, described("Suggests")), system = c(clang = "command -v clang++")),
+  cross = list(r = runtime, system = c(
+    "g++-mingw-w64-x86-64-posix" = "command -v x86_64-w64-mingw32-g++-posix",
+    wine = "command -v wine", wine64 = "wine --version",
+    "g++-aarch64-linux-gnu" = "command -v aarch64-linux-gnu-g++", "qemu-user" = "command -v qemu-aarch64"
+  )),
+  site = list(r = c(runtime, described("Suggests"), "pkgdown"), system = c(pandoc = "command -v pandoc"))
 )
 
 # R warns of a command that is not found, which here is an answer.
@@ -64,11 +64,16 @@ install_debian <- function(packages) {
 
 install_cran <- function(packages) {
   if (length(packages) == 0) return(invisible())
-  message("Installing from CRAN: ", toString(packages))
   repos <- getOption("repos")
   repos[repos == "@CRAN@"] <- "https://cloud.r-project.org"
+  # What they need may come built, though they do not.
+  needed <- tools::package_dependencies(packages, available.packages(repos = repos), recursive = TRUE)
+  install_debian(debian_names(absent(unique(as.character(unlist(needed))))))
+  message("Installing from CRAN: ", toString(packages))
   install.packages(packages, repos = repos, Ncpus = 2, quiet = TRUE)
 }
+
+debian_names <- function(packages) sprintf("r-cran-%s", tolower(packages))
 
 # R looks in the user's library only if the folder exists.
 ensure_library <- function() {
@@ -82,7 +87,7 @@ need <- needs[[match.arg(commandArgs(TRUE)[1], names(needs))]]
 absent_tools <- function() names(Filter(Negate(succeeds), need$system))
 
 ensure_library()
-install_debian(c(absent_tools(), sprintf("r-cran-%s", tolower(absent(need$r)))))
+install_debian(c(absent_tools(), debian_names(absent(need$r))))
 install_cran(absent(need$r))
 left <- c(absent_tools(), absent(need$r))
 if (length(left) > 0) stop("Could not install: ", toString(left), call. = FALSE)

@@ -30,7 +30,7 @@ invisible(list(
   points_kronecker(4), points_orthogonal(4), design_quality(design_lhs(4, 2)),
   points_sobol(4, order = 2), points_lattice(7, 2, generator = 2), lcg(3), discrepancy(diag(2)),
   try(law_mvnorm(0, -1), silent = TRUE),
-  draw(law_mvnorm(c(a = 0, b = 0), diag(2)), 3), law_mvnorm(0, diag(2), "pca"),
+  draw(law_mvnorm(c(a = 0, b = 0), diag(2)), 3), law_mvnorm(0, diag(2), "pca"), package$cpp_stop_threads(),
   law_mvnorm(0, exp(-outer(1:30, 1:30, "-")^2 / 100)), density(law_mvnorm(0, diag(2)), c(0, 0)),
   draw(law("gamma", 2), 8192), quantile(law_discrete(1:3, 1:3)), quantile(law_custom(cdf = punif)),
   quantile(law_custom(density = dunif, lower = 0, upper = 1)), cdf(law_custom(sqrt), 0.5),

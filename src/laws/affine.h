@@ -16,7 +16,7 @@ struct Affine {
   std::size_t inputs;
   std::size_t outputs;
 
-  // Both blocks are column-major, with n rows and `stride` between columns.
+  // Both blocks are column-major, with n rows and `stride` between columns. x may be z.
   void apply(const double* z, std::size_t n, std::size_t stride, double* x) const {
     constexpr std::size_t kRows = 32;
     vectorised([=] {

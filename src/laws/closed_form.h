@@ -95,9 +95,10 @@ class WeibullQuantile final : public Quantile {
       std::array<double, kTile> u;
       double* out = x + first;
       std::copy_n(out, count, u.data());
-      transform(out, count, [power = power_, scale = scale_](double p) {
-        return scale * exponential(power * logarithm(standard_exponential(p)));
-      });
+      // In one loop, each value would be too long a chain for the processor to overlap them.
+      transform(out, count, [](double p) { return standard_exponential(p); });
+      transform(out, count, [power = power_](double e) { return power * logarithm(e); });
+      transform(out, count, [scale = scale_](double y) { return scale * exponential(y); });
       for (std::size_t i = 0; i < count; ++i) {
         if (u[i] < least || u[i] >= most) out[i] = scale_ * std::pow(-std::log1p(-u[i]), power_);
       }

@@ -16,13 +16,6 @@
 
 namespace quasimc {
 
-QUASIMC_INLINE std::uint32_t reverse_bits(std::uint32_t x) {
-  x = __builtin_bswap32(x);
-  x = (x & 0x0F0F0F0F) << 4 | (x >> 4 & 0x0F0F0F0F);
-  x = (x & 0x33333333) << 2 | (x >> 2 & 0x33333333);
-  return (x & 0x55555555) << 1 | (x >> 1 & 0x55555555);
-}
-
 class NestedHash {
  public:
   NestedHash() = default;
@@ -35,14 +28,31 @@ class NestedHash {
     }
   }
 
-  // Takes the first 32 digits reversed, and gives them scrambled and in order.
-  QUASIMC_INLINE std::uint32_t operator()(std::uint32_t x) const {
+  // Takes the first 32 digits reversed, and leaves them scrambled and in order.
+  template <class Path>
+  QUASIMC_INLINE void apply(typename Path::Word& x) const {
     QUASIMC_UNROLL
     for (int round = 0; round < kRounds; ++round) {
       x ^= x * even_[round];
       x += addend_[round];
     }
-    return reverse_bits(x);
+    Path::reverse(x);
+  }
+
+  // The hash of each x[i] ^ flip.
+  template <class Path>
+  QUASIMC_INLINE void apply(const std::uint32_t* x, std::uint32_t flip, std::size_t n,
+                            std::uint32_t* out) const {
+    const std::size_t whole = n - n % kWidth<Path>;
+    QUASIMC_SIMD
+    for (std::size_t i = 0; i < whole; i += kWidth<Path>) {
+      typename Path::Word word;
+      std::memcpy(&word, x + i, sizeof word);
+      word ^= flip;
+      apply<Path>(word);
+      std::memcpy(out + i, &word, sizeof word);
+    }
+    for (std::size_t i = whole; i < n; ++i) apply<Words32<Isa::portable>>(out[i] = x[i] ^ flip);
   }
 
  private:

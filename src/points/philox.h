@@ -6,7 +6,7 @@
 
 #include <cstdint>
 
-#include "runtime/simd.h"
+#include "runtime/words.h"
 
 namespace quasimc {
 
@@ -15,27 +15,40 @@ struct WordPair {
   std::uint64_t second;
 };
 
-// The counter is (position, coordinate, purpose), low word first.
-QUASIMC_INLINE WordPair philox(std::uint64_t key, std::uint64_t position, std::uint32_t coordinate,
-                               std::uint32_t purpose) {
-  auto c0 = static_cast<std::uint32_t>(position);
-  auto c1 = static_cast<std::uint32_t>(position >> 32);
-  std::uint32_t c2 = coordinate;
-  std::uint32_t c3 = purpose;
+// Turns each counter into its output: one, or one in each lane of the vectors of a path.
+template <class Path, std::size_t N>
+QUASIMC_INLINE void philox_rounds(std::uint64_t key, typename Path::Word (&counters)[N][4]) {
   auto k0 = static_cast<std::uint32_t>(key);
   auto k1 = static_cast<std::uint32_t>(key >> 32);
   QUASIMC_UNROLL
   for (int round = 0; round < 10; ++round) {
-    const std::uint64_t p0 = std::uint64_t{0xD2511F53} * c0;
-    const std::uint64_t p1 = std::uint64_t{0xCD9E8D57} * c2;
-    c0 = static_cast<std::uint32_t>(p1 >> 32) ^ c1 ^ k0;
-    c1 = static_cast<std::uint32_t>(p1);
-    c2 = static_cast<std::uint32_t>(p0 >> 32) ^ c3 ^ k1;
-    c3 = static_cast<std::uint32_t>(p0);
+    QUASIMC_UNROLL
+    for (std::size_t i = 0; i < N; ++i) {
+      auto& c = counters[i];
+      typename Path::Word high0, low0, high2, low2;
+      Path::multiply(c[0], 0xD2511F53, high0, low0);
+      Path::multiply(c[2], 0xCD9E8D57, high2, low2);
+      c[0] = high2 ^ (c[1] ^ k0);
+      c[1] = low2;
+      c[2] = high0 ^ (c[3] ^ k1);
+      c[3] = low0;
+    }
     k0 += 0x9E3779B9;
     k1 += 0xBB67AE85;
   }
-  return {std::uint64_t{c1} << 32 | c0, std::uint64_t{c3} << 32 | c2};
+}
+
+QUASIMC_INLINE std::uint64_t join_halves(std::uint32_t low, std::uint32_t high) {
+  return std::uint64_t{high} << 32 | low;
+}
+
+// The counter is (position, coordinate, purpose), low word first.
+QUASIMC_INLINE WordPair philox(std::uint64_t key, std::uint64_t position, std::uint32_t coordinate,
+                               std::uint32_t purpose) {
+  std::uint32_t c[1][4] = {{static_cast<std::uint32_t>(position),
+                            static_cast<std::uint32_t>(position >> 32), coordinate, purpose}};
+  philox_rounds<Words32<Isa::portable>>(key, c);
+  return {join_halves(c[0][0], c[0][1]), join_halves(c[0][2], c[0][3])};
 }
 
 // Keeps apart the numbers that one seed gives for different uses.

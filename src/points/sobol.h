@@ -4,6 +4,8 @@
 #ifndef QUASIMC_POINTS_SOBOL_H
 #define QUASIMC_POINTS_SOBOL_H
 
+#include <utility>
+
 #include "points/owen.h"
 #include "points/sampler.h"
 
@@ -41,11 +43,31 @@ class SobolColumn final : public Column {
   // Calls store(i, the 52 digits of point first + i) for each i below count.
   template <class Store>
   void visit(std::uint64_t first, std::size_t count, Store store) const {
-    if (scramble_ == SobolScramble::owen) {
-      visit_with(hash_, first, count, store);
-    } else {
-      visit_with([](std::uint32_t head) { return head; }, first, count, store);
-    }
+    vectorised<Words32>([=, hash = hash_](auto path) {
+      std::uint64_t start = shift_;
+      std::uint64_t before = 0;
+      for_blocks(first, count, kBlock,
+                 [&](std::uint64_t block, std::size_t offset, std::size_t n, std::size_t done) {
+                   for (std::uint64_t bits = block ^ before; bits != 0; bits &= bits - 1) {
+                     start ^= steps_[kBlockBits + __builtin_ctzll(bits)];
+                   }
+                   before = block;
+                   std::uint32_t head = head_of(start);
+                   const std::uint32_t tail = tail_of(start);
+                   const std::uint32_t* heads = heads_.data() + offset;
+                   const std::uint32_t* tails = tails_.data() + offset;
+                   std::array<std::uint32_t, kBlock> hashed;
+                   if (scramble_ == SobolScramble::owen) {
+                     hash.apply<decltype(path)>(heads, std::exchange(head, 0), n, hashed.data());
+                     heads = hashed.data();
+                   }
+                   QUASIMC_SIMD
+                   for (std::size_t i = 0; i < n; ++i) {
+                     store(done + i,
+                           std::uint64_t{heads[i] ^ head} << kTailDigits | (tails[i] ^ tail));
+                   }
+                 });
+    });
   }
 
  private:
@@ -102,30 +124,6 @@ class SobolColumn final : public Column {
         tails_[span + i] = tails_[i] ^ tail;
       }
     }
-  }
-
-  template <class Hash, class Store>
-  void visit_with(Hash hash, std::uint64_t first, std::size_t count, Store store) const {
-    vectorised([=] {
-      std::uint64_t start = shift_;
-      std::uint64_t before = 0;
-      for_blocks(first, count, kBlock,
-                 [&](std::uint64_t block, std::size_t offset, std::size_t n, std::size_t done) {
-                   for (std::uint64_t bits = block ^ before; bits != 0; bits &= bits - 1) {
-                     start ^= steps_[kBlockBits + __builtin_ctzll(bits)];
-                   }
-                   before = block;
-                   const std::uint32_t head = head_of(start);
-                   const std::uint32_t tail = tail_of(start);
-                   const std::uint32_t* heads = heads_.data() + offset;
-                   const std::uint32_t* tails = tails_.data() + offset;
-                   QUASIMC_SIMD
-                   for (std::size_t i = 0; i < n; ++i) {
-                     store(done + i,
-                           std::uint64_t{hash(heads[i] ^ head)} << kTailDigits | (tails[i] ^ tail));
-                   }
-                 });
-    });
   }
 
   SobolScramble scramble_;

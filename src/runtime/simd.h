@@ -1,57 +1,77 @@
 // Run-time choice of instruction set. A kernel is written once, as scalar loops marked
-// QUASIMC_SIMD, and vectorised() compiles it for AVX-512, for AVX2 and for any processor.
-// Multiply-adds are never fused, so the three versions round alike and agree bit for bit.
+// QUASIMC_SIMD, and vectorised() compiles it for each path: AVX-512, AVX2, 128 bits (SSE4.2 or
+// NEON) and any processor. Multiply-adds are never fused, so all agree bit for bit.
 #ifndef QUASIMC_RUNTIME_SIMD_H
 #define QUASIMC_RUNTIME_SIMD_H
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
 
-// mingw does not align the stack for wide vectors.
-#if defined(__x86_64__) && !defined(_WIN32) && !defined(QUASIMC_PORTABLE)
+#if defined(__x86_64__) && !defined(QUASIMC_PORTABLE)
 #define QUASIMC_X86
 #include <immintrin.h>
+// With SSE4.1 alone, GCC 12 leaves a loop with select() scalar.
+#define QUASIMC_FOR_128 __attribute__((target("sse4.2")))
+// mingw does not align the stack for wider vectors.
+#ifndef _WIN32
+#define QUASIMC_AVX
+#define QUASIMC_FOR_AVX2 __attribute__((target("avx2")))
+#define QUASIMC_FOR_AVX512 __attribute__((target("avx512f,avx512dq,avx512bw,avx512vl")))
+#endif
+#elif defined(__AARCH64EL__) && !defined(QUASIMC_PORTABLE)
+#define QUASIMC_NEON
+#include <arm_neon.h>
+#define QUASIMC_FOR_128
 #endif
 
+// clang vectorises at -O2 without being asked, and warns when asked in vain.
 #ifdef __clang__
 #pragma STDC FP_CONTRACT OFF
 #define QUASIMC_KERNEL __attribute__((flatten, noinline))
 #define QUASIMC_UNROLL _Pragma("unroll")
-#else
-#define QUASIMC_KERNEL __attribute__((flatten, noinline, optimize("fp-contract=off")))
-#define QUASIMC_UNROLL _Pragma("GCC unroll 32")
-#endif
-
-// clang vectorises at -O2 without being asked, and warns when asked in vain.
-#if defined(_OPENMP) && !defined(__clang__)
-#define QUASIMC_SIMD _Pragma("omp simd")
-#define QUASIMC_SIMD_INTO_MASK _Pragma("omp simd reduction(| : mask)")
-#else
 #define QUASIMC_SIMD
-#define QUASIMC_SIMD_INTO_MASK
+#else
+#define QUASIMC_KERNEL              \
+  __attribute__((flatten, noinline, \
+                 optimize("fp-contract=off", "tree-vectorize", "vect-cost-model=cheap")))
+#define QUASIMC_UNROLL _Pragma("GCC unroll 32")
+#define QUASIMC_SIMD _Pragma("GCC ivdep")
 #endif
 
 #define QUASIMC_INLINE inline __attribute__((always_inline))
 
 namespace quasimc {
 
-enum class Isa : int { portable = 0, avx2 = 1, avx512 = 2 };
+enum class Isa : int { portable = 0, bits128 = 1, avx2 = 2, avx512 = 3 };
+
+#ifdef QUASIMC_NEON
+constexpr std::array<const char*, 2> kIsaNames{"portable", "neon"};
+#else
+constexpr std::array<const char*, 4> kIsaNames{"portable", "sse4", "avx2", "avx512"};
+#endif
 
 // Values that a kernel keeps on the stack at once.
 constexpr std::size_t kTile = 256;
 
 inline Isa best_isa() {
-#ifdef QUASIMC_X86
+#ifdef QUASIMC_AVX
   if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
       __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl")) {
     return Isa::avx512;
   }
   if (__builtin_cpu_supports("avx2")) return Isa::avx2;
 #endif
+#if defined(QUASIMC_X86)
+  return __builtin_cpu_supports("sse4.2") ? Isa::bits128 : Isa::portable;
+#elif defined(QUASIMC_NEON)
+  return Isa::bits128;
+#else
   return Isa::portable;
+#endif
 }
 
 // Set on the main thread, between parallel regions.
@@ -59,33 +79,43 @@ inline Isa active_isa = Isa::portable;
 
 namespace detail {
 
-template <class Kernel>
-QUASIMC_KERNEL void run_portable(Kernel kernel) {
-  kernel();
+template <class Kernel, class... Told>
+QUASIMC_KERNEL void run_portable(Kernel kernel, Told... path) {
+  kernel(path...);
 }
 
-#ifdef QUASIMC_X86
-template <class Kernel>
-QUASIMC_KERNEL __attribute__((target("avx2"))) void run_avx2(Kernel kernel) {
-  kernel();
+#ifdef QUASIMC_FOR_128
+template <class Kernel, class... Told>
+QUASIMC_KERNEL QUASIMC_FOR_128 void run_128(Kernel kernel, Told... path) {
+  kernel(path...);
+}
+#endif
+
+#ifdef QUASIMC_AVX
+template <class Kernel, class... Told>
+QUASIMC_KERNEL QUASIMC_FOR_AVX2 void run_avx2(Kernel kernel, Told... path) {
+  kernel(path...);
 }
 
-template <class Kernel>
-QUASIMC_KERNEL __attribute__((target("avx512f,avx512dq,avx512bw,avx512vl"))) void run_avx512(
-    Kernel kernel) {
-  kernel();
+template <class Kernel, class... Told>
+QUASIMC_KERNEL QUASIMC_FOR_AVX512 void run_avx512(Kernel kernel, Told... path) {
+  kernel(path...);
 }
 #endif
 
 }  // namespace detail
 
-template <class Kernel>
+// Calls kernel(), or kernel(Tag<the path in use>{}) if given a Tag, such as Words32.
+template <template <Isa> class... Tag, class Kernel>
 void vectorised(Kernel kernel) {
-#ifdef QUASIMC_X86
-  if (active_isa == Isa::avx512) return detail::run_avx512(kernel);
-  if (active_isa == Isa::avx2) return detail::run_avx2(kernel);
+#ifdef QUASIMC_AVX
+  if (active_isa == Isa::avx512) return detail::run_avx512(kernel, Tag<Isa::avx512>{}...);
+  if (active_isa == Isa::avx2) return detail::run_avx2(kernel, Tag<Isa::avx2>{}...);
 #endif
-  detail::run_portable(kernel);
+#ifdef QUASIMC_FOR_128
+  if (active_isa == Isa::bits128) return detail::run_128(kernel, Tag<Isa::bits128>{}...);
+#endif
+  detail::run_portable(kernel, Tag<Isa::portable>{}...);
 }
 
 // Replaces each x[i] by map(x[i]).
@@ -109,9 +139,12 @@ QUASIMC_INLINE double from_bits(std::uint64_t bits) {
   return x;
 }
 
+// All ones, or none.
+QUASIMC_INLINE std::uint64_t mask_of(bool condition) { return -std::uint64_t{condition}; }
+
 // A choice by masks: GCC will not vectorise a branch whose arms could raise an exception.
 QUASIMC_INLINE double select(bool condition, double yes, double no) {
-  const std::uint64_t mask = -static_cast<std::uint64_t>(condition);
+  const std::uint64_t mask = mask_of(condition);
   return from_bits((to_bits(yes) & mask) | (to_bits(no) & ~mask));
 }
 
@@ -125,13 +158,21 @@ QUASIMC_INLINE void for_tiles(std::size_t n, std::size_t size, Visit visit) {
     visit(offset, std::min(size, n - offset));
 }
 
+// Before AVX2, the lanes of a vector cannot be shifted by different amounts.
+constexpr std::array<std::uint64_t, 64> kSingleBits = [] {
+  std::array<std::uint64_t, 64> bits{};
+  for (std::size_t i = 0; i < bits.size(); ++i) bits[i] = std::uint64_t{1} << i;
+  return bits;
+}();
+
 // Calls visit(i), in order, for each i below n that passes the test. Few should.
 template <class Test, class Visit>
 QUASIMC_INLINE void for_each_where(std::size_t n, Test test, Visit visit) {
   for_tiles(n, 64, [&](std::size_t first, std::size_t count) {
     std::uint64_t mask = 0;
-    QUASIMC_SIMD_INTO_MASK
-    for (std::uint64_t i = 0; i < count; ++i) mask |= std::uint64_t{test(first + i)} << i;
+    for (std::size_t i = 0; i < count; ++i) {
+      mask |= kSingleBits[i] & mask_of(test(first + i));
+    }
     for (; mask != 0; mask &= mask - 1) visit(first + __builtin_ctzll(mask));
   });
 }
@@ -139,8 +180,10 @@ QUASIMC_INLINE void for_each_where(std::size_t n, Test test, Visit visit) {
 // Square roots in place. std::sqrt may set errno, which stops a loop from being vectorised.
 QUASIMC_INLINE void square_roots(double* x, std::size_t n) {
   std::size_t i = 0;
-#ifdef QUASIMC_X86
+#if defined(QUASIMC_X86)
   for (; i + 2 <= n; i += 2) _mm_storeu_pd(x + i, _mm_sqrt_pd(_mm_loadu_pd(x + i)));
+#elif defined(QUASIMC_NEON)
+  for (; i + 2 <= n; i += 2) vst1q_f64(x + i, vsqrtq_f64(vld1q_f64(x + i)));
 #endif
   for (; i < n; ++i) x[i] = std::sqrt(x[i]);
 }

@@ -6,9 +6,10 @@
 #include <atomic>
 #include <chrono>
 #include <cstddef>
-#include <cstdio>
 #include <exception>
 #include <functional>
+
+#include "runtime/pool.h"
 
 #ifndef _WIN32
 #include <unistd.h>
@@ -27,55 +28,59 @@ namespace detail {
 #ifdef _WIN32
 inline bool forked() { return false; }
 #else
-// Linux marks a process that has forked without exec, which finds a fork older than this library.
-inline bool forked_before_loading() {
-  unsigned flags = 0;
-#ifdef __linux__
-  if (std::FILE* stat = std::fopen("/proc/self/stat", "r")) {
-    if (std::fscanf(stat, "%*d (%*[^)]) %*c %*d %*d %*d %*d %*d %u", &flags) != 1) flags = 0;
-    std::fclose(stat);
-  }
+inline const pid_t loading_process = getpid();
+
+inline bool forked() { return getpid() != loading_process; }
 #endif
-  constexpr unsigned kForkedWithoutExec = 0x40;
-  return (flags & kForkedWithoutExec) != 0;
+
+// Never freed: a forked child has a copy whose threads are gone, and whose lock may be held.
+inline ThreadPool& pool() {
+  static ThreadPool& only = *new ThreadPool;
+  return only;
 }
 
-inline const pid_t unforked_process = forked_before_loading() ? -1 : getpid();
-
-inline bool forked() { return getpid() != unforked_process; }
-#endif
+inline std::atomic<bool> in_parallel_region{false};
 
 }  // namespace detail
 
-// OpenMP hangs in a forked child whose parent has used threads, so a child keeps to one.
-inline int thread_count() {
-#ifdef _OPENMP
-  return detail::forked() ? 1 : requested_threads;
-#else
-  return 1;
-#endif
+// A forked child keeps to one thread: its siblings have the other cores.
+inline int thread_count() { return detail::forked() ? 1 : requested_threads; }
+
+// Call before this code is unloaded.
+inline void stop_threads() {
+  if (!detail::forked()) detail::pool().stop();
 }
 
 // Runs task(0), ..., task(n - 1) in any order. A task should take well under a second.
 inline void parallel_for(std::size_t n, const std::function<void(std::size_t)>& task) {
-  if (n == 1) return task(0);
+  if (n == 1 || detail::in_parallel_region) {
+    for (std::size_t i = 0; i < n; ++i) task(i);
+    return;
+  }
   using Clock = std::chrono::steady_clock;
-  [[maybe_unused]] const int threads = static_cast<int>(std::min<std::size_t>(thread_count(), n));
+  Clock::time_point pause;
   std::atomic<std::size_t> next{0};
   std::atomic<bool> failed{false};
   std::exception_ptr failure;
-  while (next < n) {
-    const Clock::time_point pause = Clock::now() + std::chrono::milliseconds(200);
-#ifdef _OPENMP
-#pragma omp parallel num_threads(threads) if (threads > 1)
-#endif
+  const std::function<void()> work = [&] {
     try {
       for (std::size_t i = next++; i < n; i = next++) {
         task(i);
-        if (Clock::now() > pause) break;
+        if (failed || Clock::now() > pause) break;
       }
     } catch (...) {
       if (!failed.exchange(true)) failure = std::current_exception();
+    }
+  };
+  while (next < n) {
+    pause = Clock::now() + std::chrono::milliseconds(200);
+    const std::size_t helpers = std::min<std::size_t>(thread_count(), n - next) - 1;
+    if (helpers == 0) {
+      work();
+    } else {
+      detail::in_parallel_region = true;
+      detail::pool().share(helpers, work);
+      detail::in_parallel_region = false;
     }
     if (failed) std::rethrow_exception(failure);
     if (next < n) poll_interrupt();

@@ -104,3 +104,14 @@ expect_divergent <- function(code, pattern) {
   expect_warning(fit <- code, pattern, class = "quasimc_divergent")
   expect_true(!fit$converged && fit$error[[1]] == Inf)
 }
+
+# Each narrower vector path, and other numbers of threads, must give the same bits.
+expect_same_on_paths <- function(code) {
+  code <- substitute(code)
+  env <- parent.frame()
+  usual <- eval(code, env)
+  for (way in list(list(FALSE, 1), list("sse4", 3), list("avx2", 2))) {
+    other <- withr::with_options(list(quasimc.simd = way[[1]], quasimc.threads = way[[2]]), eval(code, env))
+    expect_identical(other, usual)
+  }
+}

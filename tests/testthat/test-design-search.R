@@ -49,9 +49,7 @@ test_that("more effort does better, and none gives the descriptive sample", {
 test_that("a design depends on its seed alone", {
   for (criterion in names(criteria)) {
     search <- function(seed = 1) design_lhs(37, 4, criterion, 0.2, seed)
-    for (options in list(list(quasimc.simd = FALSE), list(quasimc.simd = "avx2"), list(quasimc.threads = 1))) {
-      expect_identical(withr::with_options(options, search()), search())
-    }
+    expect_same_on_paths(search())
     expect_false(identical(search(2), search()))
     expect_identical(withr::with_seed(1, search(NULL)), withr::with_seed(1, search(NULL)))
   }

@@ -42,7 +42,7 @@ test_that("a result does not depend on the threads or the instruction set", {
   for (f in list(function(x) cbind(rowSums(x), x[, 1]^2), integrand("genz_gaussian", 6))) {
     for (method in c("sobol", "random")) {
       trace <- function() mc_integrate(f, d = 6, n = 3e5, method = method, seed = 1)$trace
-      expect_identical(withr::with_options(list(quasimc.threads = 1, quasimc.simd = FALSE), trace()), trace())
+      expect_same_on_paths(trace())
     }
   }
 })

@@ -28,3 +28,11 @@ test_that("a compiler's error is shown at the user's line", {
   expect_refused(integrand_cpp("double s = 0;\nreturn t + s;", 1), "line 2.*t")
   expect_refused(integrand_cpp("double s = x[0];", 1), "return")
 })
+
+test_that("with no compiler, the error says what to install", {
+  skip_on_cran()
+  makevars <- withr::local_tempfile()
+  writeLines("CXX17 = no-such-compiler", makevars)
+  withr::local_envvar(R_MAKEVARS_USER = makevars)
+  expect_refused(integrand_cpp("return x[0] + 12345;", 1), "Rtools.*xcode-select.*r-base-dev")
+})

@@ -55,3 +55,32 @@ test_that("a frame keeps integers, factors and logicals", {
   expect_named(draw(law_mvnorm(0, diag(2)), 2, frame = TRUE), c("x1", "x2"))
   expect_type(draw(law("pois", 1e10), 2, frame = TRUE)$x, "double")
 })
+
+test_that("compiled draws allocate their result once", {
+  skip_if_not(capabilities("profmem"))
+  n <- 2^18
+  laws <- list(
+    law("unif"), law("norm"), law("gamma", 2), law_truncated(law("norm"), 0, 1), law_discrete(c(1, 4)),
+    law_joint(a = law("norm"), b = law("exp")), law_mvnorm(c(a = 0, b = 1), diag(2) + 1), law_brownian(1)
+  )
+  for (law in laws) {
+    log <- withr::local_tempfile()
+    Rprofmem(log, threshold = 2 * n)
+    x <- draw(law, n, seed = 1)
+    Rprofmem(NULL)
+    expect_length(grep("^[0-9]+ :", readLines(log)), 1)
+    expect_identical(dim(x), if (law$variables > 1) c(262144L, 2L))
+  }
+})
+
+test_that("a point where a table has no piece gets its exact quantile, and a sampler's own points are left alone", {
+  law <- law("gamma", 2)
+  gaps <- which(is.nan(law_prepare(law)$table$parameters[1, ])) - 1
+  skip_if(length(gaps) == 0)
+  tail <- (1.875 - gaps %% 4 / 4) * 2^(-2 - gaps %% 208 %/% 4)
+  u <- cbind(c(ifelse(gaps < 208, tail, 1 - tail), ppoints(8192)))
+  expect_relative(draw(law, nrow(u), function(n, d) u[seq_len(n), , drop = FALSE]), qgamma(u[, 1], 2), 1e-11)
+  u <- matrix(ppoints(8), 4)
+  draw(law_mvnorm(1:2, diag(2)), 4, function(n, d) if (n == 4) u else matrix(0.5, n, d))
+  expect_identical(u, matrix(ppoints(8), 4))
+})

@@ -9,7 +9,7 @@ test_that("compiled quantiles are within 1e-14 of R's, tails included, on every 
     through <- function() draw(do.call(law, case), length(p), function(n, d) p[seq_len(n)])
     x <- through()
     expect_true(all(abs(x - expected) <= 1e-14 * abs(expected)), label = toString(case))
-    expect_identical(withr::with_options(list(quasimc.simd = FALSE), through()), x)
+    expect_same_on_paths(through())
   }
 })
 

@@ -78,3 +78,30 @@ test_that("the closed form for equal steps, and a root of several panels, agree 
   sigma[1, 150] <- sigma[150, 1] <- 0.9
   expect_refused(law_mvnorm(0, sigma), "negative eigenvalue")
 })
+
+test_that("principal axes of equal length depend on the covariance alone", {
+  blocks <- kronecker(diag(2), matrix(c(2, 1, 1, 2), 2))
+  ring <- toeplitz(c(3, 1, 0, 0, 0, 1))
+  for (sigma in list(diag(4) + 1, blocks, ring, diag(c(2, 1, 2, 1)), diag(300) + 0.5)) {
+    d <- nrow(sigma)
+    root <- principal_root(t(chol(sigma)))
+    expect_near(tcrossprod(root), sigma, 1e-11)
+    expect_near(crossprod(root), diag(eigen(sigma)$values), 1e-10)
+    # From another root of the same covariance, the eigenvectors come out otherwise.
+    turn <- qr.Q(qr(points_random(d, d, seed = 1)))
+    expect_near(principal_root(t(chol(sigma)) %*% turn), root, 1e-10)
+  }
+  helmert <- cbind(c(1, 1, 1) * sqrt(4 / 3), c(1, 1, -2) / sqrt(6), c(1, -1, 0) / sqrt(2))
+  expect_near(root_of(law_mvnorm(0, diag(3) + 1, "pca")), helmert, 1e-12)
+  expect_near(root_of(law_mvnorm(0, diag(3), "pca")), diag(3)[, 3:1], 1e-12)
+  scales <- c(1, 1e-9, 1e-10)
+  expect_near(root_of(law_mvnorm(0, diag(scales^2), "pca")) / scales, diag(3), 1e-12)
+})
+
+test_that("an element of exactly a tenth of the largest settles the sign of an axis", {
+  sigma <- tcrossprod(c(-1, 10)) + diag(2)
+  for (seed in 1:20) {
+    turn <- qr.Q(qr(points_random(2, 2, seed = seed)))
+    expect_near(principal_root(t(chol(sigma)) %*% turn)[, 1], c(1, -10) * sqrt(102 / 101), 1e-12)
+  }
+})

@@ -26,7 +26,7 @@ test_that("tiles and threads agree with Warnock's formula, and with each other",
   x <- points_random(601, 3, seed = 1)
   pairs <- Reduce(`*`, lapply(1:3, function(j) 1 - outer(x[, j], x[, j], pmax)))
   expect_relative(discrepancy(x, "l2star")^2, 1 / 27 - mean(apply(1 - x^2, 1, prod)) / 4 + mean(pairs), 1e-11)
-  expect_identical(withr::with_options(list(quasimc.threads = 1, quasimc.simd = FALSE), all_kinds(x)), all_kinds(x))
+  expect_same_on_paths(all_kinds(x))
 })
 
 test_that("bad cells are named, and too much work is refused", {

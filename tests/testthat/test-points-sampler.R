@@ -46,10 +46,7 @@ for (name in names(families)) {
 
   test_that(paste(name, "is the same on every path and thread count, and as d grows"), {
     x <- points(sizes[3], 5, seed = 3)
-    for (simd in list(FALSE, "avx2")) {
-      expect_identical(withr::with_options(list(quasimc.simd = simd), points(sizes[3], 5, seed = 3)), x)
-    }
-    expect_identical(withr::with_options(list(quasimc.threads = 1), points(sizes[3], 5, seed = 3)), x)
+    expect_same_on_paths(points(sizes[3], 5, seed = 3))
     expect_identical(points(sizes[3], 2, seed = 3), x[, seq_len(columns(2)), drop = FALSE])
   })
 
