@@ -28,7 +28,8 @@ and \code{M_PI}; lines that start with \verb{#include} add other headers. An exc
 \code{NaN}. Nothing checks that it reads only \code{x[0]} to \code{x[d - 1]}.
 
 Each source is compiled once in an R process, which takes the same tools as installing a package
-from source. After \code{\link[=readRDS]{readRDS()}}, or on a worker, it is compiled again when first used.
+from source: Rtools on Windows, Xcode's command line tools on macOS, and \code{r-base-dev} or \code{R-devel}
+on Linux. After \code{\link[=readRDS]{readRDS()}}, or on a worker, it is compiled again when first used.
 }
 \examples{
 \donttest{

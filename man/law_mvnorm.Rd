@@ -33,6 +33,11 @@ variates and \eqn{A A^T = \Sigma}{A A' = sigma}. Every root \eqn{A} gives the sa
 low-discrepancy points are most even in their first coordinates, so a root that puts most of the
 variance there (\code{"pca"}, or \code{"bridge"} for a path) gives a far smaller error.
 }
+\details{
+The principal axes do not depend on R's linear algebra library, beyond rounding. The first large
+element of each is positive. Among axes of equal length, each in turn takes all that is left of
+the variable with the most left, or of the last among equals.
+}
 \examples{
 pair <- law_mvnorm(c(x = 0, y = 1), matrix(c(1, 0.8, 0.8, 1), 2))
 cov(draw(pair, 1024, "sobol", seed = 1))

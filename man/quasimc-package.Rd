@@ -4,66 +4,79 @@
 \name{quasimc-package}
 \alias{quasimc}
 \alias{quasimc-package}
-\title{quasimc: even points, random variates, and integrals with error bars}
+\title{quasimc: integrals with error bars, uncertainty analysis and even points}
 \description{
-A map of the package. To begin, read \code{vignette("quasimc")}.
+Find below what you want to do. For a first tour, read \code{vignette("quasimc")}.
 }
-\section{Points in the unit cube}{
+\section{Get an integral, an expectation or a probability}{
+
+\itemize{
+\item \code{\link[=auto_integrate]{auto_integrate()}}, \code{\link[=auto_expect]{auto_expect()}} and \code{\link[=auto_probability]{auto_probability()}} choose and adapt their method. Start here.
+\item \code{\link[=mc_integrate]{mc_integrate()}} and \code{\link[=mc_expect]{mc_expect()}} use the points that you name, and \code{\link[=quadrature]{quadrature()}} the classical rules.
+\item All but the last give an \link{mc_estimate}, which \code{\link[=mc_resume]{mc_resume()}} continues and \code{\link[=delta_method]{delta_method()}} transforms.
+}
+}
+
+\section{Analyse the uncertainty of a model}{
+
+\itemize{
+\item What can the output be? \code{\link[=mc_propagate]{mc_propagate()}}.
+\item How bad can it get? \code{\link[=mc_quantile]{mc_quantile()}} and \code{\link[=mc_shortfall]{mc_shortfall()}}.
+\item Which inputs matter? \code{\link[=mc_sensitivity]{mc_sensitivity()}}.
+\item Which few runs of a costly model? \code{\link[=design_lhs]{design_lhs()}}, \code{\link[=design_grow]{design_grow()}} and \code{\link[=design_quality]{design_quality()}}.
+}
+}
+
+\section{Describe random inputs, and draw them}{
+
+\itemize{
+\item One variable: \code{\link[=law]{law()}}, \code{\link[=law_triangular]{law_triangular()}}, \code{\link[=law_pert]{law_pert()}}, \code{\link[=law_matched]{law_matched()}}, \code{\link[=law_discrete]{law_discrete()}},
+\code{\link[=law_empirical]{law_empirical()}}, \code{\link[=law_mixture]{law_mixture()}}, \code{\link[=law_truncated]{law_truncated()}}, \code{\link[=law_custom]{law_custom()}}.
+\item Several: \code{\link[=law_joint]{law_joint()}}, \code{\link[=copula]{copula()}}, \code{\link[=law_mvnorm]{law_mvnorm()}}, \code{\link[=law_brownian]{law_brownian()}}, \code{\link[=law_dirichlet]{law_dirichlet()}}.
+\item \code{\link[=draw]{draw()}} and \code{\link[=descriptive_sample]{descriptive_sample()}} sample them; see also \link{law-methods} and \code{\link[=plot_fit]{plot_fit()}}.
+}
+}
+
+\section{Get even points in the unit cube}{
 
 \itemize{
 \item Sequences: \code{\link[=points_sobol]{points_sobol()}}, \code{\link[=points_halton]{points_halton()}}, \code{\link[=points_van_der_corput]{points_van_der_corput()}}, \code{\link[=points_faure]{points_faure()}},
 \code{\link[=points_lattice]{points_lattice()}}, \code{\link[=points_kronecker]{points_kronecker()}}, \code{\link[=points_random]{points_random()}}.
-\item Designs: \code{\link[=points_lhs]{points_lhs()}}, \code{\link[=points_descriptive]{points_descriptive()}}, \code{\link[=points_refined]{points_refined()}}, \code{\link[=points_hammersley]{points_hammersley()}},
+\item Sets of a given size: \code{\link[=points_lhs]{points_lhs()}}, \code{\link[=points_descriptive]{points_descriptive()}}, \code{\link[=points_refined]{points_refined()}}, \code{\link[=points_hammersley]{points_hammersley()}},
 \code{\link[=points_orthogonal]{points_orthogonal()}}.
-\item For a costly model: \code{\link[=design_lhs]{design_lhs()}}, \code{\link[=design_grow]{design_grow()}}, \code{\link[=design_quality]{design_quality()}}.
 \item \code{\link[=sampler]{sampler()}} describes any of them; \code{\link[=discrepancy]{discrepancy()}} and \code{\link[=plot_points]{plot_points()}} judge them;
 \code{\link[=lattice_generator]{lattice_generator()}} searches for a lattice.
 }
 }
 
-\section{Laws and variates}{
-
-\itemize{
-\item One variable: \code{\link[=law]{law()}}, \code{\link[=law_custom]{law_custom()}}, \code{\link[=law_discrete]{law_discrete()}}, \code{\link[=law_empirical]{law_empirical()}}, \code{\link[=law_mixture]{law_mixture()}},
-\code{\link[=law_truncated]{law_truncated()}}, \code{\link[=law_triangular]{law_triangular()}}, \code{\link[=law_pert]{law_pert()}}, \code{\link[=law_matched]{law_matched()}}.
-\item Several: \code{\link[=law_joint]{law_joint()}}, \code{\link[=copula]{copula()}}, \code{\link[=law_mvnorm]{law_mvnorm()}}, \code{\link[=law_brownian]{law_brownian()}}, \code{\link[=law_dirichlet]{law_dirichlet()}}.
-\item \code{\link[=draw]{draw()}} and \code{\link[=descriptive_sample]{descriptive_sample()}} sample them; see also \link{law-methods} and \code{\link[=plot_fit]{plot_fit()}}.
-\item Textbook generators: \code{\link[=rejection_sample]{rejection_sample()}}, \code{\link[=box_muller]{box_muller()}}, \code{\link[=lcg]{lcg()}}.
-}
-}
-
-\section{Integrals and expectations}{
-
-\itemize{
-\item \code{\link[=auto_integrate]{auto_integrate()}}, \code{\link[=auto_expect]{auto_expect()}} and \code{\link[=auto_probability]{auto_probability()}} choose and adapt their method.
-\item \code{\link[=mc_integrate]{mc_integrate()}} and \code{\link[=mc_expect]{mc_expect()}} do what you specify, and \code{\link[=quadrature]{quadrature()}} has the classical rules.
-\item All but the last give an \link{mc_estimate}, which \code{\link[=mc_resume]{mc_resume()}} continues and \code{\link[=delta_method]{delta_method()}} transforms.
-\item \link{variance-reduction}, \code{\link[=control_variate]{control_variate()}}, \code{\link[=stratify]{stratify()}}, \code{\link[=efficiency]{efficiency()}}, \code{\link[=sample_size]{sample_size()}}.
-\item Compiled integrands: \code{\link[=integrand]{integrand()}}, \code{\link[=integrand_cpp]{integrand_cpp()}}.
-}
-}
-
-\section{Uncertainty analysis}{
-
-\code{\link[=mc_propagate]{mc_propagate()}}, \code{\link[=mc_quantile]{mc_quantile()}}, \code{\link[=mc_shortfall]{mc_shortfall()}}, \code{\link[=mc_sensitivity]{mc_sensitivity()}}.
-}
-
-\section{Simulation models}{
+\section{Run a simulation model}{
 
 \code{\link[=mc_simulate]{mc_simulate()}}, \code{\link[=descriptive_stream]{descriptive_stream()}}, \code{\link[=error_components]{error_components()}}, \code{\link[=impose_correlation]{impose_correlation()}}.
 }
 
-\section{Studies}{
+\section{Get there sooner}{
 
-\code{\link[=compare_methods]{compare_methods()}}, \code{\link[=koksma_hlawka]{koksma_hlawka()}}, \code{\link[=assess_estimator]{assess_estimator()}}, \code{\link[=cramer_rao]{cramer_rao()}}, and their \link{plots}.
+\itemize{
+\item Fewer evaluations: \link{variance-reduction}, \code{\link[=control_variate]{control_variate()}}, \code{\link[=stratify]{stratify()}}, \code{\link[=efficiency]{efficiency()}}, \code{\link[=sample_size]{sample_size()}}.
+\item Cheaper ones: \code{\link[=integrand_cpp]{integrand_cpp()}}.
+}
+}
+
+\section{Teach or study the methods}{
+
+\itemize{
+\item \code{\link[=compare_methods]{compare_methods()}}, \code{\link[=koksma_hlawka]{koksma_hlawka()}}, \code{\link[=assess_estimator]{assess_estimator()}}, \code{\link[=cramer_rao]{cramer_rao()}}, and their \link{plots}.
+\item Test integrals: \code{\link[=integrand]{integrand()}}. Textbook generators: \code{\link[=rejection_sample]{rejection_sample()}}, \code{\link[=box_muller]{box_muller()}}, \code{\link[=lcg]{lcg()}}.
+}
 }
 
 \section{Options}{
 
 \itemize{
-\item \code{quasimc.threads}: the number of threads, 2 by default. Results do not depend on it.
-\item \code{quasimc.simd}: \code{FALSE} forces the portable code, and \code{"avx2"} rules out AVX-512. Results do not
-depend on it.
+\item \code{quasimc.threads}: the number of threads, 2 by default, and at most \code{OMP_THREAD_LIMIT} if that is
+set. Results do not depend on it.
+\item \code{quasimc.simd}: the widest vector instructions to use: \code{"avx512"}, \code{"avx2"}, or \code{"sse4"} or \code{"neon"}
+for 128 bits. \code{FALSE} forces the portable code. Results do not depend on it.
 \item \code{quasimc.max_bytes}: the largest result, 16 GiB by default.
 }
 }

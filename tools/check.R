@@ -70,13 +70,14 @@ test_counts <- function(folder) {
 # functions that tests and scripts share on the search path.
 check_lints <- function() {
   library(testthat)
-  for (shared in c("report", "measure", "problems", "peaks", "genz", "models")) {
+  for (shared in c("report", "measure", "problems", "peaks", "genz", "models", "paths")) {
     source(sprintf("bench/%s.R", shared))
   }
   .libPaths(c(".work/check/quasimc.Rcheck", .libPaths()))
   lints <- lintr::lint_dir(".", pattern = "\\.(R|Rmd)$", exclusions = list("R/RcppExports.R", ".work"))
-  if (length(lints) > 0) print(lints)
-  length(lints) == 0
+  wide <- lintr::lint_dir("vignettes", pattern = "\\.Rmd$", linters = lintr::line_length_linter(80))
+  for (found in list(lints, wide)) if (length(found) > 0) print(found)
+  length(lints) + length(wide) == 0
 }
 
 run_steps(list(
