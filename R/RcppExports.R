@@ -153,6 +153,10 @@ cpp_quantiles <- function(kernels, u, shaped = FALSE) {
     .Call(`_quasimc_cpp_quantiles`, kernels, u, shaped)
 }
 
+cpp_overwrite_quantiles <- function(kernel, x, exact) {
+    .Call(`_quasimc_cpp_overwrite_quantiles`, kernel, x, exact)
+}
+
 cpp_affine <- function(law, z, names, overwrite = FALSE) {
     .Call(`_quasimc_cpp_affine`, law, z, names, overwrite)
 }

@@ -28,7 +28,6 @@ draw <- function(law, n, method = "random", seed = NULL, frame = FALSE) {
   sampler <- as_sampler(method)
   check_size(n, law$variables)
   if (n >= 8192) law <- law_prepare(law)
-  if (!is.null(law$table)) seed <- resolve_seed(seed, is_randomised(sampler))
   x <- compiled_variates(law, function(kernels) sample_points(sampler, n, law$inputs, seed, kernels))
   if (is.null(x)) {
     u <- sample_points(sampler, n, law$inputs, seed)
@@ -46,12 +45,11 @@ draw <- function(law, n, method = "random", seed = NULL, frame = FALSE) {
 #' @noRd
 compiled_variates <- function(law, points) {
   kernels <- law_do(law, "kernels")
-  # The pieces that a table lacks are mostly too far out for a point to reach.
-  gaps <- is.null(kernels) && !is.null(law$table)
-  if (gaps) kernels <- list(law$table)
-  if (is.null(kernels)) return(NULL)
+  if (is.null(kernels) && is.null(law$table)) return(NULL)
   x <- points(kernels)
-  if (gaps && cpp_first_not_finite(x) > 0) return(NULL)
+  if (is.null(kernels)) {
+    return(cpp_overwrite_quantiles(law$table, cpp_strip_dim(x), function(p) audited(function() law_quantile(law, p))))
+  }
   x <- if (law$kind == "gaussian") cpp_affine(law, x, law$names, overwrite = TRUE) else law_map(law, x, kernels)
   if (is.matrix(x) && ncol(x) == 1) cpp_strip_dim(x) else x
 }

@@ -487,6 +487,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_overwrite_quantiles
+Rcpp::NumericVector cpp_overwrite_quantiles(SEXP kernel, Rcpp::NumericVector x, const Rcpp::Function& exact);
+RcppExport SEXP _quasimc_cpp_overwrite_quantiles(SEXP kernelSEXP, SEXP xSEXP, SEXP exactSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type kernel(kernelSEXP);
+    Rcpp::traits::input_parameter< Rcpp::NumericVector >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::Function& >::type exact(exactSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_overwrite_quantiles(kernel, x, exact));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_affine
 Rcpp::NumericMatrix cpp_affine(const Rcpp::List& law, const Rcpp::NumericMatrix& z, SEXP names, bool overwrite);
 RcppExport SEXP _quasimc_cpp_affine(SEXP lawSEXP, SEXP zSEXP, SEXP namesSEXP, SEXP overwriteSEXP) {
@@ -937,6 +949,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_integrand", (DL_FUNC) &_quasimc_cpp_integrand, 2},
     {"_quasimc_cpp_fused", (DL_FUNC) &_quasimc_cpp_fused, 4},
     {"_quasimc_cpp_quantiles", (DL_FUNC) &_quasimc_cpp_quantiles, 3},
+    {"_quasimc_cpp_overwrite_quantiles", (DL_FUNC) &_quasimc_cpp_overwrite_quantiles, 3},
     {"_quasimc_cpp_affine", (DL_FUNC) &_quasimc_cpp_affine, 4},
     {"_quasimc_cpp_panels", (DL_FUNC) &_quasimc_cpp_panels, 4},
     {"_quasimc_cpp_panel_cdf", (DL_FUNC) &_quasimc_cpp_panel_cdf, 2},

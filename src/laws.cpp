@@ -89,6 +89,36 @@ Rcpp::NumericVector cpp_quantiles(const Rcpp::List& kernels, const Rcpp::Numeric
   return result;
 }
 
+// Replaces the probabilities of x, which nothing else must hold, by their quantiles. `exact` is
+// given those for which the kernel has none.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_overwrite_quantiles(SEXP kernel, Rcpp::NumericVector x,
+                                            const Rcpp::Function& exact) {
+  constexpr std::size_t kRun = 1 << 14;
+  const std::unique_ptr<quasimc::Quantile> quantile = quasimc::make_quantile(kernel);
+  double* values = x.begin();
+  std::vector<std::vector<std::size_t>> gaps(x.size() / kRun + 1);
+  quasimc::parallel_runs(x.size(), kRun, [&](std::size_t first, std::size_t count) {
+    std::vector<double> found(values + first, values + first + count);
+    quantile->apply(found.data(), count);
+    for (std::size_t i = 0; i < count; ++i) {
+      if (std::isnan(found[i])) {
+        gaps[first / kRun].push_back(first + i);
+      } else {
+        values[first + i] = found[i];
+      }
+    }
+  });
+  std::vector<std::size_t> places;
+  for (const auto& run : gaps) places.insert(places.end(), run.begin(), run.end());
+  if (places.empty()) return x;
+  std::vector<double> rest(places.size());
+  for (std::size_t i = 0; i < places.size(); ++i) rest[i] = values[places[i]];
+  quasimc::make_batch(exact)(rest);
+  for (std::size_t i = 0; i < places.size(); ++i) values[places[i]] = rest.at(i);
+  return x;
+}
+
 // With `overwrite`, the result may take the place of z, which nothing else must hold.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_affine(const Rcpp::List& law, const Rcpp::NumericMatrix& z, SEXP names,

@@ -74,12 +74,13 @@ test_that("compiled draws allocate their result once", {
 })
 
 test_that("a point where a table has no piece gets its exact quantile, and a sampler's own points are left alone", {
-  law <- law("gamma", 2)
-  gaps <- which(is.nan(law_prepare(law)$table$parameters[1, ])) - 1
-  skip_if(length(gaps) == 0)
-  tail <- (1.875 - gaps %% 4 / 4) * 2^(-2 - gaps %% 208 %/% 4)
-  u <- cbind(c(ifelse(gaps < 208, tail, 1 - tail), ppoints(8192)))
-  expect_relative(draw(law, nrow(u), function(n, d) u[seq_len(n), , drop = FALSE]), qgamma(u[, 1], 2), 1e-11)
+  # Near 0, the table of a half-normal law cannot keep twelve digits.
+  half <- law_truncated(law("norm"), 0)
+  expect_true(anyNA(law_prepare(half)$table$parameters))
+  given <- cbind(c(2^-(1:40), ppoints(40000)))
+  x <- draw(half, nrow(given), function(n, d) given[seq_len(n), , drop = FALSE])
+  expect_near(x, qnorm(0.5 - given[, 1] / 2, lower.tail = FALSE), 1e-11)
+  expect_identical(given, cbind(c(2^-(1:40), ppoints(40000))))
   u <- matrix(ppoints(8), 4)
   draw(law_mvnorm(1:2, diag(2)), 4, function(n, d) if (n == 4) u else matrix(0.5, n, d))
   expect_identical(u, matrix(ppoints(8), 4))

@@ -3,7 +3,7 @@ threads_after <- function(..., env = character()) {
   skip_on_cran()
   skip_if_not(dir.exists("/proc/self/task"))
   unlimited <- c(`_R_CHECK_LIMIT_CORES_` = "false", OMP_THREAD_LIMIT = "")
-  callr::r(args = list(eval(substitute(alist(...)))), env = c(unlimited, env), function(steps) {
+  callr::r(args = list(eval(substitute(alist(...)))), env = replace(unlimited, names(env), env), function(steps) {
     library(quasimc)
     options(quasimc.threads = 5)
     count <- function() {
