@@ -4,7 +4,7 @@
 #' variates are as even as the points.
 #'
 #' @inheritSection law Large samples
-#' @param law A [law], or a bare quantile function such as `qnorm`.
+#' @param law A [law], a named list of them, or a bare quantile function such as `qnorm`.
 #' @param n Whole number of variates.
 #' @param method A [sampler()], the name of one, or a `function(n, d)`.
 #' @inheritParams points_random

@@ -1,6 +1,7 @@
 // The kernels without R, for tools/cross.R. It writes every case on every path to one file.
 #include <cstdio>
 
+#include "design/anneal.h"
 #include "laws/closed_form.h"
 #include "points/faure.h"
 #include "points/hammersley.h"
@@ -25,6 +26,17 @@ void write_case(typename Type::Options options, std::uint64_t skip, std::size_t 
   fill_segments(Family<Type>(options), {{{seed, n, skip + n, seed, 0}, skip, n}}, d, points.data(),
                 [&](std::uint32_t, double* x, std::size_t count) { quantile.apply(x, count); });
   std::fwrite(points.data(), sizeof(double), points.size(), file);
+}
+
+template <class Judge>
+void write_design(std::size_t n, std::size_t d, std::uint64_t seed, std::uint64_t trials) {
+  Design design{n, d, 0, std::vector<double>(n * d)};
+  fill_segments(Family<LatinColumn>({true}), {{{seed, n, n, seed, 0}, 0, n}}, d, design.x.data(),
+                [](std::uint32_t, double*, std::size_t) {});
+  Judge judge(design);
+  const std::vector<double> best =
+      Annealer(design, judge, {seed, 0, Purpose::search}).run(trials, [](double) {});
+  std::fwrite(best.data(), sizeof(double), best.size(), file);
 }
 
 void write_cases() {

@@ -35,6 +35,10 @@
 #define QUASIMC_UNROLL _Pragma("unroll")
 #define QUASIMC_SIMD
 #else
+// Where every function could fuse, as on arm64, a search for a design would take another course.
+#ifdef __FP_FAST_FMA
+#pragma GCC optimize("fp-contract=off")
+#endif
 #define QUASIMC_KERNEL              \
   __attribute__((flatten, noinline, \
                  optimize("fp-contract=off", "tree-vectorize", "vect-cost-model=cheap")))
