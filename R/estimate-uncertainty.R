@@ -125,7 +125,10 @@ model_integral <- function(f, args, law, plan, vectorised) {
 #'   under the names that broom uses. For `plot()`, see [plots].
 #' @family uncertainty
 #' @examples
-#' plan <- law_joint(build = law_pert(8, 10, 20), test = law_triangular(2, 4, 9), rate = law("norm", 5, 0.5))
+#' plan <- law_joint(
+#'   build = law_pert(8, 10, 20), test = law_triangular(2, 4, 9),
+#'   rate = law("norm", 5, 0.5)
+#' )
 #' project <- function(build, test, rate) list(weeks = build + test, cost = (build + test) * rate)
 #' runs <- mc_propagate(project, plan, seed = 1)
 #' summary(runs, probs = c(0.5, 0.9))

@@ -19,7 +19,8 @@
 #' mean(draw(law("exp"), 1024, seed = 1))
 #' mean(draw(law("exp"), 1024, "sobol", seed = 1))
 #'
-#' str(draw(list(claims = law("pois", 3), late = law_discrete(c(FALSE, TRUE))), 5, seed = 1, frame = TRUE))
+#' month <- list(claims = law("pois", 3), late = law_discrete(c(FALSE, TRUE)))
+#' str(draw(month, 5, seed = 1, frame = TRUE))
 #' @export
 draw <- function(law, n, method = "random", seed = NULL, frame = FALSE) {
   law <- as_law(law)

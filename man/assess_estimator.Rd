@@ -17,7 +17,7 @@ assess_estimator(
 \arguments{
 \item{statistic}{A function of a sample, as from \code{\link[=draw]{draw()}}, that returns one number.}
 
-\item{law}{A \link{law}, or a bare quantile function such as \code{qnorm}.}
+\item{law}{A \link{law}, a named list of them, or a bare quantile function such as \code{qnorm}.}
 
 \item{n}{Numeric vector of sample sizes.}
 

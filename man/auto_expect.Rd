@@ -24,7 +24,7 @@ auto_expect(
 \arguments{
 \item{f}{A function or a one-sided formula, as for \code{\link[=mc_integrate]{mc_integrate()}}.}
 
-\item{law}{A \link{law}, or a bare quantile function such as \code{qnorm}.}
+\item{law}{A \link{law}, a named list of them, or a bare quantile function such as \code{qnorm}.}
 
 \item{...}{Further arguments of \code{f}. Those that \code{log_weight} names go to it, and to \code{f} only if that names them too.}
 

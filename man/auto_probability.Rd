@@ -25,7 +25,7 @@ auto_probability(
 \arguments{
 \item{f}{A function or a one-sided formula, as for \code{\link[=mc_integrate]{mc_integrate()}}.}
 
-\item{law}{A \link{law}, or a bare quantile function such as \code{qnorm}.}
+\item{law}{A \link{law}, a named list of them, or a bare quantile function such as \code{qnorm}.}
 
 \item{...}{Further arguments of \code{f}.}
 

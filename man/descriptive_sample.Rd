@@ -7,7 +7,7 @@
 descriptive_sample(law, n, shuffle = TRUE, seed = NULL)
 }
 \arguments{
-\item{law}{A \link{law}, or a bare quantile function such as \code{qnorm}.}
+\item{law}{A \link{law}, a named list of them, or a bare quantile function such as \code{qnorm}.}
 
 \item{n}{Whole number of variates.}
 

@@ -7,7 +7,7 @@
 draw(law, n, method = "random", seed = NULL, frame = FALSE)
 }
 \arguments{
-\item{law}{A \link{law}, or a bare quantile function such as \code{qnorm}.}
+\item{law}{A \link{law}, a named list of them, or a bare quantile function such as \code{qnorm}.}
 
 \item{n}{Whole number of variates.}
 
@@ -46,7 +46,8 @@ draw(law("weibull", shape = 2), 5, seed = 1)
 mean(draw(law("exp"), 1024, seed = 1))
 mean(draw(law("exp"), 1024, "sobol", seed = 1))
 
-str(draw(list(claims = law("pois", 3), late = law_discrete(c(FALSE, TRUE))), 5, seed = 1, frame = TRUE))
+month <- list(claims = law("pois", 3), late = law_discrete(c(FALSE, TRUE)))
+str(draw(month, 5, seed = 1, frame = TRUE))
 }
 \seealso{
 Other laws: 

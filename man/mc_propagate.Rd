@@ -24,7 +24,7 @@ mc_propagate(
 \arguments{
 \item{f}{A function or a one-sided formula: see the section on the integrand.}
 
-\item{law}{A \link{law}, or a bare quantile function such as \code{qnorm}.}
+\item{law}{A \link{law}, a named list of them, or a bare quantile function such as \code{qnorm}.}
 
 \item{...}{Further arguments of \code{f}; for \code{tidy()}, of \code{summary()}.}
 
@@ -101,7 +101,10 @@ again one point at a time, with a message. These trials do not count in \code{n}
 }
 
 \examples{
-plan <- law_joint(build = law_pert(8, 10, 20), test = law_triangular(2, 4, 9), rate = law("norm", 5, 0.5))
+plan <- law_joint(
+  build = law_pert(8, 10, 20), test = law_triangular(2, 4, 9),
+  rate = law("norm", 5, 0.5)
+)
 project <- function(build, test, rate) list(weeks = build + test, cost = (build + test) * rate)
 runs <- mc_propagate(project, plan, seed = 1)
 summary(runs, probs = c(0.5, 0.9))

@@ -47,7 +47,7 @@ check_package <- function() {
   distribution <- grep("^-", strsplit(paste(r_config("CXX17FLAGS"), r_config("CXXFLAGS")), " ")[[1]], value = TRUE)
   env <- c(
     NOT_CRAN = "true", `_R_CHECK_CRAN_INCOMING_REMOTE_` = "false",
-    `_R_SHLIB_STRIP_` = "true", R_STRIP_SHARED_LIB = "strip --strip-debug",
+    `_R_SHLIB_STRIP_` = "true", R_STRIP_SHARED_LIB = "strip --strip-debug --discard-all",
     `_R_CHECK_COMPILATION_FLAGS_KNOWN_` = paste(c(distribution, "-Wdate-time"), collapse = " ")
   )
   finished <- succeeds(r_binary, c("CMD", "check", "--as-cran", "--no-manual", tarball), env, folder)
@@ -69,11 +69,12 @@ test_counts <- function(folder) {
 # lintr finds the package's own functions in an installed copy, the one just checked if any, and the
 # functions that tests and scripts share on the search path.
 check_lints <- function() {
+  .libPaths(c(".work/check/quasimc.Rcheck", .libPaths()))
   library(testthat)
+  library(quasimc)
   for (shared in c("report", "measure", "problems", "peaks", "genz", "models", "paths")) {
     source(sprintf("bench/%s.R", shared))
   }
-  .libPaths(c(".work/check/quasimc.Rcheck", .libPaths()))
   lints <- lintr::lint_dir(".", pattern = "\\.(R|Rmd)$", exclusions = list("R/RcppExports.R", ".work"))
   wide <- lintr::lint_dir("vignettes", pattern = "\\.Rmd$", linters = lintr::line_length_linter(80))
   for (found in list(lints, wide)) if (length(found) > 0) print(found)

@@ -18,7 +18,7 @@ needs <- list(
   check = list(
     r = c(runtime, described("Suggests"), "roxygen2", "lintr"),
     system = c(
-      pandoc = "command -v pandoc", qpdf = "command -v qpdf",
+      pandoc = "command -v pandoc", qpdf = "command -v qpdf", pngquant = "command -v pngquant",
       "clang-format" = "command -v clang-format", "clang-tidy" = "command -v clang-tidy"
     )
   ),

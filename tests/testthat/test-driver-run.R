@@ -22,11 +22,13 @@ test_that("with random options and budgets, n is kept to and the count is true",
   maybe <- function(x) if (runif(1) < 0.5) x
   for (trial in 1:60) {
     n <- floor(2^runif(1, 13, 16))
-    fit <- mc_integrate(counting(function(x) exp(x[, 1] * x[, 2]), calls),
+    # Some mixes leave a few dozen points, whose tail cannot be judged.
+    fit <- suppressWarnings(classes = "quasimc_heavy_tail", mc_integrate(
+      counting(function(x) exp(x[, 1] * x[, 2]), calls),
       d = 2, n = n, method = sample(unbiased, 1), antithetic = runif(1) < 0.5, integrate_out = maybe(2),
       strata = maybe(stratify(sort(runif(2)), sample(c("proportional", "optimal"), 1))),
       control = maybe(control_variate(function(x, y) x * y, 1 / 4)), vectorised = TRUE, seed = trial
-    )
+    ))
     expect_true(calls$rows == fit$n_eval && fit$n_eval <= n && fit$n_eval > n / 2)
     expect_covers(fit, 1.3179021514544)
   }
