@@ -2,7 +2,8 @@
 threads_after <- function(..., env = character()) {
   skip_on_cran()
   skip_if_not(dir.exists("/proc/self/task"))
-  unlimited <- c(`_R_CHECK_LIMIT_CORES_` = "false", OMP_THREAD_LIMIT = "")
+  # OpenBLAS has threads of its own, which end at a fork.
+  unlimited <- c(`_R_CHECK_LIMIT_CORES_` = "false", OMP_THREAD_LIMIT = "", OPENBLAS_NUM_THREADS = "1")
   callr::r(args = list(eval(substitute(alist(...)))), env = replace(unlimited, names(env), env), function(steps) {
     library(quasimc)
     options(quasimc.threads = 5)
