@@ -75,7 +75,7 @@ inline int digits_below(std::uint64_t end, std::uint64_t base) {
 // Cuts the indices first, ..., first + count - 1 at the multiples of `size`, and calls
 // visit(block, offset in the block, length, number done before) on each piece.
 template <class Visit>
-QUASIMC_INLINE void for_blocks(std::uint64_t first, std::size_t count, std::uint64_t size,
+QUASIMC_VISITS void for_blocks(std::uint64_t first, std::size_t count, std::uint64_t size,
                                Visit visit) {
   std::uint64_t block = first / size;
   std::size_t offset = first % size;

@@ -32,6 +32,8 @@
 #ifdef __clang__
 #pragma STDC FP_CONTRACT OFF
 #define QUASIMC_KERNEL __attribute__((flatten, noinline))
+// It flattens one level of calls only, and a visitor that is left out has no vector path.
+#define QUASIMC_VISITS inline __attribute__((always_inline, flatten))
 #define QUASIMC_UNROLL _Pragma("unroll")
 #define QUASIMC_SIMD
 #else
@@ -42,6 +44,7 @@
 #define QUASIMC_KERNEL              \
   __attribute__((flatten, noinline, \
                  optimize("fp-contract=off", "tree-vectorize", "vect-cost-model=cheap")))
+#define QUASIMC_VISITS inline __attribute__((always_inline))
 #define QUASIMC_UNROLL _Pragma("GCC unroll 32")
 #define QUASIMC_SIMD _Pragma("GCC ivdep")
 #endif
@@ -157,7 +160,7 @@ QUASIMC_INLINE double to_double(std::uint64_t k) { return from_bits(to_bits(0x1p
 
 // Calls visit(offset, count) on consecutive runs of at most `size` out of n.
 template <class Visit>
-QUASIMC_INLINE void for_tiles(std::size_t n, std::size_t size, Visit visit) {
+QUASIMC_VISITS void for_tiles(std::size_t n, std::size_t size, Visit visit) {
   for (std::size_t offset = 0; offset < n; offset += size)
     visit(offset, std::min(size, n - offset));
 }
