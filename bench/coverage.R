@@ -158,6 +158,9 @@ if (!"methods" %in% parts) quit()
 cells <- do.call(rbind, lapply(c(2, 8, 32), function(d) {
   functions <- integrands(d)
   grid <- expand.grid(integrand = names(functions), method = chosen, d = d, stringsAsFactors = FALSE)
+  # An orthogonal array needs (d - 1)^2 points in each of 16 replicates.
+  grid <- grid[grid$method != "orthogonal" | 16 * (d - 1)^2 <= budget, ]
+  if (nrow(grid) == 0) return(NULL)
   figures <- parallel::mcMap(
     kept_cell, do.call(paste, c(grid, sep = "-")), functions[grid$integrand], methods(d)[grid$method],
     mc.preschedule = FALSE
