@@ -33,7 +33,7 @@ Rcpp::List cpp_eigen(const arma::mat& symmetric, arma::mat x) {
 // The canonical basis for columns that are principal axes of one length.
 // [[Rcpp::export(rng = false)]]
 arma::mat cpp_settle_axes(const arma::mat& axes) {
-  const double scale = std::max(arma::abs(axes).max(), std::numeric_limits<double>::min());
+  const double scale = std::max({axes.max(), -axes.min(), std::numeric_limits<double>::min()});
   arma::mat loadings = axes.t() / scale;
   quasimc::settle_tied_axes(loadings.memptr(), axes.n_cols, axes.n_rows);
   return loadings.t() * scale;
