@@ -1,10 +1,13 @@
 # Calls whose author may plainly have meant something else. The released reading stays, and a warning
 # gives both, with how to write each.
 
-#' Warn of a slip
+#' Warn of a slip, at once: R would hold the warning back to the end of a run that the slip may make very long
 #' @inheritParams fail
 #' @noRd
-caution_slip <- function(..., env = parent.frame()) caution(..., class = "quasimc_slip", env = env)
+caution_slip <- function(..., env = parent.frame()) {
+  if (isTRUE(getOption("warn") == 0)) rlang::local_options(warn = 1)
+  caution(..., class = "quasimc_slip", env = env)
+}
 
 #' Warn of arguments that are the margins in another case, and in another order
 #' @param takes,names Character vectors of one length: the arguments, and the coordinates' names.

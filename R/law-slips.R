@@ -95,11 +95,10 @@ with_slip <- function(code, slip, arg) {
     )
   }
   if (slip$deliberate) return(law)
-  caution(
+  caution_slip(
     "{.arg {arg}} is read as a quantile function, but {.fn {slip$name}} is {slip$role}.",
     i = "For the law that it describes, write {.code {slip$meant}}.",
-    i = "For its values at a uniform variate, which are used here, write {.code {slip$literal}}.",
-    class = "quasimc_slip"
+    i = "For its values at a uniform variate, which are used here, write {.code {slip$literal}}."
   )
   law
 }

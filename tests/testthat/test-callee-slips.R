@@ -51,6 +51,19 @@ test_that("a statistic that gets one point is warned of", {
   for (f in sound) expect_silent(over(f, pair))
 })
 
+test_that("a slip is shown before the run, and R's option is left as it was", {
+  skip_on_cran()
+  log <- tempfile()
+  after <- callr::r(stderr = log, function() {
+    quasimc::mc_expect(function(x) quantile(x, 0.9), quasimc::law("exp"), n = 64, seed = 1)
+    message("The run has ended.")
+    getOption("warn")
+  })
+  shown <- readLines(log)
+  expect_lt(grep("is called for one point", shown), grep("The run has ended", shown))
+  expect_equal(after, 0)
+})
+
 test_that("ranges given for corners are warned of", {
   disc <- function(x, y) x^2 + y^2 <= 1
   empty <- expect_slip(mc_integrate(disc, c(-1, 1), c(-1, 1)), "c\\(-1, -1\\), upper = c\\(1, 1\\)")
