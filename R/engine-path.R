@@ -171,7 +171,9 @@ auto_notes <- function(job, state) {
       switch(kind,
         log = "This is the logarithm of the integral.",
         posterior = "These are means under the weights; `log_normaliser` has the logarithm of the mean weight.",
-        event = if (state$step$unseen) "No point has told the event from its opposite, so the interval is a bound."
+        event = if (shown_step(job, state, state$step)$unseen) {
+          "No point has told the event from its opposite, so the interval is a bound."
+        }
       )
     }
   )

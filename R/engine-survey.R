@@ -34,7 +34,8 @@ lay_out <- function(job, state) {
   state$space <- space
   if (!is.null(plan$look_at)) state$hints <- space_hints(integral$map, space, plan$look_at)
   state$entrants <- choose_entrants(plan$engine, space, kind)
-  if (identical(kind, "event") && !is.null(state$entrants[["line"]]) && integral$map$inputs == 1) {
+  state$is_event <- identical(kind, "event")
+  if (state$is_event && !is.null(state$entrants[["line"]]) && integral$map$inputs == 1) {
     state$surveyed <- survey_event(integral)
     state$spent <- state$surveyed$count
   }

@@ -37,6 +37,13 @@ has_missed_peak <- function(state) {
   sum((regions$error + excess)[higher]) > 2 * tolerance(sample$step, state$goal)[1]
 }
 
+#' Is there more to try once a rule has seen nothing? Learning may find the mass, and plain points bound a probability
+#' @inheritParams forecast
+#' @noRd
+can_follow_blank <- function(state) {
+  !is.null(state$entrants$learner) || state$is_event && !is.null(state$entrants$sample)
+}
+
 #' Does the way in which a rule has stalled hold for every other entrant too?
 #' @inheritParams forecast
 #' @noRd
@@ -45,7 +52,7 @@ is_final <- function(entrant, name, state) {
   if (entrant$engine == "sample") return(name != "sample" || is.null(state$entrants$learnt))
   if (name == "waves") return(step$outcome != "oscillates")
   if (step$outcome == "oscillates" && !is.null(state$entrants$waves)) return(FALSE)
-  if (step$outcome %in% c("crowded", "rough") || any(step$unseen) && !is.null(state$entrants$learner)) return(FALSE)
+  if (step$outcome %in% c("crowded", "rough") || any(step$unseen) && can_follow_blank(state)) return(FALSE)
   if (name != "boxes" || !step$outcome %in% c("pole", "diverges")) return(TRUE)
   step$outcome == "diverges" && is.null(state$entrants$lines)
 }

@@ -154,8 +154,9 @@ auto_expect <- function(f, law, ..., log_weight = NULL, abs_tol = NULL, rel_tol 
 #' mixture for several regions of failure. The last map is frozen and sampled afresh. So write `f` as a margin of safety
 #' that shrinks towards the event, and not as `TRUE` or `FALSE`. In one or two dimensions a rule may do better.
 #'
-#' If no point hits the event, the estimate is 0, the interval ends at an upper bound, and there is a warning. A region
-#' of failure that lies behind a wall of safe values, where no level leads, can be missed.
+#' If no point hits the event, the estimate is 0, the interval ends at an upper bound, and there is a warning. The bound
+#' comes from plain points of the law, and is 1 if a rule or a sum has done all the work. A region of failure that lies
+#' behind a wall of safe values, where no level leads, can be missed.
 #'
 #' If `f` is `identity` and the law is Gaussian, in up to 1,024 dimensions, the variables are drawn one by one within
 #' their bounds, in Genz's order and with Botev's tilt. That keeps its relative accuracy down to 1e-300.

@@ -57,6 +57,8 @@ log_step <- function(step, shift) {
 #' @noRd
 event_step <- function(step, n, level) {
   step$limits <- c(0, 1)
+  # A rule that is cut short in its search for the event has an error of 0, and has not yet called it unseen.
+  step$unseen <- step$unseen || identical(step$outcome, "working") && step$magnitude == 0
   if (!step$unseen) return(step)
   bound <- if (n > 0) -expm1(log1p(-level) / n) else 1
   step[c("error", "df", "std_error")] <- list(NULL, Inf, bound / stats::qnorm((1 + level) / 2))

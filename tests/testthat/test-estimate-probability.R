@@ -46,6 +46,29 @@ test_that("with no hit there is an upper bound, and with nothing else a lower on
   expect_true(fit$conf_int[1] < 1 && fit$conf_int[1] > 0.999 && fit$conf_int[2] == 1)
 })
 
+test_that("on the line too, the bound with no hit is that of the plain points", {
+  for (input in list(normal, law("unif"), law("exp"))) {
+    expect_warning(fit <- auto_probability(sin, input, lower = 2, seed = 1), class = "quasimc_unseen")
+    n <- fit$path$n_eval[fit$path$method == "sobol"]
+    expect_gte(n, 2^20)
+    expect_equal(c(fit$estimate, fit$conf_int), c(0, 0, 1 - 0.05^(1 / n)))
+  }
+})
+
+test_that("a rule that is cut short with no hit gives a bound, not 0 plus or minus 0", {
+  for (d in 1:2) {
+    never <- function(max_n) {
+      auto_probability(function(x) sin(rowSums(cbind(x))), law_mvnorm(0, diag(d)), lower = 2, max_n = max_n, seed = 1)
+    }
+    expect_warning(fit <- never(2^16), class = "quasimc_unseen")
+    n <- fit$path$n_eval[fit$path$method == "sobol"]
+    expect_equal(c(fit$estimate, fit$conf_int), c(0, 0, 1 - 0.05^(1 / n)))
+    expect_output(print(fit), "No point has told")
+    expect_warning(fit <- never(2^10), class = "quasimc_unseen")
+    expect_gte(fit$conf_int[2], 1 - 0.05^(1 / fit$n_eval))
+  }
+})
+
 test_that("Gaussian boxes keep their relative accuracy far into the tails", {
   equal <- function(d) law_mvnorm(0, (1 + diag(d)) / 2)
   for (d in c(2, 10, 30)) expect_solved(chance(identity, equal(d), lower = 0, rel_tol = 2e-3), 1 / (d + 1), 2e-3)
