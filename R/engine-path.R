@@ -62,20 +62,23 @@ auto_path <- function(job, state) {
 #' A step, or the earlier ones, as the quantities that the user asked for
 #' @inheritParams auto_path
 #' @param step A list from `new_step()`, or `NULL`.
+#' @param later A number, the evaluations since that step, any of which may have been plain points.
 #' @noRd
-shown_step <- function(job, state, step) {
+shown_step <- function(job, state, step, later = 0) {
+  # A rule that is cut short in its search for mass has an error of 0, and has not yet called it unseen.
+  if (identical(step$outcome, "working")) step$unseen <- step$unseen | step$magnitude == 0
   kind <- job$integral$callee$transform$kind
   if (is.null(kind) || is.null(step)) return(step)
   switch(kind,
     log = log_step(step, state$shift),
     posterior = step_outputs(step, -length(step$estimate)),
-    event = event_step(step, plain_count(state), state$goal$level)
+    event = event_step(step, plain_count(state) - later, state$goal$level)
   )
 }
 
 shown_steps <- function(job, state, step) {
   if (is.null(job$integral$callee$transform)) return(state$earlier)
-  lapply(state$earlier, shown_step, job = job, state = state)
+  lapply(state$earlier, function(before) shown_step(job, state, before, state$spent - before$n_eval))
 }
 
 #' How many points of the law itself a run has tried for an event, or as good as that

@@ -59,6 +59,7 @@ warn_of_drift <- function(before, after) {
   old <- last_step(before)
   new <- last_step(after)
   allowed <- half_width(old, 1 - 1e-6) + half_width(new, 1 - 1e-6) + 1e-12 * abs(old$estimate)
+  if (!is.null(old[["error"]])) allowed[old$unseen] <- NA
   # A quantile of whole numbers can move by a whole step, which is no standard error.
   drifts <- any(
     abs(new$estimate - old$estimate) > allowed & (allowed > 1e-11 * abs(old$estimate) | is.null(old$ends)), na.rm = TRUE

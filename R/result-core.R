@@ -127,7 +127,7 @@ trace_frame <- function(steps, names, level) {
   for (step in steps) {
     estimate <- c(estimate, step$estimate)
     std_error <- c(std_error, step$std_error)
-    ends <- rbind(ends, interval_ends(step, level))
+    ends <- rbind(ends, within_limits(interval_ends(step, level), step))
     n_eval <- c(n_eval, rep_len(step$n_eval, length(step$estimate)))
   }
   new_frame(list(

@@ -52,13 +52,11 @@ log_step <- function(step, shift) {
 
 #' The step of a probability, which lies in (0, 1). With no hit in `n` plain points its interval is a bound
 #' @inheritParams ratio_step
-#' @param n A number, or 0.
+#' @param n A number; at most 0 if there were none.
 #' @param level A number.
 #' @noRd
 event_step <- function(step, n, level) {
   step$limits <- c(0, 1)
-  # A rule that is cut short in its search for the event has an error of 0, and has not yet called it unseen.
-  step$unseen <- step$unseen || identical(step$outcome, "working") && step$magnitude == 0
   if (!step$unseen) return(step)
   bound <- if (n > 0) -expm1(log1p(-level) / n) else 1
   step[c("error", "df", "std_error")] <- list(NULL, Inf, bound / stats::qnorm((1 + level) / 2))

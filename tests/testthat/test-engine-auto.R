@@ -46,6 +46,13 @@ for (name in names(problems)) {
   })
 }
 
+test_that("a rule that is cut short before it finds any mass says that its error is unknown", {
+  expect_warning(fit <- auto_integrate(function(x) dnorm(x, 0.3, 1e-6), max_n = 200), class = "quasimc_unseen")
+  expect_false(fit$converged)
+  expect_output(print(fit), "its error is unknown")
+  expect_solved(mc_resume(fit, rel_tol = 1e-8, max_n = 1e6), 1)
+})
+
 test_that("max_n is never passed, and the warning says where the error lies", {
   expect_warning(
     fit <- auto_integrate(function(x) sin(1 / x), rel_tol = 1e-12, max_n = 2000, seed = 1), "lies near 0.0"

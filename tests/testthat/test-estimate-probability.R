@@ -55,6 +55,13 @@ test_that("on the line too, the bound with no hit is that of the plain points", 
   }
 })
 
+test_that("no row of a trace with no hit claims more than its points can", {
+  expect_warning(fit <- auto_probability(sin, normal, lower = 2, seed = 1), class = "quasimc_unseen")
+  expect_gt(nrow(fit$trace), 3)
+  expect_true(all(fit$trace$lower == 0 & fit$trace$upper >= 1 - 0.05^(1 / fit$trace$n_eval)))
+  expect_equal(min(fit$trace$upper), fit$conf_int[2])
+})
+
 test_that("a rule that is cut short with no hit gives a bound, not 0 plus or minus 0", {
   for (d in 1:2) {
     never <- function(max_n) {
