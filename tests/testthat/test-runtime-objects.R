@@ -24,3 +24,15 @@ test_that("stored objects and seeded points of every format are unchanged", {
     expect_equal(sort(replicate(600, stored$stream()))[c(1, 600)], qexp(c(1, 5) / 6))
   }
 })
+
+test_that("stored adaptive estimates, quantiles and indices go on to their exact values", {
+  stored <- readRDS(test_path("fixtures", "format-2.rds"))
+  expect_length(stored$rough, 9)
+  for (case in stored$rough) {
+    expect_output(print(summary(case[[1]])), format_count(case[[1]]$n_eval))
+    resumed <- expect_silent(mc_resume(case[[1]], rel_tol = 1e-3))
+    expect_true(resumed$converged)
+    expect_equal(unname(resumed$estimate), case[[2]], tolerance = 2e-3)
+  }
+  for (case in stored$tables) expect_equal(summary(case$table), case$summary)
+})
