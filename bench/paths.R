@@ -19,6 +19,7 @@ bench_kernels <- function(n = 2^14, d = 8) {
   gaussian <- law_mvnorm(0, diag(d) + 1)
   x <- points_sobol(512, d)
   kernels <- list(
+    `Memory alone` = function() numeric(n * d),
     Philox = function() points_random(n, d), `Sobol', Owen's scramble` = function() points_sobol(n, d),
     `Sobol', linear scramble` = function() points_sobol(n, d, "lms"),
     `Sobol', order 2` = function() points_sobol(n, d, order = 2), Halton = function() points_halton(n, d),

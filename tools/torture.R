@@ -76,9 +76,11 @@ package$audited(function() {
     arguments <- calls[[key]]$arguments
     # A ledger that counts turns would give each call another key.
     if (calls[[key]]$name == "cpp_audit") assign("turn", NULL, arguments[[5]])
+    # A rule hands back control after half a second, which torture would bring sooner.
+    if (calls[[key]]$name == "cpp_rule_rounds") arguments[[5]]$seconds <- Inf
     # The first call may set records, which later ones then leave alone.
     plain <- replicate(2, do.call(binding, arguments, quote = TRUE), simplify = FALSE)[[2]]
-    stopifnot(identical(contents(plain), contents(tortured(binding, arguments))))
     cat(key, "\n")
+    stopifnot(identical(contents(plain), contents(tortured(binding, arguments))))
   }
 })
