@@ -29,7 +29,7 @@ scipy <- function(work) {
   as.double(system2(Sys.getenv("PYTHON", "/usr/bin/python3"), c("bench/scipy_peer.py", work), stdout = TRUE))
 }
 
-show_time <- function(time) ifelse(time < 1, paste(signif(1000 * time, 3), "ms"), paste(signif(time, 3), "s"))
+show_time <- function(time) ifelse(time < 0.9995, paste(signif(1000 * time, 3), "ms"), paste(signif(time, 3), "s"))
 
 show_ratio <- function(ratio) paste0(vapply(signif(ratio, 3), format, "", big.mark = ","), "x")
 

@@ -12,11 +12,22 @@ for_each_unit <- function(check) all(unlist(parallel::mclapply(units, check, mc.
 
 check_format <- function() succeeds("clang-format", c("--dry-run", "--Werror", sources, "tools/cross.cpp"))
 
+# A lambda that a vector kernel calls, and does not hold inline, was compiled for the portable path.
+stays_on_path <- function(assembly) {
+  labels <- grepl("^_Z.*:$", assembly)
+  owner <- c("", assembly[labels])[cumsum(labels) + 1]
+  strays <- grepl("^_ZN7quasimc6detail[0-9]+run_(128|avx)", owner) & grepl("(call|jmp)\\s+_ZZ.*_cl[EI]", assembly)
+  for (kernel in unique(owner[strays])) message("This kernel needs QUASIMC_VISITOR on a lambda: ", kernel)
+  !any(strays)
+}
+
 check_warnings <- function() {
   compiler <- strsplit(r_config("CXX17"), " ")[[1]]
   warnings <- c("-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Werror")
   for_each_unit(function(unit) {
-    succeeds(compiler[1], c(compiler[-1], flags, warnings, "-O2", "-c", "-o", "/dev/null", unit))
+    assembly <- tempfile(basename(unit), fileext = ".s")
+    succeeds(compiler[1], c(compiler[-1], flags, warnings, "-O2", "-S", "-o", assembly, unit)) &&
+      stays_on_path(readLines(assembly))
   })
 }
 

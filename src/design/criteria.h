@@ -54,10 +54,12 @@ class Criterion {
 template <class Rule>
 class PairSum : public Criterion {
  public:
-  PairSum(Design& design, Rule rule)
-      : Criterion(design), rule_(rule), cells_(design.n * design.n, Rule::kEmpty) {
+  PairSum(Design& design, Rule rule) : Criterion(design), rule_(rule) {
     const std::size_t n = design.n;
+    // Fresh memory is taken row by row, between the polls.
+    cells_.reserve(n * n);
     for (std::size_t i = 0; i < n; ++i) {
+      cells_.resize((i + 1) * n, Rule::kEmpty);
       double* own = row(i);
       for (std::size_t k = 0; k < design.d; ++k) {
         vectorised([=, x = design.column(k)] {

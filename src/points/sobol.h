@@ -47,7 +47,8 @@ class SobolColumn final : public Column {
       std::uint64_t start = shift_;
       std::uint64_t before = 0;
       for_blocks(first, count, kBlock,
-                 [&](std::uint64_t block, std::size_t offset, std::size_t n, std::size_t done) {
+                 [&](std::uint64_t block, std::size_t offset, std::size_t n,
+                     std::size_t done) QUASIMC_VISITOR {
                    for (std::uint64_t bits = block ^ before; bits != 0; bits &= bits - 1) {
                      start ^= steps_[kBlockBits + __builtin_ctzll(bits)];
                    }

@@ -50,6 +50,8 @@
 #endif
 
 #define QUASIMC_INLINE inline __attribute__((always_inline))
+// For a large visitor, which GCC would leave out of the kernel and so off its path.
+#define QUASIMC_VISITOR __attribute__((always_inline))
 
 namespace quasimc {
 
