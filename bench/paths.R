@@ -10,15 +10,16 @@ machine_paths <- function() {
   unique(vapply(c("portable", "sse4", "avx2", "avx512"), function(path) on_path(path, quasimc:::use_runtime)(), ""))
 }
 
-# The least seconds of each function, in many short turns: other work on the machine can only add to them.
-quickest <- function(runs) {
+# The lower quartile of each function's seconds, in many short turns, since other work can only add to them.
+# The order changes, or one function would always get the memory that a collection has just freed.
+quick_times <- function(runs) {
   once <- function(run) {
     started <- Sys.time()
     run()
     as.double(Sys.time() - started, units = "secs")
   }
   turns <- min(ceiling(4 / sum(vapply(runs, once, 0))), 300)
-  apply(replicate(turns, vapply(runs, once, 0)), 1, min)
+  apply(replicate(turns, vapply(sample(runs), once, 0)[names(runs)]), 1, quantile, 0.25)
 }
 
 # Nanoseconds for each value. A tenth is allowed for noise.
@@ -46,7 +47,7 @@ bench_kernels <- function(n = 2^14, d = 8) {
   values <- c(rep(n * d, length(kernels) - 3), 16 * n * d, 512^2 / 2, 128 * d)
   paths <- machine_paths()
   do.call(rbind, Map(function(name, run, count) {
-    times <- quickest(sapply(paths, on_path, run = run))
+    times <- quick_times(sapply(paths, on_path, run = run))
     data.frame(
       Kernel = name, as.list(prettyNum(signif(1e9 * times / count, 3), big.mark = ",")),
       Target = "no slower than a narrower path", Met = verdict(all(times <= 1.1 * cummin(times)))
