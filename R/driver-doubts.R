@@ -8,7 +8,8 @@ warn_of_doubts <- function(x, run) {
   step <- last_step(x)
   subject <- x$about$subject
   delayedAssign("names", base::names(in_parts(x)$estimate))
-  if (any(step$unseen) && !anyNA(x$about$advice)) {
+  tells_unseen <- any(step$unseen) && !anyNA(x$about$advice)
+  if (tells_unseen) {
     usual <- if (subject == "f") "aim a {.arg proposal} or the bounds at it." else "it takes more runs."
     warn_of_unseen(step$estimate, step$unseen, names, x$about$advice %||% usual, subject)
   }
@@ -23,7 +24,7 @@ warn_of_doubts <- function(x, run) {
       class = "quasimc_heavy_tail"
     )
   }
-  if (run$verdict == "max_time" || run$verdict == "max_n" && !any(step$unseen | step$heavy)) {
+  if (run$verdict == "max_time" || run$verdict == "max_n" && !any(tells_unseen, step$heavy)) {
     caution(
       paste(
         if (any(step[["stuck"]]) && run$verdict == "max_n") "Gave up" else "Stopped at {.arg {run$verdict}},",

@@ -53,6 +53,11 @@ test_that("a rule that is cut short before it finds any mass says that its error
   expect_solved(mc_resume(fit, rel_tol = 1e-8, max_n = 1e6), 1)
 })
 
+test_that("inside an integrand, where zeros alone get no warning, it still warns of max_n", {
+  inner <- function(y) y + auto_integrate(function(x) dnorm(x, 0.3, 1e-6), max_n = 200)$estimate
+  expect_match(capture_warnings(mc_integrate(inner, n = 32, vectorised = FALSE, seed = 1)), "max_n", all = FALSE)
+})
+
 test_that("max_n is never passed, and the warning says where the error lies", {
   expect_warning(
     fit <- auto_integrate(function(x) sin(1 / x), rel_tol = 1e-12, max_n = 2000, seed = 1), "lies near 0.0"
