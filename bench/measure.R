@@ -1,8 +1,7 @@
-# Timing. Every figure is a median, and the contenders of a row take turns, so that both meet the same
-# machine.
+# Timing. The contenders of a row take turns, so that all meet the same machine.
 
-seconds <- function(run) {
-  invisible(gc(FALSE))
+seconds <- function(run, collect = TRUE) {
+  if (collect) gc(FALSE)
   started <- Sys.time()
   run()
   as.double(Sys.time() - started, units = "secs")
@@ -23,6 +22,13 @@ race <- function(...) {
     }, 0)
   }
   setNames(apply(do.call(rbind, times), 2, median, na.rm = TRUE), names(runs))
+}
+
+# The lower quartile of each function's seconds, in many short turns, since other work can only add to them.
+# The order changes, or one function would always get the memory that a collection has just freed.
+quick_times <- function(runs) {
+  turn <- function() vapply(sample(runs), seconds, 0, collect = FALSE)[names(runs)]
+  apply(replicate(min(ceiling(4 / sum(turn())), 300), turn()), 1, quantile, 0.25)
 }
 
 scipy <- function(work) {

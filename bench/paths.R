@@ -10,18 +10,6 @@ machine_paths <- function() {
   unique(vapply(c("portable", "sse4", "avx2", "avx512"), function(path) on_path(path, quasimc:::use_runtime)(), ""))
 }
 
-# The lower quartile of each function's seconds, in many short turns, since other work can only add to them.
-# The order changes, or one function would always get the memory that a collection has just freed.
-quick_times <- function(runs) {
-  once <- function(run) {
-    started <- Sys.time()
-    run()
-    as.double(Sys.time() - started, units = "secs")
-  }
-  turns <- min(ceiling(4 / sum(vapply(runs, once, 0))), 300)
-  apply(replicate(turns, vapply(sample(runs), once, 0)[names(runs)]), 1, quantile, 0.25)
-}
-
 # Nanoseconds for each value. A tenth is allowed for noise.
 bench_kernels <- function(n = 2^14, d = 8) {
   variates <- function(margin) {
