@@ -15,12 +15,12 @@ new_runner <- function(integral, plan, n) {
   ))
 }
 
-#' Does the fused loop serve? Unscrambled variates need R's check for infinities
+#' Does the fused loop serve? It makes its own points, and unscrambled variates need R's check for infinities
 #' @inheritParams new_runner
 #' @noRd
 runs_fused <- function(integral, plan) {
   is.object(integral$callee$fun) && is_fused(integral) && is_plain(plan) && is.null(plan$strata) &&
-    plan$sampler$name != "user" && (integral$map$kind == "region" || is_randomised(plan$sampler))
+    !plan$sampler$name %in% c("user", "optimised") && (integral$map$kind == "region" || is_randomised(plan$sampler))
 }
 
 #' Reduce a block to accumulators

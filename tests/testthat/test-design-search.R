@@ -119,3 +119,10 @@ test_that("the sampler sends the design through a law, and owns up to its bias",
   expect_output(print(fit), "bias of\\s+midpoints")
   expect_refused(mc_expect(function(a, b) a, pair, method = "optimised"), "tolerance")
 })
+
+test_that("a compiled integrand gets the same designs as an R function", {
+  method <- sampler("optimised", effort = 0.01)
+  sine <- integrand("sine", 3)
+  fit <- function(f) mc_integrate(f, d = 3, n = 128, method = method, seed = 1)[c("estimate", "std_error")]
+  expect_equal(fit(sine), fit(function(x) sine(x)))
+})
