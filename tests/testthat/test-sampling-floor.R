@@ -4,6 +4,16 @@ test_that("replicates of a step that happen to tie do not give an error of zero"
   expect_covers(fit, 1 / 64 + 1e-5, error_below = 0.002)
 })
 
+test_that("every unbiased sampler has the floor, and only a biased one speaks of bias", {
+  step <- function(x) x > 1 - 1 / 64 - 1e-5
+  for (method in c("sobol", "halton", "hammersley", "faure", "lattice", "kronecker", "lhs", "orthogonal")) {
+    fit <- mc_integrate(step, n = 1024, method = method, seed = 1)
+    expect_covers(fit, 1 / 64 + 1e-5, error_below = 0.004)
+    expect_false(any(grepl("bias", capture.output(fit))), label = method)
+  }
+  expect_output(print(mc_integrate(step, n = 1024, method = "descriptive", seed = 1)), "not the bias")
+})
+
 test_that("a jump that every replicate misplaces alike is covered, on top of a smooth part too", {
   unit <- law("unif")
   # A jump's floor is 1.15 / n of its height, and Student's factor is 2.13 to 2.31.
