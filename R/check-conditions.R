@@ -36,12 +36,12 @@ entry_frame <- function(frame, package) {
   frame
 }
 
-#' Interpolate a message
+#' Interpolate a message. An interrupt within cli would leave it unable to word the next one
 #' @param message Character vector of inline markup.
 #' @param env Environment of the names in it.
 #' @noRd
 interpolate <- function(message, env) {
-  message[] <- vapply(message, cli::format_inline, "", .envir = env)
+  message[] <- suspendInterrupts(vapply(message, cli::format_inline, "", .envir = env))
   message
 }
 

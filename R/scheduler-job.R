@@ -19,7 +19,8 @@ work_on <- function(job) {
       quasimc_revision = function(revision) outcome$error <- revision,
       interrupt = function(interrupt) outcome$interrupted <- TRUE
     )
-    if (!sign_off(badge, isTRUE(outcome$interrupted))) outcome$interrupted <- NULL
+    # A recall has its cause elsewhere, and its interrupt can turn into any failure.
+    if (!sign_off(badge, isTRUE(outcome$interrupted))) outcome$interrupted <- outcome$error <- outcome$refusal <- NULL
   })
   outcome$seconds <- now() - outcome$started
   as.list(outcome)

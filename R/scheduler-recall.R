@@ -33,6 +33,19 @@ host_name <- function() Sys.info()[["nodename"]]
 # On Windows any signal kills, so there a recalled job finishes its current item.
 can_signal <- function() .Platform$OS.type == "unix"
 
+# Workers often fail together, and come back by themselves within so many seconds. An interrupt that meets one
+# as it loads code or words its error can leave R's promises, or a package's state, broken for later jobs.
+recall_grace <- 1
+
+#' Set the time at which jobs that are still out are recalled, unless an earlier one is set
+#' @param round An environment from `new_round()`.
+#' @param seconds A number, from now.
+#' @param jobs An index of the round's jobs.
+#' @noRd
+recall_after <- function(round, seconds, jobs = TRUE) {
+  round$recall_at[jobs] <- pmin(round$recall_at[jobs], now() + seconds)
+}
+
 #' Take a job's badge, if it wears one, and interrupt it. It returns what it has finished
 #' @param badge String, a path.
 #' @noRd
@@ -55,7 +68,7 @@ end_round <- function(round) {
   if (any(round$out)) {
     # Ctrl-C in a terminal reaches the workers too, and one signal is enough.
     await_jobs(round, 0.2)
-    round$recalled[] <- TRUE
+    recall_after(round, 0)
     await_jobs(round, 2)
   }
   if (any(round$out) && can_cancel()) {

@@ -57,14 +57,14 @@ on_workers <- function(crew, jobs, seconds = Inf, news = list()) {
   outcomes
 }
 
-#' The state of a round: an environment with each job's future, badge and any failure, and whether it is `out`
+#' The state of a round: an environment with each job's future, badge, failure and time of recall, and if it is `out`
 #' @inheritParams on_workers
 #' @param count A number, how many jobs there are.
 #' @noRd
 new_round <- function(crew, count) {
   list2env(list(
     futures = vector("list", count), failures = vector("list", count), badges = tempfile(rep("job", count)),
-    out = logical(count), recalled = logical(count), may_restart = crew$may_restart,
+    out = logical(count), recall_at = rep(Inf, count), may_restart = crew$may_restart,
     sending = FALSE, broken = FALSE, ended = FALSE
   ))
 }
@@ -110,7 +110,7 @@ lose_job <- function(round, i, error) {
 await_jobs <- function(round, seconds = Inf) {
   started <- now()
   repeat {
-    for (badge in round$badges[round$out & round$recalled]) recall(badge)
+    for (badge in round$badges[round$out & round$recall_at <= now()]) recall(badge)
     for (i in which(round$out)) suspendInterrupts(collect_job(round, i))
     if (!any(round$out) || now() - started > seconds) return()
     Sys.sleep(min((now() - started) / 200, 0.1))
@@ -129,8 +129,9 @@ collect_job <- function(round, i) {
   round$out[i] <- FALSE
   if (inherits(result, "error")) return(lose_job(round, i, result))
   outcome <- result$value
-  if (!is.null(outcome$error)) round$recalled[-seq_len(i)] <- TRUE
-  if (!is.null(outcome$refusal) || isTRUE(outcome$interrupted)) round$recalled[] <- TRUE
+  if (!is.null(outcome$error)) recall_after(round, recall_grace, -seq_len(i))
+  if (!is.null(outcome$refusal)) recall_after(round, recall_grace)
+  if (isTRUE(outcome$interrupted)) recall_after(round, 0)
 }
 
 #' A job's outcome. Asking future for it relays the job's output, messages and warnings

@@ -62,3 +62,23 @@ test_that("an error recalls the later jobs, and time that is up ends a job after
   expect_identical(taken, c(1L, 21L))
   expect_equal(future::nbrOfFreeWorkers(), 2)
 })
+
+test_that("after a failure the other jobs get time to fail too, and what a recall brings about is no failure", {
+  skip_on_os("windows")
+  local_workers()
+  marks <- file.path(withr::local_tempdir(), c("started", "failed", "disturbed"))
+  first <- bquote({
+    for (i in 1:6000) if (!file.exists(.(marks[1]))) Sys.sleep(0.01)
+    saveRDS(Sys.time(), .(marks[2]))
+    stop("first")
+  })
+  second <- bquote({
+    file.create(.(marks[1]))
+    tryCatch(Sys.sleep(60), interrupt = function(interrupt) saveRDS(Sys.time(), .(marks[3])))
+    stop("disturbed")
+  })
+  crew <- new_crew(list(), identity, function(context, item) eval(item), list())
+  outcomes <- on_workers(crew, list(list(first), list(second)))
+  expect_identical(lapply(outcomes, function(outcome) outcome$error$message), list("first", NULL))
+  expect_gt(as.double(readRDS(marks[3])) - as.double(readRDS(marks[2])), 0.9)
+})
