@@ -129,7 +129,7 @@ check_real <- function(callee, what) {
 #' @param plan The engine's plan.
 #' @noRd
 pool_needs <- function(plan) {
-  apart <- isTRUE(sampler_family(plan$sampler)$midpoints) && is.null(plan$sampler$slices)
+  apart <- has_midpoints(plan$sampler) && is.null(plan$sampler$slices)
   needed_for(plan$probs, plan$shortfall) * if (apart) plan$replicates else 1
 }
 

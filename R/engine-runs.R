@@ -92,7 +92,7 @@ step_of_runs <- function(rows, judged = FALSE) {
 #' Are a simulation's inputs single midpoints?
 #' @param simulation A list from `new_simulation()`, with a `sampler`.
 #' @noRd
-is_always_median <- function(simulation) simulation$n == 1 && isTRUE(sampler_family(simulation$sampler)$midpoints)
+is_always_median <- function(simulation) simulation$n == 1 && has_midpoints(simulation$sampler)
 
 #' How a simulation is described
 #' @inheritParams absorb_run

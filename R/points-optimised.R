@@ -48,9 +48,9 @@ optimised_family <- function() {
     spec = function(options, d, n) {
       if (d == 1) return(list(kind = "latin", midpoints = TRUE))
       check_design_size(n, d)
-      list(kind = "optimised", options = options, made = new.env())
+      list(options = options, made = new.env())
     },
-    extensible = FALSE, shuffled = TRUE, midpoints = TRUE, whole = TRUE,
+    extensible = FALSE, shuffled = TRUE, midpoints = TRUE, whole = TRUE, in_r = optimised_points,
     bias = "the bias of midpoints that a search has arranged"
   )
 }

@@ -3,6 +3,7 @@
 #' Each entry returns a list of:
 #' * `options`: a function that checks the family's options and returns them as a list;
 #' * `spec`: a function of `(options, d, n)` that describes the family to the compiled code;
+#' * `in_r` (optional): a function like `segment_points()`, which makes the points if that description has no `kind`;
 #' * `extensible`: are the first `n` points the same for any larger `n`?
 #' * `suit` (optional): a function of `(n, options, d)`, the largest good size up to `n`;
 #' * `sizes` (optional): a function of `d`, the only sizes that a user may ask for;
@@ -102,13 +103,15 @@ as_sampler <- function(method, arg = "method") {
 sampler_family <- function(sampler) {
   # Without its class, `$` looks for no method.
   sampler <- unclass(sampler)
-  if (sampler$name == "user") return(list(extensible = FALSE, ordered = TRUE))
+  if (sampler$name == "user") return(list(extensible = FALSE, ordered = TRUE, in_r = user_points))
   if (!is.null(sampler$options$generator)) return(lattice_rule_family())
   built <- built_families[[sampler$name]]
   if (is.null(built)) named_family(sampler$name) else built
 }
 
 is_randomised <- function(sampler) !identical(unclass(sampler)$options$scramble, FALSE)
+
+has_midpoints <- function(sampler) isTRUE(sampler_family(sampler)$midpoints)
 
 #' Check `skip`
 #' @param skip The value given.
@@ -121,12 +124,13 @@ check_skip <- function(skip) check_whole(skip, "skip", 0, 2^52)
 #' @noRd
 sampler_spec <- function(sampler, d, n) {
   sampler <- unclass(sampler)
-  if (sampler$name == "user") return(list(kind = "user", fun = sampler$options$fun))
+  if (sampler$name == "user") return(list(in_r = user_points, fun = sampler$options$fun))
   skip <- sampler$options$skip %||% 0
   if (skip + n > 2^52) {
     fail("{.arg skip} + {.arg n} must be at most the limit of 2^52, not {describe(skip + n)}.")
   }
-  c(sampler_family(sampler)$spec(sampler$options, d, n), skip = skip, slices = sampler$slices)
+  family <- sampler_family(sampler)
+  c(family$spec(sampler$options, d, n), skip = skip, slices = sampler$slices, in_r = family$in_r)
 }
 
 #' Refuse more dimensions than a family has
@@ -164,8 +168,7 @@ check_sampler_size <- function(sampler, n, d) {
 #' @param kernels A list of compiled quantile functions, one for each column, or `NULL`.
 #' @noRd
 segment_points <- function(spec, segments, d, seed, kernels = NULL) {
-  if (spec$kind == "user") return(user_points(spec$fun, segments, d, seed, kernels))
-  if (spec$kind == "optimised") return(optimised_points(spec, segments, d, seed, kernels))
+  if (is.null(spec$kind)) return(spec$in_r(spec, segments, d, seed, kernels))
   segments$first <- segments$first + spec$skip
   cpp_points(spec, segments, d, seed, as.list(kernels))
 }

@@ -16,10 +16,10 @@ user_sampler <- function(fun, arg) {
 }
 
 #' Call the function for each segment, which is a whole replicate
-#' @param fun A function of `(n, d)`.
 #' @inheritParams segment_points
 #' @noRd
-user_points <- function(fun, segments, d, seed, kernels) {
+user_points <- function(spec, segments, d, seed, kernels) {
+  fun <- spec$fun
   parts <- Map(function(replicate, n) {
     points <- with_stream(guard(fun(n, d), "The sampler"), seed, replicate, -1)
     check_user_points(points, n, d)

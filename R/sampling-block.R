@@ -20,7 +20,7 @@ new_runner <- function(integral, plan, n) {
 #' @noRd
 runs_fused <- function(integral, plan) {
   is.object(integral$callee$fun) && is_fused(integral) && is_plain(plan) && is.null(plan$strata) &&
-    !plan$sampler$name %in% c("user", "optimised") && (integral$map$kind == "region" || is_randomised(plan$sampler))
+    is.null(sampler_family(plan$sampler)$in_r) && (integral$map$kind == "region" || is_randomised(plan$sampler))
 }
 
 #' Reduce a block to accumulators

@@ -13,7 +13,7 @@
 floor_error <- function(job, state, step) {
   plan <- job$plan
   count <- sum(state$done)
-  exempt <- is.null(plan$strata) && uses_clt(plan) || isTRUE(sampler_family(plan$sampler)$midpoints)
+  exempt <- is.null(plan$strata) && uses_clt(plan) || has_midpoints(plan$sampler)
   axis <- if (!exempt && plan$inputs == 1) along_axis(job, state, length(step$estimate))
   weights <- if (is.null(plan$strata)) c(1, 1) / count else weight_ranges(plan, state, length(step$estimate))
   # A control can cancel a tail.

@@ -125,7 +125,7 @@ check_goal <- function(plan, goal) {
   }
   if (!is.null(plan$controls)) check_controls(plan, points)
   if (!is.null(goal$n)) return(invisible())
-  biased <- isTRUE(sampler_family(plan$sampler)$midpoints)
+  biased <- has_midpoints(plan$sampler)
   if (biased || !is_randomised(plan$sampler)) {
     fail(
       "{.val {format(plan$sampler)}} points cannot aim at a tolerance.",

@@ -67,7 +67,7 @@ is_long <- function(fits, least) {
 #' @inheritParams weight_ranges
 #' @noRd
 samples_integrand <- function(plan) {
-  plan$error_bar && !isTRUE(sampler_family(plan$sampler)$midpoints) &&
+  plan$error_bar && !has_midpoints(plan$sampler) &&
     is.null(plan$controls) && !plan$weighted && is.null(plan$integrate_out)
 }
 

@@ -11,7 +11,7 @@ replicates_detail <- function(replicates) sprintf(", %.0f replicates", replicate
 #' @param sampler A `quasimc_sampler`.
 #' @noRd
 bias_note <- function(sampler) {
-  if (isTRUE(sampler_family(sampler)$midpoints) || !is_randomised(sampler)) {
+  if (has_midpoints(sampler) || !is_randomised(sampler)) {
     bias <- sampler_family(sampler)[["bias"]] %||% "the bias of a set that never reaches the tails"
     paste0("The interval covers the random order of the values, not ", bias, ".")
   }
