@@ -26,23 +26,26 @@ class Annealer {
     }
   }
 
-  // Gives the best design seen. report(share) is called every few hundredths of a second.
+  // Gives the best design seen. report(share) is called many times a second.
   std::vector<double> run(std::uint64_t trials, const std::function<void(double)>& report) {
     const std::uint64_t level = std::clamp<std::uint64_t>(trials / 400, 64, 2048);
-    const std::uint64_t between =
-        (std::uint64_t{1} << 24) / (design_.n + design_.d + 32) / level + 1;
+    const std::uint64_t between = (std::uint64_t{1} << 21) / (design_.n + design_.d + 32) + 1;
+    std::uint64_t unreported = 0;
     double temperature = 0.1 / static_cast<double>(design_.n);
     recount();
     for (std::uint64_t done = 0; done < trials; done += level) {
       const double share = static_cast<double>(done) / static_cast<double>(trials);
       double uphill = 0;
-      for (std::uint64_t trial = 0; trial < level; ++trial)
+      for (std::uint64_t trial = 0; trial < level; ++trial) {
         uphill += try_swap(share < 0.97 ? temperature : 0);
+        if (++unreported < between) continue;
+        unreported = 0;
+        report(share);
+      }
       const double wanted =
           static_cast<double>(level) * kFirstRate * exponential(-kCooling * share);
       temperature = std::min(
           temperature * exponential(0.1 * std::max((wanted - uphill) / (wanted + 1), -2.0)), 1.0);
-      if (done / level % between == between - 1) report(share);
     }
     keep_if_best();
     return best_;
