@@ -61,9 +61,11 @@ lattice_orbits <- function(n) {
   lapply(if (binary) 2^(0:log2(n)) else c(1, n), function(m) {
     size <- max(if (binary) m / 4 else (m - 1) / 2, 1)
     powers <- cpp_powers(if (binary || m == 1) 5 %% m else cyclic_generator(m), m, size)
+    cpp_poll_interrupt()
     z <- pmin(powers, m - powers)
     cpp_poll_interrupt()
     kernel <- lattice_kernel(powers / m)
+    cpp_poll_interrupt()
     # A length with a large prime factor would make the transform slow.
     padded <- if (stats::nextn(size) == size) size else stats::nextn(2 * size)
     list(
@@ -103,6 +105,7 @@ fast_search <- function(n, weights, score = NULL) {
       padded <- c(orbit$product, numeric(length(orbit$spectrum) - length(orbit$product)))
       # The spectrum is conjugate, so a forward transform gives the real part of the inverse.
       both <- fourier(fourier(padded) * orbit$spectrum)
+      cpp_poll_interrupt()
       orbit$copies * Re(both[seq_along(orbit$product)]) / length(padded)
     })
     cpp_poll_interrupt()
@@ -112,7 +115,9 @@ fast_search <- function(n, weights, score = NULL) {
     chosen <- c(chosen, z[best])
     orbits <- lapply(orbits, function(orbit) {
       cpp_poll_interrupt()
-      turned <- orbit$kernel[(seq_along(orbit$kernel) + best - 2) %% length(orbit$kernel) + 1]
+      shift <- (best - 1) %% length(orbit$kernel)
+      turned <- c(orbit$kernel[(shift + 1):length(orbit$kernel)], orbit$kernel[seq_len(shift)])
+      cpp_poll_interrupt()
       # Only a `score` needs the true size of the products, which can overflow.
       orbit$product <- orbit$product * (1 + weight * turned) / if (is.null(score)) size / n else 1
       orbit
