@@ -144,6 +144,10 @@ resume_auto <- function(job, state, goal) {
 #' @noRd
 resume_entrant <- function(job, state, name, retargeted) {
   entrant <- state$entrants[[name]]
+  # A rule that ended before its first estimate may only have run out of budget, so it starts again.
+  if (entrant$engine == "rule" && is.null(entrant$step) && identical(entrant$left, "stalled")) {
+    return(new_entrant("rule", entrant$entry))
+  }
   if (identical(entrant$left, "max_n") || retargeted && isTRUE(entrant$left %in% c("stalled", "contradicted"))) {
     entrant$left <- NULL
   }

@@ -27,3 +27,14 @@ documented <- function(x) {
 replay <- function(call, stored = list()) {
   documented(suppressMessages(eval(call, stored, globalenv())))
 }
+
+# The class of a result that chooses its method, the documented fields that it has, and the columns of its tables.
+field_names <- function(x) {
+  fields <- c(
+    "estimate", "std_error", "conf_int", "level", "n_eval", "converged", "method", "seed", "elapsed", "trace",
+    "kind_of_error", "error", "engine", "path", "log_normaliser", "indices"
+  )
+  kept <- unclass(x)[intersect(fields, names(x))]
+  columns <- lapply(Filter(is.data.frame, kept), names)
+  c(class(x), names(kept), paste(rep(names(columns), lengths(columns)), unlist(columns)))
+}
