@@ -19,13 +19,14 @@ finish_stage <- function(run) {
 schedule_run <- function(run) {
   shared <- list(job = run$job, goal = run$goal, engine = run$engine, revisions = audit_revisions())
   if (!run$goal$parallel) return(new_schedule(shared, prepare_engine, run$engine$work))
-  new_schedule(shared, prepare_worker, work_on_worker, parallel = TRUE, trial = engine_trial)
+  new_schedule(shared, prepare_worker, work_on_worker, parallel = TRUE, trial = engine_trial, failed = failed_on_worker)
 }
 
 #' What a process does for an engine. A worker audits under a copy of the main process's ledger
 #' @param shared A list of `job`, `goal`, `engine` and the ledger's `revisions`; on a worker, its `records` too.
 #' @param context A list from `prepare_worker()`.
 #' @param piece A list from the engine's `pieces()`.
+#' @param done A list from `work_on_worker()`.
 #' @noRd
 prepare_engine <- function(shared) shared$engine$prepare(shared$job, shared$goal)
 
@@ -36,6 +37,8 @@ work_on_worker <- function(context, piece) {
   if (!is.null(context$engine$shrink)) done$value <- context$engine$shrink(done$value)
   done
 }
+
+failed_on_worker <- function(context, done) !is.null(context$engine$failed) && context$engine$failed(done$value)
 
 engine_trial <- function(shared) audited(function() shared$engine$trial(shared$job), shared$revisions, quiet = TRUE)
 

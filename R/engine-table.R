@@ -18,6 +18,7 @@
 #' * `prepare(job, goal)`: the context that a process needs for any piece;
 #' * `work(context, piece)`: its result, and `absorb(job, state, result)`: the state with that taken in;
 #' * `batch(job)`: the evaluations that a worker gets at first, and `trial(job)`: values that it must reproduce;
+#' * optionally `failed(result)`: does a result hold a failure, at which the other workers should stop?
 #' * optionally `shrink(result)`: a result that is smaller to send, and `skip(job, state)`: the state as if
 #'   its stage were done, where the next stage can be planned without the results.
 #'

@@ -7,7 +7,7 @@ this_session <- new.env(parent = emptyenv())
 #' @param job A list from `send_job()`.
 #' @noRd
 work_on <- function(job) {
-  job$options$quasimc.threads <- min(job$options$quasimc.threads %||% 2, future::availableCores())
+  job$options$quasimc.threads <- min(job$options$quasimc.threads %||% 2, parallelly::availableCores())
   before <- options(job$options)
   on.exit(options(before))
   outcome <- list2env(list(results = list(), started = now()))
@@ -26,10 +26,10 @@ work_on <- function(job) {
   as.list(outcome)
 }
 
-#' Pass the trials, then do items until the job is done, recalled or out of time
+#' Pass the trials, then do items until the job is done, has failed, is recalled or is out of time
 #' @inheritParams work_on
 #' @param badge The value of `sign_on()`.
-#' @param outcome An environment that gets `results`, and `passed` or `refusal`.
+#' @param outcome An environment that gets `results`, `failed`, and `passed` or `refusal`.
 #' @noRd
 do_items <- function(job, badge, outcome) {
   ends <- outcome$started + job$seconds
@@ -46,7 +46,8 @@ do_items <- function(job, badge, outcome) {
     # Code that has caught the recall's interrupt may have returned anything.
     if (is_recalled(badge)) break
     results[[length(results) + 1]] <- result
-    if (now() > ends) break
+    outcome$failed <- !is.null(job$failed) && job$failed(context, result)
+    if (outcome$failed || now() > ends) break
   }
 }
 

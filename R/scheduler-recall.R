@@ -37,14 +37,17 @@ can_signal <- function() .Platform$OS.type == "unix"
 # as it loads code or words its error can leave R's promises, or a package's state, broken for later jobs.
 recall_grace <- 1
 
+# Jobs before one that has failed get the seconds that a round is planned to take.
+earlier_grace <- 5
+
+# A job that is still out so many seconds after its recall cannot be signalled, or does not listen.
+recall_patience <- 2
+
 #' Set the time at which jobs that are still out are recalled, unless an earlier one is set
 #' @param round An environment from `new_round()`.
-#' @param seconds A number, from now.
-#' @param jobs An index of the round's jobs.
+#' @param seconds Numeric vector of times from now, for all the jobs or for each.
 #' @noRd
-recall_after <- function(round, seconds, jobs = TRUE) {
-  round$recall_at[jobs] <- pmin(round$recall_at[jobs], now() + seconds)
-}
+recall_after <- function(round, seconds) round$recall_at <- pmin(round$recall_at, now() + seconds)
 
 #' Take a job's badge, if it wears one, and interrupt it. It returns what it has finished
 #' @param badge String, a path.
@@ -59,7 +62,8 @@ recall <- function(badge) {
 
 #' End every job of a round that is still out, so that the workers are free
 #'
-#' Jobs that do not come back soon are cancelled. Where future cannot do that, they are waited for.
+#' Jobs that do not come back soon are cancelled. Where that fails too, the workers are replaced if they are the plan's
+#' own, and otherwise left to finish by themselves.
 #' @param round An environment from `new_round()`.
 #' @noRd
 end_round <- function(round) {
@@ -69,14 +73,14 @@ end_round <- function(round) {
     # Ctrl-C in a terminal reaches the workers too, and one signal is enough.
     await_jobs(round, 0.2)
     recall_after(round, 0)
-    await_jobs(round, 2)
+    await_jobs(round)
   }
   if (any(round$out) && can_cancel()) {
     for (future in round$futures[round$out]) attempt(getExportedValue("future", "cancel")(future))
-    await_jobs(round, 2)
+    await_jobs(round, recall_patience)
   }
   unsound <- round$sending || round$broken || any(round$out)
-  if (unsound && round$may_restart) restart_workers() else await_jobs(round)
+  if (unsound && round$may_restart) restart_workers()
   unlink(c(round$badges, taken_badge(round$badges[!round$out])))
 }
 

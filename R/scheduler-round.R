@@ -7,8 +7,9 @@
 #' @param parallel Logical: use the workers of the user's future plan?
 #' @inheritParams new_crew
 #' @noRd
-new_schedule <- function(shared, prepare, work, parallel = FALSE, trial = NULL) {
-  if (parallel) list(crew = new_crew(shared, prepare, work, trial)) else list(context = prepare(shared), work = work)
+new_schedule <- function(shared, prepare, work, parallel = FALSE, trial = NULL, failed = NULL) {
+  if (!parallel) return(list(context = prepare(shared), work = work))
+  list(crew = new_crew(shared, prepare, work, trial, failed))
 }
 
 #' Do some items; gives the seconds that the busiest process worked

@@ -20,11 +20,12 @@ worker_count <- function() min(future::nbrOfWorkers(), 256)
 #' @param fun A function of the context and an item.
 #' @param trial A function of `shared` that gives a few numbers, or a list of such functions. Each
 #'   worker must reproduce them, once in the run.
+#' @param failed A function of the context and a result that tells whether the round should end there; or `NULL`.
 #' @noRd
-new_crew <- function(shared, prepare, fun, trial) {
+new_crew <- function(shared, prepare, fun, trial, failed = NULL) {
   trials <- set_trials(c(trial), shared)
   orders <- list(
-    work = work_on, shared = shared, prepare = prepare, fun = fun, trials = trials,
+    work = work_on, shared = shared, prepare = prepare, fun = fun, failed = failed, trials = trials,
     globals = with_stream(find_globals(list(shared, prepare, fun, trial)), 0),
     options = options()[intersect(c("quasimc.threads", "quasimc.simd", "quasimc.max_bytes"), names(options()))],
     session = this_session, host = host_name(), pid = Sys.getpid()
@@ -32,10 +33,11 @@ new_crew <- function(shared, prepare, fun, trial) {
   list2env(list(orders = orders, passed = "main", may_restart = may_restart()))
 }
 
-#' Run a round of jobs, a job to a worker. However it ends, no job is left running
+#' Run a round of jobs, a job to a worker. However it ends, its jobs are stopped where that can be done
 #'
 #' Gives, for each job, a list of the `results` of its first items and the `seconds` that they took.
-#' Keep those, then call `raise_from_workers()`. If it returns, only `seconds` can have cut a job short.
+#' Keep those, then call `raise_from_workers()`. If it returns, only `seconds` or a result that has
+#' `failed` can have cut a job short.
 #' @param crew An environment from `new_crew()`.
 #' @param jobs A list of lists of items.
 #' @param seconds A number. After so long, a job that has done an item starts no other.
@@ -103,7 +105,7 @@ lose_job <- function(round, i, error) {
   if (inherits(error, "FutureError") && !can_cancel()) round$broken <- TRUE
 }
 
-#' Wait for the jobs that are out
+#' Wait for the jobs that are out, but not for one that has ignored its recall
 #' @inheritParams send_job
 #' @param seconds A number, the longest wait.
 #' @noRd
@@ -112,14 +114,15 @@ await_jobs <- function(round, seconds = Inf) {
   repeat {
     for (badge in round$badges[round$out & round$recall_at <= now()]) recall(badge)
     for (i in which(round$out)) suspendInterrupts(collect_job(round, i))
-    if (!any(round$out) || now() - started > seconds) return()
+    awaited <- round$out & (seconds < Inf | now() < round$recall_at + recall_patience)
+    if (!any(awaited) || now() - started > seconds) return()
     Sys.sleep(min((now() - started) / 200, 0.1))
   }
 }
 
 #' Take a job's outcome, if it is ready
 #'
-#' An error recalls the later jobs. The earlier ones go on, since one process would meet their errors first.
+#' An error recalls the later jobs. The earlier ones get longer, since one process would meet their errors first.
 #' @inheritParams send_job
 #' @noRd
 collect_job <- function(round, i) {
@@ -127,10 +130,10 @@ collect_job <- function(round, i) {
   result <- tryCatch(if (future::resolved(future)) future::result(future), error = identity)
   if (is.null(result)) return()
   round$out[i] <- FALSE
-  if (inherits(result, "error")) return(lose_job(round, i, result))
-  outcome <- result$value
-  if (!is.null(outcome$error)) recall_after(round, recall_grace, -seq_len(i))
-  if (!is.null(outcome$refusal)) recall_after(round, recall_grace)
+  outcome <- if (inherits(result, "error")) list(error = result) else result$value
+  if (inherits(result, "error")) lose_job(round, i, result)
+  if (!is.null(outcome$error)) recall_after(round, ifelse(seq_along(round$out) > i, recall_grace, earlier_grace))
+  if (!is.null(outcome$refusal) || isTRUE(outcome$failed)) recall_after(round, recall_grace)
   if (isTRUE(outcome$interrupted)) recall_after(round, 0)
 }
 
