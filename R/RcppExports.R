@@ -13,12 +13,12 @@ cpp_pool_beyond <- function(sorted, values, replicates) {
     .Call(`_quasimc_cpp_pool_beyond`, sorted, values, replicates)
 }
 
-cpp_fit_polynomial <- function(recurrences, t, y) {
-    .Call(`_quasimc_cpp_fit_polynomial`, recurrences, t, y)
+cpp_fit_polynomial <- function(recurrences, t, y, roots) {
+    .Call(`_quasimc_cpp_fit_polynomial`, recurrences, t, y, roots)
 }
 
-cpp_index_terms <- function(design, polynomials, t, y) {
-    .Call(`_quasimc_cpp_index_terms`, design, polynomials, t, y)
+cpp_index_terms <- function(design, polynomials, t, y, weights) {
+    .Call(`_quasimc_cpp_index_terms`, design, polynomials, t, y, weights)
 }
 
 cpp_audited_call <- function(fields, x, inputs, strides, auditing) {
@@ -67,6 +67,10 @@ cpp_lacks_default <- function(formals) {
 
 cpp_improve_design <- function(x, fixed, criterion, trials, seed, replicate, report) {
     .Call(`_quasimc_cpp_improve_design`, x, fixed, criterion, trials, seed, replicate, report)
+}
+
+cpp_remove_repeats <- function(x, breaks, seed, replicate) {
+    .Call(`_quasimc_cpp_remove_repeats`, x, breaks, seed, replicate)
 }
 
 cpp_spacings <- function(x) {

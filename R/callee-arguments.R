@@ -11,6 +11,7 @@
 #   trusted     TRUE if blocks are not audited
 #   doubted     TRUE if its code calls for a stricter audit
 #   draws       did it use R's generator in the probe? NULL if that is not known
+#   deterministic   TRUE while an automatic estimator relies on it not to draw, and FALSE once it has
 #   transform, shift   what makes the integrand of its values: see callee-transform.R
 #   outputs, positional, complex, units   how its values are read: see callee-values.R
 

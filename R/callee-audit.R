@@ -67,7 +67,7 @@ finish_audit <- function(callee, x, found, strides, ledger, before) {
   rows <- ledger$rows
   if (!is.null(ledger$postponed)) postpone_extremes(ledger, callee, x, found)
   if (callee$draws) {
-    audit_drawing(callee, x, found$values, rows, before)
+    audit_drawing(callee, x, found$values, rows, before, early = any((ledger$strides %||% 1) < sparse_stride))
   } else if (length(rows) > 0) {
     alone <- if (is.null(found$alone)) try_alone(callee, x, rows) else point_outputs(callee, found$alone)
     compare_rows(callee, x, found$values, rows, alone)
@@ -197,27 +197,30 @@ is_misuse <- function(warning) {
 #' Throw away what blocks gave, and go on one point at a time
 #' @inheritParams audited_values
 #' @param found String, what the audit found.
+#' @param cure String, how to make the function right on blocks; or `NULL` for the usual advice.
 #' @noRd
-give_up_blocks <- function(callee, x, found) revise(callee, list(singly = TRUE), blocks_notice(callee, x, found))
+give_up_blocks <- function(callee, x, found, cure = NULL) {
+  revise(callee, list(singly = TRUE), blocks_notice(callee, x, found, cure))
+}
 
 #' What the user is told of that; an error if the function has no value at one point
 #' @inheritParams give_up_blocks
 #' @noRd
-blocks_notice <- function(callee, x, found) {
+blocks_notice <- function(callee, x, found, cure = NULL) {
   advice <- "{.fn pmax}, {.fn pmin}, {.fn rowSums} and {.fn ifelse} for {.fn max}, {.fn min}, {.fn sum} and {.code if}."
   entangled <- "The value of {.arg {callee$label}} at a point depends on the other points passed with it."
-  drawing <- c(i = "If it only draws random numbers, set {.code vectorised = TRUE}.")
+  drawing <- if (is.null(cure)) c(i = "If it only draws random numbers, set {.code vectorised = TRUE}.")
   if (identical(callee$alone, "pair")) {
-    fail(entangled, x = "{found}", i = paste("Use", advice), drawing, class = "quasimc_outputs")
+    fail(entangled, x = "{found}", i = cure %||% paste("Use", advice), drawing, class = "quasimc_outputs")
   }
   # A function of matrices may be meant to see the whole sample, which it never does.
   if (identical(callee$alone, "row") && !is.null(dim(x))) {
-    advice <- paste("It is called on one row at a time. To be fast, use", advice)
+    advice <- paste("It is called on one row at a time.", cure %||% paste("To be fast, use", advice))
     return(new_notice(entangled, x = "{found}", i = advice, drawing, warn = TRUE))
   }
   new_notice(
     "{.arg {callee$label}} is called one point at a time, since blocks of points give other values.",
-    x = "{found}", i = paste("To be fast, recycle no constant, and use", advice)
+    x = "{found}", i = cure %||% paste("To be fast, recycle no constant, and use", advice)
   )
 }
 

@@ -31,32 +31,42 @@ drawing_mode <- function(callee, x) {
 #' @param values Numeric matrix.
 #' @param rows Integer vector, the rows to audit in any case.
 #' @param state Integer vector, that of the generator before the block; or `NULL`.
+#' @param early Logical: is the block among the first `fully_audited` points?
 #' @noRd
-audit_drawing <- function(callee, x, values, rows, state) {
-  keeps_value <- function(copies) {
-    again <- attempt(with_stream(values_of(callee, take_rows(x, rep(1, copies))), state = state))
-    !is.null(again) && agree(values[1, , drop = FALSE], again[1, , drop = FALSE])
+audit_drawing <- function(callee, x, values, rows, state, early) {
+  if (is.null(state)) return(audit_rows(callee, x, values, rows))
+  drawn <- draws_between(state, .GlobalEnv$.Random.seed)
+  first_row <- function(copies) {
+    with_stream(state = state, {
+      again <- attempt(values_of(callee, take_rows(x, rep(1, copies))))
+      list(
+        kept = !is.null(again) && agree(values[1, , drop = FALSE], again[1, , drop = FALSE]),
+        drawn = draws_between(state, .GlobalEnv$.Random.seed)
+      )
+    })
   }
-  if (is.null(state) || keeps_value(1) || keeps_value(NROW(x))) return(audit_on_constant(callee, x, rows))
-  if (!audit_on_constant(callee, x, seq_len(NROW(x)))) {
+  alone <- first_row(1)
+  if (alone$kept || first_row(NROW(x))$kept) {
+    audit_on_constant(callee, x, rows)
+  } else if (!audit_on_constant(callee, x, seq_len(NROW(x)))) {
     give_up_blocks(callee, x, "With the same random numbers, its first point changes with the others.")
   }
+  # Most functions draw the same count of numbers for each point, and then none is shared.
+  if (drawn != (NROW(x) * alone$drawn) %% twister_words) audit_shared_draws(callee, x, rows, early)
 }
 
 #' Audit rows in small groups, on a generator that repeats one number; tells whether all could be compared
 #'
-#' A Mersenne Twister whose words are all equal does that for 623 draws. Each point then gets the same
-#' numbers in a group as alone.
+#' Each point then gets the same numbers in a group as alone.
 #' @inheritParams audit_drawing
 #' @noRd
 audit_on_constant <- function(callee, x, rows) {
   compared <- vapply(seq_len(ceiling(length(rows) / 12)), function(i) {
     own <- rows[(12 * i - 11):min(12 * i, length(rows))]
     group <- take_rows(x, c(own, own[1]))
-    fresh <- cpp_generator_state(0, 0, i)
-    state <- c(fresh[1], 1L, rep(fresh[3], 624))
+    state <- constant_state(i)
     on_constant <- function(code) {
-      with_stream(state = state, list(values = attempt(code), constant = .GlobalEnv$.Random.seed[3] == fresh[3]))
+      with_stream(state = state, list(values = attempt(code), constant = .GlobalEnv$.Random.seed[3] == state[3]))
     }
     together <- on_constant(values_of(callee, group))
     alone <- on_constant(values_alone(callee, callee_inputs(callee, group), seq_along(own)))

@@ -9,9 +9,11 @@
 #' @noRd
 read_callee <- function(fun, args, layout, label, x, vectorised = NA) {
   callee <- new_callee(fun, args, layout, label)
-  if (is.null(layout$names)) return(probe(callee, x, vectorised))
   callee$coordinates <- layout$names
-  probe(callee, x, vectorised, layout)
+  callee <- probe(callee, x, vectorised, if (!is.null(layout$names)) layout)
+  if (!is.null(layout$names)) warn_of_near_names(callee, layout)
+  if (isTRUE(callee$draws) || is.null(callee$draws) && may_reset(callee)) on_trial(callee, check_reset, x)
+  callee
 }
 
 #' A callee for a function of one number, such as a density
@@ -34,7 +36,7 @@ probe <- function(callee, x, vectorised = NA, layout = NULL) {
   if (!is.na(vectorised)) return(on_trial(callee, trust, vectorised, x, layout))
   callee <- with_stream(seed = 0, read_plainly(callee, x) %||% with_stream(on_trial(callee, find_mode, x, layout), 0))
   if (!is_pointwise(callee)) return(callee)
-  warned <- callee$label == "f" && on_trial(callee, warn_of_statistics, x)
+  warned <- callee$label == "f" && (on_trial(callee, warn_of_columns, x) || on_trial(callee, warn_of_statistics, x))
   if (!warned) give_notice(callee$notice)
   `[[<-`(callee, "notice", NULL)
 }
@@ -116,6 +118,7 @@ find_mode <- function(callee, x, layout) {
     found <- (if (!is.null(form$frame)) read_as_block(form, x)) %||% read_as_points(form, x)
     if (!is.null(found)) return(found)
   }
+  if (callee$label == "f") warn_of_columns(with_mode(callee, "row"), x)
   evaluate(trust(forms[[1]], TRUE), x)
   c(forms[[1]], alone = "point")
 }

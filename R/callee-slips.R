@@ -23,6 +23,29 @@ warn_of_case <- function(takes, names, label) {
   )
 }
 
+#' Warn of an argument that keeps its default, though its name is nearly that of a margin which no argument gets
+#' @param callee A list from `new_callee()`.
+#' @param layout A list from `new_layout()`.
+#' @noRd
+warn_of_near_names <- function(callee, layout) {
+  if (is.null(callee$columns) || length(unlist(callee$columns)) >= layout$d) return(invisible())
+  unused <- layout$names[-unlist(callee$columns)]
+  unused <- c(unused, setdiff(names(layout$vectors), callee$takes))
+  plain <- function(name) tolower(gsub("[._]", "", name))
+  digits <- function(name) gsub("[^0-9]", "", name)
+  for (name in setdiff(names(formals(callee$fun)), c(callee$takes, names(callee$args), layout$names, "..."))) {
+    # Short names, and those that are numbered differently, differ in one character on purpose.
+    allowed <- nchar(plain(name)) > 4 & digits(unused) == digits(name)
+    near <- unused[drop(utils::adist(plain(name), plain(unused))) <= allowed]
+    if (length(near) == 0) next
+    caution_slip(
+      "In {.arg {callee$label}}, {.arg {name}} keeps its default, and the margin {.val {near[1]}} is not used.",
+      i = "If they are meant to be the same, give them the same name, and remove the default.",
+      i = "If they are not, give {.arg {name}} its value in {.arg ...}, which ends this warning."
+    )
+  }
+}
+
 #' Warn of arguments with a default that the function shares with the estimator, which keeps them
 #' @param fun A function.
 #' @param given A named list, the estimator's arguments that the user gave and `fun` has too.
@@ -41,37 +64,36 @@ warn_of_shared_arguments <- function(fun, given) {
   }
 }
 
-#' Warn of two bounds of a plane region that look like ranges, and not like corners
-#' @param lower,upper Numeric vectors, before recycling.
+#' Warn of a function that takes its points as columns, as cubature passes them, or gives its values so
+#'
+#' Tells whether it has warned.
+#' @param callee A list from `new_callee()`, for one point at a time.
+#' @param x A block of points, whose number is not that of the coordinates.
 #' @noRd
-warn_of_ranges <- function(lower, upper) {
-  if (!is_range(lower) || !is_range(upper) || all(lower < upper)) return(invisible())
-  caution_slip(
-    "{.arg lower} and {.arg upper} are read as two corners, which leaves an axis empty or reversed.",
-    i = sprintf(
-      "For two ranges, write {.code lower = %s, upper = %s}.",
-      deparse(c(lower[1], upper[1])), deparse(c(lower[2], upper[2]))
-    )
-  )
-}
-
-is_range <- function(x) length(x) == 2 && x[1] < x[2]
-
-#' Warn of one such bound, beside the default of the other, for a function of one argument
-#' @inheritParams warn_of_ranges
-#' @param f A function of one point.
-#' @noRd
-warn_of_lone_range <- function(lower, upper, f) {
-  ends <- if (identical(upper, 1)) lower else if (identical(lower, 0)) upper
-  if (!is_range(ends)) return(invisible())
-  try_middle <- function() attempt(with_logic_errors(with_stream(f(lower / 2 + 0.5), 0)))
-  if (any(upper <= lower) || is_range(lower) && length(try_middle()) == 2) {
-    caution_slip(
-      "{.code {deparse(ends)}} is read as a corner of a region in two dimensions.",
-      i = "For one range, write {.code lower = {deparse(ends[1])}, upper = {deparse(ends[2])}}.",
-      i = "If two dimensions are meant, give {.code d = 2}."
-    )
+warn_of_columns <- function(callee, x) {
+  if (!is.matrix(x) || !is.null(callee$columns) || !is.null(callee$frame)) return(FALSE)
+  # Does it give a column for each point, whichever points come with it, and another number of outputs than we read?
+  gives_columns <- function(arrange) {
+    values_at <- function(x) {
+      value <- attempt(with_stream(cpp_call(callee$fun, callee$args, callee$takes, list(arrange(x))), 0))
+      if (is.numeric(value) && length(dim(value)) < 3 && ncol(rbind(value)) == nrow(x)) t(unname(rbind(value)))
+    }
+    values <- values_at(x)
+    # Arithmetic on each element keeps the shape of any matrix.
+    if (is.null(values) || ncol(values) == ncol(x) && callee$mode == "point") return(FALSE)
+    some <- c(3, 1)
+    agree(values[some, , drop = FALSE], values_at(x[some, , drop = FALSE])) &&
+      !identical(ncol(values), ncol(try_values(callee, x)))
   }
+  takes_columns <- gives_columns(t)
+  if (!takes_columns && !gives_columns(identity)) return(FALSE)
+  caution_slip(
+    if (takes_columns) "{.arg f} seems to take its points as columns, as cubature passes them, but here they are rows.",
+    if (!takes_columns) "{.arg f} seems to return a column for each point, where a row is expected.",
+    i = "To keep it as it is, pass {.code function(x) t(rbind(f({if (takes_columns) 't(x)' else 'x'})))} in its place.",
+    i = "If it is written for one point at a time, {.code vectorised = FALSE} ends this warning."
+  )
+  TRUE
 }
 
 #' Warn of a function that works both on a matrix and at a bare point, with different values

@@ -1,6 +1,7 @@
 # A callee may have a `transform`, which makes the integrand of its values. It is a list with a `kind`:
 #   "log"        the values are logarithms
-#   "posterior"  they are weighed by the exponential of the callee `weight`, which is added as a last output
+#   "posterior"  they are weighed by the exponential of the callee `weight`, which is added as a last output;
+#                any `ratios` correct that weight for a margin that was replaced: see integral-prior.R
 #   "event"      the integrand is 1 where every output lies between `lower` and `upper`
 # Logarithms have the callee's `shift` taken off, so that the integral is near 1.
 
@@ -28,6 +29,10 @@ log_values <- function(callee, x, finite, weight_alone = FALSE) {
   missing <- if (is.na(finite)) NA else FALSE
   if (transform$kind == "log") return(list(factor = 1, log = real_values(callee, x, missing, "With `log_f`, `f`") + 0))
   log <- evaluate_one(transform$weight, x, missing)
+  for (ratio in transform$ratios) {
+    place <- match(x[, ratio$column], ratio$values, nomatch = length(ratio$values) + 1)
+    log <- log + c(ratio$log_ratio, ratio$elsewhere)[place]
+  }
   if (weight_alone) return(list(factor = 1, log = matrix(log)))
   values <- cbind(real_values(callee, x, NA, "With `log_weight`, `f`"), 1)
   # Where there is no weight, `f` need have no value.

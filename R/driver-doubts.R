@@ -21,6 +21,9 @@ warn_of_doubts <- function(x, run) {
       } else if (subject == "f") {
         "The integral may not exist, or its peak may need more points or a {.arg proposal}."
       },
+      i = if (run$verdict == "diverges") {
+        "The run gave up, since its error did not shrink. To go on all the same, give {.arg max_n}."
+      },
       class = "quasimc_heavy_tail"
     )
   }

@@ -71,7 +71,7 @@ new_run <- function(job, goal, from, started, judged = TRUE) {
   ))
 }
 
-#' Run stages until there is a verdict: "done", "converged", "stalled", "max_n" or "max_time"
+#' Run stages until there is a verdict: "done", "converged", "stalled", "diverges", "max_n" or "max_time"
 #' @param run An environment from `new_run()`.
 #' @noRd
 pursue <- function(run) {
@@ -82,7 +82,7 @@ pursue <- function(run) {
     if (in_pieces && !finish_stage(run)) return(run$verdict <- "max_time")
     # An interrupt's handler concludes too, and could not call a function that R was still loading.
     if (run$judged) run$step <- suspendInterrupts(conclude_run(run))
-    verdict <- judge(run$history, run$step, run$goal, last = FALSE)
+    verdict <- judge(run$history, run$step, run$goal, last = FALSE, is_pointwise(reading_of(run)))
     if (is.null(verdict) && watched && is_late(run)) verdict <- "max_time"
     following <- if (is.null(verdict)) run$engine$advance(run$job, run$state, run$goal)
     if (is.null(following)) return(run$verdict <- verdict %||% judge(run$history, run$step, run$goal, last = TRUE))

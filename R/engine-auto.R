@@ -24,6 +24,12 @@ auto_engine <- function() {
 #' @noRd
 start_auto <- function(job, goal) {
   plan <- job$plan
+  # A function may draw only in a rare branch, which a first attempt has then met.
+  for (callee in Filter(length, list(job$integral$callee, job$integral$callee$transform$weight))) {
+    if (!isFALSE(revised(callee)$deterministic)) next
+    check_serves_noise(callee, plan$engine)
+    plan$engine <- "sample"
+  }
   state <- list(goal = race_goal(job, goal), best = 1, spent = 0, earlier = list(), traced = 0)
   transform <- job$integral$callee$transform
   if (!is.null(transform) && transform$kind != "event") state <- survey_for(job, state)
@@ -37,6 +43,18 @@ start_auto <- function(job, goal) {
   state$before <- state$spent
   if (!is.null(state$step)) return(state)
   advance_auto(job, state, goal) %||% fail_too_few(goal)
+}
+
+#' Refuse the user's choice of an engine for a function that draws random numbers
+#' @param callee A list from `new_callee()`.
+#' @param engine String, that choice.
+#' @noRd
+check_serves_noise <- function(callee, engine) {
+  if (engine %in% c("auto", "sample")) return(invisible())
+  fail(
+    "{.arg {callee$label}} draws random numbers, so the engine {.val {engine}} cannot serve it.",
+    i = "Leave {.arg engine} out."
+  )
 }
 
 #' Refuse a budget that gives no estimate
@@ -168,11 +186,11 @@ judge_entrant <- function(job, state, entrant, step) {
   if (!is.null(callee$transform$weight)) step <- ratio_step(step)
   if (entrant$engine == "rule") return(judge_rule(step, state$goal))
   goal <- `[[<-`(state$goal, "max_n", default_max_n)
-  verdict <- judge(entrant$history, step, goal, last = FALSE) %||% "open"
+  verdict <- judge(entrant$history, step, goal, last = FALSE, is_pointwise(revised(callee))) %||% "open"
   # A constant may hide a rare event as well as 0 does.
   constant <- length(state$entrants) > 1 && isTRUE(all(step$std_error == 0))
   if (constant && step$n_eval < 2 * search_count(callee)) verdict <- "open"
-  `[[<-`(step, "verdict", if (verdict == "max_n") "stalled" else verdict)
+  `[[<-`(step, "verdict", if (verdict %in% c("max_n", "diverges")) "stalled" else verdict)
 }
 
 #' The step of a sample through a learnt map

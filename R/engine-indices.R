@@ -17,12 +17,15 @@ indices_engine <- function() {
 }
 
 #' The plan: for a budget, most of it goes to replicates of a size that suits the sampler, and the rest to the pilot
+#'
+#' The `pilot` includes the `forced` runs. `rarest` is the probability of what the base points must meet by chance.
 #' @param design A list from `new_index_design()`.
+#' @param law A `quasimc_law`.
 #' @inheritParams plan_sample
 #' @param seed A number.
 #' @noRd
-plan_indices <- function(design, sampler, seed, goal) {
-  plan <- new_plan(sampler, seed, 2 * length(design$group))
+plan_indices <- function(design, law, sampler, seed, goal) {
+  plan <- new_plan(sampler, seed, 2 * length(design$group) + !is.null(design$risks))
   rows <- floor_power(max(min(2^21 / length(design$group), 2^15) / design$runs, 1))
   plan[c("group", "design", "first_size", "rows")] <- list(design$runs, design, 8, rows)
   budget <- goal$n %||% goal$max_n
@@ -33,11 +36,14 @@ plan_indices <- function(design, sampler, seed, goal) {
     )
   }
   wanted <- if (is.null(goal$n)) max(10.24 / max(goal$abs_tol, goal$rel_tol / 10), 512) else budget
-  plan$pilot <- floor(min(wanted, budget / 4, most_for_pilot))
+  plan$forced <- forced_runs(design, budget / 4)
+  plan$rarest <- rarest_by_chance(law, forces_every_pair(design$risks, plan$forced))
+  plan$pilot <- floor(min(wanted, budget / 4, most_for_pilot)) + sum(plan$forced)
   plan$replicates <- if (is_randomised(sampler)) best_split(plan, goal) else 1
   plan$error_bar <- plan$replicates > 1
   if (!is.null(goal$n)) {
-    plan$pilot <- min(budget - max(stage_sizes(plan, goal)) * plan$replicates * plan$group, most_for_pilot)
+    left <- budget - max(stage_sizes(plan, goal)) * plan$replicates * plan$group
+    plan$pilot <- min(left, most_for_pilot + sum(plan$forced))
   }
   plan
 }
@@ -49,10 +55,19 @@ most_for_pilot <- 4096
 #' @inheritParams current_plan
 #' @noRd
 control_plan <- function(plan) {
-  new_plan(new_sampler(if (plan$inputs <= 1024) "sobol" else "random"), -plan$seed - 1, plan$inputs / 2)
+  new_plan(new_sampler(if (plan$inputs <= 1024) "sobol" else "random"), -plan$seed - 1, plan$inputs %/% 2)
 }
 
 phase_plan <- function(job, state) if (state$in_pilot) control_plan(job$plan) else job$plan
+
+#' The points of the pilot, with its forced runs
+#' @inheritParams control_plan
+#' @noRd
+control_points <- function(plan) {
+  own <- control_plan(plan)
+  u <- sample_points(own$sampler, plan$pilot, own$inputs, own$seed)
+  with_forced_runs(u, plan$design$risks, plan$forced, own$seed)
+}
 
 #' Open the next stage. After the pilot, fit the control
 #' @inheritParams advance_sample
@@ -63,9 +78,7 @@ advance_indices <- function(job, state, goal) {
     check_real(job$integral$callee, "sensitivity indices")
     values <- do.call(rbind, state$values)
     check_estimates(ncol(values), nrow(index_labels(plan$design)), "indices")
-    pilot <- control_plan(plan)
-    use_runtime()
-    control <- fit_control(plan$design, sample_points(pilot$sampler, plan$pilot, pilot$inputs, pilot$seed), values)
+    control <- fit_control(plan$design, weighted_pilot(control_points(plan), plan$design$risks, plan$forced), values)
     state <- c(new_sample_state(plan), list(control = control, noisy = state$noisy))
   }
   advance_sample(job, state, goal)
@@ -88,8 +101,11 @@ index_block <- function(context, piece) {
   integral <- context$job$integral
   plan <- context$job$plan
   if (is.null(piece$control)) {
-    runner <- context$pilot <- context$pilot %||% new_runner(integral, control_plan(plan), plan$pilot)
-    return(c(summarise_block(runner, piece$segments), list(noisy = isTRUE(runner$draws))))
+    if (is.null(context$pilot)) {
+      context$pilot <- new_runner(integral, control_plan(plan), plan$pilot)
+      context$pilot$spec <- given_spec(control_points(plan))
+    }
+    return(c(summarise_block(context$pilot, piece$segments), list(noisy = isTRUE(context$pilot$draws))))
   }
   if (is.null(context$runner)) {
     context$runner <- new_runner(integral, plan, max(stage_sizes(plan, context$goal)))
@@ -120,14 +136,15 @@ conclude_indices <- function(job, state, before) {
   output <- rep(seq_along(state$control$centre), each = ncol(means) / length(state$control$centre))
   control <- state$control
   count <- plan$design$count
-  found <- Map(function(own, polynomial, varied) {
+  found <- Map(function(own, k) {
     # A larger sample sees more of the tails.
-    guessed <- c(rowsum(c(polynomial$guessed, numeric(count)), c(plan$design$group, seq_len(count))))
+    guessed <- c(rowsum(c(control$polynomials[[k]]$guessed, numeric(count)), c(plan$design$group, seq_len(count))))
     guessed <- guessed * sqrt(min(plan$pilot / sum(state$done), 1))
     output_indices(
-      means[, own, drop = FALSE], state$extremes[, own, drop = FALSE], state$done[used], plan$design, guessed, varied
+      means[, own, drop = FALSE], state$extremes[, own, drop = FALSE], state$done[used], plan$design, guessed,
+      control$varied[k], control$proposal$unseen[[k]]
     )
-  }, unname(split(seq_along(output), output)), control$polynomials, control$varied)
+  }, unname(split(seq_along(output), output)), seq_along(control$centre))
   field <- function(name) unlist(lapply(found, `[[`, name), use.names = FALSE)
   residuals <- do.call(rbind, lapply(found, `[[`, "residuals"))
   residuals <- finite_or_zero(residuals / row_norms(residuals))
@@ -142,7 +159,7 @@ conclude_indices <- function(job, state, before) {
     field("estimate"), sum(state$done) * plan$group + plan$pilot, std_error * if (length(used) > 1) 1 else NA,
     cor = `diag<-`(multiply(residuals, t(residuals)), 1), df = length(used) - 1,
     names = trimws(paste(each(outputs), labels)), modulus = pmax(abs(field("estimate")), 0.01),
-    early = sum(state$done) < max(256 * (1 + rough), draws_for_rare(job$integral$map$law)),
+    early = sum(state$done) < max(256 * (1 + rough), draws_for_rare(rarest_for_indices(job))),
     heavy = each(field("heavy") & length(used) > 1), constant = field("constant")
   )
 }
@@ -160,19 +177,32 @@ about_indices <- function(job, state) {
 #' @inheritParams rare_note
 #' @noRd
 rare_for_indices <- function(job, state, warn = FALSE) {
-  rare_note(job$integral$map$law, sum(state$done), job$plan$group, warn)
+  rare_note(rarest_for_indices(job), sum(state$done), job$plan$group, warn)
 }
+
+#' The probability of what the base points must meet by chance. A plan of release 0.2.0 forces nothing
+#' @inheritParams current_plan
+#' @noRd
+rarest_for_indices <- function(job) job$plan$rarest %||% rarest_by_chance(job$integral$map$law, FALSE)
 
 #' Warn of a constant output, of too few runs, and of a model that draws random numbers
 #' @inheritParams current_plan
 #' @param step A list from `conclude_indices()`.
 #' @noRd
 warn_of_indices <- function(job, state, step) {
-  if (any(step$constant)) {
+  names <- output_names(state$control$names, length(step$constant))
+  rounded <- step$constant & (state$control$rounding %||% 0) > 0
+  if (any(rounded)) {
+    caution(
+      "{name_outputs(names, rounded)} varies only by rounding, so it counts as constant, and its indices are NA.",
+      i = "If the inputs should matter, look for terms of {.arg f} that cancel.", class = "quasimc_unseen"
+    )
+  }
+  if (any(step$constant & !rounded)) {
     caution(
       paste(
-        "{name_outputs(output_names(state$control$names, length(step$constant)), step$constant)}",
-        "is constant, so it has no variance to share out, and its indices are NA."
+        "{name_outputs(names, step$constant & !rounded)} is constant,",
+        "so it has no variance to share out, and its indices are NA."
       ),
       i = "If it varies only in a rare event, raise {.arg n}.", class = "quasimc_unseen"
     )

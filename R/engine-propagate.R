@@ -12,7 +12,8 @@ propagate_engine <- function() {
     pieces = pieces_of_runs, work = make_runs, absorb = keep_runs,
     prepare = function(job, goal) new_runner(job$integral, job$plan, ceiling(goal$n / job$plan$replicates)),
     batch = function(job) if (is_pointwise(revised(job$integral$callee))) 1 else block_rows(job$plan$inputs),
-    trial = sample_engine()$trial, check = check_runs, about = about_propagation,
+    trial = sample_engine()$trial, check = check_runs, about = about_propagation, warn = tell_of_noise,
+    failed = function(result) !is.null(result$failure),
     resume = function(job, state, goal) `[[<-`(state, "failure", NULL),
     present = function(job, state, x) new_propagation(job$integral$map$law, joined_runs(state), x)
   )
@@ -30,6 +31,20 @@ about_propagation <- function(job, state) {
   about <- about_sample(job, state)
   one <- if (is_one_design(job$plan)) "One design has no replicates, so intervals are those of random points."
   `[<-`(about, c("unit", "notes"), list("runs", c(one, about$notes)))
+}
+
+#' Say how two models get the same random numbers, if this one draws some and was found to need single points
+#'
+#' Each run then has a stream of its own, whereas the runs of a block share one.
+#' @inheritParams warn_of_sample
+#' @noRd
+tell_of_noise <- function(job, state, step) {
+  if (!isTRUE(state$noisy) || !is.null(job$integral$callee$trusted) || is_nested()) return(invisible())
+  tell(
+    "{.arg f} draws random numbers, and is called one run at a time. A vectorised form of it would get other numbers.",
+    i = "To give two models the same noise, set {.code vectorised = FALSE} in both calls, or make the noise an input.",
+    class = "quasimc_noisy"
+  )
 }
 
 #' Refuse a goal that is no number of runs, or too large a one
@@ -89,7 +104,7 @@ segments_of_runs <- function(stage, runs) {
   `[[<-`(segments, "count", diff(c(starts, length(runs) + 1)))
 }
 
-#' Make some runs: a list of those `tried`, the `chunk` of those that finished, and any `failure`
+#' Make some runs: a list of those `tried`, the `chunk` of those that finished, any `failure`, and `noisy`
 #' @param runner An environment from `new_runner()`.
 #' @param piece A list from `pieces_of_runs()`.
 #' @noRd
@@ -109,12 +124,12 @@ make_runs <- function(runner, piece) {
   replicate <- rep(piece$segments$cell, piece$segments$count)[made]
   if (is_one_design(plan)) replicate <- (runs[made] - 1) %% 16 + 1
   list(
-    tried = runs, failure = done$failure,
+    tried = runs, failure = done$failure, noisy = done$noisy,
     chunk = if (length(made) > 0) list(runs = runs[made], replicate = replicate, x = x, values = done$values)
   )
 }
 
-#' Runs up to the first that fails: a list of their `values`, and of any `failure`
+#' Runs up to the first that fails: a list of their `values`, any `failure`, and whether they are `noisy`, by drawing
 #' @param callee A list from `new_callee()`.
 #' @param x A block of inputs.
 #' @param runs Numeric vector, their numbers.
@@ -122,14 +137,19 @@ make_runs <- function(runner, piece) {
 #' @noRd
 runs_one_by_one <- function(callee, x, runs, seed) {
   values <- vector("list", length(runs))
+  noisy <- FALSE
   error <- tryCatch(
     for (i in seq_along(runs)) {
-      values[[i]] <- with_stream(evaluate(callee, take_rows(x, i)), seed, 0, runs[i])
+      with_stream(seed = seed, index = runs[i], {
+        before <- .GlobalEnv$.Random.seed
+        values[[i]] <- evaluate(callee, take_rows(x, i))
+        noisy <- noisy || !identical(before, .GlobalEnv$.Random.seed)
+      })
       if (ncol(values[[i]]) != ncol(values[[1]])) fail_outputs_changed()
     },
     error = identity
   )
-  if (is.null(error)) return(list(values = do.call(rbind, values)))
+  if (is.null(error)) return(list(values = do.call(rbind, values), noisy = noisy))
   inputs <- lapply(as_columns(take_rows(x, i)), unname)
   list(values = do.call(rbind, values[seq_len(i - 1)]), failure = list(run = runs[i], inputs = inputs, error = error))
 }
@@ -163,6 +183,7 @@ keep_runs <- function(job, state, result) {
   }
   state$tried <- tried
   state$failure <- state$failure %||% result$failure
+  if (isTRUE(result$noisy)) state$noisy <- TRUE
   if (is.null(chunk)) return(state)
   if (state$made > 0 && ncol(chunk$values) != ncol(state$chunks[[1]]$values)) fail_outputs_changed()
   state$chunks <- c(state$chunks, list(chunk))

@@ -85,7 +85,7 @@ conclude_pools <- function(job, state, before) {
   )
   each <- function(x) rep(x, each = length(plan$probs))
   names <- trimws(paste(each(output_names(state$names, length(pools))), percent_names(plan$probs)))
-  rare <- if (plan$shortfall) draws_for_rare(job$integral$map$law)
+  rare <- if (plan$shortfall) draws_for_rare(rarest_outcome(job$integral$map$law))
   step <- pooled_step(
     unlist(estimates, FALSE), sizes,
     names = rep_len(names, length(pools) * length(plan$probs)),
@@ -140,7 +140,7 @@ pool_needs <- function(plan) {
 pool_flaws <- function(job, n, warn = FALSE) {
   plan <- job$plan
   few <- too_few_for(pool_needs(plan), plan$probs, n, warn)
-  few %||% if (plan$shortfall) rare_note(job$integral$map$law, n, 1, warn)
+  few %||% if (plan$shortfall) rare_note(rarest_outcome(job$integral$map$law), n, 1, warn)
 }
 
 #' How the estimates are described

@@ -70,7 +70,7 @@ sample_runners <- function(job, goal) {
 check_sample <- function(job, goal, state) {
   plan <- job$plan
   check_goal(plan, goal)
-  if (is.null(state)) return(invisible())
+  if (is.null(state)) return(warn_of_skip(plan$sampler, max(stage_sizes(plan, goal)), plan$inputs))
   begun <- sum(state$target) * plan$group + plan$pilot
   if ((goal$n %||% goal$max_n) < begun) {
     fail_budget(goal, paste("at least the", format_count(begun), "evaluations that are done or begun"))
@@ -95,7 +95,8 @@ about_sample <- function(job, state) {
   new_about(
     method = format.quasimc_sampler(plan$sampler), seed = plan$seed,
     detail = if (plan$replicates > 1) replicates_detail(plan$replicates),
-    flaws = if (job$integral$unreached) missed_support_note, notes = bias_note(plan$sampler)
+    flaws = if (job$integral$unreached) missed_support_note, notes = bias_note(plan$sampler),
+    no_error = if (has_midpoints(plan$sampler)) midpoints_note
   )
 }
 
@@ -105,7 +106,17 @@ about_sample <- function(job, state) {
 #' @noRd
 warn_of_sample <- function(job, state, step) {
   warn_of_reductions(job, state, step)
+  if (any(step$repeated)) {
+    caution(
+      paste(
+        "The order of the points does not matter to {name_outputs(step$names, step$repeated)}, so its",
+        "{job$plan$replicates} replicates of {format_count(state$size)} midpoints agree, and its error is unknown."
+      ),
+      i = "Use {.code replicates = 1} for one design of all {.arg n} midpoints, which has less bias.",
+      i = "Use {.code method = \"lhs\"} for an error bar.", class = "quasimc_repeated"
+    )
+  }
   map <- job$integral$map
   plain <- is.null(job$plan$strata) && is.null(job$plan$controls) && !any(step$unseen, step$heavy)
-  if (map$kind == "law" && plain) rare_note(map$law, step$n_eval, warn = TRUE)
+  if (map$kind == "law" && plain) rare_note(rarest_outcome(map$law), step$n_eval, warn = TRUE)
 }

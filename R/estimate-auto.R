@@ -80,7 +80,7 @@ auto_integrate <- function(f, lower = 0, upper = 1, ..., d = NULL, coordinates =
                            max_n = 2^24, max_time = Inf, vectorised = NA, parallel = FALSE, seed = NULL) {
   f <- as_function(f, "f")
   args <- integrand_arguments(f, list(...))
-  region <- new_region(lower, upper, d, coordinates, f, args)
+  region <- new_region(lower, upper, d, coordinates, f, args, vectorised)
   if (check_flag(log_f, "log_f") && is_fixed_region(region) && prod(sign(region$upper - region$lower)) < 0) {
     fail(
       "With {.arg log_f}, reversed bounds would make the integral negative.", i = "Put {.arg lower} below {.arg upper}."
@@ -136,13 +136,11 @@ auto_expect <- function(f, law, ..., log_weight = NULL, abs_tol = NULL, rel_tol 
   theirs <- names_or(args) %in% if (!is.null(log_weight)) names(formals_of(log_weight))
   own <- integrand_arguments(f, args[!theirs | names_or(args) %in% names(formals_of(f))])
   map <- prepared_map(law, engine)
-  transform <- if (!is.null(log_weight)) {
-    use_runtime()
-    list(
-      kind = "posterior", weight = callee_on(map, log_weight, args[theirs], "log_weight", check_vectorised(vectorised))
-    )
-  }
-  estimate_unaided(f, own, map, mget(auto_options), transform)
+  if (is.null(log_weight)) return(estimate_unaided(f, own, map, mget(auto_options)))
+  use_runtime()
+  weight <- callee_on(map, log_weight, args[theirs], "log_weight", check_vectorised(vectorised))
+  posterior <- with_posterior_proposals(map, list(kind = "posterior", weight = weight))
+  estimate_unaided(f, own, posterior$map, mget(auto_options), posterior$transform)
 }
 
 #' A probability, however small

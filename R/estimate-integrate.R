@@ -18,7 +18,7 @@
 #' It returns a number for each point, or several outputs as a vector, a matrix or a list. Outputs
 #' are matched by name. Logical values count as 0 and 1, complex values have an error for each part,
 #' and time differences come in one unit. If `f` draws random numbers, they are independent of the
-#' points, and fixed by `seed`.
+#' points, and fixed by `seed`, so `f` should not call `set.seed()` itself.
 #'
 #' The value of `f` at one point alone is its definition. It is called on blocks of points, which is
 #' far faster, only as long as that gives the same values: single points are tried beside each block,
@@ -30,7 +30,8 @@
 #' With `n`, `"random"` points form one sample, and the interval comes from the central limit
 #' theorem. Other randomised samplers split `n` into 8 to 16 independent replicates, of a size that
 #' suits them, and the interval is Student's; `n_eval` may then be a little below `n`. An
-#' unscrambled sampler, or `replicates = 1`, uses exactly `n` points and has no error bar.
+#' unscrambled sampler, or `replicates = 1`, uses exactly `n` points and has no error bar. So do
+#' `"descriptive"` points in one dimension, or fewer than 16 of them, since every replicate would be the same.
 #'
 #' With a tolerance, the sample doubles until the half-width of the interval is at most
 #' `max(abs_tol, rel_tol * abs(estimate))` for every output. To guard against a lucky variance, half
@@ -44,7 +45,8 @@
 #' A warning, with `converged = FALSE`, tells of a goal that was not reached, of an integrand that
 #' was zero at every point, and of one that a few extreme values dominate. No method can warn of a
 #' narrow peak or a rare event that no point has hit, on top of an integrand that is well behaved
-#' elsewhere. A run to a tolerance may stop at 1024 points, so give `n` if you expect one.
+#' elsewhere. A run to a tolerance may stop at 1024 points, so give `n` if you expect one. If extreme
+#' values keep the error from shrinking, the run gives up early, unless `max_n` is given.
 #'
 #' @section The region:
 #' Bounds are recycled to `d`, may be infinite, and change the sign when reversed. In a list, a
@@ -99,7 +101,7 @@ mc_integrate <- function(f, lower = 0, upper = 1, ..., d = NULL, coordinates = "
                          vectorised = NA, parallel = FALSE, seed = NULL) {
   f <- as_function(f, "f")
   args <- integrand_arguments(f, list(...))
-  region <- new_region(lower, upper, d, coordinates, f, args)
+  region <- new_region(lower, upper, d, coordinates, f, args, vectorised)
   estimate(f, args, region, mget(estimator_options))
 }
 

@@ -47,7 +47,8 @@
 #' @param derivative_bound Number \eqn{M_k}, a numeric vector with one for each axis, or `NULL`. It
 #'   needs a finite box.
 #' @return An object of class `quasimc_quadrature`: a list of `estimate`, `error`, `n_eval`, `rule`,
-#'   `n` and, with `derivative_bound`, the guaranteed `bound`. It answers `coef()` and `as.data.frame()`.
+#'   `n` and, with `derivative_bound`, the guaranteed `bound`. It answers `coef()`, `as.numeric()` and
+#'   `as.data.frame()`, and has `value`, `abs.error` and `message` as an [mc_estimate] does.
 #' @references Manga (2021). Quasi-Monte-Carlo : un intermédiaire entre les méthodes déterministes
 #'   et les méthodes Monte-Carlo, chapter 2.
 #' @family estimators
@@ -59,7 +60,7 @@ quadrature <- function(f, lower = 0, upper = 1, ..., d = NULL, n = 100, rule = "
                        coordinates = "cartesian", derivative_bound = NULL, vectorised = NA) {
   f <- as_function(f, "f")
   args <- integrand_arguments(f, list(...))
-  region <- new_region(lower, upper, d, coordinates, f, args)
+  region <- new_region(lower, upper, d, coordinates, f, args, vectorised)
   region$edge <- 2^-40
   rule <- check_choice(rule, "rule", names(quadrature_rules))
   n <- for_each_axis(check_wholes(n, "n", 1), "n", region$d)
@@ -74,6 +75,7 @@ quadrature <- function(f, lower = 0, upper = 1, ..., d = NULL, n = 100, rule = "
   integral <- new_integral(f, args, region, vectorised)
   fit <- if (is_empty(region)) empty_grid(integral) else checked_grid(integral, new_grid(rule, n))
   result <- c(unclass(fit)[c("estimate", "error", "n_eval")], list(rule = rule, n = n))
+  result <- c(result, integrate_fields(fit$estimate, fit$error))
   result$bound <- bound
   result$units <- fit$units
   new_object(result, "quasimc_quadrature")

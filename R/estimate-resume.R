@@ -48,7 +48,7 @@ mc_resume <- function(estimate, n = NULL, abs_tol = NULL, rel_tol = NULL, ...) {
   }
   # After a revision, none of the old points is left.
   drifts <- identical(after$work$progress$revisions, work$progress$revisions) && warn_of_drift(estimate, after)
-  if (drifts && !is.data.frame(resumed)) resumed$converged <- FALSE
+  if (drifts && !is.data.frame(resumed)) resumed <- as_unconverged(resumed)
   resumed
 }
 

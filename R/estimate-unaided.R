@@ -26,6 +26,10 @@ estimate_unaided <- function(f, args, map, options, transform = NULL) {
   look_at <- if (!is.null(options$look_at)) check_look_at(options$look_at, map, free_arguments(f, args))
   plain <- identical(integral$callee$draws, FALSE) && !isTRUE(transform$weight$draws %||% !is.null(transform$weight))
   if (map$inputs > most_for_learning || !plain && is_random(integral, transform$weight, engine)) engine <- "sample"
+  if (engine != "sample") {
+    integral$callee$deterministic <- TRUE
+    if (!is.null(transform$weight)) transform$weight$deterministic <- TRUE
+  }
   integral$callee$transform <- transform
   is_box <- identical(transform$kind, "event") && identical(f, identity) && engine %in% c("auto", "learn")
   plan <- list(
@@ -33,7 +37,7 @@ estimate_unaided <- function(f, args, map, options, transform = NULL) {
   )
   if (identical(plan$box, list())) return(empty_estimate(integral, goal, seed, NULL))
   job <- new_job("auto", integral, plan)
-  if (plain) drive(job, goal, started = started) else with_stream(drive(job, goal, started = started), seed)
+  with_stream(drive(job, goal, started = started), seed)
 }
 
 most_for_learning <- 1024
@@ -61,17 +65,9 @@ check_engine <- function(engine, d) {
 is_random <- function(integral, weight, engine) {
   if (engine == "sample") return(FALSE)
   for (callee in c(list(integral$callee), if (!is.null(weight)) list(weight))) {
-    draws <- !is_compiled(callee$fun) && callee$draws %||% with_stream(seed = 0, {
-      before <- .GlobalEnv$.Random.seed
-      attempt(suppressMessages(evaluate(callee, take_rows(trial_points(integral$map), c(1, 3, 4)), NA)))
-      !identical(before, .GlobalEnv$.Random.seed)
-    })
-    if (!draws) next
-    if (engine == "auto") return(TRUE)
-    fail(
-      "{.arg {callee$label}} draws random numbers, so the engine {.val {engine}} cannot serve it.",
-      i = "Leave {.arg engine} out."
-    )
+    if (!uses_generator(callee, integral$map)) next
+    check_serves_noise(callee, engine)
+    return(TRUE)
   }
   FALSE
 }

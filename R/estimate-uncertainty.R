@@ -102,6 +102,9 @@ model_integral <- function(f, args, law, plan, vectorised) {
 #' If a run fails, the error names its inputs, and has them as `inputs`. It has the runs that finished as `partial`, as
 #' an interrupt does, and [mc_resume()] makes the rest. That also adds runs to a finished result.
 #'
+#' If `f` draws random numbers, which ones a run gets depends on whether `f` is vectorised. To compare two models on the
+#' same noise, give both calls the same `seed` and `vectorised = FALSE`.
+#'
 #' @inheritSection mc_integrate The integrand
 #' @section Replicates:
 #' The runs come in independent replicates, usually 8 to 16, and intervals come from how those differ. So they are
@@ -116,13 +119,14 @@ model_integral <- function(f, args, law, plan, vectorised) {
 #' @inheritParams mc_expect
 #' @param n Whole number of runs. Powers of two suit Sobol' points.
 #' @param object,x The result of `mc_propagate()`, with all its rows.
-#' @param probs Numeric vector of probabilities, above 0 and below 1.
+#' @param probs Numeric vector of probabilities; for `summary()`, above 0 and below 1.
 #' @param ... Further arguments of `f`; for `tidy()`, of `summary()`.
 #' @return A data frame of class `mc_propagation`, with a row for each run and a column for each input and output. One
 #'   output with no name is `f`. Taking rows gives a plain data frame.
 #'
 #'   `summary()` gives a data frame of `output`, `statistic`, `estimate`, `lower` and `upper`, and `tidy()` the same
-#'   under the names that broom uses. For `plot()`, see [plots].
+#'   under the names that broom uses. `quantile()` gives the quantiles alone: a vector for one output, and otherwise a
+#'   matrix with a column for each. For `plot()`, see [plots].
 #' @family uncertainty
 #' @examples
 #' plan <- law_joint(
@@ -141,7 +145,7 @@ mc_propagate <- function(f, law, ..., n = 1024, method = "sobol", vectorised = N
   f <- as_model(f, law)
   args <- integrand_arguments(f, list(...))
   goal <- budget_goal(check_whole(n, "n", 1, .Machine$integer.max), parallel = check_parallel(parallel))
-  plan <- new_plan(as_sampler(method), resolve_seed(seed), law$inputs)
+  plan <- new_plan(sampler_for_law(as_sampler(method), law), resolve_seed(seed), law$inputs)
   if (is_randomised(plan$sampler)) plan <- with_replicates(plan, whole_split(plan, goal$n))
   drive(new_job("propagate", model_integral(f, args, law, plan, vectorised), plan), goal, started = started)
 }
@@ -182,14 +186,20 @@ whole_split <- function(plan, n) {
 #' least 0.01. A base point costs 2 runs and one more for each input, or two more with `pairs`. `max_time` does not cut
 #' the pilot short, so for a slow model give `n`, which counts the pilot too.
 #'
+#' Inputs with rare outcomes, such as the yes-or-no events of a risk register, can matter most when they happen
+#' together. So the pilot has further runs in which each pair and larger set of them happens on purpose, and later runs
+#' favour the sets that matter, with weights that undo this. It works only for events that are inputs, such as
+#' `law("binom", 1, 0.02)`, and not for one that is written as `u < 0.02` inside `f`.
+#'
 #' An estimate can fall just below 0 by sampling error. It is left so, since cutting it would bias sums of indices.
-#' A constant output has no indices: they are `NA`, with a warning. Dependent inputs, as under a [copula()] or a
-#' conditional margin, are refused unless one group holds them.
+#' An output that is constant, or varies only by rounding, has no indices: they are `NA`, with a warning. Dependent
+#' inputs, as under a [copula()] or a conditional margin, are refused unless one group holds them.
 #'
 #' @inheritSection mc_integrate The integrand
 #' @inheritParams mc_expect
 #' @param groups A list of vectors of the names or positions of inputs, or `NULL`. Each vector counts as one input,
-#'   under its name in the list. Inputs that are in none stay apart.
+#'   under its name in the list. Inputs that are in none stay apart. A vector with a label for each input also works:
+#'   inputs with the same label form a group.
 #' @param pairs Logical: give the index of each pair too?
 #' @param n Whole number of runs of the model in all, never exceeded, or `NULL` to aim at a tolerance.
 #' @param x The result of `mc_sensitivity()`.
@@ -211,6 +221,10 @@ whole_split <- function(plan, n) {
 #' plot(fit)
 #'
 #' mc_sensitivity(ishigami, angles, groups = list(both = c("a", "c")), seed = 1)
+#'
+#' # A fire is costly only if the sprinkler fails too, which happens in one run of 1,600
+#' risks <- list(fire = law("binom", 1, 0.025), fault = law("binom", 1, 0.025), base = law("norm"))
+#' mc_sensitivity(function(fire, fault, base) base + 100 * fire * fault, risks, seed = 1)
 #' @export
 mc_sensitivity <- function(f, law, ..., groups = NULL, pairs = FALSE, n = NULL, method = "sobol", abs_tol = NULL,
                            rel_tol = NULL, level = 0.95, max_n = 2^27, max_time = Inf, vectorised = NA,
@@ -223,6 +237,6 @@ mc_sensitivity <- function(f, law, ..., groups = NULL, pairs = FALSE, n = NULL, 
   goal <- new_goal(mget(budget_options))
   law <- law_prepare(law)
   use_runtime()
-  plan <- plan_indices(new_index_design(law, groups, pairs), as_sampler(method), resolve_seed(seed), goal)
+  plan <- plan_indices(new_index_design(law, groups, pairs), law, as_sampler(method), resolve_seed(seed), goal)
   drive(new_job("indices", model_integral(f, args, law, plan, vectorised), plan), goal, started = started)
 }

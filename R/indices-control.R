@@ -87,18 +87,57 @@ control_scale <- function(design, u) {
   u
 }
 
-#' The control: a list of each output's `centre`, `spread`, whether it `varied` and one of the `polynomials`, and their
-#' `names`
-#' @inheritParams control_scale
-#' @param values Numeric matrix, the outputs at those points.
+#' The pilot: a list of its points `u` and the `plain` rows among them
+#'
+#' With forced runs it also has the `weights`, and a logical matrix of which risk `happens` in which run.
+#' @param u Numeric matrix from `with_forced_runs()`.
+#' @param risks A list from `new_risks()`, or `NULL`.
+#' @param runs Numeric vector from `forced_runs()`.
 #' @noRd
-fit_control <- function(design, u, values) {
-  centre <- apply(values + 0, 2, stats::median)
-  spread <- row_norms(t(values) - centre) / sqrt(nrow(values))
-  control <- list(centre = unname(centre), spread = unname(ifelse(spread > 0, spread, 1)), names = colnames(values))
-  control$varied <- unname(spread > 0)
-  t <- control_scale(design, u)
-  c(control, list(polynomials = lapply(unname(as_columns(standardised(values, control))), fit_polynomial, design, t)))
+weighted_pilot <- function(u, risks, runs) {
+  pilot <- list(u = u, plain = seq_len(nrow(u) - sum(runs)))
+  if (sum(runs) == 0) return(pilot)
+  density <- forced_density(u, risks)
+  c(pilot, list(weights = pilot_weights(density, runs), happens = density > 0))
+}
+
+#' The control, and what else the pilot shows
+#'
+#' Gives a list of each output's `centre`, `spread`, level of `rounding`, whether it `varied`, and one of the
+#' `polynomials`; their `names`; and any `proposal`.
+#' @inheritParams control_scale
+#' @param pilot A list from `weighted_pilot()`.
+#' @param values Numeric matrix, the outputs at its points.
+#' @noRd
+fit_control <- function(design, pilot, values) {
+  roots <- sqrt(pilot$weights %||% numeric())
+  centre <- unname(apply(values[pilot$plain, , drop = FALSE] + 0, 2, stats::median))
+  deviations <- unname(values - rep(centre, each = nrow(values)))
+  spread <- row_norms(t(if (length(roots) > 0) deviations * roots else deviations)) / sqrt(nrow(values))
+  t <- control_scale(design, pilot$u)
+  fit <- function(k, unit) fit_polynomial(finite_or_zero(deviations[, k] / unit), design, t, roots)
+  polynomials <- Map(fit, seq_along(centre), spread)
+  rounding <- unlist(Map(rounding_level, as_columns(deviations), centre, polynomials))
+  varied <- spread > 0 & rounding == 0
+  polynomials[rounding > 0] <- lapply(which(rounding > 0), fit, Inf)
+  list(
+    centre = centre, spread = ifelse(varied, spread, 1), rounding = rounding, varied = varied, names = colnames(values),
+    proposal = new_proposal(design, pilot, polynomials), polynomials = lapply(polynomials, `[[<-`, "residuals", NULL)
+  )
+}
+
+#' If an output varies only by rounding, a size that its rounding errors stay under; otherwise 0
+#'
+#' Rounding errors are tiny, have few binary digits since they are differences of close numbers, and follow no trend.
+#' @param deviations Numeric vector, the output less its centre.
+#' @param centre A number.
+#' @param polynomial A list from `fit_polynomial()`.
+#' @noRd
+rounding_level <- function(deviations, centre, polynomial) {
+  sizes <- abs(deviations[deviations != 0])
+  if (length(sizes) == 0 || max(sizes) > 2^-36 * max(abs(centre), 1) || polynomial$left < 0.5) return(0)
+  digits <- sizes / floor_power(sizes) * 2^24
+  if (all(digits == round(digits))) 16 * max(sizes) else 0
 }
 
 #' One output's polynomial, with the variance in each coordinate's far tails that is only `guessed`
@@ -108,10 +147,11 @@ fit_control <- function(design, u, values) {
 #' @param y Numeric vector, the standardised output.
 #' @inheritParams control_scale
 #' @param t Numeric matrix from `control_scale()`.
+#' @param roots Numeric vector, the root of each run's weight; or an empty one if they all weigh the same.
 #' @noRd
-fit_polynomial <- function(y, design, t) {
+fit_polynomial <- function(y, design, t, roots) {
   fit <- function(second) {
-    polynomial <- cpp_fit_polynomial(replace(design$recurrences, c(second, !second), list(no_basis)), t, y)
+    polynomial <- cpp_fit_polynomial(replace(design$recurrences, c(second, !second), list(no_basis)), t, y, roots)
     high <- unseen_variance(polynomial, design, polynomial$degree > 2)
     c(polynomial, list(guessed = pmin(high, 10 * sqrt(polynomial$left))))
   }
@@ -138,10 +178,13 @@ unseen_variance <- function(polynomial, design, counted) {
   }, 0)
 }
 
-#' Outputs less their centre, over their spread
+#' Outputs less their centre, over their spread, with 0 for what is only rounding
 #' @inheritParams fit_control
 #' @param control A list from `fit_control()`.
 #' @noRd
 standardised <- function(values, control) {
-  (values - rep(control$centre, each = nrow(values))) / rep(control$spread, each = nrow(values))
+  each <- function(x) rep(x, each = nrow(values))
+  deviations <- values - each(control$centre)
+  if (any(control$rounding > 0)) deviations[abs(deviations) <= each(control$rounding)] <- 0
+  deviations / each(control$spread)
 }

@@ -1,7 +1,7 @@
 # The design of a sensitivity analysis: which inputs are swapped together, and the runs of a base point.
 
 #' The design: a list of the groups' `names` and `count`, each coordinate's `group`, `pairs`, the `runs` of a base
-#' point, and the fields of `control_bases()`
+#' point, the `risks` from `new_risks()`, and the fields of `control_bases()`
 #' @param law A `quasimc_law`.
 #' @param groups,pairs The user's arguments.
 #' @noRd
@@ -19,7 +19,7 @@ new_index_design <- function(law, groups, pairs) {
   })
   c(
     list(names = names(members), count = count, group = group, pairs = pairs, runs = 2 + count * (1 + pairs)),
-    control_bases(law)
+    list(risks = new_risks(law)), control_bases(law)
   )
 }
 
@@ -41,9 +41,7 @@ fail_dependent <- function(names) {
 #' @param vectors A named list, the variables of each margin that has several.
 #' @noRd
 read_groups <- function(groups, variables, vectors) {
-  if (!is.null(groups) && !is.list(groups)) {
-    fail_argument("groups", "a list", groups, i = "Write it as in {.code list(both = c(\"a\", \"b\"))}.")
-  }
+  if (!is.null(groups) && !is.list(groups)) groups <- groups_by_label(groups, variables)
   members <- lapply(groups, function(group) {
     if (is.numeric(group)) return(check_wholes(group, "groups", 1, length(variables)))
     if (!is.character(group) || length(group) == 0) {
@@ -65,6 +63,23 @@ read_groups <- function(groups, variables, vectors) {
     fail("Two groups are named {.val {names(members)[duplicated(names(members))][1]}}.")
   }
   members
+}
+
+#' Groups that were given as a label for each variable, as a list of positions
+#' @inheritParams read_groups
+#' @noRd
+groups_by_label <- function(groups, variables) {
+  labels <- if (is.atomic(groups)) as.character(groups)
+  # The names or the positions of all the variables are more likely to be meant as one group.
+  names_all <- setequal(labels, variables) || setequal(labels, seq_along(variables))
+  if (length(labels) != length(variables) || any(is_blank(labels)) || names_all) {
+    fail_argument(
+      "groups", sprintf("a list, or a group's label for each of the %d inputs", length(variables)), groups,
+      i = "To keep some inputs together, write it as in {.code list(both = c(\"a\", \"b\"))}."
+    )
+  }
+  labels <- labels[order_by_name(names(groups), variables, length(labels), "groups", "those of the inputs")]
+  split(seq_along(variables), factor(labels, unique(labels)))
 }
 
 #' A data frame of the `input` and the `index` of each estimate of one output
@@ -93,6 +108,8 @@ index_evaluator <- function(integral, design, control, interior) {
   if (design$pairs) swapped <- rbind(swapped, !swapped[-(1:2), , drop = FALSE])
   taken <- 2 * col(swapped) - 1 + swapped
   function(u) {
+    points <- proposed_points(u, design$risks, control$proposal)
+    u <- points$u
     begun <- if (is.null(kernels)) u else apply_kernels(unname(rep(kernels, each = 2)), u)
     runs <- `dim<-`(begun[, taken], c(nrow(u) * design$runs, d))
     values <- evaluate(integral$callee, map_points(map, runs, kernels, TRUE, interior)$x)
@@ -100,7 +117,7 @@ index_evaluator <- function(integral, design, control, interior) {
     sides <- lapply(1:2, function(side) control_scale(design, u[, taken[side, ], drop = FALSE]))
     cpp_index_terms(
       `[[<-`(design, "group", rep(design$group, 2)), control$polynomials, do.call(cbind, sides),
-      standardised(values, control)
+      standardised(values, control), points$weights
     )
   }
 }

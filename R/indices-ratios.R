@@ -6,15 +6,17 @@
 #' points suit it more than they suit its rest. So the two are blended, by one weight for all the indices.
 #'
 #' What a control leaves lies mostly at a few extreme points, and a sample that misses them varies too little. So the
-#' error allows for one more of those, and for what the control has guessed of the tails.
+#' error allows for one more of those, for what the control has guessed of the tails, and for the sets of risks
+#' that the base points may not have shown yet.
 #' @param means Numeric matrix of both sets of columns, with a row for each replicate.
 #' @param extremes Numeric matrix, their extremes.
 #' @param sizes Numeric vector, the base points of each replicate.
 #' @param design A list from `new_index_design()`.
 #' @param guessed Numeric vector, as from `fit_polynomial()`, for each group.
 #' @param varied Logical: did the output vary in the pilot? Its variance there is then the unit.
+#' @param unseen A list from `unseen_table()`, or `NULL`.
 #' @noRd
-output_indices <- function(means, extremes, sizes, design, guessed, varied) {
+output_indices <- function(means, extremes, sizes, design, guessed, varied, unseen) {
   own <- seq_len(ncol(means) / 2)
   controlled <- ratios_of(means[, own, drop = FALSE])
   plain <- ratios_of(means[, -own, drop = FALSE])
@@ -24,6 +26,7 @@ output_indices <- function(means, extremes, sizes, design, guessed, varied) {
   found <- ratios_of((1 - weight) * means[, own, drop = FALSE] + weight * means[, -own, drop = FALSE])
   # An input that has never changed the output has no share, whatever the control makes of it.
   inert <- colSums(means[, length(own) + 1 + design$count + seq_len(design$count), drop = FALSE]) == 0
+  inert[unseen$acting] <- FALSE
   unused <- c(inert, inert, if (design$pairs) utils::combn(inert, 2, any))
   found$estimate[unused] <- found$residuals[unused, ] <- 0
   variance <- mean(means[, c(1, length(own) + 1), drop = FALSE] %*% c(1 - weight, weight))
@@ -33,13 +36,15 @@ output_indices <- function(means, extremes, sizes, design, guessed, varied) {
   guessed_here <- c(guessed, guessed, if (design$pairs) utils::combn(guessed, 2, min))
   outlier <- (1 - weight) * cbind(reach[own[-1]], guessed_here, found$estimate * (reach[1] + sum(guessed)))
   std_error <- row_norms(cbind(found$residuals, outlier)) * (1 + (weight > 0) / length(sizes))
+  in_doubt <- finite_or_zero(sum(unseen_risks(unseen, sum(sizes)) * c(1 - weight, weight)) / abs(variance))
+  std_error <- row_norms(cbind(std_error * !unused, in_doubt))
   heavy <- sum(reach[c(1, length(own) + 1)] * c(1 - weight, weight)) > 0.1 &&
     cpp_heavy_tails(extremes[, length(own) + 1, drop = FALSE])
   # Far less variance than in the pilot means that a rare event has been seen there, and not since.
   missed <- varied && mean(means[, length(own) + 1]) < 0.25
   constant <- all(inert) && !missed
   heavy <- heavy || missed || variance <= 0 && !constant
-  c(found, list(std_error = std_error * !unused, constant = constant, heavy = heavy))
+  c(found, list(std_error = std_error, constant = constant, heavy = heavy))
 }
 
 #' The means of columns over that of the first: a list of the `estimate`, and `residuals` whose squares sum to its

@@ -32,10 +32,10 @@ atoms_of <- function(margin, depth) {
   if (margin_way(margin) != "tails") depth <- max(depth, -32)
   ends <- c(law_tail_quantile(margin, depth, FALSE), law_tail_quantile(margin, depth, TRUE))
   if (!isTRUE(diff(ends) < most_atoms[["alone"]])) return(NULL)
-  prob <- exp(law_log_density(margin, seq(ends[1] - 1, ends[2] + 1)))
-  inside <- prob[-c(1, length(prob))]
+  logs <- law_log_density(margin, seq(ends[1] - 1, ends[2] + 1))
+  inside <- exp(logs[-c(1, length(logs))])
   if (!isTRUE(abs(sum(inside) - 1) < 1e-12)) return(NULL)
-  edges <- c(1, sum(inside > 0))[prob[c(1, length(prob))] > 0]
+  edges <- c(1, sum(inside > 0))[logs[c(1, length(logs))] > -Inf]
   list(values = as.double(seq(ends[1], ends[2])[inside > 0]), prob = inside[inside > 0], edges = edges)
 }
 

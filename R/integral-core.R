@@ -31,6 +31,18 @@ callee_on <- function(map, fun, args, label, vectorised = NA) {
   trust(new_callee(fun, args, map$layout, label), TRUE)
 }
 
+#' Does a function of a map's points draw random numbers? If the probe has not told, it is tried at a few
+#' @param callee A list from `new_callee()`.
+#' @inheritParams new_integral
+#' @noRd
+uses_generator <- function(callee, map) {
+  !is_compiled(callee$fun) && callee$draws %||% with_stream(seed = 0, {
+    before <- .GlobalEnv$.Random.seed
+    attempt(suppressMessages(evaluate(callee, take_rows(trial_points(map), c(1, 3, 4)), NA)))
+    !identical(before, .GlobalEnv$.Random.seed)
+  })
+}
+
 #' Warn if `f` is not zero at a trial point of the target that the proposal cannot reach; tells if so
 #' @param callee A list from `new_callee()`.
 #' @param map A list from `with_proposal()`.

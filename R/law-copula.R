@@ -17,8 +17,8 @@
 #' @param family String, one of those in the table.
 #' @param ... Its parameters. `cor` is a correlation matrix or data frame, or one number for every
 #'   pair of margins; `df` and `theta` are numbers. Row or column names of `cor` that are those of
-#'   the margins are matched to them, in any order. Unrelated names are ignored, and names that fit
-#'   only in part are refused.
+#'   the margins are matched to them, in any order. If it names only some margins, the others are
+#'   independent. Unrelated names are ignored, and a mixture of both is refused.
 #' @param spearman,kendall A rank correlation of continuous margins, in the place of `cor` and in its forms, or one
 #'   number in the place of `theta`; or `NULL`. Unlike Pearson's correlation, it does not depend on the margins.
 #' @return An object of class `quasimc_copula`.
@@ -87,12 +87,21 @@ attach_copula <- function(law, copula) {
   }
   # Composition does not keep the order of its input, which is what a copula sets.
   law$margins <- lapply(law$margins, function(margin) `[[<-`(margin, "by_inversion", TRUE))
-  copula$d <- d
-  copula <- if (is.null(copula$parameters$cor)) fit_archimedean(copula) else fit_elliptical(copula, law$names)
+  tied <- named_places(copula$parameters$cor, law$names) %||% seq_len(d)
+  copula$d <- length(tied)
+  if (copula$d < d) copula$tied <- tied
+  copula <- if (is.null(copula$parameters$cor)) fit_archimedean(copula) else fit_elliptical(copula, law$names[tied])
   law$copula <- copula
   law$inputs <- d + copula$extra
   law
 }
+
+#' The margins that the copula of a joint law ties, and the coordinates of the cube that it takes
+#' @inheritParams attach_copula
+#' @noRd
+tied_margins <- function(law) law$copula$tied %||% seq_len(law$copula$d)
+
+tied_inputs <- function(law) c(tied_margins(law), law$variables + seq_len(law$copula$extra))
 
 #' Fit a Gaussian or t copula to its number of margins
 #' @param copula A `quasimc_copula` with `d` set.
@@ -133,6 +142,23 @@ copula_log_density <- function(copula, p) {
     -(form$value + d * log(2 * pi)) / 2
   }
   joint - form$log_root - rowSums(stats::dt(x, df, log = TRUE))
+}
+
+#' A margin's values, with the furthest that it can give in the place of any that is not finite
+#'
+#' A copula goes much further into a tail than a sampler does, and some of R's quantile functions fail there: the
+#' non-central t does from about 1e-12 on.
+#' @param x The value of `law_map()`.
+#' @param margin A law of one variable.
+#' @param p Numeric matrix with one column, the probabilities of those values. A 0 marks the edge of the cube.
+#' @noRd
+within_reach <- function(x, margin, p) {
+  for (tail in 2^-c(53, 46, 40, 33)) {
+    if (!is.double(x) || cpp_first_not_finite(x) == 0) break
+    far <- which(!is.finite(x) & p > 0)
+    x[far] <- law_quantile(margin, pmin(pmax(p[far], tail), 1 - tail))
+  }
+  x
 }
 
 #' Draw from a Gaussian or t copula

@@ -70,6 +70,17 @@ as_law <- function(x, arg = "law") {
   fail_argument(arg, "a law or a quantile function", x, i = hint)
 }
 
+#' A part of a larger law as it was given, or the law of a constant if it is a single number or logical value
+#' @inheritParams as_law
+#' @noRd
+constant_as_law <- function(x, arg) {
+  if (!is_constant(x)) return(x)
+  if (is.numeric(x)) check_number(x, arg)
+  law_discrete(unname(x))
+}
+
+is_constant <- function(x) !is.object(x) && (is_number(x) || is_flag(x))
+
 #' Read an argument that is a law of one variable
 #' @inheritParams as_law
 #' @param numeric Logical: are labels refused?
@@ -129,7 +140,8 @@ fail_lacks <- function(law, what) {
 #' @noRd
 law_map <- function(law, u, kernels = NULL) {
   kind <- law_kind(law)
-  if (is.null(kernels) && !is.null(kernels <- law_do(law, "kernels"))) {
+  # A table ends where a sampler's points do, and a copula goes further. The quantile function knows what lies past it.
+  if (is.null(kernels) && is.null(law$table) && !is.null(kernels <- law_do(law, "kernels"))) {
     u <- apply_kernels(kernels, u)
   }
   x <- if (!is.null(kind$finish)) kind$finish(law, u, !is.null(kernels))

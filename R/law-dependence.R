@@ -6,8 +6,12 @@
 inputs_used <- function(law) {
   if (law$kind == "gaussian") return(t(law$factors != 0))
   if (law$kind != "joint") return(matrix(TRUE, law$variables, law$inputs))
-  if (!is.null(law$copula)) return(copula_inputs(law$copula))
-  used <- matrix(FALSE, law$variables, law$inputs)
+  used <- diag(1, law$variables, law$inputs) == 1
+  if (!is.null(law$copula)) {
+    used[tied_margins(law), tied_inputs(law)] <- copula_inputs(law$copula)
+    return(used)
+  }
+  used[] <- FALSE
   rows <- margin_columns(law, "variables")
   columns <- margin_columns(law, "inputs")
   for (j in seq_along(law$margins)) {
@@ -33,6 +37,10 @@ copula_inputs <- function(copula) {
 #' @inheritParams inputs_used
 #' @noRd
 input_laws <- function(law) {
-  if (law$kind == "joint" && is.null(law$copula)) return(do.call(c, lapply(unname(law$margins), input_laws)))
+  if (law$kind == "joint") {
+    laws <- do.call(c, lapply(unname(law$margins), input_laws))
+    if (!is.null(law$copula)) laws[tied_inputs(law)] <- list(NULL)
+    return(laws)
+  }
   if (is_conditional(law) || law$inputs > 1 || law$variables > 1) vector("list", law$inputs) else list(law)
 }

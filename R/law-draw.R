@@ -3,6 +3,11 @@
 #' Maps the points of any sampler to a law, by inversion wherever that can be done, so that the
 #' variates are as even as the points.
 #'
+#' A correlation mixes the coordinates of a point. So under a [copula()] or [law_mvnorm()], `"lhs"` and `"descriptive"`
+#' points do not stratify every margin, and a warning says so: [impose_correlation()] keeps the strata. If all the
+#' variables are discrete, `"optimised"` points repeat a combination of values only as often as its probability calls
+#' for.
+#'
 #' @inheritSection law Large samples
 #' @param law A [law], a named list of them, or a bare quantile function such as `qnorm`.
 #' @param n Whole number of variates.
@@ -26,8 +31,9 @@ draw <- function(law, n, method = "random", seed = NULL, frame = FALSE) {
   law <- as_law(law)
   check_flag(frame, "frame")
   n <- check_whole(n, "n")
-  sampler <- as_sampler(method)
+  sampler <- sampler_for_law(as_sampler(method), law)
   check_size(n, law$variables)
+  if (is_latin(sampler) && n > 1) warn_of_uneven_margins(law, sampler)
   if (n >= 8192) law <- law_prepare(law)
   x <- compiled_variates(law, function(kernels) sample_points(sampler, n, law$inputs, seed, kernels))
   if (is.null(x)) {
@@ -38,6 +44,45 @@ draw <- function(law, n, method = "random", seed = NULL, frame = FALSE) {
   if (frame) return(law_frame(law, x))
   if (is.matrix(x) && ncol(x) == 1) dim(x) <- NULL
   x
+}
+
+#' A sampler that knows the levels of a law's variables, if it searches for its points and they are all discrete
+#' @param sampler A `quasimc_sampler`.
+#' @param law A `quasimc_law`.
+#' @noRd
+sampler_for_law <- function(sampler, law) {
+  if (sampler$name != "optimised" || !isTRUE(law$discrete)) return(sampler)
+  prob <- lapply(input_laws(law), function(margin) if (!is.null(margin)) attempt(margin_probabilities(margin)))
+  if (all(lengths(prob) > 0)) sampler$breaks <- lapply(prob, cumulate)
+  sampler
+}
+
+#' The probabilities of a discrete law's values, in their order and as far as a sampler's points reach
+#' @inheritParams sampler_for_law
+#' @noRd
+margin_probabilities <- function(law) {
+  if (law$kind == "discrete") return(law$prob)
+  if (law$kind == "mixture") return(NULL)
+  # Values that are rarer than one point in the largest design can count as one.
+  values <- unique(law_quantile(law, stats::ppoints(4 * most_design_rows)))
+  diff(c(0, law_cdf(law, values[-length(values)]), 1))
+}
+
+#' Warn that correlated variables do not each get one value in every stratum
+#' @inheritParams sampler_for_law
+#' @noRd
+warn_of_uneven_margins <- function(law, sampler) {
+  is_correlated <- function(law) {
+    if (law$kind == "joint" && is.null(law$copula)) return(any(vapply(law$margins, is_correlated, NA)))
+    (law$kind == "joint" || law$kind == "gaussian" && law$name == "mvnorm") && any(rowSums(inputs_used(law)) > 1)
+  }
+  if (!is_correlated(law)) return(invisible())
+  caution_slip(
+    "With correlated variables, {.val {format(sampler)}} points do not give every margin one value in each stratum.",
+    x = "The points are stratified before the correlation mixes their coordinates. The law is still the right one.",
+    i = "To stratify every margin, draw the margins independently, and reorder them with {.fn impose_correlation}.",
+    i = "To keep the law's own dependence with even points, use {.code method = \"sobol\"}."
+  )
 }
 
 #' Variates made in the memory of their points, or `NULL` where that takes R code

@@ -119,9 +119,18 @@ full_correlation <- function(cor, d = NULL, what = NULL, names = NULL, arg = "co
   check_elements(check_numbers(cor, arg), abs(cor) <= 1 + 1e-10, arg, "between -1 and 1")
   if (length(cor) == 1 && !is.matrix(cor)) cor <- cor + diag(1 - cor, d %||% 2)
   cor <- check_covariance(cor, arg)
-  if (nrow(cor) != (d %||% nrow(cor))) fail("{.arg {arg}} has {nrow(cor)} rows, for {d} {what}.")
+  some <- named_places(cor, names)
+  if (nrow(cor) != (d %||% nrow(cor)) && is.null(some)) {
+    fail(
+      "{.arg {arg}} has {nrow(cor)} rows, for {d} {what}.",
+      i = if (nrow(cor) < d) "To correlate only some of them, give its rows and columns their names."
+    )
+  }
   check_elements(cor, row(cor) != col(cor) | abs(cor - 1) < 1e-10, arg, "1 on the diagonal")
-  matrix_by_name(cor, names, arg, paste("those of the", what))
+  if (is.null(some)) return(matrix_by_name(cor, names, arg, paste("those of the", what)))
+  whole <- diag(d)
+  whole[some, some] <- matrix_by_name(cor, names[some], arg, paste("those of the", what))
+  whole
 }
 
 #' A covariance matrix with each variable scaled to variance 1, or left if it has none

@@ -7,9 +7,9 @@
 #' with vectors, as long as that gives the values that single points do. Any other is called for each
 #' distinct value of its arguments, which is slow when they are continuous.
 #'
-#' @param ... The margins, with names: [law]s, quantile functions, or functions that return a law
-#'   and whose arguments are the names of earlier margins. Unnamed margins are `x1`, `x2`, ... A
-#'   named list of margins stands for its elements here, and for their joint law wherever a law is
+#' @param ... The margins, with names: [law]s, quantile functions, single numbers for constant inputs, or functions
+#'   that return a law and whose arguments are the names of earlier margins. Unnamed margins are `x1`, `x2`, ...
+#'   A named list of margins stands for its elements here, and for their joint law wherever a law is
 #'   wanted.
 #' @param copula A [copula()] that ties margins of one variable each, or `NULL`.
 #' @inherit law return
@@ -27,6 +27,7 @@ law_joint <- function(..., copula = NULL) {
   if (length(margins) == 0) fail("Give at least one margin.")
   names(margins) <- names_or(margins, paste0("x", seq_along(margins)))
   use_runtime()
+  margins <- Map(constant_as_law, margins, names(margins))
   law <- joint_law(list())
   if (any(vapply(margins, is.function, NA))) {
     for (j in seq_along(margins)) {
@@ -47,7 +48,11 @@ law_joint <- function(..., copula = NULL) {
 #' @noRd
 is_named_list <- function(x) is.list(x) && !is.object(x) && length(x) > 0 && all(nzchar(names_or(x)))
 
-is_margin_list <- function(x) is_named_list(x) && all(vapply(x, is.function, NA) | vapply(x, is.list, NA))
+is_margin_list <- function(x) {
+  if (!is_named_list(x)) return(FALSE)
+  random <- vapply(x, is.function, NA) | vapply(x, is.list, NA)
+  any(random) && all(random | vapply(x, is_constant, NA))
+}
 
 #' Put the elements of each unnamed list of margins in its place
 #' @param margins A list, the values of `...`.
@@ -138,13 +143,14 @@ law_layout <- function(law) {
 #' @param given A list with the values of any margins that are known already, and `NULL` for the others.
 #' @noRd
 joint_map <- function(law, u, given = vector("list", length(law$margins))) {
-  if (!is.null(law$copula)) u <- copula_map(law$copula, u)
+  if (!is.null(law$copula)) u[, tied_margins(law)] <- copula_map(law$copula, u[, tied_inputs(law), drop = FALSE])
   columns <- list()
   inputs <- margin_columns(law, "inputs")
   for (j in seq_along(law$margins)) {
     margin <- law$margins[[j]]
     own <- u[, inputs[[j]], drop = FALSE]
     x <- given[[j]] %||% if (is_conditional(margin)) conditional_map(margin, columns, own) else law_map(margin, own)
+    if (!is.null(law$copula)) x <- within_reach(x, margin, own)
     columns[law$names[length(columns) + seq_len(margin$variables)]] <- as_columns(x)
   }
   if (!law$labelled) return(do.call(cbind, columns))
@@ -243,6 +249,6 @@ joint_log_density <- function(law, x) {
   if (is.null(law$copula)) return(total)
   if (!isFALSE(law$discrete)) return(NULL)
   p <- hold_inside(do.call(cbind, over_margins(law, x, law_cdf)))
-  tie <- copula_log_density(law$copula, p)
+  tie <- copula_log_density(law$copula, p[, tied_margins(law), drop = FALSE])
   if (!is.null(tie)) ifelse(total > -Inf, total + tie, -Inf)
 }

@@ -3,7 +3,8 @@
 #' Studies report a mean with its standard error, or an interval, and seldom a family's own parameters. This finds
 #' those, and says so if no member of the family has what is asked.
 #'
-#' Vectors of means and deviations give independent margins, which take their names.
+#' Vectors of means and deviations give independent margins, which take their names. A deviation of 0, or two equal
+#' quantiles, give a constant.
 #'
 #' @param family String: `"norm"`, `"lnorm"`, `"gamma"`, `"beta"`, `"weibull"`, `"logis"`, `"unif"` or, for quantiles
 #'   alone, `"cauchy"`.
@@ -24,11 +25,17 @@ law_matched <- function(family, mean = NULL, sd = NULL, quantiles = NULL, probs 
     fail("Give {.arg mean} and {.arg sd}, or else {.arg quantiles} and {.arg probs}.")
   }
   moments <- list(mean = check_numbers(mean, "mean"), sd = check_numbers(sd, "sd"))
-  check_elements(sd, sd > 0, "sd", "positive")
+  check_elements(sd, sd >= 0, "sd", "zero or more")
   for_each_margin(moments, function(mean, sd) match_moments(family, mean, sd))
 }
 
 positive_families <- c("lnorm", "gamma", "beta", "weibull")
+
+#' Does a number lie in the range of a family, or at an end of it?
+#' @param family String.
+#' @param x A number.
+#' @noRd
+is_in_range <- function(family, x) (x >= 0 || !family %in% positive_families) && (x <= 1 || family != "beta")
 
 #' The member with two moments
 #' @param family String.
@@ -37,6 +44,7 @@ positive_families <- c("lnorm", "gamma", "beta", "weibull")
 match_moments <- function(family, mean, sd) {
   refuse <- function(why) fail("No {family} law has the mean {mean} and the standard deviation {sd}.", x = why)
   if (family == "cauchy") refuse("That family has no moments: give {.arg quantiles}.")
+  if (sd == 0 && is_in_range(family, mean)) return(law_discrete(unname(mean)))
   if (family == "beta" && (mean <= 0 || mean >= 1)) refuse("Its mean lies between 0 and 1.")
   if (family %in% positive_families && mean <= 0) refuse("Its mean is positive.")
   if (family == "beta" && sd^2 >= mean * (1 - mean)) {
@@ -88,6 +96,7 @@ match_quantiles <- function(family, quantiles, probs) {
   q <- as.double(quantiles)[order(probs)]
   p <- sort(as.double(probs))
   refuse <- function(why) fail("No {family} law has the quantiles {q} at the probabilities {p}.", x = why)
+  if (p[1] < p[2] && q[1] == q[2] && is_in_range(family, q[1])) return(law_discrete(q[1]))
   if (p[1] == p[2] || q[1] >= q[2]) refuse("The larger quantile must belong to the larger probability.")
   if (family %in% positive_families && q[1] <= 0) refuse("Its values are positive.")
   if (family == "beta" && q[2] >= 1) refuse("Its values are under 1.")

@@ -5,7 +5,7 @@
 #' again. So a mixture needs no extra coordinate, and each component gets its share of the points,
 #' as evenly spread as they were.
 #'
-#' @param laws A list of [law]s or quantile functions, of numbers, each with as many variables.
+#' @param laws A list of [law]s, quantile functions or constants, of numbers, each with as many variables.
 #' @param weights Numeric vector with a weight for each law. Weights are normalised. Names that are
 #'   those of `laws` are matched to them, in any order. Unrelated names are ignored, and names that
 #'   fit only in part are refused.
@@ -23,7 +23,8 @@ law_mixture <- function(laws, weights) {
     fail_argument("laws", "a list of laws", laws)
   }
   names <- names(laws)
-  laws <- Map(as_law, unname(laws), sprintf("laws[[%d]]", seq_along(laws)))
+  args <- sprintf("laws[[%d]]", seq_along(laws))
+  laws <- Map(as_law, Map(constant_as_law, unname(laws), args), args)
   checked <- check_weights(weights, "weights", length(laws), "law")
   weights <- checked[order_by_name(names(weights), names, length(laws), "weights", "those of `laws`")]
   field <- function(name) lapply(laws, `[[`, name)
@@ -113,7 +114,7 @@ mixture_tail_quantile <- function(law, log_p, upper) {
     tail <- law_tail_cdf(law, x, upper)
     if (upper) tail <= log_p + slack else tail >= log_p - slack
   }
-  x <- ifelse(reached(least), least, bisect(reached, least, most))
+  x <- ifelse(reached(least), least, bisect(reached, least, most, whole_variables(law)))
   ifelse(log_p == -Inf, if (upper) most else least, x)
 }
 

@@ -70,6 +70,16 @@ check_dimnames <- function(x, arg) {
   )
 }
 
+#' The places, in rising order, of the variables that a square matrix names, if it has only some; otherwise `NULL`
+#' @param x A matrix, or any other value.
+#' @param wanted Character vector, the names of all the variables; or `NULL`.
+#' @noRd
+named_places <- function(x, wanted) {
+  if (!is.matrix(x) || nrow(x) >= length(wanted) || nrow(x) < 2) return(NULL)
+  places <- match_once(variable_names(x, wanted), wanted)
+  if (length(places) > 0) sort(places)
+}
+
 #' A square matrix in the order of the wanted names
 #' @param x A matrix.
 #' @inheritParams order_by_name

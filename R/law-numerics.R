@@ -47,10 +47,12 @@ in_pieces <- function(x, fun, paced = TRUE) {
 #' The least double in `(from, to]` that passes a test which all larger ones pass too
 #' @param passes A function of a numeric vector as long as `from`.
 #' @param from,to Numeric vectors.
+#' @param whole Logical: is the answer a whole number, as both ends are? It is then found in far fewer steps.
 #' @noRd
-bisect <- function(passes, from, to) {
+bisect <- function(passes, from, to, whole = FALSE) {
+  whole <- whole && isTRUE(all(abs(c(from, to)) < 2^52))
   for (step in seq_len(64)) {
-    middle <- cpp_halfway(from, to)
+    middle <- if (whole) floor((from + to) / 2) else cpp_halfway(from, to)
     open <- middle > from
     if (!any(open)) break
     good <- passes(middle)

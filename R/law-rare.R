@@ -9,31 +9,73 @@
 rarest_outcome <- function(law) {
   p <- switch(law$kind %||% "none",
     joint = vapply(law$margins, rarest_outcome, 0),
-    discrete = if (law$labelled) law$prob[length(law$prob) <= 32] else standing_apart(law$prob, law$values, 0),
-    mixture = if (min(law$weights) < 0.02) rare_components(law),
+    discrete = law$prob[values_apart(law)],
+    mixture = if (min(law$weights) < 0.02) law$weights[components_apart(law)],
     family = if (isTRUE(law$discrete)) attempt(rare_exception(law))
   )
   min(p[which(p > 0 & p < 0.02)], 1)
 }
 
-#' The probabilities of the parts that hold a tenth of the variance
+#' Which parts of a law hold a tenth of its variance?
 #' @param prob,means,variances Numeric vectors, with a value for each part.
 #' @noRd
 standing_apart <- function(prob, means, variances) {
   shares <- prob * (variances + (means - sum(prob * means))^2)
-  prob[!(shares < 0.1 * sum(shares)) %in% TRUE]
+  !(shares < 0.1 * sum(shares)) %in% TRUE
 }
 
-#' The same for a mixture, and for a counting family
+#' The same for a discrete law, where each of a few labels counts, and for a mixture
 #' @param law A `quasimc_law`.
 #' @noRd
-rare_components <- function(law) {
+values_apart <- function(law) {
+  if (law$labelled) rep(length(law$prob) <= 32, length(law$prob)) else standing_apart(law$prob, law$values, 0)
+}
+
+components_apart <- function(law) {
   parts <- if (law$variables == 1) attempt(lapply(law$laws, law_moments))
-  if (is.null(parts)) return(law$weights)
+  if (is.null(parts)) return(rep(TRUE, length(law$weights)))
   standing_apart(law$weights, vapply(parts, `[[`, 0, "mean"), vapply(parts, `[[`, 0, "variance"))
 }
 
+#' The probability that a nearly constant count has another value, or `NULL` if it is not nearly constant
+#' @inheritParams values_apart
+#' @noRd
 rare_exception <- function(law) {
   ends <- law_quantile(law, c(0.02, 0.98))
   if (ends[1] == ends[2]) -expm1(law_log_density(law, ends[1]))
+}
+
+# One outcome is the usual one if it has this probability. Another is uncommon if it is less likely than the second
+# figure, and a third as likely as the likeliest. Three uncommon outcomes come together at most once in a thousand.
+usual_share <- 0.6
+uncommon_share <- 0.1
+
+#' The intervals of the uniform variable that give a law's rarer outcomes: a list of `from` and `width`, or `NULL`
+#'
+#' Each uncommon outcome that stands apart has an interval. If one outcome is the usual one, all else counts too.
+#' @param law A law of one variable with one input, or `NULL`.
+#' @noRd
+rare_intervals <- function(law) {
+  if (is.null(law) || law$kind != "mixture" && isFALSE(law$discrete)) return(NULL)
+  prob <- switch(law$kind, discrete = law$prob, mixture = law$weights, attempt(around_median(law)))
+  if (length(prob) < 2) return(NULL)
+  apart <- prob < min(uncommon_share, max(prob) / 3)
+  if (any(apart) && law$kind == "discrete") apart <- apart & values_apart(law)
+  if (any(apart) && law$kind == "mixture") apart <- apart & components_apart(law)
+  # Neighbours that are neither usual nor apart share an interval.
+  single <- apart | prob >= usual_share
+  starts <- single | c(TRUE, single[-length(single)])
+  width <- c(rowsum(prob, cumsum(starts)))
+  rare <- (apart | max(prob) >= usual_share & prob < usual_share)[starts]
+  if (any(rare)) list(from = (cumsum(width) - width)[rare], width = width[rare])
+}
+
+#' The probabilities below, at and above the median if that is a law's usual value, less any that is 0; or `NULL`
+#' @inheritParams rare_intervals
+#' @noRd
+around_median <- function(law) {
+  median <- law_quantile(law, 0.5)
+  prob <- diff(c(0, law_cdf(law, c(just_below(median), median)), 1))
+  # A distribution function that was found by bisection is off by a few roundings.
+  if (prob[2] >= usual_share) prob[prob > 1e-15]
 }

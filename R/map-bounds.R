@@ -4,8 +4,9 @@
 #' @param lower,upper,d,coordinates The user's arguments.
 #' @param f The integrand.
 #' @param args A list, the values of `...`.
+#' @param vectorised The user's argument. Unless it is `NA`, `f` is not tried for a slip in the bounds.
 #' @noRd
-new_region <- function(lower, upper, d, coordinates, f, args) {
+new_region <- function(lower, upper, d, coordinates, f, args, vectorised = NA) {
   systems <- c("cartesian", "polar", "cylindrical", "spherical")
   if (!identical(coordinates, "cartesian")) coordinates <- check_choice(coordinates, "coordinates", systems)
   bounds <- list(lower = check_bounds(lower, "lower"), upper = check_bounds(upper, "upper"))
@@ -22,9 +23,8 @@ new_region <- function(lower, upper, d, coordinates, f, args) {
   }
   fixed <- is.numeric(region$lower) && is.numeric(region$upper)
   if (fixed && coordinates == "cartesian") {
-    if (d == 2 && length(lower) + length(upper) > 2) {
-      warn_of_ranges(bounds$lower, bounds$upper)
-      if (!given_d && length(takes) < 2) warn_of_lone_range(bounds$lower, bounds$upper, bound_function(f, args))
+    if (length(lower) + length(upper) > 2) {
+      warn_of_bounds(bounds, region, if (!given_d && length(takes) < 2) f, args, identical(vectorised, NA))
     }
     volume <- prod(region$upper - region$lower)
     if (isTRUE(abs(log(abs(volume))) < 300)) region$volume <- volume
@@ -107,6 +107,8 @@ check_angles <- function(region, bounds) {
       fail("The last angle must span at most 2 pi, and is bounded by {ends}.")
     }
   }
+  equal <- unlist(Map(identical, region$lower, region$upper))
+  if (equal[1] && region$lower[[1]] > 0 && !any(equal[-1])) warn_of_surface(region)
   if (length(bounds$upper) == 1) {
     caution(
       "{.arg upper} is one number, so it bounds the angles as well as the radius.",

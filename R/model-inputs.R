@@ -20,10 +20,12 @@ new_simulation <- function(model, inputs, n, seed) {
   inputs <- lapply(Map(as_law, parts$laws, paste0("inputs$", names(parts$laws))), law_prepare)
   n <- check_whole(n, "n", 1)
   check_size(n, sum(vapply(inputs, `[[`, 0, "variables")))
-  list(
+  simulation <- list(
     model = model, inputs = inputs, shares = parts$shares, keys = input_keys(names(inputs)), n = n,
     seed = resolve_seed(seed)
   )
+  check_model_reset(simulation)
+  simulation
 }
 
 #' Read a list of laws or a joint law; gives a list as `split_inputs()` does

@@ -17,6 +17,24 @@ one_run <- function(context, number) {
   list(number = number, value = run_model(simulation$model, values, run_name(number), simulation$seed, number))
 }
 
+#' Warn of a model that resets R's generator
+#' @param simulation A list from `new_simulation()`.
+#' @noRd
+check_model_reset <- function(simulation) {
+  if (!may_reset(list(fun = simulation$model, takes = character()))) return(invisible())
+  end_of <- function(number, state) {
+    samples <- Map(function(law, key) {
+      draw_samples(law, simulation$n, key + number - 1, new_sampler("random"), simulation$seed)[[1]]
+    }, simulation$inputs, simulation$keys)
+    values <- share_out(samples, simulation$shares)
+    with_stream(state = state, {
+      attempt(cpp_call(simulation$model, NULL, names(values), values))
+      .GlobalEnv$.Random.seed
+    })
+  }
+  warn_of_reset(end_of, 3, "model")
+}
+
 run_name <- function(number) sprintf("Run %.0f of `model`", number)
 
 #' Call a model once, under a ledger, and give its outputs as a numeric vector

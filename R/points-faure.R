@@ -39,7 +39,7 @@ faure_family <- function() {
       if (base < d) fail_argument("base", paste("at least the dimension,", d), base)
       list(kind = "faure", base = base, scramble = options$scramble)
     },
-    extensible = TRUE,
+    extensible = TRUE, net = TRUE,
     suit = function(n, options, d) floor_net(n, base_for(options, d))
   )
 }

@@ -64,6 +64,7 @@ optimised_points <- function(spec, segments, d, seed, kernels) {
     if (!identical(made$key, c(replicate, size, d, seed))) {
       start <- cpp_points(list(kind = "latin", midpoints = TRUE), whole_segments(size, replicate), d, seed, list())
       design <- improve_design(start, spec$options, seed, replicate)
+      if (!is.null(spec$breaks)) design <- cpp_remove_repeats(design, spec$breaks, seed, replicate)
       list2env(list(design = design, key = c(replicate, size, d, seed)), made)
     }
     made$design[first + seq_len(count), , drop = FALSE]

@@ -6,6 +6,7 @@
 #' * `in_r` (optional): a function like `segment_points()`, which makes the points if that description has no `kind`;
 #' * `extensible`: are the first `n` points the same for any larger `n`?
 #' * `suit` (optional): a function of `(n, options, d)`, the largest good size up to `n`;
+#' * `net` (optional): `TRUE` if those sizes are even only where `skip` is a multiple of them;
 #' * `sizes` (optional): a function of `d`, the only sizes that a user may ask for;
 #' * `whole` (optional): `TRUE` if a propagation should be one design, not replicates;
 #' * `ordered` (optional): `TRUE` if the first rows of a design do not cover the cube;
@@ -130,7 +131,9 @@ sampler_spec <- function(sampler, d, n) {
     fail("{.arg skip} + {.arg n} must be at most the limit of 2^52, not {describe(skip + n)}.")
   }
   family <- sampler_family(sampler)
-  c(family$spec(sampler$options, d, n), skip = skip, slices = sampler$slices, in_r = family$in_r)
+  spec <- c(family$spec(sampler$options, d, n), skip = skip, slices = sampler$slices, in_r = family$in_r)
+  spec$breaks <- sampler$breaks
+  spec
 }
 
 #' Refuse more dimensions than a family has
@@ -158,6 +161,26 @@ check_sampler_size <- function(sampler, n, d) {
   fail(
     "There is no design {.val {format(sampler)}} of {format_count(n)} points in {d} dimension{?s}.",
     i = paste0("Try n = ", paste(format_count(nearest), collapse = " or "), ".")
+  )
+}
+
+#' Warn of a `skip` that spoils a scrambled net, as Owen (2022) shows in "On dropping the first Sobol' point"
+#'
+#' A sample whose size is no net's has little to lose, and one that starts at a multiple of a sixteenth of it continues
+#' an earlier one. With 16 points or fewer, no difference shows.
+#' @inheritParams sampler_spec
+#' @noRd
+warn_of_skip <- function(sampler, n, d) {
+  skip <- unclass(sampler)$options$skip %||% 0
+  if (skip == 0 || n < 32 || !is_randomised(sampler)) return(invisible())
+  family <- sampler_family(sampler)
+  if (!isTRUE(family$net) || family$suit(n, sampler$options, d) != n) return(invisible())
+  if (skip %% max(family$suit(n / 16, sampler$options, d), 2) == 0) return(invisible())
+  caution_slip(
+    "With {.code skip = {format(skip, scientific = FALSE)}}, these scrambled points lose their balance.",
+    x = "The error of a smooth integral can grow many times over.",
+    i = "Leave {.arg skip} out, since they do not start at the origin, or make it a multiple of their number.",
+    i = "If they are to be joined to the points before them, nothing is lost."
   )
 }
 
@@ -193,6 +216,7 @@ sample_points <- function(sampler, n, d, seed, kernels = NULL) {
   check_size(n, d)
   check_sampler_size(sampler, n, d)
   spec <- sampler_spec(sampler, d, n)
+  warn_of_skip(sampler, n, d)
   use_runtime()
   segment_points(spec, whole_segments(n), d, resolve_seed(seed, is_randomised(sampler)), kernels)
 }

@@ -1,7 +1,8 @@
 #' The Sobol' sequence
 #'
 #' A digital sequence in base 2, in Gray-code order, and the package's default for integration. It
-#' is most even when `n` is a power of two and `skip` a multiple of `n`.
+#' is most even when `n` is a power of two and `skip` a multiple of `n`. Scrambled points lose
+#' much of their accuracy with `skip = 1`, which gets a warning.
 #'
 #' The three scrambles all keep that evenness and make each point uniform:
 #' * `"owen"`, nested scrambling, has a variance of order \eqn{n^{-3}}{n^-3} on smooth integrands,
@@ -26,6 +27,8 @@
 #'
 #'   Dick (2011). Higher order scrambled digital nets achieve the optimal rate of the root mean
 #'   square error for smooth integrands.
+#'
+#'   Owen (2022). On dropping the first Sobol' point.
 #'
 #'   Owen (1997). Scrambled net variance for integrals of smooth functions.
 #' @family points
@@ -59,7 +62,7 @@ sobol_family <- function() {
       kind <- if (order == 1) "sobol" else "interlaced"
       c(set, kind = kind, scramble = match(options$scramble, scrambles, 0L), order = order)
     },
-    extensible = TRUE,
+    extensible = TRUE, net = TRUE,
     suit = function(n, options, d) floor_power(n)
   )
 }

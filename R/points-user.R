@@ -53,3 +53,13 @@ apply_kernels <- function(kernels, u) cpp_quantiles(kernels, u, TRUE)
 #' @param d A number.
 #' @noRd
 sampler_trial <- function(method, d) if (is.list(method) && method$name == "user") sample_points(method, 16, d, 1)
+
+#' What `sampler_spec()` gives, for one replicate whose points are made already
+#' @param u Numeric matrix.
+#' @noRd
+given_spec <- function(u) {
+  list(in_r = function(spec, segments, d, seed, kernels) {
+    rows <- u[sequence(segments$count, segments$first + 1), , drop = FALSE]
+    if (is.null(kernels)) rows else apply_kernels(kernels, rows)
+  })
+}

@@ -23,13 +23,15 @@ output_names <- function(names, k) {
 #' @param runs Numeric matrix, the outputs of each run of a simulation; or `NULL`.
 #' @param advice String of inline markup, what to do about an output that never varied; `NA` for no warning of one.
 #' @param finding String, a sentence on what keeps a run from its goal; or `NULL`.
+#' @param no_error String, why there is no error bar, if that is not for want of replicates; or `NULL`.
 #' @param fields A list of further fields for the result, which then has an `error` of either kind; or `NULL`.
 #' @noRd
 new_about <- function(method, seed = NULL, subject = "f", unit = "evaluations", detail = NULL, flaws = NULL,
-                      notes = NULL, doubts_fail = TRUE, runs = NULL, advice = NULL, finding = NULL, fields = NULL) {
+                      notes = NULL, doubts_fail = TRUE, runs = NULL, advice = NULL, finding = NULL, fields = NULL,
+                      no_error = NULL) {
   list(
     method = method, seed = seed, subject = subject, unit = unit, detail = detail, flaws = flaws, notes = notes,
-    doubts_fail = doubts_fail, runs = runs, advice = advice, finding = finding, fields = fields
+    doubts_fail = doubts_fail, runs = runs, advice = advice, finding = finding, fields = fields, no_error = no_error
   )
 }
 
@@ -57,6 +59,7 @@ new_estimate <- function(steps, level, converged, about, elapsed = 0, reading = 
     kind_of_error = if (is.null(step[["error"]])) "standard" else "rule", heavy = step$heavy, steps = steps
   )
   if (!is.null(step[["error"]]) || !is.null(about$fields)) x <- c(x, list(error = by_output(width)), about$fields)
+  x <- c(x, integrate_fields(x$estimate, by_output(width), converged))
   x$units <- reading$units
   if (!is.null(about$runs)) x$runs <- new_frame(`names<-`(as_columns(about$runs), names %||% "f"))
   x$about <- `[<-`(about, c("runs", "fields"), list(NULL))

@@ -11,6 +11,8 @@ from_format_1 <- function(x) {
   last <- length(x$steps)
   x$steps[[last]]$heavy <- x$heavy <- rep_len(x$heavy %||% FALSE, length(x$estimate))
   x$kind_of_error <- "standard"
+  fields <- integrate_fields(x$estimate, half_width(x$steps[[last]], x$level), x$converged)
+  x[names(fields)] <- fields
   x$about <- new_about(
     x$method, x$seed, if (simulated) "model" else "f", if (simulated) "runs" else "evaluations",
     detail = if (simulated) " inputs" else if (isTRUE(problem$replicates > 1)) replicates_detail(problem$replicates),

@@ -14,7 +14,9 @@
 #' * `error`, `engine` and `path`, in an automatic estimate: the half-width of the interval, the engine that gave it,
 #'   and a data frame of what was tried, with the evaluations, the first output's estimate and error, and the outcome;
 #' * `log_normaliser`, from [auto_expect()] with `log_weight`: an `mc_estimate` of the logarithm of the mean weight;
-#' * `units`, if the outputs are time differences.
+#' * `units`, if the outputs are time differences;
+#' * `value`, `abs.error` and `message`, for code that was written for [stats::integrate()]: the estimate, the
+#'   half-width of its interval, and `"OK"` unless `converged` is `FALSE`.
 #'
 #' For complex outputs, `estimate` is complex, and so is `std_error`, with the error of each part in
 #' that part. Intervals and tables have a row for each real part, and then for each imaginary one.
@@ -29,8 +31,11 @@
 #' @param level Number between 0 and 1.
 #' @param type String: `"clt"`, for Student's or the normal interval, or `"chebyshev"`.
 #' @param row.names,optional,... Not used.
-#' @return `coef()` gives the estimates, `vcov()` their covariance matrix, and `confint()` a matrix
-#'   of intervals. `as.data.frame()` gives a row for each output, and `tidy()` the same under the
+#' @return `coef()` and `as.numeric()` give the estimates. Arithmetic on the whole object is an error, since it would
+#'   drop the error bar: use [delta_method()] to keep that. `vcov()` gives the covariance matrix of the estimates, and
+#'   `confint()` a matrix of intervals.
+#'
+#'   `as.data.frame()` gives a row for each output, and `tidy()` the same under the
 #'   names that broom uses. `summary()` gives a list: `table`, `variance_saved` (the variance of
 #'   plain Monte Carlo with as many evaluations, over this one's) and, where they apply, `coef`,
 #'   `strata` and `ess`.
@@ -105,7 +110,8 @@ estimate_notes <- function(x) {
     if (isTRUE(x$converged)) "The tolerance was met.",
     doubts,
     if (isFALSE(x$converged) && length(doubts) == 0) "The goal was not reached.",
-    if (step$df < 1) "There is no error bar: that takes replicates of a randomised sampler." else x$about$notes,
+    if (step$df < 1) x$about$no_error %||% "There is no error bar: that takes replicates of a randomised sampler.",
+    if (step$df >= 1) x$about$notes,
     units_note(x)
   ))
 }

@@ -9,6 +9,9 @@
 new_propagation <- function(law, runs, estimate) {
   inputs <- as.list(law_frame(law, runs$x))
   outputs <- `names<-`(lapply(as_columns(runs$values), unname), names(in_parts(estimate)$estimate) %||% "f")
+  # R carries an input's name over to a value that is computed from it, which is no name of the output's own.
+  carried <- length(outputs) == 1 && names(outputs) %in% names(inputs)
+  if (carried && !is_written(names(outputs), code_text(estimate$work$job$integral$callee))) names(outputs) <- "f"
   columns <- c(inputs, outputs)
   names(columns) <- make.unique(names(columns))
   design <- new_object(list(estimate = estimate, replicate = runs$replicate, inputs = inputs), "quasimc_runs")
@@ -36,10 +39,30 @@ is_intact <- function(x) {
 #' @noRd
 output_columns <- function(x) {
   columns <- as.list(x)[!names(x) %in% names(design_of(x)$inputs)]
-  columns <- Filter(function(column) (is.numeric(column) || is.logical(column)) && is.null(dim(column)), columns)
+  numbers <- vapply(columns, function(column) (is.numeric(column) || is.logical(column)) && is.null(dim(column)), NA)
+  for (name in names(columns)[!numbers]) tell_of_left_column(columns[[name]], name)
+  columns <- columns[numbers]
   if (length(columns) == 0) fail("This data frame has no output left.")
   for (name in names(columns)) check_numbers(columns[[name]] + 0, name)
   columns
+}
+
+#' Say that a column is left out. Numbers that are held as text were probably meant as an output, so they get a warning
+#' @param column A column of a data frame.
+#' @param name String, its name.
+#' @noRd
+tell_of_left_column <- function(column, name) {
+  text <- if (is.character(column) || is.factor(column)) as.character(column)
+  reads <- function(text) !is.na(suppressWarnings(as.double(text)))
+  if (!any(reads(sub(",", ".", text, fixed = TRUE)))) {
+    return(tell("The column {.field {name}} is left out, since it is not a plain vector of numbers."))
+  }
+  row <- which(!reads(text))[1]
+  caution(
+    "The column {.field {name}} is left out, since it holds text and not numbers.",
+    x = if (!is.na(row)) "Row {row} has {describe(text[row])}, which R cannot read as a number.",
+    i = "Correct any values that are not numbers, and convert the column with {.code as.numeric(as.character(x))}."
+  )
 }
 
 #' The step of the means of some columns, whose rows come in replicates
@@ -108,7 +131,7 @@ summary.mc_propagation <- function(object, probs = c(0.05, 0.5, 0.95), level = 0
   )[order(output), ]
   notes <- c(
     too_few_for(needed_for(probs, FALSE), probs, nrow(object), TRUE),
-    rare_note(design$estimate$work$job$integral$map$law, nrow(object), warn = TRUE),
+    rare_note(rarest_outcome(design$estimate$work$job$integral$map$law), nrow(object), warn = TRUE),
     propagation_notes(design, columns, means)
   )
   structure(
@@ -122,6 +145,15 @@ summary.mc_propagation <- function(object, probs = c(0.05, 0.5, 0.95), level = 0
 #' @export
 tidy.mc_propagation <- function(x, ...) {
   `names<-`(data.frame(as.list(summary(x, ...))), c("output", "term", "estimate", "conf.low", "conf.high"))
+}
+
+#' @rdname mc_propagate
+#' @export
+quantile.mc_propagation <- function(x, probs = seq(0, 1, 0.25), ...) {
+  check_no_dots(...)
+  check_elements(check_numbers(probs, "probs"), probs >= 0 & probs <= 1, "probs", "between 0 and 1")
+  quantiles <- lapply(output_columns(x), function(column) stats::quantile(column + 0, probs, type = 1))
+  if (length(quantiles) == 1) quantiles[[1]] else do.call(cbind, quantiles)
 }
 
 #' Say which columns of a propagation its resumed form lacks

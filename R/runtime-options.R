@@ -5,6 +5,7 @@
 use_runtime <- function() {
   threads <- getOption("quasimc.threads")
   threads <- if (is.null(threads)) 2 else check_whole(threads, "options(quasimc.threads)", 1, 1024)
+  if (process$forked) threads <- 1
   simd <- getOption("quasimc.simd")
   widest <- if (is.null(simd)) 3L else if (is_flag(simd)) 3L * simd else if (is_string(simd)) simd_paths[simd] else NA
   if (is.na(widest)) {
@@ -14,6 +15,14 @@ use_runtime <- function() {
 }
 
 simd_paths <- c(portable = 0L, sse4 = 1L, neon = 1L, avx2 = 2L, avx512 = 3L)
+
+# The compiled code notices a fork after it was loaded. Only the package parallel knows of one before that.
+process <- list2env(list(forked = FALSE))
+
+.onLoad <- function(libname, pkgname) {
+  is_child <- if (isNamespaceLoaded("parallel")) get0("isChild", asNamespace("parallel"), inherits = FALSE)
+  process$forked <- is.function(is_child) && isTRUE(is_child())
+}
 
 .onUnload <- function(libpath) {
   cpp_stop_threads()

@@ -26,6 +26,45 @@ floor_error <- function(job, state, step) {
   step$floor <- `[<-`(found$floor, step$unseen, NA)
   step <- allow_for_singularities(job, state, step, found$reachable & (if (is.null(axis)) FALSE else axis[2, ] > 0))
   step$std_error <- pmax.int(step$std_error, step$floor)
+  # Weights and singularities have tails of their own.
+  plain_values <- is.null(job$integral$through) && !plan$weighted && is.null(step$rays)
+  if (any(step$heavy) && plain_values) step <- excuse_clusters(state, step)
+  if (has_midpoints(plan$sampler) && plan$error_bar) without_repeats(plan, state, step) else step
+}
+
+#' A step whose outputs are not called heavy for a rare event that has been seen often enough
+#'
+#' Such an event puts a cluster of values far from the others, and the gap below them looks like a heavy tail. It is
+#' none if many values share the variance, and the largest have a light tail of their own. A run to a tolerance still
+#' goes on.
+#' @inheritParams floor_error
+#' @noRd
+excuse_clusters <- function(state, step) {
+  # With 20 values in effect, a variance is known to within a quarter. Under an index of 1/2 it exists.
+  least_count <- 20
+  light_index <- 0.45
+  is_cluster <- function(j) {
+    sizes <- sort(abs(state$extremes[, j] - stats::median(state$extremes[, j])), decreasing = TRUE)
+    sizes <- sizes / sizes[1]
+    isTRUE(sum(sizes^2)^2 / sum(sizes^4) >= least_count && mean(log(sizes[1:16] / sizes[17])) < light_index)
+  }
+  clusters <- Filter(is_cluster, which(step$heavy))
+  step$heavy[clusters] <- FALSE
+  step$early <- step$early || length(clusters) > 0
+  step
+}
+
+#' A step with no standard error for an output that varies, but whose replicates of midpoints are `repeated`
+#'
+#' A sum of functions of one input each has the same mean in any order of the midpoints, so its replicates agree.
+#' @inheritParams weight_ranges
+#' @inheritParams floor_error
+#' @noRd
+without_repeats <- function(plan, state, step) {
+  spread <- pooled_moments(plan, state)$spread[seq_along(step$estimate)]
+  rounding <- 64 * .Machine$double.eps * step$magnitude
+  step$repeated <- (step$std_error <= rounding & spread > rounding) %in% TRUE
+  step$std_error[step$repeated] <- step$floor[step$repeated] <- NA
   step
 }
 

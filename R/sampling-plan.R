@@ -38,7 +38,22 @@ plan_sample <- function(integral, sampler, options, goal) {
     strata = strata, controls = if (!is.null(options$control)) read_controls(options$control, integral),
     integrate_out = if (!is.null(options$integrate_out)) read_conditioning(options$integrate_out, integral, strata)
   )
-  add_replicates(if (is.null(strata)) plan else plan_pilot(plan, goal), goal, options$replicates)
+  if (!is.null(strata)) plan <- plan_pilot(plan, goal)
+  add_replicates(plan, goal, options$replicates %||% if (would_repeat(plan, integral, goal)) 1)
+}
+
+#' Would the replicates of a design of midpoints all hold the same values? The whole budget then makes one design
+#'
+#' They do if each is a single point, and in one dimension, where only the order of the points is random.
+#' @inheritParams add_replicates
+#' @inheritParams plan_sample
+#' @noRd
+would_repeat <- function(plan, integral, goal) {
+  fixed_set <- has_midpoints(plan$sampler) && !sampler_family(plan$sampler)$extensible
+  # Fitting a control takes replicates.
+  if (!fixed_set || is.null(goal$n) || anyNA(plan$controls$coef)) return(FALSE)
+  if (budget_points(plan, goal) < 2 * cell_count(plan, best_split(plan, goal))) return(TRUE)
+  plan$inputs == 1 && !uses_generator(integral$callee, integral$map)
 }
 
 #' Does the error bar come from one sample of independent points, rather than from replicates?

@@ -12,7 +12,8 @@
 #'   their levels. It needs more rows than columns.
 #' @param cor The target: a matrix or data frame of Spearman correlations, or one number for every
 #'   pair. Row or column names that are those of the columns of `x` are matched to them, in any
-#'   order. Unrelated names are ignored, and names that fit only in part are refused.
+#'   order. If it names only some columns, the target for the others is 0. Unrelated names are
+#'   ignored, and a mixture of both is refused.
 #' @inheritParams points_random
 #' @return `x` with each column reordered, and without row names. A data.table loses its key and
 #'   its indices, and a grouped tibble is grouped afresh.

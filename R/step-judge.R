@@ -6,26 +6,46 @@ default_max_n <- 2^27
 # With no sign of the integrand by here, a run on the default `max_n` gives up.
 patience <- 2^20
 
-#' Why a run stops after a stage: "done", "converged", "stalled", "max_n", or `NULL` to go on
+# It also gives up, after so many evaluations, on an error that has a heavy tail and does not shrink. Either number
+# takes a few seconds for a cheap function.
+patience_with_tails <- c(blocks = 2^24, points = 2^17)
+
+#' Why a run stops after a stage: "done", "converged", "stalled", "diverges", "max_n", or `NULL` to go on
 #' @param history A list, the steps of the earlier stages.
 #' @param step A list from `new_step()`, or `NULL`.
 #' @param goal A list from `new_goal()`.
 #' @param last Logical: is the budget spent?
+#' @param pointwise Logical: is the function called for one point at a time?
 #' @noRd
-judge <- function(history, step, goal, last) {
+judge <- function(history, step, goal, last, pointwise = FALSE) {
   if (!is.null(goal$n)) return(if (last || isTRUE(step$n_eval >= goal$n)) "done")
-  verdict <- step$verdict %||% judge_error(history, step, goal, last) %||% "open"
+  verdict <- step$verdict %||% judge_error(history, step, goal, last, pointwise) %||% "open"
   if (verdict != "open") verdict else if (last) "max_n"
 }
 
 #' The same by a step's error alone, before the budget is looked at
 #' @inheritParams judge
 #' @noRd
-judge_error <- function(history, step, goal, last) {
+judge_error <- function(history, step, goal, last, pointwise) {
   if (is.null(step) || step$early && !last) return(NULL)
   met <- stopping_width(history, step, goal$level) <= tolerance(step, goal)
   if (isTRUE(all(met)) && !any(step$heavy)) return("converged")
-  if (is_hopeless(step, met) && goal$max_n == default_max_n) "max_n"
+  if (goal$max_n != default_max_n) return(NULL)
+  if (is_hopeless(step, met)) return("max_n")
+  if (step$n_eval >= patience_with_tails[[1 + pointwise]] && any(fails_to_shrink(history, step))) "diverges"
+}
+
+#' Has each output kept a heavy tail over the last five doublings, with an error that has not halved?
+#'
+#' An error with a finite variance falls to a sixth in that time. Medians of three keep one large value from deciding.
+#' @inheritParams judge
+#' @noRd
+fails_to_shrink <- function(history, step) {
+  steps <- utils::tail(c(history, list(step)), 8)
+  if (length(steps) < 8) return(FALSE)
+  field <- function(name) do.call(rbind, lapply(steps, `[[`, name))
+  typical <- function(rows) apply(field("std_error")[rows, , drop = FALSE], 2, stats::median)
+  (colSums(field("heavy")[4:8, , drop = FALSE]) == 5 & typical(6:8) > typical(1:3) / 2) %in% TRUE
 }
 
 #' Is all that is lacking an output that has not been seen, or whose error is `stuck`, after very many evaluations?

@@ -2,6 +2,11 @@
 
 missed_support_note <- "The proposal misses part of the support, which is left out."
 
+midpoints_note <- paste(
+  "There is no error bar: the midpoints are a fixed set that never reaches the tails, and a sample cannot show that",
+  "bias. The method \"lhs\" has none, and gives an interval."
+)
+
 #' What follows the method's name for a sample in replicates
 #' @param replicates A number.
 #' @noRd
@@ -46,15 +51,14 @@ warn_of_unseen <- function(estimate, which, names, advice, subject = "f") {
 }
 
 #' Say if a sample may well have missed a rare outcome of its law; gives the words for a result's notes, or `NULL`
-#' @param law A `quasimc_law`, or `NULL`.
+#' @param p A number, the probability of that outcome, as from `rarest_outcome()`.
 #' @param draws A number, the values that each input has had.
 #' @param cost A number, the evaluations for each of those.
 #' @param warn Logical: raise the warning too?
 #' @noRd
-rare_note <- function(law, draws, cost = 1, warn = FALSE) {
-  p <- rarest_outcome(law)
+rare_note <- function(p, draws, cost = 1, warn = FALSE) {
   if (p == 1 || p * draws >= 5) return(NULL)
-  text <- sprintf("An input has an outcome of probability %s, which so few runs may miss.", format(p, digits = 2))
+  text <- sprintf("The inputs have an outcome of probability %s, which so few runs may miss.", format(p, digits = 2))
   if (warn) {
     caution(
       text,
@@ -68,7 +72,7 @@ rare_note <- function(law, draws, cost = 1, warn = FALSE) {
 #' The values of each input that a run to a tolerance takes first, to meet such an outcome ten times if it can
 #' @inheritParams rare_note
 #' @noRd
-draws_for_rare <- function(law) {
-  needed <- 10 / rarest_outcome(law)
+draws_for_rare <- function(p) {
+  needed <- 10 / p
   if (needed <= 2^22) needed else 0
 }

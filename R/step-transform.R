@@ -8,7 +8,8 @@ ratio_step <- function(step) {
   weight <- step$estimate[k]
   ratios <- step$estimate[-k] / weight
   slopes <- rbind(cbind(diag(1 / weight, k - 1), -ratios / weight), c(numeric(k - 1), 1))
-  if (!isTRUE(weight > 0)) {
+  # A weight whose inverse overflows has next to no digits.
+  if (!isTRUE(weight > 0 && 1 / weight < Inf)) {
     step$estimate[-k] <- NA
     step$unseen[] <- TRUE
     return(step)

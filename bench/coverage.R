@@ -1,13 +1,13 @@
 # Measures how often intervals and tolerances hold, and writes the tables of docs/reliability.md.
 # With SEEDS or METHODS set, it runs that part and only prints it. PARTS picks from `methods`, `singular`,
-# `automatic` and `uncertainty`.
+# `automatic`, `uncertainty` and `rare`.
 library(quasimc)
 for (file in c("report", "problems", "peaks", "genz", "automatic", "models", "intervals")) {
   source(sprintf("bench/%s.R", file))
 }
 options(quasimc.threads = 1, width = 200)
 seeds <- seq_len(as.integer(Sys.getenv("SEEDS", "1000")))
-parts <- strsplit(Sys.getenv("PARTS", "methods, singular, automatic, uncertainty"), ", *")[[1]]
+parts <- strsplit(Sys.getenv("PARTS", "methods, singular, automatic, uncertainty, rare"), ", *")[[1]]
 budget <- 4096
 
 # The distribution function of a sum of d uniforms, or its integral, by a recursion that does not cancel.
@@ -153,6 +153,7 @@ if ("uncertainty" %in% parts) {
   report("tails", markdown_table(tails_table(seeds)))
   report("indices", markdown_table(indices_table(seq_len(ceiling(length(seeds) / 2.5)), n = 1e4)))
 }
+if ("rare" %in% parts) report("rare", markdown_table(rare_table(seq_len(ceiling(length(seeds) / 2.5)))))
 if (!"methods" %in% parts) quit()
 
 cells <- do.call(rbind, lapply(c(2, 8, 32), function(d) {

@@ -46,3 +46,36 @@ indices_table <- function(seeds, ...) {
     check.names = FALSE
   )
 }
+
+# For each seed, a new model of a family and one call: how many runs give no warning, and how their intervals cover.
+family_row <- function(seeds, family, name, estimator, ...) {
+  runs <- do.call(rbind, parallel::mclapply(seeds, function(seed) {
+    set.seed(seed)
+    own <- family()
+    warned <- FALSE
+    fit <- withCallingHandlers(suppressMessages(estimator(own$f, own$law, ..., seed = seed)), warning = function(w) {
+      warned <<- TRUE
+      invokeRestart("muffleWarning")
+    })
+    found <- against(fit, own$exact)
+    c(quiet = !warned, covered = mean(found[, 1]), error = max(found[, 3] / found[, 2]), n = fit$n_eval)
+  }))
+  quiet <- runs[runs[, "quiet"] == 1, ]
+  data.frame(
+    Family = name[1], Call = name[2], `No warning` = percent(mean(runs[, "quiet"])),
+    Covered = percent(mean(quiet[, "covered"])), `Far off` = percent(mean(quiet[, "error"] > 3, na.rm = TRUE)),
+    `Median runs` = format(median(runs[, "n"]), big.mark = ",", scientific = FALSE), check.names = FALSE
+  )
+}
+
+rare_table <- function(seeds) {
+  risks <- "Rare risks that act together"
+  noise <- "A model's own noise"
+  rbind(
+    family_row(seeds, random_risks, c(risks, "`mc_sensitivity()`"), mc_sensitivity),
+    family_row(seeds, random_risks, c(risks, "The same with `n = 10000`"), mc_sensitivity, n = 1e4),
+    family_row(seeds, random_noise, c(noise, "`mc_expect(n = 2^14)`"), mc_expect, n = 2^14),
+    family_row(seeds, random_noise, c(noise, "The same on random points"), mc_expect, n = 2^14, method = "random"),
+    family_row(seeds, random_noise, c(noise, "`auto_expect(rel_tol = 0.1)`"), auto_expect, rel_tol = 0.1)
+  )
+}

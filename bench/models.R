@@ -172,3 +172,85 @@ random_product <- function() {
     law = do.call(law_joint, field("law")), exact = product_indices(unlist(field("mean")), unlist(field("variance")))
   )
 }
+
+# A risk register: two to twelve rare yes-or-no risks, some of which act together, beside a continuous input `x`. Given
+# the risks, the output is `level + slope * shape(x)`, so its indices follow from a sum over all their combinations.
+random_risks <- function() {
+  count <- sample(c(2, 2, 3, 4, 6, 8, 12), 1)
+  p <- 10^runif(count, -2.7, -1)
+  sets <- replicate(sample(3, 1), sample(count, min(sample(c(2, 2, 3), 1), count)), simplify = FALSE)
+  # Each set, and each risk alone, gets a random share of the variance, from tiny to dominant.
+  effects <- vapply(sets, function(set) 10^runif(1, -1.5, 1) / sqrt(prod(p[set])), 0)
+  mains <- 10^runif(count, -1.5, 0.3) / sqrt(p) * (runif(1) < 0.6)
+  factors <- 10^runif(count, 0, 1.2) / max(count / 3, 1)
+  together <- function(on) {
+    Reduce(`+`, Map(function(set, effect) effect * row_products(on[, set, drop = FALSE]), sets, effects))
+  }
+  parts <- switch(sample(4, 1),
+    function(on) list(level = drop(on %*% mains) + together(on), slope = 1),
+    function(on) list(level = drop(on %*% mains), slope = 1 + together(on)),
+    function(on) list(level = 0, slope = row_products(1 + on * rep(factors, each = nrow(on)))),
+    function(on) list(level = effects[1] / count * pmax(rowSums(on) - 1, 0), slope = 1)
+  )
+  input <- list(
+    list(law = law("norm"), shape = identity, mean = 0, variance = 1),
+    list(law = law("exp"), shape = identity, mean = 1, variance = 1),
+    list(law = law("norm"), shape = abs, mean = sqrt(2 / pi), variance = 1 - 2 / pi),
+    list(law = law("unif"), shape = function(x) x > 0.3, mean = 0.7, variance = 0.21),
+    list(law = law("lnorm", 0, 0.5), shape = identity, mean = exp(1 / 8), variance = exp(1 / 4) * expm1(1 / 4))
+  )[[sample(5, 1)]]
+  risk <- function(p) if (runif(1) < 0.5) law("binom", 1, p) else law_discrete(0:1, c(1 - p, p))
+  list(
+    f = function(x) with(parts(x[, seq_len(count), drop = FALSE]), level + slope * input$shape(x[, count + 1])),
+    law = do.call(law_joint, c(lapply(p, risk), list(input$law))), exact = risk_indices(parts, p, input)
+  )
+}
+
+risk_indices <- function(parts, p, input) {
+  on <- as.matrix(expand.grid(rep(list(0:1), length(p))))
+  prob <- row_products(t(t(on) * p + t(1 - on) * (1 - p)))
+  slope <- rep_len(parts(on)$slope, nrow(on))
+  mean <- parts(on)$level + slope * input$mean
+  total_of_x <- sum(prob * slope^2) * input$variance
+  shares <- vapply(seq_along(p), function(j) {
+    off <- on[, j] == 0
+    others <- prob[off] / (1 - p[j])
+    step <- mean[!off] - mean[off]
+    p[j] * (1 - p[j]) * c(sum(others * step)^2, sum(others * (step^2 + (slope[!off] - slope[off])^2 * input$variance)))
+  }, c(0, 0))
+  variance <- sum(prob * (mean - sum(prob * mean))^2) + total_of_x
+  c(shares[1, ], sum(prob * slope)^2 * input$variance, shares[2, ], total_of_x) / variance
+}
+
+# A model that draws random numbers of its own: a shock in a rare branch, in a tail of `u` or in a window inside its
+# range, and perhaps noise at every point. It is written for one point, for a block, or for one point but with
+# functions that also take a block, where all the points would share one shock.
+random_noise <- function() {
+  p <- 10^runif(1, -2.3, -0.8)
+  from <- sample(c(0, 1 - p, runif(2, 0.1, 0.7)), 1)
+  size <- 10^runif(1, -0.5, 1) / p
+  shock <- list(
+    function(n) rlnorm(n, -0.125, 0.5), function(n) rexp(n), function(n) rgamma(n, 3, 3), function(n) rpois(n, 1),
+    function(n) sample(0:2, n, replace = TRUE), function(n) rnorm(n, 1)
+  )[[sample(6, 1)]]
+  noise <- list(
+    function(n) 0, function(n) 0, function(n) rnorm(n), function(n) rgamma(n, 2) - 2,
+    function(n) rowSums(matrix(rnorm(40 * n, sd = 0.1), n))
+  )[[sample(5, 1)]]
+  rare <- function(u) u > from & u < from + p
+  loss <- switch(sample(5, 1),
+    function(u) ifelse(rare(u), size * shock(1), 0),
+    function(u) rare(u) * size * shock(1),
+    function(u) {
+      y <- numeric(length(u))
+      if (any(rare(u))) y[rare(u)] <- size * shock(1)
+      y
+    },
+    function(u) if (rare(u)) size * shock(1) else 0,
+    function(u) ifelse(rare(u), size * shock(length(u)), 0)
+  )
+  list(
+    f = function(u, x) x + noise(length(u)) + loss(u), law = law_joint(u = law("unif"), x = law("exp")),
+    exact = 1 + p * size
+  )
+}

@@ -11,8 +11,8 @@ copula(family, ..., spearman = NULL, kendall = NULL)
 
 \item{...}{Its parameters. \code{cor} is a correlation matrix or data frame, or one number for every
 pair of margins; \code{df} and \code{theta} are numbers. Row or column names of \code{cor} that are those of
-the margins are matched to them, in any order. Unrelated names are ignored, and names that fit
-only in part are refused.}
+the margins are matched to them, in any order. If it names only some margins, the others are
+independent. Unrelated names are ignored, and a mixture of both is refused.}
 
 \item{spearman, kendall}{A rank correlation of continuous margins, in the place of \code{cor} and in its forms, or one
 number in the place of \code{theta}; or \code{NULL}. Unlike Pearson's correlation, it does not depend on the margins.}

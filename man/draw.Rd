@@ -26,6 +26,12 @@ holds labels.
 Maps the points of any sampler to a law, by inversion wherever that can be done, so that the
 variates are as even as the points.
 }
+\details{
+A correlation mixes the coordinates of a point. So under a \code{\link[=copula]{copula()}} or \code{\link[=law_mvnorm]{law_mvnorm()}}, \code{"lhs"} and \code{"descriptive"}
+points do not stratify every margin, and a warning says so: \code{\link[=impose_correlation]{impose_correlation()}} keeps the strata. If all the
+variables are discrete, \code{"optimised"} points repeat a combination of values only as often as its probability calls
+for.
+}
 \section{Large samples}{
 
 The uniform, exponential, normal, log-normal and Weibull quantiles run in vectorised C++, and

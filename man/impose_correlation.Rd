@@ -12,7 +12,8 @@ their levels. It needs more rows than columns.}
 
 \item{cor}{The target: a matrix or data frame of Spearman correlations, or one number for every
 pair. Row or column names that are those of the columns of \code{x} are matched to them, in any
-order. Unrelated names are ignored, and names that fit only in part are refused.}
+order. If it names only some columns, the target for the others is 0. Unrelated names are
+ignored, and a mixture of both is refused.}
 
 \item{seed}{Whole number, or \code{NULL} to draw one from R's generator, so that \code{\link[=set.seed]{set.seed()}}
 governs. A given seed leaves R's generator alone.}

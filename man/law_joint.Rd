@@ -7,9 +7,9 @@
 law_joint(..., copula = NULL)
 }
 \arguments{
-\item{...}{The margins, with names: \link{law}s, quantile functions, or functions that return a law
-and whose arguments are the names of earlier margins. Unnamed margins are \code{x1}, \code{x2}, ... A
-named list of margins stands for its elements here, and for their joint law wherever a law is
+\item{...}{The margins, with names: \link{law}s, quantile functions, single numbers for constant inputs, or functions
+that return a law and whose arguments are the names of earlier margins. Unnamed margins are \code{x1}, \code{x2}, ...
+A named list of margins stands for its elements here, and for their joint law wherever a law is
 wanted.}
 
 \item{copula}{A \code{\link[=copula]{copula()}} that ties margins of one variable each, or \code{NULL}.}

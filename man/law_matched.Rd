@@ -22,7 +22,8 @@ Studies report a mean with its standard error, or an interval, and seldom a fami
 those, and says so if no member of the family has what is asked.
 }
 \details{
-Vectors of means and deviations give independent margins, which take their names.
+Vectors of means and deviations give independent margins, which take their names. A deviation of 0, or two equal
+quantiles, give a constant.
 }
 \examples{
 law_matched("gamma", mean = 1200, sd = 300)

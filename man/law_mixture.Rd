@@ -7,7 +7,7 @@
 law_mixture(laws, weights)
 }
 \arguments{
-\item{laws}{A list of \link{law}s or quantile functions, of numbers, each with as many variables.}
+\item{laws}{A list of \link{law}s, quantile functions or constants, of numbers, each with as many variables.}
 
 \item{weights}{Numeric vector with a weight for each law. Weights are normalised. Names that are
 those of \code{laws} are matched to them, in any order. Unrelated names are ignored, and names that

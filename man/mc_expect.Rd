@@ -93,7 +93,7 @@ it uses \code{x[1]} or the like, or as a data frame of the margins if it uses \c
 It returns a number for each point, or several outputs as a vector, a matrix or a list. Outputs
 are matched by name. Logical values count as 0 and 1, complex values have an error for each part,
 and time differences come in one unit. If \code{f} draws random numbers, they are independent of the
-points, and fixed by \code{seed}.
+points, and fixed by \code{seed}, so \code{f} should not call \code{set.seed()} itself.
 
 The value of \code{f} at one point alone is its definition. It is called on blocks of points, which is
 far faster, only as long as that gives the same values: single points are tried beside each block,
@@ -107,7 +107,8 @@ again one point at a time, with a message. These trials do not count in \code{n}
 With \code{n}, \code{"random"} points form one sample, and the interval comes from the central limit
 theorem. Other randomised samplers split \code{n} into 8 to 16 independent replicates, of a size that
 suits them, and the interval is Student's; \code{n_eval} may then be a little below \code{n}. An
-unscrambled sampler, or \code{replicates = 1}, uses exactly \code{n} points and has no error bar.
+unscrambled sampler, or \code{replicates = 1}, uses exactly \code{n} points and has no error bar. So do
+\code{"descriptive"} points in one dimension, or fewer than 16 of them, since every replicate would be the same.
 
 With a tolerance, the sample doubles until the half-width of the interval is at most
 \code{max(abs_tol, rel_tol * abs(estimate))} for every output. To guard against a lucky variance, half
@@ -121,7 +122,8 @@ never below what the largest jump and the tails among the values seen could caus
 A warning, with \code{converged = FALSE}, tells of a goal that was not reached, of an integrand that
 was zero at every point, and of one that a few extreme values dominate. No method can warn of a
 narrow peak or a rare event that no point has hit, on top of an integrand that is well behaved
-elsewhere. A run to a tolerance may stop at 1024 points, so give \code{n} if you expect one.
+elsewhere. A run to a tolerance may stop at 1024 points, so give \code{n} if you expect one. If extreme
+values keep the error from shrinking, the run gives up early, unless \code{max_n} is given.
 }
 
 \examples{

@@ -4,6 +4,7 @@
 \alias{mc_propagate}
 \alias{summary.mc_propagation}
 \alias{tidy.mc_propagation}
+\alias{quantile.mc_propagation}
 \title{Run a model over the law of its inputs}
 \usage{
 mc_propagate(
@@ -20,6 +21,8 @@ mc_propagate(
 \method{summary}{mc_propagation}(object, probs = c(0.05, 0.5, 0.95), level = 0.95, ...)
 
 \method{tidy}{mc_propagation}(x, ...)
+
+\method{quantile}{mc_propagation}(x, probs = seq(0, 1, 0.25), ...)
 }
 \arguments{
 \item{f}{A function or a one-sided formula: see the section on the integrand.}
@@ -42,7 +45,7 @@ governs. A given seed leaves R's generator alone.}
 
 \item{object, x}{The result of \code{mc_propagate()}, with all its rows.}
 
-\item{probs}{Numeric vector of probabilities, above 0 and below 1.}
+\item{probs}{Numeric vector of probabilities; for \code{summary()}, above 0 and below 1.}
 
 \item{level}{Number between 0 and 1, the confidence level.}
 }
@@ -51,7 +54,8 @@ A data frame of class \code{mc_propagation}, with a row for each run and a colum
 output with no name is \code{f}. Taking rows gives a plain data frame.
 
 \code{summary()} gives a data frame of \code{output}, \code{statistic}, \code{estimate}, \code{lower} and \code{upper}, and \code{tidy()} the same
-under the names that broom uses. For \code{plot()}, see \link{plots}.
+under the names that broom uses. \code{quantile()} gives the quantiles alone: a vector for one output, and otherwise a
+matrix with a column for each. For \code{plot()}, see \link{plots}.
 }
 \description{
 Gives every run, to summarise, plot or analyse as you would any data frame. \code{summary()} gives the means and quantiles
@@ -60,6 +64,9 @@ of the outputs, with intervals for their sampling error. It also takes any colum
 \details{
 If a run fails, the error names its inputs, and has them as \code{inputs}. It has the runs that finished as \code{partial}, as
 an interrupt does, and \code{\link[=mc_resume]{mc_resume()}} makes the rest. That also adds runs to a finished result.
+
+If \code{f} draws random numbers, which ones a run gets depends on whether \code{f} is vectorised. To compare two models on the
+same noise, give both calls the same \code{seed} and \code{vectorised = FALSE}.
 }
 \section{Replicates}{
 
@@ -91,7 +98,7 @@ it uses \code{x[1]} or the like, or as a data frame of the margins if it uses \c
 It returns a number for each point, or several outputs as a vector, a matrix or a list. Outputs
 are matched by name. Logical values count as 0 and 1, complex values have an error for each part,
 and time differences come in one unit. If \code{f} draws random numbers, they are independent of the
-points, and fixed by \code{seed}.
+points, and fixed by \code{seed}, so \code{f} should not call \code{set.seed()} itself.
 
 The value of \code{f} at one point alone is its definition. It is called on blocks of points, which is
 far faster, only as long as that gives the same values: single points are tried beside each block,

@@ -105,7 +105,7 @@ it uses \code{x[1]} or the like, or as a data frame of the margins if it uses \c
 It returns a number for each point, or several outputs as a vector, a matrix or a list. Outputs
 are matched by name. Logical values count as 0 and 1, complex values have an error for each part,
 and time differences come in one unit. If \code{f} draws random numbers, they are independent of the
-points, and fixed by \code{seed}.
+points, and fixed by \code{seed}, so \code{f} should not call \code{set.seed()} itself.
 
 The value of \code{f} at one point alone is its definition. It is called on blocks of points, which is
 far faster, only as long as that gives the same values: single points are tried beside each block,

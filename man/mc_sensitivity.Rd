@@ -36,7 +36,8 @@ mc_sensitivity(
 \item{...}{Further arguments of \code{f}.}
 
 \item{groups}{A list of vectors of the names or positions of inputs, or \code{NULL}. Each vector counts as one input,
-under its name in the list. Inputs that are in none stay apart.}
+under its name in the list. Inputs that are in none stay apart. A vector with a label for each input also works:
+inputs with the same label form a group.}
 
 \item{pairs}{Logical: give the index of each pair too?}
 
@@ -90,9 +91,14 @@ With neither \code{n} nor a tolerance, the aim is 0.01 on every index. For \code
 least 0.01. A base point costs 2 runs and one more for each input, or two more with \code{pairs}. \code{max_time} does not cut
 the pilot short, so for a slow model give \code{n}, which counts the pilot too.
 
+Inputs with rare outcomes, such as the yes-or-no events of a risk register, can matter most when they happen
+together. So the pilot has further runs in which each pair and larger set of them happens on purpose, and later runs
+favour the sets that matter, with weights that undo this. It works only for events that are inputs, such as
+\code{law("binom", 1, 0.02)}, and not for one that is written as \code{u < 0.02} inside \code{f}.
+
 An estimate can fall just below 0 by sampling error. It is left so, since cutting it would bias sums of indices.
-A constant output has no indices: they are \code{NA}, with a warning. Dependent inputs, as under a \code{\link[=copula]{copula()}} or a
-conditional margin, are refused unless one group holds them.
+An output that is constant, or varies only by rounding, has no indices: they are \code{NA}, with a warning. Dependent
+inputs, as under a \code{\link[=copula]{copula()}} or a conditional margin, are refused unless one group holds them.
 }
 \section{The integrand}{
 
@@ -112,7 +118,7 @@ it uses \code{x[1]} or the like, or as a data frame of the margins if it uses \c
 It returns a number for each point, or several outputs as a vector, a matrix or a list. Outputs
 are matched by name. Logical values count as 0 and 1, complex values have an error for each part,
 and time differences come in one unit. If \code{f} draws random numbers, they are independent of the
-points, and fixed by \code{seed}.
+points, and fixed by \code{seed}, so \code{f} should not call \code{set.seed()} itself.
 
 The value of \code{f} at one point alone is its definition. It is called on blocks of points, which is
 far faster, only as long as that gives the same values: single points are tried beside each block,
@@ -129,6 +135,10 @@ fit
 plot(fit)
 
 mc_sensitivity(ishigami, angles, groups = list(both = c("a", "c")), seed = 1)
+
+# A fire is costly only if the sprinkler fails too, which happens in one run of 1,600
+risks <- list(fire = law("binom", 1, 0.025), fault = law("binom", 1, 0.025), base = law("norm"))
+mc_sensitivity(function(fire, fault, base) base + 100 * fire * fault, risks, seed = 1)
 }
 \references{
 Jansen (1999). Analysis of variance designs for model output.

@@ -39,7 +39,8 @@ A numeric matrix with \code{n} rows, one for each point, and a column for each c
 }
 \description{
 A digital sequence in base 2, in Gray-code order, and the package's default for integration. It
-is most even when \code{n} is a power of two and \code{skip} a multiple of \code{n}.
+is most even when \code{n} is a power of two and \code{skip} a multiple of \code{n}. Scrambled points lose
+much of their accuracy with \code{skip = 1}, which gets a warning.
 }
 \details{
 The three scrambles all keep that evenness and make each point uniform:
@@ -68,6 +69,8 @@ projections.
 
 Dick (2011). Higher order scrambled digital nets achieve the optimal rate of the root mean
 square error for smooth integrands.
+
+Owen (2022). On dropping the first Sobol' point.
 
 Owen (1997). Scrambled net variance for integrals of smooth functions.
 }

@@ -40,7 +40,8 @@ needs a finite box.}
 }
 \value{
 An object of class \code{quasimc_quadrature}: a list of \code{estimate}, \code{error}, \code{n_eval}, \code{rule},
-\code{n} and, with \code{derivative_bound}, the guaranteed \code{bound}. It answers \code{coef()} and \code{as.data.frame()}.
+\code{n} and, with \code{derivative_bound}, the guaranteed \code{bound}. It answers \code{coef()}, \code{as.numeric()} and
+\code{as.data.frame()}, and has \code{value}, \code{abs.error} and \code{message} as an \link{mc_estimate} does.
 }
 \description{
 The classical rules, as tensor products in any dimension. On a smooth integrand in two or three
@@ -105,7 +106,7 @@ it uses \code{x[1]} or the like, or as a data frame of the margins if it uses \c
 It returns a number for each point, or several outputs as a vector, a matrix or a list. Outputs
 are matched by name. Logical values count as 0 and 1, complex values have an error for each part,
 and time differences come in one unit. If \code{f} draws random numbers, they are independent of the
-points, and fixed by \code{seed}.
+points, and fixed by \code{seed}, so \code{f} should not call \code{set.seed()} itself.
 
 The value of \code{f} at one point alone is its definition. It is called on blocks of points, which is
 far faster, only as long as that gives the same values: single points are tried beside each block,

@@ -50,27 +50,29 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_fit_polynomial
-Rcpp::List cpp_fit_polynomial(SEXP recurrences, const Rcpp::NumericMatrix& t, SEXP y);
-RcppExport SEXP _quasimc_cpp_fit_polynomial(SEXP recurrencesSEXP, SEXP tSEXP, SEXP ySEXP) {
+Rcpp::List cpp_fit_polynomial(SEXP recurrences, const Rcpp::NumericMatrix& t, SEXP y, SEXP roots);
+RcppExport SEXP _quasimc_cpp_fit_polynomial(SEXP recurrencesSEXP, SEXP tSEXP, SEXP ySEXP, SEXP rootsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type recurrences(recurrencesSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type t(tSEXP);
     Rcpp::traits::input_parameter< SEXP >::type y(ySEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_fit_polynomial(recurrences, t, y));
+    Rcpp::traits::input_parameter< SEXP >::type roots(rootsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_polynomial(recurrences, t, y, roots));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_index_terms
-Rcpp::NumericMatrix cpp_index_terms(SEXP design, const Rcpp::List& polynomials, const Rcpp::NumericMatrix& t, const Rcpp::NumericMatrix& y);
-RcppExport SEXP _quasimc_cpp_index_terms(SEXP designSEXP, SEXP polynomialsSEXP, SEXP tSEXP, SEXP ySEXP) {
+Rcpp::NumericMatrix cpp_index_terms(SEXP design, const Rcpp::List& polynomials, const Rcpp::NumericMatrix& t, const Rcpp::NumericMatrix& y, const Rcpp::NumericVector& weights);
+RcppExport SEXP _quasimc_cpp_index_terms(SEXP designSEXP, SEXP polynomialsSEXP, SEXP tSEXP, SEXP ySEXP, SEXP weightsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type design(designSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type polynomials(polynomialsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type t(tSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type y(ySEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_index_terms(design, polynomials, t, y));
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type weights(weightsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_index_terms(design, polynomials, t, y, weights));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -225,6 +227,19 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< double >::type replicate(replicateSEXP);
     Rcpp::traits::input_parameter< const Rcpp::Function& >::type report(reportSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_improve_design(x, fixed, criterion, trials, seed, replicate, report));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_remove_repeats
+Rcpp::NumericMatrix cpp_remove_repeats(const Rcpp::NumericMatrix& x, const Rcpp::List& breaks, double seed, double replicate);
+RcppExport SEXP _quasimc_cpp_remove_repeats(SEXP xSEXP, SEXP breaksSEXP, SEXP seedSEXP, SEXP replicateSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type breaks(breaksSEXP);
+    Rcpp::traits::input_parameter< double >::type seed(seedSEXP);
+    Rcpp::traits::input_parameter< double >::type replicate(replicateSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_remove_repeats(x, breaks, seed, replicate));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -914,8 +929,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_pool_block", (DL_FUNC) &_quasimc_cpp_pool_block, 5},
     {"_quasimc_cpp_pool_merge", (DL_FUNC) &_quasimc_cpp_pool_merge, 3},
     {"_quasimc_cpp_pool_beyond", (DL_FUNC) &_quasimc_cpp_pool_beyond, 3},
-    {"_quasimc_cpp_fit_polynomial", (DL_FUNC) &_quasimc_cpp_fit_polynomial, 3},
-    {"_quasimc_cpp_index_terms", (DL_FUNC) &_quasimc_cpp_index_terms, 4},
+    {"_quasimc_cpp_fit_polynomial", (DL_FUNC) &_quasimc_cpp_fit_polynomial, 4},
+    {"_quasimc_cpp_index_terms", (DL_FUNC) &_quasimc_cpp_index_terms, 5},
     {"_quasimc_cpp_audited_call", (DL_FUNC) &_quasimc_cpp_audited_call, 5},
     {"_quasimc_cpp_audit", (DL_FUNC) &_quasimc_cpp_audit, 6},
     {"_quasimc_cpp_plain_trial", (DL_FUNC) &_quasimc_cpp_plain_trial, 2},
@@ -928,6 +943,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_look_at_code", (DL_FUNC) &_quasimc_cpp_look_at_code, 3},
     {"_quasimc_cpp_lacks_default", (DL_FUNC) &_quasimc_cpp_lacks_default, 1},
     {"_quasimc_cpp_improve_design", (DL_FUNC) &_quasimc_cpp_improve_design, 7},
+    {"_quasimc_cpp_remove_repeats", (DL_FUNC) &_quasimc_cpp_remove_repeats, 4},
     {"_quasimc_cpp_spacings", (DL_FUNC) &_quasimc_cpp_spacings, 1},
     {"_quasimc_cpp_discrepancy", (DL_FUNC) &_quasimc_cpp_discrepancy, 2},
     {"_quasimc_cpp_summarise", (DL_FUNC) &_quasimc_cpp_summarise, 3},
@@ -989,7 +1005,9 @@ static const R_CallMethodDef CallEntries[] = {
     {NULL, NULL, 0}
 };
 
+void register_unloading(DllInfo* dll);
 RcppExport void R_init_quasimc(DllInfo *dll) {
     R_registerRoutines(dll, NULL, CallEntries, NULL, NULL);
     R_useDynamicSymbols(dll, FALSE);
+    register_unloading(dll);
 }

@@ -80,11 +80,12 @@ Rcpp::List cpp_pool_beyond(SEXP sorted, const Rcpp::NumericVector& values, int r
   return found;
 }
 
-// A polynomial for `y` at the points `t`, with the mean square that it has `left`.
+// A polynomial for `y` at the points `t`, with the mean square that it has `left` and its
+// `residuals`. `roots` is as for SparseFit.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_fit_polynomial(SEXP recurrences, const Rcpp::NumericMatrix& t, SEXP y) {
+Rcpp::List cpp_fit_polynomial(SEXP recurrences, const Rcpp::NumericMatrix& t, SEXP y, SEXP roots) {
   const quasimc::FactorTable table(recurrences_of(recurrences), t.begin(), t.nrow(), t.nrow());
-  quasimc::SparseFit search(table, doubles_of(y));
+  quasimc::SparseFit search(table, doubles_of(y), doubles_of(roots));
   const quasimc::Polynomial fitted = search.fit();
   std::vector<int> term;
   std::vector<int> input;
@@ -98,7 +99,7 @@ Rcpp::List cpp_fit_polynomial(SEXP recurrences, const Rcpp::NumericMatrix& t, SE
   }
   return Rcpp::List::create(Named("coefficients") = fitted.coefficients, Named("term") = term,
                             Named("input") = input, Named("degree") = degree,
-                            Named("left") = search.left());
+                            Named("left") = search.left(), Named("residuals") = search.residuals());
 }
 
 // The columns of IndexTerms for each output in turn, with its polynomial and then without. `t` has
@@ -106,7 +107,8 @@ Rcpp::List cpp_fit_polynomial(SEXP recurrences, const Rcpp::NumericMatrix& t, SE
 // input's `group`, their `count`, and `pairs`.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_index_terms(SEXP design, const Rcpp::List& polynomials,
-                                    const Rcpp::NumericMatrix& t, const Rcpp::NumericMatrix& y) {
+                                    const Rcpp::NumericMatrix& t, const Rcpp::NumericMatrix& y,
+                                    const Rcpp::NumericVector& weights) {
   const std::vector<Recurrence> recurrences = recurrences_of(field(design, "recurrences"));
   std::vector<int> groups = Rcpp::as<std::vector<int>>(field(design, "group"));
   for (int& group : groups) --group;
@@ -121,12 +123,13 @@ Rcpp::NumericMatrix cpp_index_terms(SEXP design, const Rcpp::List& polynomials,
   Rcpp::NumericMatrix terms = quasimc::new_matrix(n, columns * outputs.size());
   const double* points = t.begin();
   const double* values = y.begin();
+  const double* weight = weights.begin();
   double* out = terms.begin();
   quasimc::parallel_runs(n, 256, [&](std::size_t first, std::size_t count) {
     const quasimc::FactorTable a(recurrences, points + first, count, n);
     const quasimc::FactorTable b(recurrences, points + groups.size() * n + first, count, n);
     for (std::size_t k = 0; k < outputs.size(); ++k) {
-      outputs[k].write(a, b, values + k / 2 * n * outputs[k].runs() + first, n,
+      outputs[k].write(a, b, values + k / 2 * n * outputs[k].runs() + first, weight + first, n,
                        out + k * columns * n + first);
     }
   });

@@ -15,13 +15,10 @@ constexpr std::array<std::string_view, 46> kElementwise{
     "cospi",  "asin",  "acos", "atan",  "sinh",  "cosh",  "tanh", "floor", "sign", "gamma",
     "lgamma", "pmax",  "pmin", "dnorm", "pnorm", "qnorm"};
 
-// Is a name that of R's own function, where the code stands? Any that a user writes is a closure
-// outside a namespace.
+// Does a name mean R's own function where the code stands? The namespace of stats sees base too.
 bool is_r_own(SEXP name, SEXP env) {
-  SEXP fun = Rf_findFun(name, env);
-  if (TYPEOF(fun) != CLOSXP) return fun == Rf_findFun(name, R_BaseEnv);
-  const Rcpp::Shield<SEXP> call(Rf_lang2(Rf_install("environment"), fun));
-  return R_IsNamespaceEnv(Rf_eval(call, R_BaseEnv));
+  static SEXP stats = R_FindNamespace(Rcpp::Shield<SEXP>(Rf_mkString("stats")));
+  return Rf_findFun(name, env) == Rf_findFun(name, stats);
 }
 
 Code look_at(SEXP expr, SEXP env, int depth) {

@@ -1,6 +1,7 @@
 // Bindings for design/.
 #include "bindings.h"
 #include "design/anneal.h"
+#include "design/repeats.h"
 #include "design/spacing.h"
 
 namespace {
@@ -25,6 +26,24 @@ std::unique_ptr<quasimc::Criterion> make_criterion(const std::string& name, Desi
   return std::make_unique<quasimc::PairSum<quasimc::MaxPro>>(design, quasimc::MaxPro{unit});
 }
 
+Design design_of(const Rcpp::NumericMatrix& x, int fixed) {
+  return {static_cast<std::size_t>(x.nrow()),
+          static_cast<std::size_t>(x.ncol()),
+          static_cast<std::size_t>(fixed),
+          {x.begin(), x.end()}};
+}
+
+quasimc::Source search_source(double seed, double replicate) {
+  return {quasimc::replicate_key(quasimc::to_word(seed), quasimc::to_word(replicate)), 0,
+          quasimc::Purpose::search};
+}
+
+Rcpp::NumericMatrix to_matrix(const std::vector<double>& values, const Design& design) {
+  Rcpp::NumericMatrix result = quasimc::new_matrix(design.n, design.d);
+  std::copy(values.begin(), values.end(), result.begin());
+  return result;
+}
+
 }  // namespace
 
 // A design after a search, in which its first `fixed` rows stay. It needs two more, and distinct
@@ -33,22 +52,26 @@ std::unique_ptr<quasimc::Criterion> make_criterion(const std::string& name, Desi
 Rcpp::NumericMatrix cpp_improve_design(const Rcpp::NumericMatrix& x, int fixed,
                                        const std::string& criterion, double trials, double seed,
                                        double replicate, const Rcpp::Function& report) {
-  Design design{static_cast<std::size_t>(x.nrow()),
-                static_cast<std::size_t>(x.ncol()),
-                static_cast<std::size_t>(fixed),
-                {x.begin(), x.end()}};
-  const quasimc::Source source{
-      quasimc::replicate_key(quasimc::to_word(seed), quasimc::to_word(replicate)), 0,
-      quasimc::Purpose::search};
+  Design design = design_of(x, fixed);
+  const quasimc::Source source = search_source(seed, replicate);
   const auto judge = make_criterion(criterion, design);
   const std::vector<double> best =
       quasimc::Annealer(design, *judge, source).run(quasimc::to_word(trials), [&](double share) {
         quasimc::poll_interrupt();
         report(share);
       });
-  Rcpp::NumericMatrix result = quasimc::new_matrix(design.n, design.d);
-  std::copy(best.begin(), best.end(), result.begin());
-  return result;
+  return to_matrix(best, design);
+}
+
+// A design without needless repeats of the levels whose cumulative probabilities are `breaks`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_remove_repeats(const Rcpp::NumericMatrix& x, const Rcpp::List& breaks,
+                                       double seed, double replicate) {
+  Design design = design_of(x, 0);
+  std::vector<std::vector<double>> ends;
+  for (SEXP own : breaks) ends.emplace_back(REAL(own), REAL(own) + XLENGTH(own));
+  quasimc::RepeatRemover(design, std::move(ends), search_source(seed, replicate)).run();
+  return to_matrix(design.x, design);
 }
 
 // The fields of Spacing, with a column for each point but the first.

@@ -18,12 +18,7 @@ int thread_limit() {
   return static_cast<int>(limit > 0 ? std::min(limit, most) : most);
 }
 
-#ifndef _WIN32
-// For a library that is unloaded without its namespace. Windows would deadlock here.
-const struct Unloading {
-  ~Unloading() { stop_threads(); }
-} unloading;
-#endif
+void on_unload(DllInfo* /*dll*/) { stop_threads(); }
 
 }  // namespace
 
@@ -58,6 +53,18 @@ const char* cpp_use_runtime(int threads, int widest) {
 
 // [[Rcpp::export(rng = false)]]
 void cpp_stop_threads() { quasimc::stop_threads(); }
+
+// R calls R_unload_quasimc before it unloads the library, also without the namespace, but finds
+// that routine only if it is registered. Registering turns the search for other symbols back on.
+// [[Rcpp::init]]
+void register_unloading(DllInfo* dll) {
+  // A cast by way of void (*)() is the one that compilers accept without a warning.
+  const auto on_unload = reinterpret_cast<void (*)()>(&quasimc::on_unload);
+  static const std::array<R_CMethodDef, 2> routines{
+      {{"R_unload_quasimc", reinterpret_cast<DL_FUNC>(on_unload), 1, nullptr}, {}}};
+  R_registerRoutines(dll, routines.data(), nullptr, nullptr, nullptr);
+  R_useDynamicSymbols(dll, FALSE);
+}
 
 // [[Rcpp::export(rng = false)]]
 void cpp_poll_interrupt() { quasimc::poll_interrupt(); }

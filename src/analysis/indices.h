@@ -56,9 +56,9 @@ class IndexTerms {
   [[nodiscard]] std::size_t runs() const { return 2 + sides_ * g_; }
 
   // `y` has the model's values, run after run, and `out` gets column after column; both are
-  // `stride` apart.
-  void write(const FactorTable& a, const FactorTable& b, const double* y, std::size_t stride,
-             double* out) const {
+  // `stride` apart. `weights` has the importance weight of each base point.
+  void write(const FactorTable& a, const FactorTable& b, const double* y, const double* weights,
+             std::size_t stride, double* out) const {
     const std::size_t n = a.points();
     const Parts parts = evaluate(a, b);
     std::vector<double> p(runs());
@@ -69,7 +69,7 @@ class IndexTerms {
         r[run] = y[run * stride + i] - p[run];
       }
       const auto put = [&](std::size_t c, double value) {
-        out[c * stride + i] = exact_[c] + value;
+        out[c * stride + i] = exact_[c] + weights[i] * value;
       };
       const auto half_square = [&](std::size_t from, std::size_t to) {
         return (r[to] - r[from]) * (p[to] - p[from] + (r[to] - r[from]) / 2);

@@ -15,13 +15,17 @@ namespace quasimc {
 
 class SparseFit {
  public:
-  // `y` has about unit variance.
-  SparseFit(const FactorTable& table, std::vector<double> y)
+  // `y` has about unit variance. `roots` has the square root of each point's weight, whose mean is
+  // about 1; it is empty if all points weigh the same.
+  SparseFit(const FactorTable& table, std::vector<double> y, std::vector<double> roots)
       : table_(table),
         n_(y.size()),
         most_(std::min(n_ / 3, kMostTerms)),
-        y_(y),
-        left_(std::move(y)) {}
+        roots_(std::move(roots)),
+        y_(std::move(y)) {
+    weigh(y_);
+    left_ = y_;
+  }
 
   Polynomial fit() {
     if (most_ == 0) return {};
@@ -40,6 +44,9 @@ class SparseFit {
   }
 
   [[nodiscard]] double left() const { return squares_ / static_cast<double>(n_); }
+
+  // Each is multiplied by the root of its point's weight.
+  [[nodiscard]] const std::vector<double>& residuals() const { return left_; }
 
  private:
   static constexpr std::size_t kMostTerms = 512;
@@ -65,6 +72,11 @@ class SparseFit {
   void fill(const Term& term, std::vector<double>& column) const {
     term_values(
         term, 1, [this](Factor factor) { return table_[factor]; }, n_, column.data());
+    weigh(column);
+  }
+
+  void weigh(std::vector<double>& column) const {
+    for (std::size_t i = 0; i < roots_.size(); ++i) column[i] *= roots_[i];
   }
 
   // One round; tells whether it added a term.
@@ -202,6 +214,7 @@ class SparseFit {
   const FactorTable& table_;
   std::size_t n_;
   std::size_t most_;
+  std::vector<double> roots_;
   std::vector<double> y_;
   std::vector<double> left_;  // the residuals
   double squares_ = 0;        // their sum of squares

@@ -33,6 +33,10 @@ expect_cut <- function(law, lower, values = 0:60, prob = dpois(0:60, 3)) {
 randomised <- c(
   "random", "halton", "hammersley", "faure", "sobol", "lattice", "lhs", "descriptive", "refined", "kronecker"
 )
+
+# For a loop over every sampler and law. Some pairs rightly warn of mixed strata, or of replicates that agree.
+with_any_sampler <- function(code) suppressWarnings(code, classes = c("quasimc_slip", "quasimc_repeated"))
+
 unbiased <- setdiff(randomised, c("descriptive", "refined"))
 
 # The number of points in each box of a grid with `cells[j]` steps along coordinate j.

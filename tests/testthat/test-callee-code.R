@@ -55,3 +55,15 @@ test_that("a window too narrow for a few audited rows is found", {
   expect_message(fit <- suppressWarnings(mc_integrate(f, n = 2^13, seed = 1)), "one point at a time")
   expect_near(fit$estimate, 2, 0.9)
 })
+
+test_that("a name of R's that is bound to another function means that function", {
+  expect_solved(local({
+    pnorm <- exp
+    auto_integrate(function(x) pnorm(x), 0, 1)
+  }), exp(1) - 1)
+  masked <- local({
+    abs <- stats::median
+    function(x) abs(x)
+  })
+  expect_equal(look_at_code(masked), 0)
+})

@@ -83,3 +83,30 @@ test_that("an argument that the estimator keeps from the function is warned of",
   expect_silent(mc_integrate(function(x, d = 3) rowSums(x) / d, d = 3, seed = 1))
   expect_silent(mc_integrate(function(x, n = 2) x^n, seed = 1))
 })
+
+test_that("a default whose name is nearly that of an unused margin gets a warning", {
+  inputs <- list(beta = law("unif"), gamma = law("unif"), i0 = law("unif"), birth_rate = law("unif"))
+  slips <- list(
+    function(beta, gamma, I0 = 0) beta + gamma + I0, function(beta, gamma, birthRate = 0) beta + gamma, # nolint
+    function(beta = 1, gamma = 1, birth_rte = 0) beta + gamma
+  )
+  for (f in slips) expect_covers(expect_slip(over(f, inputs), "keeps its default, and the margin"), 1)
+  expect_silent(over(slips[[1]], inputs, I0 = 0))
+  expect_silent(over(function(beta, gamma, i1 = 0, death_rate = 1) beta + gamma, inputs))
+  expect_silent(over(function(beta, gamma, Beta = 0) beta + gamma, inputs)) # nolint
+})
+
+test_that("a function for cubature's columns gets a warning whose advice works", {
+  by_columns <- list(
+    function(x) matrix(exp(-colSums(x^2)), ncol = ncol(x)), function(x) apply(x, 2, function(one) exp(-sum(one^2)))
+  )
+  exact <- pi * (pnorm(sqrt(2)) - 0.5)^2
+  for (f in by_columns) {
+    expect_slip(auto_integrate(f, c(0, 0), c(1, 1)), "points as columns")
+    expect_solved(auto_integrate(function(x) t(rbind(f(t(x)))), c(0, 0), c(1, 1)), exact)
+  }
+  expect_slip(auto_integrate(function(x) t(by_columns[[2]](t(x))), d = 2), "a column for each point")
+  expect_slip(expect_refused(auto_integrate(function(x) x[1, ] * x[2, ], d = 2)), "points as columns")
+  expect_solved(auto_integrate(function(x) exp(-colSums(as.matrix(x)^2)), d = 2), exact)
+  expect_solved(auto_integrate(function(x) rbind(c(1, 2), c(3, 4)) %*% x, d = 2), c(1.5, 3.5))
+})

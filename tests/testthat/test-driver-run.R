@@ -12,7 +12,8 @@ test_that("at random sizes, skips, seeds and laws, the loop gives the plain mean
     n <- floor(2^runif(1, 0, 16))
     seed <- floor(runif(1, -2^50, 2^50))
     fit <- mc_expect(function(x) rowSums(sin(x)), target, n = n, method = method, replicates = 1, seed = seed)
-    expect_near(fit$estimate, mean(rowSums(sin(as.matrix(draw(target, n, method, seed))))), 1e-11)
+    x <- with_any_sampler(draw(target, n, method, seed))
+    expect_near(fit$estimate, mean(rowSums(sin(as.matrix(x)))), 1e-11)
   }
 })
 

@@ -166,3 +166,27 @@ test_that("an event that the pilot has seen is not dropped because later runs ha
     expect_near(fit$estimate, rep(c(7984, 100) / 8084, 2), 0.03)
   }
 })
+
+test_that("an output that varies only by rounding counts as constant, but a small signal does not", {
+  inputs <- list(a = law("unif"), b = law("unif", 0, 10))
+  for (f in list(function(a, b) (a + b) - a - b + 1, function(a, b) a * b / b - a)) {
+    expect_warning(fit <- mc_sensitivity(f, inputs, seed = 1), "only by rounding")
+    expect_true(all(is.na(fit$estimate)) && fit$n_eval < 3000)
+  }
+  fit <- expect_silent(mc_sensitivity(function(a, b) (1 + 1e-12 * a) - 1, inputs, seed = 1))
+  expect_near(fit$estimate, c(1, 0, 1, 0), 1e-3)
+})
+
+test_that("a hundred outputs of five inputs are within the limit", {
+  slopes <- matrix(1:500, 5)
+  fit <- mc_sensitivity(function(x) x %*% slopes, law("norm", numeric(5)), seed = 1)
+  expect_near(fit$estimate, c(rbind(prop.table(slopes^2, 2), prop.table(slopes^2, 2))), 1e-6)
+})
+
+test_that("groups may be a label for each input, as in SALib", {
+  by_list <- mc_sensitivity(ishigami, angles, groups = list(outer = c("a", "c"), middle = "b"), seed = 1)$indices
+  for (labels in list(c("outer", "middle", "outer"), c(a = "outer", c = "outer", b = "middle"))) {
+    expect_identical(mc_sensitivity(ishigami, angles, groups = labels, seed = 1)$indices, by_list)
+  }
+  expect_refused(mc_sensitivity(ishigami, angles, groups = c("c", "b", "a")), "a list")
+})

@@ -125,3 +125,33 @@ test_that("a summary keeps a share within 0 and 1, prints money in full, and has
   runs$margin <- 1 - runs$cost
   expect_message(mc_resume(runs, n = 2048), "margin")
 })
+
+test_that("an output takes no name from its input, and quantile() gives the outputs' quantiles", {
+  for (vectorised in c(NA, TRUE)) {
+    runs <- mc_propagate(function(k) 2 * k, list(k = law("norm")), vectorised = vectorised, seed = 1)
+    expect_named(runs, c("k", "f"))
+  }
+  expect_near(quantile(runs, c(0.1, 0.5)), 2 * qnorm(c(0.1, 0.5)), 0.1)
+  expect_identical(quantile(runs)[c("0%", "100%")], c(`0%` = min(runs$f), `100%` = max(runs$f)))
+  runs$half <- runs$f / 2
+  expect_identical(quantile(runs, 0.9), rbind(`90%` = c(f = 1, half = 0.5) * summary(runs, 0.9)$estimate[2]))
+  expect_refused(quantile(runs, 1.5), "between 0 and 1")
+})
+
+test_that("no column is left out in silence", {
+  runs <- mc_propagate(exp, law("norm"), n = 64, seed = 1)
+  runs$y <- replace(as.character(runs$f), 5, "#N/A")
+  expect_warning(summary(runs, 0.5), "column y .*Row 5 has \"#N/A\"")
+  runs$y <- factor(sub(".", ",", runs$f, fixed = TRUE))
+  expect_warning(quantile(runs), "column y .*Row 1 ")
+  runs$y <- ifelse(runs$f > 1, "late", "early")
+  expect_message(summary(runs, 0.5), "column y is left out")
+})
+
+test_that("a message says how a model for single points and a vectorised one get the same noise", {
+  models <- list(function(a, b) pmax(a, 0.1) + rnorm(length(a)), function(a, b) max(a, 0.1) + rnorm(length(a)))
+  run <- function(f, ...) mc_propagate(f, law("unif", c(a = 0, b = 0)), n = 64, seed = 1, ...)$f
+  expect_silent(run(models[[1]]))
+  expect_message(run(models[[2]]), "same noise, set `vectorised = FALSE`")
+  expect_identical(expect_silent(run(models[[1]], vectorised = FALSE)), run(models[[2]], vectorised = FALSE))
+})

@@ -20,7 +20,8 @@ test_that("each family has uniform margins and its Kendall's tau", {
 test_that("a Gaussian copula has its Spearman's rho with every sampler", {
   tied <- law_joint(law("exp"), law("norm"), copula = copula("gaussian", cor = -0.5))
   for (method in randomised) {
-    expect_near(cor(draw(tied, 2^15, method, seed = 1), method = "spearman")[1, 2], -0.482584, 0.018)
+    x <- with_any_sampler(draw(tied, 2^15, method, seed = 1))
+    expect_near(cor(x, method = "spearman")[1, 2], -0.482584, 0.018)
   }
 })
 
@@ -101,4 +102,51 @@ test_that("a matrix of rank correlations goes by name, and one that no copula ha
   expect_refused(copula("gaussian", 0.5, spearman = 0.5), "only one")
   expect_refused(copula("frank", spearman = 0.5, kendall = 0.5), "only one")
   expect_refused(copula("t", kendall = 0.5), "df")
+})
+
+test_that("every family of margin has finite values in the far corners of every copula", {
+  margins <- list(
+    law("norm"), law("exp"), law("weibull", 2), law("gamma", 0.1), law("beta", 2, 3), law("t", 20), law("t", 0.5),
+    law("chisq", 3), law("f", 4, 20), law("cauchy"), law("chisq", 3, ncp = 2), law("pois", 3), law_pert(8, 10, 20),
+    law_triangular(1, 2, 5), law_truncated(law("gamma", 2), 1), law_mixture(list(law("gamma", 2), law("norm")), 1:2),
+    law_custom(qlogis), law_custom(density = function(x) exp(-x^2)), law_discrete(1:6)
+  )
+  copulas <- list(
+    copula("gaussian", 0.5), copula("t", 0.5, df = 4), copula("clayton", 3), copula("gumbel", 2), copula("frank", 5)
+  )
+  for (margin in lapply(margins, law_prepare)) {
+    for (tie in copulas) {
+      joint <- law_joint(a = law("unif"), b = margin, copula = tie)
+      corners <- unname(as.matrix(expand.grid(rep(list(c(2^-53, 0.3, 1 - 2^-53)), joint$inputs))))
+      expect_true(all(is.finite(law_map(joint, corners))), label = format(joint))
+    }
+  }
+})
+
+test_that("expectations and probabilities under a copula reach those corners", {
+  for (tie in list(copula("gaussian", 0.5), copula("clayton", 2), copula("gumbel", 2), copula("frank", 2))) {
+    joint <- law_joint(a = law("beta", 2, 3), b = law_pert(8, 10, 20), copula = tie)
+    expect_relative(auto_expect(~ a + b, joint, rel_tol = 1e-4, seed = 1)$estimate, 0.4 + 34 / 3, 2e-4)
+  }
+  students <- law_joint(law("t", rep(20, 5)), copula = copula("t", cor = 0.5, df = 20))
+  expect_covers(auto_probability(function(x) x, students, upper = 0, rel_tol = 0.01, seed = 1), 1 / 6)
+})
+
+test_that("the margins that a correlation matrix does not name are independent", {
+  some <- matrix(c(1, 0.7, 0.7, 1), 2, dimnames = list(c("c", "a"), c("c", "a")))
+  normal <- law("norm")
+  for (tie in list(copula("gaussian", some), copula("t", some, df = 3), copula("gaussian", kendall = some))) {
+    joint <- law_joint(a = normal, b = normal, c = normal, copula = tie)
+    pair <- law_joint(a = normal, c = normal, copula = tie)
+    x <- draw(joint, 2^14, "sobol", seed = 1)
+    expect_near(cor(x[, "a"], x[, "c"]), cor(draw(pair, 2^14, "sobol", seed = 1))[1, 2], 0.01)
+    # Under a t copula, variables that are only uncorrelated have correlated squares.
+    expect_near(cor(x^2)["b", c("a", "c")], 0, 0.03)
+    expect_equal(density(joint, x[1:5, ]), density(pair, x[1:5, -2]) * dnorm(x[1:5, 2]))
+    fit <- mc_sensitivity(function(a, b, c) a + b, joint, groups = list(c("a", "c")), abs_tol = 0.02, seed = 1)
+    expect_near(fit$estimate, 0.5, 0.04)
+  }
+  apart <- list(a = normal, b = normal, c = normal)
+  expect_near(cor(impose_correlation(draw(apart, 500, seed = 1), some, seed = 1))[3, 1:2], c(0.7, 0), 0.05)
+  expect_refused(law_joint(apart, copula = copula("gaussian", unname(some))), "their names")
 })

@@ -85,3 +85,28 @@ test_that("a point where a table has no piece gets its exact quantile, and a sam
   draw(law_mvnorm(1:2, diag(2)), 4, function(n, d) if (n == 4) u else matrix(0.5, n, d))
   expect_identical(u, matrix(ppoints(8), 4))
 })
+
+test_that("Latin points under a correlation get a warning whose advice stratifies every margin", {
+  strata <- function(x) apply(ceiling(100 * x), 2, function(column) length(unique(column)))
+  tied <- law_joint(u = law("unif"), v = law("unif"), copula = copula("gaussian", spearman = 0.6))
+  expect_warning(x <- draw(tied, 100, "lhs", seed = 1), "impose_correlation", class = "quasimc_slip")
+  expect_lt(strata(x)[["v"]], 100)
+  apart <- expect_silent(draw(law_joint(u = law("unif"), v = law("unif")), 100, "lhs", seed = 1))
+  expect_equal(strata(impose_correlation(apart, 0.6, seed = 1)), c(u = 100, v = 100))
+  expect_warning(descriptive_sample(law_mvnorm(0, diag(2) + 1), 10), class = "quasimc_slip")
+  expect_silent(draw(tied, 100, "sobol"))
+  expect_silent(draw(law_mvnorm(0, diag(2)), 100, "lhs"))
+  expect_silent(draw(law_joint(law("unif"), law("exp"), copula = copula("gaussian", 0)), 100, "lhs"))
+})
+
+test_that("an optimised design of discrete inputs repeats no row that it need not", {
+  levels <- list(a = law_discrete(1:3), b = law_discrete(c("p", "q", "r")), c = law("binom", 1, 0.5))
+  for (seed in 1:5) {
+    for (n in c(12, 18, 36)) {
+      rows <- draw(levels, n, "optimised", seed = seed)
+      expect_identical(max(table(rows)), as.integer(ceiling(n / 18)))
+      expect_equal(c(table(rows$a), table(rows$b), table(rows$c)), n / rep(3:2, c(6, 2)), ignore_attr = TRUE)
+    }
+  }
+  expect_identical(anyDuplicated(mc_propagate(~ a + c, levels, n = 18, method = "optimised", seed = 1)[1:3]), 0L)
+})

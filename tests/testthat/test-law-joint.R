@@ -28,3 +28,17 @@ test_that("the median is that of each margin", {
   expect_equal(median(law_joint(a = law("exp"), b = law("norm", 3))), c(a = log(2), b = 3))
   expect_identical(median(law_discrete(c("a", "b", "c"))), "b")
 })
+
+test_that("a number is a constant input", {
+  for (inputs in list(law_joint(a = law("norm"), b = 3), list(a = law("norm"), b = law_matched("gamma", 3, 0)))) {
+    expect_identical(draw(inputs, 4, seed = 1)[, "b"], rep(3, 4))
+    expect_solved(auto_expect(function(a, b) a^2 * b, inputs), 3)
+    expect_near(mc_sensitivity(function(a, b) a * b, inputs, seed = 1)$estimate, c(1, 0, 1, 0), 1e-6)
+  }
+  expect_equal(auto_expect(function(x, on) x * on, list(x = law("unif"), on = TRUE))$estimate, 0.5)
+  expect_equal(mean(law_mixture(list(0, law("exp")), c(3, 1))), 0.25)
+  expect_equal(mean(law_matched("lnorm", quantiles = c(2, 2), probs = c(0.1, 0.9))), 2)
+  expect_refused(law_joint(a = law("norm"), b = Inf), "`b` must be a finite number")
+  expect_refused(law_joint(a = law("norm"), b = 1:2), "`b` must be a law")
+  expect_refused(law_matched("gamma", -1, 0), "mean is positive")
+})

@@ -79,3 +79,14 @@ test_that("higher orders interlace the digits of plain coordinates", {
     expect_identical(points_sobol(50, 2, scramble = FALSE, skip = 5000, order = order), cbind(woven(1), woven(2)))
   }
 })
+
+test_that("a skip that spoils a scrambled net gets a warning, and a sound one none", {
+  expect_warning(x <- points_sobol(4096, 2, skip = 1, seed = 1), "lose their balance", class = "quasimc_slip")
+  expect_identical(x, points_sobol(4097, 2, seed = 1)[-1, ])
+  expect_warning(points_faure(243, 3, skip = 1), class = "quasimc_slip")
+  expect_warning(mc_integrate(exp, method = sampler("sobol", skip = 1)), class = "quasimc_slip")
+  expect_silent(list(
+    points_sobol(4096, 2, FALSE, skip = 1), points_sobol(1024, 2, skip = 3072), points_sobol(4096, 2, skip = 1024),
+    points_sobol(1000, 2, skip = 1000), points_sobol(1, 2, skip = 1), points_halton(4096, 2, skip = 1)
+  ))
+})

@@ -61,3 +61,21 @@ test_that("an interrupt of threaded work leaves the threads ready for more", {
   })
   expect_identical(outcome, list("stopped", TRUE))
 })
+
+test_that("the threads end with the library, also if the namespace stays", {
+  counts <- threads_after(points_sobol(2^16, 8), library.dynam.unload("quasimc", find.package("quasimc")))
+  expect_identical(counts, c(4, 0))
+})
+
+test_that("a child that was forked before the package was loaded starts no threads", {
+  skip_on_cran()
+  skip_if_not(dir.exists("/proc/self/task"))
+  added <- callr::r(env = c(OPENBLAS_NUM_THREADS = "1"), function() {
+    parallel::mclapply(1:2, mc.cores = 2, function(i) {
+      before <- length(dir("/proc/self/task"))
+      quasimc::points_sobol(2^16, 8)
+      length(dir("/proc/self/task")) - before
+    })
+  })
+  expect_identical(added, list(0L, 0L))
+})

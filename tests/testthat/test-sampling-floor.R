@@ -11,7 +11,7 @@ test_that("every unbiased sampler has the floor, and only a biased one speaks of
     expect_covers(fit, 1 / 64 + 1e-5, error_below = 0.004)
     expect_false(any(grepl("bias", capture.output(fit))), label = method)
   }
-  expect_output(print(mc_integrate(step, n = 1024, method = "descriptive", seed = 1)), "not the bias")
+  expect_output(print(mc_integrate(~ step(.x) * .y, n = 1024, method = "descriptive", seed = 1)), "not the bias")
 })
 
 test_that("a jump that every replicate misplaces alike is covered, on top of a smooth part too", {
@@ -45,4 +45,15 @@ test_that("a smooth integrand keeps its small error", {
 test_that("a jump inside a rare stratum counts at that stratum's weight", {
   fit <- mc_expect(function(x) x > 5, law("norm"), strata = stratify(pnorm(4.9), "optimal"), n = 1e4, seed = 1)
   expect_covers(fit, pnorm(-5), error_below = 0.5 * pnorm(-5))
+})
+
+test_that("a rare shock that has been seen often is no heavy tail, but a power is", {
+  shock <- function(u, x) x + 100 * (u < 0.01) * rlnorm(length(u), -0.125, 0.5)
+  for (seed in 1:5) {
+    fit <- expect_silent(mc_expect(shock, list(u = law("unif"), x = law("exp")), n = 2^14, seed = seed))
+    expect_covers(fit, 2, 0.1)
+    expect_warning(
+      mc_expect(function(u) runif(length(u))^-0.9, law("unif"), n = 2^14, seed = seed), class = "quasimc_heavy_tail"
+    )
+  }
 })

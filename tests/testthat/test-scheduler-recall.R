@@ -82,3 +82,40 @@ test_that("after a failure the other jobs get time to fail too, and what a recal
   expect_identical(lapply(outcomes, function(outcome) outcome$error$message), list("first", NULL))
   expect_gt(as.double(readRDS(marks[3])) - as.double(readRDS(marks[2])), 0.9)
 })
+
+test_that("after an error, a worker that cannot be signalled is not waited for", {
+  local_workers()
+  finished <- file.path(withr::local_tempdir(), "finished")
+  crew <- new_crew(list(), identity, function(context, item) eval(item), list())
+  # A worker on another machine wears no badge.
+  crew$orders$host <- "elsewhere"
+  slow <- bquote({
+    Sys.sleep(120)
+    file.create(.(finished))
+  })
+  for (jobs in list(list(expression(stop("first")), list(slow)), list(list(slow), expression(stop("first"))))) {
+    expect_refused(raise_from_workers(on_workers(crew, jobs)), "first")
+    expect_false(file.exists(finished))
+    expect_equal(future::nbrOfFreeWorkers(), 2)
+  }
+})
+
+test_that("a failed run of a propagation stops the other workers", {
+  skip_on_os("windows")
+  local_workers()
+  finished <- file.path(withr::local_tempdir(), "finished")
+  runs <- mc_propagate(identity, law("unif"), n = 64, seed = 1)$x
+  for (failing in 1:2) {
+    # The first round has one run for each worker.
+    model <- function(x) {
+      if (x == runs[failing]) stop("no root")
+      if (x == runs[3 - failing]) {
+        Sys.sleep(120)
+        file.create(finished)
+      }
+      x
+    }
+    expect_refused(mc_propagate(model, law("unif"), n = 64, vectorised = FALSE, parallel = TRUE, seed = 1), "no root")
+    expect_false(file.exists(finished))
+  }
+})

@@ -1,0 +1,149 @@
+# Two ways in which a function can use R's generator so that its points share their random numbers. Their values alone
+# do not show either, but the state in which the function leaves the generator does.
+
+# The words in the state of the Mersenne Twister. Its position among them counts the numbers drawn, modulo this.
+twister_words <- 624
+
+# The numbers behind the test for shared draws.
+sharing <- list(
+  # The rows of an early block that are tested. Over the first stages that makes some 40,000.
+  rows = 512,
+  # So few rows seldom use up a generator that repeats one number. After so many groups that do, the others would too.
+  group = 32, undecided = 3,
+  # A shared variate takes fewer numbers than this. A larger shortfall is more often the chance of a rejection sampler.
+  small = 32,
+  # By chance, a shortfall is the same from another state at most one time in two.
+  states = 24
+)
+
+#' Give up blocks if the function draws one random number for several points, as `ifelse(rare, rlnorm(1), 0)` does
+#'
+#' A draw in a branch may miss all the audited rows, so if the code has a branch, more rows of early blocks are tested.
+#' @param callee A list from `new_callee()`.
+#' @param x A block of points.
+#' @param rows Integer vector, the audited rows.
+#' @param early Logical: is the block among the first `fully_audited` points?
+#' @noRd
+audit_shared_draws <- function(callee, x, rows, early) {
+  if (early && any(code_words(callee) %in% c("if", "ifelse", "switch", "fcase", "while"))) {
+    rows <- union(rows, seq_len(min(NROW(x), sharing$rows)))
+  }
+  found <- if (length(rows) > 0) shares_draws(callee, take_rows(x, rows), rows[1])
+  groups <- if (anyNA(found)) split(rows, (seq_along(rows) - 1) %/% sharing$group)
+  for (group in groups) {
+    if (any(found, na.rm = TRUE) || sum(is.na(found)) > sharing$undecided) break
+    found <- c(found, shares_draws(callee, take_rows(x, group), group[1] + 1))
+  }
+  if (any(found, na.rm = TRUE)) {
+    give_up_blocks(
+      callee, x, "It draws fewer random numbers for a block than for its points, which would share them.",
+      "To be fast, draw a number for each point, as `rnorm(length(x))` does."
+    )
+  }
+}
+
+#' Does a function draw fewer numbers for some points twice over in one call than in two calls? `NA` if that is unclear
+#'
+#' A rejection sampler draws a random count of numbers. So a shortfall is proof only if the generator repeats one number
+#' throughout, for which the points are halved until they are few enough, or if it is the same from every state.
+#' @inheritParams audit_shared_draws
+#' @param index A number that picks the states.
+#' @noRd
+shares_draws <- function(callee, x, index) {
+  missing <- missing_draws(callee, x, index)
+  if (missing$count == 0) return(FALSE)
+  while (!missing$exact && missing$count %in% seq_len(sharing$small) && NROW(x) > 1) {
+    half <- seq_len(NROW(x) %/% 2)
+    missing <- missing_draws(callee, take_rows(x, half), index)
+    x <- take_rows(x, if (missing$count > 0) half else -half)
+    if (missing$count == 0) missing <- missing_draws(callee, x, index)
+  }
+  if (missing$count == 0) return(NA)
+  if (missing$exact) return(TRUE)
+  differs <- function(turn) missing_draws(callee, x, index + turn)$count != missing$count
+  if (is.null(Find(differs, seq_len(sharing$states)))) TRUE else NA
+}
+
+#' That shortfall: a list of its `count`, and whether that is `exact`; otherwise it is known modulo `twister_words`
+#' @inheritParams shares_draws
+#' @noRd
+missing_draws <- function(callee, x, index) {
+  start <- constant_state(index)
+  once <- state_after(callee, x, start)
+  twice <- state_after(callee, take_rows(x, rep(seq_len(NROW(x)), 2)), start)
+  count <- 2 * draws_between(start, once) - draws_between(start, twice)
+  exact <- once[3] == start[3] && twice[3] == start[3]
+  list(count = if (exact) max(count, 0) else count %% twister_words, exact = exact)
+}
+
+#' The state of R's generator after a call of the function from some state, whether or not the call fails
+#' @inheritParams audit_shared_draws
+#' @param state Integer vector, a value of `.Random.seed`.
+#' @noRd
+state_after <- function(callee, x, state) {
+  with_stream(state = state, {
+    attempt(values_of(callee, x))
+    .GlobalEnv$.Random.seed
+  })
+}
+
+#' How many numbers were drawn between two states, modulo `twister_words`
+#' @param from,to Integer vectors, values of `.Random.seed`.
+#' @noRd
+draws_between <- function(from, to) (as.double(to[2]) - from[2]) %% twister_words
+
+#' A state in which the generator repeats one number. A Mersenne Twister whose words are all equal does that 623 times
+#' @inheritParams shares_draws
+#' @noRd
+constant_state <- function(index) {
+  fresh <- cpp_generator_state(0, 0, index)
+  c(fresh[1], 1L, rep(fresh[3], twister_words))
+}
+
+#' Warn of a function that calls `set.seed()` with the same seed at every point
+#' @param end_of A function of a point's number and a state, which gives the state after a call at that point.
+#' @param count A number, how many points there are to try.
+#' @param label String, the function's name.
+#' @noRd
+warn_of_reset <- function(end_of, count, label) {
+  starts <- lapply(1:2, function(index) cpp_generator_state(0, 0, index))
+  ends <- lapply(seq_len(count), end_of, starts[[1]])
+  ends <- ends[vapply(seq_len(count), function(i) identical(ends[[i]], end_of(i, starts[[2]])), NA)]
+  # A seed that is one of the inputs puts each point on a stream of its own, which is sound.
+  if (length(ends) == 0 || !all(vapply(ends[-1], on_one_stream, NA, ends[[1]]))) return(invisible())
+  caution_slip(
+    "{.arg {label}} resets R's random number generator, so every call of it gets the same random numbers.",
+    x = "The result holds for those numbers alone, and its interval leaves out their randomness.",
+    i = "Remove {.fn set.seed} from {.arg {label}}, and give {.arg seed} here to make the result repeatable.",
+    i = "If the same numbers are meant, use {.fn withr::with_seed} in {.arg {label}}, which also ends this warning."
+  )
+}
+
+#' The same for a callee
+#' @inheritParams audit_shared_draws
+#' @noRd
+check_reset <- function(callee, x) {
+  alone <- if (is_pointwise(callee)) callee else with_mode(callee, callee$alone %||% callee$mode)
+  if (alone$mode == "pair") alone <- callee
+  end_of <- function(i, state) state_after(alone, take_rows(x, rep(i, if (is_pointwise(alone)) 1 else 2)), state)
+  warn_of_reset(end_of, NROW(x), callee$label)
+}
+
+#' Does the code of a function, or of its helpers, name a way to reset the generator?
+#' @inheritParams audit_shared_draws
+#' @noRd
+may_reset <- function(callee) {
+  look_at_code(callee$fun) == 0 && any(code_words(callee) %in% c("set.seed", ".Random.seed"))
+}
+
+#' Does the generator pass from one of two states through the other, within a million numbers?
+#' @param a,b Integer vectors, values of `.Random.seed`.
+#' @noRd
+on_one_stream <- function(a, b) {
+  leads_to <- function(from, to) {
+    numbers <- with_stream(stats::runif(2^20), state = from)
+    wanted <- with_stream(stats::runif(2), state = to)
+    any(numbers[which(numbers == wanted[1]) + 1] == wanted[2], na.rm = TRUE)
+  }
+  identical(a, b) || leads_to(a, b) || leads_to(b, a)
+}

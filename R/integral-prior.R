@@ -1,0 +1,124 @@
+# A posterior on a discrete margin can lie so far out in the prior's tail, or be so narrow, that no sum reaches it and
+# no search finds it. Such a margin is replaced by a mixture of itself and uniform laws where the posterior lies, and
+# the weight is multiplied by the ratio of their probabilities. The result is the same in exact arithmetic.
+
+# The numbers behind that.
+prior_search <- list(
+  # A value has no posterior mass if its logarithm is this far below the highest: the depth at which sums are cut.
+  depth = 80,
+  # A margin stays as it is if the posterior's values have this much of its probability, since a survey then meets them.
+  visible = 0.01,
+  # The values tried in each doubling of the distance from the median, and in each narrowing of a range.
+  in_doubling = 8, in_range = 64
+)
+
+#' A law and its posterior transform, in a list, with a proposal for each discrete margin that needs one
+#' @param map A list from `map_to_law()`.
+#' @param transform A list, as in R/callee-transform.R.
+#' @noRd
+with_posterior_proposals <- function(map, transform) {
+  law <- map$law
+  margins <- law_parts(law)
+  columns <- cumsum(vapply(margins, `[[`, 0, "variables"))
+  numbers <- vapply(margins, function(own) isTRUE(own$discrete) && !own$labelled && own$variables == 1, NA)
+  for (j in which(numbers & !vapply(margins, is_conditional, NA))) {
+    weigh <- log_weight_along(transform$weight, trial_points(map), columns[j])
+    found <- audited(function() posterior_proposal(margins[[j]], weigh), quiet = TRUE)
+    if (is.null(found)) next
+    margins[[j]] <- found$law
+    ratio <- c(found[c("values", "log_ratio", "elsewhere")], column = columns[[j]])
+    transform$ratios <- c(transform$ratios, list(ratio))
+  }
+  if (is.null(transform$ratios)) return(list(map = map, transform = transform))
+  whole <- law$kind != "joint" || !is.null(law$copula)
+  map$law <- if (whole) `[[<-`(margins[[1]], "names", law$names) else `[[<-`(flatten_margins(law), "margins", margins)
+  list(map = map, transform = transform)
+}
+
+#' A function from values of one variable to the highest log weight that each has at some points of the others
+#' @param weight The callee of `log_weight`.
+#' @param x A block of those points.
+#' @param column A number, the variable.
+#' @noRd
+log_weight_along <- function(weight, x, column) {
+  if (NCOL(x) == 1) x <- take_rows(x, 1)
+  function(values) {
+    points <- take_rows(x, rep(seq_len(NROW(x)), each = length(values)))
+    points[, column] <- rep(values, NROW(x))
+    # A search goes where no sample would, and what fails there has no mass.
+    logs <- attempt(with_stream(evaluate_one(weight, points, NA), 0)) %||% NA_real_
+    logs <- matrix(replace(logs, !is.finite(logs), -Inf), length(values), NROW(x))
+    do.call(pmax, as_columns(logs))
+  }
+}
+
+#' The proposal for one margin, or `NULL` if it needs none
+#'
+#' Gives a list of its `law`, and the logarithm of the prior's probability over the proposal's: `log_ratio` at some
+#' `values`, and `elsewhere` at all others.
+#' @param margin A discrete law of one numeric variable.
+#' @param weigh A function from `log_weight_along()`.
+#' @noRd
+posterior_proposal <- function(margin, weigh) {
+  is_table <- margin$kind == "discrete" && is.null(margin$rest)
+  atoms <- attempt(atoms_of(margin, -prior_search$depth))
+  if (is.null(atoms) || min(atoms$prob) >= prior_search$visible) return(NULL)
+  # The values are numbered by their places in a table, and otherwise they are whole numbers themselves.
+  value_at <- function(i) if (is_table) margin$values[replace(i, i < 1, NA)] else as.double(i)
+  log_prior <- function(i) replace(law_log_density(margin, finite_or_zero(value_at(i))), is.na(value_at(i)), -Inf)
+  log_posterior <- function(i) {
+    logs <- log_prior(i)
+    possible <- which(logs > -Inf)
+    replace(logs, possible, logs[possible] + weigh(value_at(i[possible])))
+  }
+  median <- law_quantile(margin, 0.5)
+  start <- if (is_table) match(median, margin$values) else median
+  range <- posterior_range(log_posterior, start)
+  if (is.null(range)) return(NULL)
+  near <- seq(range[1], range[2])
+  near <- near[log_prior(near) > -Inf]
+  if (sum(exp(log_prior(near))) >= prior_search$visible) return(NULL)
+  # The values between the prior's and the posterior's get probability too, so that a sum leaves no gap.
+  between <- seq(min(start, near), max(start, near))
+  between <- between[log_prior(between) > -Inf]
+  added <- (between %in% near) / length(near) + 1 / length(between)
+  extra <- discrete_law(value_at(between), added, "discrete")
+  proposal <- if (is_table) {
+    discrete_law(c(margin$values, extra$values), c(margin$prob, added), margin$name)
+  } else {
+    law_mixture(list(margin, mark_whole(extra, TRUE)), c(1, 2))
+  }
+  proposal$endless <- margin$endless
+  log_ratio <- log_prior(between) - log_add(log_prior(between), log(added)) + log(3)
+  list(law = proposal, values = extra$values, log_ratio = log_ratio, elsewhere = log(3))
+}
+
+#' The first and the last whole number that has posterior mass, or `NULL` if none was found or there are too many
+#' @param log_posterior A function of a vector of whole numbers.
+#' @param start A whole number, where the search begins.
+#' @noRd
+posterior_range <- function(log_posterior, start) {
+  tried <- start + -1:1
+  logs <- log_posterior(tried)
+  has_mass <- function(logs, all) logs > max(all) - prior_search$depth
+  # Outwards in doublings, until the posterior has died away on both sides.
+  for (power in seq_len(log2(most_atoms[["alone"]]) - 1) - 1) {
+    steps <- unique(round(2^(power + seq_len(prior_search$in_doubling) / prior_search$in_doubling)))
+    added <- log_posterior(start + c(-steps, steps))
+    tried <- c(tried, start + c(-steps, steps))
+    logs <- c(logs, added)
+    if (max(logs) > -Inf && !any(has_mass(added, logs))) break
+  }
+  if (max(logs) == -Inf || any(has_mass(added, logs))) return(NULL)
+  # Then inwards, since a narrow posterior may lie between two of the values tried.
+  range <- c(-Inf, Inf)
+  repeat {
+    inside <- range(tried[has_mass(logs, logs)])
+    narrower <- c(max(tried[tried < inside[1]]), min(tried[tried > inside[2]]))
+    if (diff(narrower) > diff(range) / 2) return(narrower)
+    range <- narrower
+    grid <- unique(round(seq(range[1], range[2], length.out = prior_search$in_range)))
+    tried <- c(tried, grid)
+    logs <- c(logs, log_posterior(grid))
+  }
+}

@@ -1,0 +1,46 @@
+# A result where a number is expected. It converts to its estimate when asked to, but arithmetic on it is refused, since
+# that would drop the error bar without a word.
+
+#' The fields by which code that was written for `integrate()` reads a result, in a list
+#' @param estimate,error Numeric vectors.
+#' @param converged Logical.
+#' @noRd
+integrate_fields <- function(estimate, error, converged = NA) {
+  list(value = estimate, abs.error = error, message = if (isFALSE(converged)) "The goal was not reached." else "OK")
+}
+
+#' A result that has turned out not to be converged
+#' @param x An `mc_estimate`.
+#' @noRd
+as_unconverged <- function(x) {
+  x$converged <- FALSE
+  x$message <- integrate_fields(NULL, NULL, FALSE)$message
+  x
+}
+
+#' @rdname mc_estimate
+#' @export
+as.double.mc_estimate <- function(x, ...) as.double(x$estimate)
+
+#' @export
+as.double.quasimc_quadrature <- function(x, ...) as.double(x$estimate)
+
+#' @export
+Math.mc_estimate <- function(x, ...) fail_arithmetic(.Generic) # nolint: object_usage_linter.
+
+#' @export
+Ops.mc_estimate <- function(e1, e2) fail_arithmetic(.Generic) # nolint: object_usage_linter.
+
+#' @export
+Summary.mc_estimate <- function(..., na.rm) fail_arithmetic(.Generic) # nolint: object_usage_linter, object_name_linter.
+
+#' Refuse arithmetic on an estimate
+#' @param operation String, the name of the function or operator.
+#' @noRd
+fail_arithmetic <- function(operation) {
+  fail(
+    "{.code {operation}} needs a number, and was given an estimate with its error bar.",
+    i = "For the number alone, use {.code $estimate}.",
+    i = "For a function of the estimate with an error bar of its own, use {.fn delta_method}."
+  )
+}

@@ -1,0 +1,32 @@
+# A posterior mean and log normaliser against a plain sum over the values.
+expect_posterior <- function(law, log_prior, log_weight, values = 0:20000) {
+  logs <- log_prior(values) + log_weight(values)
+  weights <- exp(logs - max(logs))
+  fit <- expect_solved(auto_expect(identity, law, log_weight = log_weight), sum(values * weights) / sum(weights))
+  expect_near(fit$log_normaliser$estimate, max(logs) + log(sum(weights)), 1e-8)
+}
+
+test_that("a posterior far out in the tail of a discrete prior is summed where it lies", {
+  poisson <- function(rate) function(n) dpois(n, rate, log = TRUE)
+  for (seen in c(20, 400, 5000)) {
+    expect_posterior(law("pois", 91), poisson(91), function(n) dbinom(seen, n, 0.274, TRUE))
+  }
+  expect_posterior(law("pois", 5000), poisson(5000), function(n) dnorm(100, n, 10, TRUE))
+  expect_posterior(law("geom", 0.1), function(n) dgeom(n, 0.1, TRUE), function(n) dbinom(3000, n, 0.5, TRUE))
+})
+
+test_that("so is one that is far narrower than its prior", {
+  expect_posterior(law("pois", 3), function(n) dpois(n, 3, TRUE), function(n) dnorm(40, n, 0.1, TRUE))
+  halves <- 1:20000 / 2
+  expect_posterior(law_discrete(halves), function(n) -log(20000), function(n) dnorm(400.2, n, 0.3, TRUE), halves)
+})
+
+test_that("beside other margins too, and with any engine", {
+  # The objects that were not seen are a Poisson count of their own.
+  seen <- function(n) dbinom(400, n, 0.274, log = TRUE)
+  inputs <- list(x = law("norm"), n = law("pois", 91))
+  fit <- auto_expect(~ n + x, inputs, log_weight = ~ seen(n) + x, rel_tol = 1e-4, seed = 1)
+  expect_near(fit$estimate, 400 + 91 * 0.726 + 1, 0.05)
+  expect_near(fit$log_normaliser$estimate, dpois(400, 91 * 0.274, log = TRUE) + 0.5, 1e-3)
+  expect_covers(auto_expect(identity, law("pois", 91), log_weight = seen, engine = "sample", seed = 1), 466.066)
+})
