@@ -19,7 +19,7 @@ check:
 
 test: private
 	@Rscript tools/setup.R check
-	@cd tests && $(PRIVATE) NOT_CRAN=true Rscript testthat.R
+	@cd tests && $(PRIVATE) NOT_CRAN=true TESTTHAT_PARALLEL=true Rscript testthat.R
 
 format:
 	@Rscript tools/setup.R check

@@ -77,7 +77,7 @@ evaluate <- function(callee, x, finite = TRUE) {
   if (!is.environment(ledger)) return(audited(function() evaluate(callee, x, finite), quiet = TRUE))
   if (!is.null(callee$transform)) return(transformed_values(callee, x, finite))
   if (length(ledger$revisions) > 0) callee <- revised(callee, ledger$revisions)
-  before <- if (isTRUE(callee$deterministic)) .GlobalEnv$.Random.seed
+  before <- .GlobalEnv$.Random.seed
   # A block of one point needs no audit.
   several <- (if (is.null(size)) length(x) else size[1]) > 1
   values <- if (several && is.null(callee$trusted) && callee$mode != "point" && callee$mode != "row") {
@@ -85,7 +85,7 @@ evaluate <- function(callee, x, finite = TRUE) {
   } else {
     off_ledger(withCallingHandlers(values_of(callee, x), error = function(error) fail_callee(callee, error)))
   }
-  if (!is.null(before) && !identical(before, .GlobalEnv$.Random.seed)) revise(callee, list(deterministic = FALSE))
+  if (!identical(before, .GlobalEnv$.Random.seed)) note_drawing(callee, before)
   if (is.null(values)) fail_shape(callee, x)
   if (dim(values)[2] > 1) keep_output_order(callee, values, ledger)
   if (!is.double(values) || cpp_first_not_finite(values) > 0) check_values_at(callee, x, values, finite)

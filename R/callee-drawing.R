@@ -76,3 +76,11 @@ audit_on_constant <- function(callee, x, rows) {
   }, NA)
   all(compared)
 }
+
+#' Start the work again if it relies on a function not to draw, and the function has changed the generator's state
+#' @inheritParams audit_drawing
+#' @noRd
+note_drawing <- function(callee, state) {
+  # Compiled code may give the generator its first state without drawing.
+  if (isTRUE(callee$deterministic) && !is.null(state)) revise(callee, list(deterministic = FALSE))
+}

@@ -13,7 +13,9 @@ sharing <- list(
   # A shared variate takes fewer numbers than this. A larger shortfall is more often the chance of a rejection sampler.
   small = 32,
   # By chance, a shortfall is the same from another state at most one time in two.
-  states = 24
+  states = 24,
+  # The words for which the generator gives 1e-6 and 1 - 1e-6, which send a point down a rare branch of its own drawing.
+  extreme_words = c(-1652949511L, -1885051318L)
 )
 
 #' Give up blocks if the function draws one random number for several points, as `ifelse(rare, rlnorm(1), 0)` does
@@ -25,10 +27,10 @@ sharing <- list(
 #' @param early Logical: is the block among the first `fully_audited` points?
 #' @noRd
 audit_shared_draws <- function(callee, x, rows, early) {
-  if (early && any(code_words(callee) %in% c("if", "ifelse", "switch", "fcase", "while"))) {
-    rows <- union(rows, seq_len(min(NROW(x), sharing$rows)))
-  }
+  branches <- early && any(code_words(callee) %in% c("if", "ifelse", "switch", "fcase", "while"))
+  if (branches) rows <- union(rows, seq_len(min(NROW(x), sharing$rows)))
   found <- if (length(rows) > 0) shares_draws(callee, take_rows(x, rows), rows[1])
+  if (branches) found <- c(found, shares_after_chance(callee, take_rows(x, rows[1])))
   groups <- if (anyNA(found)) split(rows, (seq_along(rows) - 1) %/% sharing$group)
   for (group in groups) {
     if (any(found, na.rm = TRUE) || sum(is.na(found)) > sharing$undecided) break
@@ -50,25 +52,52 @@ audit_shared_draws <- function(callee, x, rows, early) {
 #' @param index A number that picks the states.
 #' @noRd
 shares_draws <- function(callee, x, index) {
-  missing <- missing_draws(callee, x, index)
+  missing <- missing_draws(callee, x, constant_state(index))
   if (missing$count == 0) return(FALSE)
   while (!missing$exact && missing$count %in% seq_len(sharing$small) && NROW(x) > 1) {
     half <- seq_len(NROW(x) %/% 2)
-    missing <- missing_draws(callee, take_rows(x, half), index)
+    missing <- missing_draws(callee, take_rows(x, half), constant_state(index))
     x <- take_rows(x, if (missing$count > 0) half else -half)
-    if (missing$count == 0) missing <- missing_draws(callee, x, index)
+    if (missing$count == 0) missing <- missing_draws(callee, x, constant_state(index))
   }
   if (missing$count == 0) return(NA)
   if (missing$exact) return(TRUE)
-  differs <- function(turn) missing_draws(callee, x, index + turn)$count != missing$count
+  differs <- function(turn) missing_draws(callee, x, constant_state(index + turn))$count != missing$count
   if (is.null(Find(differs, seq_len(sharing$states)))) TRUE else NA
+}
+
+#' Does a point share a draw with its copies once chance has sent them down a rare branch, as `runif(n) < 0.01` does?
+#'
+#' The generator is made to give extreme numbers. If it gives nothing else, the count of draws tells. A rejection sampler
+#' never ends on those, so it also gives them just once for each copy: shared values are then equal, but random.
+#' @inheritParams audit_shared_draws
+#' @param x A block of one point.
+#' @noRd
+shares_after_chance <- function(callee, x) {
+  # Copies with draws of their own are all equal from so many states less than once in a million.
+  copies <- 8
+  states <- 6
+  for (word in sharing$extreme_words) {
+    missing <- missing_draws(callee, x, constant_state(word = word))
+    if (missing$exact && missing$count > 0) return(TRUE)
+    common <- list()
+    for (index in seq_len(states)) {
+      state <- cpp_generator_state(0, 0, index)
+      state[2:(3 + copies)] <- c(1L, rep(word, copies + 1))
+      values <- attempt(with_stream(values_of(callee, take_rows(x, rep(1, copies))), state = state))
+      if (NROW(unique(values)) != 1) break
+      common[[index]] <- values[1, ]
+    }
+    if (length(common) == states && length(unique(common)) > 1) return(TRUE)
+  }
+  FALSE
 }
 
 #' That shortfall: a list of its `count`, and whether that is `exact`; otherwise it is known modulo `twister_words`
 #' @inheritParams shares_draws
+#' @param start Integer vector from `constant_state()`.
 #' @noRd
-missing_draws <- function(callee, x, index) {
-  start <- constant_state(index)
+missing_draws <- function(callee, x, start) {
   once <- state_after(callee, x, start)
   twice <- state_after(callee, take_rows(x, rep(seq_len(NROW(x)), 2)), start)
   count <- 2 * draws_between(start, once) - draws_between(start, twice)
@@ -94,10 +123,11 @@ draws_between <- function(from, to) (as.double(to[2]) - from[2]) %% twister_word
 
 #' A state in which the generator repeats one number. A Mersenne Twister whose words are all equal does that 623 times
 #' @inheritParams shares_draws
+#' @param word Integer, the word to repeat; or `NULL` for one that the index picks.
 #' @noRd
-constant_state <- function(index) {
+constant_state <- function(index = 0, word = NULL) {
   fresh <- cpp_generator_state(0, 0, index)
-  c(fresh[1], 1L, rep(fresh[3], twister_words))
+  c(fresh[1], 1L, rep(word %||% fresh[3], twister_words))
 }
 
 #' Warn of a function that calls `set.seed()` with the same seed at every point

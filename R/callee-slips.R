@@ -72,21 +72,8 @@ warn_of_shared_arguments <- function(fun, given) {
 #' @noRd
 warn_of_columns <- function(callee, x) {
   if (!is.matrix(x) || !is.null(callee$columns) || !is.null(callee$frame)) return(FALSE)
-  # Does it give a column for each point, whichever points come with it, and another number of outputs than we read?
-  gives_columns <- function(arrange) {
-    values_at <- function(x) {
-      value <- attempt(with_stream(cpp_call(callee$fun, callee$args, callee$takes, list(arrange(x))), 0))
-      if (is.numeric(value) && length(dim(value)) < 3 && ncol(rbind(value)) == nrow(x)) t(unname(rbind(value)))
-    }
-    values <- values_at(x)
-    # Arithmetic on each element keeps the shape of any matrix.
-    if (is.null(values) || ncol(values) == ncol(x) && callee$mode == "point") return(FALSE)
-    some <- c(3, 1)
-    agree(values[some, , drop = FALSE], values_at(x[some, , drop = FALSE])) &&
-      !identical(ncol(values), ncol(try_values(callee, x)))
-  }
-  takes_columns <- gives_columns(t)
-  if (!takes_columns && !gives_columns(identity)) return(FALSE)
+  takes_columns <- gives_columns(callee, x, t)
+  if (!takes_columns && !gives_columns(callee, x, identity)) return(FALSE)
   caution_slip(
     if (takes_columns) "{.arg f} seems to take its points as columns, as cubature passes them, but here they are rows.",
     if (!takes_columns) "{.arg f} seems to return a column for each point, where a row is expected.",
@@ -94,6 +81,23 @@ warn_of_columns <- function(callee, x) {
     i = "If it is written for one point at a time, {.code vectorised = FALSE} ends this warning."
   )
   TRUE
+}
+
+#' Does a function give a column for each point, whichever points come with it, and other outputs than we read?
+#' @inheritParams warn_of_columns
+#' @param arrange A function that makes its argument from a block.
+#' @noRd
+gives_columns <- function(callee, x, arrange) {
+  values_at <- function(x) {
+    value <- attempt(with_stream(cpp_call(callee$fun, callee$args, callee$takes, list(arrange(x))), 0))
+    if (is.numeric(value) && length(dim(value)) < 3 && ncol(rbind(value)) == nrow(x)) t(unname(rbind(value)))
+  }
+  values <- values_at(x)
+  # Arithmetic on each element keeps the shape of any matrix.
+  if (is.null(values) || ncol(values) == ncol(x) && callee$mode == "point") return(FALSE)
+  some <- c(3, 1)
+  agree(values[some, , drop = FALSE], values_at(x[some, , drop = FALSE])) &&
+    !identical(ncol(values), ncol(try_values(callee, x)))
 }
 
 #' Warn of a function that works both on a matrix and at a bare point, with different values

@@ -22,7 +22,7 @@ warn_of_doubts <- function(x, run) {
         "The integral may not exist, or its peak may need more points or a {.arg proposal}."
       },
       i = if (run$verdict == "diverges") {
-        "The run gave up, since its error did not shrink. To go on all the same, give {.arg max_n}."
+        "The run gave up, since the error does not shrink with a tail this heavy. To go on, give {.arg max_n}."
       },
       class = "quasimc_heavy_tail"
     )

@@ -190,20 +190,17 @@ rarest_for_indices <- function(job) job$plan$rarest %||% rarest_by_chance(job$in
 #' @param step A list from `conclude_indices()`.
 #' @noRd
 warn_of_indices <- function(job, state, step) {
-  names <- output_names(state$control$names, length(step$constant))
   rounded <- step$constant & (state$control$rounding %||% 0) > 0
   if (any(rounded)) {
     caution(
-      "{name_outputs(names, rounded)} varies only by rounding, so it counts as constant, and its indices are NA.",
+      "{name_index_outputs(state, rounded)} varies only by rounding, so it counts as constant, and its indices are NA.",
       i = "If the inputs should matter, look for terms of {.arg f} that cancel.", class = "quasimc_unseen"
     )
   }
-  if (any(step$constant & !rounded)) {
+  flat <- step$constant & !rounded
+  if (any(flat)) {
     caution(
-      paste(
-        "{name_outputs(names, step$constant & !rounded)} is constant,",
-        "so it has no variance to share out, and its indices are NA."
-      ),
+      "{name_index_outputs(state, flat)} is constant, so it has no variance to share out, and its indices are NA.",
       i = "If it varies only in a rare event, raise {.arg n}.", class = "quasimc_unseen"
     )
   }
@@ -215,3 +212,9 @@ warn_of_indices <- function(job, state, step) {
     )
   }
 }
+
+#' Some outputs of the model, as the subject of a message
+#' @inheritParams current_plan
+#' @inheritParams name_outputs
+#' @noRd
+name_index_outputs <- function(state, which) name_outputs(output_names(state$control$names, length(which)), which)

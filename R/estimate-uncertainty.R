@@ -120,7 +120,8 @@ model_integral <- function(f, args, law, plan, vectorised) {
 #' @param n Whole number of runs. Powers of two suit Sobol' points.
 #' @param object,x The result of `mc_propagate()`, with all its rows.
 #' @param probs Numeric vector of probabilities; for `summary()`, above 0 and below 1.
-#' @param ... Further arguments of `f`; for `tidy()`, of `summary()`.
+#' @param type Whole number, as for [stats::quantile()]. Type 1 is that of `summary()`.
+#' @param ... Further arguments of `f`; for `tidy()`, of `summary()`; and for `quantile()`, of [stats::quantile()].
 #' @return A data frame of class `mc_propagation`, with a row for each run and a column for each input and output. One
 #'   output with no name is `f`. Taking rows gives a plain data frame.
 #'

@@ -129,13 +129,14 @@ fit_control <- function(design, pilot, values) {
 #' If an output varies only by rounding, a size that its rounding errors stay under; otherwise 0
 #'
 #' Rounding errors are tiny, have few binary digits since they are differences of close numbers, and follow no trend.
+#' Tiny is a trillionth of the centre, or a millionth where terms of up to a billion have cancelled.
 #' @param deviations Numeric vector, the output less its centre.
 #' @param centre A number.
 #' @param polynomial A list from `fit_polynomial()`.
 #' @noRd
 rounding_level <- function(deviations, centre, polynomial) {
   sizes <- abs(deviations[deviations != 0])
-  if (length(sizes) == 0 || max(sizes) > 2^-36 * max(abs(centre), 1) || polynomial$left < 0.5) return(0)
+  if (length(sizes) == 0 || max(sizes) > max(2^-40 * abs(centre), 2^-20) || polynomial$left < 0.5) return(0)
   digits <- sizes / floor_power(sizes) * 2^24
   if (all(digits == round(digits))) 16 * max(sizes) else 0
 }

@@ -77,7 +77,8 @@ variance_by_set <- function(polynomial, design, pilot) {
 unseen_table <- function(variance, polynomial, proposal, design) {
   risks <- design$risks
   sets <- variance$sets
-  rates <- t(risks$prob + t(rbind(FALSE, proposal$sets)) * (1 - risks$prob) / 2)
+  # What matters may be just one of a risk's outcomes.
+  rates <- t((risks$prob + t(rbind(FALSE, proposal$sets)) * (1 - risks$prob) / 2) / outcome_counts(risks))
   chance <- drop(exp(sets %*% t(log(rates))) %*% c(1 / 2, proposal$share))
   # A term in several risks rests on a few runs, so it is believed only if the polynomial leaves next to nothing.
   overfitted <- variance$fitted * (rowSums(sets) > 1) * min(10 * sqrt(polynomial$left), 1)

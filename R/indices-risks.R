@@ -14,7 +14,7 @@ forcing <- list(
   # Sets of three or more are left out if together they are this unlikely. A model need not be defined so far out.
   negligible = 1e-10,
   # The forced runs may cost as much as this many base points, within limits that keep the fit quick.
-  base_points = 512, least_budget = 4096, most_budget = 16384
+  base_points = 512, least_budget = 4096, most_budget = 8192
 )
 
 #' The risks of a law, or `NULL`: a list of their `coordinates` in the cube, and the `intervals` and `prob` of each
@@ -27,6 +27,11 @@ new_risks <- function(law) {
   if (prod(vapply(intervals, function(own) min(own$width), 0)) >= forcing$common) return(NULL)
   list(coordinates = coordinates, intervals = intervals, prob = vapply(intervals, function(own) sum(own$width), 0))
 }
+
+#' How many rare outcomes each risk has
+#' @param risks A list from `new_risks()`.
+#' @noRd
+outcome_counts <- function(risks) lengths(lapply(risks$intervals, `[[`, "width"))
 
 #' Has an input any rare outcome, and can a point be put in each?
 #' @param intervals A list from `rare_intervals()`, or `NULL`.
@@ -66,7 +71,7 @@ forced_runs <- function(design, budget) {
   count <- length(risks$prob)
   if (count == 0) return(numeric())
   budget <- min(budget, max(forcing$base_points * design$runs, forcing$least_budget), forcing$most_budget)
-  outcomes <- mean(lengths(lapply(risks$intervals, `[[`, "width")))
+  outcomes <- mean(outcome_counts(risks))
   likely <- symmetric_sums(t(risks$prob), min(count, log2(budget))) > forcing$negligible
   runs <- numeric(max(which(likely), min(count, 2)))
   for (size in seq_along(runs)) {

@@ -21,9 +21,12 @@ with_posterior_proposals <- function(map, transform) {
   margins <- law_parts(law)
   columns <- cumsum(vapply(margins, `[[`, 0, "variables"))
   numbers <- vapply(margins, function(own) isTRUE(own$discrete) && !own$labelled && own$variables == 1, NA)
-  for (j in which(numbers & !vapply(margins, is_conditional, NA))) {
-    weigh <- log_weight_along(transform$weight, trial_points(map), columns[j])
-    found <- audited(function() posterior_proposal(margins[[j]], weigh), quiet = TRUE)
+  searched <- which(numbers & !vapply(margins, is_conditional, NA))
+  x <- if (length(searched) > 0) trial_points(map)
+  if (length(searched) > 1) x <- possible_points(transform$weight, x, margins[searched], columns[searched])
+  for (j in searched) {
+    weigh <- log_weight_along(transform$weight, x, columns[j])
+    found <- posterior_proposal(margins[[j]], weigh)
     if (is.null(found)) next
     margins[[j]] <- found$law
     ratio <- c(found[c("values", "log_ratio", "elsewhere")], column = columns[[j]])
@@ -33,6 +36,31 @@ with_posterior_proposals <- function(map, transform) {
   whole <- law$kind != "joint" || !is.null(law$copula)
   map$law <- if (whole) `[[<-`(margins[[1]], "names", law$names) else `[[<-`(flatten_margins(law), "margins", margins)
   list(map = map, transform = transform)
+}
+
+#' Some points, with all their counts raised together until the data are possible at one of them
+#'
+#' Data of several counts can rule out the usual values of each, so that no search along one alone finds any weight.
+#' @inheritParams log_weight_along
+#' @param margins A list of discrete laws.
+#' @param columns Numeric vector, their variables.
+#' @noRd
+possible_points <- function(weight, x, margins, columns) {
+  highest <- vapply(margins, law_quantile, 0, 1)
+  for (step in c(0, 2^(0:log2(most_atoms[["alone"]] / 2)))) {
+    raised <- x
+    raised[, columns] <- pmin(as.matrix(x[, columns]) + step, rep(highest, each = NROW(x)))
+    if (any(log_weights_at(weight, raised) > -Inf)) return(raised)
+  }
+  x
+}
+
+#' The log weights at some points. A search goes where no sample would, and what fails there has no mass
+#' @inheritParams log_weight_along
+#' @noRd
+log_weights_at <- function(weight, x) {
+  logs <- audited(function() attempt(with_stream(evaluate_one(weight, x, NA), 0)), quiet = TRUE)
+  rep_len(replace(logs %||% -Inf, !is.finite(logs), -Inf), NROW(x))
 }
 
 #' A function from values of one variable to the highest log weight that each has at some points of the others
@@ -45,10 +73,7 @@ log_weight_along <- function(weight, x, column) {
   function(values) {
     points <- take_rows(x, rep(seq_len(NROW(x)), each = length(values)))
     points[, column] <- rep(values, NROW(x))
-    # A search goes where no sample would, and what fails there has no mass.
-    logs <- attempt(with_stream(evaluate_one(weight, points, NA), 0)) %||% NA_real_
-    logs <- matrix(replace(logs, !is.finite(logs), -Inf), length(values), NROW(x))
-    do.call(pmax, as_columns(logs))
+    do.call(pmax, as_columns(matrix(log_weights_at(weight, points), length(values), NROW(x))))
   }
 }
 

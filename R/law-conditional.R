@@ -16,6 +16,13 @@ as_margin <- function(x, name, earlier) {
     columns <- `names<-`(as_columns(law_map(earlier, u[, -1, drop = FALSE])), earlier$names)[takes]
     first <- guard(do.call(x, lapply(columns, `[`, 1)), paste0("The margin `", name, "`"))
     if (inherits(first, "quasimc_law")) return(conditional_margin(x, name, first, columns, u[, 1]))
+    if (length(takes) == 1) {
+      caution_slip(
+        "The margin {.arg {name}} returns no law, so it is read as a quantile function, independent of {.arg {takes}}.",
+        i = "For a value that follows from {.arg {takes}}, compute it in the model, or return its {.fn law_discrete}.",
+        i = "If it is a quantile function, give its argument a name that no margin has."
+      )
+    }
   }
   if (length(takes) > 1 || inherits(attempt(x(0.5)), "quasimc_law")) {
     fail(

@@ -33,7 +33,8 @@ draw <- function(law, n, method = "random", seed = NULL, frame = FALSE) {
   n <- check_whole(n, "n")
   sampler <- sampler_for_law(as_sampler(method), law)
   check_size(n, law$variables)
-  if (is_latin(sampler) && n > 1) warn_of_uneven_margins(law, sampler)
+  stratified <- is_latin(sampler) || sampler$name %in% c("optimised", "orthogonal")
+  if (stratified && n > 1) warn_of_uneven_margins(law, sampler)
   if (n >= 8192) law <- law_prepare(law)
   x <- compiled_variates(law, function(kernels) sample_points(sampler, n, law$inputs, seed, kernels))
   if (is.null(x)) {

@@ -123,7 +123,7 @@ full_correlation <- function(cor, d = NULL, what = NULL, names = NULL, arg = "co
   if (nrow(cor) != (d %||% nrow(cor)) && is.null(some)) {
     fail(
       "{.arg {arg}} has {nrow(cor)} rows, for {d} {what}.",
-      i = if (nrow(cor) < d) "To correlate only some of them, give its rows and columns their names."
+      i = if (nrow(cor) < length(names)) "To correlate only some, give its rows their names, from {.val {names}}."
     )
   }
   check_elements(cor, row(cor) != col(cor) | abs(cor - 1) < 1e-10, arg, "1 on the diagonal")

@@ -50,17 +50,21 @@ rare_exception <- function(law) {
 usual_share <- 0.6
 uncommon_share <- 0.1
 
+# A model may treat each of so few values in a way of its own. A count with more is as good as continuous.
+few_values <- 8
+
 #' The intervals of the uniform variable that give a law's rarer outcomes: a list of `from` and `width`, or `NULL`
 #'
-#' Each uncommon outcome that stands apart has an interval. If one outcome is the usual one, all else counts too.
+#' Each uncommon outcome has an interval if it is one of few or stands apart. If one outcome is the usual one, all else
+#' counts too.
 #' @param law A law of one variable with one input, or `NULL`.
 #' @noRd
 rare_intervals <- function(law) {
   if (is.null(law) || law$kind != "mixture" && isFALSE(law$discrete)) return(NULL)
-  prob <- switch(law$kind, discrete = law$prob, mixture = law$weights, attempt(around_median(law)))
+  prob <- switch(law$kind, discrete = law$prob, mixture = law$weights, attempt(main_outcomes(law)))
   if (length(prob) < 2) return(NULL)
   apart <- prob < min(uncommon_share, max(prob) / 3)
-  if (any(apart) && law$kind == "discrete") apart <- apart & values_apart(law)
+  if (any(apart) && law$kind == "discrete" && length(prob) > few_values) apart <- apart & values_apart(law)
   if (any(apart) && law$kind == "mixture") apart <- apart & components_apart(law)
   # Neighbours that are neither usual nor apart share an interval.
   single <- apart | prob >= usual_share
@@ -70,12 +74,16 @@ rare_intervals <- function(law) {
   if (any(rare)) list(from = (cumsum(width) - width)[rare], width = width[rare])
 }
 
-#' The probabilities below, at and above the median if that is a law's usual value, less any that is 0; or `NULL`
+#' The probabilities of a law's main values, and of all below and above them; or `NULL`
+#'
+#' Those are the values that a thousand points meet, if they are few, and otherwise the median if it is the usual value.
 #' @inheritParams rare_intervals
 #' @noRd
-around_median <- function(law) {
-  median <- law_quantile(law, 0.5)
-  prob <- diff(c(0, law_cdf(law, c(just_below(median), median)), 1))
+main_outcomes <- function(law) {
+  values <- unique(law_quantile(law, stats::ppoints(1000)))
+  few <- isTRUE(law$discrete) && length(values) <= few_values
+  if (!few) values <- law_quantile(law, 0.5)
+  prob <- diff(c(0, law_cdf(law, c(just_below(values[1]), values)), 1))
   # A distribution function that was found by bisection is off by a few roundings.
-  if (prob[2] >= usual_share) prob[prob > 1e-15]
+  if (few || prob[2] >= usual_share) prob[prob > 1e-15]
 }

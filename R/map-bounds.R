@@ -4,7 +4,7 @@
 #' @param lower,upper,d,coordinates The user's arguments.
 #' @param f The integrand.
 #' @param args A list, the values of `...`.
-#' @param vectorised The user's argument. Unless it is `NA`, `f` is not tried for a slip in the bounds.
+#' @param vectorised The user's argument. If it is given, the user's own code is not run to look for a slip.
 #' @noRd
 new_region <- function(lower, upper, d, coordinates, f, args, vectorised = NA) {
   systems <- c("cartesian", "polar", "cylindrical", "spherical")
@@ -107,8 +107,7 @@ check_angles <- function(region, bounds) {
       fail("The last angle must span at most 2 pi, and is bounded by {ends}.")
     }
   }
-  equal <- unlist(Map(identical, region$lower, region$upper))
-  if (equal[1] && region$lower[[1]] > 0 && !any(equal[-1])) warn_of_surface(region)
+  warn_of_surface(region)
   if (length(bounds$upper) == 1) {
     caution(
       "{.arg upper} is one number, so it bounds the angles as well as the radius.",

@@ -10,8 +10,11 @@
 warn_of_bounds <- function(bounds, region, f, args, may_try) {
   if (region$d == 2 && warn_of_ranges(bounds$lower, bounds$upper) || is.null(f)) return(invisible())
   if (region$d == 2 && warn_of_lone_range(bounds$lower, bounds$upper, bound_function(f, args))) return(invisible())
-  of_matrices <- is_compiled(f) || look_at_code(f) == 2
-  if (may_try && !of_matrices) warn_of_several_ranges(region$lower, region$upper, bound_function(f, args))
+  code <- if (is_compiled(f)) 2 else look_at_code(f)
+  # Arithmetic and R's own functions cost nothing to try.
+  if (code == 1 || code == 0 && (may_try || is_r_namespace(environment(f)))) {
+    warn_of_several_ranges(region$lower, region$upper, bound_function(f, args), all(lengths(bounds) > 1))
+  }
 }
 
 #' Warn of two bounds of a plane region that look like ranges, and not like corners; tells whether it has warned
@@ -51,8 +54,9 @@ warn_of_lone_range <- function(lower, upper, f) {
 #' Warn of vectors of bounds for a function of one number, which were probably meant as several integrals
 #' @param lower,upper Numeric vectors, with a bound for each coordinate.
 #' @inheritParams warn_of_lone_range
+#' @param corners Logical: were both given as vectors? The point itself is then integrated for a box's centre of mass.
 #' @noRd
-warn_of_several_ranges <- function(lower, upper, f) {
+warn_of_several_ranges <- function(lower, upper, f, corners) {
   d <- length(lower)
   # A point inside the region, also where a bound is infinite.
   from <- pmin(lower, upper)
@@ -61,6 +65,7 @@ warn_of_several_ranges <- function(lower, upper, f) {
   x <- from + pmin(to - from, 1) * (0.3 + 0.4 * seq_len(d) / d)
   value_at <- function(x) attempt(with_logic_errors(with_stream(as.double(f(x)), 0)))
   together <- value_at(x)
+  if (corners && identical(together, x)) return(invisible())
   # A function of matrices may read a bare vector as several points, but then gives fewer values for one row.
   if (length(together) != d || !length(value_at(t(x))) %in% c(0, d)) return(invisible())
   # A parameter may have a value for each integral too.
@@ -81,6 +86,8 @@ warn_of_several_ranges <- function(lower, upper, f) {
 #' @inheritParams check_angles
 #' @noRd
 warn_of_surface <- function(region) {
+  equal <- unlist(Map(identical, region$lower, region$upper))
+  if (!equal[1] || any(equal[-1]) || region$lower[[1]] == 0) return(invisible())
   element <- if (region$coordinates == "cylindrical" || region$d == 2) {
     "r"
   } else if (region$d == 3) {
@@ -92,7 +99,7 @@ warn_of_surface <- function(region) {
     "Both bounds of the radius are {region$lower[[1]]}, so the region has no volume and the integral is 0.",
     i = paste(
       "For the surface at that radius, leave out {.arg coordinates} and the radius, and integrate over the other",
-      "coordinates: compute the Cartesian point in {.arg f}, and multiply its value by {.code {element}}."
+      "coordinates: compute the Cartesian point in {.arg f}, and multiply its value by", sprintf("`%s`.", element)
     ),
     i = "For all that lies inside the surface, let the radius start at 0."
   )

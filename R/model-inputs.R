@@ -17,7 +17,8 @@ new_simulation <- function(model, inputs, n, seed) {
       i = "For a constant, give the argument a default."
     )
   }
-  inputs <- lapply(Map(as_law, parts$laws, paste0("inputs$", names(parts$laws))), law_prepare)
+  args <- paste0("inputs$", names(parts$laws))
+  inputs <- lapply(Map(as_law, Map(constant_as_law, parts$laws, args), args), law_prepare)
   n <- check_whole(n, "n", 1)
   check_size(n, sum(vapply(inputs, `[[`, 0, "variables")))
   simulation <- list(

@@ -34,6 +34,15 @@ Ops.mc_estimate <- function(e1, e2) fail_arithmetic(.Generic) # nolint: object_u
 #' @export
 Summary.mc_estimate <- function(..., na.rm) fail_arithmetic(.Generic) # nolint: object_usage_linter, object_name_linter.
 
+#' @export
+Math.quasimc_quadrature <- Math.mc_estimate
+
+#' @export
+Ops.quasimc_quadrature <- Ops.mc_estimate
+
+#' @export
+Summary.quasimc_quadrature <- Summary.mc_estimate
+
 #' Refuse arithmetic on an estimate
 #' @param operation String, the name of the function or operator.
 #' @noRd
@@ -41,6 +50,6 @@ fail_arithmetic <- function(operation) {
   fail(
     "{.code {operation}} needs a number, and was given an estimate with its error bar.",
     i = "For the number alone, use {.code $estimate}.",
-    i = "For a function of the estimate with an error bar of its own, use {.fn delta_method}."
+    i = "For a function of an `mc_estimate` with an error bar of its own, use {.fn delta_method}."
   )
 }

@@ -149,10 +149,10 @@ tidy.mc_propagation <- function(x, ...) {
 
 #' @rdname mc_propagate
 #' @export
-quantile.mc_propagation <- function(x, probs = seq(0, 1, 0.25), ...) {
-  check_no_dots(...)
+quantile.mc_propagation <- function(x, probs = seq(0, 1, 0.25), type = 1, ...) {
+  type <- check_whole(type, "type", 1, 9)
   check_elements(check_numbers(probs, "probs"), probs >= 0 & probs <= 1, "probs", "between 0 and 1")
-  quantiles <- lapply(output_columns(x), function(column) stats::quantile(column + 0, probs, type = 1))
+  quantiles <- lapply(output_columns(x), function(column) stats::quantile(column + 0, probs, type = type, ...))
   if (length(quantiles) == 1) quantiles[[1]] else do.call(cbind, quantiles)
 }
 

@@ -26,11 +26,31 @@ floor_error <- function(job, state, step) {
   step$floor <- `[<-`(found$floor, step$unseen, NA)
   step <- allow_for_singularities(job, state, step, found$reachable & (if (is.null(axis)) FALSE else axis[2, ] > 0))
   step$std_error <- pmax.int(step$std_error, step$floor)
+  if (any(step$heavy)) step$tail_index <- tail_indices(state, step$heavy)
   # Weights and singularities have tails of their own.
   plain_values <- is.null(job$integral$through) && !plan$weighted && is.null(step$rays)
   if (any(step$heavy) && plain_values) step <- excuse_clusters(state, step)
   if (has_midpoints(plan$sampler) && plan$error_bar) without_repeats(plan, state, step) else step
 }
+
+#' Hill's index of the 512 values furthest from the median, for some outputs; 0 for the others
+#'
+#' It is 0 too if ten values share the variance, as they do once the top of a narrow peak has been found.
+#' @inheritParams floor_error
+#' @param wanted Logical vector, one for each output.
+#' @noRd
+tail_indices <- function(state, wanted) {
+  vapply(seq_along(wanted), function(j) {
+    if (!wanted[j] || nrow(state$extremes) < 2048 || is.null(state$first_values)) return(0)
+    sizes <- sort(abs(state$extremes[, j] - stats::median(state$first_values$values[, j])), decreasing = TRUE)
+    if (isTRUE(sharing_variance(sizes) < 10)) finite_or_zero(mean(log(sizes[1:512] / sizes[513]))) else 0
+  }, 0)
+}
+
+#' How many of some deviations share their variance, in effect
+#' @param sizes Numeric vector, the deviations from the largest down.
+#' @noRd
+sharing_variance <- function(sizes) sum((sizes / sizes[1])^2)^2 / sum((sizes / sizes[1])^4)
 
 #' A step whose outputs are not called heavy for a rare event that has been seen often enough
 #'
@@ -40,13 +60,16 @@ floor_error <- function(job, state, step) {
 #' @inheritParams floor_error
 #' @noRd
 excuse_clusters <- function(state, step) {
-  # With 20 values in effect, a variance is known to within a quarter. Under an index of 1/2 it exists.
+  # With 20 values in effect, a variance is known to within a quarter, and under an index of 1/2 it exists. As the rank
+  # doubles, a tail with a finite mean falls by a factor of 2 to 4, so a fall by 6 is a gap.
   least_count <- 20
   light_index <- 0.45
+  least_gap <- 6
   is_cluster <- function(j) {
     sizes <- sort(abs(state$extremes[, j] - stats::median(state$extremes[, j])), decreasing = TRUE)
-    sizes <- sizes / sizes[1]
-    isTRUE(sum(sizes^2)^2 / sum(sizes^4) >= least_count && mean(log(sizes[1:16] / sizes[17])) < light_index)
+    ranks <- seq_len(length(sizes) / 8)
+    has_gap <- any(sizes[ranks] > least_gap * sizes[2 * ranks])
+    isTRUE(has_gap && sharing_variance(sizes) >= least_count && mean(log(sizes[1:16] / sizes[17])) < light_index)
   }
   clusters <- Filter(is_cluster, which(step$heavy))
   step$heavy[clusters] <- FALSE

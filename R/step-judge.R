@@ -6,7 +6,7 @@ default_max_n <- 2^27
 # With no sign of the integrand by here, a run on the default `max_n` gives up.
 patience <- 2^20
 
-# It also gives up, after so many evaluations, on an error that has a heavy tail and does not shrink. Either number
+# It also gives up, after so many evaluations, on an output that seems to have no mean. Either number
 # takes a few seconds for a cheap function.
 patience_with_tails <- c(blocks = 2^24, points = 2^17)
 
@@ -32,20 +32,17 @@ judge_error <- function(history, step, goal, last, pointwise) {
   if (isTRUE(all(met)) && !any(step$heavy)) return("converged")
   if (goal$max_n != default_max_n) return(NULL)
   if (is_hopeless(step, met)) return("max_n")
-  if (step$n_eval >= patience_with_tails[[1 + pointwise]] && any(fails_to_shrink(history, step))) "diverges"
+  if (step$n_eval >= patience_with_tails[[1 + pointwise]] && any(has_no_mean(history, step))) "diverges"
 }
 
-#' Has each output kept a heavy tail over the last five doublings, with an error that has not halved?
+#' Has each output had a tail too heavy for a mean, in this stage and the one before? Its error then never shrinks
 #'
-#' An error with a finite variance falls to a sixth in that time. Medians of three keep one large value from deciding.
+#' A mean exists if the tail's index is under 1, and the index is estimated to within about 0.05.
 #' @inheritParams judge
 #' @noRd
-fails_to_shrink <- function(history, step) {
-  steps <- utils::tail(c(history, list(step)), 8)
-  if (length(steps) < 8) return(FALSE)
-  field <- function(name) do.call(rbind, lapply(steps, `[[`, name))
-  typical <- function(rows) apply(field("std_error")[rows, , drop = FALSE], 2, stats::median)
-  (colSums(field("heavy")[4:8, , drop = FALSE]) == 5 & typical(6:8) > typical(1:3) / 2) %in% TRUE
+has_no_mean <- function(history, step) {
+  before <- if (length(history) > 0) history[[length(history)]]$tail_index
+  pmin(step$tail_index %||% 0, before %||% 0) > 0.9
 }
 
 #' Is all that is lacking an output that has not been seen, or whose error is `stuck`, after very many evaluations?

@@ -153,7 +153,7 @@ if ("uncertainty" %in% parts) {
   report("tails", markdown_table(tails_table(seeds)))
   report("indices", markdown_table(indices_table(seq_len(ceiling(length(seeds) / 2.5)), n = 1e4)))
 }
-if ("rare" %in% parts) report("rare", markdown_table(rare_table(seq_len(ceiling(length(seeds) / 2.5)))))
+if ("rare" %in% parts) report("rare", markdown_table(rare_table(seq_len(ceiling(length(seeds) / 5)))))
 if (!"methods" %in% parts) quit()
 
 cells <- do.call(rbind, lapply(c(2, 8, 32), function(d) {

@@ -72,8 +72,8 @@ rare_table <- function(seeds) {
   risks <- "Rare risks that act together"
   noise <- "A model's own noise"
   rbind(
-    family_row(seeds, random_risks, c(risks, "`mc_sensitivity()`"), mc_sensitivity),
-    family_row(seeds, random_risks, c(risks, "The same with `n = 10000`"), mc_sensitivity, n = 1e4),
+    family_row(seeds, random_risks, c(risks, "`mc_sensitivity(max_n = 2^21)`"), mc_sensitivity, max_n = 2^21),
+    family_row(seeds, random_risks, c(risks, "`mc_sensitivity(n = 10000)`"), mc_sensitivity, n = 1e4),
     family_row(seeds, random_noise, c(noise, "`mc_expect(n = 2^14)`"), mc_expect, n = 2^14),
     family_row(seeds, random_noise, c(noise, "The same on random points"), mc_expect, n = 2^14, method = "random"),
     family_row(seeds, random_noise, c(noise, "`auto_expect(rel_tol = 0.1)`"), auto_expect, rel_tol = 0.1)

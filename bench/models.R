@@ -201,7 +201,10 @@ random_risks <- function() {
   )[[sample(5, 1)]]
   risk <- function(p) if (runif(1) < 0.5) law("binom", 1, p) else law_discrete(0:1, c(1 - p, p))
   list(
-    f = function(x) with(parts(x[, seq_len(count), drop = FALSE]), level + slope * input$shape(x[, count + 1])),
+    f = function(x) {
+      own <- parts(x[, seq_len(count), drop = FALSE])
+      own$level + own$slope * input$shape(x[, count + 1])
+    },
     law = do.call(law_joint, c(lapply(p, risk), list(input$law))), exact = risk_indices(parts, p, input)
   )
 }

@@ -91,14 +91,14 @@ searches <- list(
 
 # `fragile()` fails once it has had `left` values. Where the record is replayed there is no such variable.
 fragile <- function(x) {
-  if (exists("left") && (left <<- left - length(x)) < 0) stop("late")
+  if (exists("left") && (left <<- left - length(x)) < 0) stop("late") # nolint: object_usage_linter.
   x
 }
 with_arguments <- function(call, ...) {
   do.call(substitute, list(as.call(c(as.list(call), list(...))), list(fragile = fragile)))
 }
 failed <- function(call, after) {
-  left <<- after
+  assign("left", after, globalenv())
   on.exit(rm("left", envir = globalenv()))
   tryCatch(suppressWarnings(eval(call, globalenv())), error = function(error) error$partial)
 }

@@ -22,14 +22,14 @@ mc_propagate(
 
 \method{tidy}{mc_propagation}(x, ...)
 
-\method{quantile}{mc_propagation}(x, probs = seq(0, 1, 0.25), ...)
+\method{quantile}{mc_propagation}(x, probs = seq(0, 1, 0.25), type = 1, ...)
 }
 \arguments{
 \item{f}{A function or a one-sided formula: see the section on the integrand.}
 
 \item{law}{A \link{law}, a named list of them, or a bare quantile function such as \code{qnorm}.}
 
-\item{...}{Further arguments of \code{f}; for \code{tidy()}, of \code{summary()}.}
+\item{...}{Further arguments of \code{f}; for \code{tidy()}, of \code{summary()}; and for \code{quantile()}, of \code{\link[stats:quantile]{stats::quantile()}}.}
 
 \item{n}{Whole number of runs. Powers of two suit Sobol' points.}
 
@@ -48,6 +48,8 @@ governs. A given seed leaves R's generator alone.}
 \item{probs}{Numeric vector of probabilities; for \code{summary()}, above 0 and below 1.}
 
 \item{level}{Number between 0 and 1, the confidence level.}
+
+\item{type}{Whole number, as for \code{\link[stats:quantile]{stats::quantile()}}. Type 1 is that of \code{summary()}.}
 }
 \value{
 A data frame of class \code{mc_propagation}, with a row for each run and a column for each input and output. One

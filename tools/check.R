@@ -8,7 +8,19 @@ headers <- c(R.home("include"), sub("^-I", "", r_config("--cppflags")), vapply(
 ))
 flags <- c("-std=c++17", "-Isrc", "-DARMA_DONT_USE_OPENMP", paste0("-isystem", unique(headers)))
 
-for_each_unit <- function(check) all(unlist(parallel::mclapply(units, check, mc.cores = 2, mc.preschedule = FALSE)))
+on_two_cores <- function(items, fun) parallel::mclapply(items, fun, mc.cores = 2, mc.preschedule = FALSE)
+
+all_true <- function(results) all(vapply(results, isTRUE, NA))
+
+# The package, compiled with warnings as errors and with its assembly kept. That is done once, and serves three steps.
+# Rcpp's own code registers routines with casts that draw a warning.
+delayedAssign("strict", install_copy("strict", options = c("--no-docs", "--no-byte-compile"), c(
+  paste(
+    "CXX17FLAGS += -g0 -save-temps -Wall -Wextra -Wpedantic -Wshadow -Werror",
+    paste(grep("^-isystem", flags, value = TRUE), collapse = " ")
+  ),
+  "RcppExports.o: CXX17FLAGS += -Wno-cast-function-type"
+)))
 
 check_format <- function() succeeds("clang-format", c("--dry-run", "--Werror", sources, "tools/cross.cpp"))
 
@@ -22,17 +34,12 @@ stays_on_path <- function(assembly) {
 }
 
 check_warnings <- function() {
-  compiler <- strsplit(r_config("CXX17"), " ")[[1]]
-  warnings <- c("-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Werror")
-  for_each_unit(function(unit) {
-    assembly <- tempfile(basename(unit), fileext = ".s")
-    succeeds(compiler[1], c(compiler[-1], flags, warnings, "-O2", "-S", "-o", assembly, unit)) &&
-      stays_on_path(readLines(assembly))
-  })
+  assemblies <- file.path(strict$objects, sub("cpp$", "s", basename(units)))
+  all_true(lapply(assemblies, function(assembly) stays_on_path(readLines(assembly))))
 }
 
 check_tidy <- function() {
-  for_each_unit(function(unit) succeeds("clang-tidy", c("--quiet", unit, "--", flags)))
+  all_true(on_two_cores(units, function(unit) succeeds("clang-tidy", c("--quiet", unit, "--", flags))))
 }
 
 check_generated <- function() {
@@ -51,19 +58,24 @@ is_excused <- function(details) {
     vapply(strsplit(details$Output, "\n"), function(lines) all(grepl(harmless, trimws(lines))), NA)
 }
 
+# The build installs the package only to run the vignettes, so it takes the objects that are compiled already. The check
+# compiles the tarball as CRAN would, and does not run the vignettes a second time.
 check_package <- function() {
   folder <- fresh_folder("check")
-  stopifnot(succeeds(r_binary, c("CMD", "build", getwd()), folder = folder))
+  reuse <- file.path(folder, "Makevars")
+  writeLines(c("%.o: %.cpp", sprintf("\tcp '%s/$@' $@", strict$objects)), reuse)
+  stopifnot(succeeds(r_binary, c("CMD", "build", getwd()), c(R_MAKEVARS_USER = reuse), folder))
   tarball <- list.files(folder, "\\.tar\\.gz$")
   distribution <- grep("^-", strsplit(paste(r_config("CXX17FLAGS"), r_config("CXXFLAGS")), " ")[[1]], value = TRUE)
   env <- c(
-    NOT_CRAN = "true", `_R_CHECK_CRAN_INCOMING_REMOTE_` = "false",
+    NOT_CRAN = "true", TESTTHAT_PARALLEL = "true", `_R_CHECK_CRAN_INCOMING_REMOTE_` = "false",
     `_R_SHLIB_STRIP_` = "true", R_STRIP_SHARED_LIB = "strip --strip-debug --discard-all",
     `_R_CHECK_COMPILATION_FLAGS_KNOWN_` = paste(c(distribution, "-Wdate-time"), collapse = " ")
   )
-  finished <- succeeds(r_binary, c("CMD", "check", "--as-cran", "--no-manual", tarball), env, folder)
+  finished <- succeeds(r_binary, c("CMD", "check", "--as-cran", "--no-manual", "--no-vignettes", tarball), env, folder)
   details <- tools::check_packages_in_dir_details(logs = file.path(folder, "quasimc.Rcheck", "00check.log"))
-  problems <- details[details$Status != "OK" & !is_excused(details), ]
+  skipped <- details$Status == "SKIPPED" & grepl("vignette", details$Check)
+  problems <- details[details$Status != "OK" & !skipped & !is_excused(details), ]
   if (nrow(problems) > 0) print(problems)
   small <- file.size(file.path(folder, tarball)) < 5e6
   if (!small) message("The tarball is over 5 MB.")
@@ -77,22 +89,24 @@ test_counts <- function(folder) {
   as.numeric(c(sub(".*PASS ([0-9]+).*", "\\1", tally), sub(".*FAIL ([0-9]+).*", "\\1", tally)))
 }
 
-# lintr finds the package's own functions in an installed copy, the one just checked if any, and the
-# functions that tests and scripts share on the search path.
+# lintr finds the package's own functions in an installed copy, and the functions that tests and scripts share on the
+# search path.
 check_lints <- function() {
-  .libPaths(c(".work/check/quasimc.Rcheck", .libPaths()))
+  .libPaths(c(strict$library, .libPaths()))
   library(testthat)
   library(quasimc)
   for (shared in c("report", "measure", "problems", "peaks", "genz", "models", "paths")) {
     source(sprintf("bench/%s.R", shared))
   }
-  lints <- lintr::lint_dir(".", pattern = "\\.(R|Rmd)$", exclusions = list("R/RcppExports.R", ".work"))
+  files <- setdiff(list.files(pattern = "\\.(R|Rmd)$", recursive = TRUE), "R/RcppExports.R")
+  lints <- parallel::mclapply(files, lintr::lint, mc.cores = 2)
   wide <- lintr::lint_dir("vignettes", pattern = "\\.Rmd$", linters = lintr::line_length_linter(80))
-  for (found in list(lints, wide)) if (length(found) > 0) print(found)
-  length(lints) + length(wide) == 0
+  found <- Filter(function(own) !inherits(own, "lints") || length(own) > 0, c(lints, list(wide)))
+  lapply(found, print)
+  length(found) == 0
 }
 
-run_steps(list(
-  format = check_format, warnings = check_warnings, tidy = check_tidy, generated = check_generated,
-  package = check_package, lints = check_lints
+run_steps(aside = c("format", "lints", "generated", "tidy"), list(
+  warnings = check_warnings, package = check_package, format = check_format, lints = check_lints,
+  generated = check_generated, tidy = check_tidy
 ))

@@ -3,11 +3,7 @@ source("tools/common.R")
 
 # Installs a build into a library of its own, and gives the environment that selects it.
 install_build <- function(name, makevars = character(), env = character()) {
-  library <- fresh_folder("sanitize", name, "library")
-  settings <- file.path(library, "Makevars")
-  writeLines(makevars, settings)
-  arguments <- c("CMD", "INSTALL", "--no-test-load", "-l", library, copy_package("sanitize", name, "quasimc"))
-  stopifnot(succeeds(r_binary, arguments, c(R_MAKEVARS_USER = settings)))
+  library <- install_copy(file.path("sanitize", name), makevars)$library
   c(env, R_LIBS = paste(c(library, .libPaths()), collapse = .Platform$path.sep), NOT_CRAN = "true")
 }
 

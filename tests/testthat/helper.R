@@ -119,3 +119,11 @@ expect_same_on_paths <- function(code) {
     expect_identical(other, usual)
   }
 }
+
+# A posterior mean and log normaliser against a plain sum over the values.
+expect_posterior <- function(law, log_prior, log_weight, values = 0:20000) {
+  logs <- log_prior(values) + log_weight(values)
+  weights <- exp(logs - max(logs))
+  fit <- expect_solved(auto_expect(identity, law, log_weight = log_weight), sum(values * weights) / sum(weights))
+  expect_near(fit$log_normaliser$estimate, max(logs) + log(sum(weights)), 1e-8)
+}

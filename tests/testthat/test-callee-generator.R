@@ -11,6 +11,9 @@ test_that("a draw in a rare branch is a fresh one for each point", {
     function(u) ifelse(in_window(u), runif(1), 0) + 10 * rgamma(length(u), 2),
     function(u) ifelse(in_window(u), rexp(1), 0) + rowSums(matrix(rnorm(40 * length(u)), length(u))),
     function(u) ifelse(in_window(u), sum(rnorm(200)), 0),
+    function(u) ifelse(runif(length(u)) < 0.005, rlnorm(1, 5, 1), 0),
+    function(u) ifelse(rbinom(length(u), 1, 0.01) == 1, rgamma(1, 2), 0),
+    function(u) rnorm(length(u)) + ifelse(rnorm(length(u)) < -2.5, rexp(1), 0),
     function(u) if (any(in_window(u))) replace(0 * u, in_window(u), sample(1e6, 1)) else 0 * u
   )
   for (f in shared) {
@@ -23,13 +26,15 @@ test_that("a function that draws for each point in a rare branch keeps its block
   sound <- list(
     function(u) u + ifelse(in_window(u), rnorm(length(u)), 0),
     function(u) u + vapply(u, function(one) if (in_window(one)) rnorm(1) else 0, 0),
+    function(u) u + ifelse(runif(length(u)) < 0.005, rgamma(length(u), 2) - 2, 0),
     function(u) ifelse(u > 2, 0, rgamma(length(u), 1 + u) - 1),
     function(u) ifelse(u > 2, 0, u + rowMeans(matrix(rexp(40 * length(u)) - 1, length(u), byrow = TRUE)))
   )
   for (f in sound) {
     calls <- new.env()
     # The largest standard deviation is about 1.25, so a standard error is about 0.01.
-    expect_covers(suppressMessages(mc_expect(counting(f, calls), uniform, n = 2^14, seed = 1)), 0.5, 0.02)
+    fit <- suppressWarnings(mc_expect(counting(f, calls), uniform, n = 2^14, seed = 1), classes = "quasimc_heavy_tail")
+    expect_covers(fit, 0.5, 0.02)
     expect_gte(calls$largest, 512)
   }
 })
@@ -74,4 +79,9 @@ test_that("a function that resets the generator gets a warning, unless its seed 
   inputs <- list(x = uniform, stream = law_discrete(1:1e5))
   expect_silent(mc_expect(function(x, stream) seeded(x, stream), inputs, n = 64, seed = 1))
   expect_silent(mc_expect(function(x) x + withr::with_seed(1, rnorm(1)), uniform, n = 64, seed = 1))
+})
+
+test_that("the extreme words give the numbers that their comment says", {
+  numbers <- vapply(sharing$extreme_words, function(word) with_stream(runif(1), state = constant_state(word = word)), 0)
+  expect_near(numbers, c(1e-6, 1 - 1e-6), 1e-9)
 })

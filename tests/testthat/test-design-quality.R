@@ -24,5 +24,8 @@ test_that("ties, one row and one column give what is defined", {
 test_that("the plot has each measure of each design", {
   table <- design_quality(list(a = points_lhs(9, 2, seed = 1), b = design_lhs(9, 2, seed = 1)))
   expect_setequal(drawn(plot(table))[[1]]$x, unlist(table[4:7]))
-  drawn(plot(design_quality(list(a = matrix(0.5, 2, 2), b = 0.5))))
+  # The centred discrepancy of the centre is 5 / 12 in two dimensions, and the root of 1 / 12 in one. What is infinite
+  # or missing has no bar.
+  bars <- drawn(plot(design_quality(list(a = matrix(0.5, 2, 2), b = 0.5))))[[1]]
+  expect_equal(sort(bars$x), c(numeric(6), sqrt(1 / 12), 5 / 12))
 })

@@ -169,7 +169,7 @@ test_that("an event that the pilot has seen is not dropped because later runs ha
 
 test_that("an output that varies only by rounding counts as constant, but a small signal does not", {
   inputs <- list(a = law("unif"), b = law("unif", 0, 10))
-  for (f in list(function(a, b) (a + b) - a - b + 1, function(a, b) a * b / b - a)) {
+  for (f in list(function(a, b) (a + b) - a - b + 1, function(a, b) a * b / b - a, ~ (1e6 * a + b) - 1e6 * a - b)) {
     expect_warning(fit <- mc_sensitivity(f, inputs, seed = 1), "only by rounding")
     expect_true(all(is.na(fit$estimate)) && fit$n_eval < 3000)
   }

@@ -110,9 +110,12 @@ test_that("the plots show the distribution, the drivers in order, and the runs",
   bars <- drawn(ggplot2::autoplot(runs, type = "tornado"))[[1]]
   expect_near((bars$xmax - bars$xmin)[order(bars$y)], c(1, 3.51, 9.7), 0.6)
   expect_identical(nrow(drawn(plot(runs, type = "inputs"))[[1]]), 3072L)
-  for (type in c("distribution", "tornado", "inputs")) {
-    drawn(plot(mc_propagate(project, project_law, n = 20), type = type))
-  }
+  # A few runs of two outputs, with a count and a factor among four inputs.
+  few <- mc_propagate(project, project_law, n = 20, seed = 1)
+  shares <- drawn(plot(few))[[1]]
+  expect_equal(c(rowsum(shares$ymax, shares$PANEL)), c(100, 100))
+  expect_equal(drawn(plot(few, type = "tornado"))[[1]]$x, rep(colMeans(few[5:6]), each = 4), ignore_attr = TRUE)
+  expect_equal(sort(drawn(plot(few, type = "inputs"))[[1]]$y), sort(rep(c(few$weeks, few$cost), 4)))
   expect_refused(plot(runs, type = "torando"), "Did you mean")
 })
 

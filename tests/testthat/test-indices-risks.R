@@ -41,6 +41,17 @@ test_that("a risk may be a label, a count, a custom law, a rare failure or part 
   }
 })
 
+test_that("the rarest values of two small counts are tried together", {
+  for (case in list(list(law("binom", 2, 0.15), 2), list(law("pois", 0.6), 3), list(law_discrete(0:3, 4^(3:0)), 3))) {
+    p <- 1 - cdf(case[[1]], case[[2]] - 1)
+    inputs <- list(a = case[[1]], b = case[[1]], x = law("norm"))
+    for (seed in 1:4) {
+      fit <- mc_sensitivity(function(a, b, x) x + 100 * (a >= case[[2]]) * (b >= case[[2]]), inputs, seed = seed)
+      expect_near(fit$estimate, indices_beside(c(100 * p, p), c(1e4, 1) * p * (1 - p), 1), 0.015)
+    }
+  }
+})
+
 test_that("one pair among many risks is found, and risks that only add up stay cheap", {
   inputs <- law("binom", 1, rep(0.01, 20))
   fit <- expect_silent(mc_sensitivity(function(x) 10 * x[, 1] + 100 * x[, 7] * x[, 18], inputs, seed = 1))

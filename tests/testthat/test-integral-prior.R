@@ -1,11 +1,3 @@
-# A posterior mean and log normaliser against a plain sum over the values.
-expect_posterior <- function(law, log_prior, log_weight, values = 0:20000) {
-  logs <- log_prior(values) + log_weight(values)
-  weights <- exp(logs - max(logs))
-  fit <- expect_solved(auto_expect(identity, law, log_weight = log_weight), sum(values * weights) / sum(weights))
-  expect_near(fit$log_normaliser$estimate, max(logs) + log(sum(weights)), 1e-8)
-}
-
 test_that("a posterior far out in the tail of a discrete prior is summed where it lies", {
   poisson <- function(rate) function(n) dpois(n, rate, log = TRUE)
   for (seen in c(20, 400, 5000)) {
@@ -29,4 +21,10 @@ test_that("beside other margins too, and with any engine", {
   expect_near(fit$estimate, 400 + 91 * 0.726 + 1, 0.05)
   expect_near(fit$log_normaliser$estimate, dpois(400, 91 * 0.274, log = TRUE) + 0.5, 1e-3)
   expect_covers(auto_expect(identity, law("pois", 91), log_weight = seen, engine = "sample", seed = 1), 466.066)
+})
+
+test_that("two counts whose usual values the data both rule out are found", {
+  seen <- function(n, m) dbinom(400, n, 0.274, log = TRUE) + dbinom(100, m, 0.5, log = TRUE)
+  fit <- auto_expect(function(n, m) cbind(n, m), law("pois", c(n = 91, m = 20)), log_weight = seen, seed = 1)
+  expect_relative(fit$estimate, c(400 + 91 * 0.726, 110), 1e-8)
 })

@@ -21,3 +21,10 @@ test_that("a later margin, or a parameter that goes bad, is refused", {
   expect_refused(law_joint(b = function(a) law("norm", a), a = law("exp")), "earlier margins")
   expect_refused(law_joint(a = law("norm"), b = function(a) law("norm", sd = a)), "not valid")
 })
+
+test_that("a function of an earlier margin that returns no law gets a warning whose advice works", {
+  expect_warning(law_joint(a = law("norm"), b = function(a) 2 * a), "independent of `a`", class = "quasimc_slip")
+  x <- draw(law_joint(a = law("norm"), b = function(a) law_discrete(2 * a)), 4, seed = 1)
+  expect_identical(x[, "b"], 2 * x[, "a"])
+  expect_silent(law_joint(a = law("norm"), b = function(p) 2 * p))
+})

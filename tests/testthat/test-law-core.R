@@ -23,7 +23,8 @@ for (case in contract_laws) {
     for (method in randomised) {
       # Four standard errors of random points, for the largest variance here.
       expect_near(mean(rowSums(as.matrix(with_any_sampler(draw(own, 4096, method, seed = 1))))), case[[2]], 0.16)
-      expect_near(with_any_sampler(mc_expect(rowSums, own, n = 4096, method = method, seed = 1))$estimate, case[[2]], 0.16)
+      fit <- with_any_sampler(mc_expect(rowSums, own, n = 4096, method = method, seed = 1))
+      expect_near(fit$estimate, case[[2]], 0.16)
     }
     expect_relative(auto_expect(rowSums, own, rel_tol = 2e-3, seed = 1)$estimate, case[[2]], 4e-3)
     expect_covers(mc_expect(rowSums, law_joint(own = own, other = law("unif")), n = 2^14, seed = 1), case[[2]] + 0.5)

@@ -36,6 +36,7 @@ test_that("a number is a constant input", {
     expect_near(mc_sensitivity(function(a, b) a * b, inputs, seed = 1)$estimate, c(1, 0, 1, 0), 1e-6)
   }
   expect_equal(auto_expect(function(x, on) x * on, list(x = law("unif"), on = TRUE))$estimate, 0.5)
+  expect_equal(mc_simulate(function(a, b) sum(b), list(a = law("norm"), b = 3), 10, seed = 1)$estimate, 30)
   expect_equal(mean(law_mixture(list(0, law("exp")), c(3, 1))), 0.25)
   expect_equal(mean(law_matched("lnorm", quantiles = c(2, 2), probs = c(0.1, 0.9))), 2)
   expect_refused(law_joint(a = law("norm"), b = Inf), "`b` must be a finite number")

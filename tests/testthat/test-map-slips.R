@@ -4,13 +4,14 @@ test_that("vectors of bounds for a function of one number get a warning, and sta
   several <- list(function(x) dgamma(x, 3), Vectorize(function(x) max(x, 1)), function(x) dnorm(x, 1:2))
   for (f in several) expect_warning(suppressMessages(mc_integrate(f, 0, c(2, 3), n = 64)), "2 separate integrals")
   expect_warning(mc_integrate(dnorm, c(0, 1, 2), Inf, n = 1, seed = 1), "3 separate integrals")
+  expect_warning(mc_integrate(dnorm, 0, 1:3, n = 64, vectorised = TRUE), "3 separate integrals")
   expect_warning(quadrature(exp, 0, c(2, 3), n = 8), "2 separate integrals")
 })
 
 test_that("a function of several coordinates gets none", {
   sound <- list(
     function(x) exp(rowSums(x)), function(x) cbind(x[, 1], x[, 2]^2), function(x) x[1] * x[2], function(x) x / sum(x),
-    function(x) c(x[1], x[2]^2), function(x) colSums(t(x)), function(x, y) cbind(x, y)
+    function(x) c(x[1], x[2]^2), function(x) colSums(t(x)), function(x, y) cbind(x, y), identity
   )
   for (f in sound) {
     expect_warning(suppressMessages(mc_integrate(f, c(1, 1), c(2, 3), n = 64, seed = 1)), NA, class = "quasimc_slip")

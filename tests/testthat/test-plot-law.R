@@ -5,8 +5,11 @@ test_that("a law's plot shows its density, masses or distribution function", {
   expect_equal(masses$y, dpois(masses$x, 3))
   curve <- drawn(plot(law("norm"), type = "cdf"))[[1]]
   expect_equal(curve$y, pnorm(curve$x))
-  drawn(plot(law_mvnorm(0, diag(3))))
-  drawn(plot(law_mixture(list(law("exp"), law("pois", 1)), 1:2)))
+  cloud <- drawn(plot(law_mvnorm(1:3, diag(c(1, 4, 9)))))[[1]]
+  expect_near(c(mean(cloud$x), mean(cloud$y), sd(cloud$x), sd(cloud$y)), c(1, 2, 1, 2), 0.05)
+  # A law with atoms and a continuous part has no density.
+  curve <- drawn(plot(law_mixture(list(law("exp"), law("pois", 1)), 1:2)))[[1]]
+  expect_equal(curve$y, (pexp(curve$x) + 2 * ppois(floor(curve$x), 1)) / 3)
 })
 
 test_that("a sample is set against a law in three ways, for every kind of value", {

@@ -8,7 +8,10 @@ test_that("an estimate's plot shows its trace, from plot() and autoplot() alike"
     mc_integrate(function(x) cbind(x, x^2), n = 100, method = "lhs"), mc_integrate(exp, n = 1),
     mc_integrate(exp, n = 100, replicates = 1), mc_simulate(queue, queue_inputs(), 10), delta_method(fit, log)
   )
-  for (other in others) drawn(plot(other))
+  for (other in others) {
+    points <- utils::tail(drawn(plot(other)), 1)[[1]]
+    expect_equal(cbind(10^points$x, points$y), cbind(other$trace$n_eval, other$trace$estimate))
+  }
 })
 
 test_that("the components' shares add up", {

@@ -10,7 +10,7 @@ test_that("code that was written for integrate() reads an estimate", {
 
 test_that("arithmetic on an estimate is refused, with both ways out", {
   fit <- auto_integrate(dnorm, 0, 1)
-  for (use in alist(log(fit), round(fit, 3), 1 - fit, fit / fit, fit > 0, max(fit))) {
+  for (use in alist(log(fit), round(fit, 3), 1 - fit, fit / fit, fit > 0, max(fit), log(quadrature(exp)))) {
     expect_refused(eval(use), "\\$estimate.*delta_method")
   }
 })
