@@ -11,7 +11,7 @@ demo: install
 
 install:
 	@Rscript tools/setup.R run
-	R CMD INSTALL --preclean --clean .
+	R CMD INSTALL --preclean --clean --strip .
 
 check:
 	@Rscript tools/setup.R check

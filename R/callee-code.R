@@ -45,6 +45,14 @@ code_text <- function(callee) unlist(lapply(read_code(callee)$funs, function(fun
 
 code_words <- function(callee) unlist(strsplit(code_text(callee) %||% "", "[^[:alnum:]._]+"))
 
+#' Does that code use any of some names?
+#' @param callee A list from `new_callee()`.
+#' @param names Character vector.
+#' @noRd
+code_uses <- function(callee, names) {
+  any(vapply(read_code(callee)$funs, function(fun) any(all.names(body(fun)) %in% names), NA))
+}
+
 #' Does the code treat its argument as a list?
 #' @param callee A list from `new_callee()`.
 #' @noRd

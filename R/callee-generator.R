@@ -27,7 +27,7 @@ sharing <- list(
 #' @param early Logical: is the block among the first `fully_audited` points?
 #' @noRd
 audit_shared_draws <- function(callee, x, rows, early) {
-  branches <- early && any(code_words(callee) %in% c("if", "ifelse", "switch", "fcase", "while"))
+  branches <- early && code_uses(callee, c("if", "ifelse", "switch", "fcase", "while"))
   if (branches) rows <- union(rows, seq_len(min(NROW(x), sharing$rows)))
   found <- if (length(rows) > 0) shares_draws(callee, take_rows(x, rows), rows[1])
   if (branches) found <- c(found, shares_after_chance(callee, take_rows(x, rows[1])))
@@ -68,8 +68,8 @@ shares_draws <- function(callee, x, index) {
 
 #' Does a point share a draw with its copies once chance has sent them down a rare branch, as `runif(n) < 0.01` does?
 #'
-#' The generator is made to give extreme numbers. If it gives nothing else, the count of draws tells. A rejection sampler
-#' never ends on those, so it also gives them just once for each copy: shared values are then equal, but random.
+#' The generator is made to give extreme numbers. If it gives nothing else, the count of draws tells. A rejection
+#' sampler never ends on those, so it also gives them just once for each copy. Shared values are then equal but random.
 #' @inheritParams audit_shared_draws
 #' @param x A block of one point.
 #' @noRd
@@ -162,9 +162,7 @@ check_reset <- function(callee, x) {
 #' Does the code of a function, or of its helpers, name a way to reset the generator?
 #' @inheritParams audit_shared_draws
 #' @noRd
-may_reset <- function(callee) {
-  look_at_code(callee$fun) == 0 && any(code_words(callee) %in% c("set.seed", ".Random.seed"))
-}
+may_reset <- function(callee) look_at_code(callee$fun) == 0 && code_uses(callee, c("set.seed", ".Random.seed"))
 
 #' Does the generator pass from one of two states through the other, within a million numbers?
 #' @param a,b Integer vectors, values of `.Random.seed`.

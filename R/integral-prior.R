@@ -46,7 +46,7 @@ with_posterior_proposals <- function(map, transform) {
 #' @param columns Numeric vector, their variables.
 #' @noRd
 possible_points <- function(weight, x, margins, columns) {
-  highest <- vapply(margins, law_quantile, 0, 1)
+  highest <- vapply(margins, function(margin) attempt(law_quantile(margin, 1)) %||% Inf, 0)
   for (step in c(0, 2^(0:log2(most_atoms[["alone"]] / 2)))) {
     raised <- x
     raised[, columns] <- pmin(as.matrix(x[, columns]) + step, rep(highest, each = NROW(x)))
@@ -90,7 +90,11 @@ posterior_proposal <- function(margin, weigh) {
   if (is.null(atoms) || min(atoms$prob) >= prior_search$visible) return(NULL)
   # The values are numbered by their places in a table, and otherwise they are whole numbers themselves.
   value_at <- function(i) if (is_table) margin$values[replace(i, i < 1, NA)] else as.double(i)
-  log_prior <- function(i) replace(law_log_density(margin, finite_or_zero(value_at(i))), is.na(value_at(i)), -Inf)
+  # A family of the user's need have no density outside its range.
+  log_prior <- function(i) {
+    logs <- attempt(law_log_density(margin, finite_or_zero(value_at(i)))) %||% rep(-Inf, length(i))
+    replace(logs, is.na(logs) | is.na(value_at(i)), -Inf)
+  }
   log_posterior <- function(i) {
     logs <- log_prior(i)
     possible <- which(logs > -Inf)

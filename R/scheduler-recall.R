@@ -76,8 +76,11 @@ end_round <- function(round) {
     await_jobs(round)
   }
   if (any(round$out) && can_cancel()) {
-    for (future in round$futures[round$out]) attempt(getExportedValue("future", "cancel")(future))
+    cancelled <- round$out
+    for (future in round$futures[cancelled]) attempt(getExportedValue("future", "cancel")(future))
     await_jobs(round, recall_patience)
+    # future reports these jobs as failed, which would hide the failure that they were cancelled for.
+    round$failures[cancelled] <- list(list())
   }
   unsound <- round$sending || round$broken || any(round$out)
   if (unsound && round$may_restart) restart_workers()

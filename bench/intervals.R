@@ -48,7 +48,7 @@ indices_table <- function(seeds, ...) {
 }
 
 # For each seed, a new model of a family and one call: how many runs give no warning, and how their intervals cover.
-family_row <- function(seeds, family, name, estimator, ...) {
+family_row <- function(seeds, family, labels, estimator, ...) {
   runs <- do.call(rbind, parallel::mclapply(seeds, function(seed) {
     set.seed(seed)
     own <- family()
@@ -62,7 +62,7 @@ family_row <- function(seeds, family, name, estimator, ...) {
   }))
   quiet <- runs[runs[, "quiet"] == 1, ]
   data.frame(
-    Family = name[1], Call = name[2], `No warning` = percent(mean(runs[, "quiet"])),
+    Family = labels[1], Call = labels[2], `No warning` = percent(mean(runs[, "quiet"])),
     Covered = percent(mean(quiet[, "covered"])), `Far off` = percent(mean(quiet[, "error"] > 3, na.rm = TRUE)),
     `Median runs` = format(median(runs[, "n"]), big.mark = ",", scientific = FALSE), check.names = FALSE
   )

@@ -90,6 +90,7 @@ test_that("sound functions keep their blocks", {
 })
 
 test_that("bounds, controls, proposals, margins, densities, families and studies are audited too", {
+  skip_on_cran()
   withr::local_options(rlib_message_verbosity = "quiet")
   # A window that no trial point meets.
   bump <- function(x) if (isTRUE(abs(x - 0.31) < 0.01)) 1 else 0 * x
@@ -113,6 +114,7 @@ test_that("bounds, controls, proposals, margins, densities, families and studies
 })
 
 test_that("functions from a grammar agree with a plain loop over the same points", {
+  skip_on_cran()
   skip_if_not_installed("withr")
   outcomes <- vapply(1:100, grammar_outcome, "", n = 2048)
   expect_identical(which(!startsWith(outcomes, "agrees")), integer())

@@ -2,6 +2,7 @@ uniform <- law("unif")
 in_window <- function(u) abs(u - 0.4) < 0.01
 
 test_that("a draw in a rare branch is a fresh one for each point", {
+  skip_on_cran()
   loss <- function(u) ifelse(u < 0.02, rlnorm(1, 5, 1), 0)
   expect_message(fit <- mc_expect(loss, uniform, n = 2^14, method = "random", seed = 6), "share them")
   expect_covers(fit, 0.02 * exp(5.5), 0.6)

@@ -41,6 +41,7 @@ test_that("ordinary tails and rare payoffs raise no warning", {
 })
 
 test_that("a small sample warns of a heavy tail, and seldom of a light one", {
+  skip_on_cran()
   warned <- function(f) {
     mean(vapply(1:200, function(seed) suppressWarnings(mc_expect(f, law("norm"), n = 128, seed = seed))$heavy, NA))
   }

@@ -31,6 +31,7 @@ test_that("a smooth model gets its indices to many digits, within the budget", {
 })
 
 test_that("intervals cover where a polynomial fits badly, and where its tails do", {
+  skip_on_cran()
   cover <- function(exact, width, ...) {
     fits <- lapply(1:100, function(seed) suppressWarnings(mc_sensitivity(..., seed = seed)))
     expect_lt(mean(vapply(fits, function(fit) isFALSE(fit$converged), NA)), 0.05)

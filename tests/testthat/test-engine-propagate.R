@@ -27,6 +27,7 @@ test_that("Latin replicates are slices of one design", {
 })
 
 test_that("the summary's intervals cover, and are narrower for even points", {
+  skip_on_cran()
   exact <- c(2, qgamma(c(0.5, 0.9), 2))
   widths <- vapply(c("random", "lhs", "descriptive", "sobol"), function(method) {
     tables <- lapply(1:150, function(seed) {

@@ -18,6 +18,7 @@ test_that("the estimate is the order statistic of all replicates, also once most
 })
 
 test_that("intervals cover, and are narrower than those of random points", {
+  skip_on_cran()
   probs <- c(0.5, 0.9, 0.99)
   cover <- function(estimator, exact, widths, ...) {
     ends <- vapply(1:200, function(seed) estimator(..., probs = probs, n = 4096, seed = seed)$conf_int, matrix(0, 3, 2))

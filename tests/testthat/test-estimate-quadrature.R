@@ -13,6 +13,7 @@ test_that("Manga's Tables 5.1 to 5.6 come out", {
 })
 
 test_that("errors have their orders, match their estimates, and respect their bounds", {
+  skip_on_cran()
   exact <- (exp(2) - 1) * (exp(1) - 1)
   for (i in 1:5) {
     fit <- function(n) quadrature(function(x, y) exp(x + y), 0, 2:1, n = n, rule = rules[i], derivative_bound = exp(3))

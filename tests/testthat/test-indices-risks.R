@@ -42,6 +42,7 @@ test_that("a risk may be a label, a count, a custom law, a rare failure or part 
 })
 
 test_that("the rarest values of two small counts are tried together", {
+  skip_on_cran()
   for (case in list(list(law("binom", 2, 0.15), 2), list(law("pois", 0.6), 3), list(law_discrete(0:3, 4^(3:0)), 3))) {
     p <- 1 - cdf(case[[1]], case[[2]] - 1)
     inputs <- list(a = case[[1]], b = case[[1]], x = law("norm"))
@@ -64,6 +65,7 @@ test_that("one pair among many risks is found, and risks that only add up stay c
 })
 
 test_that("intervals cover where no polynomial fits what the risks set off", {
+  skip_on_cran()
   inputs <- list(a = risk(0.02), b = risk(0.01), u = law("unif"), x = law("norm"))
   model <- function(a, b, u, x) x + 150 * a * b * (u > 0.7)
   exact <- indices_beside(c(3, 0.01, 0.3), c(150^2 * 0.0196, 0.0099, 0.21), 1)

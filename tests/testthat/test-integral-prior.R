@@ -28,3 +28,11 @@ test_that("two counts whose usual values the data both rule out are found", {
   fit <- auto_expect(function(n, m) cbind(n, m), law("pois", c(n = 91, m = 20)), log_weight = seen, seed = 1)
   expect_relative(fit$estimate, c(400 + 91 * 0.726, 110), 1e-8)
 })
+
+test_that("a prior of the user's own need have no value outside its range", {
+  qcount <- function(p) qpois(p, 3)
+  dcount <- function(x) exp(-3) * 3^x / ifelse(x == -1, Inf, factorial(x))
+  die <- law_custom(function(p) (1:6)[floor(6 * p) + 1])
+  fit <- auto_expect(~ n + face, list(n = law("count"), face = die), log_weight = ~ -n + 0 * face, seed = 1)
+  expect_relative(fit$estimate, 3 / exp(1) + 3.5, 1e-3)
+})

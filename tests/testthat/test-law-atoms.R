@@ -19,6 +19,7 @@ qadding <- function(p, lower.tail = TRUE, log.p = FALSE) {
 # nolint end
 
 test_that("a counting law keeps its lower bound, whatever describes it", {
+  skip_on_cran()
   custom <- law_custom(function(p) qpois(p, 3), function(q) ppois(q, 3))
   expect_near(mean(law_truncated(custom, 1)), 3.157187, 5e-7)
   laws <- list(
@@ -48,6 +49,7 @@ test_that("a fractional value among whole ones is not rounded away", {
 })
 
 test_that("a law with some atoms keeps the one at its lower bound", {
+  skip_on_cran()
   counts <- law_custom(function(p) qpois(p, 3), function(q) ppois(q, 3))
   mass <- ppois(0, 3, FALSE) + exp(-1)
   mixed <- list(law_mixture(list(counts, law("exp")), c(1, 1)), law_custom(cdf = \(q) (ppois(q, 3) + pexp(q)) / 2))

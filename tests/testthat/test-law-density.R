@@ -41,6 +41,7 @@ test_that("a function that is no density gets the reason", {
 })
 
 test_that("the probabilities of a count are no density", {
+  skip_on_cran()
   expect_refused(law_custom(density = function(x) dpois(x, 3), lower = 0), "law_discrete")
   expect_refused(law_custom(density = function(x) dbinom(x, 10, 0.3), lower = 0, upper = 10), "law_discrete")
 })

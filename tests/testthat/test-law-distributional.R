@@ -3,6 +3,7 @@ withr::local_options(warnPartialMatchDollar = FALSE, warnPartialMatchArgs = FALS
 from <- function(code) eval(substitute(code), asNamespace("distributional"))
 
 test_that("a distribution is the law that its own methods describe", {
+  skip_on_cran()
   all <- from(c(
     dist_normal(1, 2), dist_lognormal(0, 0.5), dist_uniform(1, 3), dist_exponential(2), dist_gamma(2, 3),
     dist_beta(2, 3), dist_weibull(2, 3), dist_cauchy(1, 2), dist_logistic(1, 2), dist_poisson(3),

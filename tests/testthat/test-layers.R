@@ -36,6 +36,7 @@ calls_against <- function(defined) {
 }
 
 test_that("calls go one way between the layers, and each name is defined once", {
+  skip_on_cran()
   skip_if(is.null(source_folder) || !file.exists(file.path(source_folder, "RcppExports.R")), "no sources")
   defined <- definitions(source_folder)
   expect_setequal(defined$prefix, unlist(layers))

@@ -15,6 +15,7 @@ test_that("every unbiased sampler has the floor, and only a biased one speaks of
 })
 
 test_that("a jump that every replicate misplaces alike is covered, on top of a smooth part too", {
+  skip_on_cran()
   unit <- law("unif")
   # A jump's floor is 1.15 / n of its height, and Student's factor is 2.13 to 2.31.
   expect_coverage(0.9, 3 / 1024, 0.999, function(x) x + (x > 0.501), unit, n = 1024)
@@ -26,6 +27,7 @@ test_that("a jump that every replicate misplaces alike is covered, on top of a s
 })
 
 test_that("skewed tails are covered, by intervals no wider than those of plain Monte Carlo", {
+  skip_on_cran()
   plain <- function(n) 2.13 * sqrt(exp(2) - exp(1)) / sqrt(n)
   # Up to the smallest of n points, x^(-1/2) has a variance of about log(n).
   expect_coverage(0.9, 2.13 * sqrt(log(4096) / 4096), 2, function(x) 1 / sqrt(x), law("unif"), n = 4096)

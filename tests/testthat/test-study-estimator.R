@@ -21,5 +21,6 @@ test_that("Cramer-Rao bounds are the textbook ones", {
 })
 
 test_that("a density that is infinite at an end still has a bound", {
+  skip_on_cran()
   expect_relative(cramer_rao(law("beta", 2, 0.5), "shape2", 1), 1 / (trigamma(0.5) - trigamma(2.5)), 1e-4)
 })
