@@ -63,7 +63,8 @@ is_excused <- function(details) {
 check_package <- function() {
   folder <- fresh_folder("check")
   reuse <- file.path(folder, "Makevars")
-  writeLines(c("%.o: %.cpp", sprintf("\tcp '%s/$@' $@", strict$objects)), reuse)
+  objects <- list.files(strict$objects, "\\.o$")
+  writeLines(sprintf("%s: ; cp '%s' $@", objects, file.path(strict$objects, objects)), reuse)
   stopifnot(succeeds(r_binary, c("CMD", "build", getwd()), c(R_MAKEVARS_USER = reuse), folder))
   tarball <- list.files(folder, "\\.tar\\.gz$")
   distribution <- grep("^-", strsplit(paste(r_config("CXX17FLAGS"), r_config("CXXFLAGS")), " ")[[1]], value = TRUE)
