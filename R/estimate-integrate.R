@@ -31,7 +31,8 @@
 #' theorem. Other randomised samplers split `n` into 8 to 16 independent replicates, of a size that
 #' suits them, and the interval is Student's; `n_eval` may then be a little below `n`. An
 #' unscrambled sampler, or `replicates = 1`, uses exactly `n` points and has no error bar. So do
-#' `"descriptive"` points in one dimension, or fewer than 16 of them, since every replicate would be the same.
+#' `"descriptive"` points in one dimension, or so few that a replicate would be a single point, since
+#' all replicates would then be the same.
 #'
 #' With a tolerance, the sample doubles until the half-width of the interval is at most
 #' `max(abs_tol, rel_tol * abs(estimate))` for every output. To guard against a lucky variance, half

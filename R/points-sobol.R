@@ -55,7 +55,7 @@ sobol_family <- function() {
       )
     },
     spec = function(options, d, n) {
-      set <- sobol_directions[[options$directions]]
+      set <- sobol_set(options$directions)
       order <- options$order
       limit <- length(set$polynomial) %/% order
       check_dimension(d, limit, paste("Sobol' points of order", order, "with", options$directions))
@@ -65,4 +65,20 @@ sobol_family <- function() {
     extensible = TRUE, net = TRUE,
     suit = function(n, options, d) floor_power(n)
   )
+}
+
+# The sets that have been unpacked. They are stored as bytes, which keeps the installed package small.
+sobol_sets <- new.env()
+
+#' A set of direction numbers: a list of each coordinate's `polynomial`, and a column of its `initial` numbers
+#' @param name String.
+#' @noRd
+sobol_set <- function(name) {
+  if (is.null(sobol_sets[[name]])) {
+    stored <- sobol_directions[[name]]
+    layer <- function(k) as.integer(stored$bytes[, , k])
+    initial <- matrix(layer(1) + 256L * layer(2) + 65536L * layer(3), ncol = nrow(stored$bytes), byrow = TRUE)
+    sobol_sets[[name]] <- list(polynomial = stored$polynomial, initial = initial)
+  }
+  sobol_sets[[name]]
 }

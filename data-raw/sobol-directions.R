@@ -3,6 +3,7 @@
 #
 # A set is `polynomial`, one primitive polynomial a coordinate with its coefficients as bits, and
 # `initial`, a matrix whose columns hold the initial numbers m_1, ..., m_degree, padded with zeros.
+# That matrix is stored as `bytes`, which sobol_set() in R/points-sobol.R reads.
 source("data-raw/sysdata.R")
 
 read_2008 <- function(python = Sys.getenv("PYTHON", "/usr/bin/python3")) {
@@ -40,7 +41,15 @@ check_set <- function(set, d) {
   set
 }
 
+# An array with a row for each coordinate, a column for each initial number and a layer for each of its three bytes.
+# Bytes of one kind then lie together, and compress a sixth better than the integers.
+as_bytes <- function(set) {
+  initial <- t(set$initial)
+  bytes <- as.raw(c(initial %% 256, initial %/% 256 %% 256, initial %/% 65536))
+  list(polynomial = set$polynomial, bytes = array(bytes, c(dim(initial), 3)))
+}
+
 store_internal("sobol_directions", list(
-  "joe-kuo-2008" = check_set(read_2008(), 21201),
-  "joe-kuo-2003" = check_set(read_2003(), 1111)
+  "joe-kuo-2008" = as_bytes(check_set(read_2008(), 21201)),
+  "joe-kuo-2003" = as_bytes(check_set(read_2003(), 1111))
 ))

@@ -115,7 +115,8 @@ With \code{n}, \code{"random"} points form one sample, and the interval comes fr
 theorem. Other randomised samplers split \code{n} into 8 to 16 independent replicates, of a size that
 suits them, and the interval is Student's; \code{n_eval} may then be a little below \code{n}. An
 unscrambled sampler, or \code{replicates = 1}, uses exactly \code{n} points and has no error bar. So do
-\code{"descriptive"} points in one dimension, or fewer than 16 of them, since every replicate would be the same.
+\code{"descriptive"} points in one dimension, or so few that a replicate would be a single point, since
+all replicates would then be the same.
 
 With a tolerance, the sample doubles until the half-width of the interval is at most
 \code{max(abs_tol, rel_tol * abs(estimate))} for every output. To guard against a lucky variance, half
