@@ -15,7 +15,7 @@ install:
 
 check:
 	@Rscript tools/setup.R check
-	@Rscript tools/check.R $(STEPS)
+	@MAKEFLAGS=-j2 Rscript tools/check.R $(STEPS)
 
 test: private
 	@Rscript tools/setup.R check
