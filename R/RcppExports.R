@@ -21,12 +21,12 @@ cpp_index_terms <- function(design, polynomials, t, y, weights) {
     .Call(`_quasimc_cpp_index_terms`, design, polynomials, t, y, weights)
 }
 
-cpp_audited_call <- function(fields, x, inputs, strides, auditing) {
-    .Call(`_quasimc_cpp_audited_call`, fields, x, inputs, strides, auditing)
+cpp_checked_call <- function(fields, x, inputs, strides, spot_checks) {
+    .Call(`_quasimc_cpp_checked_call`, fields, x, inputs, strides, spot_checks)
 }
 
-cpp_audit <- function(fields, inputs, values, strides, ledger, drew) {
-    .Call(`_quasimc_cpp_audit`, fields, inputs, values, strides, ledger, drew)
+cpp_spot_check <- function(fields, inputs, values, strides, checks, drew) {
+    .Call(`_quasimc_cpp_spot_check`, fields, inputs, values, strides, checks, drew)
 }
 
 cpp_plain_trial <- function(fields, x) {
@@ -141,8 +141,8 @@ cpp_first_not_finite <- function(values) {
     .Call(`_quasimc_cpp_first_not_finite`, values)
 }
 
-cpp_region_values <- function(callee, region, kernels, u, auditing) {
-    .Call(`_quasimc_cpp_region_values`, callee, region, kernels, u, auditing)
+cpp_region_values <- function(integrand, region, kernels, u, spot_checks) {
+    .Call(`_quasimc_cpp_region_values`, integrand, region, kernels, u, spot_checks)
 }
 
 cpp_integrand <- function(spec, x) {

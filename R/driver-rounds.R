@@ -17,13 +17,13 @@ finish_stage <- function(run) {
 #' @inheritParams finish_stage
 #' @noRd
 schedule_run <- function(run) {
-  shared <- list(job = run$job, goal = run$goal, engine = run$engine, revisions = audit_revisions())
+  shared <- list(job = run$job, goal = run$goal, engine = run$engine, corrections = current_corrections())
   if (!run$goal$parallel) return(new_schedule(shared, prepare_engine, run$engine$work))
   new_schedule(shared, prepare_worker, work_on_worker, parallel = TRUE, trial = engine_trial, failed = failed_on_worker)
 }
 
-#' What a process does for an engine. A worker audits under a copy of the main process's ledger
-#' @param shared A list of `job`, `goal`, `engine` and the ledger's `revisions`; on a worker, its `records` too.
+#' What a process does for an engine. A worker checks under a copy of the main process's check state
+#' @param shared A list of `job`, `goal`, `engine` and the check state's `corrections`; on a worker, its `records` too.
 #' @param context A list from `prepare_worker()`.
 #' @param piece A list from the engine's `pieces()`.
 #' @param done A list from `work_on_worker()`.
@@ -33,14 +33,14 @@ prepare_engine <- function(shared) shared$engine$prepare(shared$job, shared$goal
 prepare_worker <- function(shared) c(shared, list(prepared = prepare_engine(shared)))
 
 work_on_worker <- function(context, piece) {
-  done <- audit_elsewhere(context$engine$work(context$prepared, piece), context$revisions, context$records)
+  done <- check_apart(context$engine$work(context$prepared, piece), context$corrections, context$records)
   if (!is.null(context$engine$shrink)) done$value <- context$engine$shrink(done$value)
   done
 }
 
 failed_on_worker <- function(context, done) !is.null(context$engine$failed) && context$engine$failed(done$value)
 
-engine_trial <- function(shared) audited(function() shared$engine$trial(shared$job), shared$revisions, quiet = TRUE)
+engine_trial <- function(shared) with_spot_checks(function() shared$engine$trial(shared$job), shared$corrections, quiet = TRUE)
 
 #' A round in this process. It takes about a quarter of a second, so that the clock is watched
 #' @inheritParams finish_stage
@@ -66,7 +66,7 @@ round_on_workers <- function(run) {
     run$ahead <- c(run$ahead, list(list(done = done, piece = piece)))
   }
   started <- now()
-  news <- list(revisions = audit_revisions(), records = audit_records())
+  news <- list(corrections = current_corrections(), records = current_records())
   working <- max(run_round(run$schedule, pieces, take, seconds_left(run), deal_in_order(sizes), news), 1e-3)
   run$waited <- now() - started - working
   rate <- sum(sizes) / working
@@ -122,7 +122,7 @@ take_ahead <- function(run) {
 #' @param piece The list that it was given.
 #' @noRd
 take_from_worker <- function(run, done, piece) {
-  audit_returned(done, run$job$integral$callee)
+  check_postponed(done, run$job$integral$integrand)
   take_result(run, done$value, piece)
 }
 

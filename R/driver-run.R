@@ -3,7 +3,7 @@
 
 #' Take a job to a goal; gives an `mc_estimate`
 #'
-#' An error or an interrupt on the way carries the work done so far. If the audit revises a function,
+#' An error or an interrupt on the way carries the work done so far. If the check corrects a function,
 #' the job starts again from no points.
 #' @param job A list from `new_job()`.
 #' @param goal A list from `new_goal()`.
@@ -14,13 +14,13 @@ drive <- function(job, goal, from = NULL, started = now()) {
   engine <- find_engine(job$engine)
   if (!is.null(engine$check)) engine$check(job, goal, from$state)
   if (!is.null(from) && !is.null(engine$resume)) from$state <- engine$resume(job, from$state, goal)
-  audited(revisions = from$revisions, function() {
+  with_spot_checks(corrections = from$corrections, function() {
     run <- new_run(job, goal, from, started)
     from <<- NULL
-    ledger <- auditing$ledger
-    with_partial(pursue(run), function() on_ledger(ledger, presented(run, run_estimate(run, conclude_run(run)))))
+    checks <- spot_checks$state
+    with_partial(pursue(run), function() with_check_state(checks, presented(run, run_estimate(run, conclude_run(run)))))
     result <- run_estimate(run, run$step %||% conclude_run(run))
-    warn_of_doubts(result, run)
+    warn_of_diagnostics(result, run)
     presented(run, result)
   })
 }
@@ -45,11 +45,11 @@ final_state <- function(job, goal) {
 #' How far a job has come: a plain list, which a result keeps
 #' @param state The engine's state.
 #' @param history A list, the steps of the stages before the current one.
-#' @param revisions,records Lists, as in the audit's ledger.
+#' @param corrections,records Lists, as in the check's check state.
 #' @param elapsed A number of seconds.
 #' @noRd
-new_progress <- function(state, history = list(), revisions = NULL, records = NULL, elapsed = 0) {
-  list(state = state, history = history, revisions = revisions, records = records, elapsed = elapsed)
+new_progress <- function(state, history = list(), corrections = NULL, records = NULL, elapsed = 0) {
+  list(state = state, history = history, corrections = corrections, records = records, elapsed = elapsed)
 }
 
 #' A run: the environment that the driver's functions share
@@ -59,7 +59,7 @@ new_progress <- function(state, history = list(), revisions = NULL, records = NU
 new_run <- function(job, goal, from, started, judged = TRUE) {
   engine <- find_engine(job$engine)
   from <- from %||% new_progress(engine$start(job, goal))
-  resume_audit(from$records)
+  restore_records(from$records)
   cpp_environment(list(
     job = job, engine = engine, goal = goal, judged = judged, state = from$state, history = from$history,
     # The step of the current stage once it is done, and why the run has ended.
@@ -113,10 +113,10 @@ conclude_run <- function(run) {
   if (length(step$estimate) > 1 && !is.null(reading_of(run)$complex)) pair_parts(step) else step
 }
 
-#' How the outputs of a run's function are read: its callee as the audit has left it
+#' How the outputs of a run's function are read: its integrand as the check has left it
 #' @inheritParams pursue
 #' @noRd
-reading_of <- function(run) revised(run$job$integral$callee %||% list(label = "model"))
+reading_of <- function(run) corrected(run$job$integral$integrand %||% list(label = "model"))
 
 #' Has a run that has something to show passed `max_time`?
 #' @inheritParams pursue
@@ -153,7 +153,7 @@ run_estimate <- function(run, step) {
   converged <- if (run$verdict == "done" && !doubtful) NA else run$verdict == "converged" && !doubtful
   elapsed <- run$elapsed + now() - run$started
   x <- new_estimate(c(earlier, list(step)), run$goal$level, converged, about, elapsed, reading_of(run))
-  progress <- new_progress(run$state, run$history, audit_revisions(), audit_records(), elapsed)
+  progress <- new_progress(run$state, run$history, current_corrections(), current_records(), elapsed)
   x$work <- list(job = run$job, goal = run$goal, progress = progress)
   x
 }

@@ -7,7 +7,7 @@ auto_engine <- function() {
     conclude = function(job, state, before) shown_step(job, state, state$step),
     left = function(job, state) if (is.null(state$open)) 0 else ask_entrant(job, state, "left"),
     pieces = auto_pieces, prepare = function(job, goal) cpp_environment(list(job = job, goal = goal)),
-    work = work_for_entrant, absorb = absorb_auto, batch = function(job) block_rows(job$integral$map$inputs),
+    work = work_for_entrant, absorb = absorb_auto, batch = function(job) block_rows(job$integral$domain$inputs),
     shrink = function(result) if (is.null(result$segments)) result else find_engine("sample")$shrink(result),
     trial = function(job) lenient_trial(job$integral), resume = resume_auto, about = about_auto, warn = warn_of_stall,
     earlier = shown_steps, details = auto_details, works_ahead = TRUE
@@ -25,13 +25,13 @@ auto_engine <- function() {
 start_auto <- function(job, goal) {
   plan <- job$plan
   # A function may draw only in a rare branch, which a first attempt has then met.
-  for (callee in Filter(length, list(job$integral$callee, job$integral$callee$transform$weight))) {
-    if (!isFALSE(revised(callee)$deterministic)) next
-    check_serves_noise(callee, plan$engine)
+  for (integrand in Filter(length, list(job$integral$integrand, job$integral$integrand$transform$weight))) {
+    if (!isFALSE(corrected(integrand)$deterministic)) next
+    check_serves_noise(integrand, plan$engine)
     plan$engine <- "sample"
   }
   state <- list(goal = race_goal(job, goal), best = 1, spent = 0, earlier = list(), traced = 0)
-  transform <- job$integral$callee$transform
+  transform <- job$integral$integrand$transform
   if (!is.null(transform) && transform$kind != "event") state <- survey_for(job, state)
   if (!is.null(plan$box)) {
     state$entrants <- list(tilted = c(new_entrant("sample", 0), list(through = list(box = plan$box))))
@@ -46,13 +46,13 @@ start_auto <- function(job, goal) {
 }
 
 #' Refuse the user's choice of an engine for a function that draws random numbers
-#' @param callee A list from `new_callee()`.
+#' @param integrand A list from `new_integrand()`.
 #' @param engine String, that choice.
 #' @noRd
-check_serves_noise <- function(callee, engine) {
+check_serves_noise <- function(integrand, engine) {
   if (engine %in% c("auto", "sample")) return(invisible())
   fail(
-    "{.arg {callee$label}} draws random numbers, so the engine {.val {engine}} cannot serve it.",
+    "{.arg {integrand$label}} draws random numbers, so the engine {.val {engine}} cannot serve it.",
     i = "Leave {.arg engine} out."
   )
 }
@@ -72,7 +72,7 @@ fail_too_few <- function(goal) {
 #' @noRd
 race_goal <- function(job, goal) {
   if (!is.null(goal$n)) goal[c("n", "rel_tol", "max_n", "budgeted")] <- list(NULL, 1e-15, goal$n, TRUE)
-  if (!is.null(goal$abs_tol) && identical(job$integral$callee$transform$kind, "log")) {
+  if (!is.null(goal$abs_tol) && identical(job$integral$integrand$transform$kind, "log")) {
     goal[c("abs_tol", "rel_tol")] <- list(NULL, max(-expm1(-goal$abs_tol), goal$rel_tol))
   }
   goal
@@ -180,16 +180,16 @@ settle_learner <- function(state, entrant) {
 #' @param step A list from its engine.
 #' @noRd
 judge_entrant <- function(job, state, entrant, step) {
-  callee <- job$integral$callee
+  integrand <- job$integral$integrand
   if (!is.null(entrant$through$map)) step <- weighted_step(entrant, step)
-  if (length(step$estimate) > 1 && !is.null(revised(callee)$complex)) step <- pair_parts(step)
-  if (!is.null(callee$transform$weight)) step <- ratio_step(step)
+  if (length(step$estimate) > 1 && !is.null(corrected(integrand)$complex)) step <- pair_parts(step)
+  if (!is.null(integrand$transform$weight)) step <- ratio_step(step)
   if (entrant$engine == "rule") return(judge_rule(step, state$goal))
   goal <- `[[<-`(state$goal, "max_n", default_max_n)
-  verdict <- judge(entrant$history, step, goal, last = FALSE, is_pointwise(revised(callee))) %||% "open"
+  verdict <- judge(entrant$history, step, goal, last = FALSE, is_pointwise(corrected(integrand))) %||% "open"
   # A constant may hide a rare event as well as 0 does.
   constant <- length(state$entrants) > 1 && isTRUE(all(step$std_error == 0))
-  if (constant && step$n_eval < 2 * search_count(callee)) verdict <- "open"
+  if (constant && step$n_eval < 2 * search_count(integrand)) verdict <- "open"
   `[[<-`(step, "verdict", if (verdict %in% c("max_n", "diverges")) "stalled" else verdict)
 }
 
@@ -216,7 +216,7 @@ add_rounds <- function(job, state, entrant, step, others) {
   if (length(log) == 0) return(state)
   dim(log) <- c(1 + 3 * k, length(log) / (1 + 3 * k))
   counts <- log[1, ] * state$space$group + others
-  is_ratio <- !is.null(job$integral$callee$transform$weight)
+  is_ratio <- !is.null(job$integral$integrand$transform$weight)
   for (i in which(counts > state$traced)) {
     step$estimate <- log[1 + seq_len(k), i]
     step$error <- log[1 + k + seq_len(k), i]

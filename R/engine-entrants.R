@@ -74,12 +74,12 @@ enter_learnt <- function(state) {
   singular <- learner$state$singular
   if (!is.null(old)) state$entrants$learnt$through$singular <- singular
   found <- if (length(learner$state$tried) > 0) learnt_map(learner$plan, learner$state)
-  found <- found %||% list(map = learner$state$map, score = Inf, needed = Inf, gains = FALSE)
+  found <- found %||% list(domain = learner$state$map, score = Inf, needed = Inf, gains = FALSE)
   better <- if (is.null(old)) found$gains || length(state$entrants) == 1 else replaces(found, old, singular)
   state$entrants$learner$left <- if (better || !is.null(old)) "learnt" else "no gain"
   if (!better) return(state)
   if (!is.null(old)) state$entrants[[paste("learnt", length(state$entrants))]] <- `[[<-`(old, "left", "replaced")
-  through <- c(learner$plan$view, list(map = found$map, singular = singular))
+  through <- c(learner$plan$view, list(domain = found$map, singular = singular))
   state$entrants$learnt <- c(new_entrant("sample", 1024), found[c("score", "needed")], list(through = through))
   # Where the mass is this concentrated, points that have learnt nothing only seem to do well.
   unlearnt <- intersect(c("sample", "cells", "sparse"), names(state$entrants))
@@ -109,7 +109,7 @@ reopen_learning <- function(state) {
   able <- is.null(learner$state$singular) && length(learner$state$tried) > 0
   if (!far || !room || !able || sample$count < 2 * learner$count) return(state)
   own <- learner$state
-  own[c("idle", "reopened", "map")] <- list(-1, length(own$tried), sample$through$map)
+  own[c("idle", "reopened", "domain")] <- list(-1, length(own$tried), sample$through$map)
   own$waiting <- min(floor_power(max(sample$count / 4, 1024)), floor_power(2^21 / learner$plan$space$d), 2^16)
   state$entrants$learner$state <- own
   state$entrants$learner$left <- NULL

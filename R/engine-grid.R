@@ -8,7 +8,7 @@ grid_engine <- function() {
     conclude = conclude_grid,
     left = function(job, state) state$target - state$done,
     pieces = grid_pieces, prepare = prepare_grid, work = sum_nodes, absorb = absorb_sums,
-    batch = function(job) block_rows(job$integral$map$inputs),
+    batch = function(job) block_rows(job$integral$domain$inputs),
     trial = function(job) integral_trial(job$integral),
     check = function(job, goal, state) {
       if (!identical(goal$n, job$plan$nodes)) fail("A grid has {job$plan$nodes} nodes, so it serves no other goal.")
@@ -33,7 +33,7 @@ new_grid_state <- function(done = 0, target = 0, sums = NULL, names = NULL) {
 #' @param size,most Numbers of nodes.
 #' @noRd
 grid_pieces <- function(job, state, size, most) {
-  rows <- block_rows(job$integral$map$inputs)
+  rows <- block_rows(job$integral$domain$inputs)
   firsts <- seq(state$done, min(state$done + size, state$target) - 1, by = rows)
   lapply(firsts, function(first) list(first = first, size = min(rows, state$target - first)))
 }
@@ -47,7 +47,7 @@ prepare_grid <- function(job, goal) {
   n <- job$plan$n
   list(
     axes = lapply(unique(n), grid_axis, quadrature_rules[[job$plan$rule]])[match(n, unique(n))],
-    values_at = integral_evaluator(job$integral), stride = audit_stride(job$plan$nodes)
+    values_at = integral_evaluator(job$integral), stride = check_stride(job$plan$nodes)
   )
 }
 
@@ -57,7 +57,7 @@ prepare_grid <- function(job, goal) {
 #' @noRd
 sum_nodes <- function(context, block) {
   grid <- cpp_grid(context$axes, block$first, block$size)
-  audit_by_segment(block$size, context$stride)
+  check_by_segment(block$size, context$stride)
   values <- context$values_at(grid$u)
   c(block, list(sums = cpp_add_products(matrix(0, 4, ncol(values)), values, grid$weights), names = colnames(values)))
 }

@@ -75,7 +75,7 @@ control_points <- function(plan) {
 advance_indices <- function(job, state, goal) {
   plan <- job$plan
   if (state$in_pilot) {
-    check_real(job$integral$callee, "sensitivity indices")
+    check_real(job$integral$integrand, "sensitivity indices")
     values <- do.call(rbind, state$values)
     check_estimates(ncol(values), nrow(index_labels(plan$design)), "indices")
     control <- fit_control(plan$design, weighted_pilot(control_points(plan), plan$design$risks, plan$forced), values)
@@ -89,7 +89,7 @@ advance_indices <- function(job, state, goal) {
 #' @noRd
 index_pieces <- function(job, state, size, most) {
   job$plan <- phase_plan(job, state)
-  job$integral$callee$fun <- NULL
+  job$integral$integrand$fun <- NULL
   lapply(sample_pieces(job, `[[<-`(state, "in_pilot", FALSE), size, most), c, list(control = state$control))
 }
 
@@ -183,7 +183,7 @@ rare_for_indices <- function(job, state, warn = FALSE) {
 #' The probability of what the base points must meet by chance. A plan of release 0.2.0 forces nothing
 #' @inheritParams current_plan
 #' @noRd
-rarest_for_indices <- function(job) job$plan$rarest %||% rarest_by_chance(job$integral$map$law, FALSE)
+rarest_for_indices <- function(job) job$plan$rarest %||% rarest_by_chance(job$integral$domain$law, FALSE)
 
 #' Warn of a constant output, of too few runs, and of a model that draws random numbers
 #' @inheritParams current_plan

@@ -9,7 +9,7 @@ learn_engine <- function() {
     pieces = function(job, state, size, most) round_pieces(state$points["y"], state, size, 1),
     prepare = function(job, goal) job,
     work = function(job, piece) {
-      audit_by_block()
+      check_by_block()
       list(
         first = piece$first, values = without_nan_warnings(round_values(job$integral, job$plan$view, piece$points$y))
       )
@@ -27,16 +27,16 @@ learn_engine <- function() {
 #' @param goal A list from `new_goal()`.
 #' @noRd
 advance_learning <- function(job, state, goal) {
-  callee <- revised(job$integral$callee)
+  integrand <- corrected(job$integral$integrand)
   watched <- goal$parallel || goal$max_time < Inf
   state$goal <- goal[c("abs_tol", "rel_tol")]
   state$limits <- list(
-    budget = goal$max_n, searched = search_count(callee), seconds = if (watched) 0 else Inf,
-    rows = min(cheap_count(callee) / 8, block_rows(job$plan$space$d))
+    budget = goal$max_n, searched = search_count(integrand), seconds = if (watched) 0 else Inf,
+    rows = min(cheap_count(integrand) / 8, block_rows(job$plan$space$d))
   )
   use_runtime()
   if (!is.null(state$to_climb)) {
-    audit_by_block()
+    check_by_block()
     return(climb_round(job$integral, job$plan, state))
   }
   # A sample must still have room.

@@ -67,7 +67,7 @@ auto_path <- function(job, state) {
 shown_step <- function(job, state, step, later = 0) {
   # A rule that is cut short in its search for mass has an error of 0, and has not yet called it unseen.
   if (identical(step$outcome, "working")) step$unseen <- step$unseen | step$magnitude == 0
-  kind <- job$integral$callee$transform$kind
+  kind <- job$integral$integrand$transform$kind
   if (is.null(kind) || is.null(step)) return(step)
   switch(kind,
     log = log_step(step, state$shift),
@@ -77,7 +77,7 @@ shown_step <- function(job, state, step, later = 0) {
 }
 
 shown_steps <- function(job, state, step) {
-  if (is.null(job$integral$callee$transform)) return(state$earlier)
+  if (is.null(job$integral$integrand$transform)) return(state$earlier)
   lapply(state$earlier, function(before) shown_step(job, state, before, state$spent - before$n_eval))
 }
 
@@ -86,7 +86,7 @@ shown_steps <- function(job, state, step) {
 #' @noRd
 plain_count <- function(state) {
   learnt <- state$entrants$learnt
-  sum(state$entrants$sample$count, learnt$count * learnt$through$map$guards[[1]]$share)
+  sum(state$entrants$sample$count, learnt$count * learnt$through$map$defensive[[1]]$share)
 }
 
 #' The estimate of the logarithm of a posterior's normalising constant
@@ -122,7 +122,7 @@ auto_finding <- function(job, state) {
   if (!is.null(state$goal$budgeted) && all(is.finite(step$error)) && step$outcome != "peaks") return(NULL)
   if (job$plan$nested && all(step$magnitude < 1e-280)) return(NULL)
   where <- if (is.null(state$scouted$endless)) state$entrants[[state$best]]$state$where$x else t(state$scouted$endless)
-  stall_finding(job$integral$map, state$space, step, where)
+  stall_finding(job$integral$domain, state$space, step, where)
 }
 
 #' How the run is described
@@ -145,10 +145,10 @@ about_auto <- function(job, state) {
     flaws = if (!is.null(stall)) paste(stall$headline, stall$found),
     notes = auto_notes(job, state),
     advice = if (job$plan$nested) NA else unseen_advice(job$integral),
-    finding = if (unfinished) error_finding(job$integral$map, entrant$plan, entrant$state),
+    finding = if (unfinished) error_finding(job$integral$domain, entrant$plan, entrant$state),
     fields = list(engine = public_engine(name), path = path)
   )
-  if (!is.null(job$integral$callee$transform$weight)) about$fields$log_normaliser <- log_normaliser(job, state, about)
+  if (!is.null(job$integral$integrand$transform$weight)) about$fields$log_normaliser <- log_normaliser(job, state, about)
   about
 }
 
@@ -156,7 +156,7 @@ about_auto <- function(job, state) {
 #' @param integral A list from `new_integral()`.
 #' @noRd
 unseen_advice <- function(integral) {
-  switch(integral$callee$transform$kind %||% "none",
+  switch(integral$integrand$transform$kind %||% "none",
     event = "raise {.arg max_n}, or write {.arg f} as a margin that shrinks towards the event.",
     posterior = "give its place in {.arg look_at}; and check that {.arg log_weight} is not -Inf throughout.",
     paste0("give its place in {.arg look_at}", if (is_over_region(integral)) ", or narrow the bounds", ".")
@@ -167,7 +167,7 @@ unseen_advice <- function(integral) {
 #' @inheritParams auto_finding
 #' @noRd
 auto_notes <- function(job, state) {
-  kind <- job$integral$callee$transform$kind
+  kind <- job$integral$integrand$transform$kind
   c(
     if (any(state$step$cancels)) "The integral cancels to 0, as nearly as rounding can tell.",
     if (!is.null(kind)) {

@@ -11,11 +11,11 @@ propagate_engine <- function() {
     advance = open_runs, conclude = conclude_runs, left = function(job, state) state$target - state$made,
     pieces = pieces_of_runs, work = make_runs, absorb = keep_runs,
     prepare = function(job, goal) new_runner(job$integral, job$plan, ceiling(goal$n / job$plan$replicates)),
-    batch = function(job) if (is_pointwise(revised(job$integral$callee))) 1 else block_rows(job$plan$inputs),
+    batch = function(job) if (is_pointwise(corrected(job$integral$integrand))) 1 else block_rows(job$plan$inputs),
     trial = sample_engine()$trial, check = check_runs, about = about_propagation, warn = tell_of_noise,
     failed = function(result) !is.null(result$failure),
     resume = function(job, state, goal) `[[<-`(state, "failure", NULL),
-    present = function(job, state, x) new_propagation(job$integral$map$law, joined_runs(state), x)
+    present = function(job, state, x) new_propagation(job$integral$domain$law, joined_runs(state), x)
   )
 }
 
@@ -39,7 +39,7 @@ about_propagation <- function(job, state) {
 #' @inheritParams warn_of_sample
 #' @noRd
 tell_of_noise <- function(job, state, step) {
-  if (!isTRUE(state$noisy) || !is.null(job$integral$callee$trusted) || is_nested()) return(invisible())
+  if (!isTRUE(state$noisy) || !is.null(job$integral$integrand$trusted) || is_nested()) return(invisible())
   tell(
     "{.arg f} draws random numbers, and is called one run at a time. A vectorised form of it would get other numbers.",
     i = "To give two models the same noise, set {.code vectorised = FALSE} in both calls, or make the noise an input.",
@@ -52,7 +52,7 @@ tell_of_noise <- function(job, state, step) {
 #' @noRd
 check_runs <- function(job, goal, state) {
   if (is.null(goal$n)) fail("A propagation is resumed to a number of runs, {.arg n}, not to a tolerance.")
-  check_size(check_whole(goal$n, "n", state$target %||% 1, .Machine$integer.max), 2 * (job$integral$map$layout$d + 1))
+  check_size(check_whole(goal$n, "n", state$target %||% 1, .Machine$integer.max), 2 * (job$integral$domain$layout$d + 1))
   if (!is.null(state) && goal$n > state$target) check_extensible(job$plan$sampler)
 }
 
@@ -78,7 +78,7 @@ open_runs <- function(job, state, goal) {
 pieces_of_runs <- function(job, state, size, most) {
   if (!is.null(state$failure)) fail_run(state$failure)
   stage <- state$stages[[length(state$stages)]]
-  pointwise <- is_pointwise(revised(job$integral$callee))
+  pointwise <- is_pointwise(corrected(job$integral$integrand))
   unit <- min(block_rows(job$plan$inputs), max(ceiling(sum(stage$count) / 16), 64))
   count <- if (most < Inf) size else if (pointwise) min(size, max(state$made, 1)) else 1
   if (pointwise) unit <- min(count, most, unit)
@@ -112,13 +112,13 @@ make_runs <- function(runner, piece) {
   plan <- runner$plan
   runs <- piece$runs
   u <- segment_points(runner$spec, piece$segments, plan$inputs, plan$seed, runner$kernels)
-  x <- map_points(runner$integral$map, u, runner$kernels, TRUE, is_randomised(plan$sampler))$x
-  callee <- revised(runner$integral$callee)
-  values <- if (!is_pointwise(callee)) {
-    audit_by_segment(length(runs), sparse_stride^(runs[1] > fully_audited))
-    tryCatch(with_stream(evaluate(callee, x), plan$seed, 0, runs[1]), error = function(error) NULL)
+  x <- map_points(runner$integral$domain, u, runner$kernels, TRUE, is_randomised(plan$sampler))$x
+  integrand <- corrected(runner$integral$integrand)
+  values <- if (!is_pointwise(integrand)) {
+    check_by_segment(length(runs), sparse_stride^(runs[1] > fully_checked))
+    tryCatch(with_stream(evaluate(integrand, x), plan$seed, 0, runs[1]), error = function(error) NULL)
   }
-  done <- if (is.null(values)) runs_one_by_one(callee, x, runs, plan$seed) else list(values = values)
+  done <- if (is.null(values)) runs_one_by_one(integrand, x, runs, plan$seed) else list(values = values)
   made <- seq_len(NROW(done$values))
   if (length(made) < length(runs)) x <- take_rows(x, made)
   replicate <- rep(piece$segments$cell, piece$segments$count)[made]
@@ -130,19 +130,19 @@ make_runs <- function(runner, piece) {
 }
 
 #' Runs up to the first that fails: a list of their `values`, any `failure`, and whether they are `noisy`, by drawing
-#' @param callee A list from `new_callee()`.
+#' @param integrand A list from `new_integrand()`.
 #' @param x A block of inputs.
 #' @param runs Numeric vector, their numbers.
 #' @param seed A number.
 #' @noRd
-runs_one_by_one <- function(callee, x, runs, seed) {
+runs_one_by_one <- function(integrand, x, runs, seed) {
   values <- vector("list", length(runs))
   noisy <- FALSE
   error <- tryCatch(
     for (i in seq_along(runs)) {
       with_stream(seed = seed, index = runs[i], {
         before <- .GlobalEnv$.Random.seed
-        values[[i]] <- evaluate(callee, take_rows(x, i))
+        values[[i]] <- evaluate(integrand, take_rows(x, i))
         noisy <- noisy || !identical(before, .GlobalEnv$.Random.seed)
       })
       if (ncol(values[[i]]) != ncol(values[[1]])) fail_outputs_changed()

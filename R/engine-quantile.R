@@ -76,7 +76,7 @@ conclude_pools <- function(job, state, before) {
   plan <- job$plan
   sizes <- state$done * seq_along(state$done) %in% usable_replicates(plan, state)
   if (sum(sizes) == 0) return(NULL)
-  check_real(job$integral$callee, "quantiles")
+  check_real(job$integral$integrand, "quantiles")
   pools <- current_pools(plan, state)
   if (any(sizes < state$done)) pools <- lapply(pools, function(pool) pool[, sizes[pool[2, ]] > 0, drop = FALSE])
   extremes <- as_columns(state$extremes)
@@ -85,7 +85,7 @@ conclude_pools <- function(job, state, before) {
   )
   each <- function(x) rep(x, each = length(plan$probs))
   names <- trimws(paste(each(output_names(state$names, length(pools))), percent_names(plan$probs)))
-  rare <- if (plan$shortfall) draws_for_rare(rarest_outcome(job$integral$map$law))
+  rare <- if (plan$shortfall) draws_for_rare(rarest_outcome(job$integral$domain$law))
   step <- pooled_step(
     unlist(estimates, FALSE), sizes,
     names = rep_len(names, length(pools) * length(plan$probs)),
@@ -116,11 +116,11 @@ doubt_shortfalls <- function(step, extremes) {
 }
 
 #' Refuse complex outputs
-#' @param callee A list from `new_callee()`.
+#' @param integrand A list from `new_integrand()`.
 #' @param what String.
 #' @noRd
-check_real <- function(callee, what) {
-  if (!is.null(revised(callee)$complex)) {
+check_real <- function(integrand, what) {
+  if (!is.null(corrected(integrand)$complex)) {
     fail("{.arg f} gives complex values, which have no {what}.", i = "Return {.fn Re}, {.fn Im} or {.fn Mod} of them.")
   }
 }
@@ -140,7 +140,7 @@ pool_needs <- function(plan) {
 pool_flaws <- function(job, n, warn = FALSE) {
   plan <- job$plan
   few <- too_few_for(pool_needs(plan), plan$probs, n, warn)
-  few %||% if (plan$shortfall) rare_note(rarest_outcome(job$integral$map$law), n, 1, warn)
+  few %||% if (plan$shortfall) rare_note(rarest_outcome(job$integral$domain$law), n, 1, warn)
 }
 
 #' How the estimates are described

@@ -20,7 +20,7 @@ most_for_rules <- 40
 #' The entrants that suit a space, by name
 #' @param engine String, the user's choice.
 #' @param space A list from `new_space()`.
-#' @param kind String, that of the callee's transform; or `NULL`.
+#' @param kind String, that of the integrand's transform; or `NULL`.
 #' @noRd
 choose_entrants <- function(engine, space, kind) {
   d <- space$d

@@ -40,14 +40,14 @@ advance_rule <- function(job, state, goal) {
 #' @inheritParams advance_rule
 #' @noRd
 aim_rule <- function(job, state, goal) {
-  callee <- revised(job$integral$callee)
+  integrand <- corrected(job$integral$integrand)
   group <- job$plan$space$group
-  cheap <- cheap_count(callee)
+  cheap <- cheap_count(integrand)
   watched <- goal$parallel || goal$max_time < Inf
-  state$aims <- rule_aims(goal, !is.null(callee$complex), !is.null(callee$transform$weight))
+  state$aims <- rule_aims(goal, !is.null(integrand$complex), !is.null(integrand$transform$weight))
   state$limits <- list(
     budget = (goal$n %||% goal$max_n) / group, turn = (goal$turn %||% Inf) / group, cheap = cheap / sqrt(group),
-    searched = search_count(callee) / group, rows = ceiling(min(cheap / 8, block_rows(job$plan$space$d)) / group),
+    searched = search_count(integrand) / group, rows = ceiling(min(cheap / 8, block_rows(job$plan$space$d)) / group),
     seconds = if (watched) 0 else 0.5, pace = state$limits$pace %||% 0
   )
   state
@@ -120,9 +120,9 @@ conclude_rule <- function(job, state, before = NULL) {
 #' @param integral A list from `new_integral()`.
 #' @noRd
 lenient_trial <- function(integral) {
-  x <- trial_points(integral$map)
-  callees <- c(list(`[[<-`(integral$callee, "transform", NULL)), integral$callee$transform["weight"])
-  list(x, lapply(Filter(Negate(is.null), callees), function(callee) {
-    finite_or_zero(without_nan_warnings(evaluate(callee, x, NA)))
+  x <- trial_points(integral$domain)
+  integrands <- c(list(`[[<-`(integral$integrand, "transform", NULL)), integral$integrand$transform["weight"])
+  list(x, lapply(Filter(Negate(is.null), integrands), function(integrand) {
+    finite_or_zero(without_nan_warnings(evaluate(integrand, x, NA)))
   }))
 }

@@ -10,9 +10,9 @@ sample_engine <- function() {
     pieces = sample_pieces, prepare = sample_runners,
     work = function(runners, piece) summarise_block(runners[[piece$runner]], piece$segments),
     absorb = function(job, state, block) take_in(current_plan(job, state), state, block),
-    batch = function(job) block_rows(job$plan$inputs) * if (is_compiled(job$integral$callee$fun)) 64 else 1,
+    batch = function(job) block_rows(job$plan$inputs) * if (is_compiled(job$integral$integrand$fun)) 64 else 1,
     trial = function(job) {
-      list(integral_trial(job$integral, job$plan$controls$callees), sampler_trial(job$plan$sampler, job$plan$inputs))
+      list(integral_trial(job$integral, job$plan$controls$integrands), sampler_trial(job$plan$sampler, job$plan$inputs))
     },
     shrink = function(block) `[[<-`(block, "values", extremes_of(block$values)),
     skip = function(job, state) if (!state$in_pilot) `[[<-`(state, "done", state$target),
@@ -116,7 +116,7 @@ warn_of_sample <- function(job, state, step) {
       i = "Use {.code method = \"lhs\"} for an error bar.", class = "quasimc_repeated"
     )
   }
-  map <- job$integral$map
+  domain <- job$integral$domain
   plain <- is.null(job$plan$strata) && is.null(job$plan$controls) && !any(step$unseen, step$heavy)
-  if (map$kind == "law" && plain) rare_note(rarest_outcome(map$law), step$n_eval, warn = TRUE)
+  if (domain$kind == "law" && plain) rare_note(rarest_outcome(domain$law), step$n_eval, warn = TRUE)
 }

@@ -5,7 +5,7 @@
 #' @param shift Numeric vector, or `NULL`.
 #' @noRd
 with_shift <- function(job, shift) {
-  if (!is.null(shift)) job$integral$callee$shift <- shift
+  if (!is.null(shift)) job$integral$integrand$shift <- shift
   job
 }
 
@@ -16,7 +16,7 @@ with_shift <- function(job, shift) {
 survey_for <- function(job, state) {
   integral <- job$integral
   view <- new_view(integral)
-  hints <- to_normal_scale(view, space_hints(integral$map, view$space, job$plan$look_at))
+  hints <- to_normal_scale(view, space_hints(integral$domain, view$space, job$plan$look_at))
   state$surveyed <- without_nan_warnings(survey_logs(integral, hints, job$plan$seed, max(state$goal$max_n / 2, 64)))
   state$shift <- state$surveyed$shift
   state$spent <- state$surveyed$count
@@ -29,13 +29,13 @@ survey_for <- function(job, state) {
 lay_out <- function(job, state) {
   plan <- job$plan
   integral <- job$integral
-  kind <- integral$callee$transform$kind
+  kind <- integral$integrand$transform$kind
   space <- if (plan$engine == "learn") new_view(integral)$space else new_space(integral, plan$engine != "sparse")
   state$space <- space
-  if (!is.null(plan$look_at)) state$hints <- space_hints(integral$map, space, plan$look_at)
+  if (!is.null(plan$look_at)) state$hints <- space_hints(integral$domain, space, plan$look_at)
   state$entrants <- choose_entrants(plan$engine, space, kind)
   state$is_event <- identical(kind, "event")
-  if (state$is_event && !is.null(state$entrants[["line"]]) && integral$map$inputs == 1) {
+  if (state$is_event && !is.null(state$entrants[["line"]]) && integral$domain$inputs == 1) {
     state$surveyed <- survey_event(integral)
     state$spent <- state$surveyed$count
   }
@@ -67,7 +67,7 @@ is_scouted <- function(state) {
 scout_for <- function(job, state) {
   space <- state$space
   integral <- job$integral
-  most <- min(search_count(integral$callee), state$goal$max_n / 4) / space$group
+  most <- min(search_count(integral$integrand), state$goal$max_n / 4) / space$group
   state$scouted <- scout(integral, space, state$hints, job$plan$seed, most, surveyed_axes(state))
   state$spent <- state$spent + state$scouted$count * space$group
   state$hints <- rbind(state$hints, state$scouted$peaks)
@@ -100,13 +100,13 @@ surveyed_axes <- function(state) {
 #' @noRd
 learning_plan <- function(job, state) {
   integral <- job$integral
-  rare <- identical(integral$callee$transform$kind, "event")
+  rare <- identical(integral$integrand$transform$kind, "event")
   if (!is.null(state$shift)) {
     peaks <- state$surveyed$peaks
     return(new_learning_plan(state$surveyed$view, job$plan$seed, rare, peaks = if (length(peaks) > 0) peaks))
   }
   view <- new_view(integral, state$scouted)
-  hints <- if (is_over_region(integral)) state$hints else space_hints(integral$map, view$space, job$plan$look_at)
+  hints <- if (is_over_region(integral)) state$hints else space_hints(integral$domain, view$space, job$plan$look_at)
   if (!is.null(hints) || !is.null(view$anchor)) hints <- to_normal_scale(view, rbind(view$anchor, hints))
   new_learning_plan(view, job$plan$seed, rare, hints)
 }

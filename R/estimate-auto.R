@@ -86,7 +86,7 @@ auto_integrate <- function(f, lower = 0, upper = 1, ..., d = NULL, coordinates =
       "With {.arg log_f}, reversed bounds would make the integral negative.", i = "Put {.arg lower} below {.arg upper}."
     )
   }
-  estimate_unaided(f, args, region, mget(auto_options), if (log_f) list(kind = "log"))
+  estimate_automatically(f, args, region, mget(auto_options), if (log_f) list(kind = "log"))
 }
 
 #' An expectation, by a method chosen for it
@@ -135,12 +135,12 @@ auto_expect <- function(f, law, ..., log_weight = NULL, abs_tol = NULL, rel_tol 
   # Each function gets the named arguments that it has.
   theirs <- names_or(args) %in% if (!is.null(log_weight)) names(formals_of(log_weight))
   own <- integrand_arguments(f, args[!theirs | names_or(args) %in% names(formals_of(f))])
-  map <- prepared_map(law, engine)
-  if (is.null(log_weight)) return(estimate_unaided(f, own, map, mget(auto_options)))
+  domain <- prepared_domain(law, engine)
+  if (is.null(log_weight)) return(estimate_automatically(f, own, domain, mget(auto_options)))
   use_runtime()
-  weight <- callee_on(map, log_weight, args[theirs], "log_weight", check_vectorised(vectorised))
-  posterior <- with_posterior_proposals(map, list(kind = "posterior", weight = weight))
-  estimate_unaided(f, own, posterior$map, mget(auto_options), posterior$transform)
+  weight <- integrand_on(domain, log_weight, args[theirs], "log_weight", check_vectorised(vectorised))
+  posterior <- with_posterior_proposals(domain, list(kind = "posterior", weight = weight))
+  estimate_automatically(f, own, posterior$domain, mget(auto_options), posterior$transform)
 }
 
 #' A probability, however small
@@ -194,7 +194,7 @@ auto_probability <- function(f, law, ..., lower = -Inf, upper = Inf, abs_tol = N
       i = "If {.arg f} is {.code TRUE} on the event, use {.code lower = 1}; but a margin of safety steers better."
     )
   }
-  estimate_unaided(f, args, prepared_map(law, engine), mget(auto_options), event)
+  estimate_automatically(f, args, prepared_domain(law, engine), mget(auto_options), event)
 }
 
 auto_options <- setdiff(names(formals(auto_expect)), c("f", "law", "...", "log_weight"))

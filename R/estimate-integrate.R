@@ -140,7 +140,7 @@ mc_expect <- function(f, law, ..., n = NULL, method = "sobol", abs_tol = NULL, r
   f <- as_function(f, "f", law_layout(law))
   args <- integrand_arguments(f, list(...))
   if (is.null(proposal)) law <- law_prepare(law)
-  estimate(f, args, map_to_law(law), mget(estimator_options))
+  estimate(f, args, law_domain(law), mget(estimator_options))
 }
 
 estimator_options <- setdiff(names(formals(mc_expect)), c("f", "law", "..."))
@@ -148,31 +148,31 @@ estimator_options <- setdiff(names(formals(mc_expect)), c("f", "law", "..."))
 #' The body of both
 #' @param f The integrand.
 #' @param args A list, the values of `...`.
-#' @param map A list from `new_map()`.
+#' @param domain A list from `new_domain()`.
 #' @param options A list of the user's other arguments.
 #' @noRd
-estimate <- function(f, args, map, options) {
+estimate <- function(f, args, domain, options) {
   started <- now()
   goal <- new_goal(options)
   sampler <- as_sampler(options$method)
   options$seed <- resolve_seed(options$seed)
-  sampled <- with_proposal(map, options$proposal)
+  sampled <- with_proposal(domain, options$proposal)
   # Too many dimensions are refused before any call of `f`. No sampler has a lower limit than this.
   if (sampled$inputs > 256) sampler_spec(sampler, sampled$inputs, 0)
   integral <- new_integral(f, args, sampled, options$vectorised)
   job <- new_job("sample", integral, plan_sample(integral, sampler, options, goal))
-  if (!is_empty(map)) return(drive(job, goal, started = started))
+  if (!is_empty(domain)) return(drive(job, goal, started = started))
   check_goal(job$plan, goal)
   about <- new_about(format(sampler), options$seed)
-  new_estimate(list(empty_step(integral)), goal$level, if (is.null(goal$n)) TRUE else NA, about, 0, integral$callee)
+  new_estimate(list(empty_step(integral)), goal$level, if (is.null(goal$n)) TRUE else NA, about, 0, integral$integrand)
 }
 
 #' The step for a region with equal bounds, where the integral is 0
 #' @param integral A list from `new_integral()`.
 #' @noRd
 empty_step <- function(integral) {
-  values <- attempt(with_stream(evaluate(integral$callee, trial_points(target_of(integral$map)), NA), 0))
-  zero <- numeric(ncol(values) %||% (1 + !is.null(integral$callee$complex)))
+  values <- attempt(with_stream(evaluate(integral$integrand, trial_points(target_of(integral$domain)), NA), 0))
+  zero <- numeric(ncol(values) %||% (1 + !is.null(integral$integrand$complex)))
   new_step(zero, 0, zero, names = colnames(values))
 }
 

@@ -87,8 +87,8 @@ quadrature <- function(f, lower = 0, upper = 1, ..., d = NULL, n = 100, rule = "
 #' @noRd
 checked_grid <- function(integral, grid) {
   rule <- quadrature_rules[[grid$rule]]
-  region <- integral$map
-  warned <- is.null(region$volume) && audited(function() check_infinite_ends(integral, rule, grid$n), quiet = TRUE)
+  region <- integral$domain
+  warned <- is.null(region$volume) && with_spot_checks(function() check_infinite_ends(integral, rule, grid$n), quiet = TRUE)
   fit <- withCallingHandlers(
     drive(new_job("grid", integral, grid), budget_goal(grid$nodes)),
     quasimc_not_finite = function(error) {
@@ -99,7 +99,7 @@ checked_grid <- function(integral, grid) {
   sums <- unclass(in_parts(fit))[c("estimate", "error")]
   if (anyNA(sums$error)) return(fit)
   check <- function() check_grid(integral_evaluator(integral), region, rule, grid$n, sums)
-  found <- audited(check, fit$work$progress$revisions, quiet = TRUE)
+  found <- with_spot_checks(check, fit$work$progress$corrections, quiet = TRUE)
   if (!warned) warn_of_grid(found, sums)
   fit$error[] <- if (is.complex(fit$error)) join_parts(found$error) else found$error
   fit
@@ -107,7 +107,7 @@ checked_grid <- function(integral, grid) {
 
 empty_grid <- function(integral) {
   step <- empty_step(integral)
-  new_estimate(list(`[[<-`(step, "error", step$estimate)), 0.95, NA, new_about("grid"), 0, integral$callee)
+  new_estimate(list(`[[<-`(step, "error", step$estimate)), 0.95, NA, new_about("grid"), 0, integral$integrand)
 }
 
 #' @export

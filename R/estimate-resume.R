@@ -46,8 +46,8 @@ mc_resume <- function(estimate, n = NULL, abs_tol = NULL, rel_tol = NULL, ...) {
   if (after$n_eval == estimate$n_eval && isTRUE(goal$n > max(work$goal[["n"]], estimate$n_eval))) {
     caution("{.arg n} is too small for the next size that suits the sampler, so nothing was added.")
   }
-  # After a revision, none of the old points is left.
-  drifts <- identical(after$work$progress$revisions, work$progress$revisions) && warn_of_drift(estimate, after)
+  # After a restart, none of the old points is left.
+  drifts <- identical(after$work$progress$corrections, work$progress$corrections) && warn_of_drift(estimate, after)
   if (drifts && !is.data.frame(resumed)) resumed <- as_unconverged(resumed)
   resumed
 }

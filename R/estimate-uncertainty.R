@@ -91,7 +91,7 @@ with_replicates <- function(plan, replicates) {
 #' @noRd
 model_integral <- function(f, args, law, plan, vectorised) {
   sampler_spec(plan$sampler, plan$inputs, 0)
-  new_integral(f, args, map_to_law(law_prepare(law)), vectorised)
+  new_integral(f, args, law_domain(law_prepare(law)), vectorised)
 }
 
 #' Run a model over the law of its inputs

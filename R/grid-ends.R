@@ -9,7 +9,7 @@ check_infinite_ends <- function(integral, rule, n) {
   warned <- FALSE
   nodes <- rule$offset + (seq_along(rule$weights) - 1) / rule$per
   distance <- 2^-(1:40)
-  for (j in which(infinite_axes(integral$map))) {
+  for (j in which(infinite_axes(integral$domain))) {
     sizes <- lapply(0:1, function(end) size_along(integral, j, abs(end - distance)))
     for (size in sizes[0:1 %in% nodes]) {
       if (any(size[40, ] > 2 * size[20, ] + size[1, ])) {
@@ -45,11 +45,11 @@ infinite_axes <- function(region) {
 #' @param places Numeric vector in (0, 1).
 #' @noRd
 size_along <- function(integral, j, places) {
-  trial <- probe_points(integral$map$d)
+  trial <- probe_points(integral$domain$d)
   sizes <- lapply(places, function(place) {
     u <- trial
     u[, j] <- place
-    attempt(with_stream(colSums(abs(weighted_values(integral$callee, region_map(integral$map, u)))), 0))
+    attempt(with_stream(colSums(abs(weighted_values(integral$integrand, region_map(integral$domain, u)))), 0))
   })
   # A formula may overflow far beyond any node.
   sizes[lengths(sizes) == 0] <- list(0)

@@ -100,9 +100,9 @@ index_labels <- function(design) {
 #' @param interior Logical, as for `map_points()`.
 #' @noRd
 index_evaluator <- function(integral, design, control, interior) {
-  map <- integral$map
-  kernels <- map_kernels(map)
-  d <- map$inputs
+  domain <- integral$domain
+  kernels <- domain_kernels(domain)
+  d <- domain$inputs
   # For each run and coordinate, the column of a base point that it takes: odd ones are A, and even ones B.
   swapped <- rbind(FALSE, TRUE, outer(seq_len(design$count), design$group, `==`))
   if (design$pairs) swapped <- rbind(swapped, !swapped[-(1:2), , drop = FALSE])
@@ -112,7 +112,7 @@ index_evaluator <- function(integral, design, control, interior) {
     u <- points$u
     begun <- if (is.null(kernels)) u else apply_kernels(unname(rep(kernels, each = 2)), u)
     runs <- `dim<-`(begun[, taken], c(nrow(u) * design$runs, d))
-    values <- evaluate(integral$callee, map_points(map, runs, kernels, TRUE, interior)$x)
+    values <- evaluate(integral$integrand, map_points(domain, runs, kernels, TRUE, interior)$x)
     if (ncol(values) != length(control$centre)) fail_outputs_changed()
     sides <- lapply(1:2, function(side) control_scale(design, u[, taken[side, ], drop = FALSE]))
     cpp_index_terms(

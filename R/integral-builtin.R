@@ -45,7 +45,7 @@ integrand <- function(name, d, ...) {
   }
   each <- function(x, count = d) as.double(rep_len(x %||% 0, count))
   spec <- list(name = name, d = d, a = each(parts$a), u = each(parts$u), c = each(parts$c, 2))
-  new_integrand(spec, parts$exact)
+  new_compiled(spec, parts$exact)
 }
 
 #' The table of built-ins: functions that give `exact`, and `a`, `u` and `c` for src/estimate/builtin.h

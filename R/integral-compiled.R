@@ -5,14 +5,14 @@
 #' @param spec A list that holds `d`, and `name` with its parameters or `code`.
 #' @param exact A number, or `NULL`.
 #' @noRd
-new_integrand <- function(spec, exact = NULL) {
+new_compiled <- function(spec, exact = NULL) {
   fun <- function(x) call_integrand(spec, x)
   environment(fun) <- list2env(list(spec = spec), parent = topenv())
   structure(fun, d = spec$d, exact = exact, spec = spec, class = c("quasimc_integrand", "function"))
 }
 
 #' Call a compiled integrand from R. Stored integrands call this by name
-#' @param spec A list, as for `new_integrand()`.
+#' @param spec A list, as for `new_compiled()`.
 #' @param x The user's argument.
 #' @noRd
 call_integrand <- function(spec, x) {
@@ -38,22 +38,22 @@ loaded_spec <- function(spec) if (is.null(spec$code)) spec else c(spec, address 
 #' @param integral A list from `new_integral()`.
 #' @noRd
 is_fused <- function(integral) {
-  map <- integral$map
-  if (!is_compiled(integral$callee$fun) || map$kind == "proposal" || is.null(map_kernels(map))) return(FALSE)
-  if (!is.null(integral$through) || !is.null(integral$callee$transform)) return(FALSE)
+  domain <- integral$domain
+  if (!is_compiled(integral$integrand$fun) || domain$kind == "proposal" || is.null(domain_kernels(domain))) return(FALSE)
+  if (!is.null(integral$through) || !is.null(integral$integrand$transform)) return(FALSE)
   # The general route checks that a built-in stays in the unit cube.
-  in_cube <- map$kind == "region" && all(c(map$lower, map$upper) %in% 0:1)
-  !isTRUE(map[["law"]]$labelled) && (in_cube || !is.null(attr(integral$callee$fun, "spec")$code))
+  in_cube <- domain$kind == "region" && all(c(domain$lower, domain$upper) %in% 0:1)
+  !isTRUE(domain[["law"]]$labelled) && (in_cube || !is.null(attr(integral$integrand$fun, "spec")$code))
 }
 
 #' What that loop needs
 #' @inheritParams is_fused
 #' @noRd
 fused_route <- function(integral) {
-  map <- integral$map
+  domain <- integral$domain
   list(
-    spec = loaded_spec(attr(integral$callee$fun, "spec")), kernels = map_kernels(map),
-    gaussian = if (identical(map[["law"]]$kind, "gaussian")) map$law, factor = map$volume %||% 1
+    spec = loaded_spec(attr(integral$integrand$fun, "spec")), kernels = domain_kernels(domain),
+    gaussian = if (identical(domain[["law"]]$kind, "gaussian")) domain$law, factor = domain$volume %||% 1
   )
 }
 

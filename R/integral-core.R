@@ -4,51 +4,51 @@
 #' Build an integral
 #' @param f The integrand.
 #' @param args A list, the values of `...`.
-#' @param map A list from `new_map()`.
+#' @param domain A list from `new_domain()`.
 #' @param vectorised `TRUE`, `FALSE`, or `NA` to find out.
 #' @noRd
-new_integral <- function(f, args, map, vectorised = NA) {
+new_integral <- function(f, args, domain, vectorised = NA) {
   use_runtime()
-  callee <- callee_on(map, f, args, "f", check_vectorised(vectorised))
-  list(callee = callee, map = map, unreached = map$kind == "proposal" && check_reach(callee, map))
+  integrand <- integrand_on(domain, f, args, "f", check_vectorised(vectorised))
+  list(integrand = integrand, domain = domain, unreached = domain$kind == "proposal" && check_reach(integrand, domain))
 }
 
 #' Is an integral over a region, and not under a law?
 #' @param integral A list from `new_integral()`.
 #' @noRd
-is_over_region <- function(integral) target_of(integral$map)$kind == "region"
+is_over_region <- function(integral) target_of(integral$domain)$kind == "region"
 
 #' A function of a map's points, read
 #' @inheritParams new_integral
 #' @param fun A function.
 #' @param label String, its name in messages.
 #' @noRd
-callee_on <- function(map, fun, args, label, vectorised = NA) {
+integrand_on <- function(domain, fun, args, label, vectorised = NA) {
   compiled <- integrand_dimension(fun)
-  if (is.null(compiled)) return(read_callee(fun, args, map$layout, label, trial_points(map), vectorised))
-  d <- map$layout$d
+  if (is.null(compiled)) return(read_integrand(fun, args, domain$layout, label, trial_points(domain), vectorised))
+  d <- domain$layout$d
   if (compiled != d) fail("{.arg {label}} is a function of {compiled} coordinate{?s}, not of {d}.")
-  trust(new_callee(fun, args, map$layout, label), TRUE)
+  trust(new_integrand(fun, args, domain$layout, label), TRUE)
 }
 
 #' Does a function of a map's points draw random numbers? If the probe has not told, it is tried at a few
-#' @param callee A list from `new_callee()`.
+#' @param integrand A list from `new_integrand()`.
 #' @inheritParams new_integral
 #' @noRd
-uses_generator <- function(callee, map) {
-  !is_compiled(callee$fun) && callee$draws %||% with_stream(seed = 0, {
+uses_generator <- function(integrand, domain) {
+  !is_compiled(integrand$fun) && integrand$draws %||% with_stream(seed = 0, {
     before <- .GlobalEnv$.Random.seed
-    attempt(suppressMessages(evaluate(callee, take_rows(trial_points(map), c(1, 3, 4)), NA)))
+    attempt(suppressMessages(evaluate(integrand, take_rows(trial_points(domain), c(1, 3, 4)), NA)))
     !identical(before, .GlobalEnv$.Random.seed)
   })
 }
 
 #' Warn if `f` is not zero at a trial point of the target that the proposal cannot reach; tells if so
-#' @param callee A list from `new_callee()`.
-#' @param map A list from `with_proposal()`.
+#' @param integrand A list from `new_integrand()`.
+#' @param domain A list from `with_proposal()`.
 #' @noRd
-check_reach <- function(callee, map) {
-  target <- map$target
+check_reach <- function(integrand, domain) {
+  target <- domain$target
   is_region <- target$kind == "region"
   u <- points_lhs(256, target$inputs, seed = 1)
   u <- rbind(u, stats::plogis(60 * u - 30))
@@ -58,11 +58,11 @@ check_reach <- function(callee, map) {
     law_map(target$law, u)
   })
   if (is.null(x)) return(FALSE)
-  proposal <- map$law
+  proposal <- domain$law
   missed <- take_rows(x, which(law_log_density(proposal, as_variates(match_variables(x, proposal$names))) == -Inf))
   if (NROW(missed) == 0) return(FALSE)
   if (is_region) missed <- to_cartesian(missed, target$coordinates)$x
-  values <- on_trial(callee, try_values, missed)
+  values <- on_trial(integrand, try_values, missed)
   row <- if (is.null(values)) 1 else which(rowSums(values != 0) > 0)[1]
   if (!is.na(row)) {
     caution(
@@ -80,34 +80,34 @@ check_reach <- function(callee, map) {
 #' @noRd
 integral_evaluator <- function(integral, interior = TRUE) {
   if (!is.null(integral$through)) return(through_evaluator(integral))
-  callee <- integral$callee
-  map <- integral$map
-  kernels <- map_kernels(map)
-  plain <- identical(callee$draws, FALSE) && is.null(callee$doubted) && !is_pointwise(callee)
-  plain <- plain && is.null(callee$transform)
-  in_one_call <- plain && is_fixed_region(map)
+  integrand <- integral$integrand
+  domain <- integral$domain
+  kernels <- domain_kernels(domain)
+  plain <- identical(integrand$draws, FALSE) && is.null(integrand$doubted) && !is_pointwise(integrand)
+  plain <- plain && is.null(integrand$transform)
+  in_one_call <- plain && is_fixed_region(domain)
   function(u) {
     # An adaptive rule calls this often, on few points.
-    ledger <- auditing$ledger
-    if (in_one_call && is.environment(ledger) && length(ledger$revisions) == 0 && dim(u)[1] > 1) {
-      values <- while_auditing(
-        callee, map_points(map, u)$x, ledger, cpp_region_values(callee, map, kernels, u, auditing)
+    checks <- spot_checks$state
+    if (in_one_call && is.environment(checks) && length(checks$corrections) == 0 && dim(u)[1] > 1) {
+      values <- while_checking(
+        integrand, map_points(domain, u)$x, checks, cpp_region_values(integrand, domain, kernels, u, spot_checks)
       )
       if (!is.null(values)) return(values)
       in_one_call <<- FALSE
     }
-    mapped <- with_some_point(map_points(map, u, kernels, interior = interior), map)
-    on_all_rows(weighted_values(callee, mapped), mapped, nrow(u))
+    mapped <- with_some_point(map_points(domain, u, kernels, interior = interior), domain)
+    on_all_rows(weighted_values(integrand, mapped), mapped, nrow(u))
   }
 }
 
 #' The values of a function at mapped points, times their weights
-#' @param callee A list from `new_callee()`.
+#' @param integrand A list from `new_integrand()`.
 #' @param mapped The value of `map_points()`.
 #' @noRd
-weighted_values <- function(callee, mapped) {
+weighted_values <- function(integrand, mapped) {
   x <- mapped$x
-  values <- if (is.null(mapped$rows)) evaluate(callee, x) else among_rows(mapped$rows, evaluate(callee, x))
+  values <- if (is.null(mapped$rows)) evaluate(integrand, x) else among_rows(mapped$rows, evaluate(integrand, x))
   if (is.null(mapped$log_weight) && all(mapped$sign == 1)) return(values)
   values <- cpp_weigh(values, mapped$log_weight, mapped$sign)
   bad <- cpp_first_not_finite(values)
@@ -119,8 +119,8 @@ weighted_values <- function(callee, mapped) {
 #' @inheritParams weighted_values
 #' @inheritParams new_integral
 #' @noRd
-with_some_point <- function(mapped, map) {
-  if (NROW(mapped$x) > 0) mapped else list(x = take_rows(trial_points(map), 1), log_weight = -Inf, rows = 1)
+with_some_point <- function(mapped, domain) {
+  if (NROW(mapped$x) > 0) mapped else list(x = take_rows(trial_points(domain), 1), log_weight = -Inf, rows = 1)
 }
 
 #' Values at the points that a map has kept, with zeros at the others
@@ -135,12 +135,12 @@ on_all_rows <- function(values, mapped, n) {
 
 #' A few points of an integral with their values, and those of other functions, for a worker to reproduce
 #' @inheritParams integral_evaluator
-#' @param others A list of callees.
+#' @param others A list of integrands.
 #' @noRd
 integral_trial <- function(integral, others = NULL) {
-  mapped <- map_points(integral$map, points_random(4, integral$map$inputs, seed = 1))
-  if (NROW(mapped$x) < 2) mapped <- list(x = trial_points(integral$map))
-  list(mapped$x, lapply(c(list(integral$callee), others), weighted_values, mapped))
+  mapped <- map_points(integral$domain, points_random(4, integral$domain$inputs, seed = 1))
+  if (NROW(mapped$x) < 2) mapped <- list(x = trial_points(integral$domain))
+  list(mapped$x, lapply(c(list(integral$integrand), others), weighted_values, mapped))
 }
 
 #' Refuse an integrand whose number of outputs varies

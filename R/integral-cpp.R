@@ -34,7 +34,7 @@ integrand_cpp <- function(code, d) {
   if (!is.character(code) || length(code) == 0 || anyNA(code)) fail_argument("code", "a string of C++", code)
   spec <- list(d = check_whole(d, "d", 1, 1e6), code = paste(code, collapse = "\n"))
   compile(spec$code)
-  new_integrand(spec)
+  new_compiled(spec)
 }
 
 # The address of each source that this process has compiled, by its hash.

@@ -5,7 +5,7 @@
 #' @inheritParams new_view
 #' @noRd
 gaussian_box <- function(integral) {
-  law <- integral$map$law
+  law <- integral$domain$law
   parts <- lapply(law_parts(law), function(margin) {
     kernel <- if (margin$kind == "family") family_kernel(margin)[[1]]
     if (!identical(kernel$kind, "norm")) return(margin)
@@ -21,7 +21,7 @@ gaussian_box <- function(integral) {
     sigma[own, own] <- crossprod(part$factors)
     last <- max(own)
   }
-  bounds <- event_bounds(integral$callee$transform, law$variables, law$names)
+  bounds <- event_bounds(integral$integrand$transform, law$variables, law$names)
   bounded <- which(is.finite(bounds$lower) | is.finite(bounds$upper))
   if (length(bounded) == 0) return(NULL)
   if (any(bounds$lower == bounds$upper & diag(sigma) > 0)) return(list())

@@ -6,9 +6,9 @@
 #' @param scouted A list from `scout()`, or `NULL`.
 #' @noRd
 new_view <- function(integral, scouted = NULL) {
-  map <- integral$map
-  space <- if (map$kind == "region") region_space(map) else space_of_parts(map$law, NULL, FALSE)
-  known <- map$kind == "region" && !is.null(scouted$anchor)
+  domain <- integral$domain
+  space <- if (domain$kind == "region") region_space(domain) else space_of_parts(domain$law, NULL, FALSE)
+  known <- domain$kind == "region" && !is.null(scouted$anchor)
   axes <- if (known) scouted$plain else new_axes(space)
   wide <- !known & !space$normal & space$upper - space$lower > 100
   axes["centre", wide] <- pmin(pmax(0, space$lower), space$upper)[wide]
@@ -51,12 +51,12 @@ view_values <- function(integral, view, y, finite = NA, weight_alone = FALSE) {
   # A point outside the range has no weight, but a function must still be able to take it.
   outside <- which(placed$log_weight == -Inf)
   if (length(outside) > 0) x[outside, ] <- rep(view$anchor %||% generic_point(view$axes), each = length(outside))
-  mapped <- space_points(integral$map, view$space, x)
-  callee <- integral$callee
-  found <- switch(callee$transform$kind %||% "none",
-    none = list(factor = evaluate(callee, mapped$x, finite), log = 0),
-    event = list(factor = event_distances(callee, mapped$x, finite), log = 0),
-    log_values(callee, mapped$x, finite, weight_alone)
+  mapped <- space_points(integral$domain, view$space, x)
+  integrand <- integral$integrand
+  found <- switch(integrand$transform$kind %||% "none",
+    none = list(factor = evaluate(integrand, mapped$x, finite), log = 0),
+    event = list(factor = event_distances(integrand, mapped$x, finite), log = 0),
+    log_values(integrand, mapped$x, finite, weight_alone)
   )
   if (any(mapped$sign != 1)) found$factor <- found$factor * mapped$sign
   list(factor = found$factor, log = found$log + (placed$log_weight + (mapped$log_weight %||% 0)), x = x)
@@ -67,13 +67,13 @@ view_values <- function(integral, view, y, finite = NA, weight_alone = FALSE) {
 #' @noRd
 learnt_evaluator <- function(integral) {
   through <- integral$through
-  callee <- integral$callee
+  integrand <- integral$integrand
   values_at <- mended_evaluator(integral, through$space, through$axes, through$anchor)
   function(u) {
     points <- cpp_learnt_points(through$map, u)
-    if (!is.null(callee$shift)) {
+    if (!is.null(integrand$shift)) {
       found <- view_values(integral, through, points$y, TRUE)
-      values <- found$factor * exp(found$log - points$log_density - rep(callee$shift, each = nrow(u)))
+      values <- found$factor * exp(found$log - points$log_density - rep(integrand$shift, each = nrow(u)))
       bad <- cpp_first_not_finite(values)
       if (bad > 0) fail_value("f times its weight", values[bad], take_rows(found$x, (bad - 1) %% nrow(u) + 1))
       return(values)

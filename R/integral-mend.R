@@ -52,7 +52,7 @@ mended_evaluator <- function(integral, space, axes, anchor) {
   function(points) {
     values <- weigh_points(values_at(points$x), points$weight)
     if (cpp_first_not_finite(values) == 0) return(values)
-    audit_by_block()
+    check_by_block()
     bad <- which(!is.finite(rowSums(values)))
     x <- points$x[bad, , drop = FALSE]
     inside <- generic_point(axes)
@@ -84,7 +84,7 @@ check_stretch <- function(integral, space, x, anchor, inside) {
     if (length(finite) > 2 && max(finite[1:2]) <= 1e-10 * max(finite)) next
     if (is_speck(space_evaluator(integral, space), x[i, ], inside)) next
     value <- values[1, !is.finite(values[1, ])][1]
-    fail_stretch(integral, value, paste("as at", format_place(integral$map, space, x[i, ])))
+    fail_stretch(integral, value, paste("as at", format_place(integral$domain, space, x[i, ])))
   }
 }
 
@@ -106,7 +106,7 @@ is_speck <- function(values_at, x, inside) {
 #' @param place String, where it lies.
 #' @noRd
 fail_stretch <- function(integral, value, place) {
-  subject <- if (is.null(integral$callee$transform$weight)) "{.arg f}" else "{.arg log_weight} or {.arg f}"
+  subject <- if (is.null(integral$integrand$transform$weight)) "{.arg f}" else "{.arg log_weight} or {.arg f}"
   cure <- if (is_over_region(integral)) "Narrow the bounds" else "Truncate the law"
   fail(
     paste(subject, "is {if (is.na(value)) 'NaN or NA' else 'infinite'} on a whole stretch, {place}."),

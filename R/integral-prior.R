@@ -13,16 +13,16 @@ prior_search <- list(
 )
 
 #' A law and its posterior transform, in a list, with a proposal for each discrete margin that needs one
-#' @param map A list from `map_to_law()`.
-#' @param transform A list, as in R/callee-transform.R.
+#' @param domain A list from `law_domain()`.
+#' @param transform A list, as in R/integrand-transform.R.
 #' @noRd
-with_posterior_proposals <- function(map, transform) {
-  law <- map$law
+with_posterior_proposals <- function(domain, transform) {
+  law <- domain$law
   margins <- law_parts(law)
   columns <- cumsum(vapply(margins, `[[`, 0, "variables"))
   numbers <- vapply(margins, function(own) isTRUE(own$discrete) && !own$labelled && own$variables == 1, NA)
   searched <- which(numbers & !vapply(margins, is_conditional, NA))
-  x <- if (length(searched) > 0) trial_points(map)
+  x <- if (length(searched) > 0) trial_points(domain)
   if (length(searched) > 1) x <- possible_points(transform$weight, x, margins[searched], columns[searched])
   for (j in searched) {
     weigh <- log_weight_along(transform$weight, x, columns[j])
@@ -32,10 +32,10 @@ with_posterior_proposals <- function(map, transform) {
     ratio <- c(found[c("values", "log_ratio", "elsewhere")], column = columns[[j]])
     transform$ratios <- c(transform$ratios, list(ratio))
   }
-  if (is.null(transform$ratios)) return(list(map = map, transform = transform))
+  if (is.null(transform$ratios)) return(list(domain = domain, transform = transform))
   whole <- law$kind != "joint" || !is.null(law$copula)
-  map$law <- if (whole) `[[<-`(margins[[1]], "names", law$names) else `[[<-`(flatten_margins(law), "margins", margins)
-  list(map = map, transform = transform)
+  domain$law <- if (whole) `[[<-`(margins[[1]], "names", law$names) else `[[<-`(flatten_margins(law), "margins", margins)
+  list(domain = domain, transform = transform)
 }
 
 #' Some points, with all their counts raised together until the data are possible at one of them
@@ -59,12 +59,12 @@ possible_points <- function(weight, x, margins, columns) {
 #' @inheritParams log_weight_along
 #' @noRd
 log_weights_at <- function(weight, x) {
-  logs <- audited(function() attempt(with_stream(evaluate_one(weight, x, NA), 0)), quiet = TRUE)
+  logs <- with_spot_checks(function() attempt(with_stream(evaluate_one(weight, x, NA), 0)), quiet = TRUE)
   rep_len(replace(logs %||% -Inf, !is.finite(logs), -Inf), NROW(x))
 }
 
 #' A function from values of one variable to the highest log weight that each has at some points of the others
-#' @param weight The callee of `log_weight`.
+#' @param weight The integrand of `log_weight`.
 #' @param x A block of those points.
 #' @param column A number, the variable.
 #' @noRd

@@ -17,7 +17,7 @@ as_margin <- function(x, name, earlier) {
     first <- guard(do.call(x, lapply(columns, `[`, 1)), paste0("The margin `", name, "`"))
     if (inherits(first, "quasimc_law")) return(conditional_margin(x, name, first, columns, u[, 1]))
     if (length(takes) == 1) {
-      caution_slip(
+      caution_usage(
         "The margin {.arg {name}} returns no law, so it is read as a quantile function, independent of {.arg {takes}}.",
         i = "For a value that follows from {.arg {takes}}, compute it in the model, or return its {.fn law_discrete}.",
         i = "If it is a quantile function, give its argument a name that no margin has."
@@ -51,7 +51,7 @@ conditional_margin <- function(fun, name, first, columns, u) {
   singly <- conditional_map(margin, columns, as.matrix(u))
   together <- strictly(law_map(condition_on(margin, columns, length(u)), as.matrix(u)))
   margin$vectorised <- agree(singly, together)
-  if (margin$vectorised && doubts_code(margin)) margin$doubted <- TRUE
+  if (margin$vectorised && may_pool_points(margin)) margin$doubted <- TRUE
   margin
 }
 
@@ -66,7 +66,7 @@ by_condition <- function(margin, columns, values, fun) {
   n <- length(columns[[1]])
   if (n == 0) return(numeric())
   if (margin$vectorised && !is_called_singly(margin$name)) {
-    return(evaluate_one(conditional_callee(margin, fun), new_frame(c(columns, list(values))), NA))
+    return(evaluate_one(conditional_integrand(margin, fun), new_frame(c(columns, list(values))), NA))
   }
   codes <- Reduce(function(a, b) match(a + n * b, a + n * b), lapply(columns, function(x) match(x, x) + 0))
   groups <- unname(split(seq_len(n), as.integer(codes)))
@@ -76,10 +76,10 @@ by_condition <- function(margin, columns, values, fun) {
   take_rows(bind_blocks(parts), order(unlist(groups)))
 }
 
-#' A margin that takes vectors as a callee, of a data frame of the earlier margins and its own values
+#' A margin that takes vectors as an integrand, of a data frame of the earlier margins and its own values
 #' @inheritParams by_condition
 #' @noRd
-conditional_callee <- function(margin, fun) {
+conditional_integrand <- function(margin, fun) {
   apply_law <- function(x) {
     x <- unclass(x)
     n <- length(x[[1]])

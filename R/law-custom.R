@@ -37,7 +37,7 @@ law_custom <- function(quantile = NULL, cdf = NULL, density = NULL, lower = -Inf
   if (bounds[1] == bounds[2]) fail("{.arg lower} must be below {.arg upper}, and both are {lower}.")
   use_runtime()
   if (inherits(quantile, "formula")) quantile <- as_function(quantile, "quantile")
-  audited(function() custom_law(quantile, cdf, density, bounds))
+  with_spot_checks(function() custom_law(quantile, cdf, density, bounds))
 }
 
 #' Build the law from the first of its functions that is given, and add the others
@@ -48,9 +48,9 @@ custom_law <- function(quantile, cdf, density, bounds) {
   law <- if (!is.null(quantile)) {
     check_support(quantile_law(quantile, "quantile"), bounds)
   } else if (!is.null(cdf)) {
-    law_from_cdf(scalar_callee(cdf, trial_values(bounds), "cdf"), bounds)
+    law_from_cdf(scalar_integrand(cdf, trial_values(bounds), "cdf"), bounds)
   } else if (!is.null(density)) {
-    return(law_from_density(scalar_callee(density, trial_values(bounds), "density"), bounds))
+    return(law_from_density(scalar_integrand(density, trial_values(bounds), "density"), bounds))
   } else {
     fail("Give one of {.arg quantile}, {.arg cdf} and {.arg density}.")
   }
@@ -103,7 +103,7 @@ check_support <- function(law, bounds) {
 #' @noRd
 attach_cdf <- function(law, cdf) {
   x <- law_quantile(law, trial_probabilities)
-  law$cdf <- scalar_callee(cdf, x, "cdf")
+  law$cdf <- scalar_integrand(cdf, x, "cdf")
   if (any(abs(law_cdf(law, x) - invert_quantile(law, x)) > 1e-6)) {
     fail("{.arg cdf} and {.arg quantile} are not those of the same law.")
   }
@@ -112,7 +112,7 @@ attach_cdf <- function(law, cdf) {
 
 attach_density <- function(law, density) {
   x <- law_quantile(law, c(0.1, 0.3, 0.5, 0.7, 0.9))
-  law$density <- scalar_callee(density, law_quantile(law, trial_probabilities), "density")
+  law$density <- scalar_integrand(density, law_quantile(law, trial_probabilities), "density")
   if (!isFALSE(law$discrete)) return(law)
   mass <- integrate_between(function(x) finite_or_zero(evaluate_one(law$density, x, FALSE)), x)
   if (!all(mass > 0) || diff(range(mass)) > 1e-5 * mass[1]) {

@@ -1,14 +1,14 @@
 # From a density to its distribution function: find the mass, then integrate it on panels.
 
 #' Build the law from a density
-#' @param callee A list from `scalar_callee()`.
+#' @param integrand A list from `scalar_integrand()`.
 #' @param bounds Numeric vector of two.
 #' @noRd
-law_from_density <- function(callee, bounds) {
-  density <- function(x) scan_values(callee, x)
+law_from_density <- function(integrand, bounds) {
+  density <- function(x) scan_values(integrand, x)
   law <- invert_density(density, bounds)
   check_not_counts(density, round(law_quantile(law, 0.5)) + -1:1, bounds)
-  law$density <- callee
+  law$density <- integrand
   law
 }
 

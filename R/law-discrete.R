@@ -47,9 +47,9 @@ law_discrete <- function(values = NULL, prob = NULL, from = 0) {
   if (from != 0 && !is.null(values)) fail("Give {.arg values} or {.arg from}, not both.")
   if (!is.null(values)) values <- check_values(values, "values")
   if (is.function(prob)) {
-    callee <- scalar_callee(prob, if (is.null(values)) from + 0:8 else values[rep_len(seq_along(values), 9)], "prob")
-    if (is.null(values)) return(mark_whole(audited(function() series_law(callee, from)), TRUE))
-    prob <- audited(function() evaluate_one(callee, values))
+    integrand <- scalar_integrand(prob, if (is.null(values)) from + 0:8 else values[rep_len(seq_along(values), 9)], "prob")
+    if (is.null(values)) return(mark_whole(with_spot_checks(function() series_law(integrand, from)), TRUE))
+    prob <- with_spot_checks(function() evaluate_one(integrand, values))
   }
   values <- values %||% if (counted) from + seq_along(prob) - 1 else named_values(prob)
   weights <- check_weights(prob, "prob", length(values), "value")

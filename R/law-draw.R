@@ -39,7 +39,7 @@ draw <- function(law, n, method = "random", seed = NULL, frame = FALSE) {
   x <- compiled_variates(law, function(kernels) sample_points(sampler, n, law$inputs, seed, kernels))
   if (is.null(x)) {
     u <- sample_points(sampler, n, law$inputs, seed)
-    x <- audited(function() law_map(law, u))
+    x <- with_spot_checks(function() law_map(law, u))
   }
   check_variates(x, is_randomised(sampler))
   if (frame) return(law_frame(law, x))
@@ -78,7 +78,7 @@ warn_of_uneven_margins <- function(law, sampler) {
     (law$kind == "joint" || law$kind == "gaussian" && law$name == "mvnorm") && any(rowSums(inputs_used(law)) > 1)
   }
   if (!is_correlated(law)) return(invisible())
-  caution_slip(
+  caution_usage(
     "With correlated variables, {.val {format(sampler)}} points do not give every margin one value in each stratum.",
     x = "The points are stratified before the correlation mixes their coordinates. The law is still the right one.",
     i = "To stratify every margin, draw the margins independently, and reorder them with {.fn impose_correlation}.",
@@ -95,7 +95,7 @@ compiled_variates <- function(law, points) {
   if (is.null(kernels) && is.null(law$table)) return(NULL)
   x <- points(kernels)
   if (is.null(kernels)) {
-    return(cpp_overwrite_quantiles(law$table, cpp_strip_dim(x), function(p) audited(function() law_quantile(law, p))))
+    return(cpp_overwrite_quantiles(law$table, cpp_strip_dim(x), function(p) with_spot_checks(function() law_quantile(law, p))))
   }
   x <- if (law$kind == "gaussian") cpp_affine(law, x, law$names, overwrite = TRUE) else law_map(law, x, kernels)
   if (is.matrix(x) && ncol(x) == 1) cpp_strip_dim(x) else x
@@ -125,6 +125,6 @@ descriptive_sample <- function(law, n, shuffle = TRUE, seed = NULL) {
   seed <- resolve_seed(seed, shuffle)
   use_runtime()
   p <- if (shuffle) cpp_strip_dim(points_descriptive(n, seed = seed)) else (seq_len(n) - 0.5) / n
-  x <- audited(function() law_quantile(if (n >= 8192) law_prepare(law) else law, p))
+  x <- with_spot_checks(function() law_quantile(if (n >= 8192) law_prepare(law) else law, p))
   check_variates(x)
 }

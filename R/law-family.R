@@ -214,24 +214,24 @@ family_call <- function(law, prefix, x, ...) {
   }
   if (isTRUE(law$by_row)) return(call(x))
   if (is.null(law$functions)) return(in_pieces(x, call))
-  callee <- list(
+  integrand <- list(
     fun = call, takes = "", mode = if (isTRUE(law$pointwise)) "point" else "matrix", label = paste0(prefix, law$family),
     doubted = if (prefix %in% law$doubted) TRUE, guarded = TRUE
   )
-  `dim<-`(in_pieces(as.vector(x), function(x) evaluate_one(callee, x, NA), FALSE), dim(x))
+  `dim<-`(in_pieces(as.vector(x), function(x) evaluate_one(integrand, x, NA), FALSE), dim(x))
 }
 
-#' Record whether a user's family takes one value at a time, and which of its functions call for a stricter audit
+#' Record whether a user's family takes one value at a time, and which of its functions call for a stricter check
 #' @param law A law of kind "family".
 #' @param label String, its name in messages.
 #' @noRd
 read_family <- function(law, label) {
-  callees <- lapply(Filter(Negate(is.null), law$functions), function(fun) {
+  integrands <- lapply(Filter(Negate(is.null), law$functions), function(fun) {
     list(fun = fun, args = law$parameters, takes = "", mode = "matrix", label = label)
   })
-  own <- Filter(function(callee) !isNamespace(environment(callee$fun)), callees)
-  law$doubted <- names(Filter(doubts_code, own))
-  law$pointwise <- is_pointwise(probe(callees$q, trial_probabilities))
+  own <- Filter(function(integrand) !isNamespace(environment(integrand$fun)), integrands)
+  law$doubted <- names(Filter(may_pool_points, own))
+  law$pointwise <- is_pointwise(probe(integrands$q, trial_probabilities))
   law
 }
 

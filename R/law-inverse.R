@@ -1,34 +1,34 @@
 # Laws whose quantile function is a numerical inverse, built by src/laws/inverse.h.
 
 #' Build the law from a distribution function
-#' @param callee A list from `scalar_callee()`.
+#' @param integrand A list from `scalar_integrand()`.
 #' @param bounds Numeric vector of two.
 #' @noRd
-law_from_cdf <- function(callee, bounds) {
-  grid <- scan_cdf(callee, bounds)
+law_from_cdf <- function(integrand, bounds) {
+  grid <- scan_cdf(integrand, bounds)
   count <- length(grid$x)
   checked <- function(x) {
-    check_cdf(evaluate_one(callee, x)[order(x)], sort(x))[order(order(x))]
+    check_cdf(evaluate_one(integrand, x)[order(x)], sort(x))[order(order(x))]
   }
   # A first value above zero is an atom at the lower bound.
   x <- c(grid$x[1] - max(abs(grid$x[1]) * 2^-53, 2^-1074), grid$x)
   if (x[1] == x[2]) x[1] <- just_below(x[2])
   u <- c(0, cummax(grid$u[-count]), 1)
   law <- inverse_law(function(x) checked(pmax(x, bounds[1])), x, u, bounds)
-  law$cdf <- callee
+  law$cdf <- integrand
   law
 }
 
 #' A distribution function on a grid that grows until it holds all the mass
 #' @inheritParams law_from_cdf
 #' @noRd
-scan_cdf <- function(callee, bounds) {
+scan_cdf <- function(integrand, bounds) {
   all <- anchored_grid(bounds, 2^(-1022:1022))
   centre <- min(max(0, bounds[1]), bounds[2])
   reach <- c(1, 1)
   repeat {
     x <- all[all >= centre - reach[1] & all <= centre + reach[2]]
-    u <- scan_values(callee, x)
+    u <- scan_values(integrand, x)
     short <- c(x[1] > all[1] && isTRUE(u[1] > 1e-19), max(x) < max(all) && isTRUE(rev(u)[1] < 1))
     if (!any(short)) break
     reach[short] <- pmax(reach[short] * 2, reach[short]^1.25)
@@ -39,7 +39,7 @@ scan_cdf <- function(callee, bounds) {
   kept <- known[1]:known[length(known)]
   if (anyNA(u[kept])) fail_value("cdf", NaN, x[kept][is.na(u[kept])][1])
   u <- check_cdf(u[kept], x[kept])
-  check_cdf_ends(callee, x[kept], u, bounds)
+  check_cdf_ends(integrand, x[kept], u, bounds)
   list(x = x[kept], u = u)
 }
 
@@ -69,9 +69,9 @@ check_cdf <- function(u, x) {
 #' @inheritParams law_from_cdf
 #' @inheritParams check_cdf
 #' @noRd
-check_cdf_ends <- function(callee, x, u, bounds) {
+check_cdf_ends <- function(integrand, x, u, bounds) {
   before <- if (u[1] > 1e-10 && x[1] == bounds[1]) {
-    attempt(scan_values(callee, x[1] - 1e-6 * max(1, abs(x[1]))))
+    attempt(scan_values(integrand, x[1] - 1e-6 * max(1, abs(x[1]))))
   }
   if (u[1] > 1e-10 && !isTRUE(before <= 1e-10) || u[length(u)] < 1 - 1e-10) {
     fail(

@@ -32,8 +32,8 @@ law_joint <- function(..., copula = NULL) {
   if (any(vapply(margins, is.function, NA))) {
     for (j in seq_along(margins)) {
       x <- margins[[j]]
-      slip <- is.function(x) && isNamespace(environment(x)) && !is.null(sibling_name(x))
-      margins[[j]] <- if (slip) as_law(x, names(margins)[j]) else as_margin(x, names(margins)[j], law)
+      mistake <- is.function(x) && isNamespace(environment(x)) && !is.null(sibling_name(x))
+      margins[[j]] <- if (mistake) as_law(x, names(margins)[j]) else as_margin(x, names(margins)[j], law)
       law <- joint_law(margins[seq_len(j)])
     }
   } else {

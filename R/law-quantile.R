@@ -8,19 +8,19 @@ trial_probabilities <- stats::plogis(c(-9, -4, -2, -1, 0.001, 1, 2, 4, 9) * sqrt
 #' @param arg String, the argument's name.
 #' @noRd
 quantile_law <- function(quantile, arg) {
-  slip <- find_slip(check_function(quantile, arg))
-  if (is.null(slip)) checked_quantile_law(quantile, arg) else with_slip(checked_quantile_law(quantile, arg), slip, arg)
+  mistake <- find_mistake(check_function(quantile, arg))
+  if (is.null(mistake)) checked_quantile_law(quantile, arg) else with_mistake(checked_quantile_law(quantile, arg), mistake, arg)
 }
 
 checked_quantile_law <- function(quantile, arg) {
-  callee <- scalar_callee(quantile, trial_probabilities, arg)
-  trial <- function(seed) with_stream(evaluate_one(callee, trial_probabilities), seed)
+  integrand <- scalar_integrand(quantile, trial_probabilities, arg)
+  trial <- function(seed) with_stream(evaluate_one(integrand, trial_probabilities), seed)
   x <- trial(0)
   if (!identical(x, trial(1))) {
     fail("{.arg {arg}} must be a quantile function, but it gives different values at each call.")
   }
   check_increasing(x, arg)
-  mark_atoms(new_law("quantile", quantile = callee), x)
+  mark_atoms(new_law("quantile", quantile = integrand), x)
 }
 
 #' Refuse a quantile function that falls

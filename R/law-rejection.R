@@ -38,7 +38,7 @@ rejection_sample <- function(density, n, proposal, bound = NULL, seed = NULL) {
   seed <- resolve_seed(seed)
   use_runtime()
   propose <- rejection_step(as_function(density, "density", law_layout(proposal)), proposal)
-  audited(function() reject(propose, n, proposal, bound, seed))
+  with_spot_checks(function() reject(propose, n, proposal, bound, seed))
 }
 
 #' Sample under the bound given, or under one that is raised until it holds
@@ -68,10 +68,10 @@ reject <- function(propose, n, proposal, bound, seed) {
 #' @noRd
 rejection_step <- function(density, proposal) {
   trial <- law_map(proposal, probe_points(proposal$inputs))
-  callee <- read_callee(density, list(), law_layout(proposal), "density", trial)
+  integrand <- read_integrand(density, list(), law_layout(proposal), "density", trial)
   function(u) {
     x <- check_variates(law_map(proposal, u))
-    f <- evaluate_one(callee, x, finite = FALSE)
+    f <- evaluate_one(integrand, x, finite = FALSE)
     if (any(f < 0)) {
       fail(
         "{.arg density} must not be negative.",

@@ -3,15 +3,15 @@
 #' Sum the weights in blocks that double, until the rest is negligible or falls as a power
 #'
 #' Weights that do not sum to 1 may hide a later mode, so they are followed further.
-#' @param callee A list from `scalar_callee()`.
+#' @param integrand A list from `scalar_integrand()`.
 #' @param from A number.
 #' @noRd
-series_law <- function(callee, from) {
+series_law <- function(integrand, from) {
   weights <- numeric()
   sums <- numeric()
   for (count in 2^(5:22)) {
     k <- from + seq(length(weights), count - 1)
-    block <- series_block(callee, k, weights)
+    block <- series_block(integrand, k, weights)
     weights <- c(weights, block)
     sums <- c(sums, sum(block))
     total <- sum(sums)
@@ -29,12 +29,12 @@ series_law <- function(callee, from) {
 }
 
 #' The weights of some values. Overflow, as in 3^k / factorial(k), counts as zero once they are gone
-#' @param callee A list from `scalar_callee()`.
+#' @param integrand A list from `scalar_integrand()`.
 #' @param k Numeric vector of values.
 #' @param before Numeric vector, the weights so far.
 #' @noRd
-series_block <- function(callee, k, before) {
-  block <- scan_values(callee, k)
+series_block <- function(integrand, k, before) {
+  block <- scan_values(integrand, k)
   bad <- which(!is.finite(block) | block < 0)[1]
   if (is.na(bad)) return(block)
   known <- c(before, block[seq_len(bad - 1)])

@@ -10,17 +10,17 @@
 new_learnt <- function(view, components = list(), knots = NULL, rare = FALSE, bends = NULL) {
   d <- view$space$d
   wide <- as.double(view$scales["kind", ] > 1)
-  guards <- list(list(share = 2, scale = 1 + wide, bend = wide))
-  if (rare) guards[[2]] <- list(share = 4, scale = rep(1 + min(3 / sqrt(d), 1.8), d), bend = wide)
+  defensive <- list(list(share = 2, scale = 1 + wide, bend = wide))
+  if (rare) defensive[[2]] <- list(share = 4, scale = rep(1 + min(3 / sqrt(d), 1.8), d), bend = wide)
   # Whole 64ths of the first coordinate hold even sets of points; very many components need finer shares.
-  if (length(components) == 0) guards[[1]]$share <- if (rare) 60 else 64
-  left <- 64 - sum(vapply(guards, `[[`, 0, "share"))
+  if (length(components) == 0) defensive[[1]]$share <- if (rare) 60 else 64
+  left <- 64 - sum(vapply(defensive, `[[`, 0, "share"))
   fine <- if (length(components) > most_components) 4 else 1
   shares <- whole_shares(vapply(components, `[[`, 0, "share"), fine * left) / fine
   with_share <- function(part, share) `[[<-`(part, "share", share / 64)
   list(
     components = Map(with_share, components, shares)[order(-shares)], knots = knots, bends = bends,
-    guards = lapply(guards, function(guard) with_share(guard, guard$share)),
+    defensive = lapply(defensive, function(own) with_share(own, own$share)),
     tail = if (rare && d <= 12) c(1.2, 0.35) else if (length(components) > 1 || d <= 12) c(1.8, 0.15) else c(2.2, 0.12)
   )
 }

@@ -49,7 +49,7 @@ round_points <- function(plan, state) {
 round_values <- function(integral, view, y) {
   found <- view_values(integral, view, y, weight_alone = TRUE)
   zeros <- matrix(0, nrow(y), max(NCOL(found$factor), NCOL(found$log)))
-  unname(cbind(zeros + found$factor, zeros + found$log - rep(integral$callee$shift %||% 0, each = nrow(y))))
+  unname(cbind(zeros + found$factor, zeros + found$log - rep(integral$integrand$shift %||% 0, each = nrow(y))))
 }
 
 #' Take in a round, and plan the next or finish
@@ -139,7 +139,7 @@ search_wider <- function(state) {
 #' @param integral A list from `new_integral()`.
 #' @noRd
 climb_round <- function(integral, plan, state) {
-  sizes <- state$sizes + (integral$callee$shift %||% 0)
+  sizes <- state$sizes + (integral$integrand$shift %||% 0)
   heights <- function(y) log_heights(view_values(integral, plan$view, y, weight_alone = TRUE), sizes)
   y <- rbind(plan$hints, state$rounds[[1]]$y)
   logs <- c(if (!is.null(plan$hints)) heights(plan$hints), state$to_climb)

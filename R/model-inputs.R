@@ -67,7 +67,7 @@ draw_samples <- function(law, n, replicate, sampler, seed) {
   kernels <- law_do(law, "kernels")
   spec <- sampler_spec(sampler, law$inputs, n)
   u <- segment_points(spec, whole_segments(n, replicate), law$inputs, seed, kernels)
-  if (is.environment(auditing$ledger)) audit_by_segment(rep(n, length(replicate)), audit_stride(n))
+  if (is.environment(spot_checks$state)) check_by_segment(rep(n, length(replicate)), check_stride(n))
   x <- as_variates(check_variates(law_map(law, u, kernels), is_randomised(sampler)))
   orders <- if (!isTRUE(sampler_family(sampler)$shuffled)) random_orders(n, replicate, seed)
   lapply(seq_along(replicate), function(i) {

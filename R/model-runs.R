@@ -37,15 +37,15 @@ check_model_reset <- function(simulation) {
 
 run_name <- function(number) sprintf("Run %.0f of `model`", number)
 
-#' Call a model once, under a ledger, and give its outputs as a numeric vector
+#' Call a model once, under a check state, and give its outputs as a numeric vector
 #' @param model A function.
 #' @param values A list of its arguments.
 #' @param what String that names the call, such as "Run 3 of `model`".
 #' @param seed,index Numbers that name the stream of any random numbers it draws.
 #' @noRd
 run_model <- function(model, values, what, seed, index) {
-  value <- off_ledger(with_stream(guard(cpp_call(model, NULL, names(values), values), what), seed, 0, index))
-  flat <- if (is.object(value) || is.list(value)) plain_numbers(value, revised(list(label = "model"))) else value
+  value <- as_user_code(with_stream(guard(cpp_call(model, NULL, names(values), values), what), seed, 0, index))
+  flat <- if (is.object(value) || is.list(value)) plain_numbers(value, corrected(list(label = "model"))) else value
   if (is.list(flat) && all(lengths(flat) == 1)) flat <- unlist(flat)
   if (!is.numeric(flat) && !is.logical(flat) || !length(flat) %in% seq_len(1024)) {
     fail("{what} must return from 1 to 1,024 numbers, and returned {describe(value)}.")

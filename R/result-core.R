@@ -40,7 +40,7 @@ new_about <- function(method, seed = NULL, subject = "f", unit = "evaluations", 
 #' @param level,elapsed Numbers.
 #' @param converged Logical.
 #' @param about A list from `new_about()`.
-#' @param reading A list that may hold `complex` and `units`, as a callee does.
+#' @param reading A list that may hold `complex` and `units`, as an integrand does.
 #' @noRd
 new_estimate <- function(steps, level, converged, about, elapsed = 0, reading = NULL) {
   step <- steps[[length(steps)]]

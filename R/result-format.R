@@ -28,18 +28,18 @@ from_format_1 <- function(x) {
 #' Its parts
 #' @inheritParams from_format_1
 #' @param step A list, one of its steps.
-#' @param callee A list, one of its functions.
+#' @param integrand A list, one of its functions.
 #' @noRd
 step_from_format_1 <- function(step) do.call(new_step, step[setdiff(names(step), "count")])
 
-callee_from_format_1 <- function(callee) {
-  if (!is.list(callee)) return(callee)
+integrand_from_format_1 <- function(integrand) {
+  if (!is.list(integrand)) return(integrand)
   # Only a probe set `draws`, or found that a plain vector is needed.
-  if (is.null(callee$draws) && callee$mode != "vector") callee$trusted <- TRUE
-  # `needs_rows` told that one row had not given the block's values. If a bare point fails, the audit finds out.
-  callee$alone <- if (is.null(callee$columns) && is.null(callee$needs_rows)) "row" else "point"
-  if (is.null(callee$trusted) && doubts_code(callee)) callee$doubted <- TRUE
-  `[[<-`(callee, "needs_rows", NULL)
+  if (is.null(integrand$draws) && integrand$mode != "vector") integrand$trusted <- TRUE
+  # `needs_rows` told that one row had not given the block's values. If a bare point fails, the check finds out.
+  integrand$alone <- if (is.null(integrand$columns) && is.null(integrand$needs_rows)) "row" else "point"
+  if (is.null(integrand$trusted) && may_pool_points(integrand)) integrand$doubted <- TRUE
+  `[[<-`(integrand, "needs_rows", NULL)
 }
 
 runs_from_format_1 <- function(x) {
@@ -54,14 +54,14 @@ runs_from_format_1 <- function(x) {
 sample_from_format_1 <- function(x) {
   problem <- x$problem
   old <- x$state
-  map <- map_from_format_1(problem)
-  integral <- list(callee = callee_from_format_1(problem$callee), map = map, unreached = isTRUE(problem$unreached))
+  domain <- domain_from_format_1(problem)
+  integral <- list(callee = integrand_from_format_1(problem$callee), map = domain, unreached = isTRUE(problem$unreached))
   kept <- c("sampler", "seed", "inputs", "replicates", "error_bar", "antithetic", "pilot", "group")
   plan <- c(problem[kept], list(
-    weighted = map$kind == "proposal", strata = problem$strata[names(problem$strata) != "share"],
+    weighted = domain$kind == "proposal", strata = problem$strata[names(problem$strata) != "share"],
     controls = problem$controls, integrate_out = problem$integrate_out, one_stage = FALSE
   ))
-  if (!is.null(plan$controls)) plan$controls$callees <- lapply(plan$controls$callees, callee_from_format_1)
+  if (!is.null(plan$controls)) plan$controls$callees <- lapply(plan$controls$callees, integrand_from_format_1)
   state <- c(old[c("stage", "size", "done", "start", "target", "totals", "extremes", "logical")], list(
     share = problem$strata$share, in_pilot = FALSE, names = old$names, first_values = old$witness
   ))
@@ -75,10 +75,10 @@ sample_from_format_1 <- function(x) {
 #' The map of a problem of format 1
 #' @param problem A list.
 #' @noRd
-map_from_format_1 <- function(problem) {
+domain_from_format_1 <- function(problem) {
   region <- problem$region
-  if (is.list(region$lower)) region$lower <- lapply(region$lower, callee_from_format_1)
-  if (is.list(region$upper)) region$upper <- lapply(region$upper, callee_from_format_1)
-  if (!is.null(region)) region <- c(new_map("region", region$d, new_layout(region$d), edge = 0), region)
-  with_proposal(region %||% map_to_law(problem$law), problem$proposal)
+  if (is.list(region$lower)) region$lower <- lapply(region$lower, integrand_from_format_1)
+  if (is.list(region$upper)) region$upper <- lapply(region$upper, integrand_from_format_1)
+  if (!is.null(region)) region <- c(new_domain("region", region$d, new_layout(region$d), edge = 0), region)
+  with_proposal(region %||% law_domain(problem$law), problem$proposal)
 }

@@ -11,7 +11,7 @@ new_propagation <- function(law, runs, estimate) {
   outputs <- `names<-`(lapply(as_columns(runs$values), unname), names(in_parts(estimate)$estimate) %||% "f")
   # R carries an input's name over to a value that is computed from it, which is no name of the output's own.
   carried <- length(outputs) == 1 && names(outputs) %in% names(inputs)
-  if (carried && !is_written(names(outputs), code_text(estimate$work$job$integral$callee))) names(outputs) <- "f"
+  if (carried && !is_written(names(outputs), code_text(estimate$work$job$integral$integrand))) names(outputs) <- "f"
   columns <- c(inputs, outputs)
   names(columns) <- make.unique(names(columns))
   design <- new_object(list(estimate = estimate, replicate = runs$replicate, inputs = inputs), "quasimc_runs")
@@ -131,7 +131,7 @@ summary.mc_propagation <- function(object, probs = c(0.05, 0.5, 0.95), level = 0
   )[order(output), ]
   notes <- c(
     too_few_for(needed_for(probs, FALSE), probs, nrow(object), TRUE),
-    rare_note(rarest_outcome(design$estimate$work$job$integral$map$law), nrow(object), warn = TRUE),
+    rare_note(rarest_outcome(design$estimate$work$job$integral$domain$law), nrow(object), warn = TRUE),
     propagation_notes(design, columns, means)
   )
   structure(

@@ -18,24 +18,24 @@ delta_method <- function(estimate, g) {
   names <- names(estimate$estimate)
   layout <- new_layout(length(estimate$estimate), names)
   g <- as_function(g, "g", layout)
-  callee <- new_callee(g, list(), layout, "g")
-  if (length(free_arguments(g)) == 0) callee <- named_reading(callee, layout) %||% callee
-  whole <- is.null(callee$columns)
+  integrand <- new_integrand(g, list(), layout, "g")
+  if (length(free_arguments(g)) == 0) integrand <- named_reading(integrand, layout) %||% integrand
+  whole <- is.null(integrand$columns)
   plain <- if (whole) attempt(g(estimate$estimate))
-  if (length(plain) > 1 && callee$takes %in% names && !is_r_namespace(environment(g))) {
-    caution_slip(
-      "The one argument {.arg {callee$takes}} of {.arg g} gets all the outputs, not the one of its name.",
-      i = "If that is meant, rename it. For that one, write {.code function(m)} and use {.code m${callee$takes}}."
+  if (length(plain) > 1 && integrand$takes %in% names && !is_r_namespace(environment(g))) {
+    caution_usage(
+      "The one argument {.arg {integrand$takes}} of {.arg g} gets all the outputs, not the one of its name.",
+      i = "If that is meant, rename it. For that one, write {.code function(m)} and use {.code m${integrand$takes}}."
     )
   }
-  as_given <- if (whole && is.null(plain) && asks_for_frame(callee)) as.list else identity
+  as_given <- if (whole && is.null(plain) && asks_for_frame(integrand)) as.list else identity
   # `g` sees the outputs, which are complex where a step has two parts for each.
   at_means <- function(parts) {
     means <- `names<-`(if (is.complex(estimate$estimate)) join_parts(parts) else parts, names)
-    inputs <- if (whole) list(as_given(means)) else as.list(unname(means))[callee$columns]
-    cpp_call(g, NULL, callee$takes, inputs)
+    inputs <- if (whole) list(as_given(means)) else as.list(unname(means))[integrand$columns]
+    cpp_call(g, NULL, integrand$takes, inputs)
   }
-  audited(function() transform_estimate(estimate, at_means))
+  with_spot_checks(function() transform_estimate(estimate, at_means))
 }
 
 #' The estimate of a function of the means
@@ -43,16 +43,16 @@ delta_method <- function(estimate, g) {
 #' @param g A function of the vector of estimates in a step.
 #' @noRd
 transform_estimate <- function(estimate, g) {
-  callee <- list(fun = g, takes = "", mode = "point", label = "g")
-  at <- function(x) evaluate(callee, x)
+  integrand <- list(fun = g, takes = "", mode = "point", label = "g")
+  at <- function(x) evaluate(integrand, x)
   last <- last_step(estimate)
   step <- delta_step(last, at)
   if (any(step$bent)) {
     caution("{.arg g} is far from linear across the interval, so its error bar is not reliable.")
   }
   earlier <- lapply(utils::head(estimate$steps, -1), function(step) attempt(delta_step(step, at)))
-  reading <- revised(callee)
-  labels <- setdiff(names(attempt(off_ledger(g(last$estimate)))), names(estimate$estimate))
+  reading <- corrected(integrand)
+  labels <- setdiff(names(attempt(as_user_code(g(last$estimate)))), names(estimate$estimate))
   if (length(labels) * (1 + !is.null(reading$complex)) == length(step$estimate)) step$names <- labels
   step$heavy[] <- any(last$heavy)
   about <- new_about(estimate$method, estimate$seed, unit = estimate$about$unit, notes = estimate$about$notes)

@@ -1,23 +1,23 @@
 # What a rule has found, in words.
 
 #' Why a rule has stalled: a list of the `headline`, what was `found`, the `advice` and the `class` of the condition
-#' @param map A list from `new_map()`.
+#' @param domain A list from `new_domain()`.
 #' @param space A list from `new_space()`.
 #' @param step A list from `judge_rule()`.
 #' @param where Numeric matrix, the places that the rule names; it may have no rows.
 #' @noRd
-stall_finding <- function(map, space, step, where) {
+stall_finding <- function(domain, space, step, where) {
   tail <- NROW(where) > 0 && is_in_tail(space, where[1, ])
-  place <- if (NROW(where) > 0) describe_place(map, space, where[1, ])
+  place <- if (NROW(where) > 0) describe_place(domain, space, where[1, ])
   short <- "The tolerance is out of reach."
   outcome <- if (step$outcome %in% c("met", "rounding") && space$leak > 1e-13) "leak" else step$outcome
-  sure <- space$d <= 2 && NROW(where) <= 1 && map$kind != "law"
+  sure <- space$d <= 2 && NROW(where) <= 1 && domain$kind != "law"
   finding <- switch(outcome,
     diverges = c(
       if (sure) "The integral diverges." else "The integral seems to diverge.",
       if (NROW(where) > 1) {
         paste(
-          "It overflows from about", format_place(map, space, where[1, ]), "to", format_place(map, space, where[2, ])
+          "It overflows from about", format_place(domain, space, where[1, ]), "to", format_place(domain, space, where[2, ])
         )
       } else {
         paste(if (tail) "Its tail does not fall fast enough" else "It has too strong a pole", place)
@@ -63,11 +63,11 @@ is_in_tail <- function(space, x) any(is.infinite(x)) || length(space$poles) > 0 
 #' @inheritParams stall_finding
 #' @inheritParams is_in_tail
 #' @noRd
-describe_place <- function(map, space, x) {
+describe_place <- function(domain, space, x) {
   if (length(space$poles) > 0 && x %in% space$poles) {
     return(paste("at the law's", if (x == 1 || 1 / x < 0) "upper" else "lower", "end"))
   }
-  paste(if (any(is.infinite(x))) "towards" else "near", format_place(map, space, x))
+  paste(if (any(is.infinite(x))) "towards" else "near", format_place(domain, space, x))
 }
 
 #' Refuse an integrand that has no value on a stretch
@@ -75,8 +75,8 @@ describe_place <- function(map, space, x) {
 #' @inheritParams stall_finding
 #' @noRd
 fail_missing <- function(integral, space, where) {
-  map <- integral$map
-  ends <- vapply(seq_len(nrow(where)), function(i) format_place(map, space, where[i, ]), "")
+  domain <- integral$domain
+  ends <- vapply(seq_len(nrow(where)), function(i) format_place(domain, space, where[i, ]), "")
   place <- if (length(ends) == 1) paste("as at", ends) else paste("from about", ends[1], "to", ends[2])
   fail_stretch(integral, NaN, place)
 }
@@ -85,12 +85,12 @@ fail_missing <- function(integral, space, where) {
 #' @inheritParams stall_finding
 #' @inheritParams rule_rounds
 #' @noRd
-error_finding <- function(map, plan, state) {
+error_finding <- function(domain, plan, state) {
   if (!plan$scheme %in% c("line", "boxes") || is.null(state$stored)) return(NULL)
   regions <- rule_regions(plan, state)
   worst <- which.max(regions$error)
   if (!isTRUE(regions$error[worst] > sum(regions$error) / 5)) return(NULL)
   x <- (regions$lower[worst, ] + regions$upper[worst, ]) / 2
   if (plan$scheme == "boxes") x <- c(cpp_place(plan$axes, t(x))$x)
-  paste0("Much of the error lies ", describe_place(map, plan$space, x), ".")
+  paste0("Much of the error lies ", describe_place(domain, plan$space, x), ".")
 }

@@ -53,11 +53,11 @@ rule_aims <- function(goal, paired, ratios) {
 #' How many evaluations are cheap: those that go beyond three digits, or search for any mass at once
 #'
 #' A function that takes one point at a time, or that is called from another's integrand, gets fewer.
-#' @param callee A list from `new_callee()`.
+#' @param integrand A list from `new_integrand()`.
 #' @noRd
-cheap_count <- function(callee) if (is_pointwise(callee$transform$weight %||% callee)) 2^13 else 2^16
+cheap_count <- function(integrand) if (is_pointwise(integrand$transform$weight %||% integrand)) 2^13 else 2^16
 
-search_count <- function(callee) if (is_nested()) 2^10 else 8 * cheap_count(callee)
+search_count <- function(integrand) if (is_nested()) 2^10 else 8 * cheap_count(integrand)
 
 #' Take any values, and go through further rounds; gives the state
 #' @param plan A list from `new_rule_plan()`.
@@ -86,7 +86,7 @@ test_points <- function(plan, n, turn) {
 #' @inheritParams rule_rounds
 #' @noRd
 rule_evaluator <- function(integral, plan) {
-  audit_by_block()
+  check_by_block()
   if (plan$scheme == "line" || plan$scheme == "lines") return(line_evaluator(integral, plan$space))
   mended_evaluator(integral, plan$space, plan$axes, plan$anchor)
 }

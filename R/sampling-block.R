@@ -8,8 +8,8 @@
 new_runner <- function(integral, plan, n) {
   use_runtime()
   cpp_environment(list(
-    integral = integral, plan = plan, kernels = map_kernels(integral$map),
-    spec = sampler_spec(plan$sampler, plan$inputs, n), draws = integral$callee$draws %||% NA,
+    integral = integral, plan = plan, kernels = domain_kernels(integral$domain),
+    spec = sampler_spec(plan$sampler, plan$inputs, n), draws = integral$integrand$draws %||% NA,
     through = if (!is.null(integral$through)) through_evaluator(integral),
     route = if (runs_fused(integral, plan)) fused_route(integral)
   ))
@@ -19,8 +19,8 @@ new_runner <- function(integral, plan, n) {
 #' @inheritParams new_runner
 #' @noRd
 runs_fused <- function(integral, plan) {
-  is.object(integral$callee$fun) && is_fused(integral) && is_plain(plan) && is.null(plan$strata) &&
-    is.null(sampler_family(plan$sampler)$in_r) && (integral$map$kind == "region" || is_randomised(plan$sampler))
+  is.object(integral$integrand$fun) && is_fused(integral) && is_plain(plan) && is.null(plan$strata) &&
+    is.null(sampler_family(plan$sampler)$in_r) && (integral$domain$kind == "region" || is_randomised(plan$sampler))
 }
 
 #' Reduce a block to accumulators
@@ -94,14 +94,14 @@ streamed_values <- function(runner, segments) {
 #' @noRd
 block_values <- function(runner, segments) {
   plan <- runner$plan
-  early <- segments$place * cell_count(plan) * plan$group < fully_audited
-  audit_by_segment(rep(segments$count, plan$group), sparse_stride^!early)
+  early <- segments$place * cell_count(plan) * plan$group < fully_checked
+  check_by_segment(rep(segments$count, plan$group), sparse_stride^!early)
   if (!is.null(runner$through)) return(runner$through(segment_points(runner$spec, segments, plan$inputs, plan$seed)))
   direct <- plan$group == 1 && is.null(plan$strata)
   u <- segment_points(runner$spec, segments, plan$inputs, plan$seed, if (direct) runner$kernels)
   if (!direct) u <- expand_points(plan, u, segments)
-  mapped <- map_points(runner$integral$map, u, runner$kernels, direct, is_randomised(plan$sampler))
-  if (is_plain(plan)) return(weighted_values(runner$integral$callee, mapped))
+  mapped <- map_points(runner$integral$domain, u, runner$kernels, direct, is_randomised(plan$sampler))
+  if (is_plain(plan)) return(weighted_values(runner$integral$integrand, mapped))
   reduced_values(runner$integral, plan, mapped, nrow(u))
 }
 

@@ -53,7 +53,7 @@ print.quasimc_control <- function(x, ...) {
   invisible(x)
 }
 
-#' The controls: their `callees`, `value` and `coef`, which is `NA` where it is to be fitted
+#' The controls: their `integrands`, `value` and `coef`, which is `NA` where it is to be fitted
 #' @param control The user's argument.
 #' @param integral A list from `new_integral()`.
 #' @noRd
@@ -63,16 +63,16 @@ read_controls <- function(control, integral) {
     fail_argument("control", "made by `control_variate()`", control)
   }
   lapply(controls, check_format, "control")
-  args <- integral$callee$args
-  callees <- lapply(unlist(lapply(controls, `[[`, "funs")), function(fun) {
-    fun <- as_function(fun, "control", integral$map$layout)
-    callee_on(integral$map, fun, args[names(args) %in% names(formals_of(fun))], "control")
+  args <- integral$integrand$args
+  integrands <- lapply(unlist(lapply(controls, `[[`, "funs")), function(fun) {
+    fun <- as_function(fun, "control", integral$domain$layout)
+    integrand_on(integral$domain, fun, args[names(args) %in% names(formals_of(fun))], "control")
   })
   value <- unlist(lapply(controls, `[[`, "value"))
   coef <- unlist(lapply(controls, function(one) one$coef %||% (NA * one$value)), use.names = FALSE)
-  outputs <- unlist(lapply(callees, `[[`, "outputs"))
+  outputs <- unlist(lapply(integrands, `[[`, "outputs"))
   order <- (if (length(outputs) == length(value)) match_once(outputs, names(value))) %||% seq_along(value)
-  list(callees = callees, value = value[order], coef = coef[order])
+  list(integrands = integrands, value = value[order], coef = coef[order])
 }
 
 #' The weighted values of the controls, side by side; `NULL` if there are none
@@ -81,7 +81,7 @@ read_controls <- function(control, integral) {
 #' @noRd
 control_values <- function(controls, mapped) {
   if (is.null(controls)) return(NULL)
-  values <- do.call(cbind, lapply(controls$callees, weighted_values, mapped))
+  values <- do.call(cbind, lapply(controls$integrands, weighted_values, mapped))
   if (ncol(values) != length(controls$value)) {
     fail("The controls have {ncol(values)} output{?s}, but {.arg value} has length {length(controls$value)}.")
   }

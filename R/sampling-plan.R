@@ -33,8 +33,8 @@ new_plan <- function(sampler, seed, inputs, weighted = FALSE, replicates = 1, er
 plan_sample <- function(integral, sampler, options, goal) {
   strata <- if (!is.null(options$strata)) read_strata(options$strata, integral)
   plan <- new_plan(
-    sampler, options$seed, integral$map$inputs,
-    weighted = integral$map$kind == "proposal", antithetic = check_flag(options$antithetic, "antithetic"),
+    sampler, options$seed, integral$domain$inputs,
+    weighted = integral$domain$kind == "proposal", antithetic = check_flag(options$antithetic, "antithetic"),
     strata = strata, controls = if (!is.null(options$control)) read_controls(options$control, integral),
     integrate_out = if (!is.null(options$integrate_out)) read_conditioning(options$integrate_out, integral, strata)
   )
@@ -53,7 +53,7 @@ would_repeat <- function(plan, integral, goal) {
   # Fitting a control takes replicates.
   if (!fixed_set || is.null(goal$n) || anyNA(plan$controls$coef)) return(FALSE)
   if (budget_points(plan, goal) < 2 * cell_count(plan, best_split(plan, goal))) return(TRUE)
-  plan$inputs == 1 && !uses_generator(integral$callee, integral$map)
+  plan$inputs == 1 && !uses_generator(integral$integrand, integral$domain)
 }
 
 #' Does the error bar come from one sample of independent points, rather than from replicates?

@@ -50,14 +50,14 @@ conditioning_nodes <- 32
 #' @param strata A list from `read_strata()`, or `NULL`.
 #' @noRd
 read_conditioning <- function(coordinate, integral, strata) {
-  if (integral$map$inputs == 1) {
+  if (integral$domain$inputs == 1) {
     fail(
       "{.arg integrate_out} would leave no coordinate to sample.",
       i = "For one dimension, use {.fn quadrature}."
     )
   }
   if (is_string(coordinate)) coordinate <- find_coordinate(integral, coordinate, "integrate_out")
-  coordinate <- check_whole(coordinate, "integrate_out", 1, integral$map$inputs)
+  coordinate <- check_whole(coordinate, "integrate_out", 1, integral$domain$inputs)
   if (coordinate %in% strata$coordinate) {
     fail("Coordinate {coordinate} cannot be both stratified and averaged out: nothing is left to stratify.")
   }
@@ -70,9 +70,9 @@ read_conditioning <- function(coordinate, integral, strata) {
 #' @param arg String, the argument's name.
 #' @noRd
 find_coordinate <- function(integral, name, arg) {
-  law <- integral$map[["law"]]
+  law <- integral$domain[["law"]]
   names <- if (is.null(law)) {
-    if (integral$map$coordinates == "cartesian") integral$callee$takes[integral$callee$columns]
+    if (integral$domain$coordinates == "cartesian") integral$integrand$takes[integral$integrand$columns]
   } else if (law$kind == "joint" && is.null(law$copula) && law$inputs == law$variables) {
     law$names
   }
@@ -125,8 +125,8 @@ expand_points <- function(plan, u, segments) {
 #' @param n A number, how many points were mapped.
 #' @noRd
 reduced_values <- function(integral, plan, mapped, n) {
-  mapped <- with_some_point(mapped, integral$map)
-  outputs <- weighted_values(integral$callee, mapped)
+  mapped <- with_some_point(mapped, integral$domain)
+  outputs <- weighted_values(integral$integrand, mapped)
   values <- on_all_rows(cbind(outputs, control_values(plan$controls, mapped)), mapped, n)
   means <- if (plan$group == 1) values else over_copies(values, plan$group, rowMeans)
   if (tracks_plain_variance(plan)) {

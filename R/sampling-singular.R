@@ -43,7 +43,7 @@ allow_for_singularities <- function(job, state, step, steep) {
 #' @param integral A list from `new_integral()`.
 #' @noRd
 has_telling_rays <- function(integral) {
-  !identical(integral$callee$draws, TRUE) && is.null(integral$through$map) && is.null(integral$through$box)
+  !identical(integral$integrand$draws, TRUE) && is.null(integral$through$map) && is.null(integral$through$box)
 }
 
 #' The integrand's values on rays, or `NULL` within a stage or if they would cost over half of the sample

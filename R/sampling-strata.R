@@ -58,7 +58,7 @@ print.quasimc_strata <- function(x, ...) {
 #' @param integral A list from `new_integral()`.
 #' @noRd
 read_strata <- function(strata, integral) {
-  inputs <- integral$map$inputs
+  inputs <- integral$domain$inputs
   if (!inherits(strata, "quasimc_strata")) fail_argument("strata", "made by `stratify()`", strata)
   cuts <- check_format(strata, "strata")$cuts
   coordinate <- seq_along(cuts)

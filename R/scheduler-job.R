@@ -16,7 +16,7 @@ work_on <- function(job) {
     tryCatch(
       allowInterrupts(with_globals(do_items(job, badge, outcome), if (!is_at_home(job)) job$globals)),
       error = function(error) outcome$error <- without_trace(error),
-      quasimc_revision = function(revision) outcome$error <- revision,
+      quasimc_restart = function(restart) outcome$error <- restart,
       interrupt = function(interrupt) outcome$interrupted <- TRUE
     )
     # A recall has its cause elsewhere, and its interrupt can turn into any failure.

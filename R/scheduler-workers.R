@@ -154,7 +154,7 @@ raise_from_workers <- function(outcomes) {
   if (!is.null(first("refusal"))) fail_trial(first("refusal"))
   error <- first("error")
   if (is.null(error)) return()
-  if (inherits(error, "quasimc_revision")) stop(error)
+  if (inherits(error, "quasimc_restart")) stop(error)
   if (!inherits(error, "quasimc_error")) fail_worker(error)
   error$call <- user_call()
   rlang::cnd_signal(error)

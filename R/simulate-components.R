@@ -33,7 +33,7 @@ error_components <- function(model, inputs, n, sets = 30, orders = 30, seed = NU
     })
   })
   shared <- list2env(list(simulation = simulation, permutations = permutations))
-  rows <- audited(function() do.call(rbind, map_items(seq_len(sets), cross_set, shared, "sets")))
+  rows <- with_spot_checks(function() do.call(rbind, map_items(seq_len(sets), cross_set, shared, "sets")))
   parts <- apply(rows, 2, function(y) variance_components(matrix(y, orders)))
   table <- data.frame(output = output_names(colnames(rows), ncol(rows)) %||% "f", t(parts), row.names = NULL)
   structure(table, class = c("quasimc_components", "data.frame"))

@@ -1,4 +1,4 @@
-# The steps of an integral whose callee has a transform, as the user's quantities.
+# The steps of an integral whose integrand has a transform, as the user's quantities.
 
 #' The step of a posterior: each output over the last, which stays as it is
 #' @param step A list from `new_step()`.

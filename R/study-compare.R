@@ -95,8 +95,8 @@ study_problem <- function(d, f, args, exact) {
 #' @param parallel Logical.
 #' @noRd
 run_cases <- function(cases, shared, parallel) {
-  audited(function() {
-    shared$revisions <- audit_revisions()
+  with_spot_checks(function() {
+    shared$corrections <- current_corrections()
     do.call(rbind, map_items(cases, run_case, shared, "cases", parallel, study_trial))
   })
 }
@@ -110,7 +110,7 @@ run_case <- function(shared, case) {
   problem <- shared$problems[[case$d]]
   method <- shared$methods[[case$method]]
   repeat_case <- if (is.character(method)) rule_estimate else sampler_estimates
-  found <- audit_elsewhere(repeat_case(problem$integral, method, case$n, shared), shared$revisions, postpone = FALSE)
+  found <- check_apart(repeat_case(problem$integral, method, case$n, shared), shared$corrections, postpone = FALSE)
   estimates <- found$value$estimates
   if (ncol(estimates) > 1) fail("{.arg f} must have one output to compare methods on, not {ncol(estimates)}.")
   time <- (now() - started) / nrow(estimates)
@@ -119,8 +119,8 @@ run_case <- function(shared, case) {
 
 study_trial <- function(shared) {
   integrals <- lapply(shared$problems, `[[`, "integral")
-  audited(revisions = shared$revisions, quiet = TRUE, function() {
-    list(lapply(integrals, integral_trial), lapply(shared$methods, sampler_trial, integrals[[1]]$map$inputs))
+  with_spot_checks(corrections = shared$corrections, quiet = TRUE, function() {
+    list(lapply(integrals, integral_trial), lapply(shared$methods, sampler_trial, integrals[[1]]$domain$inputs))
   })
 }
 
@@ -131,7 +131,7 @@ study_trial <- function(shared) {
 #' @inheritParams run_cases
 #' @noRd
 rule_estimate <- function(integral, method, n, shared) {
-  d <- integral$map$inputs
+  d <- integral$domain$inputs
   panels <- finest_grid(quadrature_rules[[method]], n, d)
   if (panels <= 0) return(list(estimates = matrix(NA), n_eval = NA))
   job <- new_job("grid", integral, new_grid(method, rep(panels, d)))
@@ -141,7 +141,7 @@ rule_estimate <- function(integral, method, n, shared) {
 
 sampler_estimates <- function(integral, method, n, shared) {
   repeats <- if (is_randomised(method)) shared$repeats else 1
-  plan <- new_plan(method, shared$seed, integral$map$inputs, replicates = repeats, one_stage = TRUE)
+  plan <- new_plan(method, shared$seed, integral$domain$inputs, replicates = repeats, one_stage = TRUE)
   state <- final_state(new_job("sample", integral, plan), budget_goal(n * repeats))
   list(estimates = by_replicate(plan, state, "mean"), n_eval = n)
 }

@@ -27,7 +27,7 @@ assess_estimator <- function(statistic, law, n, truth, repeats = 1000, method = 
   seed <- resolve_seed(seed)
   batches <- lapply(n, function(size) lapply(in_batches(seq_len(repeats), size), list, size))
   shared <- list(statistic = statistic, law = law, sampler = sampler, seed = seed)
-  estimates <- audited(function() unlist(map_items(concatenate(batches), batch_statistics, shared, "batches")))
+  estimates <- with_spot_checks(function() unlist(map_items(concatenate(batches), batch_statistics, shared, "batches")))
   figures <- lapply(seq_along(n), function(k) error_figures(estimates[(k - 1) * repeats + seq_len(repeats)], truth))
   table <- data.frame(n = n, do.call(rbind, figures))
   table$bias_se <- sqrt(table$variance / (repeats - 1))

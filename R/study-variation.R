@@ -25,7 +25,7 @@ koksma_hlawka <- function(f, x) {
   star <- discrepancy(x, "star")
   panels <- c(2^20, 1024, 120, 36, 16, 12)[d]
   integral <- cube_integral(f, list(), d)
-  values <- audited(function() grid_values(integral, panels))
+  values <- with_spot_checks(function() grid_values(integral, panels))
   variation <- settled_variation(vapply(c(4, 2, 1), grid_variation, 0, values, panels, d))
   list(variation = variation, discrepancy = star, bound = variation * star)
 }
@@ -35,11 +35,11 @@ koksma_hlawka <- function(f, x) {
 #' @param panels A number, the panels on each axis.
 #' @noRd
 grid_values <- function(integral, panels) {
-  axes <- rep(list(grid_axis(panels, quadrature_rules$trapezoid)), integral$map$inputs)
-  total <- (panels + 1)^integral$map$inputs
+  axes <- rep(list(grid_axis(panels, quadrature_rules$trapezoid)), integral$domain$inputs)
+  total <- (panels + 1)^integral$domain$inputs
   unlist(lapply(seq(0, total - 1, by = 2^15), function(first) {
-    audit_by_segment(min(2^15, total - first), audit_stride(total))
-    evaluate_one(integral$callee, cpp_grid(axes, first, min(2^15, total - first))$u)
+    check_by_segment(min(2^15, total - first), check_stride(total))
+    evaluate_one(integral$integrand, cpp_grid(axes, first, min(2^15, total - first))$u)
   }))
 }
 

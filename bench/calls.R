@@ -1,4 +1,4 @@
-# What it costs to call a user's function: small calls and steps, and the audit.
+# What it costs to call a user's function: small calls and steps, and the check.
 
 inside <- asNamespace("quasimc")
 product <- function(x, y) x * y
@@ -11,10 +11,10 @@ repeated <- function(call) function() for (i in 1:100) call()
 step_cost <- function(f, lower, upper) {
   integral <- inside$new_integral(f, list(), inside$new_region(lower, upper, NULL, "cartesian", f, list()))
   values_at <- inside$integral_evaluator(integral)
-  u <- points_random(42, integral$map$inputs)
+  u <- points_random(42, integral$domain$inputs)
   x <- u[, 1]
   bare <- if (ncol(u) == 1) function() f(x) else function() f(x, x)
-  t <- inside$audited(function() {
+  t <- inside$with_spot_checks(function() {
     race(through = repeated(function() values_at(u)), bare = repeated(bare), unit = repeated(unit))
   })
   (t[["through"]] - t[["bare"]]) / t[["unit"]]
@@ -35,17 +35,17 @@ bench_small <- function() {
   do.call(rbind, Map(finding, names(units), sprintf("%.3g", units), targets, units < targets))
 }
 
-# The audit's share is small beside the noise of one run, so each figure is the median of many pairs.
-audit_share <- function(f, d) {
+# The check's share is small beside the noise of one run, so each figure is the median of many pairs.
+check_share <- function(f, d) {
   run <- function(vectorised) seconds(function() mc_integrate(f, d = d, n = 2^20, vectorised = vectorised))
   median(vapply(1:80, function(i) if (i %% 2 == 0) run(NA) / run(TRUE) else 1 / (run(TRUE) / run(NA)), 0)) - 1
 }
 
-bench_audit <- function() {
+bench_check <- function() {
   shares <- c(
-    `x * y` = audit_share(product, 2), `exp(x)` = audit_share(exp, 1),
-    `A Gaussian of a matrix, d = 5` = audit_share(function(x) exp(-rowSums(x^2)), 5),
-    `The sine in R, d = 10` = audit_share(sine, 10)
+    `x * y` = check_share(product, 2), `exp(x)` = check_share(exp, 1),
+    `A Gaussian of a matrix, d = 5` = check_share(function(x) exp(-rowSums(x^2)), 5),
+    `The sine in R, d = 10` = check_share(sine, 10)
   )
   do.call(rbind, Map(finding, names(shares), sprintf("%.1f%%", 100 * shares), "3%", shares < 0.03))
 }

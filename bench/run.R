@@ -14,7 +14,7 @@ parts <- list(
   points = bench_points, laws = bench_laws, discrepancy = bench_discrepancy, genz = bench_genz,
   rules = bench_rules, smooth = bench_smooth, vegas = bench_vegas, learning = bench_learning, gaussian = bench_gaussian,
   indices = bench_indices, quantiles = bench_quantiles, designs = bench_designs, large = bench_large_design,
-  small = bench_small, audit = bench_audit, scale = bench_scale, response = bench_response
+  small = bench_small, check = bench_check, scale = bench_scale, response = bench_response
 )
 wanted <- if (length(commandArgs(TRUE)) > 0) match.arg(commandArgs(TRUE), names(parts), TRUE) else names(parts)
 for (name in wanted) {

@@ -76,32 +76,32 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_audited_call
-SEXP cpp_audited_call(SEXP fields, SEXP x, SEXP inputs, SEXP strides, SEXP auditing);
-RcppExport SEXP _quasimc_cpp_audited_call(SEXP fieldsSEXP, SEXP xSEXP, SEXP inputsSEXP, SEXP stridesSEXP, SEXP auditingSEXP) {
+// cpp_checked_call
+SEXP cpp_checked_call(SEXP fields, SEXP x, SEXP inputs, SEXP strides, SEXP spot_checks);
+RcppExport SEXP _quasimc_cpp_checked_call(SEXP fieldsSEXP, SEXP xSEXP, SEXP inputsSEXP, SEXP stridesSEXP, SEXP spot_checksSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type fields(fieldsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
     Rcpp::traits::input_parameter< SEXP >::type inputs(inputsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type strides(stridesSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type auditing(auditingSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_audited_call(fields, x, inputs, strides, auditing));
+    Rcpp::traits::input_parameter< SEXP >::type spot_checks(spot_checksSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_checked_call(fields, x, inputs, strides, spot_checks));
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_audit
-SEXP cpp_audit(SEXP fields, SEXP inputs, SEXP values, SEXP strides, SEXP ledger, bool drew);
-RcppExport SEXP _quasimc_cpp_audit(SEXP fieldsSEXP, SEXP inputsSEXP, SEXP valuesSEXP, SEXP stridesSEXP, SEXP ledgerSEXP, SEXP drewSEXP) {
+// cpp_spot_check
+SEXP cpp_spot_check(SEXP fields, SEXP inputs, SEXP values, SEXP strides, SEXP checks, bool drew);
+RcppExport SEXP _quasimc_cpp_spot_check(SEXP fieldsSEXP, SEXP inputsSEXP, SEXP valuesSEXP, SEXP stridesSEXP, SEXP checksSEXP, SEXP drewSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type fields(fieldsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type inputs(inputsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
     Rcpp::traits::input_parameter< SEXP >::type strides(stridesSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type ledger(ledgerSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type checks(checksSEXP);
     Rcpp::traits::input_parameter< bool >::type drew(drewSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_audit(fields, inputs, values, strides, ledger, drew));
+    rcpp_result_gen = Rcpp::wrap(cpp_spot_check(fields, inputs, values, strides, checks, drew));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -453,16 +453,16 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_region_values
-SEXP cpp_region_values(SEXP callee, SEXP region, SEXP kernels, SEXP u, SEXP auditing);
-RcppExport SEXP _quasimc_cpp_region_values(SEXP calleeSEXP, SEXP regionSEXP, SEXP kernelsSEXP, SEXP uSEXP, SEXP auditingSEXP) {
+SEXP cpp_region_values(SEXP integrand, SEXP region, SEXP kernels, SEXP u, SEXP spot_checks);
+RcppExport SEXP _quasimc_cpp_region_values(SEXP integrandSEXP, SEXP regionSEXP, SEXP kernelsSEXP, SEXP uSEXP, SEXP spot_checksSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type callee(calleeSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type integrand(integrandSEXP);
     Rcpp::traits::input_parameter< SEXP >::type region(regionSEXP);
     Rcpp::traits::input_parameter< SEXP >::type kernels(kernelsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type u(uSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type auditing(auditingSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_region_values(callee, region, kernels, u, auditing));
+    Rcpp::traits::input_parameter< SEXP >::type spot_checks(spot_checksSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_region_values(integrand, region, kernels, u, spot_checks));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -931,8 +931,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_pool_beyond", (DL_FUNC) &_quasimc_cpp_pool_beyond, 3},
     {"_quasimc_cpp_fit_polynomial", (DL_FUNC) &_quasimc_cpp_fit_polynomial, 4},
     {"_quasimc_cpp_index_terms", (DL_FUNC) &_quasimc_cpp_index_terms, 5},
-    {"_quasimc_cpp_audited_call", (DL_FUNC) &_quasimc_cpp_audited_call, 5},
-    {"_quasimc_cpp_audit", (DL_FUNC) &_quasimc_cpp_audit, 6},
+    {"_quasimc_cpp_checked_call", (DL_FUNC) &_quasimc_cpp_checked_call, 5},
+    {"_quasimc_cpp_spot_check", (DL_FUNC) &_quasimc_cpp_spot_check, 6},
     {"_quasimc_cpp_plain_trial", (DL_FUNC) &_quasimc_cpp_plain_trial, 2},
     {"_quasimc_cpp_extreme_rows", (DL_FUNC) &_quasimc_cpp_extreme_rows, 5},
     {"_quasimc_cpp_first_different", (DL_FUNC) &_quasimc_cpp_first_different, 3},

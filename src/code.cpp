@@ -1,4 +1,4 @@
-// A first look at a function's code, which spares most the full reading of R/callee-code.R.
+// A first look at a function's code, which spares most the full reading of R/integrand-code.R.
 #include <string_view>
 
 #include "bindings.h"

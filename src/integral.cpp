@@ -1,6 +1,6 @@
 // Bindings for the maps and weights of estimate/, and the values of an integral over a fixed
 // region.
-#include "callee.h"
+#include "calling.h"
 #include "estimate/range.h"
 #include "estimate/weights.h"
 #include "runtime/lanes.h"
@@ -81,9 +81,9 @@ double cpp_first_not_finite(const Rcpp::NumericVector& values) {
 }
 
 // The weighted values at points of the cube, for a region whose bounds are numbers; `kernels` map
-// it if it is a box. Gives NULL unless the values are plain and finite, and pass the audit at once.
+// it if it is a box. Gives NULL unless the values are plain and finite, and pass the check at once.
 // [[Rcpp::export(rng = false)]]
-SEXP cpp_region_values(SEXP callee, SEXP region, SEXP kernels, SEXP u, SEXP auditing) {
+SEXP cpp_region_values(SEXP integrand, SEXP region, SEXP kernels, SEXP u, SEXP spot_checks) {
   using quasimc::field;
   const bool is_box = kernels != R_NilValue;
   const Rcpp::Shield<SEXP> mapped(
@@ -92,7 +92,7 @@ SEXP cpp_region_values(SEXP callee, SEXP region, SEXP kernels, SEXP u, SEXP audi
                                                 Rf_asReal(field(region, "edge")), R_NilValue)));
   SEXP x = is_box ? static_cast<SEXP>(mapped) : VECTOR_ELT(mapped, 0);
   if (!is_box && cpp_first_not_finite(x) > 0) return R_NilValue;
-  const Rcpp::Shield<SEXP> values(cpp_audited_call(callee, x, R_NilValue, R_NilValue, auditing));
+  const Rcpp::Shield<SEXP> values(cpp_checked_call(integrand, x, R_NilValue, R_NilValue, spot_checks));
   if (!Rf_isMatrix(values) || cpp_first_not_finite(static_cast<SEXP>(values)) > 0)
     return R_NilValue;
   const Rcpp::NumericMatrix weighted =

@@ -73,11 +73,11 @@ Rcpp::List list_of(const std::vector<Component>& components) {
 }
 
 quasimc::Density density_of(SEXP map, std::size_t d) {
-  std::vector<quasimc::Guard> guards;
-  SEXP list = field(map, "guards");
+  std::vector<quasimc::Defensive> defensive;
+  SEXP list = field(map, "defensive");
   for (R_xlen_t k = 0; k < Rf_xlength(list); ++k) {
     SEXP own = VECTOR_ELT(list, k);
-    guards.push_back({Rf_asReal(field(own, "share")), vector_of(field(own, "scale")),
+    defensive.push_back({Rf_asReal(field(own, "share")), vector_of(field(own, "scale")),
                       vector_of(field(own, "bend"))});
   }
   std::vector<quasimc::Bend> bends;
@@ -92,7 +92,7 @@ quasimc::Density density_of(SEXP map, std::size_t d) {
           bends,
           splines_of(field(map, "knots")),
           components_of(field(map, "components")),
-          guards,
+          defensive,
           tail[0],
           tail[1]};
 }

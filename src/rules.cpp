@@ -1,8 +1,8 @@
 // Bindings for rules/: rounds of an adaptive rule, over a state that R keeps as numbers.
 #include "bindings.h"
 #include "rules/axis.h"
-#include "rules/boxes.h"
-#include "rules/lines.h"
+#include "rules/cubature.h"
+#include "rules/iterated.h"
 #include "rules/sparse.h"
 
 namespace {
@@ -52,11 +52,11 @@ class Session {
     const bool is_new = Rf_isNull(stored);
     const std::uint64_t seed = quasimc::to_word(number(plan, "seed"));
     if (scheme == "line") {
-      rule_ = is_new ? new_line(plan, seed) : std::make_unique<quasimc::Line>();
+      rule_ = is_new ? new_line(plan, seed) : std::make_unique<quasimc::GaussKronrod>();
     } else if (scheme == "lines") {
-      rule_ = std::make_unique<quasimc::Lines>(aim_of(field(plan, "inner")), hints(plan), seed);
+      rule_ = std::make_unique<quasimc::Iterated>(tolerance_of(field(plan, "inner")), hints(plan), seed);
     } else if (scheme == "boxes") {
-      rule_ = std::make_unique<quasimc::Boxes>(axes_.size(), hints(plan));
+      rule_ = std::make_unique<quasimc::Cubature>(axes_.size(), hints(plan));
     } else {
       rule_ = is_new ? new_sparse(plan) : std::make_unique<quasimc::Sparse>();
     }
@@ -65,9 +65,9 @@ class Session {
     rule_->archive(fields);
   }
 
-  static quasimc::Aim aim_of(SEXP aim) {
-    return {values_of(field(aim, "absolute")), number(aim, "relative"), number(aim, "cancelled"),
-            number(aim, "paired") != 0, number(aim, "ratios") != 0};
+  static quasimc::Tolerance tolerance_of(SEXP tolerance) {
+    return {values_of(field(tolerance, "absolute")), number(tolerance, "relative"), number(tolerance, "cancelled"),
+            number(tolerance, "paired") != 0, number(tolerance, "ratios") != 0};
   }
 
   [[nodiscard]] quasimc::Rule& rule() const { return *rule_; }
@@ -92,10 +92,10 @@ class Session {
   }
 
  private:
-  static std::unique_ptr<quasimc::Line> new_line(SEXP plan, std::uint64_t seed) {
+  static std::unique_ptr<quasimc::GaussKronrod> new_line(SEXP plan, std::uint64_t seed) {
     const Values range = values_of(field(plan, "range"));
     const quasimc::Layout layout(range[0], range[1], 4, values_of(field(plan, "hints")));
-    auto line = std::make_unique<quasimc::Line>(layout, 128, seed);
+    auto line = std::make_unique<quasimc::GaussKronrod>(layout, 128, seed);
     line->look_at(0);
     return line;
   }
@@ -143,7 +143,7 @@ class Round {
   // Tells whether there is a row for each of its points.
   bool give_to(quasimc::Rule& rule, std::size_t points) {
     if (rows_.size() != points * outputs_) return false;
-    rule.take(rows_, outputs_);
+    rule.receive(rows_, outputs_);
     rows_.clear();
     return true;
   }
@@ -156,22 +156,22 @@ class Round {
 };
 
 // Adds the evaluations so far, and then each output's estimate, error and magnitude.
-void note(const quasimc::Shares& totals, double count, Values& log) {
+void note(const quasimc::Estimates& totals, double count, Values& log) {
   log.push_back(count);
-  for (const quasimc::Share& total : totals) log.push_back(total.value);
-  for (const quasimc::Share& total : totals) log.push_back(total.error + total.stuck);
-  for (const quasimc::Share& total : totals) log.push_back(total.size);
+  for (const quasimc::Estimate& total : totals) log.push_back(total.value);
+  for (const quasimc::Estimate& total : totals) log.push_back(total.error + total.irreducible);
+  for (const quasimc::Estimate& total : totals) log.push_back(total.size);
 }
 
 }  // namespace
 
 // Takes any `values` of the points that a rule waits for, and goes on through its rounds. It calls
 // evaluator(points) on `limits$rows` at a time, and stops at the rule's outcome, at its `turn`, or
-// before a round that would pass the `budget` or take more than so many `seconds`. `aims` has the
-// aim, and then any looser one that holds from `cheap` evaluations on. Gives NULL if the number of
+// before a round that would pass the `budget` or take more than so many `seconds`. `tolerances` has the
+// tolerance, and then any looser one that holds from `cheap` evaluations on. Gives NULL if the number of
 // outputs has changed.
 // [[Rcpp::export(rng = false)]]
-SEXP cpp_rule_rounds(SEXP plan, SEXP state, SEXP values, SEXP aims, SEXP limits, SEXP evaluator,
+SEXP cpp_rule_rounds(SEXP plan, SEXP state, SEXP values, SEXP tolerances, SEXP limits, SEXP evaluator,
                      SEXP scrambled) {
   const auto started = std::chrono::steady_clock::now();
   const Session session(plan, field(state, "stored"));
@@ -200,9 +200,9 @@ SEXP cpp_rule_rounds(SEXP plan, SEXP state, SEXP values, SEXP aims, SEXP limits,
   };
   if (!Rf_isNull(values) && !(round.add(values) && finish_round())) return R_NilValue;
   while (true) {
-    const R_xlen_t which = count < number(limits, "cheap") ? 0 : XLENGTH(aims) - 1;
-    setting.aim = Session::aim_of(VECTOR_ELT(aims, which));
-    if (rule.points.empty()) rule.plan(setting);
+    const R_xlen_t which = count < number(limits, "cheap") ? 0 : XLENGTH(tolerances) - 1;
+    setting.tolerance = Session::tolerance_of(VECTOR_ELT(tolerances, which));
+    if (rule.points.empty()) rule.propose(setting);
     const std::size_t waiting = session.waiting();
     const auto size = static_cast<double>(waiting);
     if (waiting == 0 || Rf_isNull(evaluator) || count >= number(limits, "turn")) break;

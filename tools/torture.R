@@ -13,7 +13,7 @@ recording <- function(name) {
     kinds <- unique(first[endsWith(as.character(names(first)), "kind")])
     # So does another form of a function's inputs.
     if (name == "cpp_call_each") kinds <- c(class(arguments[[4]][[1]]), arguments[[6]])
-    if (name == "cpp_audited_call") kinds <- c(names(arguments[[1]]), is.null(arguments[[3]]))
+    if (name == "cpp_checked_call") kinds <- c(names(arguments[[1]]), is.null(arguments[[3]]))
     if (name == "cpp_map_ranges") kinds <- typeof(arguments[[3]])
     if (name == "cpp_region_values") kinds <- is.null(arguments[[3]])
     key <- paste(name, toString(kinds))
@@ -70,12 +70,12 @@ tortured <- function(binding, arguments) {
 
 invisible(compiler::enableJIT(0))
 contents <- function(x) if (is.environment(x)) as.list(x) else x
-package$audited(function() {
+package$with_spot_checks(function() {
   for (key in setdiff(names(calls), "cpp_now ")) {
     binding <- bindings[[calls[[key]]$name]]
     arguments <- calls[[key]]$arguments
-    # A ledger that counts turns would give each call another key.
-    if (calls[[key]]$name == "cpp_audit") assign("turn", NULL, arguments[[5]])
+    # A check state that counts turns would give each call another key.
+    if (calls[[key]]$name == "cpp_spot_check") assign("turn", NULL, arguments[[5]])
     # A rule hands back control after half a second, which torture would bring sooner.
     if (calls[[key]]$name == "cpp_rule_rounds") arguments[[5]]$seconds <- Inf
     # The first call may set records, which later ones then leave alone.

@@ -1,6 +1,6 @@
 // A learnt density in the normal scale, and the map from the cube that samples it. A point of a
 // mixture of Gaussians, with their tails stretched, goes through a spline on each axis and through
-// any bends. Some shares go to guards instead, which have learnt nothing and so bound the weights
+// any bends. Some shares go to defensive instead, which have learnt nothing and so bound the weights
 // (Hesterberg 1995, "Weighted average importance sampling and defensive mixture distributions"). A
 // point's density is that of the whole, whichever part it came from.
 #ifndef QUASIMC_LEARN_DENSITY_H
@@ -45,7 +45,7 @@ struct Component {
 };
 
 // On each axis it is scale * sinh(bend * w) / bend for a standard normal w.
-struct Guard {
+struct Defensive {
   double share = 0;
   Vector scale;
   Vector bend;
@@ -69,13 +69,13 @@ class Density {
   // Past `start`, a normal value w gains `stretch` times the square of its excess, so that the
   // tails are exponential, as Student's are heavy.
   Density(std::size_t d, std::vector<Bend> bends, std::vector<Spline> splines,
-          std::vector<Component> components, std::vector<Guard> guards, double start,
+          std::vector<Component> components, std::vector<Defensive> defensive, double start,
           double stretch)
       : d_(d),
         bends_(std::move(bends)),
         splines_(std::move(splines)),
         components_(std::move(components)),
-        guards_(std::move(guards)),
+        defensive_(std::move(defensive)),
         start_(start),
         stretch_(stretch) {
     double sum = 0;
@@ -83,7 +83,7 @@ class Density {
       ends_.push_back(sum += own.share);
       offsets_.push_back(std::log(own.share) - own.root.log_diagonal());
     }
-    for (const Guard& own : guards_) {
+    for (const Defensive& own : defensive_) {
       ends_.push_back(sum += own.share);
       offsets_.push_back(std::log(own.share));
       for (const double scale : own.scale) offsets_.back() -= std::log(scale);
@@ -102,10 +102,10 @@ class Density {
   // 2 d places.
   double sample(std::size_t part, double* y, double* room) const {
     if (part >= components_.size()) {
-      const Guard& guard = guards_[part - components_.size()];
+      const Defensive& own = defensive_[part - components_.size()];
       for (std::size_t j = 0; j < d_; ++j) {
-        const double bend = guard.bend[j];
-        y[j] = guard.scale[j] * (bend == 0 ? y[j] : std::sinh(bend * y[j]) / bend);
+        const double bend = own.bend[j];
+        y[j] = own.scale[j] * (bend == 0 ? y[j] : std::sinh(bend * y[j]) / bend);
       }
       return log_density(y, room);
     }
@@ -122,7 +122,7 @@ class Density {
       y[j] = splines_.empty() ? room[j] : splines_[j].at(room[j], slopes.factor);
     }
     for (std::size_t k = bends_.size(); k-- > 0;) bends_[k].apply(y, 1);
-    return add_guards(y, of_components(room, room + d_) - slopes.log());
+    return add_defensive(y, of_components(room, room + d_) - slopes.log());
   }
 
   double log_density(const double* y, double* room) const {
@@ -132,11 +132,11 @@ class Density {
     for (std::size_t j = 0; j < splines_.size(); ++j, slopes.settle()) {
       room[j] = splines_[j].inverse(room[j], slopes.factor);
     }
-    return add_guards(y, of_components(room, room + d_) - slopes.log());
+    return add_defensive(y, of_components(room, room + d_) - slopes.log());
   }
 
  private:
-  // Both leave out the normal constant until add_guards() ends.
+  // Both leave out the normal constant until add_defensive() ends.
   double of_components(const double* v, double* s) const {
     double sum = kLogOfZero;
     for (std::size_t k = 0; k < components_.size(); ++k) {
@@ -162,13 +162,13 @@ class Density {
     return sum;
   }
 
-  [[nodiscard]] double add_guards(const double* y, double sum) const {
-    for (std::size_t k = 0; k < guards_.size(); ++k) {
+  [[nodiscard]] double add_defensive(const double* y, double sum) const {
+    for (std::size_t k = 0; k < defensive_.size(); ++k) {
       LogProduct slopes;
       double squares = 0;
       for (std::size_t j = 0; j < d_; ++j) {
-        double w = y[j] / guards_[k].scale[j];
-        if (const double bend = guards_[k].bend[j]; bend != 0) {
+        double w = y[j] / defensive_[k].scale[j];
+        if (const double bend = defensive_[k].bend[j]; bend != 0) {
           const double slope = std::sqrt(1 + bend * bend * w * w);
           w = std::log(std::abs(bend * w) + slope) / bend;
           slopes.factor *= slope;
@@ -185,7 +185,7 @@ class Density {
   std::vector<Bend> bends_;      // in the order in which they are undone
   std::vector<Spline> splines_;  // none, or one for each axis
   std::vector<Component> components_;
-  std::vector<Guard> guards_;
+  std::vector<Defensive> defensive_;
   double start_;
   double stretch_;
   Vector ends_;     // of each part's slice of the first coordinate

@@ -15,7 +15,7 @@ struct Placed {
 // is reached evenly or, if it has a scale, by centre + scale * t / (1 - t^2).
 class Axis {
  public:
-  // The rows of `axes` in R/integral-space.R.
+  // The rows of `axes` in R/domain-space.R.
   static constexpr std::size_t kFields = 8;
 
   explicit Axis(const double* field)

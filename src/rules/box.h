@@ -1,5 +1,5 @@
 // A box of the unit cube with its values. As on the line, any other point of it whose value is
-// known is a witness, which must agree with the nodes.
+// known is a check point, which must agree with the nodes.
 #ifndef QUASIMC_RULES_BOX_H
 #define QUASIMC_RULES_BOX_H
 
@@ -10,7 +10,7 @@
 
 namespace quasimc {
 
-struct Witness {
+struct CheckPoint {
   Values u;
   Values g;  // empty until it is evaluated
 
@@ -25,31 +25,31 @@ struct Box {
   Values upper;
   std::vector<int> orders;  // of the product rule; empty for Genz and Malik's
   Values values;            // at the nodes, an output after another; empty until they are evaluated
-  std::vector<Witness> witnesses;
-  Shares shares;
+  std::vector<CheckPoint> check_points;
+  Estimates estimates;
   Values cautious;  // the error of each output if its parent proves to have claimed too little
-  Values levels;    // how far a witness may be off
+  Values levels;    // how far a check point may be off
   Values heights;   // the largest magnitude at a node
-  Values urges;     // each axis's share of the error
-  Values falls;     // and its slowest fall
-  double peak = 0;  // the height of the spike that it or a forebear was last cut for
-  int doubt = 0;    // the cuts left for a spike that does not grow
+  Values axis_errors;     // each axis's share of the error
+  Values decays;     // and its slowest fall
+  double peak = 0;  // the height of the spike that it or a ancestor was last cut for
+  int follow_ups = 0;    // the cuts left for a spike that does not grow
   int trials = 0;   // how often its orders may yet be raised with no sign that this pays
   std::size_t spike = 0;  // the node of its own spike
   bool spiked = false;
-  bool rough = false;  // has a witness, or a higher order, shown that it is not smooth?
+  bool rough = false;  // has a check point, or a higher order, shown that it is not smooth?
   bool atomic = false;
 
   void archive(Archive& fields) {
-    fields(lower, upper, orders, values, witnesses, shares, cautious, levels, heights, urges, falls,
-           peak, doubt, trials, spike, spiked, rough, atomic);
+    fields(lower, upper, orders, values, check_points, estimates, cautious, levels, heights, axis_errors, decays,
+           peak, follow_ups, trials, spike, spiked, rough, atomic);
   }
 
   [[nodiscard]] std::size_t dimension() const { return lower.size(); }
 
-  [[nodiscard]] std::shared_ptr<const Cubature> rule() const {
+  [[nodiscard]] std::shared_ptr<const BoxRule> rule() const {
     if (!orders.empty()) return std::make_shared<ProductRule>(orders);
-    static std::shared_ptr<const Cubature> latest;
+    static std::shared_ptr<const BoxRule> latest;
     if (!latest || latest->node(0).size() != dimension()) {
       latest = std::make_shared<GenzMalikRule>(dimension());
     }
@@ -65,7 +65,7 @@ struct Box {
   [[nodiscard]] double at(std::size_t j, double t) const { return place_in(lower[j], upper[j], t); }
 
   [[nodiscard]] bool is_waiting() const {
-    return values.empty() || (!witnesses.empty() && witnesses.back().g.empty());
+    return values.empty() || (!check_points.empty() && check_points.back().g.empty());
   }
 
   // Adds the points that it waits for.
@@ -76,13 +76,13 @@ struct Box {
       points.resize(first + own->size() * dimension());
       own->place(lower, upper, &points[first]);
     }
-    for (const Witness& witness : witnesses) {
-      if (witness.g.empty()) points.insert(points.end(), witness.u.begin(), witness.u.end());
+    for (const CheckPoint& check_point : check_points) {
+      if (check_point.g.empty()) points.insert(points.end(), check_point.u.begin(), check_point.u.end());
     }
   }
 
   // Takes their values, and gives the end of those.
-  const double* take(const double* next, std::size_t outputs, const Shares& totals) {
+  const double* receive(const double* next, std::size_t outputs, const Estimates& totals) {
     if (!is_waiting()) return next;
     const bool is_new = values.empty();
     const auto own = rule();
@@ -94,55 +94,55 @@ struct Box {
       }
       read(*own, totals);
     }
-    std::vector<Witness> kept;
-    for (Witness& witness : witnesses) {
-      const bool heard = !is_new && !witness.g.empty();
-      if (witness.g.empty()) {
-        witness.g.assign(next, next + outputs);
+    std::vector<CheckPoint> kept;
+    for (CheckPoint& check_point : check_points) {
+      const bool compared = !is_new && !check_point.g.empty();
+      if (check_point.g.empty()) {
+        check_point.g.assign(next, next + outputs);
         next += outputs;
       }
-      if (heard || hear(*own, witness)) kept.push_back(std::move(witness));
+      if (compared || compare(*own, check_point)) kept.push_back(std::move(check_point));
     }
     // Of many, the highest stay.
-    const auto higher = [](const Witness& a, const Witness& b) {
+    const auto higher = [](const CheckPoint& a, const CheckPoint& b) {
       return std::abs(a.g[0]) > std::abs(b.g[0]);
     };
     std::stable_sort(kept.begin(), kept.end(), higher);
     kept.resize(std::min<std::size_t>(kept.size(), 8));
-    witnesses = std::move(kept);
+    check_points = std::move(kept);
     const std::size_t j = worst_axis();
     atomic = upper[j] - lower[j] < std::max(0x1p-39 * upper[j], 0x1p-60);
-    for (Share& share : shares) {
-      if (atomic) share = {share.value, 0, share.stuck + share.error, share.size};
+    for (Estimate& estimate : estimates) {
+      if (atomic) estimate = {estimate.value, 0, estimate.irreducible + estimate.error, estimate.size};
     }
     return next;
   }
 
   // The axis with the most error or, among equals, the widest.
   [[nodiscard]] std::size_t worst_axis() const {
-    const double most = *std::max_element(urges.begin(), urges.end());
+    const double most = *std::max_element(axis_errors.begin(), axis_errors.end());
     std::size_t worst = 0;
     for (std::size_t j = 0; j < dimension(); ++j) {
       const bool wider = upper[j] - lower[j] > upper[worst] - lower[worst];
-      if (urges[j] >= 0.8 * most && (wider || urges[worst] < 0.8 * most)) worst = j;
+      if (axis_errors[j] >= 0.8 * most && (wider || axis_errors[worst] < 0.8 * most)) worst = j;
     }
     return worst;
   }
 
-  // A part of it, which waits for values. The node at any spike becomes a witness.
+  // A part of it, which waits for values. The node at any spike becomes a check point.
   [[nodiscard]] Box part(Values from, Values to, std::vector<int> new_orders) const {
     Box child;
     child.lower = std::move(from);
     child.upper = std::move(to);
     child.orders = std::move(new_orders);
     child.peak = peak;
-    child.doubt = std::max(doubt - 1, 0);
-    const auto pass_on = [&](const Witness& witness) {
-      if (child.holds(witness.u)) child.witnesses.push_back(witness);
+    child.follow_ups = std::max(follow_ups - 1, 0);
+    const auto pass_on = [&](const CheckPoint& check_point) {
+      if (child.holds(check_point.u)) child.check_points.push_back(check_point);
     };
-    std::for_each(witnesses.begin(), witnesses.end(), pass_on);
+    std::for_each(check_points.begin(), check_points.end(), pass_on);
     if (!spiked) return child;
-    const Witness top = witness_at(spike);
+    const CheckPoint top = check_point_at(spike);
     // On a face, it may be the value beside a pole.
     bool inside = true;
     for (std::size_t j = 0; j < dimension(); ++j) inside = inside && top.u[j] != child.lower[j];
@@ -150,13 +150,13 @@ struct Box {
     return child;
   }
 
-  [[nodiscard]] bool is_in_doubt() const { return spiked && doubt > 0 && !atomic; }
+  [[nodiscard]] bool needs_follow_up() const { return spiked && follow_ups > 0 && !atomic; }
 
   // The largest magnitude of the first output at any of its points.
   [[nodiscard]] double height() const {
     double most = heights.empty() ? 0 : heights[0];
-    for (const Witness& witness : witnesses) {
-      if (!witness.g.empty()) most = std::max(most, std::abs(witness.g[0]));
+    for (const CheckPoint& check_point : check_points) {
+      if (!check_point.g.empty()) most = std::max(most, std::abs(check_point.g[0]));
     }
     return most;
   }
@@ -184,7 +184,7 @@ struct Box {
           const std::size_t i = first + highest(g + first, stride);
           if (std::abs(g[i]) > std::abs(g[top])) top = i;
         }
-        points.push_back(witness_at(top).u);
+        points.push_back(check_point_at(top).u);
         points.back()[j] = at(j, above ? 1.001 : -1.001);
       }
       stride *= n;
@@ -199,44 +199,44 @@ struct Box {
            g;
   }
 
-  [[nodiscard]] Witness witness_at(std::size_t i) const {
+  [[nodiscard]] CheckPoint check_point_at(std::size_t i) const {
     const auto own = rule();
-    Witness witness{own->node(i), {}};
-    for (std::size_t j = 0; j < dimension(); ++j) witness.u[j] = at(j, witness.u[j]);
-    for (; i < values.size(); i += own->size()) witness.g.push_back(values[i]);
-    return witness;
+    CheckPoint check_point{own->node(i), {}};
+    for (std::size_t j = 0; j < dimension(); ++j) check_point.u[j] = at(j, check_point.u[j]);
+    for (; i < values.size(); i += own->size()) check_point.g.push_back(values[i]);
+    return check_point;
   }
 
   void note_spike(double height) {
     spiked = true;
-    if (height > 4 * peak) doubt = 3 * static_cast<int>(dimension());
+    if (height > 4 * peak) follow_ups = 3 * static_cast<int>(dimension());
     peak = std::max(peak, height);
   }
 
-  void read(const Cubature& own, const Shares& totals) {
+  void read(const BoxRule& own, const Estimates& totals) {
     const Values& weights = own.weights();
     const double size = volume();
     double grain = 0;
     for (std::size_t j = 0; j < dimension(); ++j) grain += upper[j] / (upper[j] - lower[j]);
-    urges.assign(dimension(), 0);
-    falls.assign(dimension(), 0);
+    axis_errors.assign(dimension(), 0);
+    decays.assign(dimension(), 0);
     bool lone = false;
     for (std::size_t k = 0; k < values.size() / own.size(); ++k) {
       const double* g = &values[k * own.size()];
-      const Share mean = weighted_sum(weights, g);
+      const Estimate mean = weighted_sum(weights, g);
       const std::size_t top = highest(g, own.size());
       const double height = std::abs(g[top]);
       const double noise = kRounding * (16 + 4 * grain) * mean.size;
       const BoxReading reading = own.read(g, noise + 1e-305);
       const double error = std::accumulate(reading.errors.begin(), reading.errors.end(), 0.0);
-      shares.push_back({mean.value * size, error * size, noise / 2 * size, mean.size * size});
+      estimates.push_back({mean.value * size, error * size, noise / 2 * size, mean.size * size});
       heights.push_back(height);
       cautious.push_back(reading.cautious * size);
       levels.push_back(8 * reading.level + 256 * kRounding * (1 + grain) * height + 1e-300);
-      const double scale = std::max(shares[k].size, totals.empty() ? 0 : totals[k].size) + 1e-300;
+      const double scale = std::max(estimates[k].size, totals.empty() ? 0 : totals[k].size) + 1e-300;
       for (std::size_t j = 0; j < dimension(); ++j) {
-        urges[j] += reading.errors[j] * size / scale;
-        falls[j] = std::max(falls[j], reading.falls[j]);
+        axis_errors[j] += reading.errors[j] * size / scale;
+        decays[j] = std::max(decays[j], reading.decays[j]);
       }
       if (reading.spiked) {
         spike = reading.spike;
@@ -253,12 +253,12 @@ struct Box {
     }
     // A node with nearly all of it says nothing of the axes. Beside a pole, cuts along one alone
     // would only bring it nearer.
-    if (lone) urges.assign(dimension(), 1);
+    if (lone) axis_errors.assign(dimension(), 1);
     rough = rough || lone;
   }
 
   // In short runs, so that rounding does not grow with the number of nodes.
-  static Share weighted_sum(const Values& weights, const double* g) {
+  static Estimate weighted_sum(const Values& weights, const double* g) {
     long double value = 0;
     double size = 0;
     for (std::size_t first = 0; first < weights.size(); first += 64) {
@@ -272,23 +272,23 @@ struct Box {
     return {static_cast<double>(value), 0, 0, size};
   }
 
-  // Adds what a witness shows; tells whether it is off.
-  bool hear(const Cubature& own, const Witness& witness) {
+  // Adds what a check point shows; tells whether it is off.
+  bool compare(const BoxRule& own, const CheckPoint& check_point) {
     Values t(dimension());
     for (std::size_t j = 0; j < dimension(); ++j) {
-      t[j] = 2 * (witness.u[j] - lower[j]) / (upper[j] - lower[j]) - 1;
+      t[j] = 2 * (check_point.u[j] - lower[j]) / (upper[j] - lower[j]) - 1;
     }
     bool off = false;
-    for (std::size_t k = 0; k < shares.size(); ++k) {
-      const bool empty = shares[k].size == 0;
+    for (std::size_t k = 0; k < estimates.size(); ++k) {
+      const bool empty = estimates[k].size == 0;
       const double expected = empty ? 0 : own.expected(&values[k * own.size()], t.data());
-      const double gap = std::abs(witness.g[k] - expected);
-      const bool towers = std::abs(witness.g[k]) > 4 * heights[k];
-      if (!(gap > levels[k]) && !towers) continue;
+      const double gap = std::abs(check_point.g[k] - expected);
+      const bool is_higher = std::abs(check_point.g[k]) > 4 * heights[k];
+      if (!(gap > levels[k]) && !is_higher) continue;
       const double error = 4 * gap * volume() / static_cast<double>(own.size());
       // It may lie off any axis.
-      if (error > shares[k].error) urges.assign(dimension(), 1);
-      shares[k].error += error;
+      if (error > estimates[k].error) axis_errors.assign(dimension(), 1);
+      estimates[k].error += error;
       note_spike(gap);
       off = rough = true;
     }

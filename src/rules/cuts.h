@@ -59,7 +59,7 @@ class Layout {
     std::sort(marks.begin(), marks.end());
     marks.erase(std::unique(marks.begin(), marks.end()), marks.end());
     for (std::size_t i = 0; i + 1 < marks.size(); ++i) add_stretch(marks[i], marks[i + 1]);
-    for (Piece& piece : pieces) add_witnesses(piece);
+    for (Piece& piece : pieces) add_check_points(piece);
   }
 
   // Could a feature of width 1 slip between the points of a plain layout?
@@ -119,7 +119,7 @@ class Layout {
   }
 
   // An end of the range is never evaluated, but points close to it are.
-  void add_witnesses(Piece& piece) const {
+  void add_check_points(Piece& piece) const {
     if (piece.kind != Piece::Kind::panel) return;
     Values others;
     for (const int end : {-1, 1}) {
@@ -146,10 +146,10 @@ class Layout {
 class Cutter {
  public:
   // `allowed` is the error that a tail may keep, for each output.
-  Cutter(const Piece& parent, const Shares& totals, const Values& allowed) : parent_(parent) {
+  Cutter(const Piece& parent, const Estimates& totals, const Values& allowed) : parent_(parent) {
     if (parent.kind == Piece::Kind::tail) {
       cut_tail(totals, allowed);
-    } else if (parent.kind == Piece::Kind::zoom) {
+    } else if (parent.kind == Piece::Kind::bracket) {
       cut_at_find();
     } else {
       cut_panel();
@@ -171,17 +171,17 @@ class Cutter {
 
  private:
   void pass_on(Piece& child) const {
-    const bool searched = parent_.kind == Piece::Kind::zoom;
+    const bool searched = parent_.kind == Piece::Kind::bracket;
     child.inherit(parent_.nodes);
-    child.inherit(parent_.witnesses);
-    if (searched) child.inherit(parent_.zoom.known);
+    child.inherit(parent_.check_points);
+    if (searched) child.inherit(parent_.bracket.known);
     if (parent_.kind != Piece::Kind::tail) {
-      child.inherited = std::max(parent_.trouble.amplitude, searched ? parent_.zoom.amplitude : 0);
-      child.doubt = searched ? 0 : std::max(parent_.doubt - 1, 0);
+      child.inherited = std::max(parent_.irregularity.amplitude, searched ? parent_.bracket.amplitude : 0);
+      child.follow_ups = searched ? 0 : std::max(parent_.follow_ups - 1, 0);
     }
     for (const double x : {child.span.from, child.span.to}) {
       const bool inside = x > parent_.span.from && x < parent_.span.to && x != hole_;
-      if (inside && !child.witnesses.has(x)) child.wanted.push_back(x);
+      if (inside && !child.check_points.has(x)) child.wanted.push_back(x);
     }
   }
 
@@ -194,11 +194,11 @@ class Cutter {
     }
   }
 
-  // The tail starts inside any witness, so that none is lost.
+  // The tail starts inside any check point, so that none is lost.
   void grade(double origin, double far) {
     double tail = 0x1p-12 * std::abs(far - origin);
-    for (std::size_t i = 0; i < parent_.witnesses.size(); ++i) {
-      const double distance = std::abs(parent_.witnesses.x(i) - origin);
+    for (std::size_t i = 0; i < parent_.check_points.size(); ++i) {
+      const double distance = std::abs(parent_.check_points.x(i) - origin);
       if (distance > 0) tail = std::min(tail, distance);
     }
     hole_ = origin;
@@ -206,48 +206,48 @@ class Cutter {
   }
 
   void cut_panel() {
-    const Trouble& trouble = parent_.trouble;
+    const Irregularity& irregularity = parent_.irregularity;
     const Samples& nodes = parent_.nodes;
     const Span& span = parent_.span;
     const double centre = nodes.x(kPanelNodes / 2);
-    if (trouble.kind == Trouble::Kind::hole) {
-      hole_ = trouble.from;
+    if (irregularity.kind == Irregularity::Kind::hole) {
+      hole_ = irregularity.from;
       cut_at({hole_});
-    } else if (trouble.kind == Trouble::Kind::none) {
+    } else if (irregularity.kind == Irregularity::Kind::none) {
       cut_at({centre});
-    } else if (trouble.kind == Trouble::Kind::spread) {
+    } else if (irregularity.kind == Irregularity::Kind::spread) {
       cut_at({nodes.x(7), centre, nodes.x(13)});
-    } else if (trouble.end != 0 && parent_.is_open(trouble.end)) {
-      grade(trouble.end < 0 ? span.from : span.to, trouble.end < 0 ? span.to : span.from);
+    } else if (irregularity.end != 0 && parent_.is_open(irregularity.end)) {
+      grade(irregularity.end < 0 ? span.from : span.to, irregularity.end < 0 ? span.to : span.from);
     } else {
-      const double from = trouble.end < 0 ? span.from : trouble.from;
-      const double to = trouble.end > 0 ? span.to : trouble.to;
+      const double from = irregularity.end < 0 ? span.from : irregularity.from;
+      const double to = irregularity.end > 0 ? span.to : irregularity.to;
       cut_at({from, to, centre < from || centre > to ? centre : to});
       for (Piece& child : children) child.suspect = child.span.from == from;
     }
   }
 
   void cut_at_find() {
-    const Zoom& zoom = parent_.zoom;
+    const Bracket& bracket = parent_.bracket;
     const Span& span = parent_.span;
-    if (zoom.found == Zoom::Found::pole) {
-      hole_ = zoom.centre;
+    if (bracket.found == Bracket::Found::pole) {
+      hole_ = bracket.centre;
       for (const double far : {span.from, span.to}) {
         add_graded(hole_, hole_, far, 0x1p-12 * std::abs(far - hole_), children);
       }
-    } else if (zoom.found == Zoom::Found::clean) {
-      cut_at({zoom.from, zoom.to});
+    } else if (bracket.found == Bracket::Found::clean) {
+      cut_at({bracket.from, bracket.to});
     } else {
-      const double middle = zoom.from / 2 + zoom.to / 2;
-      add_graded(middle, zoom.from, span.from, 1, children);
-      children.push_back(Piece::panel({zoom.from, middle}));
-      children.push_back(Piece::panel({middle, zoom.to}));
-      add_graded(middle, zoom.to, span.to, 1, children);
+      const double middle = bracket.from / 2 + bracket.to / 2;
+      add_graded(middle, bracket.from, span.from, 1, children);
+      children.push_back(Piece::panel({bracket.from, middle}));
+      children.push_back(Piece::panel({middle, bracket.to}));
+      add_graded(middle, bracket.to, span.to, 1, children);
     }
   }
 
   // Panels take over as much of a tail as has any error to speak of.
-  void cut_tail(const Shares& totals, const Values& allowed) {
+  void cut_tail(const Estimates& totals, const Values& allowed) {
     const Span& span = parent_.span;
     const bool outward = is_outward(span);
     double distance = span.slope(edge_of(span)) * (outward ? 2 : 0.5);

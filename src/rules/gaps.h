@@ -23,7 +23,7 @@ class GapFinder {
       for (std::size_t i = 0; i < kPanelNodes; ++i) {
         const double x = piece.nodes.x(i);
         const double g = std::abs(piece.nodes.f(i)[k] * piece.span.slope(x));
-        points_.push_back({x, g >= 1e300 ? kEndless : g * kronrod().weights[i] * width});
+        points_.push_back({x, g >= 1e300 ? kInfinity : g * kronrod().weights[i] * width});
         if (!std::isfinite(points_.back().mass)) continue;
         total_ += points_.back().mass;
         if (points_.back().mass > heaviest_.mass) heaviest_ = points_.back();

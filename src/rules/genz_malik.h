@@ -5,14 +5,14 @@
 
 #include <array>
 
-#include "rules/cubature.h"
+#include "rules/box_rule.h"
 
 namespace quasimc {
 
 // It has degree 7, and rules of degrees 5, 3 and 1 within it. Their differences are null rules,
 // read as by Berntsen, Espelid and Genz (1991), "An adaptive algorithm for the approximate
 // calculation of multiple integrals". Fourth differences share the error among the axes.
-class GenzMalikRule final : public Cubature {
+class GenzMalikRule final : public BoxRule {
  public:
   explicit GenzMalikRule(std::size_t d) : d_(d) {
     const auto n = static_cast<double>(d);

@@ -1,5 +1,5 @@
 // A panel of the line under the Gauss-Kronrod rule of 21 nodes: its sum, its error, and where in it
-// any trouble lies.
+// any irregularity lies.
 #ifndef QUASIMC_RULES_PANEL_H
 #define QUASIMC_RULES_PANEL_H
 
@@ -87,7 +87,7 @@ struct Samples {
 };
 
 // What keeps a panel from being resolved.
-struct Trouble {
+struct Irregularity {
   enum class Kind : int { none, spread, local, hole };
 
   Kind kind = Kind::none;
@@ -100,19 +100,19 @@ struct Trouble {
   void archive(Archive& fields) { fields(kind, from, to, end, amplitude, output); }
 };
 
-// One output of a panel. A witness is any other point of it whose value is known: its ends, the
+// One output of a panel. A check point is any other point of it whose value is known: its ends, the
 // nodes of its parent, and the points of a test. Each must lie on the interpolant, which shows a
 // jump beyond the last node, and keeps a peak that has once been seen.
 class PanelReading {
  public:
-  // `blur` is the error of the values themselves.
-  PanelReading(const Span& span, const Samples& nodes, std::size_t k, double blur)
+  // `value_error` is the error of the values themselves.
+  PanelReading(const Span& span, const Samples& nodes, std::size_t k, double value_error)
       : span_(span), nodes_(nodes), width_(span.width()) {
     const Basis& basis = kronrod();
     for (std::size_t i = 0; i < kPanelNodes; ++i) {
       g_[i] = weighted(span, nodes, i, k);
-      share.value += basis.weights[i] * g_[i];
-      share.size += basis.weights[i] * std::abs(g_[i]);
+      estimate.value += basis.weights[i] * g_[i];
+      estimate.size += basis.weights[i] * std::abs(g_[i]);
     }
     const auto [least, most] = std::minmax_element(g_.begin(), g_.end());
     // A node is rounded too, which moves its value along the slope.
@@ -120,38 +120,38 @@ class PanelReading {
     const double near = std::min(span.slope(span.from), span.slope(span.to));
     const double grain = span.side == 0 ? far : std::max(std::abs(span.origin) / near, 1.0);
     const double moved = kRounding * (grain / width_) * (*most - *least);
-    noise_ = 16 * (kRounding * std::max(-*least, *most) + moved) + blur + 1e-305;
-    share = {
-        share.value * width_, 0,
-        (4 * kRounding * share.size + moved * (grain > 1e10 * width_ ? 2 : 0.125) + blur) * width_,
-        share.size * width_};
-    trouble.output = k;
+    noise_ = 16 * (kRounding * std::max(-*least, *most) + moved) + value_error + 1e-305;
+    estimate = {
+        estimate.value * width_, 0,
+        (4 * kRounding * estimate.size + moved * (grain > 1e10 * width_ ? 2 : 0.125) + value_error) * width_,
+        estimate.size * width_};
+    irregularity.output = k;
     read_coefficients();
   }
 
-  // Adds what a witness shows; tells whether it is off the interpolant.
-  bool hear(const Samples& witnesses, std::size_t i, double t, const double* lagrange) {
+  // Adds what a check point shows; tells whether it is off the interpolant.
+  bool compare(const Samples& check_points, std::size_t i, double t, const double* lagrange) {
     const double expected = std::inner_product(g_.begin(), g_.end(), lagrange, 0.0);
-    const double gap = std::abs(weighted(span_, witnesses, i, trouble.output) - expected);
+    const double gap = std::abs(weighted(span_, check_points, i, irregularity.output) - expected);
     if (!(gap > 12 * level_ + 16 * noise_)) return false;
     const Values& nodes = kronrod().nodes;
     const std::size_t above = std::upper_bound(nodes.begin(), nodes.end(), t) - nodes.begin();
     const int end = above == 0 ? -1 : above == kPanelNodes ? 1 : 0;
-    share.error +=
+    estimate.error +=
         gap * width_ * ((end > 0 ? 1 : nodes[above]) - (end < 0 ? -1 : nodes[above - 1]));
-    if (trouble.kind == Trouble::Kind::local && gap <= trouble.amplitude) return true;
-    // The witness is the middle of the bracket, or its end, so that a search has it among its
+    if (irregularity.kind == Irregularity::Kind::local && gap <= irregularity.amplitude) return true;
+    // The check point is the middle of the bracket, or its end, so that a search has it among its
     // points.
-    const double x = witnesses.x(i);
+    const double x = check_points.x(i);
     const double left = end < 0 ? 0 : x - nodes_.x(above - 1);
     const double right = end > 0 ? 0 : nodes_.x(above) - x;
     const double reach = std::min({std::max(left, right), x - span_.from, span_.to - x});
-    trouble = {Trouble::Kind::local,
+    irregularity = {Irregularity::Kind::local,
                end == 0 ? x - reach : x - left,
                end == 0 ? x + reach : x + right,
                end,
                gap,
-               trouble.output};
+               irregularity.output};
     return true;
   }
 
@@ -161,8 +161,8 @@ class PanelReading {
     return std::abs(g) < 1e300 ? g : 0;
   }
 
-  Share share;
-  Trouble trouble;
+  Estimate estimate;
+  Irregularity irregularity;
 
  private:
   static constexpr std::size_t kHigh = 8;
@@ -175,16 +175,16 @@ class PanelReading {
       pairs[m / 2] += std::abs(high[m]);
     }
     const Decay decay(pairs.data(), pairs.size(), noise_);
-    share.error = 2 * width_ * decay.error(2);
+    estimate.error = 2 * width_ * decay.error(2);
     level_ = decay.is_resolved() ? decay.last : decay.most;
     if (decay.is_resolved()) return;
-    trouble.kind = Trouble::Kind::spread;
-    trouble.amplitude = level_;
-    if (level_ > 30 * noise_) find_trouble(high);
+    irregularity.kind = Irregularity::Kind::spread;
+    irregularity.amplitude = level_;
+    if (level_ > 30 * noise_) locate_irregularity(high);
   }
 
   // The part of high degree gathers round a jump, a kink or a spike, and is spread out for a wave.
-  void find_trouble(const std::array<double, kHigh>& high) {
+  void locate_irregularity(const std::array<double, kHigh>& high) {
     std::array<double, kPanelNodes> energy{};
     for (std::size_t i = 0; i < kPanelNodes; ++i) {
       double part = 0;
@@ -198,10 +198,10 @@ class PanelReading {
     const std::size_t last = std::min(peak + 2, kPanelNodes - 1);
     const double near = std::accumulate(&energy[first], &energy[last] + 1, 0.0);
     if (near < 0.7 * std::accumulate(energy.begin(), energy.end(), 0.0)) return;
-    trouble.kind = Trouble::Kind::local;
-    trouble.from = nodes_.x(first);
-    trouble.to = nodes_.x(last);
-    trouble.end = first == 0 ? -1 : last == kPanelNodes - 1 ? 1 : 0;
+    irregularity.kind = Irregularity::Kind::local;
+    irregularity.from = nodes_.x(first);
+    irregularity.to = nodes_.x(last);
+    irregularity.end = first == 0 ? -1 : last == kPanelNodes - 1 ? 1 : 0;
   }
 
   const Span& span_;

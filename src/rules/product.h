@@ -7,7 +7,7 @@
 #include <array>
 
 #include "rules/basis.h"
-#include "rules/cubature.h"
+#include "rules/box_rule.h"
 
 namespace quasimc {
 
@@ -16,7 +16,7 @@ inline const std::vector<Basis>& lobatto_rules() {
   return all;
 }
 
-class ProductRule final : public Cubature {
+class ProductRule final : public BoxRule {
  public:
   // Each order is a place in lobatto_rules(). The first axis runs fastest.
   explicit ProductRule(const std::vector<int>& orders) {
@@ -74,7 +74,7 @@ class ProductRule final : public Cubature {
       const bool few =
           along.largest * kFewLines * static_cast<double>(bases_.size() - 1) > along.sum;
       reading.spiked =
-          reading.spiked && few && reading.falls[j] > 0.1 && along.largest > 1e4 * noise;
+          reading.spiked && few && reading.decays[j] > 0.1 && along.largest > 1e4 * noise;
       // The worst line of the first axis gives all coordinates but that one, and the second's gives
       // it.
       if (j < 2) reading.spike += j == 0 ? along.line : along.line % stride;
@@ -181,7 +181,7 @@ class ProductRule final : public Cubature {
     const double error = fall > 0.1 ? 0.6 * std::max(top, std::min(decay.most, 4 * top))
                                     : top * std::max(credit, 1 / (n * n));
     reading.errors.push_back(error);
-    reading.falls.push_back(top == 0 ? 0 : fall);
+    reading.decays.push_back(top == 0 ? 0 : fall);
     reading.cautious += std::max(error, top / 2);
   }
 

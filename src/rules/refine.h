@@ -28,20 +28,20 @@ inline std::vector<int> raised_orders(const Box& box, double factor) {
   const std::vector<Basis>& rules = lobatto_rules();
   const auto can_rise_from = [&](int order) { return order + 1 < static_cast<int>(rules.size()); };
   const auto can_rise = [&](std::size_t j) {
-    return can_rise_from(box.orders[j]) && (box.falls[j] < kSmoothFall || box.trials > 0);
+    return can_rise_from(box.orders[j]) && (box.decays[j] < kSmoothFall || box.trials > 0);
   };
   if (box.orders.empty() || box.rough || !can_rise(box.worst_axis())) return box.orders;
-  const double allowed = std::accumulate(box.urges.begin(), box.urges.end(), 0.0) /
+  const double allowed = std::accumulate(box.axis_errors.begin(), box.axis_errors.end(), 0.0) /
                          std::max(factor, 4.0) / static_cast<double>(box.dimension());
   for (const double most :
-       {box.falls[box.worst_axis()] > 0.3 && box.trials >= 2 ? 2.0 : 1.55, 1.0}) {
+       {box.decays[box.worst_axis()] > 0.3 && box.trials >= 2 ? 2.0 : 1.55, 1.0}) {
     std::vector<int> orders = box.orders;
     double nodes = 1;
     for (std::size_t j = 0; j < orders.size(); ++j) {
-      if (box.urges[j] > allowed && can_rise(j)) {
+      if (box.axis_errors[j] > allowed && can_rise(j)) {
         // The error goes about as the fifth power of the fall, and that geometrically with n.
         const double gain =
-            std::log(box.urges[j] / allowed) / (5 * -std::log(std::min(box.falls[j], 0.5)));
+            std::log(box.axis_errors[j] / allowed) / (5 * -std::log(std::min(box.decays[j], 0.5)));
         const double wanted =
             static_cast<double>(rules[orders[j]].size()) * std::min(1 + gain, most);
         ++orders[j];
@@ -59,15 +59,15 @@ inline std::vector<Box> refined(const Box& box, double factor) {
   std::vector<int> orders = raised_orders(box, factor);
   if (orders != box.orders) {
     Box same = box.part(box.lower, box.upper, orders);
-    same.trials = box.trials - (box.falls[box.worst_axis()] >= kSmoothFall);
+    same.trials = box.trials - (box.decays[box.worst_axis()] >= kSmoothFall);
     return {same};
   }
   const std::size_t axis = box.worst_axis();
   const int first = first_order(box.dimension());
   for (std::size_t j = 0; j < orders.size(); ++j) {
-    if (box.falls[j] > kSmoothFall || box.rough) {
+    if (box.decays[j] > kSmoothFall || box.rough) {
       orders[j] = box.volume() < 0.1 ? 0 : first;
-    } else if (j == axis || box.urges[j] < 1e-6 * box.urges[axis]) {
+    } else if (j == axis || box.axis_errors[j] < 1e-6 * box.axis_errors[axis]) {
       orders[j] = std::max(orders[j] - (j == axis ? 2 : 1), std::min(orders[j], first));
     }
   }

@@ -16,7 +16,7 @@ namespace quasimc {
 using Values = std::vector<double>;
 
 constexpr double kRounding = std::numeric_limits<double>::epsilon();
-constexpr double kEndless = std::numeric_limits<double>::infinity();
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
 
 // A magnitude that underflow has as good as wiped out.
@@ -34,36 +34,36 @@ enum class Outcome : int {
   diverges,
   oscillates,  // a tail changes sign, and does not fall
   missing,     // the integrand is NaN on a stretch
-  crowded,     // the rule is at its limit on memory
+  memory,     // the rule is at its limit on memory
   rough        // a sparse grid has no finer level
 };
 
 // One output on one region, or on all.
-struct Share {
+struct Estimate {
   double value = 0;
   double error = 0;  // what splitting can remove
-  double stuck = 0;  // what it cannot
+  double irreducible = 0;  // what it cannot
   double size = 0;   // the integral of the magnitude
 
-  void archive(Archive& fields) { fields(value, error, stuck, size); }
+  void archive(Archive& fields) { fields(value, error, irreducible, size); }
 };
 
-using Shares = std::vector<Share>;
+using Estimates = std::vector<Estimate>;
 
 // Sums the regions afresh, with Neumaier's compensation.
 template <class Regions>
-Shares sum_shares(const Regions& regions, std::size_t outputs) {
-  Shares totals(outputs);
+Estimates sum_estimates(const Regions& regions, std::size_t outputs) {
+  Estimates totals(outputs);
   for (std::size_t k = 0; k < outputs; ++k) {
-    Share& total = totals[k];
+    Estimate& total = totals[k];
     double lost = 0;
     for (const auto& region : regions) {
-      if (region.shares.empty()) continue;
-      const Share& own = region.shares[k];
+      if (region.estimates.empty()) continue;
+      const Estimate& own = region.estimates[k];
       const double sum = total.value + own.value;
       lost += std::abs(total.value) >= std::abs(own.value) ? (total.value - sum) + own.value
                                                            : (own.value - sum) + total.value;
-      total = {sum, total.error + own.error, total.stuck + own.stuck, total.size + own.size};
+      total = {sum, total.error + own.error, total.irreducible + own.irreducible, total.size + own.size};
     }
     total.value += lost;
   }
@@ -71,7 +71,7 @@ Shares sum_shares(const Regions& regions, std::size_t outputs) {
 }
 
 // The tolerance.
-struct Aim {
+struct Tolerance {
   Values absolute{0};  // one for all outputs, or one for each
   double relative = 0;
   double cancelled = 0;  // the share of its magnitude allowed to an integral that seems to be 0
@@ -86,39 +86,39 @@ struct Aim {
   }
 
   // The two parts of a ratio each get half of its tolerance.
-  [[nodiscard]] double allowed(const Shares& totals, std::size_t k) const {
+  [[nodiscard]] double allowed(const Estimates& totals, std::size_t k) const {
     if (!ratios) return allowed_alone(totals, k, 1);
     const double below = std::abs(totals.back().value);
     if (k + 1 < totals.size()) return allowed_alone(totals, k, below) / 2;
     double most = allowed_alone(totals, k, 1);
     for (std::size_t i = 0; i < k; ++i) {
       const double above = std::abs(totals[i].value);
-      if (above > totals[i].stuck) most = std::min(most, allowed(totals, i) * below / above);
+      if (above > totals[i].irreducible) most = std::min(most, allowed(totals, i) * below / above);
     }
     return most;
   }
 
-  [[nodiscard]] double allowed_alone(const Shares& totals, std::size_t k, double unit) const {
-    const Share& own = totals[k];
+  [[nodiscard]] double allowed_alone(const Estimates& totals, std::size_t k, double unit) const {
+    const Estimate& own = totals[k];
     const double other = paired ? totals[partner(k, totals.size())].value : 0;
     const double modulus = std::hypot(own.value, other);
-    const double least = modulus <= 2 * (own.error + own.stuck) ? cancelled * own.size : 0;
+    const double least = modulus <= 2 * (own.error + own.irreducible) ? cancelled * own.size : 0;
     return std::max({absolute[k % absolute.size()] * unit, relative * modulus, least});
   }
 
-  [[nodiscard]] bool is_met(const Shares& totals, std::size_t k) const {
-    return totals[k].error + totals[k].stuck <= allowed(totals, k);
+  [[nodiscard]] bool is_met(const Estimates& totals, std::size_t k) const {
+    return totals[k].error + totals[k].irreducible <= allowed(totals, k);
   }
 
   // How much error is worth leaving where splitting could remove it.
-  [[nodiscard]] double target(const Shares& totals, std::size_t k) const {
+  [[nodiscard]] double target(const Estimates& totals, std::size_t k) const {
     const double most = allowed(totals, k);
-    const double stuck = totals[k].stuck;
-    return most > stuck ? std::max(most - stuck, most / 100) : stuck / 4;
+    const double irreducible = totals[k].irreducible;
+    return most > irreducible ? std::max(most - irreducible, most / 100) : irreducible / 4;
   }
 
   // Has some output been 0 at every point?
-  [[nodiscard]] bool sees_nothing(const Shares& totals) const {
+  [[nodiscard]] bool sees_nothing(const Estimates& totals) const {
     for (std::size_t k = 0; k < totals.size(); ++k) {
       if (totals[k].size + totals[partner(k, totals.size())].size < kNothing) return true;
     }
@@ -126,18 +126,18 @@ struct Aim {
   }
 };
 
-// Marks the fewest regions whose errors, once removed, would meet the aim with room to spare
+// Marks the fewest regions whose errors, once removed, would meet the tolerance with room to spare
 // (Gladwell 1987, "Vectorisation of one dimensional quadrature codes"). It takes `most` at most,
 // and none whose error is under `least` times the worst.
 template <class Regions>
-std::vector<bool> worst_regions(const Regions& regions, const Shares& totals, const Aim& aim,
+std::vector<bool> worst_regions(const Regions& regions, const Estimates& totals, const Tolerance& tolerance,
                                 std::size_t most, double least) {
   std::vector<bool> marked(regions.size());
   std::vector<std::size_t> heap(regions.size());
   for (std::size_t k = 0; k < totals.size(); ++k) {
-    const double target = aim.target(totals, k);
+    const double target = tolerance.target(totals, k);
     if (!(totals[k].error > target)) continue;
-    const auto error = [&](std::size_t i) { return regions[i].shares[k].error; };
+    const auto error = [&](std::size_t i) { return regions[i].estimates[k].error; };
     const auto better = [&](std::size_t i, std::size_t j) {
       return error(i) != error(j) ? error(i) < error(j) : i > j;
     };
@@ -163,7 +163,7 @@ using Scrambled = std::function<Values(std::size_t count, std::size_t turn)>;
 
 // What a rule is given for one call, and does not store.
 struct Setting {
-  Aim aim;
+  Tolerance tolerance;
   Scrambled scrambled;
   std::size_t most_searched = 0;  // the points that a search for any mass may take at once
 };
@@ -178,10 +178,10 @@ class Rule {
   virtual ~Rule() = default;
 
   // Fills `points`, or else sets the outcome.
-  virtual void plan(const Setting& setting) = 0;
+  virtual void propose(const Setting& setting) = 0;
 
   // Takes `outputs` values for each of `points`, a row after another, and updates the totals.
-  virtual void take(const Values& values, std::size_t outputs) = 0;
+  virtual void receive(const Values& values, std::size_t outputs) = 0;
 
   // The lower and then the upper corner of each region, with its evaluations and the first output's
   // magnitude, error and height.
@@ -190,7 +190,7 @@ class Rule {
   virtual void archive(Archive& fields) { fields(points, totals, outcome, where); }
 
   Values points;
-  Shares totals;
+  Estimates totals;
   Outcome outcome = Outcome::working;
   Values where;  // the place of what went wrong
 };

@@ -20,19 +20,19 @@ class Sparse final : public Rule {
     for (std::size_t i = 0; i <= terms_.dimension(); ++i) close(i);
   }
 
-  void plan(const Setting& setting) override {
+  void propose(const Setting& setting) override {
     outcome = Outcome::working;
     points.clear();
-    if (!totals.empty() && !refine(setting.aim) && !test(setting)) conclude(setting.aim);
+    if (!totals.empty() && !refine(setting.tolerance) && !propose_check(setting)) conclude(setting.tolerance);
     for (std::size_t i = evaluated_; i < terms_.all.size(); ++i) {
       terms_.list_nodes(terms_.all[i], points);
     }
   }
 
-  void take(const Values& values, std::size_t outputs) override {
-    if (evaluated_ == terms_.all.size()) return take_test(values);
+  void receive(const Values& values, std::size_t outputs) override {
+    if (evaluated_ == terms_.all.size()) return receive_check(values);
     const double* next = values.data();
-    for (; evaluated_ < terms_.all.size(); ++evaluated_) next = take_term(next, outputs);
+    for (; evaluated_ < terms_.all.size(); ++evaluated_) next = receive_term(next, outputs);
     points.clear();
     add_up(outputs);
   }
@@ -52,18 +52,18 @@ class Sparse final : public Rule {
 
   void archive(Archive& fields) override {
     Rule::archive(fields);
-    fields(terms_, hints_, missed_, sizes_, evaluated_, nodes_, retest_, turns_, tested_);
+    fields(terms_, hints_, missed_, sizes_, evaluated_, nodes_, recheck_, checks_done_, checked_);
   }
 
  private:
-  static constexpr double kLeastTests = 1024;
+  static constexpr double kLeastChecks = 1024;
   static constexpr double kSpread = 2.5;
 
   static double upper_tail(double z) { return std::erfc(z / std::sqrt(2.0)) / 2; }
 
   // The probability of a half-space that holds a share of the spread points, taken high.
-  static double unspread(double share) {
-    double z = std::min(1.5 * share + 0.02, 0.5);
+  static double unspread(double estimate) {
+    double z = std::min(1.5 * estimate + 0.02, 0.5);
     standard_normal(&z, 1);
     return upper_tail(-kSpread * z);
   }
@@ -71,7 +71,7 @@ class Sparse final : public Rule {
   // Adds the terms above one whose other lower neighbours are closed too.
   void close(std::size_t place) {
     terms_.all[place].open = false;
-    for (Share& share : terms_.all[place].shares) share.error = 0;
+    for (Estimate& estimate : terms_.all[place].estimates) estimate.error = 0;
     Levels levels = terms_.levels(terms_.all[place]);
     for (std::size_t j = 0; j < levels.size(); ++j) {
       if (++levels[j] < Terms::kLevels && is_admissible(levels)) {
@@ -93,7 +93,7 @@ class Sparse final : public Rule {
     return true;
   }
 
-  const double* take_term(const double* next, std::size_t outputs) {
+  const double* receive_term(const double* next, std::size_t outputs) {
     Term& term = terms_.all[evaluated_];
     const std::size_t count = terms_.node_count(term);
     const auto weights = [&](int j, int level) -> const Values& {
@@ -109,12 +109,12 @@ class Sparse final : public Rule {
       term.sums.push_back(terms_.contract(term, &term.values[k * count], weights, room));
       term.sizes.push_back(terms_.contract(term, magnitudes.data(), weights, room));
     }
-    term.shares.resize(outputs);
+    term.estimates.resize(outputs);
     terms_.for_parts(term, [&](std::size_t place, double sign, unsigned bits) {
       const double factor = sign * Terms::centred(term, bits, weights);
       for (std::size_t k = 0; k < outputs; ++k) {
-        term.shares[k].value += factor * terms_.all[place].sums[k];
-        term.shares[k].stuck += 2 * kRounding * std::abs(factor) * terms_.all[place].sizes[k];
+        term.estimates[k].value += factor * terms_.all[place].sums[k];
+        term.estimates[k].irreducible += 2 * kRounding * std::abs(factor) * terms_.all[place].sizes[k];
       }
     });
     for (std::size_t k = 0; k < outputs && term.open; ++k) set_error(term, k);
@@ -124,11 +124,11 @@ class Sparse final : public Rule {
   // A difference can be small by chance, so it counts as no less than the two before it foretell.
   // Where they fall slowly, more are to come.
   void set_error(Term& term, std::size_t k) const {
-    Share& share = term.shares[k];
-    double error = std::abs(share.value);
+    Estimate& estimate = term.estimates[k];
+    double error = std::abs(estimate.value);
     bool last = false;
     Levels levels = terms_.levels(term);
-    const auto size = [&] { return std::abs(terms_.all[terms_.find(levels)].shares[k].value); };
+    const auto size = [&] { return std::abs(terms_.all[terms_.find(levels)].estimates[k].value); };
     for (char& level : levels) {
       last = last || level == Terms::kLevels - 1;
       if (level < 2) continue;
@@ -138,53 +138,53 @@ class Sparse final : public Rule {
       const double earlier = size();
       level += 2;
       const double fall = before < earlier ? before / earlier : 1;
-      const bool slow = std::abs(share.value) > before / 8;
-      error = std::max({error, before * fall / 4, slow ? 4 * std::abs(share.value) : 0});
+      const bool slow = std::abs(estimate.value) > before / 8;
+      error = std::max({error, before * fall / 4, slow ? 4 * std::abs(estimate.value) : 0});
     }
-    if (error > 2 * share.stuck) (last ? share.stuck : share.error) += error;
+    if (error > 2 * estimate.irreducible) (last ? estimate.irreducible : estimate.error) += error;
   }
 
   // Roundings add in squares. The magnitude is the test's, if there has been one.
   void add_up(std::size_t outputs) {
-    totals = sum_shares(terms_.all, outputs);
+    totals = sum_estimates(terms_.all, outputs);
     for (std::size_t k = 0; k < outputs; ++k) {
       double squares = 0;
       for (const Term& term : terms_.all) {
-        squares = std::hypot(squares, term.shares[k].stuck);
+        squares = std::hypot(squares, term.estimates[k].irreducible);
         totals[k].size = std::max(totals[k].size, term.sizes[k]);
       }
-      totals[k].stuck = 2 * squares;
+      totals[k].irreducible = 2 * squares;
       totals[k].size =
           std::max({totals[k].size, std::abs(totals[k].value), sizes_.empty() ? 0 : sizes_[k]});
       if (!missed_.empty()) totals[k].error = std::max(totals[k].error, missed_[k]);
     }
   }
 
-  bool refine(const Aim& aim) {
-    crowded_ = (nodes_ + 32 * terms_.all.size()) * totals.size() > kMostValues / 2;
-    if (crowded_) return false;
-    Shares own = sum_shares(terms_.all, totals.size());
-    bool short_of_aim = false;
+  bool refine(const Tolerance& tolerance) {
+    is_full_ = (nodes_ + 32 * terms_.all.size()) * totals.size() > kMostValues / 2;
+    if (is_full_) return false;
+    Estimates own = sum_estimates(terms_.all, totals.size());
+    bool unmet = false;
     bool failed = false;
     for (std::size_t k = 0; k < own.size(); ++k) {
-      own[k] = {totals[k].value, own[k].error, totals[k].stuck, totals[k].size};
-      short_of_aim = short_of_aim || own[k].error > aim.target(own, k);
-      failed = failed || totals[k].error > aim.target(totals, k);
+      own[k] = {totals[k].value, own[k].error, totals[k].irreducible, totals[k].size};
+      unmet = unmet || own[k].error > tolerance.target(own, k);
+      failed = failed || totals[k].error > tolerance.target(totals, k);
     }
-    if (!short_of_aim && (!failed || nodes_ >= retest_)) return false;
+    if (!unmet && (!failed || nodes_ >= recheck_)) return false;
     // A round adds about a third to the grid. After a failed test, any term may be at fault.
     const std::size_t before = nodes_;
     const std::size_t most = before + std::clamp<std::size_t>(before / 3, 16, 1 << 18);
-    const std::vector<bool> marked = worst_regions(terms_.all, own, aim, terms_.all.size(), 0);
-    for (const std::size_t i : frontier(!short_of_aim && turns_ % 2 == 0)) {
+    const std::vector<bool> marked = worst_regions(terms_.all, own, tolerance, terms_.all.size(), 0);
+    for (const std::size_t i : frontier(!unmet && checks_done_ % 2 == 0)) {
       if (nodes_ >= most) break;
-      if (marked[i] || !short_of_aim) close(i);
+      if (marked[i] || !unmet) close(i);
     }
-    tested_ = false;
+    checked_ = false;
     if (nodes_ > before) return true;
     add_up(totals.size());
     const auto is_open = [](const Term& term) { return term.open; };
-    return std::any_of(terms_.all.begin(), terms_.all.end(), is_open) && refine(aim);
+    return std::any_of(terms_.all.begin(), terms_.all.end(), is_open) && refine(tolerance);
   }
 
   // The open terms, by their error for each node or else the cheapest first.
@@ -197,7 +197,7 @@ class Sparse final : public Rule {
       open.push_back(i);
       double error = 1e-30;
       for (std::size_t k = 0; k < totals.size() && !by_cost; ++k) {
-        error += std::max(term.shares[k].error, std::abs(term.shares[k].value)) /
+        error += std::max(term.estimates[k].error, std::abs(term.estimates[k].value)) /
                  (totals[k].size + 1e-300);
       }
       worth[i] = error / static_cast<double>(term.values.size());
@@ -207,13 +207,13 @@ class Sparse final : public Rule {
     return open;
   }
 
-  bool test(const Setting& setting) {
-    if (tested_ || crowded_) return false;
-    tested_ = true;
+  bool propose_check(const Setting& setting) {
+    if (checked_ || is_full_) return false;
+    checked_ = true;
     const auto nodes = static_cast<double>(nodes_);
     const std::size_t count =
-        power_of_two_above(std::max(std::min(nodes / 8, 3e6 / nodes), kLeastTests));
-    points = setting.scrambled(count, ++turns_);
+        power_of_two_above(std::max(std::min(nodes / 8, 3e6 / nodes), kLeastChecks));
+    points = setting.scrambled(count, ++checks_done_);
     Values normal = points;
     standard_normal(normal.data(), normal.size());
     // The last quarter is spread towards the tails and the corners.
@@ -233,7 +233,7 @@ class Sparse final : public Rule {
   // The test samples the integrand less the interpolant. Gauss's rules have twice the degree of
   // their interpolants, so the square of that remainder bounds the error of a smooth integrand from
   // below. A remainder that the frontier does not explain is a feature that the grid has missed.
-  void take_test(const Values& values) {
+  void receive_check(const Values& values) {
     const std::size_t outputs = totals.size();
     const std::size_t count = values.size() / outputs;
     const std::size_t outer = (count - hints_.size() / terms_.dimension()) / 4;
@@ -252,7 +252,7 @@ class Sparse final : public Rule {
         remainder += std::abs(values[i] - expected[i].whole) / drawn;
         explained += expected[i].frontier / drawn;
       }
-      const double noise = 1e3 * totals[k].stuck + 1e-12 * size;
+      const double noise = 1e3 * totals[k].irreducible + 1e-12 * size;
       double surprises = 0;
       double outer_gaps = 0;
       double outer_count = 0;
@@ -270,17 +270,17 @@ class Sparse final : public Rule {
       const double squared = remainder > noise ? remainder * remainder / (spread + remainder) : 0;
       missed_[k] = std::max(squared, surprises);
     }
-    retest_ = nodes_ + nodes_ / 2;
+    recheck_ = nodes_ + nodes_ / 2;
     points.clear();
     add_up(outputs);
   }
 
-  void conclude(const Aim& aim) {
+  void conclude(const Tolerance& tolerance) {
     outcome = Outcome::met;
     for (std::size_t k = 0; k < totals.size(); ++k) {
-      if (aim.is_met(totals, k)) continue;
-      const bool rounding = totals[k].error + totals[k].stuck < 1e-11 * totals[k].size;
-      outcome = std::max(outcome, crowded_   ? Outcome::crowded
+      if (tolerance.is_met(totals, k)) continue;
+      const bool rounding = totals[k].error + totals[k].irreducible < 1e-11 * totals[k].size;
+      outcome = std::max(outcome, is_full_   ? Outcome::memory
                                   : rounding ? Outcome::rounding
                                              : Outcome::rough);
     }
@@ -292,10 +292,10 @@ class Sparse final : public Rule {
   Values sizes_;
   std::size_t evaluated_ = 0;  // the terms that have their values
   std::size_t nodes_ = 1;
-  std::size_t retest_ = 0;  // the nodes from which a failed test is worth repeating
-  std::size_t turns_ = 0;
-  bool tested_ = false;
-  bool crowded_ = false;
+  std::size_t recheck_ = 0;  // the nodes from which a failed test is worth repeating
+  std::size_t checks_done_ = 0;
+  bool checked_ = false;
+  bool is_full_ = false;
 };
 
 }  // namespace quasimc

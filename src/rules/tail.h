@@ -1,6 +1,6 @@
 // What lies beyond the last panel, towards a singularity or towards infinity. A ladder of points
 // climbs through its scales. Against the logarithm of the distance a power is an exponential, which
-// two rungs integrate exactly, so the error is the bend of the ladder. Past the last rung it is
+// two nodes integrate exactly, so the error is the bend of the ladder. Past the last node it is
 // extrapolated. Unlike extrapolation from the panels alone, this sees a power that gives out.
 #ifndef QUASIMC_RULES_TAIL_H
 #define QUASIMC_RULES_TAIL_H
@@ -19,20 +19,20 @@ inline double edge_of(const Span& tail) {
 // The least distance from an origin at which a panel is not yet noise.
 inline double finest_panel(double origin) { return std::max(0x1p-36 * std::abs(origin), 1e-280); }
 
-// The rungs past a distance, out to 1e40 or in to 1e-40; or on to the end of the doubles if `deep`.
+// The nodes past a distance, out to 1e40 or in to 1e-40; or on to the end of the doubles if `deep`.
 // They are powers of two, so that few are rounded.
-inline Values rungs_past(const Span& tail, double distance, bool deep) {
+inline Values tail_nodes(const Span& tail, double distance, bool deep) {
   const bool outward = is_outward(tail);
   const int reach = deep ? 960 : 132;
   const int start = std::ilogb(distance);
   const int least = tail.origin == 0 ? std::min(-reach, start - 24) : std::ilogb(tail.origin) - 46;
   const int last = outward ? std::min(std::max(reach, start + 24), 1000) : std::max(least, -1020);
-  Values rungs;
+  Values nodes;
   for (int power = start;;) {
     const int step = deep ? 12 : outward ? (power < 56 ? 1 : 4) : (tail.origin == 0 ? 2 : 1);
     power += outward ? step : -step;
-    if (outward ? power > last : power < last) return rungs;
-    rungs.push_back(tail.origin + tail.side * std::ldexp(1.0, power));
+    if (outward ? power > last : power < last) return nodes;
+    nodes.push_back(tail.origin + tail.side * std::ldexp(1.0, power));
   }
 }
 
@@ -40,9 +40,9 @@ inline Values rungs_past(const Span& tail, double distance, bool deep) {
 class TailReading {
  public:
   // `size` is the magnitude of the integral over the panels.
-  TailReading(const Span& tail, const Samples& ladder, std::size_t k, double size)
+  TailReading(const Span& tail, const Samples& nodes, std::size_t k, double size)
       : outward_(is_outward(tail)), size_(size) {
-    read(tail, ladder, k);
+    read(tail, nodes, k);
     drop_artefacts();
     for (std::size_t i = 0; i + 1 < g_.size(); ++i) add_step(i);
     if (noisy_) {
@@ -70,38 +70,38 @@ class TailReading {
     return std::exp(outward_ ? depth_[i] : -depth_[i]);
   }
 
-  Share share;           // its error and stuck are left to the caller
+  Estimate estimate;           // its error and irreducible error are left to the caller
   Values errors;         // of each step
-  double beyond = 0;     // the error past the last rung
+  double beyond = 0;     // the error past the last node
   bool cut = false;      // was the ladder cut short, so that it cannot be made longer?
-  std::size_t bump = 0;  // a rung past a peak that stands out, or 0
-  Outcome flaw = Outcome::pole;
+  std::size_t bump = 0;  // a node past a peak that stands out, or 0
+  Outcome limit = Outcome::pole;
   double broken = kUnknown;  // the first place of a stretch that is not finite, if that matters
 
  private:
-  void read(const Span& tail, const Samples& ladder, std::size_t k) {
-    const auto weighted = [&](std::size_t i) { return ladder.f(i)[k] * tail.slope(ladder.x(i)); };
+  void read(const Span& tail, const Samples& nodes, std::size_t k) {
+    const auto weighted = [&](std::size_t i) { return nodes.f(i)[k] * tail.slope(nodes.x(i)); };
     const auto is_fit = [&](std::size_t i) { return std::abs(weighted(i)) < 1e300; };
-    for (std::size_t i = 0; i < ladder.size() && !cut; ++i) {
+    for (std::size_t i = 0; i < nodes.size() && !cut; ++i) {
       if (is_fit(i)) {
-        depth_.push_back(tail.own(ladder.x(i)) * (outward_ ? 1 : -1));
+        depth_.push_back(tail.own(nodes.x(i)) * (outward_ ? 1 : -1));
         g_.push_back(weighted(i));
-      } else if (i + 1 == ladder.size() || !is_fit(i + 1)) {
+      } else if (i + 1 == nodes.size() || !is_fit(i + 1)) {
         cut = true;
         // Far enough out, that is overflow within the integrand.
         const bool far = !g_.empty() && (depth_.back() > 30 || std::abs(g_.back()) <= 1e-6 * size_);
         if (far || g_.empty()) continue;
-        broken = ladder.x(i);
-        flaw = std::isnan(ladder.f(i)[k]) ? Outcome::missing : Outcome::diverges;
+        broken = nodes.x(i);
+        limit = std::isnan(nodes.f(i)[k]) ? Outcome::missing : Outcome::diverges;
       }
     }
   }
 
-  // The rate at which the values fall from a rung to another; NaN unless they have one sign.
+  // The rate at which the values fall from a node to another; NaN unless they have one sign.
   [[nodiscard]] double fall(std::size_t i, std::size_t stride = 1) const {
     if (i + stride >= g_.size()) return kUnknown;
     const double ratio = g_[i] / g_[i + stride];
-    return ratio > 0 && ratio < kEndless ? std::log(ratio) / (depth_[i + stride] - depth_[i])
+    return ratio > 0 && ratio < kInfinity ? std::log(ratio) / (depth_[i + stride] - depth_[i])
                                          : kUnknown;
   }
 
@@ -155,8 +155,8 @@ class TailReading {
       const double bend = std::abs(before - drop) + std::abs(after - drop);
       if (bend < 1) error = std::abs(value) * bend / 4;
     }
-    share.value += value;
-    share.size += std::abs(value);
+    estimate.value += value;
+    estimate.size += std::abs(value);
     errors.push_back(error);
   }
 
@@ -172,22 +172,22 @@ class TailReading {
     const double drift = (late - early) / ((depth_[n - 1] - depth_[n - 5]) / 2);
     const double rate = late + drift * stride / 2;
     if (!(std::abs(fall(n - 2) - late) < 0.2 + std::abs(late) / 2) || std::isnan(drift)) {
-      const bool falls = recent < envelope(n / 2, n - n / 4) / 2;
-      beyond = falls || envelope(n - 2, n) == 0 ? 10 * envelope(n - 3, n) : kEndless;
-      if (std::isinf(beyond) && std::isnan(broken)) flaw = Outcome::oscillates;
+      const bool decays = recent < envelope(n / 2, n - n / 4) / 2;
+      beyond = decays || envelope(n - 2, n) == 0 ? 10 * envelope(n - 3, n) : kInfinity;
+      if (std::isinf(beyond) && std::isnan(broken)) limit = Outcome::oscillates;
       return;
     }
     const bool level =
         rate < 0.02 && (rate < 2 * std::abs(late - early) || -drift > 0.95 * rate * rate);
     if (rate < 1e-9 || level) {
       if (recent <= 1e-15 * size_) return;
-      beyond = kEndless;
-      if (std::isnan(broken)) flaw = has_both_signs() ? Outcome::oscillates : Outcome::diverges;
+      beyond = kInfinity;
+      if (std::isnan(broken)) limit = has_both_signs() ? Outcome::oscillates : Outcome::diverges;
       return;
     }
     const double rest = g_[n - 1] / std::max(rate + drift / rate, rate / 20);
-    share.value += rest;
-    share.size += std::abs(rest);
+    estimate.value += rest;
+    estimate.size += std::abs(rest);
     beyond = std::abs(rest - g_[n - 1] / rate) + std::abs(rest) * 8 * kRounding / (rate * stride);
     // Where the integrand has given out early, nothing confirms the rest.
     if (cut && depth_[n - 1] < 30) beyond += std::abs(rest);

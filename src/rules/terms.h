@@ -21,10 +21,10 @@ struct Term {
   Values values;            // an output after another; empty until they are evaluated
   Values sums;              // of those with their weights
   Values sizes;             // and of their magnitudes
-  Shares shares;
+  Estimates estimates;
   bool open = true;  // is it on the frontier?
 
-  void archive(Archive& fields) { fields(raised, values, sums, sizes, shares, open); }
+  void archive(Archive& fields) { fields(raised, values, sums, sizes, estimates, open); }
 };
 
 class Terms {

@@ -1,7 +1,7 @@
 test_that("after a long wait in a queue, one round carries the later stages, to the same result", {
   skip_if_not_installed("future")
   fit <- mc_integrate(exp, n = 2^16, method = "random", seed = 1)
-  audited(function() {
+  with_spot_checks(function() {
     run <- new_run(fit$work$job, budget_goal(2^16, parallel = TRUE), NULL, now())
     list2env(list(waited = 60, pace = 2^20, schedule = schedule_run(run)), run)
     round_on_workers(run)
@@ -13,7 +13,7 @@ test_that("after a long wait in a queue, one round carries the later stages, to 
   })
 })
 
-test_that("workers audit the points that one process would, and a revision on one starts all again", {
+test_that("workers check the points that one process would, and a restart on one starts all again", {
   local_workers()
   withr::local_options(rlib_message_verbosity = "quiet")
   window <- function(x) predict(structure(list(), class = "test_window"), x)
@@ -22,9 +22,9 @@ test_that("workers audit the points that one process would, and a revision on on
     estimate <- function(...) suppressWarnings(mc_integrate(window, n = 2^13, seed = seed, ...))
     here <- estimate()
     expect_identical(estimate(parallel = TRUE)$trace, here$trace)
-    !is.null(here$work$progress$revisions)
+    !is.null(here$work$progress$corrections)
   }, NA)
-  # The window is so narrow, and so well hidden, that the audit meets it with some seeds only.
+  # The window is so narrow, and so well hidden, that the check meets it with some seeds only.
   expect_true(any(found) && !all(found))
 
   swapped <- function(x) if (x > 0.5) c(a = 1, b = 2) else c(b = 2, a = 1)

@@ -23,7 +23,7 @@ for (name in names(problems)) {
     expect_identical(fit$engine, c(line = "rule", boxes = "rule", sparse = "sparse", sample = "sample")[[name]])
     expect_true(all(rapply(whole$work$progress, is.atomic)))
     stored <- unserialize(serialize(whole, NULL))
-    stored$work$job$integral$callee$fun <- function(...) stop("evaluated again")
+    stored$work$job$integral$integrand$fun <- function(...) stop("evaluated again")
     expect_identical(mc_resume(stored)$trace, whole$trace)
   })
 

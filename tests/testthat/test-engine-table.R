@@ -59,7 +59,7 @@ for (name in names(engine_jobs)) {
   test_that(paste("the engine", name, "has a plain state, which is stored and repeats no evaluation"), {
     expect_true(all(rapply(whole$work$progress, is.atomic)))
     stored <- unserialize(serialize(whole, NULL))
-    stored$work$job$integral$callee$fun <- stored$work$job$plan$model <- function(x) stop("evaluated again")
+    stored$work$job$integral$integrand$fun <- stored$work$job$plan$model <- function(x) stop("evaluated again")
     expect_identical(mc_resume(stored)$trace, whole$trace)
   })
 

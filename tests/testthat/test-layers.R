@@ -5,7 +5,7 @@ source_folder <- Find(dir.exists, file.path(test_path("..", ".."), c("R", "00_pk
 layers <- list(
   "plot", "study", c("simulate", "estimate", "design"), "driver", "engine", "result",
   c("sampling", "rule", "learn", "grid", "model", "indices"), c("step", "scheduler"), "integral",
-  "map", "law", "points", "callee", "runtime", "check"
+  "map", "law", "points", "integrand", "runtime", "check"
 )
 
 # The global names in some code, and the functions that its messages call between braces.

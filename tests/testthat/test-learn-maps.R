@@ -12,7 +12,7 @@ some_map <- function(view) {
 
 test_that("a map's density is that of its points, and integrates to 1", {
   map <- some_map(cube_view(2))
-  expect_identical(sum(vapply(c(map$components, map$guards), `[[`, 0, "share")), 1)
+  expect_identical(sum(vapply(c(map$components, map$defensive), `[[`, 0, "share")), 1)
   points <- pilot_points(map, 2, 2^15, 1, 0)
   expect_near(cpp_learnt_density(map, points$y), points$log_density, 1e-9)
   # Weighted back to a normal law, the points have its moments.

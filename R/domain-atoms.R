@@ -1,0 +1,66 @@
+# Discrete margins with few values are summed: each point of a space stands for all their combinations.
+
+# The most combinations, beside a continuous margin and without one.
+most_atoms <- c(mixed = 2^11, alone = 2^20)
+
+#' For each margin that is to be summed a list from `atoms_of()`, and `NULL` for the others
+#' @param margins A list of laws and conditional margins.
+#' @param depth A number, the logarithm of the probability at which an endless tail is cut.
+#' @noRd
+summed_atoms <- function(margins, depth) {
+  atoms <- lapply(margins, function(margin) {
+    if (isTRUE(margin$discrete) && !is_conditional(margin) && margin$inputs == 1) attempt(atoms_of(margin, depth))
+  })
+  counts <- vapply(atoms, function(own) length(own$prob), 0)
+  if (all(counts > 0) && prod(counts) <= most_atoms[["alone"]]) return(atoms)
+  # A few among many would only make each sampled point dearer.
+  if (prod(counts[counts > 0]) > most_atoms[["mixed"]]) atoms[] <- list(NULL)
+  atoms
+}
+
+#' A list of a margin's `values`, their `prob`, and the `edges`, which are those next to a cut; or `NULL`
+#' @param margin A discrete law of one variable.
+#' @inheritParams summed_atoms
+#' @noRd
+atoms_of <- function(margin, depth) {
+  if (margin$kind == "discrete") {
+    edges <- if (isTRUE(margin$endless)) length(margin$prob)
+    return(if (is.null(margin$rest)) list(values = margin$values, prob = margin$prob, edges = edges))
+  }
+  if (margin$kind == "rows") return(list(values = margin$rows, prob = rep(1 / nrow(margin$rows), nrow(margin$rows))))
+  if (margin$labelled || margin$variables > 1) return(NULL)
+  if (margin_way(margin) != "tails") depth <- max(depth, -32)
+  ends <- c(law_tail_quantile(margin, depth, FALSE), law_tail_quantile(margin, depth, TRUE))
+  if (!isTRUE(diff(ends) < most_atoms[["alone"]])) return(NULL)
+  logs <- law_log_density(margin, seq(ends[1] - 1, ends[2] + 1))
+  inside <- exp(logs[-c(1, length(logs))])
+  if (!isTRUE(abs(sum(inside) - 1) < 1e-12)) return(NULL)
+  edges <- c(1, sum(inside > 0))[logs[c(1, length(logs))] > -Inf]
+  list(values = as.double(seq(ends[1], ends[2])[inside > 0]), prob = inside[inside > 0], edges = edges)
+}
+
+#' Sums over the atoms: a list of matrices with a row for each point
+#'
+#' They are the `sum` of the values times their probabilities, the `size` of that, and the part of it at an `edge`.
+#' @inheritParams space_evaluator
+#' @inheritParams space_points
+#' @noRd
+sum_over_atoms <- function(integral, space, x) {
+  prob <- 1
+  inside <- 1
+  for (atoms in lapply(space$parts, `[[`, "atoms")) {
+    if (is.null(atoms)) next
+    prob <- c(outer(prob, atoms$prob))
+    inside <- c(outer(inside, !seq_along(atoms$prob) %in% atoms$edges))
+  }
+  group <- space$group
+  rows <- seq_len(nrow(x))
+  blocks <- lapply(split(rows, (rows - 1) %/% ceiling(2^16 / group)), function(rows) {
+    points <- x[rep(rows, each = group), , drop = FALSE]
+    points <- law_values(integral$domain$law, space, points, rep(seq_len(group) - 1, length(rows)))
+    terms <- evaluate(integral$integrand, points, if (space$d == 0) TRUE else NA) * prob
+    add <- function(terms) colSums(array(terms, c(group, length(rows), ncol(terms)), list(NULL, NULL, colnames(terms))))
+    list(sum = add(terms), size = add(abs(terms)), edge = add(abs(terms) * (1 - inside)))
+  })
+  lapply(c(sum = "sum", size = "size", edge = "edge"), function(name) bind_blocks(unname(lapply(blocks, `[[`, name))))
+}

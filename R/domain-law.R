@@ -1,0 +1,159 @@
+# The space of a law. Each continuous input is a standard normal variable, which a margin's tail quantiles turn into
+# its values, so that a smooth function stays smooth however far out; a uniform one stays as it is. On the line, where
+# a rule follows a tail by its logarithm, the input is the tail's probability: positive below, and negative above.
+
+#' The space of a law. Its `parts` are the margins, each with its `way` and its `axes`
+#' @inheritParams new_space
+#' @noRd
+law_space <- function(integral, line) {
+  space <- space_of_parts(integral$domain$law, -80, line)
+  space$leak <- leak_of(integral, space)
+  if (space$leak < 1e-15 || space$group == 1) return(space)
+  deeper <- space_of_parts(integral$domain$law, -700, line)
+  deeper$leak <- attempt(leak_of(integral, deeper)) %||% 1
+  if (deeper$group > space$group && deeper$leak < space$leak) deeper else space
+}
+
+#' The margins of a law as its space treats them; one, unless they are independent or conditional
+#' @param law A `quasimc_law`.
+#' @noRd
+law_parts <- function(law) if (law$kind == "joint" && is.null(law$copula)) flatten_margins(law)$margins else list(law)
+
+#' A space with no `leak` yet
+#' @inheritParams law_parts
+#' @param depth A number, as for `summed_atoms()`; or `NULL` to sum no margin.
+#' @inheritParams new_space
+#' @noRd
+space_of_parts <- function(law, depth, line) {
+  margins <- law_parts(law)
+  atoms <- if (is.null(depth)) vector("list", length(margins)) else summed_atoms(margins, depth)
+  ways <- ifelse(lengths(atoms) > 0, "atoms", vapply(margins, margin_way, ""))
+  counts <- vapply(margins, `[[`, 0, "inputs") * (ways != "atoms")
+  d <- sum(counts)
+  parts <- Map(function(way, atoms, last, count) {
+    list(way = way, atoms = atoms, axes = last - count + seq_len(count))
+  }, ways, atoms, cumsum(counts), counts)
+  way <- rep(ways, counts)
+  line <- line && d == 1
+  normal <- way != "uniform" & !line
+  tails <- line && way %in% c("gaussian", "tails")
+  list(
+    d = d, lower = if (tails) -0.5 else ifelse(normal, -Inf, 0), upper = if (tails) 0.5 else ifelse(normal, Inf, 1),
+    normal = normal, group = prod(pmax(vapply(atoms, function(own) length(own$prob), 0), 1)),
+    poles = if (tails) 0 else if (line && way == "cube") 0:1, tails = tails, parts = unname(parts)
+  )
+}
+
+#' How a margin gets its values: "uniform", "gaussian", by its "tails", or from the "cube", which ends 1e-16 short
+#' @param margin A law or a conditional margin.
+#' @noRd
+margin_way <- function(margin) {
+  if (margin$kind == "gaussian") return("gaussian")
+  if (is_conditional(margin) || margin$inputs > 1) return("cube")
+  kernel <- if (margin$kind == "family") family_kernel(margin)[[1]]$kind
+  if (identical(kernel, "unif")) return("uniform")
+  if (is.null(kernel) && is.null(attempt(law_do(margin, "tail_quantile", -1, TRUE)))) "cube" else "tails"
+}
+
+#' The values of a law at points of its space
+#' @inheritParams law_parts
+#' @inheritParams space_points
+#' @param atom Numeric vector, the number from 0 of each row's combination of atoms.
+#' @noRd
+law_values <- function(law, space, x, atom = numeric(nrow(x))) {
+  margins <- law_parts(law)
+  given <- vector("list", length(margins))
+  u <- NULL
+  for (j in seq_along(margins)) {
+    part <- space$parts[[j]]
+    own <- x[, part$axes, drop = FALSE]
+    if (part$way == "atoms") {
+      given[[j]] <- take_rows(part$atoms$values, atom %% length(part$atoms$prob) + 1)
+      atom <- atom %/% length(part$atoms$prob)
+    } else if (part$way %in% c("gaussian", "tails")) {
+      given[[j]] <- by_tails(margins[[j]], own, space$tails)
+    } else if (part$way == "cube" && space$normal[part$axes[1]]) {
+      own <- pmin(pmax(stats::pnorm(own), 2^-53), 1 - 2^-53)
+    }
+    u <- cbind(u, if (part$way == "atoms") numeric(nrow(x)) else own)
+  }
+  whole <- law$kind != "joint" || !is.null(law$copula)
+  x <- if (whole) given[[1]] %||% law_map(law, u) else joint_map(flatten_margins(law), u, given)
+  as_block_of(law, x)
+}
+
+#' A margin's values on its axes
+#' @inheritParams margin_way
+#' @param z Numeric matrix of standard normal values or, if `tails`, of signed tail probabilities.
+#' @param tails Logical.
+#' @noRd
+by_tails <- function(margin, z, tails) {
+  if (margin$kind == "gaussian") return(cpp_affine(margin, if (tails) sign(z) * stats::qnorm(abs(z)) else z, NULL))
+  kernel <- if (!tails && margin$kind == "family") family_kernel(margin)[[1]]
+  if (identical(kernel$kind, "norm")) return(kernel$parameters[[1]] + kernel$parameters[[2]] * z[, 1])
+  # The nodes of a product repeat their coordinates.
+  distinct <- unique(z[, 1])
+  upper <- if (tails) 1 / distinct < 0 else distinct > 0
+  log_p <- if (tails) log(abs(distinct)) else stats::pnorm(-abs(distinct), log.p = TRUE)
+  x <- numeric(length(distinct))
+  for (side in unique(upper)) {
+    x[upper == side] <- suppressWarnings(law_tail_quantile(margin, log_p[upper == side], side))
+  }
+  x[match(z[, 1], distinct)]
+}
+
+#' The share of an integral that lies past the last atoms, or past the reach of the cube, as a few points show it
+#' @inheritParams law_space
+#' @inheritParams space_points
+#' @noRd
+leak_of <- function(integral, space) {
+  start <- 0.3 + 0.4 * (seq_len(space$d) * sqrt(0.3)) %% 1
+  leak <- 0
+  if (space$group > 1) {
+    sums <- sum_over_atoms(integral, space, t(if (isTRUE(space$tails)) start / 2 else start))
+    unseen <- space$d == 0 && any(sums$size == 0) && any(lengths(lapply(space$parts, function(x) x$atoms$edges)) > 0)
+    leak <- if (unseen) 1 else max(finite_or_zero(sums$edge / sums$size))
+  }
+  short <- unlist(lapply(space$parts, function(part) if (part$way == "cube" && any(space$normal)) part$axes))
+  z <- c(-8, 8, -7, 7, -6:6)
+  for (j in utils::head(short, 64)) {
+    x <- matrix(start, length(z), space$d, byrow = TRUE)
+    x[, j] <- z
+    mass <- finite_or_zero(abs(space_evaluator(integral, space)(x))) * stats::dnorm(z)
+    # A tail that falls by r from 7 to 8 has about 1 / log(r) of its last step still to come.
+    rest <- mass[1:2, , drop = FALSE] / pmax(log(mass[3:4, , drop = FALSE] / mass[1:2, , drop = FALSE]), 0.1)
+    leak <- leak + max(finite_or_zero(colSums(finite_or_zero(rest)) / colSums(mass)))
+  }
+  leak
+}
+
+#' The places of a user's `look_at` in the space of a law
+#' @inheritParams law_values
+#' @noRd
+law_hints <- function(law, space, x) {
+  margins <- law_parts(law)
+  last <- cumsum(vapply(margins, `[[`, 0, "variables"))
+  hints <- do.call(cbind, Map(function(margin, part, last) {
+    if (part$way != "atoms") margin_hints(margin, part$way, space, x[, last + 1 - margin$variables:1, drop = FALSE])
+  }, margins, space$parts, last))
+  outside <- which(!is.finite(rowSums(hints)))
+  if (length(outside) > 0) fail("{.arg look_at} must lie within the law, and {format_row(x, outside[1])} does not.")
+  hints
+}
+
+#' The same for one margin
+#' @inheritParams margin_way
+#' @inheritParams space_points
+#' @param way String from `margin_way()`.
+#' @noRd
+margin_hints <- function(margin, way, space, x) {
+  if (way == "gaussian" && !space$tails) return(t(qr.solve(t(margin$factors), t(x) - margin$mean)))
+  if (is_conditional(margin) || margin$variables > 1) {
+    fail("{.arg look_at} cannot be placed under a copula or a conditional margin.", i = "Leave it out.")
+  }
+  below <- law_tail_cdf(margin, x[, 1], FALSE)
+  above <- law_tail_cdf(margin, x[, 1], TRUE)
+  if (space$tails) return(ifelse(below < above, exp(below), -exp(above)))
+  if (way == "uniform" || !any(space$normal)) return(exp(below))
+  pmin(pmax(ifelse(below < above, 1, -1) * stats::qnorm(pmin(below, above), log.p = TRUE), -36), 36)
+}

@@ -1,0 +1,112 @@
+# What the automatic estimators share: their checks, and the job that they drive.
+
+#' The map onto a law, with any table that would pay for itself
+#' @param law A `quasimc_law`.
+#' @param engine The user's argument.
+#' @noRd
+prepared_domain <- function(law, engine) {
+  law_domain(if (law$inputs > 1 || identical(engine, "sample")) law_prepare(law) else law)
+}
+
+#' The body of all three
+#' @inheritParams estimate
+#' @param transform A list, as in R/integrand-transform.R; or `NULL`.
+#' @noRd
+estimate_automatically <- function(f, args, domain, options, transform = NULL) {
+  started <- now()
+  goal <- new_goal(options)
+  engine <- options$engine
+  if (!identical(engine, "auto")) check_engine(engine, domain$inputs)
+  # An inner integral that took seeds from R's generator would look random to the outer one.
+  nested <- is_nested()
+  seed <- resolve_seed(options$seed, !nested)
+  if (domain$inputs > 256) sampler_spec(sampler("sobol"), domain$inputs, 0)
+  integral <- new_integral(f, args, domain, options$vectorised)
+  if (is_empty(domain)) return(empty_estimate(integral, goal, seed, transform))
+  look_at <- if (!is.null(options$look_at)) check_look_at(options$look_at, domain, free_arguments(f, args))
+  plain <- identical(integral$integrand$draws, FALSE) && !isTRUE(transform$weight$draws %||% !is.null(transform$weight))
+  if (domain$inputs > most_for_learning || !plain && is_random(integral, transform$weight, engine)) engine <- "sample"
+  if (engine != "sample") {
+    integral$integrand$deterministic <- TRUE
+    if (!is.null(transform$weight)) transform$weight$deterministic <- TRUE
+  }
+  integral$integrand$transform <- transform
+  is_box <- identical(transform$kind, "event") && identical(f, identity) && engine %in% c("auto", "learn")
+  plan <- list(
+    engine = engine, seed = seed, look_at = look_at, nested = nested, box = if (is_box) gaussian_box(integral)
+  )
+  if (identical(plan$box, list())) return(empty_estimate(integral, goal, seed, NULL))
+  job <- new_job("auto", integral, plan)
+  with_stream(drive(job, goal, started = started), seed)
+}
+
+most_for_learning <- 1024
+
+#' Check the choice of an engine
+#' @param engine The value given.
+#' @param d A number, the dimension of the cube.
+#' @noRd
+check_engine <- function(engine, d) {
+  limits <- c(auto = Inf, rule = 15, sparse = 100, sample = Inf, learn = most_for_learning)
+  limit <- limits[[check_choice(engine, "engine", names(limits))]]
+  if (d > limit) {
+    fail(
+      "The engine {.val {engine}} takes up to {limit} dimensions, not {d}.",
+      i = "Leave {.arg engine} out, to have one chosen."
+    )
+  }
+}
+
+#' Does an integrand draw random numbers? Only a plain sample can serve it then
+#' @param integral A list from `new_integral()`.
+#' @param weight The integrand of `log_weight`, or `NULL`.
+#' @param engine String, the user's choice.
+#' @noRd
+is_random <- function(integral, weight, engine) {
+  if (engine == "sample") return(FALSE)
+  for (integrand in c(list(integral$integrand), if (!is.null(weight)) list(weight))) {
+    if (!uses_generator(integrand, integral$domain)) next
+    check_serves_noise(integrand, engine)
+    return(TRUE)
+  }
+  FALSE
+}
+
+#' Check `look_at`; gives a matrix with a row for each point
+#' @param x The value given.
+#' @param domain A list from `new_domain()`.
+#' @param takes Character vector, the arguments of `f` that get coordinates.
+#' @noRd
+check_look_at <- function(x, domain, takes) {
+  d <- domain$layout$d
+  x <- check_numbers(frame_to_matrix(x), "look_at")
+  if (!is.matrix(x)) x <- if (d == 1) matrix(x) else t(x)
+  if (ncol(x) != d || nrow(x) > 1000) {
+    fail_argument("look_at", sprintf("a point of %.0f coordinates, or a matrix of up to 1,000 such rows", d), x)
+  }
+  names <- domain$layout$names %||% takes
+  if (d > 1 && !is.null(colnames(x)) && length(names) == d) {
+    if (!setequal(colnames(x), names)) {
+      fail("The names of {.arg look_at} must be {.val {names}}, not {.val {colnames(x)}}.")
+    }
+    x <- x[, names, drop = FALSE]
+  }
+  unname(x + 0)
+}
+
+#' The estimate for a region with equal bounds
+#' @inheritParams is_random
+#' @param goal A list from `new_goal()`.
+#' @param seed A number.
+#' @inheritParams estimate_automatically
+#' @noRd
+empty_estimate <- function(integral, goal, seed, transform) {
+  step <- empty_step(integral)
+  step[c("error", "std_error")] <- list(step$estimate, NA * step$estimate)
+  if (!is.null(transform)) step$estimate[] <- -Inf
+  path <- data.frame(
+    engine = "rule", method = "equal bounds", n_eval = 0, estimate = step$estimate[1], error = 0, outcome = "converged"
+  )
+  about <- new_about(path$method, seed, fields = list(engine = "rule", path = path))
+  new_estimate(list(step), goal$level, TRUE, about, 0, integral$integrand)
+}

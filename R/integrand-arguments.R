@@ -1,0 +1,164 @@
+# Which arguments of a user's function get which coordinates. A "integrand" is a list that records how
+# the function is called:
+#   fun, args   the function, and the values of `...`
+#   label       its name in messages
+#   takes       the names of the arguments that get coordinates ("" for the first by position)
+#   columns     for each of those, the coordinates that it gets; NULL if one argument gets them all
+#   frame       if that argument gets a data frame: the columns of each vector margin that it also holds
+#   mode        "matrix" or "vector" for a block at once, "point" for one point at a time, or
+#               "row" for one block of one row at a time
+#   alone       how the value at one point alone is had: "point", "row", or "pair" for two equal rows
+#   trusted     TRUE if blocks are not checked
+#   doubted     TRUE if its code calls for a stricter check
+#   draws       did it use R's generator in the probe? NULL if that is not known
+#   deterministic   TRUE while an automatic estimator relies on it not to draw, and FALSE once it has
+#   transform, shift   what makes the integrand of its values: see integrand-transform.R
+#   outputs, positional, complex, units   how its values are read: see integrand-values.R
+
+#' The formal arguments of a function, a primitive too
+#' @param fun A function.
+#' @noRd
+formals_of <- function(fun) formals(fun) %||% formals(args(fun) %||% function(...) NULL)
+
+#' The arguments of a function that have no default and are not given in `args`
+#' @param fun A function.
+#' @param args A list, the values of `...`.
+#' @noRd
+free_arguments <- function(fun, args = list()) {
+  formals <- formals_of(fun)
+  free <- names(formals)[cpp_lacks_default(formals)]
+  free <- free[is.na(match(free, c("...", names(args))))]
+  if (length(free) < 2) return(free)
+  # Functions of R and its packages often leave optional arguments without a default.
+  if (is.primitive(fun) || is_r_namespace(environment(fun))) {
+    free <- free[seq_along(free) == 1 | free %in% c("y", "x", "e2")]
+  }
+  if (length(args) == 0) free else free[seq_len(max(length(free) - (length(args) - sum(nzchar(names(args)))), 1))]
+}
+
+is_r_namespace <- function(env) isNamespace(env) && environmentName(env) %in% c("base", "stats")
+
+#' Is a function a compiled integrand? Its dimension, or `NULL`
+#' @param fun A function.
+#' @noRd
+is_compiled <- function(fun) inherits(fun, "quasimc_integrand")
+
+integrand_dimension <- function(fun) if (is_compiled(fun)) attr(fun, "d")
+
+#' Read an argument that is a function or a one-sided formula
+#' @param x The value given.
+#' @param arg String, the argument's name.
+#' @param layout A list from `new_layout()`, whose names a formula may use; or `NULL`.
+#' @noRd
+as_function <- function(x, arg, layout = NULL) {
+  check_given(x, arg)
+  if (!inherits(x, "formula")) return(check_function(x, arg))
+  if (length(x) != 2) fail("A formula given as {.arg {arg}} must have no left side, as in {.code ~ .x^2}.")
+  used <- all.vars(x)
+  names <- c(layout$names, names(layout$vectors))
+  takes <- if (".y" %in% used) c(".x", ".y") else utils::head(intersect(c(".x", "."), used), 1)
+  if (length(takes) == 0) takes <- intersect(names, used)
+  if (length(takes) == 0 && length(used) > 0) {
+    fail(
+      "The formula {.arg {arg}} does not use the point.",
+      i = "Call it {.code .x}, or two coordinates {.code .x} and {.code .y}.",
+      i = if (length(names) > 0) "It may also use the margins {.val {names}}."
+    )
+  }
+  if (length(takes) == 0) takes <- ".x"
+  formals <- `names<-`(rep(as.list(formals(identity)), length(takes)), takes)
+  # An argument that has a default is a coordinate by its name alone.
+  if (length(takes) == 1 && takes %in% names) formals[1] <- list(NULL)
+  as.function(c(formals, x[[2]]), environment(x))
+}
+
+#' Refuse dots that the function does not take, and arguments of its own that we have taken
+#' @param fun A function.
+#' @param args A list, the values of `...`.
+#' @param given Character vector, the names in the user's call.
+#' @param ours Character vector, the arguments of the function that the user called.
+#' @noRd
+check_arguments_reach <- function(fun, args, given, ours) {
+  theirs <- names(formals_of(fun))
+  if (length(theirs) == 0) fail("{.arg f} must take at least one argument, the point.")
+  for (name in if (length(args) > 0) names(args)[!names(args) %in% c(theirs, "")]) {
+    misspelt <- nchar(name) > 4 && min(utils::adist(name, ours, ignore.case = TRUE)) < 2
+    if (misspelt || !"..." %in% theirs) fail_unused(name, c(ours, theirs))
+  }
+  if (!any(given %in% theirs)) return(invisible())
+  check_not_captured(given, ours[seq_len(match("...", ours) - 1)], theirs)
+  free <- free_arguments(fun, args)
+  clash <- free[-1][free[-1] %in% ours & free[-1] %in% given]
+  # In function(a, b, c, d) with d = 4, the last argument is a coordinate.
+  if (length(clash) > 0 && !identical(free[1:4], letters[1:4])) {
+    fail(
+      "{.arg {clash}} is an argument of both {.arg f} and this function, and stays with this one.",
+      i = "Rename it in {.arg f}, or fix its value there."
+    )
+  }
+}
+
+#' How the coordinates of a point are laid out
+#' @param d A number, how many there are.
+#' @param names Character vector of their names, or `NULL`.
+#' @param vectors A named list, the coordinates of each margin that has several.
+#' @noRd
+new_layout <- function(d, names = NULL, vectors = NULL) list(d = d, names = names, vectors = vectors)
+
+#' The coordinates that each name stands for, in a list, with `NULL` where it stands for none
+#' @param names Character vector.
+#' @param layout A list from `new_layout()`.
+#' @noRd
+named_columns <- function(names, layout) {
+  lapply(names, function(name) if (name %in% layout$names) match(name, layout$names) else layout$vectors[[name]])
+}
+
+#' Work out which arguments of a function get which coordinates
+#' @param fun A function.
+#' @param args A list, the values of `...`.
+#' @param layout A list from `new_layout()`.
+#' @param label String, the function's name in messages.
+#' @noRd
+new_integrand <- function(fun, args, layout, label = "f") {
+  takes <- free_arguments(fun, args)
+  columns <- if (length(takes) > 1) argument_columns(takes, layout, label)
+  if (is.primitive(fun) || length(takes) == 0) takes <- character(max(length(takes), 1))
+  list(fun = fun, args = args, takes = takes, columns = columns, mode = "matrix", label = label)
+}
+
+#' The coordinates of several arguments: by name, or by position if none has a coordinate's name
+#' @param takes Character vector of the arguments.
+#' @inheritParams new_integrand
+#' @noRd
+argument_columns <- function(takes, layout, label) {
+  if (!is.null(layout$names)) {
+    columns <- named_columns(takes, layout)
+    if (all(lengths(columns) > 0)) return(simplify_columns(columns))
+    if (any(lengths(columns) > 0)) fail_coordinates(takes, layout, label)
+  }
+  if (length(takes) != layout$d) fail_coordinates(takes, layout, label)
+  if (!is.null(layout$names)) warn_of_case(takes, layout$names, label)
+  seq_along(takes)
+}
+
+#' Columns as a vector, if each argument has one
+#' @param columns A list of integer vectors.
+#' @noRd
+simplify_columns <- function(columns) if (all(lengths(columns) == 1)) unlist(columns) else columns
+
+#' Refuse a function whose arguments do not fit the coordinates
+#' @inheritParams argument_columns
+#' @noRd
+fail_coordinates <- function(takes, layout, label) {
+  fail(
+    "{.arg {label}} has the arguments {.arg {takes}}, but the point has {layout$d} coordinate{?s}.",
+    x = if (!is.null(layout$names)) "The coordinates are named {.val {layout$names}}.",
+    i = "Give its other arguments by name, or add coordinates: {.arg d} for a region, {.fn law_joint} for a law."
+  )
+}
+
+#' The function with `...` bound; the call holds names, so that an error in it prints briefly
+#' @param fun A function.
+#' @param args A list of its arguments after the first.
+#' @noRd
+bound_function <- function(fun, args) function(x) cpp_call(fun, args, "", list(x))

@@ -1,0 +1,183 @@
+# Calling a user's function on a block of points. Every loop of the package comes through `evaluate()`.
+
+#' Is an integrand called once for each point?
+#' @param integrand A list from `new_integrand()`.
+#' @noRd
+is_pointwise <- function(integrand) integrand$mode == "point" || integrand$mode == "row"
+
+#' An integrand in another mode
+#' @param integrand A list from `new_integrand()`.
+#' @param mode String.
+#' @noRd
+with_mode <- function(integrand, mode) `[[<-`(integrand, "mode", mode)
+
+#' What each argument of the function gets from a block, in a list
+#' @param integrand A list from `new_integrand()`.
+#' @param x A block of points.
+#' @noRd
+integrand_inputs <- function(integrand, x) {
+  columns <- integrand$columns
+  if (is.null(columns)) {
+    if (integrand$mode == "vector") dim(x) <- NULL
+    return(list(if (is.null(integrand$frame)) x else new_frame(c(as_columns(x), lapply(integrand$frame, margin_of, x)))))
+  }
+  if (is.matrix(x) && !is.list(columns)) cpp_columns(x, columns) else lapply(columns, margin_of, x)
+}
+
+#' Some coordinates of a block: a vector for one, and otherwise a matrix where they are numbers
+#' @param columns Integer vector.
+#' @param x A block of points.
+#' @noRd
+margin_of <- function(columns, x) {
+  if (is.null(dim(x))) return(x)
+  if (length(columns) == 1) return(x[, columns])
+  x <- x[, columns, drop = FALSE]
+  if (is.data.frame(x) && all(vapply(x, is.double, NA))) as.matrix(x) else x
+}
+
+#' The values on a whole block, or at some rows one at a time: a matrix, or `NULL` if they are not that
+#' @param integrand A list from `new_integrand()`.
+#' @param inputs A list from `integrand_inputs()`.
+#' @param n A number, how many points there are.
+#' @param rows Integer vector.
+#' @param mode String: "point", "row" or "pair".
+#' @noRd
+values_together <- function(integrand, inputs, n) {
+  block_outputs(integrand, cpp_call(integrand$fun, integrand$args, integrand$takes, inputs), n)
+}
+
+values_alone <- function(integrand, inputs, rows, mode = integrand$alone %||% "row") {
+  if (mode != "pair") {
+    return(point_outputs(integrand, cpp_call_each(integrand$fun, integrand$args, integrand$takes, inputs, rows, mode == "row")))
+  }
+  pairs <- lapply(rows, function(i) values_together(integrand, lapply(inputs, take_rows, c(i, i)), 2))
+  if (all(lengths(pairs) > 0)) do.call(rbind, pairs)[c(TRUE, FALSE), , drop = FALSE]
+}
+
+#' The values in the integrand's own mode, without any check; as for `values_together()`
+#' @param integrand A list from `new_integrand()`.
+#' @param x A block of points.
+#' @noRd
+values_of <- function(integrand, x) {
+  n <- NROW(x)
+  inputs <- integrand_inputs(integrand, x)
+  if (is_pointwise(integrand)) return(values_alone(integrand, inputs, seq_len(n), integrand$mode))
+  if (n == 1 && identical(integrand$alone, "pair")) return(values_alone(integrand, inputs, 1L))
+  values_together(integrand, inputs, n)
+}
+
+#' Evaluate a user's function on a block, and check it: a matrix with a row for each point
+#' @param integrand A list from `new_integrand()`.
+#' @param x A block of points.
+#' @param finite Logical: refuse infinite values too, and not only missing ones? `NA` refuses neither.
+#' @noRd
+evaluate <- function(integrand, x, finite = TRUE) {
+  size <- dim(x)
+  checks <- spot_checks$state
+  if (!is.environment(checks)) return(with_spot_checks(function() evaluate(integrand, x, finite), quiet = TRUE))
+  if (!is.null(integrand$transform)) return(transformed_values(integrand, x, finite))
+  if (length(checks$corrections) > 0) integrand <- corrected(integrand, checks$corrections)
+  before <- .GlobalEnv$.Random.seed
+  # A block of one point needs no check.
+  several <- (if (is.null(size)) length(x) else size[1]) > 1
+  values <- if (several && is.null(integrand$trusted) && integrand$mode != "point" && integrand$mode != "row") {
+    checked_values(integrand, x, checks)
+  } else {
+    as_user_code(withCallingHandlers(values_of(integrand, x), error = function(error) fail_integrand(integrand, error)))
+  }
+  if (!identical(before, .GlobalEnv$.Random.seed)) note_drawing(integrand, before)
+  if (is.null(values)) fail_shape(integrand, x)
+  if (dim(values)[2] > 1) keep_output_order(integrand, values, checks)
+  if (!is.double(values) || cpp_first_not_finite(values) > 0) check_values_at(integrand, x, values, finite)
+  values
+}
+
+#' Without a probe, take the order of the integrand's outputs from its first values
+#' @inheritParams evaluate
+#' @param values Numeric matrix.
+#' @param checks An environment from `new_check_state()`.
+#' @noRd
+keep_output_order <- function(integrand, values, checks) {
+  if (is.null(integrand$outputs) && integrand$label == "f") {
+    checks$corrections$f$outputs <- outputs_named(integrand, dimnames(values)[[2]])
+  }
+}
+
+#' Refuse a missing or infinite value, unless it is the block's doing
+#' @inheritParams evaluate
+#' @inheritParams keep_output_order
+#' @noRd
+check_values_at <- function(integrand, x, values, finite) {
+  if (is.na(finite) || !is.double(values) && !anyNA(values)) return(invisible())
+  bad <- which(if (finite) !is.finite(values) else is.na(values))[1]
+  if (is.na(bad)) return(invisible())
+  row <- (bad - 1) %% nrow(values) + 1
+  as_user_code(spot_check_rows(integrand, x, values, row))
+  fail_value(integrand$label, values[bad], take_rows(x, row))
+}
+
+#' Evaluate a function that must give one number for each point
+#' @inheritParams evaluate
+#' @noRd
+evaluate_one <- function(integrand, x, finite = TRUE) {
+  if (NROW(x) == 0) return(numeric())
+  values <- evaluate(integrand, x, finite)
+  if (ncol(values) != 1) {
+    fail("{.arg {integrand$label}} must return one real number for each point, not {ncol(values)}.")
+  }
+  as.double(values)
+}
+
+#' A user's function of one number on a wide scan, where overflow may give NaN
+#' @param integrand A list from `scalar_integrand()`.
+#' @param x Numeric vector.
+#' @noRd
+scan_values <- function(integrand, x) suppressWarnings(evaluate_one(integrand, x, NA))
+
+#' Chain an error of the function under ours, unless it is ours and names the function already
+#' @param integrand A list from `new_integrand()`.
+#' @param error A condition.
+#' @noRd
+fail_integrand <- function(integrand, error) {
+  if (is.null(integrand$guarded) && !inherits(error, "quasimc_outputs")) fail("`{integrand$label}` failed.", parent = error)
+}
+
+#' Refuse a result of the wrong type or size
+#' @param integrand A list from `new_integrand()`.
+#' @param x A block of points.
+#' @noRd
+fail_shape <- function(integrand, x) {
+  n <- NROW(x)
+  inputs <- integrand_inputs(integrand, x)
+  if (is_pointwise(integrand)) {
+    described <- function(...) describe(integrand$fun(...))
+    kinds <- attempt(cpp_call_each(described, integrand$args, integrand$takes, inputs, seq_len(n), integrand$mode == "row"))
+    fail(
+      "{.arg {integrand$label}} must return numbers, and as many at every point.",
+      x = if (length(kinds) > 0) "It returned {utils::head(unique(unlist(kinds)), 3)}."
+    )
+  }
+  fail(
+    "{.arg {integrand$label}} must return a number, or a row of numbers, for each point.",
+    x = "For {n} point{?s} it returned {describe(attempt(cpp_call(integrand$fun, integrand$args, integrand$takes, inputs)))}.",
+    i = if (!is.null(integrand$frame)) "The margins that it gets are {.val {integrand$coordinates}}.",
+    i = "If it is written for one point at a time, set {.code vectorised = FALSE}."
+  )
+}
+
+#' Refuse a value that is not finite
+#' @param label String, the function's name.
+#' @param value A number.
+#' @param point A block of one point.
+#' @noRd
+fail_value <- function(label, value, point) {
+  point <- as_columns(point)
+  huge <- any(vapply(point, function(x) is.numeric(x) && abs(x) > 700, NA))
+  fail(
+    "{.arg {label}} is {value} at the point {format_point(point)}.",
+    i = "It must be finite wherever it is sampled.",
+    i = if (is.na(value) && !is.nan(value)) "An index past the last coordinate gives NA: is the dimension right?",
+    i = if (huge) "If a factor overflows this far out, add logarithms, or use finite bounds.",
+    class = "quasimc_not_finite"
+  )
+}

@@ -1,0 +1,287 @@
+# Reading a function's code, and that of its helpers. A branch that a block skips can be too narrow for a
+# few checked rows to meet, so code that may pool the points of a block is checked at far more.
+#
+# Each expression gets a level: how it depends on the points when the function is given a block.
+extent <- list(fixed = 0, index = 1, point = 2, block = 3)
+
+# Functions that pool the elements of an argument, or use its first for all.
+pooling <- c(
+  "max", "min", "sum", "prod", "mean", "range", "any", "all", "median", "quantile", "var", "sd", "weighted.mean",
+  "cumsum", "cumprod", "cummax", "cummin", "which.max", "which.min", "head", "tail", "norm", "scale", "isTRUE",
+  "isFALSE", "identical", "all.equal", "switch", "&&", "||", ":", "seq", "seq_len"
+)
+
+# Those of them that take their other arguments element by element, or not at all.
+pooling_first <- c("switch", "quantile")
+
+# Functions whose value tells nothing of the values of the points, and those that only report.
+shaping <- c(
+  "length", "lengths", "nrow", "ncol", "NROW", "NCOL", "dim", "names", "colnames", "rownames", "dimnames", "seq_along",
+  "is.matrix", "is.null", "is.numeric", "is.vector", "is.list", "is.data.frame", "is.array", "is.factor", "is.function",
+  "anyNA", "is.character", "is.logical", "is.double", "class", "inherits", "levels", "nlevels", "attr", "missing",
+  "quote", "~"
+)
+reporting <- c("stop", "stopifnot", "warning", "message", "cat", "abort", "cli_abort", "assert_that")
+
+# Functions that hand whole arguments to a function. Any other, such as sapply(), hands it one point.
+forwarding <- c("do.call", "Reduce", "outer", "sweep", "exec", "reduce")
+
+#' Might a block change the value at a point, by the look of the code?
+#' @param integrand A list from `new_integrand()`.
+#' @noRd
+may_pool_points <- function(integrand) look_at_code(integrand$fun) == 0 && read_code(integrand)$doubted
+
+#' 1 if a function only combines its arguments element by element, 2 if it does so with their columns, or else 0
+#' @param fun A function.
+#' @noRd
+look_at_code <- function(fun) {
+  if (is.primitive(fun)) 0 else cpp_look_at_code(body(fun), formals(fun), environment(fun))
+}
+
+#' The code of a function and of its helpers, as lines; and the words in it
+#' @param integrand A list from `new_integrand()`.
+#' @noRd
+code_text <- function(integrand) unlist(lapply(read_code(integrand)$funs, function(fun) deparse(body(fun), 500)))
+
+code_words <- function(integrand) unlist(strsplit(code_text(integrand) %||% "", "[^[:alnum:]._]+"))
+
+#' Does that code use any of some names?
+#' @param integrand A list from `new_integrand()`.
+#' @param names Character vector.
+#' @noRd
+code_uses <- function(integrand, names) {
+  any(vapply(read_code(integrand)$funs, function(fun) any(all.names(body(fun)) %in% names), NA))
+}
+
+#' Does the code treat its argument as a list?
+#' @param integrand A list from `new_integrand()`.
+#' @noRd
+asks_for_frame <- function(integrand) {
+  any(grepl("[$]|\\b(with|within|predict|transform|subset|eval|do.call|model.matrix)\\(", code_text(integrand)))
+}
+
+#' Read an integrand: an environment of `doubted`, and the `funs` that were read
+#' @param integrand A list from `new_integrand()`.
+#' @noRd
+read_code <- function(integrand) {
+  reading <- list2env(list(doubted = FALSE, funs = list(), calls = 0, entry = integrand$fun, names = integrand$coordinates))
+  inputs <- `names<-`(rep(list(extent$block), length(integrand$takes)), integrand$takes)
+  others <- lapply(integrand$args, function(value) held_functions(value) %||% extent$fixed)
+  # Code that cannot be read is checked as any other is.
+  tryCatch(level_of_function(integrand$fun, c(inputs, others), reading), error = identity)
+  reading
+}
+
+#' The level of what a function returns
+#'
+#' A scope maps each local name to its level, or to the list of functions that it may be. It also holds
+#' `.home`, the environment of other names, `.reading`, and `.returned`.
+#' @param fun A function; one that was written inside another carries that one's `scope`.
+#' @param args A list of levels and of lists of functions, named as in the call.
+#' @param reading An environment from `read_code()`.
+#' @noRd
+level_of_function <- function(fun, args, reading) {
+  highest <- highest_level(args)
+  outer <- attr(fun, "scope")
+  if (is.null(outer) && !is_readable(fun, reading$entry)) {
+    name <- if (highest == extent$block) Find(function(name) identical(fun, get(name, asNamespace("stats"))), pooling)
+    return(if (is.null(name)) highest else doubt(highest, reading))
+  }
+  if ((reading$calls <- reading$calls + 1) > 200) return(highest)
+  if (is.null(outer)) reading$funs <- c(reading$funs, fun)
+  scope <- new.env(parent = outer %||% emptyenv())
+  list2env(list(.home = outer$.home %||% environment(fun), .reading = reading, .returned = extent$fixed), scope)
+  bind_formals(formals(fun), args, scope)
+  max(level_of_expression(body(fun), scope), scope$.returned)
+}
+
+#' The highest of some levels
+#' @inheritParams level_of_function
+#' @noRd
+highest_level <- function(args) max(0, unlist(args[!vapply(args, is.list, NA)]))
+
+#' Give each formal argument what R would match to it, or its default
+#' @param formals A pairlist.
+#' @param args A list, as for `level_of_function()`.
+#' @param scope An environment.
+#' @noRd
+bind_formals <- function(formals, args, scope) {
+  names <- names(formals)
+  place <- match(names_or(args), names)
+  open <- setdiff(seq_len(match("...", names, length(names) + 1) - 1), place)
+  loose <- which(!nzchar(names_or(args)))
+  place[loose] <- open[seq_along(loose)]
+  for (i in which(!is.na(place))) scope[[names[place[i]]]] <- args[[i]]
+  scope[["..."]] <- highest_level(args[is.na(place)])
+  defaulted <- setdiff(names[!cpp_lacks_default(formals)], names[place])
+  for (name in defaulted) scope[[name]] <- level_of_argument(formals[[name]], scope)
+}
+
+#' Note that a pooling function has been given a whole block; gives the level of its value
+#' @param found A number, the level of what it was given.
+#' @inheritParams level_of_function
+#' @noRd
+doubt <- function(found, reading) {
+  if (found == extent$block) reading$doubted <- TRUE
+  found
+}
+
+#' The level of an expression
+#' @param expr An expression.
+#' @param scope An environment, as `level_of_function()` describes.
+#' @noRd
+level_of_expression <- function(expr, scope) {
+  if (is.name(expr)) {
+    name <- sub("^[.][.][0-9]+$", "...", as.character(expr))
+    found <- if (nzchar(name)) get0(name, scope)
+    # In with(x, a * b), the margins stand as variables.
+    return(if (is.numeric(found)) found else if (name %in% scope$.reading$names) extent$block else extent$fixed)
+  }
+  if (!is.call(expr)) return(extent$fixed)
+  name <- called_name(expr)
+  switch(name,
+    `+` = , `-` = , `*` = , `/` = , `^` = , `(` = , `>` = , `<` = , `>=` = , `<=` = , `&` = , `|` = , `%*%` =
+      max(level_of_arguments(expr, scope)),
+    `{` = c(extent$fixed, level_of_arguments(expr, scope))[length(expr)],
+    `<-` = , `=` = , `<<-` = level_of_assignment(expr[[2]], expr[[3]], scope),
+    `if` = level_of_branch(expr, scope),
+    `for` = , `while` = , `repeat` = level_of_loop(expr, scope),
+    `[` = level_of_subset(expr, scope),
+    `$` = , `@` = level_of_expression(expr[[2]], scope),
+    `function` = extent$fixed,
+    `%>%` = level_of_expression(unpiped(expr), scope),
+    `return` = scope$.returned <- max(level_of_arguments(expr, scope), scope$.returned),
+    eval = , UseMethod = level_of_indirect(expr, scope),
+    level_of_call(expr, name, scope)
+  )
+}
+
+#' The level of each argument of a call
+#' @inheritParams level_of_expression
+#' @noRd
+level_of_arguments <- function(expr, scope) vapply(as.list(expr)[-1], level_of_expression, 0, scope, USE.NAMES = FALSE)
+
+#' The functions that an expression may be, in a list, or else its level
+#' @inheritParams level_of_expression
+#' @noRd
+level_of_argument <- function(expr, scope) functions_in(expr, scope) %||% level_of_expression(expr, scope)
+
+#' The level of a call of a function
+#' @inheritParams level_of_expression
+#' @param name String, the function's name, or "".
+#' @noRd
+level_of_call <- function(expr, name, scope) {
+  reading <- scope$.reading
+  funs <- functions_in(expr[[1]], scope, "function")
+  own <- vapply(funs, function(fun) !is.null(attr(fun, "scope")) || is_readable(fun, reading$entry), NA)
+  if (!any(own) && name %in% c(shaping, reporting) && !is_count(expr)) return(extent$fixed)
+  exprs <- as.list(expr)[-1]
+  if (name == "do.call" && is_string(exprs[[1]])) exprs[[1]] <- as.name(exprs[[1]])
+  args <- lapply(exprs, level_of_argument, scope)
+  highest <- highest_level(args)
+  if (any(own) || length(funs) > 1) return(max(vapply(funs, level_of_function, 0, args, reading)))
+  if (pools(expr, name, scope)) doubt(if (name %in% pooling_first) highest_level(args[1]) else highest, reading)
+  # Another name for max() is found by its value.
+  if (length(funs) == 1 && !identical(funs[[1]], get0(name, asNamespace("stats")))) {
+    level_of_function(funs[[1]], args, reading)
+  }
+  by_column <- name == "apply" && identical(exprs[2][[1]], 2)
+  max(highest, level_of_passed(args, if (name %in% forwarding || by_column) highest else NA, reading))
+}
+
+#' The level of the values of the functions that a call is handed
+#' @inheritParams level_of_function
+#' @param passed A number, the level of what they get, or `NA` for one element at a time.
+#' @noRd
+level_of_passed <- function(args, passed, reading) {
+  if (is.na(passed)) passed <- one_element(highest_level(args))
+  found <- vapply(unlist(args[vapply(args, is.list, NA)], FALSE), function(fun) {
+    level_of_function(fun, rep(list(passed), max(sum(cpp_lacks_default(formals(fun))), 1)), reading)
+  }, 0)
+  gathered(max(0, found))
+}
+
+#' The level of a vector that is put together from values of some level, and of one element of a vector
+#' @param found A number.
+#' @noRd
+gathered <- function(found) if (found >= extent$point) extent$block else extent$fixed
+
+one_element <- function(found) if (found >= extent$point) extent$point else extent$index
+
+#' The level of an assignment
+#' @param target,value Expressions.
+#' @inheritParams level_of_expression
+#' @noRd
+level_of_assignment <- function(target, value, scope) {
+  found <- level_of_argument(value, scope)
+  if (is.call(target)) found <- gathered(max(highest_level(list(found)), level_of_arguments(target, scope)))
+  while (is.call(target)) target <- target[[2]]
+  before <- get0(as.character(target), scope)
+  scope[[as.character(target)]] <- if (is.numeric(found) && is.numeric(before)) max(found, before) else found
+  highest_level(list(found))
+}
+
+#' The levels of `if`, of a loop, of `x[i]`, and of code that is found only as it runs
+#' @inheritParams level_of_expression
+#' @noRd
+level_of_branch <- function(expr, scope) {
+  if (!is_harmless_guard(expr)) doubt(level_of_expression(expr[[2]], scope), scope$.reading)
+  max(level_of_arguments(expr[-2], scope))
+}
+
+level_of_loop <- function(expr, scope) {
+  if (identical(expr[[1]], quote(`for`))) {
+    over <- level_of_argument(expr[[3]], scope)
+    scope[[as.character(expr[[2]])]] <- if (is.list(over)) over else one_element(over)
+  }
+  # A second turn sees what the first has assigned.
+  for (turn in 1:2) level_of_expression(expr[[length(expr)]], scope)
+  if (identical(expr[[1]], quote(`while`))) doubt(level_of_expression(expr[[2]], scope), scope$.reading)
+  extent$fixed
+}
+
+level_of_subset <- function(expr, scope) {
+  found <- level_of_arguments(expr, scope)
+  if (found[1] < extent$block || length(found) == 1) return(max(found))
+  if (found[2] %in% c(extent$index, extent$point)) return(extent$point)
+  if (is.numeric(expr[[3]]) || is_call_of(expr[[3]], c("length", "nrow"))) doubt(extent$block, scope$.reading)
+  extent$block
+}
+
+level_of_indirect <- function(expr, scope) {
+  code <- member(expr[[2]], scope)
+  if (!is.language(code)) return(doubt(extent$block, scope$.reading))
+  max(0, vapply(as.expression(code), level_of_expression, 0, scope))
+}
+
+#' Does an `if` only raise a condition, or skip an assignment to elements when there are none?
+#' @inheritParams level_of_expression
+#' @noRd
+is_harmless_guard <- function(expr) {
+  if (length(expr) > 3) return(FALSE)
+  steps <- if (is_call_of(expr[[3]], "{")) as.list(expr[[3]])[-1] else list(expr[[3]])
+  to_elements <- function(step) is_call_of(step, c("<-", "=")) && is_call_of(step[[2]], "[")
+  if (all(vapply(steps, is_call_of, NA, reporting))) return(TRUE)
+  is_call_of(expr[[2]], "any") && all(vapply(steps, function(step) {
+    to_elements(step) && any(all.vars(step[[2]][-2]) %in% all.vars(expr[[2]]))
+  }, NA))
+}
+
+#' Does a call pool its arguments, count the points that pass a test, or recycle a constant in a branch?
+#' @inheritParams level_of_call
+#' @noRd
+pools <- function(expr, name, scope) {
+  name %in% pooling || is_count(expr) || name == "ifelse" && recycles_constant(expr, scope, "ifelse")
+}
+
+is_count <- function(expr) is_call_of(expr, "length") && is_call_of(expr[[2]], "which")
+
+#' Does an expression combine a vector of constants with others, element by element?
+#' @inheritParams level_of_expression
+#' @param through Character vector, the functions to look inside.
+#' @noRd
+recycles_constant <- function(expr, scope, through = c("+", "-", "*", "/", "^", "(", "<", ">")) {
+  if (is.name(expr)) return(nzchar(expr) && is.vector(value <- member(expr, scope), "numeric") && length(value) > 1)
+  if (is_call_of(expr, c("c", ":"))) return(length(expr) > 2)
+  is_call_of(expr, through) && any(vapply(as.list(expr)[-1], recycles_constant, NA, scope))
+}

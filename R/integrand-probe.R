@@ -1,0 +1,297 @@
+# A first reading of a function, from a few trial points: does it take a block, a data frame, or one
+# point at a time? A function of one point can return the right length on a block, so values are
+# compared, not shapes. What the trial points miss is left to the check.
+
+#' A function of points, read in full
+#' @inheritParams new_integrand
+#' @param x A block of a few points. If `vectorised` is given, it is seldom evaluated.
+#' @param vectorised `TRUE`, `FALSE`, or `NA` to find out.
+#' @noRd
+read_integrand <- function(fun, args, layout, label, x, vectorised = NA) {
+  integrand <- new_integrand(fun, args, layout, label)
+  integrand$coordinates <- layout$names
+  integrand <- probe(integrand, x, vectorised, if (!is.null(layout$names)) layout)
+  if (!is.null(layout$names)) warn_of_near_names(integrand, layout)
+  if (isTRUE(integrand$draws) || is.null(integrand$draws) && may_reset(integrand)) on_trial(integrand, check_reset, x)
+  integrand
+}
+
+#' An integrand for a function of one number, such as a density
+#' @param fun A function.
+#' @param x Numeric vector of a few trial values.
+#' @param label String, the function's name in messages.
+#' @noRd
+scalar_integrand <- function(fun, x, label) {
+  probe(list(fun = as_function(fun, label), takes = "", mode = "matrix", label = label), x)
+}
+
+#' Set the mode of an integrand
+#' @param integrand A list from `new_integrand()`.
+#' @inheritParams read_integrand
+#' @param layout A list from `new_layout()` if the coordinates have names, and otherwise `NULL`.
+#' @noRd
+probe <- function(integrand, x, vectorised = NA, layout = NULL) {
+  if (is.na(vectorised)) force(x) else if (is.null(layout)) return(trust(integrand, vectorised))
+  if (!is.null(layout)) integrand <- on_trial(on_trial(integrand, prefer_names, x, layout), prefer_frame, x, layout)
+  if (!is.na(vectorised)) return(on_trial(integrand, trust, vectorised, x, layout))
+  integrand <- with_stream(seed = 0, read_plainly(integrand, x) %||% with_stream(on_trial(integrand, find_mode, x, layout), 0))
+  if (!is_pointwise(integrand)) return(integrand)
+  warned <- integrand$label == "f" && (on_trial(integrand, warn_of_columns, x) || on_trial(integrand, warn_of_statistics, x))
+  if (!warned) give_notice(integrand$notice)
+  `[[<-`(integrand, "notice", NULL)
+}
+
+#' The reading of most functions, found at little cost: plain numbers, the same in a block and alone; or `NULL`
+#' @inheritParams probe
+#' @noRd
+read_plainly <- function(integrand, x) {
+  code <- look_at_code(integrand$fun)
+  integrand$alone <- if (code == 2) "row" else "point"
+  warned <- FALSE
+  values <- as_user_code(strictly(
+    withCallingHandlers(cpp_plain_trial(integrand, x), warning = function(warning) warned <<- TRUE)
+  ))
+  # Several outputs of one coordinate may have better names from a plain vector.
+  if (is.null(values) || dim(values)[2] > 1 && NCOL(x) == 1) return(NULL)
+  # A function of matrices may reach the same values at a bare point, but by way of a warning, which is slow.
+  by_row <- warned && is.null(integrand$columns) && NCOL(x) > 1
+  if (by_row && agree(values, on_trial(with_mode(integrand, "row"), try_values, x))) integrand$alone <- "row"
+  integrand$draws <- FALSE
+  integrand$outputs <- dimnames(values)[[2]]
+  if (code == 0 && read_code(integrand)$doubted) integrand$doubted <- TRUE
+  integrand
+}
+
+#' `step(integrand, ...)`, for a step that calls the function without `evaluate()`
+#' @param integrand A list from `new_integrand()`.
+#' @param step A function.
+#' @param ... Its other arguments.
+#' @noRd
+on_trial <- function(integrand, step, ...) {
+  with_spot_checks(function() {
+    integrand <- corrected(integrand)
+    as_user_code(with_logic_errors(step(integrand, ...)))
+  })
+}
+
+#' An integrand in the mode that the user gave. Only if its code asks for a data frame is it tried
+#' @inheritParams probe
+#' @noRd
+trust <- function(integrand, vectorised, x = NULL, layout = NULL) {
+  integrand <- c(with_mode(integrand, if (vectorised) "matrix" else "point"), trusted = TRUE)
+  framed <- with_frame(integrand, layout)
+  if (!is.null(framed) && asks_for_frame(integrand) && is.null(try_values(integrand, x))) framed else integrand
+}
+
+#' An integrand that gets a data frame in place of a matrix, or `NULL` if it cannot
+#' @inheritParams probe
+#' @noRd
+with_frame <- function(integrand, layout) {
+  if (is.null(layout) || !is.null(integrand$columns) || !is.null(integrand$frame)) return(NULL)
+  vectors <- as.list(layout$vectors)
+  # A vector margin beside its own columns would count twice in a sum, so it comes only if it is asked for.
+  if (length(vectors) > 0) vectors <- vectors[names(vectors) %in% code_words(integrand)]
+  c(integrand, list(frame = vectors))
+}
+
+#' An integrand that gets a data frame, if it calls `predict()` and that gives other values than a matrix does
+#'
+#' Some models take a matrix too, but read its columns by position, and skip the terms of their formula.
+#' @inheritParams probe
+#' @noRd
+prefer_frame <- function(integrand, x, layout) {
+  framed <- if (is.matrix(x) && look_at_code(integrand$fun) == 0) with_frame(integrand, layout)
+  if (is.null(framed) || !any(grepl("\\bpredict\\b", code_text(integrand)))) return(integrand)
+  by_name <- try_values(framed, x) %||% trial_reading(framed, x)
+  if (is.null(by_name) || agree(by_name, try_values(integrand, x) %||% trial_reading(integrand, x))) integrand else framed
+}
+
+#' The probe itself. If the function takes neither a block nor a point, its error is raised
+#' @inheritParams probe
+#' @noRd
+find_mode <- function(integrand, x, layout) {
+  found <- read_as_block(integrand, x)
+  if (!is.null(found)) return(found)
+  forms <- list(integrand, with_frame(integrand, layout))
+  if (!is.null(forms[[2]]) && needs_frame(integrand, forms[[2]], x)) forms <- rev(forms)
+  for (form in Filter(Negate(is.null), forms)) {
+    found <- (if (!is.null(form$frame)) read_as_block(form, x)) %||% read_as_points(form, x)
+    if (!is.null(found)) return(found)
+  }
+  if (integrand$label == "f") warn_of_columns(with_mode(integrand, "row"), x)
+  evaluate(trust(forms[[1]], TRUE), x)
+  c(forms[[1]], alone = "point")
+}
+
+#' Is a data frame to be tried before a bare point?
+#'
+#' `with()` and its like can misread a bare point. But the code may apply them to something else, and
+#' arithmetic on a data frame drops what a constant recycles to, so a point that gives more outputs wins.
+#' @inheritParams probe
+#' @param framed The value of `with_frame()`.
+#' @noRd
+needs_frame <- function(integrand, framed, x) {
+  if (!asks_for_frame(integrand)) return(FALSE)
+  points <- try_values(with_mode(integrand, "point"), x)
+  rows <- if (!is.null(points)) try_values(with_mode(framed, "row"), x)
+  if (is.null(rows)) return(TRUE)
+  # Where they agree, a data frame is worth its cost only for whole blocks.
+  if (agree(points, rows)) agree(points, try_values(framed, x)) else ncol(points) <= ncol(rows)
+}
+
+#' The reading of a function that cannot take a block, or `NULL` if it takes no point either
+#' @inheritParams probe
+#' @noRd
+read_as_points <- function(integrand, x) {
+  for (mode in c("point", "row")) {
+    for (i in 1:3) {
+      values <- try_values(with_mode(integrand, mode), take_rows(x, i))
+      if (!is.null(values)) return(with_outputs(with_mode(integrand, mode), values))
+    }
+  }
+}
+
+#' An integrand that keeps the names of some values as those of its outputs
+#' @param integrand A list from `new_integrand()`.
+#' @param values Numeric matrix.
+#' @noRd
+with_outputs <- function(integrand, values) {
+  `[[<-`(integrand, "outputs", integrand$outputs %||% outputs_named(integrand, dimnames(values)[[2]]))
+}
+
+#' The reading of a function that gives a value for each point of a block, or `NULL` if it does not
+#' @inheritParams probe
+#' @noRd
+read_as_block <- function(integrand, x) {
+  block <- try_block(integrand, x)
+  if (is.null(block)) return(NULL)
+  values <- block$values
+  integrand <- with_outputs(block$integrand, values)
+  points <- try_values(with_mode(integrand, "point"), x)
+  integrand$alone <- if (isTRUE(integrand$draws) && !identical(dim(points), dim(values))) "row" else "point"
+  mode <- if (isTRUE(integrand$draws)) drawing_mode(integrand, x)
+  if (!is.null(mode)) {
+    integrand$mode <- mode
+  } else if (!agree(values, points)) {
+    integrand <- weigh_readings(integrand, x, values, points)
+  }
+  if (!is_pointwise(integrand) && may_pool_points(integrand)) integrand$doubted <- TRUE
+  integrand
+}
+
+#' Choose between a block and single points, where bare points do not give the block's values
+#'
+#' A function of matrices may have no meaning at a bare point, and none at one row, where R drops a dimension.
+#' @inheritParams probe
+#' @param values,points Numeric matrices, the values in a block and at bare points; the second may be `NULL`.
+#' @noRd
+weigh_readings <- function(integrand, x, values, points) {
+  alone <- function(mode) try_alone(integrand, x, seq_len(NROW(x)), mode)
+  alike <- function(other) identical(dim(other), dim(values))
+  if (all(is.na(points))) points <- NULL
+  rows <- if (is.null(points) || NCOL(x) > 1) alone("row")
+  if (agree(values, rows)) {
+    if (alike(points)) warn_of_two_readings(integrand, x, values, points)
+    return(`[[<-`(integrand, "alone", "row"))
+  }
+  if (!alike(points) && !alike(rows) && !is_recycled(values, points) && agree(values, alone("pair"))) {
+    if (!is.null(points) && NCOL(x) == 1) warn_of_two_readings(integrand, x, values, points)
+    return(`[[<-`(integrand, "alone", "pair"))
+  }
+  integrand$alone <- c(if (!is.null(points)) "point", if (!is.null(rows)) "row", "pair")[1]
+  read_singly(integrand, x, values, points %||% rows %||% alone("pair"))
+}
+
+#' An integrand that gives up blocks at once, with the `notice` of it where the block's values looked right
+#' @inheritParams weigh_readings
+#' @param singly Numeric matrix, the values alone; or `NULL`.
+#' @noRd
+read_singly <- function(integrand, x, values, singly) {
+  # A function that draws may be right on blocks too, for all that its values can tell.
+  if (identical(dim(singly), dim(values)) && !isTRUE(integrand$draws) || integrand$alone != "point") {
+    i <- if (is.null(singly)) 1 else cpp_first_different(values, seq_len(NROW(x)), singly)
+    integrand$notice <- blocks_notice(integrand, x, describe_difference(x, values, i, singly[i, ]))
+  }
+  if (is.null(integrand$positional)) integrand$outputs <- NULL
+  with_outputs(with_mode(integrand, integrand$alone), singly)
+}
+
+#' Is one value for each point of a block what recycling makes of several at each point alone?
+#' @inheritParams weigh_readings
+#' @noRd
+is_recycled <- function(values, points) {
+  if (is.null(points) || ncol(values) > 1) return(FALSE)
+  rows <- seq_len(nrow(points))
+  agree(values, matrix(points[cbind(rows, (rows - 1) %% ncol(points) + 1)]))
+}
+
+#' Trial calls, always from the same state of R's generator; `NULL` on any failure
+#' @param integrand A list from `new_integrand()`.
+#' @param x A block of points.
+#' @param ... The rows, and any mode, as for `values_alone()`.
+#' @noRd
+try_values <- function(integrand, x) attempt(with_stream(values_of(integrand, x), 0))
+
+try_alone <- function(integrand, x, ...) attempt(with_stream(values_alone(integrand, integrand_inputs(integrand, x), ...), 0))
+
+#' Try the whole block; gives the integrand that worked and its values, or `NULL`
+#'
+#' One coordinate goes as a plain vector if a matrix fails, or costs the outputs their names, as in
+#' `cbind(a = x, b = x^2)`.
+#' @inheritParams try_values
+#' @noRd
+try_block <- function(integrand, x) {
+  before <- .GlobalEnv$.Random.seed
+  values <- strictly(values_of(integrand, x))
+  if (!is.null(values)) integrand$draws <- !identical(before, .GlobalEnv$.Random.seed)
+  if (is.matrix(x) && ncol(x) == 1 && is.null(integrand$frame) && !identical(ncol(values), 1L)) {
+    plain <- strictly(with_stream(values_of(with_mode(integrand, "vector"), x), 0))
+    if (is.null(values) || agree(values, plain)) {
+      integrand$mode <- "vector"
+      values <- plain
+    }
+  }
+  if (!is.null(values)) list(integrand = integrand, values = values)
+}
+
+# Before 4.2, R takes the first element of a vector in `&&` without a word, unless it is asked not to.
+# Before 4.3, R CMD check asks it to abort there.
+ignores_long_logic <- getRversion() < "4.2.0"
+can_abort_on_logic <- getRversion() < "4.3.0"
+
+#' Run code in which `&&` on a block is a plain error, where R would otherwise abort
+#' @param code An expression.
+#' @param always Logical: and where it would say nothing?
+#' @noRd
+with_logic_errors <- function(code, always = FALSE) {
+  name <- "_R_CHECK_LENGTH_1_LOGIC2_"
+  before <- if (can_abort_on_logic) Sys.getenv(name) else ""
+  set <- function(value) do.call(Sys.setenv, `names<-`(list(value), name))
+  if (always && ignores_long_logic || nzchar(before) && grepl("abort", before, fixed = TRUE)) {
+    set("true")
+    on.exit(if (nzchar(before)) set(before) else Sys.unsetenv(name))
+  }
+  code
+}
+
+#' The value of `code`, or `NULL` if it fails or misuses a block; other warnings are dropped
+#' @param code An expression.
+#' @noRd
+strictly <- function(code) {
+  tryCatch(
+    withCallingHandlers(with_logic_errors(code, always = TRUE), warning = function(warning) {
+      if (is_misuse(warning)) stop("misused") else tryInvokeRestart("muffleWarning")
+    }),
+    error = function(error) NULL
+  )
+}
+
+#' Check `vectorised`
+#' @param vectorised The value given.
+#' @noRd
+check_vectorised <- function(vectorised) {
+  if (!is.logical(vectorised) || length(vectorised) != 1) {
+    fail_argument("vectorised", "TRUE, FALSE or NA", vectorised)
+  }
+  vectorised
+}

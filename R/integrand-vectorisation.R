@@ -1,0 +1,230 @@
+# The value at one point alone defines a function, and a block is only a quicker way to the same values.
+# So each block is held against single points: at a random row of each segment, which shows a stray
+# max() or sum(), and at each new extreme of an input or an output, which shows a branch that a block skips.
+
+#' The values of a block, once they have passed the check; `NULL` if they are no values
+#' @param integrand A list from `new_integrand()`.
+#' @param x A block of points.
+#' @param checks An environment from `new_check_state()`.
+#' @noRd
+checked_values <- function(integrand, x, checks) {
+  strides <- if (!is.null(integrand$doubted)) checks$strides %||% stride_after(checks, integrand$label, NROW(x))
+  if (!is.null(strides) && integrand$label == "f") tell_of_strict_check(checks)
+  before <- .GlobalEnv$.Random.seed
+  while_checking(integrand, x, checks, {
+    found <- cpp_checked_call(integrand, x, NULL, strides, spot_checks)
+    if (is.null(found)) found <- cpp_checked_call(integrand, x, integrand_inputs(integrand, x), strides, spot_checks)
+    if (is.list(found)) as_user_code(finish_spot_check(integrand, x, found, strides, checks, before)) else found
+  })
+}
+
+#' Say once, after two seconds of it, that a strict check is what takes the time
+#' @inheritParams checked_values
+#' @noRd
+tell_of_strict_check <- function(checks) {
+  checks$strict_since <- checks$strict_since %||% now()
+  if (now() - checks$strict_since < 2 || !is.null(checks$postponed)) return(invisible())
+  checks$strict_since <- Inf
+  give_notice(new_notice(
+    "{.arg f} is also called at each point alone, since it applies {.fn max}, {.code if} or their like to a block.",
+    i = "The values have agreed so far. If it is right on blocks, {.code vectorised = TRUE} spares this."
+  ))
+}
+
+#' Run the compiled check, and find out whether an error or a warning of the function is the block's doing
+#' @inheritParams checked_values
+#' @param code An expression. `x` is evaluated only if it raises a condition.
+#' @noRd
+while_checking <- function(integrand, x, checks, code) {
+  withCallingHandlers(
+    code,
+    error = function(error) {
+      if (inherits(error, "quasimc_outputs")) return()
+      as_user_code(if (is.null(checks$rows)) check_block_failure(integrand, x) else check_point_failure(integrand, x, checks$rows))
+      fail_integrand(integrand, error)
+    },
+    warning = function(warning) {
+      # The block has given the warnings that its points would repeat.
+      if (!is.null(checks$rows)) tryInvokeRestart("muffleWarning")
+      if (is_misuse(warning)) check_block_failure(integrand, x, warned = TRUE)
+    }
+  )
+}
+
+#' What the compiled check has left: values that need reading, random numbers, or a difference
+#' @inheritParams checked_values
+#' @param found A list from `cpp_checked_call()`.
+#' @param strides Numeric vector, or `NULL`.
+#' @param before Integer vector, the state of R's generator before the block.
+#' @noRd
+finish_spot_check <- function(integrand, x, found, strides, checks, before) {
+  integrand$draws <- found$drew
+  if (!is.null(found$inputs)) {
+    values <- block_outputs(integrand, found[["value"]], NROW(x)) %||% return(check_block_failure(integrand, x))
+    found <- cpp_spot_check(integrand, found$inputs, values, strides, checks, found$drew)
+    if (!is.list(found)) return(values)
+  }
+  rows <- checks$rows
+  if (!is.null(checks$postponed)) postpone_extremes(checks, integrand, x, found)
+  if (integrand$draws) {
+    check_drawing(integrand, x, found$values, rows, before, early = any((checks$strides %||% 1) < sparse_stride))
+  } else if (length(rows) > 0) {
+    alone <- if (is.null(found$alone)) try_alone(integrand, x, rows) else point_outputs(integrand, found$alone)
+    compare_rows(integrand, x, found$values, rows, alone)
+  }
+  found$values
+}
+
+#' The stride for a doubted function, in work that has no segments
+#' @inheritParams checked_values
+#' @param key String.
+#' @param n A number, the points in the block.
+#' @noRd
+stride_after <- function(checks, key, n) {
+  seen <- checks$seen[[key]] %||% 0
+  checks$seen[[key]] <- seen + n
+  if (seen < fully_checked) check_stride(n) else sparse_stride
+}
+
+#' The stride that spreads a full check over some points
+#' @param n A number.
+#' @noRd
+check_stride <- function(n) min(2 * (n %/% (2 * fully_checked)) + 1, sparse_stride)
+
+#' On a worker, leave the extremes to the main process, which alone knows those that are records of the whole run
+#' @inheritParams finish_spot_check
+#' @noRd
+postpone_extremes <- function(checks, integrand, x, found) {
+  rows <- found$extreme
+  counts <- if (sum(checks$counts) == NROW(x)) checks$counts else NROW(x)
+  checks$postponed[[length(checks$postponed) + 1]] <- list(
+    key = found$key, integrand = if (integrand$label != "f") integrand, x = take_rows(x, rows),
+    values = take_rows(found$values, rows), counts = counts_among(counts, rows), draws = integrand$draws
+  )
+}
+
+#' Check what a worker has postponed
+#' @param done A list from `check_apart()`.
+#' @param integrand The integrand labelled "f", which does not travel back.
+#' @noRd
+check_postponed <- function(done, integrand) {
+  checks <- spot_checks$state
+  # Without a probe, each worker takes the order of the outputs from its own first point.
+  if (!is.null(done$outputs)) {
+    first <- checks$corrections$f$outputs <- checks$corrections$f$outputs %||% done$outputs
+    if (!identical(first, done$outputs)) restart_with(integrand, list(outputs = first))
+  }
+  for (item in done$postponed) {
+    if (NROW(item$x) == 0) next
+    integrand <- corrected(item$integrand %||% integrand, checks$corrections)
+    rows <- cpp_extreme_rows(integrand_inputs(integrand, item$x), item$values, item$counts, checks$records, item$key)
+    integrand$draws <- item$draws
+    as_user_code(spot_check_rows(integrand, item$x, item$values, rows))
+  }
+}
+
+#' Check some rows, where the function may fail
+#' @inheritParams checked_values
+#' @param values Numeric matrix.
+#' @param rows Integer vector.
+#' @noRd
+spot_check_rows <- function(integrand, x, values, rows) {
+  if (length(rows) == 0 || !is.null(integrand$trusted) || is_pointwise(integrand)) return(invisible())
+  if (isTRUE(integrand$draws)) return(check_on_constant(integrand, x, rows))
+  compare_rows(integrand, x, values, rows, try_alone(integrand, x, rows))
+}
+
+#' Give up blocks unless some rows have the values that they have alone
+#' @inheritParams spot_check_rows
+#' @param alone Numeric matrix, or `NULL` if the points gave no values.
+#' @noRd
+compare_rows <- function(integrand, x, values, rows, alone) {
+  if (is.null(alone)) return(check_point_failure(integrand, x, rows))
+  i <- cpp_first_different(values, rows, alone)
+  if (i > 0) give_up_blocks(integrand, x, describe_difference(x, values, rows[i], alone[i, ]))
+}
+
+#' How the values at a point differ, as text
+#' @inheritParams spot_check_rows
+#' @param row A whole number.
+#' @param alone Numeric vector, its values alone; or `NULL`.
+#' @noRd
+describe_difference <- function(x, values, row, alone) {
+  sprintf(
+    "At the point %s it gives %s in a block, and %s alone.",
+    format_row(x, row), format_point(values[row, ]), if (is.null(alone)) "fails" else format_point(alone)
+  )
+}
+
+#' Give up blocks if one has failed, and would again, where its points alone do not; otherwise `NULL`
+#' @inheritParams checked_values
+#' @param warned Logical: did R warn that the block was misused?
+#' @noRd
+check_block_failure <- function(integrand, x, warned = FALSE) {
+  alone <- integrand$alone %||% "row"
+  if (alone == "pair" || is.null(try_values(with_mode(integrand, alone), x))) return(NULL)
+  if (warned || is.null(try_values(integrand, x))) give_up_blocks(integrand, x, "It fails on a block, and not at its points.")
+}
+
+#' The same if single points have failed, where their block does not
+#'
+#' A function of matrices may show only in a rare branch that it has no meaning at a bare point, or at one row.
+#' @inheritParams spot_check_rows
+#' @noRd
+check_point_failure <- function(integrand, x, rows) {
+  if (is.null(try_values(integrand, x))) return(NULL)
+  modes <- c("point", "row", "pair")
+  for (mode in modes[seq_along(modes) > match(integrand$alone %||% "row", modes)]) {
+    if (mode == "pair" && is.null(dim(x))) break
+    if (!is.null(try_alone(integrand, x, rows, mode))) restart_with(integrand, list(alone = mode))
+  }
+  if (is.null(try_alone(integrand, x, rows))) give_up_blocks(integrand, x, "It fails at a point, and not in its block.")
+}
+
+#' Does a warning say that R has used the first point of a block for all, or recycled it against a constant?
+#' @param warning A condition.
+#' @noRd
+is_misuse <- function(warning) {
+  call <- conditionCall(warning)
+  scalar <- is.call(call) && is.name(call[[1]]) && as.character(call[[1]]) %in% c("if", "while", "&&", "||", ":")
+  recycled <- c(
+    "longer object length is not a multiple of shorter object length",
+    "number of items to replace is not a multiple of replacement length"
+  )
+  scalar || any(conditionMessage(warning) == gettext(recycled, domain = "R"))
+}
+
+#' Throw away what blocks gave, and go on one point at a time
+#' @inheritParams checked_values
+#' @param found String, what the check found.
+#' @param cure String, how to make the function right on blocks; or `NULL` for the usual advice.
+#' @noRd
+give_up_blocks <- function(integrand, x, found, cure = NULL) {
+  restart_with(integrand, list(singly = TRUE), blocks_notice(integrand, x, found, cure))
+}
+
+#' What the user is told of that; an error if the function has no value at one point
+#' @inheritParams give_up_blocks
+#' @noRd
+blocks_notice <- function(integrand, x, found, cure = NULL) {
+  advice <- "{.fn pmax}, {.fn pmin}, {.fn rowSums} and {.fn ifelse} for {.fn max}, {.fn min}, {.fn sum} and {.code if}."
+  entangled <- "The value of {.arg {integrand$label}} at a point depends on the other points passed with it."
+  drawing <- if (is.null(cure)) c(i = "If it only draws random numbers, set {.code vectorised = TRUE}.")
+  if (identical(integrand$alone, "pair")) {
+    fail(entangled, x = "{found}", i = cure %||% paste("Use", advice), drawing, class = "quasimc_outputs")
+  }
+  # A function of matrices may be meant to see the whole sample, which it never does.
+  if (identical(integrand$alone, "row") && !is.null(dim(x))) {
+    advice <- paste("It is called on one row at a time.", cure %||% paste("To be fast, use", advice))
+    return(new_notice(entangled, x = "{found}", i = advice, drawing, warn = TRUE))
+  }
+  new_notice(
+    "{.arg {integrand$label}} is called one point at a time, since blocks of points give other values.",
+    x = "{found}", i = cure %||% paste("To be fast, recycle no constant, and use", advice)
+  )
+}
+
+#' Are two sets of values the same, up to the rounding of a different order of sums?
+#' @param a,b Numeric matrices, or `NULL`.
+#' @noRd
+agree <- function(a, b) !is.null(a) && identical(dim(a), dim(b)) && cpp_first_different(a, seq_len(nrow(a)), b) == 0

@@ -1,0 +1,38 @@
+// Calling a user's R function, for the bindings that also check it. The inputs of a call are a list
+// with a block for each argument: a vector, a matrix, or a data frame of those.
+#ifndef QUASIMC_CALLING_H
+#define QUASIMC_CALLING_H
+
+#include "bindings.h"
+
+namespace quasimc {
+
+// `takes` has a name, or "", for each input, and `args` is a list of further arguments.
+struct Function {
+  SEXP fun;
+  SEXP args;
+  SEXP takes;
+};
+
+SEXP call_block(Function function, SEXP inputs);
+
+// One call for each of `count` rows, counted from 1. Gives a matrix of the values or, if they need
+// more reading, a list.
+SEXP call_each(Function function, SEXP inputs, const int* rows, R_xlen_t count, bool as_row);
+
+// Some columns of a matrix, each as a vector.
+SEXP columns_of(SEXP x, SEXP columns);
+
+// Is a value numbers, with no class?
+bool is_plain(SEXP x);
+
+SEXP column_names(SEXP x);
+
+}  // namespace quasimc
+
+// Exports that other bindings call too.
+SEXP cpp_checked_call(SEXP fields, SEXP x, SEXP inputs, SEXP strides, SEXP spot_checks);
+Rcpp::NumericVector cpp_quantiles(const Rcpp::List& kernels, const Rcpp::NumericVector& u,
+                                  bool shaped);
+
+#endif

@@ -1,0 +1,48 @@
+// What a box needs of its rule. A rule works on (-1, 1)^d, and gives means.
+#ifndef QUASIMC_RULES_BOX_RULE_H
+#define QUASIMC_RULES_BOX_RULE_H
+
+#include "rules/rule.h"
+
+namespace quasimc {
+
+struct BoxReading {
+  Values errors;          // by axis; they add up to the error
+  Values decays;           // by axis, the highest coefficients over those of half their degree
+  double cautious = 0;    // the error, had no fall been trusted
+  double level = 0;       // how far off expected() may be
+  std::size_t spike = 0;  // the node at a spike, if there is one
+  bool spiked = false;    // is it unresolved on a few lines alone?
+};
+
+class BoxRule {
+ public:
+  BoxRule() = default;
+  BoxRule(const BoxRule&) = delete;
+  BoxRule& operator=(const BoxRule&) = delete;
+  virtual ~BoxRule() = default;
+
+  [[nodiscard]] virtual std::size_t size() const = 0;
+
+  // One for each node.
+  [[nodiscard]] virtual const Values& weights() const = 0;
+
+  // Writes the nodes for a box, a row after another.
+  virtual void place(const Values& lower, const Values& upper, double* out) const = 0;
+
+  [[nodiscard]] virtual Values node(std::size_t i) const = 0;
+
+  // `g` has a value for each node, and differences up to `noise` mean nothing.
+  [[nodiscard]] virtual BoxReading read(const double* g, double noise) const = 0;
+
+  // What the values at the nodes suggest for a point.
+  [[nodiscard]] virtual double expected(const double* g, const double* t) const = 0;
+};
+
+inline double place_in(double lower, double upper, double t) {
+  return lower + (1 + t) / 2 * (upper - lower);
+}
+
+}  // namespace quasimc
+
+#endif
