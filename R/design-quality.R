@@ -33,7 +33,8 @@ design_quality <- function(x) {
   }
   use_runtime()
   table <- data.frame(design = names, do.call(rbind, lapply(unname(designs), quality_of)))
-  `class<-`(table, c("quasimc_quality", "data.frame"))
+  class(table) <- c("quasimc_quality", "data.frame")
+  table
 }
 
 #' The row of one design

@@ -68,7 +68,7 @@ design_grow <- function(x, n, criterion = "maximin", effort = 1, seed = NULL) {
   new <- improve_design(rbind(old, new), options, seed, fixed = nrow(old))[-seq_len(nrow(old)), , drop = FALSE]
   if (!is.data.frame(x)) return(rbind(old, new))
   if (length(x) != ncol(old)) fail("Each column of {.arg x} must be a plain vector.", i = "Use {.code as.matrix(x)}.")
-  rbind(x, new_frame(`names<-`(as_columns(new), names(x))))
+  rbind(x, new_frame(stats::setNames(as_columns(new), names(x))))
 }
 
 #' The strata that hold none of some values, by their number. Values on the edges count on the side that suits best

@@ -4,7 +4,11 @@
 grid_engine <- function() {
   list(
     start = function(job, goal) new_grid_state(),
-    advance = function(job, state, goal) if (state$target == 0) `[[<-`(state, "target", job$plan$nodes),
+    advance = function(job, state, goal) {
+      if (state$target != 0) return(NULL)
+      state$target <- job$plan$nodes
+      state
+    },
     conclude = conclude_grid,
     left = function(job, state) state$target - state$done,
     pieces = grid_pieces, prepare = prepare_grid, work = sum_nodes, absorb = absorb_sums,
@@ -74,7 +78,8 @@ absorb_sums <- function(job, state, block) {
   finer <- is.na(block$sums[3, ])
   state$sums <- cpp_add_products(state$sums, finite_or_zero(block$sums), cbind(c(1, 1, 0, 0), c(0, 0, 1, 1)))
   state$sums[3, finer] <- NA
-  `[[<-`(state, "done", state$done + block$size)
+  state$done <- state$done + block$size
+  state
 }
 
 #' The step of a whole grid. Part of one covers only part of the region, and gives none

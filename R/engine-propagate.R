@@ -14,7 +14,10 @@ propagate_engine <- function() {
     batch = function(job) if (is_pointwise(corrected(job$integral$integrand))) 1 else block_rows(job$plan$inputs),
     trial = sample_engine()$trial, check = check_runs, about = about_propagation, warn = tell_of_noise,
     failed = function(result) !is.null(result$failure),
-    resume = function(job, state, goal) `[[<-`(state, "failure", NULL),
+    resume = function(job, state, goal) {
+      state$failure <- NULL
+      state
+    },
     present = function(job, state, x) new_propagation(job$integral$domain$law, joined_runs(state), x)
   )
 }
@@ -30,7 +33,8 @@ is_one_design <- function(plan) plan$replicates == 1 && is_randomised(plan$sampl
 about_propagation <- function(job, state) {
   about <- about_sample(job, state)
   one <- if (is_one_design(job$plan)) "One design has no replicates, so intervals are those of random points."
-  `[<-`(about, c("unit", "notes"), list("runs", c(one, about$notes)))
+  about[c("unit", "notes")] <- list("runs", c(one, about$notes))
+  about
 }
 
 #' Say how two models get the same random numbers, if this one draws some and was found to need single points
@@ -52,7 +56,9 @@ tell_of_noise <- function(job, state, step) {
 #' @noRd
 check_runs <- function(job, goal, state) {
   if (is.null(goal$n)) fail("A propagation is resumed to a number of runs, {.arg n}, not to a tolerance.")
-  check_size(check_whole(goal$n, "n", state$target %||% 1, .Machine$integer.max), 2 * (job$integral$domain$layout$d + 1))
+  check_size(
+    check_whole(goal$n, "n", state$target %||% 1, .Machine$integer.max), 2 * (job$integral$domain$layout$d + 1)
+  )
   if (!is.null(state) && goal$n > state$target) check_extensible(job$plan$sampler)
 }
 
@@ -101,7 +107,8 @@ segments_of_runs <- function(stage, runs) {
   starts <- which(c(TRUE, diff(runs) > 1 | diff(own) > 0))
   segments <- take_segments(stage, own[starts])
   segments$first <- segments$first + runs[starts] - segments$first_run
-  `[[<-`(segments, "count", diff(c(starts, length(runs) + 1)))
+  segments$count <- diff(c(starts, length(runs) + 1))
+  segments
 }
 
 #' Make some runs: a list of those `tried`, the `chunk` of those that finished, any `failure`, and `noisy`
@@ -168,7 +175,8 @@ fail_run <- function(failure) {
     i = "If it fails there every time, resuming cannot help: make {.arg f} give a value there, and start again.",
     parent = failure$error[["parent"]] %||% failure$error
   ))
-  rlang::cnd_signal(`[[<-`(error, "inputs", new_frame(inputs)))
+  error$inputs <- new_frame(inputs)
+  rlang::cnd_signal(error)
 }
 
 #' Keep what has finished
@@ -208,5 +216,7 @@ joined_runs <- function(state) {
 conclude_runs <- function(job, state, before) {
   if (state$made == 0) return(NULL)
   chunk <- joined_runs(state)
-  `[[<-`(step_of_columns(chunk$values, chunk$replicate), "heavy", logical(ncol(chunk$values)))
+  step <- step_of_columns(chunk$values, chunk$replicate)
+  step$heavy <- logical(ncol(chunk$values))
+  step
 }

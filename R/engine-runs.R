@@ -4,7 +4,11 @@
 runs_engine <- function() {
   list(
     start = function(job, goal) new_runs_state(),
-    advance = function(job, state, goal) if (goal$n > state$target) `[[<-`(state, "target", goal$n),
+    advance = function(job, state, goal) {
+      if (goal$n <= state$target) return(NULL)
+      state$target <- goal$n
+      state
+    },
     conclude = function(job, state, before) if (state$made > 0) step_of_runs(do.call(rbind, outputs_of(state)), TRUE),
     left = function(job, state) state$target - state$made,
     pieces = next_runs,
@@ -16,7 +20,10 @@ runs_engine <- function() {
       if (is.null(goal$n)) fail("A simulation is resumed to a number of runs, {.arg n}, not to a tolerance.")
       check_whole(goal$n, "n", state$made %||% 1, 2^24)
     },
-    resume = function(job, state, goal) `[[<-`(state, "target", goal$n),
+    resume = function(job, state, goal) {
+      state$target <- goal$n
+      state
+    },
     earlier = function(job, state, step) {
       rows <- do.call(rbind, outputs_of(state))
       sizes <- 2^(2:24)
@@ -46,7 +53,9 @@ new_runs_state <- function(outputs = list(), recent = list(), made = sum(lengths
 #' @param state A list from `new_runs_state()`.
 #' @noRd
 outputs_of <- function(state) {
-  `[<-`(state$outputs, vapply(state$recent, `[[`, 0, "number"), lapply(state$recent, `[[`, "value"))
+  outputs <- state$outputs
+  outputs[vapply(state$recent, `[[`, 0, "number")] <- lapply(state$recent, `[[`, "value")
+  outputs
 }
 
 #' The next runs that are not made, each as a piece of work

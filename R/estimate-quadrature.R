@@ -88,7 +88,8 @@ quadrature <- function(f, lower = 0, upper = 1, ..., d = NULL, n = 100, rule = "
 checked_grid <- function(integral, grid) {
   rule <- quadrature_rules[[grid$rule]]
   region <- integral$domain
-  warned <- is.null(region$volume) && with_spot_checks(function() check_infinite_ends(integral, rule, grid$n), quiet = TRUE)
+  warned <- is.null(region$volume) &&
+    with_spot_checks(function() check_infinite_ends(integral, rule, grid$n), quiet = TRUE)
   fit <- withCallingHandlers(
     drive(new_job("grid", integral, grid), budget_goal(grid$nodes)),
     quasimc_not_finite = function(error) {
@@ -107,7 +108,8 @@ checked_grid <- function(integral, grid) {
 
 empty_grid <- function(integral) {
   step <- empty_step(integral)
-  new_estimate(list(`[[<-`(step, "error", step$estimate)), 0.95, NA, new_about("grid"), 0, integral$integrand)
+  step$error <- step$estimate
+  new_estimate(list(step), 0.95, NA, new_about("grid"), 0, integral$integrand)
 }
 
 #' @export

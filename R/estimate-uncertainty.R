@@ -78,10 +78,10 @@ estimate_pooled <- function(f, args, law, options, probs, shortfall) {
 #' @param replicates A number.
 #' @noRd
 with_replicates <- function(plan, replicates) {
-  `[<-`(
-    plan, c("sampler", "replicates", "error_bar"),
-    list(sliced_sampler(plan$sampler, replicates), replicates, replicates > 1)
+  plan[c("sampler", "replicates", "error_bar")] <- list(
+    sliced_sampler(plan$sampler, replicates), replicates, replicates > 1
   )
+  plan
 }
 
 #' The integral of a model. Too many dimensions are refused before any run

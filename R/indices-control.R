@@ -120,9 +120,11 @@ fit_control <- function(design, pilot, values) {
   rounding <- unlist(Map(rounding_level, as_columns(deviations), centre, polynomials))
   varied <- spread > 0 & rounding == 0
   polynomials[rounding > 0] <- lapply(which(rounding > 0), fit, Inf)
+  proposal <- new_proposal(design, pilot, polynomials)
+  for (k in seq_along(polynomials)) polynomials[[k]]$residuals <- NULL
   list(
     centre = centre, spread = ifelse(varied, spread, 1), rounding = rounding, varied = varied, names = colnames(values),
-    proposal = new_proposal(design, pilot, polynomials), polynomials = lapply(polynomials, `[[<-`, "residuals", NULL)
+    proposal = proposal, polynomials = polynomials
   )
 }
 

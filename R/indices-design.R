@@ -58,7 +58,7 @@ read_groups <- function(groups, variables, vectors) {
   if (anyDuplicated(grouped)) {
     fail("{.arg groups} has the input {.val {variables[grouped[duplicated(grouped)][1]]}} twice.")
   }
-  members <- c(members, `names<-`(as.list(seq_along(variables)), variables)[!seq_along(variables) %in% grouped])
+  members <- c(members, stats::setNames(as.list(seq_along(variables)), variables)[!seq_along(variables) %in% grouped])
   if (anyDuplicated(names(members))) {
     fail("Two groups are named {.val {names(members)[duplicated(names(members))][1]}}.")
   }
@@ -107,17 +107,18 @@ index_evaluator <- function(integral, design, control, interior) {
   swapped <- rbind(FALSE, TRUE, outer(seq_len(design$count), design$group, `==`))
   if (design$pairs) swapped <- rbind(swapped, !swapped[-(1:2), , drop = FALSE])
   taken <- 2 * col(swapped) - 1 + swapped
+  # The control sees each coordinate twice, once in each of its scales.
+  doubled <- design
+  doubled$group <- rep(design$group, 2)
   function(u) {
     points <- proposed_points(u, design$risks, control$proposal)
     u <- points$u
     begun <- if (is.null(kernels)) u else apply_kernels(unname(rep(kernels, each = 2)), u)
-    runs <- `dim<-`(begun[, taken], c(nrow(u) * design$runs, d))
+    runs <- begun[, taken]
+    dim(runs) <- c(nrow(u) * design$runs, d)
     values <- evaluate(integral$integrand, map_points(domain, runs, kernels, TRUE, interior)$x)
     if (ncol(values) != length(control$centre)) fail_outputs_changed()
     sides <- lapply(1:2, function(side) control_scale(design, u[, taken[side, ], drop = FALSE]))
-    cpp_index_terms(
-      `[[<-`(design, "group", rep(design$group, 2)), control$polynomials, do.call(cbind, sides),
-      standardised(values, control), points$weights
-    )
+    cpp_index_terms(doubled, control$polynomials, do.call(cbind, sides), standardised(values, control), points$weights)
   }
 }

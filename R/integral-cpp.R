@@ -106,7 +106,7 @@ wrap_source <- function(code) {
 fail_compile <- function(log) {
   errors <- sub("^code:([0-9]+):[0-9]+: ", "line \\1: ", grep("error:", log, value = TRUE))
   shown <- if (length(errors) > 0) utils::head(errors, 5) else utils::tail(log, 5)
-  bullets <- `names<-`(sprintf("{shown[%d]}", seq_along(shown)), rep("x", length(shown)))
+  bullets <- stats::setNames(sprintf("{shown[%d]}", seq_along(shown)), rep("x", length(shown)))
   fail(
     "{.arg code} does not compile.", bullets,
     i = "It is the body of {.code double f(const double* x, int d)}, and must return a value."

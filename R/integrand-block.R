@@ -6,7 +6,9 @@
 as_columns <- function(x) {
   if (is.data.frame(x)) return(as.list(x))
   if (!is.matrix(x)) return(list(x))
-  `names<-`(lapply(seq_len(ncol(x)), function(j) x[, j]), colnames(x))
+  columns <- lapply(seq_len(ncol(x)), function(j) x[, j])
+  names(columns) <- colnames(x)
+  columns
 }
 
 #' Some rows of a block

@@ -9,7 +9,9 @@
 #' @param x A block of points.
 #' @noRd
 drawing_mode <- function(integrand, x) {
-  drawn <- function(integrand, x) with_stream(if (!is.null(attempt(values_of(integrand, x)))) .GlobalEnv$.Random.seed, 0)
+  drawn <- function(integrand, x) {
+    with_stream(if (!is.null(attempt(values_of(integrand, x)))) .GlobalEnv$.Random.seed, 0)
+  }
   singly <- with_mode(integrand, integrand$alone)
   together <- drawn(integrand, x)
   if (identical(together, drawn(singly, take_rows(x, 1)))) return(singly$mode)

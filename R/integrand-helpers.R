@@ -43,7 +43,11 @@ functions_in <- function(expr, scope, mode = "any") {
   }
   if (!is.call(expr) || !is.name(expr[[1]])) return(NULL)
   switch(as.character(expr[[1]]),
-    `function` = list(`attr<-`(as.function(c(as.list(expr[[2]]), list(expr[[3]])), baseenv()), "scope", scope)),
+    `function` = {
+      fun <- as.function(c(as.list(expr[[2]]), list(expr[[3]])), baseenv())
+      attr(fun, "scope") <- scope
+      list(fun)
+    },
     `::` = held_functions(attempt(eval(expr))),
     get = , match.fun = functions_in(if (is_string(expr[[2]])) as.name(expr[[2]]) else expr[[2]], scope, "function"),
     `$` = , `[[` = held_functions(member(expr, scope)) %||% functions_in(expr[[2]], scope),

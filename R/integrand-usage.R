@@ -142,8 +142,14 @@ prefer_names <- function(integrand, x, layout) {
 #' @noRd
 warn_of_margins <- function(integrand, defaults) {
   whole <- c(
-    "The one argument {.arg {integrand$takes}} of {.arg {integrand$label}} gets all the margins, not the one of its name.",
-    i = "If that is meant, rename it. For the margin alone, write {.code function(x)} and use {.code x${integrand$takes}}."
+    paste(
+      "The one argument {.arg {integrand$takes}} of {.arg {integrand$label}} gets all the margins,",
+      "not the one of its name."
+    ),
+    i = paste(
+      "If that is meant, rename it.",
+      "For the margin alone, write {.code function(x)} and use {.code x${integrand$takes}}."
+    )
   )
   caution_usage(
     if (is.null(integrand$columns)) whole,
@@ -188,11 +194,17 @@ sample_statistics <- c("mean", "median", "quantile", "sd", "var", "cor", "cov", 
 #' @noRd
 warn_of_statistics <- function(integrand, x) {
   seen <- list()
-  spied <- with_spies(integrand$fun, function(name, value) if (length(value) == 1) seen[[name]] <<- c(seen[[name]], value))
+  spied <- with_spies(integrand$fun, function(name, value) {
+    if (length(value) == 1) seen[[name]] <<- c(seen[[name]], value)
+  })
   if (identical(spied, integrand$fun)) return(FALSE)
-  alone <- try_values(`[[<-`(integrand, "fun", spied), x)
+  watched <- integrand
+  watched$fun <- spied
+  alone <- try_values(watched, x)
   used <- names(Filter(function(values) length(values) >= NROW(x) && length(unique(values)) > 1, seen))
-  whole <- attempt(with_stream(unlist(cpp_call(integrand$fun, integrand$args, integrand$takes, integrand_inputs(integrand, x))), 0))
+  whole <- attempt(
+    with_stream(unlist(cpp_call(integrand$fun, integrand$args, integrand$takes, integrand_inputs(integrand, x))), 0)
+  )
   if (length(used) == 0 || !is.numeric(whole) || is.null(alone) || agree(matrix(mean(whole)), matrix(mean(alone)))) {
     return(FALSE)
   }
@@ -227,5 +239,6 @@ with_spies <- function(fun, report, depth = 3) {
   spies[["::"]] <- function(package, name) {
     with_spies(getExportedValue(deparse(substitute(package)), deparse(substitute(name))), report, 0)
   }
-  `environment<-`(fun, list2env(spies, parent = environment(fun)))
+  environment(fun) <- list2env(spies, parent = environment(fun))
+  fun
 }

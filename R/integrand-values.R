@@ -55,7 +55,8 @@ plain_numbers <- function(value, integrand) {
 in_one_unit <- function(value, integrand) {
   if (is.null(integrand$units)) restart_with(integrand, list(units = units(value)))
   if (!integrand$units %in% c(units(value), "secs")) restart_with(integrand, list(units = "secs"))
-  `units<-`(value, integrand$units)
+  units(value) <- integrand$units
+  value
 }
 
 #' A list of outputs on a block, side by side; `NULL` if they do not fit
@@ -68,7 +69,9 @@ bind_outputs <- function(outputs, n) {
   rows <- vapply(outputs, NROW, 0)
   if (!any(rows == n) || !all(vapply(outputs, is_numbers, NA) & (rows == n | lengths(outputs) == 1))) return(NULL)
   first <- unlist(lapply(outputs, function(output) if (NCOL(output) > 1) output[1, ] else output[[1]]))
-  `dimnames<-`(do.call(cbind, unname(outputs)), list(NULL, names(first)))
+  values <- do.call(cbind, unname(outputs))
+  dimnames(values) <- list(NULL, names(first))
+  values
 }
 
 #' One row for each element of a list, or `NULL`
@@ -86,8 +89,11 @@ stack_outputs <- function(integrand, values) {
   names_of <- function(value) if (k > 1 || listed) names(value) %||% if (NROW(value) == 1) colnames(value)
   reference <- integrand$outputs %||% names_of(values[[1]])
   if (length(reference) != k) return(stacked)
-  if (k > 1 && is.null(integrand$positional)) stacked <- sort_outputs(integrand, stacked, lapply(values, names_of), reference)
-  `dimnames<-`(stacked, list(NULL, reference))
+  if (k > 1 && is.null(integrand$positional)) {
+    stacked <- sort_outputs(integrand, stacked, lapply(values, names_of), reference)
+  }
+  dimnames(stacked) <- list(NULL, reference)
+  stacked
 }
 
 #' Put each row in the order of the reference names
@@ -114,7 +120,8 @@ conform <- function(integrand, values) {
   outputs <- integrand$outputs
   if (length(outputs) == dim(values)[2] && !identical(names <- dimnames(values)[[2]], outputs)) {
     order <- if (is.null(integrand$positional)) output_order(integrand, names, outputs, code_text(integrand))
-    values <- `dimnames<-`(if (is.null(order)) values else values[, order, drop = FALSE], list(NULL, outputs))
+    if (!is.null(order)) values <- values[, order, drop = FALSE]
+    dimnames(values) <- list(NULL, outputs)
   }
   if (is.null(integrand$complex)) {
     if (is.complex(values)) restart_with(integrand, list(complex = TRUE))
@@ -191,7 +198,10 @@ is_written <- function(name, code) {
 keep_positions <- function(integrand, outputs, written) {
   notice <- if (written) {
     new_notice(
-      "The named outputs of {.arg {integrand$label}} come in varying order, and are taken by position, as sorted values.",
+      paste(
+        "The named outputs of {.arg {integrand$label}} come in varying order,",
+        "and are taken by position, as sorted values."
+      ),
       i = "If that is meant, wrap them in {.fn unname}. To take them by name, return them in one order.",
       warn = TRUE
     )

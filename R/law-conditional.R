@@ -13,7 +13,7 @@ as_margin <- function(x, name, earlier) {
   takes <- free_arguments(x)
   if (length(takes) > 0 && all(takes %in% earlier$names)) {
     u <- probe_points(earlier$inputs + 1)
-    columns <- `names<-`(as_columns(law_map(earlier, u[, -1, drop = FALSE])), earlier$names)[takes]
+    columns <- stats::setNames(as_columns(law_map(earlier, u[, -1, drop = FALSE])), earlier$names)[takes]
     first <- guard(do.call(x, lapply(columns, `[`, 1)), paste0("The margin `", name, "`"))
     if (inherits(first, "quasimc_law")) return(conditional_margin(x, name, first, columns, u[, 1]))
     if (length(takes) == 1) {

@@ -86,7 +86,10 @@ attach_copula <- function(law, copula) {
     fail("A copula ties two or more margins, each of one variable and none of them conditional.")
   }
   # Composition does not keep the order of its input, which is what a copula sets.
-  law$margins <- lapply(law$margins, function(margin) `[[<-`(margin, "by_inversion", TRUE))
+  law$margins <- lapply(law$margins, function(margin) {
+    margin$by_inversion <- TRUE
+    margin
+  })
   tied <- named_places(copula$parameters$cor, law$names) %||% seq_len(d)
   copula$d <- length(tied)
   if (copula$d < d) copula$tied <- tied

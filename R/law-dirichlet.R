@@ -46,7 +46,10 @@ dirichlet_kind <- function() {
       variates <- exp(do.call(cbind, logs) - do.call(pmax, logs))
       variates / rowSums(variates)
     },
-    prepare = function(law) `[[<-`(law, "gammas", prepare_each(law$gammas)),
+    prepare = function(law) {
+      law$gammas <- prepare_each(law$gammas)
+      law
+    },
     quantile = function(law, p) {
       alpha <- shapes(law)
       do.call(cbind, lapply(seq_along(alpha), function(j) stats::qbeta(p, alpha[j], sum(alpha[-j]))))

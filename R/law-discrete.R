@@ -47,7 +47,9 @@ law_discrete <- function(values = NULL, prob = NULL, from = 0) {
   if (from != 0 && !is.null(values)) fail("Give {.arg values} or {.arg from}, not both.")
   if (!is.null(values)) values <- check_values(values, "values")
   if (is.function(prob)) {
-    integrand <- scalar_integrand(prob, if (is.null(values)) from + 0:8 else values[rep_len(seq_along(values), 9)], "prob")
+    integrand <- scalar_integrand(
+      prob, if (is.null(values)) from + 0:8 else values[rep_len(seq_along(values), 9)], "prob"
+    )
     if (is.null(values)) return(mark_whole(with_spot_checks(function() series_law(integrand, from)), TRUE))
     prob <- with_spot_checks(function() evaluate_one(integrand, values))
   }
@@ -61,7 +63,10 @@ law_discrete <- function(values = NULL, prob = NULL, from = 0) {
 #' @param law A discrete law.
 #' @param whole Logical.
 #' @noRd
-mark_whole <- function(law, whole) if (isTRUE(whole)) `[[<-`(law, "whole", TRUE) else law
+mark_whole <- function(law, whole) {
+  if (isTRUE(whole)) law$whole <- TRUE
+  law
+}
 
 #' The weights of values that were given alone
 #' @param values The value given.

@@ -35,7 +35,7 @@ element_law <- function(x, arg, names = NULL) {
   if (is.null(x) || inherits(x, "dist_na")) fail("{.arg {arg}} holds a missing distribution.")
   inner <- function(x) element_law(x, arg, names)
   known <- switch(class(x)[1],
-    dist_mvnorm = law_mvnorm(`names<-`(c(x[["mu"]]), names(x[["mu"]]) %||% names), x[["sigma"]]),
+    dist_mvnorm = law_mvnorm(stats::setNames(c(x[["mu"]]), names(x[["mu"]]) %||% names), x[["sigma"]]),
     dist_degenerate = law_discrete(x[["x"]], 1),
     dist_categorical = law_discrete(x[["x"]], x[["p"]]),
     dist_sample = if (NCOL(x[["x"]]) == 1) law_empirical(x[["x"]][!is.na(x[["x"]])]),

@@ -95,7 +95,9 @@ compiled_variates <- function(law, points) {
   if (is.null(kernels) && is.null(law$table)) return(NULL)
   x <- points(kernels)
   if (is.null(kernels)) {
-    return(cpp_overwrite_quantiles(law$table, cpp_strip_dim(x), function(p) with_spot_checks(function() law_quantile(law, p))))
+    return(cpp_overwrite_quantiles(
+      law$table, cpp_strip_dim(x), function(p) with_spot_checks(function() law_quantile(law, p))
+    ))
   }
   x <- if (law$kind == "gaussian") cpp_affine(law, x, law$names, overwrite = TRUE) else law_map(law, x, kernels)
   if (is.matrix(x) && ncol(x) == 1) cpp_strip_dim(x) else x

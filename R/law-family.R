@@ -58,7 +58,11 @@ law <- function(family, ...) {
   if (!is.null(conditioning$rows)) return(law)
   long <- recycled_parameters(law)
   if (is.null(long)) return(check_family(law))
-  for_each_margin(law$parameters, function(...) check_family(`[[<-`(law, "parameters", list(...))), long)
+  margin <- function(...) {
+    law$parameters <- list(...)
+    check_family(law)
+  }
+  for_each_margin(law$parameters, margin, long)
 }
 
 #' A member of one of R's own families, whatever masks it
@@ -218,7 +222,9 @@ family_call <- function(law, prefix, x, ...) {
     fun = call, takes = "", mode = if (isTRUE(law$pointwise)) "point" else "matrix", label = paste0(prefix, law$family),
     doubted = if (prefix %in% law$doubted) TRUE, guarded = TRUE
   )
-  `dim<-`(in_pieces(as.vector(x), function(x) evaluate_one(integrand, x, NA), FALSE), dim(x))
+  values <- in_pieces(as.vector(x), function(x) evaluate_one(integrand, x, NA), FALSE)
+  dim(values) <- dim(x)
+  values
 }
 
 #' Record whether a user's family takes one value at a time, and which of its functions call for a stricter check

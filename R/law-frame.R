@@ -26,5 +26,6 @@ law_frame <- function(law, x) {
     fits <- whole && is.double(column) && all(column == round(column) & abs(column) <= .Machine$integer.max)
     if (fits) as.integer(column) else unname(column)
   }, as_columns(x), whole_variables(law))
-  new_frame(`names<-`(columns, column_names(law)))
+  names(columns) <- column_names(law)
+  new_frame(columns)
 }

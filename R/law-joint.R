@@ -75,8 +75,10 @@ check_distinct <- function(law) {
 #' @param laws A list of laws.
 #' @noRd
 independent_law <- function(laws) {
-  law <- check_distinct(joint_law(`names<-`(laws, names_or(laws, paste0("x", seq_along(laws))))))
-  if (is.null(names(laws))) law$anonymous <- TRUE
+  anonymous <- is.null(names(laws))
+  names(laws) <- names_or(laws, paste0("x", seq_along(laws)))
+  law <- check_distinct(joint_law(laws))
+  if (anonymous) law$anonymous <- TRUE
   law
 }
 
@@ -90,7 +92,9 @@ flatten_margins <- function(law) {
   if (!any(nested)) return(law)
   parts <- Map(function(margin, open) if (open) margin$margins else list(margin), law$margins, nested)
   margins <- unlist(parts, FALSE)
-  if (length(margins) == law$variables) joint_law(`names<-`(margins, law$names)) else law
+  if (length(margins) != law$variables) return(law)
+  names(margins) <- law$names
+  joint_law(margins)
 }
 
 #' Build a joint law from margins that have been read
@@ -133,7 +137,8 @@ margin_columns <- function(law, field) {
 #' @noRd
 law_layout <- function(law) {
   several <- law$kind == "joint" && length(law$margins) < law$variables
-  vectors <- if (several) `names<-`(margin_columns(law, "variables"), names(law$margins))
+  vectors <- if (several) margin_columns(law, "variables")
+  if (several) names(vectors) <- names(law$margins)
   new_layout(law$variables, law$names, vectors[lengths(vectors) > 1])
 }
 
@@ -163,7 +168,8 @@ joint_map <- function(law, u, given = vector("list", length(law$margins))) {
 #' @param fun A function such as `law_cdf`.
 #' @noRd
 over_margins <- function(law, x, fun) {
-  columns <- `names<-`(as_columns(x), law$names)
+  columns <- as_columns(x)
+  names(columns) <- law$names
   Map(function(margin, own) {
     values <- if (length(own) == 1) columns[[own]] else x[, own, drop = FALSE]
     if (!is_conditional(margin)) return(fun(margin, values))
@@ -178,7 +184,9 @@ joint_kind <- function() {
     kernels = function(law) {
       fused <- vapply(law$margins, function(margin) simple(margin) && is_fusable(margin), NA)
       if (is.null(law$copula) && all(fused)) {
-        `names<-`(unlist(lapply(law$margins, law_do, "kernels"), FALSE), law$names)
+        kernels <- unlist(lapply(law$margins, law_do, "kernels"), FALSE)
+        names(kernels) <- law$names
+        kernels
       }
     },
     finish = function(law, u, mapped) if (!mapped) joint_map(law, u),

@@ -113,11 +113,11 @@ quantile_parameters <- function(family, q, p) {
   # The location and the scale that take two standard values to two others.
   line <- function(from, to) c(to[1] - from[1] * diff(to) / diff(from), diff(to) / diff(from))
   switch(family,
-    norm = `names<-`(line(stats::qnorm(p), q), c("mean", "sd")),
-    logis = `names<-`(line(stats::qlogis(p), q), c("location", "scale")),
-    cauchy = `names<-`(line(stats::qcauchy(p), q), c("location", "scale")),
-    unif = `names<-`(cumsum(line(p, q)), c("min", "max")),
-    lnorm = `names<-`(line(stats::qnorm(p), log(q)), c("meanlog", "sdlog")),
+    norm = stats::setNames(line(stats::qnorm(p), q), c("mean", "sd")),
+    logis = stats::setNames(line(stats::qlogis(p), q), c("location", "scale")),
+    cauchy = stats::setNames(line(stats::qcauchy(p), q), c("location", "scale")),
+    unif = stats::setNames(cumsum(line(p, q)), c("min", "max")),
+    lnorm = stats::setNames(line(stats::qnorm(p), log(q)), c("meanlog", "sdlog")),
     weibull = {
       logs <- line(log(stats::qexp(p)), log(q))
       c(shape = 1 / logs[2], scale = exp(logs[1]))

@@ -51,7 +51,7 @@ quantile.quasimc_law <- function(x, probs = seq(0, 1, 0.25), ...) {
 median.quasimc_law <- function(x, na.rm = FALSE, ...) { # nolint: object_name_linter.
   check_no_dots(...)
   middle <- quantile(x, 0.5)
-  if (is.matrix(middle)) middle[1, ] else if (is.data.frame(middle)) middle else `names<-`(middle, x$names)
+  if (is.matrix(middle)) middle[1, ] else if (is.data.frame(middle)) middle else stats::setNames(middle, x$names)
 }
 
 #' @rdname law-methods
@@ -94,7 +94,7 @@ summary.quasimc_law <- function(object, ...) {
   check_no_dots(...)
   use_runtime()
   moments <- law_moments(as_law(object, "object"))
-  named <- function(x) `names<-`(as.vector(x), object$names)
+  named <- function(x) stats::setNames(as.vector(x), object$names)
   structure(
     list(
       mean = named(moments$mean), variance = named(moments$variance),
@@ -125,7 +125,7 @@ print.quasimc_law <- function(x, ...) {
   cat("<law> ", format(x), "\n", sep = "")
   if (x$kind == "discrete") {
     shown <- seq_len(min(length(x$values), 10))
-    print(`names<-`(signif(x$prob[shown], 4), format(x$values[shown])))
+    print(stats::setNames(signif(x$prob[shown], 4), format(x$values[shown])))
     if (length(x$values) > 10) cat("...\n")
   }
   invisible(x)

@@ -50,7 +50,10 @@ mixture_kind <- function() {
       parts <- paste(format_each(law$weights, 3), "x", vapply(law$laws, format, ""))
       paste0("mixture(", toString(parts, 120), ")")
     },
-    prepare = function(law) `[[<-`(law, "laws", lapply(law$laws, law_prepare)),
+    prepare = function(law) {
+      law$laws <- lapply(law$laws, law_prepare)
+      law
+    },
     finish = function(law, u, mapped) if (!isTRUE(law$by_inversion)) compose(law, u),
     quantile = mixture_quantile,
     cdf = function(law, x) Reduce(`+`, Map(`*`, lapply(law$laws, law_cdf, x), law$weights)),

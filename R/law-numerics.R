@@ -41,7 +41,9 @@ in_pieces <- function(x, fun, paced = TRUE) {
     done <- done + size
     size <- ceiling(min(size * max(0.25 / max(now() - started, 0.005), 1), 2^16))
   }
-  `dim<-`(unlist(pieces, use.names = FALSE), dim(x))
+  values <- unlist(pieces, use.names = FALSE)
+  dim(values) <- dim(x)
+  values
 }
 
 #' The least double in `(from, to]` that passes a test which all larger ones pass too

@@ -9,7 +9,8 @@ trial_probabilities <- stats::plogis(c(-9, -4, -2, -1, 0.001, 1, 2, 4, 9) * sqrt
 #' @noRd
 quantile_law <- function(quantile, arg) {
   mistake <- find_mistake(check_function(quantile, arg))
-  if (is.null(mistake)) checked_quantile_law(quantile, arg) else with_mistake(checked_quantile_law(quantile, arg), mistake, arg)
+  if (is.null(mistake)) checked_quantile_law(quantile, arg) else
+    with_mistake(checked_quantile_law(quantile, arg), mistake, arg)
 }
 
 checked_quantile_law <- function(quantile, arg) {

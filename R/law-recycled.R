@@ -55,5 +55,6 @@ for_each_margin <- function(parameters, build, long = seq_along(parameters)) {
     x[order_by_name(names(x), names, count, name, paste0("those of `", naming, "`"))]
   }, parameters[longest], longest)
   margins <- lapply(seq_len(count), function(i) do.call(build, pick_parameters(parameters, long, i), TRUE))
-  independent_law(`names<-`(margins, names))
+  names(margins) <- names
+  independent_law(margins)
 }

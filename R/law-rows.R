@@ -7,14 +7,15 @@ rows_law <- function(x) {
   if (nrow(x) == 0 || ncol(x) == 0) fail("{.arg x} must have at least one row and one column.")
   columns <- as_columns(x)
   names <- if (!is.null(names(columns))) names_or(columns, paste0("x", seq_along(columns)))
-  if (length(columns) == 1) return(joint_law(`names<-`(list(law_empirical(columns[[1]])), names)))
+  if (length(columns) == 1) return(joint_law(stats::setNames(list(law_empirical(columns[[1]])), names)))
   whole <- vapply(columns, is.integer, NA, USE.NAMES = FALSE)
   columns <- Map(
     check_values, columns, if (is.null(names)) sprintf("x[, %d]", seq_along(whole)) else paste0("x$", names)
   )
   labelled <- !all(vapply(columns, is.numeric, NA))
   if (labelled) names <- names %||% paste0("x", seq_along(columns))
-  columns <- `names<-`(lapply(columns, `[`, row_order(columns)), names)
+  columns <- lapply(columns, `[`, row_order(columns))
+  names(columns) <- names
   check_distinct(new_law(
     "rows",
     rows = if (labelled) new_frame(columns) else do.call(cbind, columns), whole = whole,

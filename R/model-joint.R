@@ -19,11 +19,11 @@ may_depend <- function(inputs) {
 #' @param takes Character vector, the model's arguments.
 #' @noRd
 split_inputs <- function(law, takes) {
-  if (law$kind != "joint") return(drawn_together(law, as.list(`names<-`(seq_along(law$names), law$names))))
+  if (law$kind != "joint") return(drawn_together(law, as.list(stats::setNames(seq_along(law$names), law$names))))
   shares <- Map(function(name, columns) {
     own <- law$names[columns]
     whole <- length(columns) == 1 || name %in% takes || !any(own %in% takes)
-    if (whole) `names<-`(list(columns), name) else as.list(`names<-`(columns, own))
+    if (whole) stats::setNames(list(columns), name) else as.list(stats::setNames(columns, own))
   }, names(law$margins), margin_columns(law, "variables"), USE.NAMES = FALSE)
   if (!is.null(law$copula) || has_conditional(law)) return(drawn_together(law, unlist(shares, FALSE)))
   list(
@@ -37,7 +37,7 @@ split_inputs <- function(law, takes) {
 #' @param share A named list of each argument's columns.
 #' @noRd
 drawn_together <- function(law, share) {
-  list(laws = `names<-`(list(law), toString(names(share))), shares = list(if (length(share) > 1) share))
+  list(laws = stats::setNames(list(law), toString(names(share))), shares = list(if (length(share) > 1) share))
 }
 
 #' The names of the arguments that get a value

@@ -51,7 +51,9 @@ run_model <- function(model, values, what, seed, index) {
     fail("{what} must return from 1 to 1,024 numbers, and returned {describe(value)}.")
   }
   if (!all(is.finite(flat))) fail("{what} returned {flat[!is.finite(flat)][1]}.", i = "Outputs must be finite.")
-  `names<-`(as.double(flat), names(flat))
+  outputs <- as.double(flat)
+  names(outputs) <- names(flat)
+  outputs
 }
 
 #' Outputs in the order of the first run's; those that differ in number or names are refused

@@ -111,7 +111,7 @@ plot.quasimc_quality <- function(x, ...) {
     discrepancy = "Centred discrepancy (less is better)", max_correlation = "Largest correlation (less is better)"
   )
   titles <- titles[names(titles) %in% names(x)]
-  bars <- cbind(stacked(`names<-`(as.list(x)[names(titles)], titles)), design = factor(x$design, rev(x$design)))
+  bars <- cbind(stacked(stats::setNames(as.list(x)[names(titles)], titles)), design = factor(x$design, rev(x$design)))
   bars$label <- paste0(" ", format_each(bars$value, 3))
   bars$value <- finite_or_zero(bars$value)
   new_plot(bars, x = "value", y = "design", label = "label") +

@@ -75,7 +75,7 @@ plot_tornado <- function(inputs, outputs) {
 #' An axis that names the `input` at each `place`, so that each panel can have its own order
 #' @param data A data frame of those two.
 #' @noRd
-input_axis <- function(data) ggplot2::scale_y_discrete(labels = `names<-`(data$input, data$place))
+input_axis <- function(data) ggplot2::scale_y_discrete(labels = stats::setNames(data$input, data$place))
 
 #' Each output against each input, for up to 2,048 runs. Labels are numbered
 #' @inheritParams plot_tornado
@@ -118,7 +118,7 @@ plot.mc_sensitivity <- function(x, ...) {
       ),
       input_axis(indices), if (nlevels(indices$output) > 1) ggplot2::facet_wrap("output", scales = "free_y"),
       ggplot2::scale_fill_manual(
-        values = `names<-`(palette[c(6, 1, 5)], kinds), breaks = intersect(kinds, indices$index)
+        values = stats::setNames(palette[c(6, 1, 5)], kinds), breaks = intersect(kinds, indices$index)
       )
     ) +
     ggplot2::labs(x = "Share of the variance", y = NULL, fill = NULL, subtitle = describe_sample(x))

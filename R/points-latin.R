@@ -52,7 +52,8 @@ descriptive_family <- function() lhs_family(midpoints = TRUE)
 #' @param replicates A number.
 #' @noRd
 sliced_sampler <- function(sampler, replicates) {
-  if (is_latin(sampler)) `[[<-`(sampler, "slices", replicates) else sampler
+  if (is_latin(sampler)) sampler$slices <- replicates
+  sampler
 }
 
 is_latin <- function(sampler) sampler$name %in% c("lhs", "descriptive")

@@ -8,7 +8,8 @@
 #' @noRd
 new_propagation <- function(law, runs, estimate) {
   inputs <- as.list(law_frame(law, runs$x))
-  outputs <- `names<-`(lapply(as_columns(runs$values), unname), names(in_parts(estimate)$estimate) %||% "f")
+  outputs <- lapply(as_columns(runs$values), unname)
+  names(outputs) <- names(in_parts(estimate)$estimate) %||% "f"
   # R carries an input's name over to a value that is computed from it, which is no name of the output's own.
   carried <- length(outputs) == 1 && names(outputs) %in% names(inputs)
   if (carried && !is_written(names(outputs), code_text(estimate$work$job$integral$integrand))) names(outputs) <- "f"
@@ -144,7 +145,7 @@ summary.mc_propagation <- function(object, probs = c(0.05, 0.5, 0.95), level = 0
 #' @rdname mc_propagate
 #' @export
 tidy.mc_propagation <- function(x, ...) {
-  `names<-`(data.frame(as.list(summary(x, ...))), c("output", "term", "estimate", "conf.low", "conf.high"))
+  stats::setNames(data.frame(as.list(summary(x, ...))), c("output", "term", "estimate", "conf.low", "conf.high"))
 }
 
 #' @rdname mc_propagate

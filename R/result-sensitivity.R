@@ -14,7 +14,8 @@ new_sensitivity <- function(x, labels, control) {
     estimate = unname(x$estimate), lower = unname(x$conf_int[, 1]), upper = unname(x$conf_int[, 2])
   )
   if (all(constant)) x <- as_unconverged(x)
-  `class<-`(x, c("mc_sensitivity", class(x)))
+  class(x) <- c("mc_sensitivity", class(x))
+  x
 }
 
 #' @export
@@ -45,7 +46,8 @@ print_indices <- function(indices, level) {
   part <- function(index) {
     own <- indices[indices$index == index, ]
     table <- cbind(shown(own$estimate), sprintf("[%s, %s]", shown(own$lower), shown(own$upper)))
-    `dimnames<-`(table, list(own$input, c(index, interval_heading(level))))[, c(TRUE, !anyNA(own$lower)), drop = FALSE]
+    dimnames(table) <- list(own$input, c(index, interval_heading(level)))
+    table[, c(TRUE, !anyNA(own$lower)), drop = FALSE]
   }
   by_size <- function(index) order(-indices$estimate[indices$index == index])
   print(cbind(part("first"), part("total"))[by_size("total"), , drop = FALSE], quote = FALSE, right = TRUE)

@@ -43,7 +43,9 @@ control_variate <- function(fun, value, coef = NULL) {
 #' @inheritParams order_by_name
 #' @noRd
 by_names <- function(x, names, arg, what) {
-  `names<-`(x, names(x) %||% names)[order_by_name(names(x), names, length(x), arg, what)]
+  given <- names(x)
+  names(x) <- given %||% names
+  x[order_by_name(given, names, length(x), arg, what)]
 }
 
 #' @export

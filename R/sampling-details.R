@@ -11,9 +11,9 @@ sample_details <- function(job, state, step, names) {
   k <- length(step$estimate)
   pilot <- if (plan$pilot > 0) paste0(", after a pilot of ", format_count(plan$pilot))
   list(
-    variance_saved = `names<-`((plain_sd(job, state, k) / step$std_error)^2 / step$n_eval, names),
+    variance_saved = stats::setNames((plain_sd(job, state, k) / step$std_error)^2 / step$n_eval, names),
     coef = control_table(plan, step, names), strata = strata_table(plan, state, names),
-    ess = if (plan$weighted) `names<-`(effective_size(plan, state, k), names),
+    ess = if (plan$weighted) stats::setNames(effective_size(plan, state, k), names),
     allocation = if (!is.null(plan$strata)) paste0(plan$strata$allocation, " allocation", pilot),
     lines = c(
       if (plan$antithetic) "Antithetic: each point is averaged with its mirror image.",
@@ -63,7 +63,9 @@ plain_sd <- function(job, state, k) {
 control_table <- function(plan, step, names) {
   value <- plan$controls$value
   if (is.null(value)) return(NULL)
-  `dimnames<-`(step$coef, list(names %||% "f", names_or(value, paste0("control", seq_along(value)))))
+  table <- step$coef
+  dimnames(table) <- list(names %||% "f", names_or(value, paste0("control", seq_along(value))))
+  table
 }
 
 strata_table <- function(plan, state, names) {
@@ -75,7 +77,9 @@ strata_table <- function(plan, state, names) {
   pooled <- lapply(seq_len(count), function(h) pooled_moments(plan, state, h))
   field <- function(name) {
     values <- do.call(rbind, lapply(pooled, `[[`, name))[, seq_len(max(length(names), 1)), drop = FALSE]
-    if (ncol(values) == 1) values[, 1] else `colnames<-`(values, names)
+    if (ncol(values) == 1) return(values[, 1])
+    colnames(values) <- names
+    values
   }
   n <- rowSums(matrix(state$done, count)) * plan$group
   data.frame(

@@ -21,7 +21,8 @@ by_rank <- function(pool, windows) {
   ends <- c(0, cumsum(pool[3, ]))
   function(rank, side) {
     value <- values[findInterval(rank, ends, left.open = TRUE) + 1]
-    `[<-`(value, findInterval(value, windows) %% 2 == 0 & !value %in% windows, side * Inf)
+    value[findInterval(value, windows) %% 2 == 0 & !value %in% windows] <- side * Inf
+    value
   }
 }
 
@@ -146,7 +147,8 @@ pooled_step <- function(estimates, sizes, ...) {
   std_error <- (ends$upper[, two] - ends$lower[, two]) / 4
   residuals <- field("residuals")
   residuals <- finite_or_zero(residuals / row_norms(residuals))
-  cor <- `diag<-`(multiply(residuals, t(residuals)), 1)
+  cor <- multiply(residuals, t(residuals))
+  diag(cor) <- 1
   new_step(
     c(field("estimate")), sum(sizes), if (df > 0) std_error else NA * std_error, cor = cor, df = df, ends = ends, ...
   )

@@ -137,7 +137,8 @@ reduced_values <- function(integral, plan, mapped, n) {
     }
     means <- cbind(means, over_copies(spread, plan$group, row_norms) / sqrt(plan$group))
   }
-  `attr<-`(means, "logical", is.logical(outputs))
+  attr(means, "logical") <- is.logical(outputs)
+  means
 }
 
 #' Reduce the copies of each point to one row

@@ -39,7 +39,8 @@ impose_correlation <- function(x, cor, seed = NULL) {
     rows <- order(values[, j])[ranks[, j]]
     if (is.data.frame(x)) x[[j]] <- x[[j]][rows] else x[, j] <- x[rows, j]
   }
-  without_stale_rows(`rownames<-`(x, NULL))
+  rownames(x) <- NULL
+  without_stale_rows(x)
 }
 
 #' Drop or renew what a table records about the order of its rows

@@ -65,7 +65,8 @@ read_methods <- function(methods) {
     if (is_string(method)) check_choice(method, "methods", c(names(point_families()), names(quadrature_rules)))
     if (is_string(method) && method %in% names(quadrature_rules)) method else as_sampler(method, "methods")
   })
-  `names<-`(read, make.unique(names_or(methods, vapply(read, format, ""))))
+  names(read) <- make.unique(names_or(methods, vapply(read, format, "")))
+  read
 }
 
 #' An integral over the unit cube

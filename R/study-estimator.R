@@ -50,7 +50,9 @@ batch_statistics <- function(shared, batch) {
 #' @noRd
 apply_statistic <- function(x, number, statistic, seed) {
   delayedAssign("what", sprintf("`statistic`, on sample %d of size %d,", number, NROW(x)))
-  value <- run_model(statistic, `names<-`(list(x), ""), what, seed, number)
+  arguments <- list(x)
+  names(arguments) <- ""
+  value <- run_model(statistic, arguments, what, seed, number)
   if (length(value) > 1) fail("{.arg statistic} must return one number, not {length(value)}.")
   unname(value)
 }
