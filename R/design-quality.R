@@ -37,7 +37,7 @@ design_quality <- function(x) {
   table
 }
 
-#' The row of one design
+#' The quality criteria of one design, as a row of a data frame
 #' @param x Numeric matrix.
 #' @noRd
 quality_of <- function(x) {

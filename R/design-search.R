@@ -71,7 +71,7 @@ design_grow <- function(x, n, criterion = "maximin", effort = 1, seed = NULL) {
   rbind(x, new_frame(stats::setNames(as_columns(new), names(x))))
 }
 
-#' The strata that hold none of some values, by their number. Values on the edges count on the side that suits best
+#' The numbers of the strata that hold no value. Values on an edge count on the side that leaves the fewest empty
 #' @param values Numeric vector.
 #' @param count A number of strata.
 #' @noRd

@@ -116,7 +116,7 @@ archimedean_cdf <- function(copula, p) {
   )
 }
 
-#' The logarithms of sums of inverse generators: plus 1 for Clayton, with `theta` > 0 for Frank
+#' The logarithm of the sum of a row's inverse generators. Clayton's adds 1 to the sum, and Frank's needs `theta` > 0
 #' @param theta A number.
 #' @param p Numeric matrix of probabilities.
 #' @noRd
@@ -145,7 +145,7 @@ archimedean_log_density <- function(copula, p) {
   ifelse(log_s > -Inf, value, -Inf)
 }
 
-#' The two densities that need a polynomial, whose coefficients follow a recurrence
+#' The Gumbel and Frank log densities. Each needs a polynomial, whose coefficients follow a recurrence
 #' @inheritParams clayton_log_sum
 #' @noRd
 gumbel_log_density <- function(theta, p) {

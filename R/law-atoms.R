@@ -24,12 +24,12 @@ looks_discrete <- function(x) {
   if (all(x == round(x)) && max(abs(x)) < 2^40) TRUE else if (anyDuplicated(x)) NA else FALSE
 }
 
-#' Did the trial find whole numbers alone?
+#' Is the law discrete, with only whole numbers among its trial quantiles?
 #' @inheritParams mark_atoms
 #' @noRd
 is_counting <- function(law) isTRUE(law$discrete) && is.null(law$fractional)
 
-#' Round down to whole numbers, except past a fractional value that the trial has missed
+#' Round values down to whole numbers, unless that would pass a fractional atom which the trial quantiles missed
 #' @param law A law that `is_counting()`.
 #' @param x Numeric vector.
 #' @param cdf A function of a numeric vector, the distribution function as it was given.
@@ -79,7 +79,7 @@ exact_jumps <- function(law, x, cdf, form = cdf, convert = identity) {
   replace(result, !finite, convert(as.double(x[!finite] > 0)))
 }
 
-#' Has a law that seems continuous an atom at a point?
+#' Does a law that seems continuous have an atom at `x`?
 #' @param law A law of one numeric variable.
 #' @param x A number.
 #' @noRd
@@ -89,7 +89,7 @@ has_atom_at <- function(law, x) {
   isTRUE(steps[2] > 1e-9 && steps[2] > 100 * steps[1])
 }
 
-#' Where a law has the atom that belongs at `x`
+#' The position at which a law actually stores the atom that should be at `x`
 #'
 #' If a law was inverted from a rescaled counting `cdf` of R's, its atoms lie 1e-7 of a step early.
 #' @inheritParams has_atom_at

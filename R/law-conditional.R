@@ -34,7 +34,7 @@ as_margin <- function(x, name, earlier) {
   as_law(x, name)
 }
 
-#' Describe a conditional margin, and find out whether it can be called with vectors
+#' Build a conditional margin, and find out whether it can be called with vectors
 #' @param fun A function that returns a law.
 #' @param name String, the margin's name.
 #' @param first The law that it gave at one trial point.
@@ -58,7 +58,7 @@ conditional_margin <- function(fun, name, first, columns, u) {
 #' Call `fun(law, values)` for each law that the margin takes, and put the results in row order
 #' @param margin A list from `conditional_margin()`.
 #' @param columns A named list, the values of the earlier margins.
-#' @param values A block with a row for each point, which `fun` gets the law's own rows of.
+#' @param values A block with a row for each point. For each law, `fun` gets the rows that have that law.
 #' @param fun A function that gives a vector, or a matrix with a row for each of those.
 #' @noRd
 by_condition <- function(margin, columns, values, fun) {
@@ -76,7 +76,7 @@ by_condition <- function(margin, columns, values, fun) {
   take_rows(bind_blocks(parts), order(unlist(groups)))
 }
 
-#' A margin that takes vectors as an integrand, of a data frame of the earlier margins and its own values
+#' Wrap a vectorised margin as an integrand. It takes a data frame of the earlier margins and this margin's values
 #' @inheritParams by_condition
 #' @noRd
 conditional_integrand <- function(margin, fun) {

@@ -73,7 +73,7 @@ print.quasimc_copula <- function(x, ...) {
   invisible(x)
 }
 
-#' Tie the margins of a joint law
+#' Check a copula against the margins of a joint law, and attach it
 #' @param law A joint law.
 #' @param copula The user's argument.
 #' @noRd
@@ -85,7 +85,7 @@ attach_copula <- function(law, copula) {
   if (d < 2 || law$inputs != d || law$variables != d || has_conditional(law)) {
     fail("A copula ties two or more margins, each of one variable and none of them conditional.")
   }
-  # Composition does not keep the order of its input, which is what a copula sets.
+  # A copula sets the ranks of its margins. Drawing a mixture by composition would lose them, so margins use inversion.
   law$margins <- lapply(law$margins, function(margin) {
     margin$by_inversion <- TRUE
     margin
@@ -117,7 +117,7 @@ fit_elliptical <- function(copula, names) {
   copula
 }
 
-#' A copula's functions; the last two give `NULL` where there is no formula
+#' Draw from a copula, or evaluate its distribution function or log density; those give `NULL` if there is no formula
 #' @param copula A `quasimc_copula` fitted to its margins.
 #' @param u Numeric matrix of points of the cube.
 #' @param p Numeric matrix of probabilities, with a column for each margin.
@@ -147,7 +147,7 @@ copula_log_density <- function(copula, p) {
   joint - form$log_root - rowSums(stats::dt(x, df, log = TRUE))
 }
 
-#' A margin's values, with the furthest that it can give in the place of any that is not finite
+#' Replace a margin's values that are not finite by the most extreme finite quantile that it can give
 #'
 #' A copula goes much further into a tail than a sampler does, and some of R's quantile functions fail there: the
 #' non-central t does from about 1e-12 on.

@@ -70,7 +70,7 @@ as_law <- function(x, arg = "law") {
   fail_argument(arg, "a law or a quantile function", x, i = hint)
 }
 
-#' A part of a larger law as it was given, or the law of a constant if it is a single number or logical value
+#' Turn a single number or logical value into the law of that constant, and leave any other value as it is
 #' @inheritParams as_law
 #' @noRd
 constant_as_law <- function(x, arg) {
@@ -102,7 +102,7 @@ law_do <- function(law, operation, ...) {
   if (!is.null(fun)) fun(law, ...)
 }
 
-#' A law's functions
+#' Evaluate a law's quantiles, distribution function, density or tails, or prepare it for a large sample
 #' @param law A `quasimc_law`.
 #' @param p,log_p Numeric vectors of probabilities, or of their logarithms.
 #' @param x A vector of values or, for several variables, a matrix or data frame.
@@ -140,7 +140,7 @@ fail_lacks <- function(law, what) {
 #' @noRd
 law_map <- function(law, u, kernels = NULL) {
   kind <- law_kind(law)
-  # A table ends where a sampler's points do, and a copula goes further. The quantile function knows what lies past it.
+  # A table covers only the range of a sampler's points. A copula goes further, so it needs the quantile function.
   if (is.null(kernels) && is.null(law$table) && !is.null(kernels <- law_do(law, "kernels"))) {
     u <- apply_kernels(kernels, u)
   }
@@ -148,7 +148,7 @@ law_map <- function(law, u, kernels = NULL) {
   as_block_of(law, x %||% if (is.null(kernels)) kind$quantile(law, u[, 1]) else u)
 }
 
-#' A law's values as its functions get them: a named matrix of doubles, unless they are labels
+#' Put a law's values in the form that a user's function gets: a named matrix of doubles, unless they are labels
 #' @param law A `quasimc_law`.
 #' @param x A vector, a matrix or a data frame.
 #' @noRd

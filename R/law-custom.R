@@ -67,7 +67,7 @@ check_interval <- function(lower, upper) {
   bounds
 }
 
-#' A few values between bounds, for the probe
+#' A few values between the bounds, at which to try the user's function
 #' @param bounds Numeric vector of two.
 #' @noRd
 trial_values <- function(bounds) {
@@ -97,7 +97,7 @@ check_support <- function(law, bounds) {
   law
 }
 
-#' Add a second description to a law, after checking that it is of the same law
+#' Add a distribution function or a density to a custom law, after checking that it describes the same law
 #' @param law A custom law.
 #' @param cdf,density Functions.
 #' @noRd

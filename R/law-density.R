@@ -12,7 +12,7 @@ law_from_density <- function(integrand, bounds) {
   law
 }
 
-#' Refuse the probabilities of whole numbers. R's own are positive within 1e-7 of each, which a scan can hit
+#' Refuse a probability mass function. R's own are positive within 1e-7 of each whole number, which a scan can hit
 #' @param density A function of a numeric vector.
 #' @param k Numeric vector of whole numbers.
 #' @param bounds Numeric vector of two.
@@ -26,7 +26,7 @@ check_not_counts <- function(density, k, bounds) {
   }
 }
 
-#' The law of a density, without the density itself
+#' Build a law by integrating and inverting a density. The density is not stored in it
 #' @param density A function of a numeric vector.
 #' @param bounds Numeric vector of two.
 #' @noRd
@@ -67,8 +67,8 @@ check_density <- function(f, x) {
 #' The density on a grid, with the mass between neighbours; `NULL` if it finds none
 #' @param density A function of a numeric vector.
 #' @param bounds Numeric vector of two.
-#' @param fine A number: the points to each doubling of the distance from an anchor, ...
-#' @param reach ... from 2^-4 up to 2 to this power. Nearer and further there are two.
+#' @param fine A number, the grid points in each doubling of the distance from an anchor.
+#' @param reach A number. That holds at distances from 2^-4 to 2^reach. Elsewhere there are two in each doubling.
 #' @noRd
 scan_density <- function(density, bounds, fine, reach) {
   octaves <- function(count, powers) as.vector(outer(2^(seq_len(count) / count), 2^powers))
@@ -148,7 +148,7 @@ power_panels <- function(at, reach, mass, power) {
   panels
 }
 
-#' The first panels: the scan thinned, with a break at each mode, less what has no mass
+#' The starting panels: the scan's grid thinned out, with a break at each mode, and without the panels that have no mass
 #' @param density A function of a numeric vector.
 #' @param scan A list from `scan_density()`.
 #' @param caps Numeric matrix from `anchor_caps()`.
@@ -174,7 +174,7 @@ density_breaks <- function(density, scan, caps) {
   list(from = breaks[i[!capped]], to = breaks[i[!capped] + 1])
 }
 
-#' Close in on the highest point of a function in each interval
+#' Locate the maximum of a function in each interval, by repeated grid search
 #' @param fun A function of a numeric vector.
 #' @param from,to Numeric vectors.
 #' @noRd

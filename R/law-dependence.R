@@ -1,6 +1,6 @@
 # Which variables of a law are independent, as its structure shows.
 
-#' A logical matrix with a row for each variable and a column for each coordinate of the cube: does one use the other?
+#' Which variables depend on which coordinates of the cube: a logical matrix of variables by coordinates
 #' @param law A law or a conditional margin.
 #' @noRd
 inputs_used <- function(law) {
@@ -23,7 +23,7 @@ inputs_used <- function(law) {
   used
 }
 
-#' The same for a copula
+#' Which margins of a copula depend on which of its coordinates, in a matrix like that of `inputs_used()`
 #' @param copula A `quasimc_copula` fitted to its margins.
 #' @noRd
 copula_inputs <- function(copula) {
@@ -33,7 +33,7 @@ copula_inputs <- function(copula) {
   cbind(inputs_used(copula$normal), matrix(FALSE, d, d - copula$normal$inputs))
 }
 
-#' For each coordinate of the cube, the law of one variable that it alone gives; or `NULL`
+#' For each coordinate of the cube, the law of the one variable that it alone determines; or `NULL`
 #' @inheritParams inputs_used
 #' @noRd
 input_laws <- function(law) {

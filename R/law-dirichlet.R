@@ -25,13 +25,13 @@ law_dirichlet <- function(alpha) {
   )
 }
 
-#' The logarithms of a gamma law's quantiles, where they underflow too
+#' The logarithms of a gamma law's quantiles, accurate even where the quantiles underflow
 #' @param gamma A gamma law of scale 1.
 #' @param p Numeric vector of probabilities.
 #' @noRd
 log_gamma_quantile <- function(gamma, p) {
   shape <- gamma$parameters$shape
-  # Below this, the distribution function is its leading power to the last digit.
+  # Below a logarithm of -40, the distribution function equals its leading power to the last digit.
   logs <- (log(p) + lgamma(shape + 1)) / shape
   large <- which(logs > -40)
   replace(logs, large, log(law_quantile(gamma, p[large])))

@@ -68,7 +68,7 @@ mark_whole <- function(law, whole) {
   law
 }
 
-#' The weights of values that were given alone
+#' Equal weights, for `values` given without `prob`. Values that look like weights themselves are refused
 #' @param values The value given.
 #' @noRd
 equal_weights <- function(values) {

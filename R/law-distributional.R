@@ -1,6 +1,6 @@
-# Distributions of the package distributional as laws, and its `cdf()` beside ours.
+# Converting distributions of the package distributional to laws, and making its `cdf()` work alongside ours.
 
-#' Is a value one of that package's vectors? Others use the class "distribution" too
+#' Is a value a vector from the package distributional? Other packages use the class "distribution" too
 #' @param x Any R value.
 #' @noRd
 is_distributional <- function(x) inherits(x, "distribution") && inherits(x, "vctrs_vctr")
@@ -26,7 +26,7 @@ distribution_laws <- function(x, arg) {
   lapply(unclass(x), element_law, arg, dimnames(x))
 }
 
-#' The law of one element. Our own kinds are preferred, for their speed and their exact quantiles
+#' The law of one element. Our own kinds of law are preferred, for their speed and their exact quantiles
 #' @param x An element of a `distribution`.
 #' @inheritParams distribution_law
 #' @param names Character vector, the names of its variables, or `NULL`.
@@ -125,7 +125,7 @@ element_method <- function(x, generic) {
   }
 }
 
-#' The method for a law of distributional's `cdf()`, which masks ours if it is attached later
+#' A method of distributional's `cdf()` for our laws, since that generic masks ours if it is attached later
 #' @param x,law A `quasimc_law`, under either function's name for it.
 #' @param q,... As for `cdf()`.
 #' @rawNamespace S3method(distributional::cdf, quasimc_law, cdf_when_masked)

@@ -47,7 +47,7 @@ draw <- function(law, n, method = "random", seed = NULL, frame = FALSE) {
   x
 }
 
-#' A sampler that knows the levels of a law's variables, if it searches for its points and they are all discrete
+#' If the sampler is "optimised" and all the law's variables are discrete, give it their cumulative probabilities
 #' @param sampler A `quasimc_sampler`.
 #' @param law A `quasimc_law`.
 #' @noRd
@@ -86,7 +86,7 @@ warn_of_uneven_margins <- function(law, sampler) {
   )
 }
 
-#' Variates made in the memory of their points, or `NULL` where that takes R code
+#' Variates that overwrite their points in place, to save memory; `NULL` if the law has no compiled quantiles
 #' @param law A `quasimc_law`.
 #' @param points A function of a list of kernels, which gives a new matrix that nothing else holds.
 #' @noRd

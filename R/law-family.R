@@ -65,7 +65,7 @@ law <- function(family, ...) {
   for_each_margin(law$parameters, margin, long)
 }
 
-#' A member of one of R's own families, whatever masks it
+#' Build a law from one of R's own families, even if the user has masked its functions
 #' @param family String.
 #' @param parameters A named list of numbers.
 #' @noRd
@@ -108,7 +108,7 @@ is_quantile_function <- function(fun) {
   !isNamespace(environment(fun)) || names(formals(fun))[1] %in% c("p", "u", "prob", "probs")
 }
 
-#' Name the parameters
+#' Give each parameter its name, and refuse any that the family does not have
 #' @param parameters A list, the values of `...`.
 #' @param takes Character vector, the family's parameters.
 #' @param family String.
@@ -178,7 +178,7 @@ mark_flags <- function(law, x) {
 
 counting_families <- c("binom", "geom", "hyper", "nbinom", "pois", "signrank", "wilcox")
 
-#' Refuse a count that R would round without a word
+#' Refuse a fractional count, which R would round silently
 #' @param law A law of one of R's families.
 #' @noRd
 check_counts <- function(law) {
@@ -249,7 +249,7 @@ family_quantile <- function(law, p) {
   with_table(law, p, function(p) past_zero_mass(law, p, p, function(p) as.vector(family_call(law, "q", p))))
 }
 
-#' A family's other functions
+#' A family's tail quantiles, distribution function and log density
 #' @inheritParams family_quantile
 #' @param x,log_p Numeric vectors of values, and of the logarithms of probabilities.
 #' @param upper Logical: count from the upper end?

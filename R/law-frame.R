@@ -17,7 +17,7 @@ whole_variables <- function(law) {
   )
 }
 
-#' The frame. A count that passes the range of integers stays a double
+#' Convert a law's values to a data frame. Counts become integers, unless they are too large
 #' @param law A `quasimc_law`.
 #' @param x The value of `law_map()`.
 #' @noRd

@@ -253,7 +253,7 @@ quadratic_form <- function(factors, x) {
   sd <- row_norms(t(factors))
   z <- cpp_divide(x / rep(sd, each = nrow(x)), factors / rep(sd, each = nrow(factors)))
   value <- rowSums(z$quotient^2)
-  # Past the largest double, infinities of both signs meet.
+  # If the quotient overflows, infinities of both signs can add up to NaN.
   value[is.nan(value) & rowSums(is.na(x)) == 0] <- Inf
   list(value = value, log_root = z$log_determinant + sum(log(sd)))
 }

@@ -43,7 +43,7 @@ law_joint <- function(..., copula = NULL) {
   if (is.null(copula)) law else attach_copula(law, copula)
 }
 
-#' Is a value a plain list whose elements all have names? Are they margins too?
+#' Is a value a plain list whose elements all have names? `is_margin_list()` also asks that they be margins
 #' @param x Any R value.
 #' @noRd
 is_named_list <- function(x) is.list(x) && !is.object(x) && length(x) > 0 && all(nzchar(names_or(x)))
@@ -71,7 +71,7 @@ check_distinct <- function(law) {
   law
 }
 
-#' The joint law of independent laws. If they have no names, it is `anonymous`: as a margin, it lends none
+#' The joint law of independent laws. If they have no names it is `anonymous`, and as a margin it passes on no names
 #' @param laws A list of laws.
 #' @noRd
 independent_law <- function(laws) {
@@ -82,7 +82,7 @@ independent_law <- function(laws) {
   law
 }
 
-#' The same law, with the margins of its independent joint margins as its own
+#' Replace each margin that is itself a joint law of independent variables by its own margins
 #' @param law A joint law.
 #' @noRd
 flatten_margins <- function(law) {
@@ -132,7 +132,7 @@ margin_columns <- function(law, field) {
   unname(split(seq_len(sum(counts)), rep(seq_along(counts), counts)))
 }
 
-#' The variables of any law, as a function of them sees them
+#' The layout of a law's variables, which tells how to pass them to a user's function
 #' @param law A `quasimc_law`.
 #' @noRd
 law_layout <- function(law) {
@@ -223,7 +223,7 @@ once_each <- function(x, fun, ...) {
   lapply(distinct, fun, ...)[vapply(x, same, 0L)]
 }
 
-#' Some laws, prepared, with one table for all that are the same; and their moments side by side
+#' Prepare several laws, with one table for identical ones; `joined_moments()` concatenates their moments
 #' @param laws A list of laws.
 #' @noRd
 prepare_each <- function(laws) once_each(laws, law_prepare)

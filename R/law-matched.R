@@ -37,7 +37,7 @@ positive_families <- c("lnorm", "gamma", "beta", "weibull")
 #' @noRd
 is_in_range <- function(family, x) (x >= 0 || !family %in% positive_families) && (x <= 1 || family != "beta")
 
-#' The member with two moments
+#' The member of a family that has a given mean and standard deviation
 #' @param family String.
 #' @param mean,sd Numbers.
 #' @noRd
@@ -86,7 +86,7 @@ positive_root <- function(fun) {
   exp(found$root %||% NA)
 }
 
-#' The member with two quantiles
+#' The member of a family that has two given quantiles
 #' @inheritParams law_matched
 #' @noRd
 match_quantiles <- function(family, quantiles, probs) {
@@ -105,7 +105,7 @@ match_quantiles <- function(family, quantiles, probs) {
   law
 }
 
-#' Its parameters
+#' The parameters of the member of a family whose quantiles at `p` are `q`
 #' @param family String.
 #' @param q,p Numeric vectors of two rising values.
 #' @noRd

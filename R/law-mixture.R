@@ -84,7 +84,7 @@ compose <- function(law, u) {
   edges <- c(0, cumsum(law$weights))
   component <- findInterval(u[, 1], cumulate(law$weights)[-length(law$laws)], left.open = TRUE) + 1L
   stretched <- (u[, 1] - edges[component]) / law$weights[component]
-  # A midpoint on the edge between two components stands for half a stratum, not for a far tail.
+  # A midpoint that falls on the edge between two components represents half a stratum, so it must not go to a far tail.
   on_edge <- u[, 1] >= edges[component + 1] * (1 - 2^-50) & component < length(law$laws)
   u[, 1] <- ifelse(on_edge, 0.5, pmin(stretched, pmax(u[, 1], 1 - 2^-53)))
   x <- matrix(0, nrow(u), law$variables)
@@ -121,7 +121,7 @@ mixture_tail_quantile <- function(law, log_p, upper) {
   ifelse(log_p == -Inf, if (upper) most else least, x)
 }
 
-#' The law of total variance
+#' The mean and variance of a mixture, by the law of total variance
 #' @param law A mixture.
 #' @noRd
 mixture_moments <- function(law) {

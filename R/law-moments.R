@@ -71,7 +71,7 @@ tukey_moments <- function(nmeans, df, nranges = 1) {
   c(mean, if (df > 2) moment(2) / (1 - 2 / df) - mean^2 else Inf)
 }
 
-#' Moments as sums, for a counting family whose every quantile is a sum of its own; otherwise `NULL`
+#' Moments by direct summation, for a counting family whose quantiles are each found by a slow sum; otherwise `NULL`
 #' @param law A law of one numeric variable.
 #' @param family The law of kind "family" that it is, or was cut from.
 #' @noRd
@@ -108,7 +108,7 @@ expectation <- function(law, g, noise) {
 
 #' The integral of g(Q(u)) over one half of (0, 1)
 #'
-#' It is taken over stretches that shrink sixteenfold towards the end. Those left out continue the
+#' It is summed over intervals that shrink sixteenfold towards the end. The remainder is a geometric series with the
 #' ratio of the last two, and a ratio near 1 or above means that the integral is infinite.
 #' @param law A law of one numeric variable.
 #' @param g A function of a numeric vector.

@@ -1,4 +1,4 @@
-# Names win over positions: putting weights, parameters and matrices in the order of what they name.
+# Matching weights, parameters and matrices to their variables by name. Names take precedence over positions.
 
 #' For each wanted name, the place of the element that belongs to it
 #'
@@ -21,7 +21,7 @@ order_by_name <- function(given, wanted, count, arg, what) {
   )
 }
 
-#' Comparisons of names: which are left out, how many are shared, and is one at different places?
+#' Helpers to compare names: which are blank, how many are shared, and does a shared one have two different positions?
 #' @param given,wanted Character vectors, or `NULL`.
 #' @noRd
 is_blank <- function(given) is.na(given) | !nzchar(given)
@@ -70,7 +70,7 @@ check_dimnames <- function(x, arg) {
   )
 }
 
-#' The places, in rising order, of the variables that a square matrix names, if it has only some; otherwise `NULL`
+#' If a square matrix names only some of the variables, their positions in increasing order; otherwise `NULL`
 #' @param x A matrix, or any other value.
 #' @param wanted Character vector, the names of all the variables; or `NULL`.
 #' @noRd
@@ -89,7 +89,7 @@ matrix_by_name <- function(x, wanted, arg, what) {
   if (is.unsorted(places)) x[places, places] else x
 }
 
-#' The numbers that names spell, with a point or the session's decimal mark; `NA` for other names
+#' Parse names as numbers, with a point or the session's decimal mark; `NA` for other names
 #' @param names Character vector.
 #' @noRd
 spelt_numbers <- function(names) {
@@ -98,7 +98,7 @@ spelt_numbers <- function(names) {
 
 #' For each value of a discrete law, the place of its weight
 #' @param prob Numeric vector or table, as long as `values`.
-#' @param values A vector of numbers or labels, whose own names come first.
+#' @param values A vector of numbers or labels. If it has names, they are matched first.
 #' @noRd
 order_by_value <- function(prob, values) {
   given <- names(prob)

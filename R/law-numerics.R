@@ -20,7 +20,7 @@ just_below <- function(x) ifelse(is.finite(x), x - pmax(abs(x) * 2^-52, 2^-1022)
 #' @noRd
 hold_inside <- function(u) pmin(pmax(u, .Machine$double.xmin), 1 - 2^-53)
 
-#' `fun(x)` for a function of each element, in pieces between which Ctrl-C is seen
+#' Apply an elementwise function in pieces, and check for Ctrl-C between them
 #'
 #' R's distribution functions cannot be interrupted, and some take milliseconds for one value.
 #' Others have a cost for each call, so pieces never shrink.

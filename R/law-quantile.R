@@ -3,7 +3,7 @@
 # Irrational, so that a continuous law is unlikely to give round numbers. The fifth is near 1/2.
 trial_probabilities <- stats::plogis(c(-9, -4, -2, -1, 0.001, 1, 2, 4, 9) * sqrt(1.1))
 
-#' Build the law
+#' Build a law from a quantile function, with a usage warning if it looks like some other function
 #' @param quantile A function.
 #' @param arg String, the argument's name.
 #' @noRd

@@ -1,6 +1,6 @@
 # A copula's parameter from a rank correlation.
 
-#' The parameter: `cor` for a Gaussian or t copula, and otherwise `theta`
+#' Convert a rank correlation to a copula's parameter: `cor` for a Gaussian or t copula, and otherwise `theta`
 #' @param family String.
 #' @param rank The value given.
 #' @param arg String: "spearman" or "kendall".

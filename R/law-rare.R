@@ -1,9 +1,9 @@
-# The rare outcomes that a law declares, which a sample must be large enough to meet.
+# The rare outcomes that can be read from a law's definition. A sample must be large enough to include them.
 
-#' The probability of a law's rarest outcome that stands apart, or 1 if it has none under 2%
+#' The probability of a law's rarest notable outcome, or 1 if it has none under 2%
 #'
-#' Those are a label, the exception to a nearly constant count, and a value or a component of a mixture that holds a
-#' tenth of the variance. So the far end of a long table is none.
+#' An outcome is notable if it is a label, the exception to a nearly constant count, or a value or mixture component
+#' that holds a tenth of the variance. So the far end of a long table does not count.
 #' @param law A `quasimc_law`, a conditional margin or `NULL`.
 #' @noRd
 rarest_outcome <- function(law) {
@@ -24,7 +24,7 @@ standing_apart <- function(prob, means, variances) {
   !(shares < 0.1 * sum(shares)) %in% TRUE
 }
 
-#' The same for a discrete law, where each of a few labels counts, and for a mixture
+#' Which values of a discrete law, or components of a mixture, are notable? Labels all are, if there are few
 #' @param law A `quasimc_law`.
 #' @noRd
 values_apart <- function(law) {
@@ -45,18 +45,18 @@ rare_exception <- function(law) {
   if (ends[1] == ends[2]) -expm1(law_log_density(law, ends[1]))
 }
 
-# One outcome is the usual one if it has this probability. Another is uncommon if it is less likely than the second
-# figure, and a third as likely as the likeliest. Three uncommon outcomes come together at most once in a thousand.
+# An outcome is "usual" if it has at least the first probability. It is "uncommon" if it is below the second, and under
+# a third as likely as the likeliest. Three uncommon outcomes come together at most once in a thousand.
 usual_share <- 0.6
 uncommon_share <- 0.1
 
-# A model may treat each of so few values in a way of its own. A count with more is as good as continuous.
+# With this few values, a model may treat each one differently. A count with more is treated as continuous.
 few_values <- 8
 
 #' The intervals of the uniform variable that give a law's rarer outcomes: a list of `from` and `width`, or `NULL`
 #'
-#' Each uncommon outcome has an interval if it is one of few or stands apart. If one outcome is the usual one, all else
-#' counts too.
+#' Each uncommon outcome gets an interval if it is notable or the law has few values. If one outcome is the usual one,
+#' all the others count as rare too.
 #' @param law A law of one variable with one input, or `NULL`.
 #' @noRd
 rare_intervals <- function(law) {
@@ -66,7 +66,7 @@ rare_intervals <- function(law) {
   apart <- prob < min(uncommon_share, max(prob) / 3)
   if (any(apart) && law$kind == "discrete" && length(prob) > few_values) apart <- apart & values_apart(law)
   if (any(apart) && law$kind == "mixture") apart <- apart & components_apart(law)
-  # Neighbours that are neither usual nor apart share an interval.
+  # Neighbouring outcomes that are neither usual nor notable share an interval.
   single <- apart | prob >= usual_share
   starts <- single | c(TRUE, single[-length(single)])
   width <- c(rowsum(prob, cumsum(starts)))
@@ -76,7 +76,7 @@ rare_intervals <- function(law) {
 
 #' The probabilities of a law's main values, and of all below and above them; or `NULL`
 #'
-#' Those are the values that a thousand points meet, if they are few, and otherwise the median if it is the usual value.
+#' These are the values that a thousand points hit, if they are few, and otherwise the median if it is the usual value.
 #' @inheritParams rare_intervals
 #' @noRd
 main_outcomes <- function(law) {

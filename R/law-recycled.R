@@ -8,7 +8,7 @@ recycled_parameters <- function(law) {
   if (any(long) && (is.null(law$functions) || recycles(law, long))) which(long)
 }
 
-#' Does a family of the user's treat vectors as R's do, or need single numbers?
+#' Should vector parameters of a user's family be split into margins? Yes if it recycles them, or needs single numbers
 #' @inheritParams recycled_parameters
 #' @param long Logical vector: is each parameter a vector?
 #' @noRd

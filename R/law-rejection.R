@@ -133,7 +133,7 @@ fail_bound <- function(peak, bound) {
   )
 }
 
-#' Try batches until `n` are kept: a list of `x` and `acceptance`, or of the point of a `breach`
+#' Sample in batches until `n` are kept; gives `x` and `acceptance`, or as `breach` a point that exceeds the bound
 #' @inheritParams highest_ratio
 #' @param n,log_bound,seed Numbers.
 #' @noRd

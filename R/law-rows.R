@@ -1,6 +1,6 @@
 # The empirical law of the rows of a table.
 
-#' Build the law
+#' Build the law that resamples the rows of a table
 #' @param x A data frame or a matrix.
 #' @noRd
 rows_law <- function(x) {
@@ -25,7 +25,7 @@ rows_law <- function(x) {
 
 #' An order in which neighbouring rows are alike, so that even points give an even choice of rows
 #'
-#' It is that of the sum of the ranks, each column turned to agree with those before it.
+#' Rows are sorted by the sum of their ranks, with each column reversed if it correlates negatively with those before.
 #' @param columns A list of vectors.
 #' @noRd
 row_order <- function(columns) {

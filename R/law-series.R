@@ -28,7 +28,7 @@ series_law <- function(integrand, from) {
   law
 }
 
-#' The weights of some values. Overflow, as in 3^k / factorial(k), counts as zero once they are gone
+#' The weights of some values. Overflow, as in 3^k / factorial(k), counts as zero once the weights are negligible
 #' @param integrand A list from `scalar_integrand()`.
 #' @param k Numeric vector of values.
 #' @param before Numeric vector, the weights so far.

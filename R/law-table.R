@@ -1,6 +1,6 @@
 # Tables that stand in for a slow quantile function. The layout is that of src/laws/octaves.h.
 
-#' The law with its table
+#' Add a table of polynomials for the quantile function to a law
 #' @param law A continuous law that has `tail_quantile`.
 #' @noRd
 tabulate_law <- function(law) {

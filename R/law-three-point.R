@@ -36,7 +36,7 @@ law_pert <- function(min, mode, max, shape = 4) {
   })
 }
 
-#' The three arguments in a list
+#' Check `min`, `mode` and `max`, and give them as doubles in a list
 #' @inheritParams law_triangular
 #' @noRd
 read_three_points <- function(min, mode, max) {
@@ -57,7 +57,7 @@ certain_law <- function(min, mode, max) {
 
 triangular_kind <- function() {
   kernels <- function(law) list(list(kind = "triangular", parameters = unlist(law$parameters)))
-  # The law's quantile function is that of its mirror image, from the other end.
+  # The upper tail is computed as the lower tail of the law's mirror image.
   from_end <- function(law, upper) if (upper) -rev(unlist(law$parameters)) else unlist(law$parameters)
   below <- function(ends, x) {
     x <- pmin(pmax(x, ends[[1]]), ends[[3]])

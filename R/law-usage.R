@@ -1,9 +1,9 @@
 # A distribution function, density or random generator, given where a quantile function is wanted.
 
-#' What a function is, if it is a sibling of a quantile function; otherwise `NULL`
+#' Recognise a distribution function, density or random generator of a family; `NULL` for any other function
 #'
-#' Gives a list of its `name`, its `role`, the code that was probably `meant`, the code that is
-#' `literal`ly what it says, and whether that seems `deliberate`.
+#' Gives a list of its `name`, its `role`, the code that was probably `meant`, the `literal` code that spells out what
+#' the call does now, and whether that seems `deliberate`.
 #' @param fun A function.
 #' @noRd
 find_mistake <- function(fun) {
@@ -18,14 +18,14 @@ find_mistake <- function(fun) {
   new_mistake(name, substr(name, 1, 1), meant, sprintf("function(u) %s(u)", name))
 }
 
-#' Build that list
+#' Build the list that `find_mistake()` gives
 #' @param name,meant,literal Strings.
 #' @param prefix String: "p", "d" or "r".
 #' @param deliberate Logical.
 #' @noRd
 new_mistake <- function(name, prefix, meant, literal, deliberate = FALSE) {
   role <- switch(prefix, p = "a distribution function", d = "a density", r = "a random generator")
-  # On (0, 1), the standard uniform law has one function for both.
+  # On (0, 1), the standard uniform law's distribution function and quantile function are the same.
   same <- name == "punif" && meant == "qunif"
   list(name = name, role = role, meant = meant, literal = literal, deliberate = deliberate || same)
 }
@@ -35,7 +35,7 @@ new_mistake <- function(name, prefix, meant, literal, deliberate = FALSE) {
 #' @noRd
 needs_parameters <- function(fun) is.null(attempt(with_stream(fun(1), 0)))
 
-#' The name `p<family>`, `d<family>` or `r<family>` that a function has beside a `q<family>`, or `NULL`
+#' A function's name, if it is `p<family>`, `d<family>` or `r<family>` and a `q<family>` is defined with it; or `NULL`
 #' @inheritParams find_mistake
 #' @noRd
 sibling_name <- function(fun) {
@@ -54,7 +54,7 @@ has_quantile_sibling <- function(name, env) {
   grepl("^[pdr].", name) && is_quantile_function(attempt(get0(sub("^.", "q", name), env, mode = "function")))
 }
 
-#' The same for a function that only passes its argument on, as `function(x) pgamma(x, 2)` does
+#' Recognise such a mistake inside a wrapper that only passes its argument on, as `function(x) pgamma(x, 2)` does
 #' @inheritParams find_mistake
 #' @noRd
 wrapped_mistake <- function(fun) {

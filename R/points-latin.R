@@ -32,7 +32,7 @@ points_descriptive <- function(n, d = 1, seed = NULL) {
   sample_points(new_sampler("descriptive"), n, d, seed)
 }
 
-#' The two families
+#' The families "lhs" and "descriptive"
 #' @param midpoints Logical: the middle of each stratum, rather than a uniform value?
 #' @noRd
 lhs_family <- function(midpoints = FALSE) {

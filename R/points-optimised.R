@@ -2,7 +2,7 @@
 
 most_design_rows <- 5000
 
-#' Check what a search is for; gives a list of both
+#' Check `criterion` and `effort`, and give them in a list
 #' @param criterion,effort The user's arguments.
 #' @noRd
 search_options <- function(criterion = "maximin", effort = 1) {
@@ -24,11 +24,11 @@ check_design_size <- function(n, d) {
   }
 }
 
-#' A design after a search by swaps within columns
+#' Improve a design by swapping values within its columns
 #' @param x Numeric matrix.
 #' @param options A list from `search_options()`.
 #' @param seed,replicate Numbers that name the random stream.
-#' @param fixed A number: so many first rows stay as they are.
+#' @param fixed A number, how many of the first rows must stay as they are.
 #' @noRd
 improve_design <- function(x, options, seed, replicate = 0, fixed = 0) {
   free <- (nrow(x) - fixed) * ncol(x)
@@ -55,7 +55,7 @@ optimised_family <- function() {
   )
 }
 
-#' Segments of optimised designs. The last design is kept, since the next segment is often of it too
+#' Segments of optimised designs. The last design is cached, since the next segment often comes from it too
 #' @inheritParams segment_points
 #' @noRd
 optimised_points <- function(spec, segments, d, seed, kernels) {

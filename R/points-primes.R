@@ -9,7 +9,7 @@ first_primes <- function(count) {
   cpp_primes(k * (log(k) + log(log(k))))[seq_len(count)]
 }
 
-#' Test for a prime; the least prime from `n` up
+#' Is `n` a prime? `next_prime()` gives the least prime from `n` up
 #' @param n A whole number below 2^31.
 #' @noRd
 is_prime <- function(n) n >= 2 && all(n %% cpp_primes(floor(sqrt(n))) != 0)

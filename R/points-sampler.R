@@ -98,11 +98,11 @@ as_sampler <- function(method, arg = "method") {
   (built %||% named_family(check_choice(method, arg, names(point_families()))))$default
 }
 
-#' Properties of a sampler
+#' A sampler's entry in `point_families()`, and two properties that are often asked of it
 #' @param sampler A `quasimc_sampler`.
 #' @noRd
 sampler_family <- function(sampler) {
-  # Without its class, `$` looks for no method.
+  # Dropping the class saves `$` from looking for a method, which is slow.
   sampler <- unclass(sampler)
   if (sampler$name == "user") return(list(extensible = FALSE, ordered = TRUE, in_r = user_points))
   if (!is.null(sampler$options$generator)) return(lattice_rule_family())
@@ -166,8 +166,8 @@ check_sampler_size <- function(sampler, n, d) {
 
 #' Warn of a `skip` that spoils a scrambled net, as Owen (2022) shows in "On dropping the first Sobol' point"
 #'
-#' A sample whose size is no net's has little to lose, and one that starts at a multiple of a sixteenth of it continues
-#' an earlier one. With 16 points or fewer, no difference shows.
+#' There is no warning if the size is not that of a net, which has little to lose, or if `skip` is a multiple of a
+#' sixteenth of the size, which continues an earlier sample. With 16 points or fewer, no difference shows.
 #' @inheritParams sampler_spec
 #' @noRd
 warn_of_skip <- function(sampler, n, d) {
@@ -184,7 +184,7 @@ warn_of_skip <- function(sampler, n, d) {
   )
 }
 
-#' Segments of replicates, one below the other
+#' Generate the points of some segments of replicates, stacked in one matrix
 #' @param spec A list from `sampler_spec()`.
 #' @param segments A list of the numeric vectors `replicate`, `first`, `count` and `size`.
 #' @param d,seed Numbers.
@@ -205,7 +205,7 @@ whole_segments <- function(n, replicate = 0) {
   list(replicate = replicate, first = 0 * each, count = each, size = each)
 }
 
-#' The body of every `points_*()` function
+#' The shared implementation of every `points_*()` function
 #' @param sampler A `quasimc_sampler`.
 #' @param n,d,seed The user's arguments, not yet checked.
 #' @param kernels A list of compiled quantile functions, one for each column, or `NULL`.

@@ -32,7 +32,7 @@ lattice_generator <- function(n, d, weights = NULL) {
   if (n == floor_power(n) || is_prime(n)) fast_search(n, weights) else direct_search(n, weights)
 }
 
-#' The kernel of the error
+#' The kernel of the worst-case error, 2 pi^2 B2(x)
 #' @param x Numeric vector in \[0, 1).
 #' @noRd
 lattice_kernel <- function(x) 2 * pi^2 * (x * (x - 1) + 1 / 6)
@@ -50,7 +50,7 @@ best_candidate <- function(score, z, used, noise) {
   tied[which.min(z[tied])]
 }
 
-#' The points in orbits, under the powers of one generator of the candidates
+#' Split the lattice's points into orbits, each ordered by the powers of a generator of the candidates
 #'
 #' Up to sign, the candidates are a cyclic group. In that order, the sum over an orbit is a circular
 #' correlation. A prime has one orbit besides 0, and a power of two has one for each power below it.
@@ -88,9 +88,9 @@ cyclic_generator <- function(prime) {
   Find(generates, 2:min(prime - 1, 1000))
 }
 
-#' Component by component, by the fast Fourier transform
+#' The component-by-component search, with all candidates scored at once by the fast Fourier transform
 #'
-#' R makes many passes over long vectors before it looks for Ctrl-C, so the steps look themselves.
+#' R can make many passes over long vectors before it checks for Ctrl-C, so each step checks explicitly.
 #' @param n A prime or a power of two.
 #' @param weights Numeric vector.
 #' @param score `NULL`, or a function of the orbits, their sums and a weight that scores candidates.
@@ -135,7 +135,7 @@ fourier <- function(x) {
   if (length(x) > 2^20) cpp_fourier(x) else stats::fft(x)
 }
 
-#' Component by component, one candidate at a time
+#' The component-by-component search, with candidates scored one at a time
 #' @param n A whole number.
 #' @inheritParams fast_search
 #' @noRd

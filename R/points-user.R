@@ -54,7 +54,7 @@ apply_kernels <- function(kernels, u) cpp_quantiles(kernels, u, TRUE)
 #' @noRd
 sampler_trial <- function(method, d) if (is.list(method) && method$name == "user") sample_points(method, 16, d, 1)
 
-#' What `sampler_spec()` gives, for one replicate whose points are made already
+#' A spec like that of `sampler_spec()`, for one replicate whose points are given
 #' @param u Numeric matrix.
 #' @noRd
 given_spec <- function(u) {
