@@ -31,7 +31,7 @@ new_grid_state <- function(done = 0, target = 0, sums = NULL, names = NULL) {
   list(done = done, target = target, sums = sums, names = names)
 }
 
-#' The next blocks. They are always cut alike, so that their sums round alike
+#' The next blocks of nodes. They are always cut at the same places, so that their sums are rounded in the same way
 #' @param job A list from `new_job()`.
 #' @param state A list from `new_grid_state()`.
 #' @param size,most Numbers of nodes.
@@ -55,7 +55,7 @@ prepare_grid <- function(job, goal) {
   )
 }
 
-#' A block with its `sums` and `names`
+#' Evaluate a block of nodes; gives the block with its weighted `sums` and the `names` of the outputs
 #' @param context A list from `prepare_grid()`.
 #' @param block A list from `grid_pieces()`.
 #' @noRd
@@ -82,7 +82,7 @@ absorb_sums <- function(job, state, block) {
   state
 }
 
-#' The step of a whole grid. Part of one covers only part of the region, and gives none
+#' The estimate from a finished grid. An unfinished one covers only part of the region, so it gives `NULL`
 #' @inheritParams grid_pieces
 #' @param before Not used.
 #' @noRd

@@ -1,9 +1,9 @@
 # The engine "propagate": a model's runs, each kept with its inputs. Runs are numbered, replicate after replicate within
 # each stage. Its plan is a list from `new_plan()`.
 #
-# The state has the `stages`, a segment for each replicate of each, with the number of its `first_run`; the finished
-# runs in `chunks`; how many runs are `made` and have been `tried`; those among the latter that are `missed`; and any
-# `failure`, which ends the work once the runs beside it are safe.
+# The state holds the `stages`, each with one segment for each replicate and the number of its `first_run`; the finished
+# runs, in `chunks`; the counts of runs `made` and `tried`; the runs that were tried but `missed`; and any `failure`,
+# which is raised only after the runs that finished in the same round have been stored.
 
 propagate_engine <- function() {
   list(
@@ -22,7 +22,7 @@ propagate_engine <- function() {
   )
 }
 
-#' Are the runs one design in random order? Groups of its rows then vary as those of random points would
+#' Do the runs form a single design in random order? If so, groups of its rows vary as groups of random points would
 #' @param plan A list from `new_plan()`.
 #' @noRd
 is_one_design <- function(plan) plan$replicates == 1 && is_randomised(plan$sampler)
@@ -37,7 +37,7 @@ about_propagation <- function(job, state) {
   about
 }
 
-#' Say how two models get the same random numbers, if this one draws some and was found to need single points
+#' If the model draws random numbers and turned out not to be vectorised, say how to give two models the same numbers
 #'
 #' Each run then has a stream of its own, whereas the runs of a block share one.
 #' @inheritParams warn_of_sample
@@ -51,7 +51,7 @@ tell_of_noise <- function(job, state, step) {
   )
 }
 
-#' Refuse a goal that is no number of runs, or too large a one
+#' Refuse a goal that is not a number of runs, or that is too large
 #' @inheritParams advance_sample
 #' @noRd
 check_runs <- function(job, goal, state) {
@@ -77,8 +77,8 @@ open_runs <- function(job, state, goal) {
   state
 }
 
-#' The next runs. A vectorised model gets units that depend on the stage alone. Any other gets few at first, and in this
-#' process one piece at a time, so that an interrupt or a failure loses little
+#' The next pieces of runs. For a vectorised model their limits depend only on the stage. Any other model gets few runs
+#' at first, and in the main process one piece at a time, so that an interrupt or a failure loses little
 #' @inheritParams sample_pieces
 #' @noRd
 pieces_of_runs <- function(job, state, size, most) {
@@ -136,7 +136,7 @@ make_runs <- function(runner, piece) {
   )
 }
 
-#' Runs up to the first that fails: a list of their `values`, any `failure`, and whether they are `noisy`, by drawing
+#' Run the model point by point until a run fails; gives the `values`, any `failure`, and `noisy` if it drew numbers
 #' @param integrand A list from `new_integrand()`.
 #' @param x A block of inputs.
 #' @param runs Numeric vector, their numbers.
@@ -179,7 +179,7 @@ fail_run <- function(failure) {
   rlang::cnd_signal(error)
 }
 
-#' Keep what has finished
+#' Add the finished runs of a piece to the state, and record any that were missed or failed
 #' @inheritParams current_plan
 #' @param result A list from `make_runs()`.
 #' @noRd

@@ -13,7 +13,7 @@ quantile_engine <- function() {
   ))
 }
 
-#' Open the next stage. A design of over a million points goes in several, so that the windows can narrow
+#' Open the next stage. A design of over a million points is split into several, so that the windows can narrow
 #' @inheritParams advance_sample
 #' @noRd
 advance_pools <- function(job, state, goal) {
@@ -30,7 +30,7 @@ advance_pools <- function(job, state, goal) {
   following
 }
 
-#' A block's accumulators, with the `records` of each output
+#' Evaluate a block; gives its accumulators, with the pool `records` of each output
 #' @param runners A list from `sample_runners()`.
 #' @param piece A list from the engine's `pieces()`.
 #' @noRd
@@ -59,7 +59,7 @@ absorb_records <- function(job, state, block) {
   state
 }
 
-#' The pools with the fresh records
+#' The pools, with the records of the current stage merged in
 #' @inheritParams open_stage
 #' @noRd
 current_pools <- function(plan, state) {
@@ -69,7 +69,7 @@ current_pools <- function(plan, state) {
   })
 }
 
-#' The step. An error is `stuck` if it has not fallen in five stages, as where a quantile lies at a gap
+#' The step. An error is irreducible (`stuck`) if it has not fallen in five stages, as for a quantile at a gap
 #' @inheritParams conclude_sample
 #' @noRd
 conclude_pools <- function(job, state, before) {
@@ -94,7 +94,7 @@ conclude_pools <- function(job, state, before) {
   )
   if (plan$shortfall) step <- doubt_shortfalls(step, state$extremes)
   step$n_eval <- sum(state$done)
-  # At a gap the error flickers to 0 and back, which is no fall.
+  # At a gap in the values, the error jumps to 0 and back. That does not count as a fall.
   fallen <- (step$std_error > 0 & step$std_error <= 0.9 * before[["lowest"]] %||% Inf) %in% TRUE
   step$lowest <- ifelse(fallen, step$std_error, before[["lowest"]] %||% Inf)
   step$still <- ((before[["still"]] %||% 0) + 1) * !fallen
@@ -125,7 +125,7 @@ check_real <- function(integrand, what) {
   }
 }
 
-#' The evaluations that each probability needs. Replicates of midpoints that are not sliced reach no further than one
+#' The evaluations that each probability needs. Unsliced midpoints are the same in every replicate, so they need more
 #' @param plan The engine's plan.
 #' @noRd
 pool_needs <- function(plan) {

@@ -40,7 +40,7 @@ runs_engine <- function() {
 
 #' The state of a simulation, by default before any run
 #' @param outputs A list with the outputs of each run, and `NULL` for one that is not made.
-#' @param recent A list of results from `one_run()` that are not among those yet, to spare copying them all.
+#' @param recent A list of results from `one_run()`, not yet in `outputs`, which saves copying those at every run.
 #' @param made,target Numbers of runs.
 #' @param first Numeric vector, the outputs of the first run made.
 #' @noRd
@@ -82,7 +82,7 @@ absorb_run <- function(job, state, result) {
   new_runs_state(outputs_of(state), list(), state$made, state$target, state$first)
 }
 
-#' The step from some runs
+#' The step for the mean of some runs
 #' @param rows Numeric matrix, with a row for each.
 #' @param judged Logical: look for outputs that are always 0, or that a few runs dominate?
 #' @noRd
@@ -98,7 +98,7 @@ step_of_runs <- function(rows, judged = FALSE) {
   step
 }
 
-#' Are a simulation's inputs single midpoints?
+#' Is every input a single midpoint, and so always the median of its law?
 #' @param simulation A list from `new_simulation()`, with a `sampler`.
 #' @noRd
 is_always_median <- function(simulation) simulation$n == 1 && has_midpoints(simulation$sampler)

@@ -81,7 +81,7 @@ quadrature <- function(f, lower = 0, upper = 1, ..., d = NULL, n = 100, rule = "
   new_object(result, "quasimc_quadrature")
 }
 
-#' The estimate of a grid, with an error that has been checked off its nodes; and that of one with no volume
+#' Run a grid and check its error against points off its nodes; `empty_grid()` handles a region of zero volume
 #' @param integral A list from `new_integral()`.
 #' @param grid A list from `new_grid()`.
 #' @noRd

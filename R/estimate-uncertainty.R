@@ -49,7 +49,7 @@ mc_shortfall <- function(f, law, ..., probs = 0.95, n = NULL, method = "sobol", 
 
 budget_options <- setdiff(names(formals(mc_quantile)), c("f", "law", "...", "probs"))
 
-#' Read a function of a law's variables
+#' Check the argument `f`, a function of a law's variables
 #' @param f The value given.
 #' @param law A `quasimc_law`.
 #' @noRd
@@ -58,7 +58,7 @@ as_model <- function(f, law) {
   as_function(f, "f", law_layout(law))
 }
 
-#' The body of both
+#' The shared implementation of `mc_quantile()` and `mc_shortfall()`
 #' @inheritParams estimate
 #' @inheritParams as_model
 #' @param probs Numeric vector.
@@ -73,7 +73,7 @@ estimate_pooled <- function(f, args, law, options, probs, shortfall) {
   drive(new_job("quantile", integral, c(plan, list(probs = probs, shortfall = shortfall))), goal, started = started)
 }
 
-#' A plan with a number of replicates, which are sliced if they are Latin
+#' Set a plan's number of replicates. Latin replicates become slices of one Latin hypercube
 #' @param plan A list from `new_plan()`.
 #' @param replicates A number.
 #' @noRd
@@ -151,7 +151,7 @@ mc_propagate <- function(f, law, ..., n = 1024, method = "sobol", vectorised = N
   drive(new_job("propagate", model_integral(f, args, law, plan, vectorised), plan), goal, started = started)
 }
 
-#' The number of replicates for exactly `n` runs: one that divides it, into a size that suits the sampler if it can
+#' The number of replicates for exactly `n` runs: a divisor of `n`, if possible one whose quotient suits the sampler
 #' @inheritParams with_replicates
 #' @param n A number.
 #' @noRd

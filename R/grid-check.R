@@ -1,7 +1,7 @@
-# What the nodes of a grid cannot show of its error. The error of a tensor product is the sum, over
-# the axes, of the mean error of the rule along lines parallel to that axis, if the earlier
-# coordinates of a line are at nodes and the later ones anywhere. So a few lines are integrated
-# adaptively, and compared with the rule. More go through the highest value that a search can find.
+# Finding the error that a grid's own nodes cannot show. The error of a tensor product is the sum, over the axes, of the
+# mean error of the rule along lines parallel to that axis, where the earlier coordinates of a line are at nodes and the
+# later ones anywhere. So a few lines are integrated adaptively, and compared with the rule. Further lines pass through
+# the highest value that a search can find.
 
 #' Check a grid's error against points off its nodes
 #'
@@ -28,7 +28,7 @@ check_grid <- function(evaluator, region, rule, n, sums) {
   )
 }
 
-#' An evaluator that keeps the largest magnitude of each output, and its place
+#' Wrap an evaluator so that it records the largest magnitude of each output, and where it occurred
 #' @inheritParams check_grid
 #' @param peaks An environment that holds `height` and `at`.
 #' @noRd
@@ -44,7 +44,7 @@ noting_peaks <- function(evaluator, peaks) {
   }
 }
 
-#' The `doubt` that the grid's own error leaves out, and the integral of the `magnitude`, in one dimension
+#' Check a grid in one dimension; gives the error it does not report (`doubt`), and the integral of the `magnitude`
 #' @param check The list that `check_grid()` makes.
 #' @inheritParams check_grid
 #' @noRd
@@ -73,7 +73,7 @@ excess_error <- function(estimate, error, exact) {
   unname(replace(actual, !shown %in% TRUE, 0))
 }
 
-#' The same as `check_one_axis()` in more dimensions
+#' Check a grid in two or more dimensions; gives `doubt` and `magnitude`, as `check_one_axis()` does
 #' @inheritParams check_one_axis
 #' @noRd
 check_axes <- function(check) {
@@ -108,7 +108,7 @@ compare_lines <- function(check, through, axis) {
   c(exact, list(excess = excess_error(matrix(rules[, 1], count), matrix(abs(rules[, 2] - rules[, 1]), count), exact)))
 }
 
-# The evaluations that a line may spend on halving: enough to pin down two jumps.
+# The evaluations that a line may spend on bisection: enough to locate two jumps.
 line_refinement <- 800
 
 #' The nodes `u` of the rule on one axis, and their `weights`
@@ -118,7 +118,7 @@ axis_nodes <- function(check, axis) {
   cpp_grid(list(grid_axis(check$n[axis], check$rule)), 0, node_count(check$rule, check$n[axis]))
 }
 
-#' The doubt from one axis: the mean excess error of evenly spread lines, plus its standard error
+#' The extra error along one axis (`doubt`): the mean excess error of evenly spread lines, plus its standard error
 #' @inheritParams compare_lines
 #' @noRd
 sample_lines <- function(check, axis) {
@@ -134,7 +134,7 @@ sample_lines <- function(check, axis) {
   list(doubt = abs(excess) + ifelse(is.finite(excess), spread / count, 0), magnitude = colMeans(lines$magnitude))
 }
 
-#' Move places to nodes, so that each node gets a share equal to its weight
+#' Round uniform values to the nodes of a rule, so that each node is chosen with a probability equal to its weight
 #' @param u Numeric vector in (0, 1).
 #' @param rule An element of `quadrature_rules`.
 #' @param n A number of panels.
@@ -143,7 +143,7 @@ node_for <- function(u, rule, n) {
   (floor(u * n) + (findInterval((u * n) %% 1, cumsum(rule$weights)) + rule$offset) / rule$per) / n
 }
 
-#' Evaluate scattered points, for their peaks. On an infinite range, half of them lie far out
+#' Evaluate random points, so that the evaluator records any peaks. On an infinite range, half of them lie far out
 #' @inheritParams check_one_axis
 #' @noRd
 search_cube <- function(check) {
@@ -154,9 +154,9 @@ search_cube <- function(check) {
   spare_values(check$evaluator, u, check$outputs, far)
 }
 
-#' Climb to the top of an output, one axis at a time; gives the `mass` of that peak, and the `doubt` about it
+#' Find an output's peak by coordinate ascent; gives its `mass`, and the grid's error on that mass (`doubt`)
 #'
-#' The peak is taken to be a product of its sections. A broad one is left to `sample_lines()`.
+#' The peak is modelled as the product of its sections along the axes. A broad peak is left to `sample_lines()`.
 #' @inheritParams check_one_axis
 #' @param output A whole number.
 #' @noRd

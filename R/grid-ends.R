@@ -1,4 +1,4 @@
-# What a grid cannot see of an infinite range, which it covers by a map from the unit interval.
+# Checks for the ends of an infinite range, which a grid covers by a change of variables from the unit interval.
 
 #' Refuse a rule that would have an infinite term, and warn if the integral lies beyond the nodes; `TRUE` if it warned
 #' @param integral A list from `new_integral()`.

@@ -1,5 +1,5 @@
-# Adaptive integrals along lines through the cube, as a second opinion on a grid. Near each end the
-# variable is the logarithm of the distance, which tames singular ends and spreads out far peaks.
+# Adaptive integrals along lines through the cube, as an independent check of a grid. Near each end the variable of
+# integration is the logarithm of the distance, which weakens singular ends and spreads out far peaks.
 
 # How near a line comes to its ends. What lies beyond is extrapolated.
 line_gap <- 2^-40
@@ -13,7 +13,7 @@ piece_rule <- local({
   list(nodes = (1 + cos(angles)) / 2, weights = drop(means %*% coefficients), last = coefficients[14:17, ])
 })
 
-#' Parallel lines: a list that the other functions here take
+#' Describe a set of parallel lines, in the list that the other functions in this file take
 #' @param evaluator A function from a matrix of points of the cube to a matrix of values.
 #' @param through Numeric matrix, a point of each line.
 #' @param axis A whole number, the coordinate that varies.
@@ -34,7 +34,7 @@ new_lines <- function(evaluator, through, axis, outputs, pieces, open, step) {
 #' @param line,places Numeric vectors of one length: which line, and where on it.
 #' @noRd
 line_values <- function(lines, line, places) {
-  # A formula tends to fail from some depth on, so each depth is a part of its own.
+  # A formula tends to fail everywhere within some distance of an end, so points are grouped by that distance.
   part <- sign(places - 0.5) * floor(-log(pmax.int(pmin.int(places, 1 - places), line_gap), 32))
   blocks <- lapply(in_runs(length(places), 2^15), function(rows) {
     u <- lines$through[line[rows], , drop = FALSE]
@@ -49,9 +49,9 @@ line_values <- function(lines, line, places) {
 #' @noRd
 in_runs <- function(count, size) lapply(seq(1, count, by = size), function(first) first:min(first + size - 1, count))
 
-#' Places in (0, 1) from the variable of integration, which runs further, and back
+#' Convert the variable of integration `s`, which extends beyond (0, 1), to a position `u` in (0, 1); and the inverse
 #' @param s,u Numeric vectors.
-#' @param margin A number, the distance from an end at which the two part.
+#' @param margin A number, the distance from an end within which the two differ.
 #' @noRd
 to_place <- function(s, margin) {
   near <- margin * exp(pmin.int(s, 1 - s, margin) / margin - 1)
@@ -65,8 +65,8 @@ from_place <- function(u, margin) {
 
 #' The first pieces of all lines: a matrix of `line`, `from` and `to`
 #'
-#' Cuts are uneven, so that no wave keeps step with them. One is at the line's own point. A few pieces
-#' are only seven steps of the grid wide, to show a wave that is finer than it.
+#' Cuts are uneven, so that no oscillation lines up with them. One is at the point that defines the line. A few pieces
+#' are only seven grid steps wide, to reveal an oscillation that is finer than the grid.
 #' @inheritParams line_values
 #' @noRd
 first_pieces <- function(lines) {
@@ -100,7 +100,7 @@ integrate_pieces <- function(lines, pieces) {
   )
 }
 
-#' The pieces to halve next, worst first: those near the worst of their line, and above rounding
+#' The pieces to bisect next, worst first: those whose error is near the largest on their line, and above rounding
 #' @param sums A list from `integrate_pieces()`.
 #' @noRd
 worst_pieces <- function(sums) {
@@ -133,7 +133,7 @@ refine_lines <- function(lines, budget) {
 
 #' The integral of each line beyond `line_gap`, at one end; infinite if it diverges
 #'
-#' The values are taken to go on as a power if they have followed one, and otherwise to stay level.
+#' The values are extrapolated as a power law if they have followed one so far, and otherwise as a constant.
 #' @inheritParams line_values
 #' @param end 0 or 1.
 #' @noRd

@@ -10,13 +10,13 @@ quadrature_rules <- list(
   simpson = list(weights = c(1, 4, 1) / 6, offset = 0, per = 2, group = 2, order = 4, constant = 1 / 2880)
 )
 
-#' The nodes on an axis
+#' The number of nodes on an axis
 #' @param rule An element of `quadrature_rules`.
 #' @param n Numeric vector of panels.
 #' @noRd
 node_count <- function(rule, n) rule$per * (n - 1) + length(rule$weights)
 
-#' The guaranteed bound
+#' The guaranteed error bound, from a bound on the derivative
 #' @inheritParams node_count
 #' @param region A list from `new_region()`.
 #' @param derivative The user's argument.

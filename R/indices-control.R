@@ -1,11 +1,11 @@
-# The polynomial that serves as a control. Each coordinate of the cube has a *scale*, in which the model should be
-# smooth, and the polynomials that are orthonormal there. On an unbounded scale those swing wildly in the tails unless
-# the model is smooth indeed, so the coordinate itself is a second scale.
+# The polynomial that serves as a control variate. Each coordinate of the cube has a *scale*, a variable in which the
+# model should be smooth, and a basis of polynomials that are orthonormal in it. On an unbounded scale these oscillate
+# wildly in the tails unless the model is very smooth, so the uniform coordinate itself is offered as a second scale.
 
 no_basis <- list(a = numeric(), b = numeric(), unseen = numeric(), flaw = 0)
 
-#' A list of the `recurrences` of all coordinates, first and then second; which coordinates are `unbounded`; the
-#' distinct `scales`, each with the `columns` that it serves; and the largest `flaw` in orthonormality
+#' The polynomial bases: a list of the `recurrences` of all first scales and then all second ones; which coordinates are
+#' `unbounded`; the distinct `scales`, each with the `columns` that use it; and the largest `flaw` in orthonormality
 #' @param law A `quasimc_law`.
 #' @noRd
 control_bases <- function(law) {
@@ -51,8 +51,8 @@ basis_of <- function(law, most) {
 
 #' Stieltjes' procedure: a list of `a` and `b`, as src/analysis/basis.h has them, and their `flaw`
 #'
-#' It stops at a degree that a second rule does not confirm, or that has weight where no sample will go. `unseen` has
-#' each degree's share beyond the reach of a pilot.
+#' It stops at the first degree that is not orthonormal under a second rule, or that has weight further out than any
+#' sample will go. `unseen` holds the share of each degree's variance that lies beyond the reach of a pilot.
 #' @param rule,check Lists of nodes `t`, their `weight`, and the `tail` of probability from each on.
 #' @inheritParams basis_of
 #' @noRd
@@ -101,7 +101,7 @@ weighted_pilot <- function(u, risks, runs) {
   c(pilot, list(weights = pilot_weights(density, runs), happens = density > 0))
 }
 
-#' The control, and what else the pilot shows
+#' Fit the control to the pilot, and summarise each output
 #'
 #' Gives a list of each output's `centre`, `spread`, level of `rounding`, whether it `varied`, and one of the
 #' `polynomials`; their `names`; and any `proposal`.
@@ -143,10 +143,10 @@ rounding_level <- function(deviations, centre, polynomial) {
   if (all(digits == round(digits))) 16 * max(sizes) else 0
 }
 
-#' One output's polynomial, with the variance in each coordinate's far tails that is only `guessed`
+#' Fit one output's polynomial; `guessed` is the variance that it extrapolates into each coordinate's far tails
 #'
-#' A fit that leaves next to nothing holds there too. Otherwise its high degrees may only be bending to a kink. Such a
-#' coordinate goes to its second scale if that promises less error, though it then loses the tails of its low degrees.
+#' A nearly exact fit is trusted in the tails too. Otherwise its high degrees may only be fitting a kink. A coordinate
+#' like that moves to its second scale if this promises less error, though it then loses the tails of its low degrees.
 #' @param y Numeric vector, the standardised output.
 #' @inheritParams control_scale
 #' @param t Numeric matrix from `control_scale()`.
@@ -181,7 +181,7 @@ unseen_variance <- function(polynomial, design, counted) {
   }, 0)
 }
 
-#' Outputs less their centre, over their spread, with 0 for what is only rounding
+#' Centre and scale the outputs, and set deviations that are only rounding error to 0
 #' @inheritParams fit_control
 #' @param control A list from `fit_control()`.
 #' @noRd

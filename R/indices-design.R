@@ -24,7 +24,7 @@ new_index_design <- function(law, groups, pairs) {
 }
 
 #' Refuse dependent inputs
-#' @param names Character vector, some of them.
+#' @param names Character vector, the names of some dependent inputs.
 #' @noRd
 fail_dependent <- function(names) {
   fail(
@@ -65,7 +65,7 @@ read_groups <- function(groups, variables, vectors) {
   members
 }
 
-#' Groups that were given as a label for each variable, as a list of positions
+#' Convert groups given as one label for each variable to a list of positions
 #' @inheritParams read_groups
 #' @noRd
 groups_by_label <- function(groups, variables) {

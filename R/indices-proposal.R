@@ -2,13 +2,13 @@
 # follow the law, so no weight is above 2. Each of the others picks one such set, and each risk of that set happens
 # half the time, in A and in B independently, so that swapping it changes the output.
 
-# The numbers behind the proposal.
+# Tuning constants of the proposal.
 proposing <- list(
   # More sets than this would each get too few points.
   most_sets = 64,
   # A set with less than this share of the variance holds only rounding.
   least_variance = 1e-12,
-  # Plain points show residuals up to this quantile of their own at least five times, so only larger ones count.
+  # Unforced points reach this quantile of their own residuals at least five times, so only larger residuals count.
   usual_residuals = 0.99
 )
 
@@ -43,7 +43,7 @@ sum_by_set <- function(sets, values) {
   list(sets = sets[!duplicated(keys), , drop = FALSE], sums = unname(rowsum(values, keys, reorder = FALSE)))
 }
 
-#' The variance of one output that lies where some risks happen
+#' Split the variance of one output by the set of risks that causes it
 #'
 #' Gives a list of the `sets` of risks, the variance of the polynomial's terms in just those (`fitted`), and that of the
 #' unusually large residuals of the runs in which just those happened (`residual`).
@@ -65,11 +65,11 @@ variance_by_set <- function(polynomial, design, pilot) {
   list(sets = found$sets, fitted = found$sums[, 1], residual = found$sums[, 2])
 }
 
-#' What an output's indices may be off by until the base points have shown each set
+#' The possible error in an output's indices from sets of risks that the base points have not yet sampled
 #'
-#' Gives a list of the `chance` that a base point shows a set, rounded down to a power of two, and for the sets of each
-#' chance the variance that is in doubt for the estimator that is `controlled` by the polynomial, and for the `plain`
-#' one. It also has the groups that are known to be `acting` on the output.
+#' Gives a list of the `chance` that a base point samples a set, rounded down to a power of two. For the sets of each
+#' chance, it has the variance that may be missed by the estimator that is `controlled` by the polynomial, and by the
+#' `plain` one. It also has the groups that are known to be `acting` on the output.
 #' @param variance A list from `variance_by_set()`.
 #' @inheritParams variance_by_set
 #' @param proposal A list of `sets` and `share`.
@@ -80,7 +80,7 @@ unseen_table <- function(variance, polynomial, proposal, design) {
   # What matters may be just one of a risk's outcomes.
   rates <- t((risks$prob + t(rbind(FALSE, proposal$sets)) * (1 - risks$prob) / 2) / outcome_counts(risks))
   chance <- drop(exp(sets %*% t(log(rates))) %*% c(1 / 2, proposal$share))
-  # A term in several risks rests on a few runs, so it is believed only if the polynomial leaves next to nothing.
+  # A term in several risks rests on a few runs, so it is trusted only if the polynomial fits almost exactly.
   overfitted <- variance$fitted * (rowSums(sets) > 1) * min(10 * sqrt(polynomial$left), 1)
   controlled <- variance$residual + sqrt(variance$residual * variance$fitted) + overfitted
   plain <- variance$residual + variance$fitted
@@ -93,7 +93,7 @@ unseen_table <- function(variance, polynomial, proposal, design) {
   )
 }
 
-#' The variance that is still in doubt after some base points, for the controlled estimator and for the plain one
+#' The variance that may still be missed after `count` base points, for the controlled estimator and the plain one
 #'
 #' Each set counts with the probability that half of those points have missed it.
 #' @param unseen A list from `unseen_table()`, or `NULL`.

@@ -2,12 +2,12 @@
 
 #' The indices of one output: a list of `estimate`, `std_error`, `residuals`, and whether it is `constant` or `heavy`
 #'
-#' The columns with the control and those without have the same means. A rough model can do better without, since even
-#' points suit it more than they suit its rest. So the two are blended, by one weight for all the indices.
+#' The columns with the control and those without have the same means. A rough model can do better without it, since
+#' QMC may integrate the model better than its residual. So the two are blended, with one weight for all the indices.
 #'
-#' What a control leaves lies mostly at a few extreme points, and a sample that misses them varies too little. So the
-#' error allows for one more of those, for what the control has guessed of the tails, and for the sets of risks
-#' that the base points may not have shown yet.
+#' A control's residual lies mostly at a few extreme points, and a sample that misses them underestimates the error.
+#' So the error allows for one more such point, for the variance that the control extrapolates into the tails, and for
+#' the sets of risks that the base points may not have sampled yet.
 #' @param means Numeric matrix of both sets of columns, with a row for each replicate.
 #' @param extremes Numeric matrix, their extremes.
 #' @param sizes Numeric vector, the base points of each replicate.
@@ -24,7 +24,7 @@ output_indices <- function(means, extremes, sizes, design, guessed, varied, unse
   weight <- min(max(finite_or_zero(sum(controlled$residuals * gap) / sum(gap^2)), 0), 1)
   if (sum(controlled$residuals^2) < 0.1 * sum(plain$residuals^2)) weight <- 0
   found <- ratios_of((1 - weight) * means[, own, drop = FALSE] + weight * means[, -own, drop = FALSE])
-  # An input that has never changed the output has no share, whatever the control makes of it.
+  # An input that has never changed the output gets an index of 0, whatever the control says.
   inert <- colSums(means[, length(own) + 1 + design$count + seq_len(design$count), drop = FALSE]) == 0
   inert[unseen$acting] <- FALSE
   unused <- c(inert, inert, if (design$pairs) utils::combn(inert, 2, any))
@@ -47,8 +47,8 @@ output_indices <- function(means, extremes, sizes, design, guessed, varied, unse
   c(found, list(std_error = std_error, constant = constant, heavy = heavy))
 }
 
-#' The means of columns over that of the first: a list of the `estimate`, and `residuals` whose squares sum to its
-#' variance, by the delta method
+#' Divide each column's mean by the mean of the first; gives the `estimate`, and `residuals` whose squares sum to its
+#' variance by the delta method
 #' @param means Numeric matrix, with a row for each replicate.
 #' @noRd
 ratios_of <- function(means) {

@@ -2,7 +2,7 @@
 # them can matter greatly when they happen together, which plain points may never show. So the pilot adds *forced* runs,
 # in which each set of one, two, three or more risks happens on purpose. Importance weights undo the forcing.
 
-# The numbers behind the forced runs.
+# Tuning constants of the forced runs.
 forcing <- list(
   # Nothing is forced if all the risks happen together this often, since 256 base points then show that ten times.
   common = 0.02,
@@ -33,14 +33,14 @@ new_risks <- function(law) {
 #' @noRd
 outcome_counts <- function(risks) lengths(lapply(risks$intervals, `[[`, "width"))
 
-#' Has an input any rare outcome, and can a point be put in each?
+#' Does an input have rare outcomes, each wide enough to hold a point?
 #' @param intervals A list from `rare_intervals()`, or `NULL`.
 #' @noRd
 can_be_forced <- function(intervals) !is.null(intervals) && min(intervals$width) >= forcing$narrowest
 
-#' The probability of the rarest outcome that is not forced, together with the rarest other one; or 1 if there is none
+#' The probability of the rarest outcome that is not forced, times that of the rarest other one; or 1 if there is none
 #'
-#' The outcomes of a margin under a copula cannot be forced, so the sample must grow until chance has shown them.
+#' The outcomes of a margin under a copula cannot be forced, so the sample must grow until they occur by chance.
 #' @inheritParams new_risks
 #' @param forced Logical: do the forced runs cover every pair of the risks that can be forced?
 #' @noRd
@@ -94,7 +94,7 @@ forces_every_pair <- function(risks, runs) {
   !is.null(risks) && all(runs[sizes] >= choose(length(risks$prob), sizes))
 }
 
-#' For each row of a matrix, the sums of the products of every one, two, ... of its elements: a column for each size
+#' The elementary symmetric polynomials of each row of a matrix, with a column for each degree up to `most`
 #' @param x Numeric matrix.
 #' @param most A number, the largest size.
 #' @noRd
@@ -104,7 +104,7 @@ symmetric_sums <- function(x, most) {
   sums[, -1, drop = FALSE]
 }
 
-#' The points of a pilot, whose last rows become the forced runs
+#' Turn the last rows of a pilot's points into the forced runs
 #' @param u Numeric matrix of points of the cube.
 #' @inheritParams forces_every_pair
 #' @param seed A number, for the sets of a size that has too many to try them all.
@@ -146,7 +146,7 @@ into_intervals <- function(u, intervals) {
   hold_inside(intervals$from[i] + (stretched - i + 1) * intervals$width[i])
 }
 
-#' The density of values that have been moved so, which is 0 for a usual outcome: a matrix with a column for each risk
+#' The density of the values from `into_intervals()`, which is 0 for a usual outcome; a column for each risk
 #' @inheritParams with_forced_runs
 #' @noRd
 forced_density <- function(u, risks) {

@@ -88,7 +88,7 @@ genz <- function(difficulty, solve) {
   }
 }
 
-#' An integral that is a product of positive factors
+#' The `exact` value of an integral that is a product of positive factors, and whether it `underflows`
 #' @param factors Numeric vector.
 #' @noRd
 positive <- function(factors) list(exact = prod(factors), underflows = prod(factors) < 1e-300)

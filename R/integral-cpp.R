@@ -113,7 +113,7 @@ fail_compile <- function(log) {
   )
 }
 
-#' Say what to install, where no code compiles
+#' Say what to install, when even a trivial source does not compile
 #' @param log Character vector, the compiler's output.
 #' @noRd
 fail_no_compiler <- function(log) {

@@ -1,10 +1,10 @@
-# Functions that draw random numbers. A point gets other numbers in a block than alone, so their values
-# cannot simply be compared.
+# Vectorisation checks for functions that draw random numbers. A point gets different numbers in a block than it does
+# alone, so the two values cannot simply be compared.
 
-#' The mode of such a function, where the count of its draws tells it; or `NULL`
+#' Decide how to call a function that draws, from how many numbers it uses; `NULL` if that does not decide
 #'
-#' Values alone cannot: one draw of a die for the whole block may match one for each point, and two
-#' draws for each point come in another order when the points come together.
+#' Values alone cannot decide it: one roll of a die for the whole block may equal one roll for each point, and two
+#' draws for each point come in a different order when the points are passed together.
 #' @param integrand A list from `new_integrand()`, with its mode for a block.
 #' @param x A block of points.
 #' @noRd
@@ -24,9 +24,9 @@ drawing_mode <- function(integrand, x) {
   if (all(vapply(seq_len(NROW(x)), unmoved, NA))) integrand$mode
 }
 
-#' Check a block that has drawn
+#' Spot-check a block whose evaluation drew random numbers
 #'
-#' From the same state of the generator, the first row keeps its value alone or, if it draws several
+#' From the same state of the generator, the first row must keep its value when called alone or, if it draws several
 #' times, among copies of itself. If it does not, any row of the block may be the cause.
 #' @param integrand A list from `new_integrand()`.
 #' @param x A block of points.
@@ -79,7 +79,7 @@ check_on_constant <- function(integrand, x, rows) {
   all(compared)
 }
 
-#' Start the work again if it relies on a function not to draw, and the function has changed the generator's state
+#' Restart the work if the function was assumed to be deterministic, but has changed the generator's state
 #' @inheritParams check_drawing
 #' @noRd
 note_drawing <- function(integrand, state) {

@@ -1,20 +1,20 @@
-# Two ways in which a function can use R's generator so that its points share their random numbers. Their values alone
-# do not show either, but the state in which the function leaves the generator does.
+# Detecting two ways in which a function's points can share random numbers: one draw for a whole block, and a call of
+# set.seed(). The values show neither, but the state in which the function leaves R's generator does.
 
 # The words in the state of the Mersenne Twister. Its position among them counts the numbers drawn, modulo this.
 twister_words <- 624
 
-# The numbers behind the test for shared draws.
+# Tuning constants of the test for shared draws.
 sharing <- list(
   # The rows of an early block that are tested. Over the first stages that makes some 40,000.
   rows = 512,
-  # So few rows seldom use up a generator that repeats one number. After so many groups that do, the others would too.
+  # A group this small seldom exhausts a generator that repeats one number. If `undecided` groups do, all would.
   group = 32, undecided = 3,
-  # A shared variate takes fewer numbers than this. A larger shortfall is more often the chance of a rejection sampler.
+  # A shared variate takes fewer numbers than this. A larger shortfall is more often due to a rejection sampler.
   small = 32,
-  # By chance, a shortfall is the same from another state at most one time in two.
+  # The states to try. By chance, a shortfall is the same from another state at most one time in two.
   states = 24,
-  # The words for which the generator gives 1e-6 and 1 - 1e-6, which send a point down a rare branch of its own drawing.
+  # The words for which the generator gives 1e-6 and 1 - 1e-6, which send a point into a branch of low probability.
   extreme_words = c(-1652949511L, -1885051318L)
 )
 
@@ -44,10 +44,10 @@ check_shared_draws <- function(integrand, x, rows, early) {
   }
 }
 
-#' Does a function draw fewer numbers for some points twice over in one call than in two calls? `NA` if that is unclear
+#' Does one call on two copies of some points draw fewer numbers than two calls on one copy? `NA` if that is unclear
 #'
-#' A rejection sampler draws a random count of numbers. So a shortfall is proof only if the generator repeats one number
-#' throughout, for which the points are halved until they are few enough, or if it is the same from every state.
+#' A rejection sampler draws a random count of numbers, so a shortfall is proof in only two cases. Either the generator
+#' repeats one number throughout (the points are halved until it does), or the shortfall is the same from every state.
 #' @inheritParams check_shared_draws
 #' @param index A number that picks the states.
 #' @noRd
@@ -66,15 +66,15 @@ shares_draws <- function(integrand, x, index) {
   if (is.null(Find(differs, seq_len(sharing$states)))) TRUE else NA
 }
 
-#' Does a point share a draw with its copies once chance has sent them down a rare branch, as `runif(n) < 0.01` does?
+#' Do copies of a point share a draw inside a random branch of low probability, such as `runif(n) < 0.01`?
 #'
-#' The generator is made to give extreme numbers. If it gives nothing else, the count of draws tells. A rejection
-#' sampler never ends on those, so it also gives them just once for each copy. Shared values are then equal but random.
+#' The generator is set to give extreme numbers. First it gives nothing else, and the draws are counted. A rejection
+#' sampler never ends on those, so it then gives just one to each copy. A shared draw shows as equal but random values.
 #' @inheritParams check_shared_draws
 #' @param x A block of one point.
 #' @noRd
 shares_after_chance <- function(integrand, x) {
-  # Copies with draws of their own are all equal from so many states less than once in a million.
+  # Copies that draw independently are all equal, from each of these states, less than once in a million.
   copies <- 8
   states <- 6
   for (word in sharing$extreme_words) {
@@ -93,7 +93,7 @@ shares_after_chance <- function(integrand, x) {
   FALSE
 }
 
-#' That shortfall: a list of its `count`, and whether that is `exact`; otherwise it is known modulo `twister_words`
+#' The shortfall of draws for `shares_draws()`: its `count`, which is modulo `twister_words` unless it is `exact`
 #' @inheritParams shares_draws
 #' @param start Integer vector from `constant_state()`.
 #' @noRd
@@ -149,7 +149,7 @@ warn_of_reset <- function(end_of, count, label) {
   )
 }
 
-#' The same for an integrand
+#' Warn of an integrand that calls `set.seed()` with the same seed at every point
 #' @inheritParams check_shared_draws
 #' @noRd
 check_reset <- function(integrand, x) {
@@ -164,7 +164,7 @@ check_reset <- function(integrand, x) {
 #' @noRd
 may_reset <- function(integrand) look_at_code(integrand$fun) == 0 && code_uses(integrand, c("set.seed", ".Random.seed"))
 
-#' Does the generator pass from one of two states through the other, within a million numbers?
+#' Are two states of the generator on the same stream, within a million numbers of each other?
 #' @param a,b Integer vectors, values of `.Random.seed`.
 #' @noRd
 on_one_stream <- function(a, b) {

@@ -1,6 +1,6 @@
 # Finding the functions that a piece of the user's code calls, without running it.
 
-#' Is a function the user's own? One of a package is if the function that we were given is of that package
+#' Is a function the user's own code? A package's function counts if `entry`, which we were given, is from that package
 #' @param fun,entry Functions.
 #' @noRd
 is_readable <- function(fun, entry) {
@@ -21,7 +21,7 @@ peek <- function(name, env, mode = "any") {
   if (nzchar(name)) tryCatch(get0(name, env, mode), error = function(error) NULL)
 }
 
-#' The functions that a value is or holds, in a list, or `NULL`
+#' A list of the value itself if it is a function, or of the functions in it if it is a list; otherwise `NULL`
 #' @param value Any R value.
 #' @noRd
 held_functions <- function(value) {
@@ -30,7 +30,7 @@ held_functions <- function(value) {
   if (length(held) > 0) held
 }
 
-#' The functions that an expression may be or hold, in a list; or `NULL`
+#' The functions that an expression may evaluate to or contain, in a list; or `NULL`
 #' @inheritParams level_of_expression
 #' @param mode String: "function" at the head of a call, where R passes over other values.
 #' @noRd
@@ -80,7 +80,7 @@ called_name <- function(expr) {
   if (is.name(head)) as.character(head) else ""
 }
 
-#' A call of magrittr's pipe as the call that it stands for
+#' Rewrite a call of magrittr's pipe as the ordinary call that it stands for
 #' @param expr A call.
 #' @noRd
 unpiped <- function(expr) {

@@ -1,7 +1,7 @@
-# Calls whose author may plainly have meant something else. The released reading stays, and a warning
-# gives both, with how to write each.
+# Usage warnings, for calls whose author may well have meant something else. The call keeps the meaning that it had in
+# earlier releases, and the warning gives both meanings, with how to write each.
 
-#' Warn of a mistake, at once: R would hold the warning back to the end of a run that the mistake may make very long
+#' Give a usage warning at once. R would hold it until the end of the run, which the mistake may make very long
 #' @inheritParams fail
 #' @noRd
 caution_usage <- function(..., env = parent.frame()) {
@@ -9,7 +9,7 @@ caution_usage <- function(..., env = parent.frame()) {
   caution(..., class = "quasimc_slip", env = env)
 }
 
-#' Warn of arguments that are the margins in another case, and in another order
+#' Warn of arguments that match the margins' names except for letter case, and are in a different order
 #' @param takes,names Character vectors of one length: the arguments, and the coordinates' names.
 #' @param label String, the function's name.
 #' @noRd
@@ -46,7 +46,7 @@ warn_of_near_names <- function(integrand, layout) {
   }
 }
 
-#' Warn of arguments with a default that the function shares with the estimator, which keeps them
+#' Warn when an argument goes to the estimator although `f` has one of the same name, which then keeps its default
 #' @param fun A function.
 #' @param given A named list, the estimator's arguments that the user gave and `fun` has too.
 #' @noRd
@@ -64,7 +64,7 @@ warn_of_shared_arguments <- function(fun, given) {
   }
 }
 
-#' Warn of a function that takes its points as columns, as cubature passes them, or gives its values so
+#' Warn of a function that takes its points as columns, as cubature passes them, or returns a column for each point
 #'
 #' Tells whether it has warned.
 #' @param integrand A list from `new_integrand()`, for one point at a time.
@@ -83,7 +83,7 @@ warn_of_columns <- function(integrand, x) {
   TRUE
 }
 
-#' Does a function give a column for each point, whichever points come with it, and other outputs than we read?
+#' Does a function return one column for each point, whatever the other points, with more or fewer outputs than we read?
 #' @inheritParams warn_of_columns
 #' @param arrange A function that makes its argument from a block.
 #' @noRd
@@ -116,8 +116,8 @@ warn_of_two_readings <- function(integrand, x, values, points) {
 
 #' Let arguments that are named after margins take those margins
 #'
-#' An argument that has a default keeps it, and a lone argument gets every margin, as long as that
-#' reading makes sense; where the other does too, a warning says so.
+#' An argument that has a default keeps it, and a lone argument gets every margin, as long as the function works when
+#' called that way. If it also works with its arguments matched by name, a warning says so.
 #' @param integrand A list from `new_integrand()`.
 #' @param x A block of points.
 #' @param layout A list from `new_layout()`.
@@ -158,7 +158,7 @@ warn_of_margins <- function(integrand, defaults) {
   )
 }
 
-#' An integrand in which every argument that is named after a margin gets it; `NULL` if that is nothing new
+#' A copy of an integrand in which each argument named after a margin gets that margin; `NULL` if nothing would change
 #' @inheritParams prefer_names
 #' @noRd
 named_reading <- function(integrand, layout) {
@@ -173,7 +173,7 @@ named_reading <- function(integrand, layout) {
   replace(integrand, c("takes", "columns"), list(takes, simplify_columns(columns[lengths(columns) > 0])))
 }
 
-#' The values at single points, in any way that the function takes them; `NULL` if there is none
+#' The values at single points, in the first calling mode that works; `NULL` if none does
 #' @inheritParams prefer_names
 #' @noRd
 trial_reading <- function(integrand, x) {
@@ -217,7 +217,7 @@ warn_of_statistics <- function(integrand, x) {
   TRUE
 }
 
-#' A copy of a function in which the statistics, in its helpers too, report what they get
+#' A copy of a function whose calls of `sample_statistics`, also in its helpers, report their first argument
 #' @param fun A function.
 #' @param report A function of the statistic's name and its first argument.
 #' @param depth A number, how many more levels of helpers to follow.

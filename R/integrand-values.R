@@ -5,7 +5,7 @@
 #   complex      TRUE if the real parts of the outputs are followed by their imaginary parts
 #   units        the unit of time differences
 
-#' The value of a call on a block as such a matrix, or `NULL` if it cannot be read so
+#' Convert the value of a call on a block to a matrix of points by outputs; `NULL` if it does not have that shape
 #' @param integrand A list from `new_integrand()`.
 #' @param value What the function returned.
 #' @param n A number, how many points there were.
@@ -21,7 +21,7 @@ block_outputs <- function(integrand, value, n) {
   if (dim(value)[1] == n) conform(integrand, value)
 }
 
-#' The same for the values at single points
+#' Convert the values of one-point calls to a matrix of points by outputs; `NULL` if they do not fit one
 #' @param integrand A list from `new_integrand()`.
 #' @param values A matrix or a list, from `cpp_call_each()`.
 #' @noRd
@@ -35,7 +35,7 @@ point_outputs <- function(integrand, values) {
 #' @noRd
 is_numbers <- function(x) (is.numeric(x) || is.logical(x) || is.complex(x)) && length(x) > 0
 
-#' A value without its classes, with text in place of whatever is no number
+#' Strip a value of its classes, and replace anything that is not a number by an empty string
 #' @param value Any R value.
 #' @param integrand A list from `new_integrand()`.
 #' @noRd
@@ -74,7 +74,7 @@ bind_outputs <- function(outputs, n) {
   values
 }
 
-#' One row for each element of a list, or `NULL`
+#' Stack the values of one-point calls as the rows of a matrix; `NULL` if they are not all numbers of one length
 #' @param integrand A list from `new_integrand()`.
 #' @param values A list of what a function returned at each point.
 #' @noRd
@@ -112,7 +112,7 @@ sort_outputs <- function(integrand, values, names, reference) {
   values
 }
 
-#' Values with the integrand's outputs in their order, and complex ones taken apart
+#' Put the columns in the order of the integrand's outputs, and split complex ones into real and imaginary parts
 #' @param integrand A list from `new_integrand()`.
 #' @param values A matrix.
 #' @noRd
@@ -190,7 +190,7 @@ is_written <- function(name, code) {
   nzchar(name) && any(grepl(paste0("(^|[(, `])\\Q", name, "\\E`? = |\"\\Q", name, "\\E\""), code, perl = TRUE))
 }
 
-#' Read the outputs by position from now on, since the function sorts them and their names come along
+#' Match the outputs by position from now on, since the function sorts them and their names move with the values
 #' @param integrand A list from `new_integrand()`.
 #' @param outputs Character vector, with "" for the names that vary.
 #' @param written Logical: did the user write the names, and so perhaps mean them?

@@ -83,7 +83,7 @@ random_orders <- function(n, replicate, seed) {
   matrix(ceiling(n * u), n)
 }
 
-#' Numbers in batches that hold about 2^16 values
+#' Split sample numbers into batches of about 2^16 values in all
 #' @param numbers Numeric vector.
 #' @param n A number, the values that each stands for.
 #' @noRd

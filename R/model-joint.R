@@ -11,7 +11,7 @@ may_depend <- function(inputs) {
   }, NA))
 }
 
-#' Split a law into what can be drawn apart
+#' Split a joint law into parts that can be drawn independently
 #'
 #' Gives `laws`, a named list, and for each its `shares`: `NULL` if it is one argument of the model,
 #' and otherwise a named list of each argument's columns.
@@ -32,7 +32,7 @@ split_inputs <- function(law, takes) {
   )
 }
 
-#' The same for a law that is drawn whole
+#' The result of `split_inputs()` for a law whose variables must all be drawn together
 #' @inheritParams split_inputs
 #' @param share A named list of each argument's columns.
 #' @noRd
@@ -47,7 +47,7 @@ input_names <- function(inputs) {
   unlist(lapply(seq_along(inputs$laws), function(j) names(inputs$shares[[j]]) %||% names(inputs$laws)[j]))
 }
 
-#' The model's arguments
+#' Divide the columns of the samples among the model's arguments
 #' @param samples A named list with a sample of each law.
 #' @param shares A list from `split_inputs()`, or `NULL`.
 #' @noRd

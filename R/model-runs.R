@@ -1,6 +1,6 @@
 # Running a simulation model, and reading its outputs.
 
-#' One run: a list of its `number` and `value`. Inputs are drawn a batch of runs ahead
+#' Make one run; gives its `number` and `value`. Inputs are drawn for a whole batch of runs at a time
 #' @param context An environment that holds `simulation` and the `last` run, and keeps the batch.
 #' @param number A whole number.
 #' @noRd
@@ -37,7 +37,7 @@ check_model_reset <- function(simulation) {
 
 run_name <- function(number) sprintf("Run %.0f of `model`", number)
 
-#' Call a model once, under a check state, and give its outputs as a numeric vector
+#' Call a model once, and give its outputs as a numeric vector. Estimators called inside it do their own spot checks
 #' @param model A function.
 #' @param values A list of its arguments.
 #' @param what String that names the call, such as "Run 3 of `model`".

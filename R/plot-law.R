@@ -44,7 +44,7 @@ plot_range <- function(law, sample = NULL) {
   seq(ends[1], ends[2], length.out = 600)
 }
 
-#' Values as an axis takes them: labels keep the law's order
+#' Convert values for plotting: labels become a factor in the law's order
 #' @param law A law of one variable.
 #' @param x A vector.
 #' @noRd
@@ -74,7 +74,7 @@ density_plot <- function(law, at, under = NULL) {
 cdf_plot <- function(law, at, under = NULL) {
   line <- if (isTRUE(law$discrete)) ggplot2::geom_step else ggplot2::geom_line
   if (!law$labelled) at <- padded(at)
-  # A point just before the first shows a jump there as one.
+  # An extra point just before the first makes a jump there look vertical.
   if (!isTRUE(law$discrete)) at <- append(at, at[2] - (at[2] - at[1]) / 1000, 1)
   new_plot(data.frame(x = on_axis(law, at), y = law_cdf(law, at)), x = "x", y = "y") +
     list(under, line(group = 1, colour = palette[1 + !is.null(under)]), ggplot2::expand_limits(y = 0:1)) +
@@ -122,7 +122,7 @@ plot_fit <- function(x, law, type = "ecdf") {
   ggplot + ggplot2::labs(subtitle = subtitle)
 }
 
-#' The ways of showing a sample. A large one is thinned to 2000 order statistics, with both ends
+#' The layers and plots that show a sample. A large one is thinned to 2000 order statistics, including both ends
 #' @param x A sorted vector.
 #' @param law A law of one variable.
 #' @param at A vector, where the law is drawn.

@@ -1,7 +1,7 @@
-# A result where a number is expected. It converts to its estimate when asked to, but arithmetic on it is refused, since
-# that would drop the error bar without a word.
+# Using a result where a number is expected. `as.double()` gives its estimate, but arithmetic on it is refused, since
+# that would silently drop the error bar.
 
-#' The fields by which code that was written for `integrate()` reads a result, in a list
+#' The fields `value`, `abs.error` and `message`, for code that was written for `integrate()`
 #' @param estimate,error Numeric vectors.
 #' @param converged Logical.
 #' @noRd
@@ -9,7 +9,7 @@ integrate_fields <- function(estimate, error, converged = NA) {
   list(value = estimate, abs.error = error, message = if (isFALSE(converged)) "The goal was not reached." else "OK")
 }
 
-#' A result that has turned out not to be converged
+#' Mark a result as not converged
 #' @param x An `mc_estimate`.
 #' @noRd
 as_unconverged <- function(x) {

@@ -1,7 +1,7 @@
 # The result of `mc_propagate()`: a data frame whose attribute "design" has the `estimate` that can be resumed, the
 # `replicate` of each row, and the columns of the `inputs`.
 
-#' Build it
+#' Build an `mc_propagation` from the finished runs
 #' @param law A `quasimc_law`.
 #' @param runs A list of the inputs `x`, the outputs' `values`, and each row's `replicate`.
 #' @param estimate An `mc_estimate` of the outputs' means.
@@ -10,7 +10,7 @@ new_propagation <- function(law, runs, estimate) {
   inputs <- as.list(law_frame(law, runs$x))
   outputs <- lapply(as_columns(runs$values), unname)
   names(outputs) <- names(in_parts(estimate)$estimate) %||% "f"
-  # R carries an input's name over to a value that is computed from it, which is no name of the output's own.
+  # R copies an input's name to a value computed from it. The user did not mean that as the output's name.
   carried <- length(outputs) == 1 && names(outputs) %in% names(inputs)
   if (carried && !is_written(names(outputs), code_text(estimate$work$job$integral$integrand))) names(outputs) <- "f"
   columns <- c(inputs, outputs)
@@ -35,7 +35,7 @@ is_intact <- function(x) {
   length(kept) > 0 && identical(as.list(x)[kept], inputs[kept])
 }
 
-#' Its outputs, and any columns of numbers that were added, in a list
+#' A propagation's outputs, and any numeric columns that the user has added, in a list
 #' @inheritParams is_intact
 #' @noRd
 output_columns <- function(x) {
@@ -157,7 +157,7 @@ quantile.mc_propagation <- function(x, probs = seq(0, 1, 0.25), type = 1, ...) {
   if (length(quantiles) == 1) quantiles[[1]] else do.call(cbind, quantiles)
 }
 
-#' Say which columns of a propagation its resumed form lacks
+#' Tell the user which added columns were lost when a propagation was resumed
 #' @param before Any R value, which was resumed.
 #' @param after The result.
 #' @noRd
@@ -167,7 +167,7 @@ tell_of_lost_columns <- function(before, after) {
   if (length(lost) > 0) tell("The result has the model's own columns alone, not {.val {lost}}.")
 }
 
-#' What a reader of a summary must know, in sentences
+#' The caveats that a summary prints, as sentences
 #' @param design A list from `design_of()`.
 #' @param columns A list from `output_columns()`.
 #' @param means A list from `step_of_columns()`.

@@ -1,6 +1,6 @@
 # The result of `mc_sensitivity()`: an `mc_estimate` of every index, with a table of them.
 
-#' Build it
+#' Build an `mc_sensitivity` from the estimate of all the indices
 #' @param x An `mc_estimate`.
 #' @param labels A data frame from `index_labels()`.
 #' @param control A list from `fit_control()`.

@@ -37,7 +37,7 @@ control_variate <- function(fun, value, coef = NULL) {
   new_object(list(funs = funs, value = value, coef = coef), "quasimc_control")
 }
 
-#' A vector in the order of some names; one that has none of its own gets them
+#' Reorder a vector to match some names. A vector without names is given them
 #' @param x A vector.
 #' @param names Character vector, as long as `x`, or `NULL`.
 #' @inheritParams order_by_name
@@ -114,7 +114,7 @@ apply_controls <- function(plan, result) {
   value <- as.double(plan$controls$value)
   own <- k + seq_along(value)
   result$estimate[own] <- result$estimate[own] - value
-  # A control that is constant up to rounding has nothing to tell.
+  # A control that is constant up to rounding carries no information.
   result$std_error[own][which(result$std_error[own] <= 2^-50 * abs(value + result$estimate[own]))] <- 0
   result$gap <- ifelse(abs(result$estimate[own]) > 1e-9 * abs(value), result$estimate[own] / result$std_error[own], 0)
   coef <- matrix(as.double(plan$controls$coef), k, length(value), byrow = TRUE)

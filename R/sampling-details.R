@@ -1,4 +1,4 @@
-# What a sample tells beyond its step: how each variance reduction did, and what a reader must know.
+# The details in the summary of a sampled estimate: how well each variance reduction did, and warnings about them.
 
 #' The fields that `summary()` adds, and the `lines` that it prints for reductions with no figure
 #' @param job A list from `new_job()`.
@@ -56,7 +56,7 @@ plain_sd <- function(job, state, k) {
   extra * sqrt(pmax(1 - (pooled$mean[seq_len(k)] / extra)^2, 0))
 }
 
-#' The coefficients, and the table of strata; `NULL` where there are none
+#' The tables of control coefficients and of strata; each is `NULL` if the plan has none
 #' @inheritParams pooled_moments
 #' @inheritParams sample_details
 #' @noRd

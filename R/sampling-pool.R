@@ -48,7 +48,7 @@ narrowed_windows <- function(pool, windows, probs) {
   c(rbind(lower[c(TRUE, apart)], upper[c(apart, TRUE)]))
 }
 
-#' How each replicate's total stands off its share of the whole, scaled so that the squares sum to the whole's variance
+#' Each replicate's total less its share of the grand total, scaled so that the squares sum to that total's variance
 #' @param totals,sizes Numeric vectors, with a value for each replicate.
 #' @noRd
 replicate_residuals <- function(totals, sizes) {
@@ -77,8 +77,8 @@ pooled_estimates <- function(pool, windows, probs, sizes, extremes = NULL) {
   }, quantiles, probs, cpp_pool_beyond(pool, quantiles, length(sizes)))
 }
 
-#' The interval of the rank, read off the pool, as by Woodruff (1952), "Confidence intervals for medians and other
-#' position measures". So it follows ties and skew, and needs no density
+#' A quantile's interval: find the interval of its rank, and read the ends off the pool, as in Woodruff (1952),
+#' "Confidence intervals for medians and other position measures". This follows ties and skew, and needs no density
 #' @inheritParams pooled_estimates
 #' @param quantile,p Numbers.
 #' @param beyond Numeric matrix from `cpp_pool_beyond()`.
@@ -86,11 +86,11 @@ pooled_estimates <- function(pool, windows, probs, sizes, extremes = NULL) {
 #' @noRd
 quantile_interval <- function(quantile, p, beyond, sizes, value_at) {
   n <- sum(sizes)
-  # At an atom the count beyond is not that of the probability, and would vary more or less if it were.
+  # At an atom, the share of values beyond the quantile differs from the probability, so the variance is rescaled.
   deviation <- function(counts) {
     share <- sum(counts) / n
     variance <- sum(replicate_residuals(counts, sizes)^2) * p * (1 - p) / (share * (1 - share))
-    # Replicates can agree to the last count, and the quantile still lie anywhere between two values.
+    # Even if all replicates give the same count, the quantile may lie anywhere between two values, so 1 is added.
     sqrt(finite_or_zero(variance) + 1)
   }
   list(
@@ -134,7 +134,7 @@ floored_error <- function(std_error, extremes, sizes) {
   list(std_error = pmax(std_error, found$floor), heavy = found$heavy)
 }
 
-#' The step of some such estimates
+#' Combine estimates from `pooled_estimates()` into a step
 #' @param estimates A list of lists from `pooled_estimates()`.
 #' @inheritParams pooled_estimates
 #' @param ... Further arguments of `new_step()`.
@@ -162,7 +162,7 @@ needed_for <- function(probs, shortfall) {
   ceiling(signif(if (shortfall) 20 / (1 - probs) else 10 / pmin(probs, 1 - probs), 9))
 }
 
-#' Warn if there are too few for one; gives the words for a result's notes, or `NULL`
+#' The note that `n` is too small for some probability, also raised as a warning if `warn`; or `NULL`
 #' @param needed Numeric vector from `needed_for()`.
 #' @inheritParams quantile_rank
 #' @param warn Logical: raise the warning?

@@ -82,7 +82,7 @@ find_coordinate <- function(integral, name, arg) {
   match(check_choice(name, arg, names), names)
 }
 
-#' Do the accumulators get the weighted values of `f` and nothing else? Do they track plain Monte Carlo?
+#' Do the accumulators get only the values of `f`? `tracks_plain_variance()` tells whether they also get spreads
 #'
 #' The columns are the outputs, then the controls, then the spreads: what `summary()` needs to
 #' recover the variance of plain Monte Carlo from values that were averaged or weighted.
@@ -100,7 +100,7 @@ output_count <- function(plan, columns) {
   (columns - length(plan$controls$value)) / (1 + tracks_plain_variance(plan))
 }
 
-#' Mirror points, repeat them along a rule, and move them into their strata
+#' Add antithetic copies of the points, move them into their strata, and repeat them at the conditioning nodes
 #'
 #' The copies of a point are a whole block apart.
 #' @param plan A list from `new_plan()`.
@@ -152,7 +152,7 @@ over_copies <- function(values, group, fun) {
   matrix(reduced, n, dimnames = list(NULL, colnames(values)))
 }
 
-#' Values that cancel exactly within a group were seen all the same
+#' Which outputs were zero at every point? Values that cancel exactly within a group do not count as zero
 #' @param plan A list from `new_plan()`.
 #' @param state A list from `new_sample_state()`.
 #' @param unseen Logical vector, one for each output.

@@ -113,7 +113,7 @@ allocate <- function(plan, size, state) {
   # What is left goes to the strata furthest below their share.
   extra <- if (rounded) suited_size(plan, 2 * counts) - counts else rep(1, length(counts))
   left <- size - sum(counts)
-  # Optimal shares are a guess, so any stratum may take what rounding leaves; others stop at theirs.
+  # Optimal shares are only estimates, so any stratum may take the remainder. Proportional ones stop at their share.
   full <- counts >= size * share & plan$strata$allocation != "optimal"
   for (h in order(counts / share)) {
     if (extra[h] > left || full[h]) next
@@ -143,7 +143,7 @@ pilot_plan <- function(plan) {
   replace(plan, c("sampler", "seed", "replicates", "error_bar"), list(new_sampler("random"), -plan$seed - 1, 1, TRUE))
 }
 
-#' The state at the start of the pilot, which gives each stratum as many points
+#' The state at the start of the pilot, which gives every stratum the same number of points
 #' @inheritParams plan_pilot
 #' @noRd
 pilot_state <- function(plan) {

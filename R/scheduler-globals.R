@@ -1,4 +1,4 @@
-# What a worker needs besides an object. A closure travels with its own environments, so only what
+# Finding the globals that a worker needs besides an object. A closure is sent with its own environments, so only what
 # it finds on the search path is missing, and there each name has one meaning.
 
 #' What the code inside an object, at any depth, takes from this session
@@ -23,7 +23,7 @@ find_globals <- function(x) {
   )
 }
 
-#' The state of a search: an environment of tables, which also gathers sets of names
+#' The state of a search for globals: an environment of lookup tables, to which `add_to()` also adds sets of names
 #' @noRd
 new_walk <- function() {
   tables <- c("values", "active", "origins", "seen", "read", "scopes", "getters", "callers")
@@ -35,7 +35,7 @@ new_walk <- function() {
   walk
 }
 
-#' Visit values. This and the functions below give a list of the values that they lead to
+#' Visit a list of values. Like the functions below, it gives a list of the further values that must be visited
 #' @param walk An environment from `new_walk()`.
 #' @param values A list.
 #' @noRd
@@ -66,7 +66,7 @@ visit_values <- function(walk, values) {
 #' @noRd
 visit_function <- function(fun, walk) {
   if (isNamespace(environment(fun))) return(NULL)
-  # The closures of one factory share their code. Keeping it keeps its addresses from being reused.
+  # Closures from one factory share their code, so it is read once. Storing it prevents reuse of its addresses.
   key <- paste(rlang::obj_address(formals(fun)), rlang::obj_address(body(fun)))
   code <- call("function", formals(fun), body(fun))
   if (is.null(walk$read[[key]])) walk$read[[key]] <- list(code = code, names = names_in(code))
@@ -123,7 +123,7 @@ by_name <- list(
   )
 )
 
-#' An environment and its parents, as far as they travel
+#' An environment and its parents, up to the first that is not copied to a worker
 #' @inheritParams visit_function
 #' @noRd
 own_scopes <- function(walk, env) if (travels(walk, env)) c(list(env), own_scopes(walk, parent.env(env)))
@@ -176,7 +176,7 @@ take_binding <- function(name, env, walk) {
   value
 }
 
-#' Note a variable to send, unless one of its name is noted
+#' Record a variable to send to the workers, unless one of that name is recorded already
 #' @param value A list of its value, or `NULL` if it has none.
 #' @param active Logical: is the value the function of an active binding?
 #' @inheritParams take_binding

@@ -1,4 +1,4 @@
-# One job, on its worker.
+# Running one job on its worker.
 
 # A copy of this environment is not identical to it, which tells a new session from this one or its fork.
 this_session <- new.env(parent = emptyenv())
@@ -19,14 +19,14 @@ work_on <- function(job) {
       quasimc_restart = function(restart) outcome$error <- restart,
       interrupt = function(interrupt) outcome$interrupted <- TRUE
     )
-    # A recall has its cause elsewhere, and its interrupt can turn into any failure.
+    # A recalled job's failure is dropped: the cause lies in another job, and the interrupt can surface as any error.
     if (!sign_off(badge, isTRUE(outcome$interrupted))) outcome$interrupted <- outcome$error <- outcome$refusal <- NULL
   })
   outcome$seconds <- now() - outcome$started
   as.list(outcome)
 }
 
-#' Pass the trials, then do items until the job is done, has failed, is recalled or is out of time
+#' Check that the worker reproduces the trial values, then do items until the job ends, fails, is recalled or times out
 #' @inheritParams work_on
 #' @param badge The value of `sign_on()`.
 #' @param outcome An environment that gets `results`, `failed`, and `passed` or `refusal`.
@@ -51,7 +51,7 @@ do_items <- function(job, badge, outcome) {
   }
 }
 
-#' Is a job in the session that made it, or in a fork of it? And the name of its worker; forks share one
+#' Is a job in the session that made it, or in a fork of it? `worker_name()` identifies the worker; forks share a name
 #' @inheritParams work_on
 #' @noRd
 is_at_home <- function(job) identical(job$session, this_session)
@@ -61,7 +61,7 @@ worker_name <- function(job) {
   if (Sys.getpid() == job$pid) "main" else "fork"
 }
 
-#' An error without its backtrace, which would carry the worker's frames home
+#' Remove an error's backtrace, which would send the worker's frames back to the main process
 #' @param error A condition.
 #' @noRd
 without_trace <- function(error) {

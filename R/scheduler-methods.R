@@ -13,7 +13,7 @@ follow_s3 <- function(walk) {
   concatenate(c(defined, lapply(tables, follow_registered, walk, words)))
 }
 
-#' The names that begin or end, at a dot, with one of some words
+#' The names that could be S3 methods: the part before or after some dot is one of `words`
 #' @param names,words Character vectors.
 #' @noRd
 method_names <- function(names, words) {
@@ -25,7 +25,7 @@ method_names <- function(names, words) {
   unique(names[substr(names, 1, dots - 1) %in% words | substring(names, dots + 1) %in% words])
 }
 
-#' Follow the methods in a table that no package wrote. On a worker they are global functions
+#' Follow the registered methods that the user, not a package, defined. On a worker they become global functions
 #' @param table An environment of registered methods.
 #' @inheritParams follow_s3
 #' @inheritParams method_names

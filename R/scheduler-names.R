@@ -1,7 +1,7 @@
 # The names that a piece of code may look up outside itself. In doubt a name is listed: one too many
 # costs a little time, and one too few changes a result.
 
-#' Read code
+#' Find the names that some code uses
 #'
 #' Gives a list of the `variables` that it may read before it assigns them, the `functions` that it
 #' calls, those `qualified` by a package, its `strings` and fields, and any `objects` spliced into it.
@@ -44,7 +44,7 @@ read_piece <- function(piece, found) {
   NULL
 }
 
-#' The same for a call
+#' Note the names that a call uses directly, and give its arguments as pieces, with the names bound in each
 #' @param code A call.
 #' @inheritParams in_scope
 #' @inheritParams read_piece

@@ -1,7 +1,7 @@
-# Calling jobs back. A job on this machine wears a badge: a file that holds the id of its process.
-# The job removes it or the main process renames it, never both, so no signal reaches a worker that has moved on.
+# Recalling (interrupting) jobs. A running job on this machine has a *badge*: a file that holds the id of its process.
+# Either the job removes it or the main process renames it, never both, so no signal reaches a worker that has moved on.
 
-#' Put on a badge; gives its path, or `NULL` on a worker that the main process cannot reach
+#' Create a job's badge file; gives its path, or `NULL` on a worker that the main process cannot reach
 #' @param badge String, a path in the main process's temporary folder.
 #' @param host String, the main process's machine.
 #' @noRd
@@ -14,7 +14,7 @@ sign_on <- function(badge, host) {
   }
 }
 
-#' Take a badge off; `FALSE` if the main process has taken it, whose signal is then waited for
+#' Remove a job's badge file. If the main process has recalled the job, wait for its signal and give `FALSE`
 #' @param badge The value of `sign_on()`.
 #' @param signalled Logical: has an interrupt come already?
 #' @noRd
@@ -33,23 +33,23 @@ host_name <- function() Sys.info()[["nodename"]]
 # On Windows any signal kills, so there a recalled job finishes its current item.
 can_signal <- function() .Platform$OS.type == "unix"
 
-# Workers often fail together, and come back by themselves within so many seconds. An interrupt that meets one
-# as it loads code or words its error can leave R's promises, or a package's state, broken for later jobs.
+# The seconds before a recall. Workers often fail together, and return by themselves within this time. Interrupting one
+# as it loads code or formats its error can leave R's promises, or a package's state, broken for later jobs.
 recall_grace <- 1
 
-# Jobs before one that has failed get the seconds that a round is planned to take.
+# The jobs before a failed one get longer: the seconds that a round is planned to take.
 earlier_grace <- 5
 
-# A job that is still out so many seconds after its recall cannot be signalled, or does not listen.
+# A job that is still running this many seconds after its recall cannot be signalled, or ignores the signal.
 recall_patience <- 2
 
-#' Set the time at which jobs that are still out are recalled, unless an earlier one is set
+#' Set the time at which unfinished jobs are recalled, unless an earlier one is set
 #' @param round An environment from `new_round()`.
 #' @param seconds Numeric vector of times from now, for all the jobs or for each.
 #' @noRd
 recall_after <- function(round, seconds) round$recall_at <- pmin(round$recall_at, now() + seconds)
 
-#' Take a job's badge, if it wears one, and interrupt it. It returns what it has finished
+#' Recall a job: rename its badge file, if it has one, and interrupt it. The job then returns what it has finished
 #' @param badge String, a path.
 #' @noRd
 recall <- function(badge) {
@@ -60,7 +60,7 @@ recall <- function(badge) {
   })
 }
 
-#' End every job of a round that is still out, so that the workers are free
+#' Stop every unfinished job of a round, so that the workers are free
 #'
 #' Jobs that do not come back soon are cancelled. Where that fails too, the workers are replaced if they are the plan's
 #' own, and otherwise left to finish by themselves.
@@ -95,7 +95,7 @@ may_restart <- function() {
   inherits(future::plan(), "multisession") && future::nbrOfFreeWorkers() == future::nbrOfWorkers()
 }
 
-#' Set the same plan afresh: the only cure for a connection that was cut off in mid-message
+#' Restart the workers by setting the same plan again. Nothing else repairs a connection that was cut in mid-message
 #' @noRd
 restart_workers <- function() {
   plan <- future::plan("list")

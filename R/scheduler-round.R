@@ -12,9 +12,9 @@ new_schedule <- function(shared, prepare, work, parallel = FALSE, trial = NULL, 
   list(crew = new_crew(shared, prepare, work, trial, failed))
 }
 
-#' Do some items; gives the seconds that the busiest process worked
+#' Run a round of items; gives the seconds that the busiest process worked
 #'
-#' If an item fails, or the user interrupts, the results that there are have been taken before that is raised.
+#' If an item fails or the user interrupts, the finished results are passed to `take` before the condition is raised.
 #' @param schedule A list from `new_schedule()`.
 #' @param items A list or vector.
 #' @param take A function of a result and its item.
@@ -40,7 +40,7 @@ run_round <- function(schedule, items, take, seconds = Inf, jobs = deal_in_turn(
   max(unlist(lapply(outcomes, `[[`, "seconds")), 0)
 }
 
-#' Deal items to the workers: one each in turn, where neighbours cost about the same; or in runs of equal size
+#' Divide items among the workers: round-robin, if neighbours cost about the same; or in consecutive runs of equal size
 #' @param count A number of items.
 #' @param sizes Numeric vector, the size of each.
 #' @noRd

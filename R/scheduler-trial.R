@@ -1,6 +1,6 @@
 # Before it works, a worker must reproduce a few values of the main process.
 
-#' The trials that this process can do, each as a list of its function `fun` and its `values`
+#' Run the trials in the main process; gives each as a list of its function `fun` and its `values`
 #'
 #' One that fails here is dropped: if its error matters, the real work will raise it.
 #' @param trials A list of functions of `shared`. Each gives numbers, or lists of them.
@@ -11,7 +11,7 @@ set_trials <- function(trials, shared) {
   Filter(function(trial) length(trial$values) > 0, set)
 }
 
-#' The values of a trial, as a list of numeric vectors. It is no part of the sample, so it is silent
+#' The values of a trial, as a list of numeric vectors. It is not part of the sample, so its output is suppressed
 #' @param fun A function of `shared`.
 #' @inheritParams set_trials
 #' @noRd

@@ -10,11 +10,11 @@ check_parallel <- function(parallel) {
   parallel
 }
 
-#' How many jobs to cut work into. A scheduler has no fixed number of workers
+#' How many jobs to cut the work into. The cap is for batch schedulers, which have no fixed number of workers
 #' @noRd
 worker_count <- function() min(future::nbrOfWorkers(), 256)
 
-#' Prepare the workers' part in one run: an environment for `on_workers()`
+#' Gather all that the workers need during one run, in an environment for `on_workers()`
 #' @param shared A list that every worker gets.
 #' @param prepare A function of `shared` that gives a context, on the worker.
 #' @param fun A function of the context and an item.
@@ -36,8 +36,8 @@ new_crew <- function(shared, prepare, fun, trial, failed = NULL) {
 #' Run a round of jobs, a job to a worker. However it ends, its jobs are stopped where that can be done
 #'
 #' Gives, for each job, a list of the `results` of its first items and the `seconds` that they took.
-#' Keep those, then call `raise_from_workers()`. If it returns, only `seconds` or a result that has
-#' `failed` can have cut a job short.
+#' Store those, then call `raise_from_workers()`. If that raises nothing, a job can have stopped early only because of
+#' `seconds` or a result that has `failed`.
 #' @param crew An environment from `new_crew()`.
 #' @param jobs A list of lists of items.
 #' @param seconds A number. After so long, a job that has done an item starts no other.
@@ -59,7 +59,7 @@ on_workers <- function(crew, jobs, seconds = Inf, news = list()) {
   outcomes
 }
 
-#' The state of a round: an environment with each job's future, badge, failure and time of recall, and if it is `out`
+#' The state of a round: each job's future, badge, failure and time of recall, and whether it is still running (`out`)
 #' @inheritParams on_workers
 #' @param count A number, how many jobs there are.
 #' @noRd
@@ -79,7 +79,7 @@ new_round <- function(crew, count) {
 #' @noRd
 send_job <- function(round, i, crew, items, seconds) {
   job <- c(crew$orders, list(items = items, seconds = seconds, passed = crew$passed, badge = round$badges[i]))
-  # All that the functions read is needed, so only a limit that the user has set holds.
+  # The workers need everything that the functions read, so future's size limit applies only if the user has set it.
   before <- options(future.globals.maxSize = getOption("future.globals.maxSize", Inf))
   on.exit(options(before))
   # R lets an interrupt into a socket's transfer even while interrupts are suspended.
@@ -105,7 +105,7 @@ lose_job <- function(round, i, error) {
   if (inherits(error, "FutureError") && !can_cancel()) round$broken <- TRUE
 }
 
-#' Wait for the jobs that are out, but not for one that has ignored its recall
+#' Wait for the running jobs, except any that has ignored its recall
 #' @inheritParams send_job
 #' @param seconds A number, the longest wait.
 #' @noRd
@@ -122,7 +122,7 @@ await_jobs <- function(round, seconds = Inf) {
 
 #' Take a job's outcome, if it is ready
 #'
-#' An error recalls the later jobs. The earlier ones get longer, since one process would meet their errors first.
+#' An error recalls the other jobs. Earlier ones get more time, since a serial run would meet their errors first.
 #' @inheritParams send_job
 #' @noRd
 collect_job <- function(round, i) {
@@ -160,7 +160,7 @@ raise_from_workers <- function(outcomes) {
   rlang::cnd_signal(error)
 }
 
-#' Raise an error that is future's or R's
+#' Raise a worker's error that came from future or from R, not from this package
 #' @param error A condition.
 #' @noRd
 fail_worker <- function(error) {

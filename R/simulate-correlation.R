@@ -43,14 +43,14 @@ impose_correlation <- function(x, cor, seed = NULL) {
   without_stale_rows(x)
 }
 
-#' Drop or renew what a table records about the order of its rows
+#' Drop or rebuild the row metadata of a data.table or a grouped tibble, which reordering has made stale
 #' @param x A matrix or data frame whose columns have been reordered.
 #' @noRd
 without_stale_rows <- function(x) {
   if (inherits(x, "data.table")) {
     attr(x, "sorted") <- NULL
     attr(x, "index") <- NULL
-    # Its own copy has the spare columns that `:=` needs.
+    # data.table's copy() restores the spare column slots that `:=` needs.
     if (requireNamespace("data.table", quietly = TRUE)) x <- data.table::copy(x)
   }
   grouped <- c("grouped_df", "rowwise_df")

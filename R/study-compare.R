@@ -76,7 +76,7 @@ read_methods <- function(methods) {
 #' @noRd
 cube_integral <- function(f, args, d) new_integral(f, args, new_region(0, 1, d, "cartesian", f, args))
 
-#' The problem in one dimension: a list of the `integral` and its `exact` value, or `NA`
+#' The test problem for one value of `d`: a list of the `integral` and its `exact` value, or `NA`
 #' @inheritParams cube_integral
 #' @param exact The user's argument.
 #' @noRd
@@ -90,7 +90,7 @@ study_problem <- function(d, f, args, exact) {
   list(integral = cube_integral(f, args, d), exact = if (is.null(exact)) NA_real_ else check_number(exact, "exact"))
 }
 
-#' The figures of every case, as a matrix
+#' Run every case; gives a matrix with a row of results for each
 #' @param cases A list of lists of `n`, and the places of `d` and `method`.
 #' @param shared A list of `methods`, `repeats`, `seed` and `problems`.
 #' @param parallel Logical.
@@ -102,7 +102,7 @@ run_cases <- function(cases, shared, parallel) {
   })
 }
 
-#' The figures of one case, and the values that a worker must reproduce first
+#' Run one case, and give its row of results; `study_trial()` gives the values that a worker must reproduce first
 #' @inheritParams run_cases
 #' @param case A list, one of `cases`.
 #' @noRd
@@ -156,7 +156,7 @@ finest_grid <- function(rule, n, d) {
   (nodes - (nodes^d > n) - length(rule$weights)) %/% rule$per + 1
 }
 
-#' How repeated estimates stand to the truth
+#' The mean, bias, variance and mean squared error of repeated estimates
 #' @param estimates Numeric vector.
 #' @param truth A number, or `NA`.
 #' @noRd

@@ -58,7 +58,7 @@ grid_variation <- function(step, values, panels, d) {
   sum(abs(values[-length(values)]))
 }
 
-#' The variation, from its values on three grids, coarsest first
+#' The variation from its values on three grids, coarsest first, with a warning if it is still growing
 #' @param values Numeric vector.
 #' @noRd
 settled_variation <- function(values) {
