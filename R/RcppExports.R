@@ -21,26 +21,6 @@ cpp_index_terms <- function(design, polynomials, t, y, weights) {
     .Call(`_quasimc_cpp_index_terms`, design, polynomials, t, y, weights)
 }
 
-cpp_checked_call <- function(fields, x, inputs, strides, spot_checks) {
-    .Call(`_quasimc_cpp_checked_call`, fields, x, inputs, strides, spot_checks)
-}
-
-cpp_spot_check <- function(fields, inputs, values, strides, checks, drew) {
-    .Call(`_quasimc_cpp_spot_check`, fields, inputs, values, strides, checks, drew)
-}
-
-cpp_plain_trial <- function(fields, x) {
-    .Call(`_quasimc_cpp_plain_trial`, fields, x)
-}
-
-cpp_extreme_rows <- function(inputs, values, counts, records, key) {
-    .Call(`_quasimc_cpp_extreme_rows`, inputs, values, counts, records, key)
-}
-
-cpp_first_different <- function(values, rows, alone) {
-    .Call(`_quasimc_cpp_first_different`, values, rows, alone)
-}
-
 cpp_call <- function(fun, args, takes, inputs) {
     .Call(`_quasimc_cpp_call`, fun, args, takes, inputs)
 }
@@ -133,8 +113,8 @@ cpp_weigh <- function(values, log_weight, factor = NULL) {
     .Call(`_quasimc_cpp_weigh`, values, log_weight, factor)
 }
 
-cpp_map_ranges <- function(u, lower, upper, edge, ends) {
-    .Call(`_quasimc_cpp_map_ranges`, u, lower, upper, edge, ends)
+cpp_map_ranges <- function(u, lower, upper, edge, ends, columns) {
+    .Call(`_quasimc_cpp_map_ranges`, u, lower, upper, edge, ends, columns)
 }
 
 cpp_first_not_finite <- function(values) {
@@ -213,8 +193,12 @@ cpp_fit_mixture <- function(y, weights, knots, start, splits, steps) {
     .Call(`_quasimc_cpp_fit_mixture`, y, weights, knots, start, splits, steps)
 }
 
-cpp_find_peaks <- function(starts, values, heights, most) {
-    .Call(`_quasimc_cpp_find_peaks`, starts, values, heights, most)
+cpp_start_mode_search <- function(starts, heights, budget) {
+    .Call(`_quasimc_cpp_start_mode_search`, starts, heights, budget)
+}
+
+cpp_continue_mode_search <- function(stored, heights) {
+    .Call(`_quasimc_cpp_continue_mode_search`, stored, heights)
 }
 
 cpp_gaussian_box <- function(covariance, lower, upper) {
@@ -265,16 +249,12 @@ cpp_powers <- function(a, m, count) {
     .Call(`_quasimc_cpp_powers`, a, m, count)
 }
 
-cpp_rule_rounds <- function(plan, state, values, aims, limits, evaluator, scrambled) {
-    .Call(`_quasimc_cpp_rule_rounds`, plan, state, values, aims, limits, evaluator, scrambled)
+cpp_advance_rule <- function(state, values, setting) {
+    .Call(`_quasimc_cpp_advance_rule`, state, values, setting)
 }
 
-cpp_rule_points <- function(plan, stored) {
-    .Call(`_quasimc_cpp_rule_points`, plan, stored)
-}
-
-cpp_rule_regions <- function(plan, stored) {
-    .Call(`_quasimc_cpp_rule_regions`, plan, stored)
+cpp_rule_regions <- function(state) {
+    .Call(`_quasimc_cpp_rule_regions`, state)
 }
 
 cpp_place <- function(axes, u) {
@@ -303,5 +283,25 @@ cpp_environment <- function(fields) {
 
 cpp_now <- function() {
     .Call(`_quasimc_cpp_now`)
+}
+
+cpp_checked_call <- function(fields, x, inputs, strides, spot_checks) {
+    .Call(`_quasimc_cpp_checked_call`, fields, x, inputs, strides, spot_checks)
+}
+
+cpp_spot_check <- function(fields, inputs, values, strides, checks, drew) {
+    .Call(`_quasimc_cpp_spot_check`, fields, inputs, values, strides, checks, drew)
+}
+
+cpp_plain_trial <- function(fields, x) {
+    .Call(`_quasimc_cpp_plain_trial`, fields, x)
+}
+
+cpp_extreme_rows <- function(inputs, values, counts, records, key) {
+    .Call(`_quasimc_cpp_extreme_rows`, inputs, values, counts, records, key)
+}
+
+cpp_first_different <- function(values, rows, alone) {
+    .Call(`_quasimc_cpp_first_different`, values, rows, alone)
 }
 

@@ -5,7 +5,7 @@ most_atoms <- c(mixed = 2^11, alone = 2^20)
 
 #' For each margin that is to be summed a list from `atoms_of()`, and `NULL` for the others
 #' @param margins A list of laws and conditional margins.
-#' @param depth A number, the logarithm of the probability at which an endless tail is cut.
+#' @param depth A number, the logarithm of the probability at which an infinite tail is cut.
 #' @noRd
 summed_atoms <- function(margins, depth) {
   atoms <- lapply(margins, function(margin) {
@@ -39,13 +39,10 @@ atoms_of <- function(margin, depth) {
   list(values = as.double(seq(ends[1], ends[2])[inside > 0]), prob = inside[inside > 0], edges = edges)
 }
 
-#' Sums over the atoms: a list of matrices with a row for each point
-#'
-#' They are the `sum` of the values times their probabilities, the `size` of that, and the part of it at an `edge`.
-#' @inheritParams space_evaluator
-#' @inheritParams space_points
+#' The combinations of a space's atoms: a list of the `prob` of each, and whether it lies at an `edge`
+#' @param space A list from `new_space()`.
 #' @noRd
-sum_over_atoms <- function(integral, space, x) {
+atom_combinations <- function(space) {
   prob <- 1
   inside <- 1
   for (atoms in lapply(space$parts, `[[`, "atoms")) {
@@ -53,14 +50,5 @@ sum_over_atoms <- function(integral, space, x) {
     prob <- c(outer(prob, atoms$prob))
     inside <- c(outer(inside, !seq_along(atoms$prob) %in% atoms$edges))
   }
-  group <- space$group
-  rows <- seq_len(nrow(x))
-  blocks <- lapply(split(rows, (rows - 1) %/% ceiling(2^16 / group)), function(rows) {
-    points <- x[rep(rows, each = group), , drop = FALSE]
-    points <- law_values(integral$domain$law, space, points, rep(seq_len(group) - 1, length(rows)))
-    terms <- evaluate(integral$integrand, points, if (space$d == 0) TRUE else NA) * prob
-    add <- function(terms) colSums(array(terms, c(group, length(rows), ncol(terms)), list(NULL, NULL, colnames(terms))))
-    list(sum = add(terms), size = add(abs(terms)), edge = add(abs(terms) * (1 - inside)))
-  })
-  lapply(c(sum = "sum", size = "size", edge = "edge"), function(name) bind_blocks(unname(lapply(blocks, `[[`, name))))
+  list(prob = prob, edge = 1 - inside)
 }

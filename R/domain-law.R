@@ -2,29 +2,17 @@
 # its values, so that a smooth function stays smooth however far out; a uniform one stays as it is. On the line, where
 # a rule follows a tail by its logarithm, the input is the tail's probability: positive below, and negative above.
 
-#' The space of a law. Its `parts` are the margins, each with its `way` and its `axes`
-#' @inheritParams new_space
-#' @noRd
-law_space <- function(integral, line) {
-  space <- space_of_parts(integral$domain$law, -80, line)
-  space$leak <- leak_of(integral, space)
-  if (space$leak < 1e-15 || space$group == 1) return(space)
-  deeper <- space_of_parts(integral$domain$law, -700, line)
-  deeper$leak <- attempt(leak_of(integral, deeper)) %||% 1
-  if (deeper$group > space$group && deeper$leak < space$leak) deeper else space
-}
-
 #' The margins of a law as its space treats them; one, unless they are independent or conditional
 #' @param law A `quasimc_law`.
 #' @noRd
 law_parts <- function(law) if (law$kind == "joint" && is.null(law$copula)) flatten_margins(law)$margins else list(law)
 
-#' A space with no `leak` yet
+#' The space of a law. Each of its `parts` is a margin, with its `way`, its `axes` and any `atoms`
 #' @inheritParams law_parts
-#' @param depth A number, as for `summed_atoms()`; or `NULL` to sum no margin.
-#' @inheritParams new_space
+#' @param depth A number, the logarithm of the probability at which an infinite sum is cut; or `NULL` to sum no margin.
+#' @param line Logical: may a single continuous input be a line of probabilities, and not a normal axis?
 #' @noRd
-space_of_parts <- function(law, depth, line) {
+law_space <- function(law, depth, line) {
   margins <- law_parts(law)
   atoms <- if (is.null(depth)) vector("list", length(margins)) else summed_atoms(margins, depth)
   ways <- ifelse(lengths(atoms) > 0, "atoms", vapply(margins, margin_way, ""))
@@ -37,10 +25,11 @@ space_of_parts <- function(law, depth, line) {
   line <- line && d == 1
   normal <- way != "uniform" & !line
   tails <- line && way %in% c("gaussian", "tails")
-  list(
-    d = d, lower = if (tails) -0.5 else ifelse(normal, -Inf, 0), upper = if (tails) 0.5 else ifelse(normal, Inf, 1),
-    normal = normal, group = prod(pmax(vapply(atoms, function(own) length(own$prob), 0), 1)),
-    poles = if (tails) 0 else if (line && way == "cube") 0:1, tails = tails, parts = unname(parts)
+  new_space(
+    lower = if (tails) -0.5 else as.double(ifelse(normal, -Inf, 0)),
+    upper = if (tails) 0.5 else as.double(ifelse(normal, Inf, 1)),
+    normal = normal, parts = unname(parts), group = prod(pmax(vapply(atoms, function(own) length(own$prob), 0), 1)),
+    tails = tails, poles = if (tails) 0 else if (line && way == "cube") 0:1
   )
 }
 
@@ -102,31 +91,6 @@ by_tails <- function(margin, z, tails) {
   x[match(z[, 1], distinct)]
 }
 
-#' The share of an integral that lies past the last atoms, or past the reach of the cube, as a few points show it
-#' @inheritParams law_space
-#' @inheritParams space_points
-#' @noRd
-leak_of <- function(integral, space) {
-  start <- 0.3 + 0.4 * (seq_len(space$d) * sqrt(0.3)) %% 1
-  leak <- 0
-  if (space$group > 1) {
-    sums <- sum_over_atoms(integral, space, t(if (isTRUE(space$tails)) start / 2 else start))
-    unseen <- space$d == 0 && any(sums$size == 0) && any(lengths(lapply(space$parts, function(x) x$atoms$edges)) > 0)
-    leak <- if (unseen) 1 else max(finite_or_zero(sums$edge / sums$size))
-  }
-  short <- unlist(lapply(space$parts, function(part) if (part$way == "cube" && any(space$normal)) part$axes))
-  z <- c(-8, 8, -7, 7, -6:6)
-  for (j in utils::head(short, 64)) {
-    x <- matrix(start, length(z), space$d, byrow = TRUE)
-    x[, j] <- z
-    mass <- finite_or_zero(abs(space_evaluator(integral, space)(x))) * stats::dnorm(z)
-    # A tail that falls by r from 7 to 8 has about 1 / log(r) of its last step still to come.
-    rest <- mass[1:2, , drop = FALSE] / pmax(log(mass[3:4, , drop = FALSE] / mass[1:2, , drop = FALSE]), 0.1)
-    leak <- leak + max(finite_or_zero(colSums(finite_or_zero(rest)) / colSums(mass)))
-  }
-  leak
-}
-
 #' The places of a user's `look_at` in the space of a law
 #' @inheritParams law_values
 #' @noRd
@@ -141,7 +105,7 @@ law_hints <- function(law, space, x) {
   hints
 }
 
-#' The same for one margin
+#' The places of `look_at` on the axes of one margin
 #' @inheritParams margin_way
 #' @inheritParams space_points
 #' @param way String from `margin_way()`.

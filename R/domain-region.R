@@ -25,16 +25,17 @@ bounds_at <- function(region, j, x) {
 #' Map points of the cube to the ranges of the first coordinates: a list of `x`, `log_weight` and `sign`
 #' @inheritParams bounds_at
 #' @param u Numeric matrix with a column for each of those.
+#' @param columns Integer vector, the columns to map if the others are in their ranges already; or `NULL` for all.
 #' @noRd
-map_ranges <- function(region, u) {
-  cpp_map_ranges(u, region$lower, region$upper, region$edge, function(j, x) bounds_at(region, j, x))
+map_ranges <- function(region, u, columns = NULL) {
+  cpp_map_ranges(u, region$lower, region$upper, region$edge, function(j, x) bounds_at(region, j, x), columns)
 }
 
-#' The same for all, and on to Cartesian points
+#' Map points of the cube to the ranges of all the coordinates, and on to Cartesian points
 #' @inheritParams map_ranges
 #' @noRd
-region_map <- function(region, u) {
-  mapped <- map_ranges(region, u)
+region_map <- function(region, u, columns = NULL) {
+  mapped <- map_ranges(region, u, columns)
   if (region$coordinates == "cartesian") return(mapped)
   cartesian <- to_cartesian(mapped$x, region$coordinates)
   list(x = cartesian$x, log_weight = mapped$log_weight + cartesian$log_jacobian, sign = mapped$sign)

@@ -1,80 +1,78 @@
-# An integral in the coordinates that suit a rule. The cube cannot tell 1e20 from infinity, nor a tail of 1e-30
-# from its end, so a rule gets the region's own coordinates, or a law's normal scale.
+# The space of a domain is its own coordinates, in which the adaptive methods work. The unit cube would not do, since it
+# cannot tell 1e20 from infinity, nor a tail of probability 1e-30 from its end.
 
-#' The space of an integral: a plain list
-#'
-#' It has `d` axes, each with its `lower` and `upper` end and whether it is weighed by the `normal` density.
-#' `group` evaluations make one value, and `poles` are the places on a line that are known to be singular.
-#' `leak` is the share of the integral that may lie past its reach.
-#' @param integral A list from `new_integral()`.
-#' @param line Logical: may one input of a law be a line of probabilities, and not a normal axis?
+#' Build a space
+#' @param lower,upper Numeric vectors, the ends of each axis.
+#' @param normal Logical vector: is each axis weighted by the standard normal density?
+#' @param sign A number, -1 if the bounds of a region are reversed an odd number of times.
+#' @param varies Integer vector, the axes of a region that have a function as a bound.
+#' @param heading Numeric vector, for each axis the direction of its infinite bound or 0; or `NULL` if none varies.
+#' @param parts A list that says how each margin of a law gets its values, or `NULL` for a region.
+#' @param group A number, the evaluations that make one value, since discrete margins are summed.
+#' @param tails Logical: is the one axis of a law a tail probability, positive below the median and negative above?
+#' @param poles Numeric vector, the places on a line that are known to be singular; or `NULL`.
+#' @param leak A number, the share of the integral that may lie beyond the reach of the space.
 #' @noRd
-new_space <- function(integral, line = TRUE) {
-  if (integral$domain$kind == "region") region_space(integral$domain) else without_nan_warnings(law_space(integral, line))
+new_space <- function(lower, upper, normal = logical(length(lower)), sign = 1, varies = NULL, heading = NULL,
+                      parts = NULL, group = 1, tails = FALSE, poles = NULL, leak = 0) {
+  list(
+    d = length(lower), lower = lower, upper = upper, normal = normal, sign = sign, varies = varies, heading = heading,
+    parts = parts, group = group, tails = tails, poles = poles, leak = leak
+  )
 }
 
-#' That of a region. An axis with a bound that varies runs over (0, 1) or, towards an infinite bound, over (0, Inf)
+#' The space of a region or of a law
+#' @param domain A list from `new_domain()`.
+#' @inheritParams law_space
+#' @noRd
+space_of <- function(domain, depth = NULL, line = FALSE) {
+  if (domain$kind == "region") region_space(domain) else law_space(domain$law, depth, line)
+}
+
+#' The space of a region
+#'
+#' An axis that has a function as a bound runs over (0, 1), or over (0, Inf) if its other bound is infinite.
 #' @param region A list from `new_region()`.
 #' @noRd
 region_space <- function(region) {
   from <- region$lower
   to <- region$upper
-  varies <- logical(region$d)
+  varies <- heading <- NULL
   if (is.list(from) || is.list(to)) {
     numbers <- function(bounds) vapply(bounds, function(bound) if (is.numeric(bound)) as.double(bound) else NA, 0)
     from <- numbers(from)
     to <- numbers(to)
-    varies <- is.na(from + 0) | is.na(to)
-    # The direction of the infinite bound, or 0.
+    varies <- which(is.na(from) | is.na(to))
     heading <- sign(rowSums(cbind(from, to) * is.infinite(cbind(from, to)), na.rm = TRUE))
     from[varies] <- 0
     to[varies] <- ifelse(heading[varies] == 0, 1, Inf)
   }
-  list(
-    d = region$d, lower = pmin.int(from, to), upper = pmax.int(from, to), normal = logical(region$d), group = 1,
-    leak = 0, sign = prod(sign(to - from)), varies = which(varies), heading = if (any(varies)) heading
-  )
+  if (all(from < to)) return(new_space(from, to, varies = varies, heading = heading))
+  new_space(pmin.int(from, to), pmax.int(from, to), sign = prod(sign(to - from)), varies = varies, heading = heading)
 }
 
-#' Points of a space as the function gets them, as for `map_points()`
-#' @param domain A list from `new_domain()`.
+#' Which axes are so wide that the mass may lie at any scale?
 #' @param space A list from `new_space()`.
+#' @noRd
+wide_axes <- function(space) which(!space$normal & space$upper - space$lower > tuning$wide_range)
+
+#' Points of a space as the integrand gets them: a list as from `map_points()`
+#' @inheritParams space_of
+#' @inheritParams wide_axes
 #' @param x Numeric matrix with a column for each axis.
 #' @noRd
 space_points <- function(domain, space, x) {
   if (domain$kind != "region") return(list(x = law_values(domain$law, space, x)))
-  sign <- space$sign
   log_weight <- 0
-  for (j in space$varies) {
-    u <- x[, j]
-    if (space$heading[j] != 0) {
-      u <- pmin.int(u, 2^50)
-      log_weight <- log_weight - 2 * log1p(u)
-      u <- (if (space$heading[j] > 0) u else 1) / (1 + u)
-    }
-    ends <- bounds_at(domain, j, x)
-    mapped <- cpp_map_ranges(matrix(hold_inside(u)), list(), list(), 0, function(...) ends)
-    x[, j] <- mapped$x
-    log_weight <- log_weight + mapped$log_weight
-    sign <- sign * mapped$sign
+  # An axis that runs over (0, Inf) is first brought into (0, 1).
+  for (j in space$varies[space$heading[space$varies] != 0]) {
+    distance <- pmin.int(x[, j], 2^50)
+    log_weight <- log_weight - 2 * log1p(distance)
+    x[, j] <- (if (space$heading[j] > 0) distance else 1) / (1 + distance)
   }
-  cartesian <- to_cartesian(x, domain$coordinates)
-  list(x = cartesian$x, log_weight = rep_len(log_weight + cartesian$log_jacobian, nrow(x)), sign = as.double(sign))
-}
-
-#' A function from a matrix of points of a space to the integrand there, which need not be finite
-#' @param integral A list from `new_integral()`.
-#' @inheritParams space_points
-#' @noRd
-space_evaluator <- function(integral, space) {
-  integrand <- integral$integrand
-  domain <- integral$domain
-  if (is_fixed_region(domain) && space$sign == 1) return(function(x) evaluate(integrand, x, NA))
-  if (space$group > 1 || space$d == 0) return(function(x) sum_over_atoms(integral, space, x)$sum)
-  function(x) {
-    mapped <- space_points(domain, space, x)
-    cpp_weigh(evaluate(integrand, mapped$x, NA), mapped$log_weight, mapped$sign)
-  }
+  x[, space$varies] <- hold_inside(x[, space$varies])
+  mapped <- region_map(domain, x, as.integer(space$varies))
+  list(x = mapped$x, log_weight = mapped$log_weight + log_weight, sign = mapped$sign * space$sign)
 }
 
 #' The places of a user's `look_at` in a space: a matrix with a row for each
@@ -110,37 +108,30 @@ format_place <- function(domain, space, x) {
   }))
 }
 
-#' The changes of variable from the cube to a space: a matrix with a column for each axis, as src/rules/axis.h reads it
+#' The changes of variable from the cube to a space
+#'
+#' They are a matrix with a column for each axis, as src/rules/axis.h reads it. A wide axis has no scale yet.
 #' @inheritParams space_points
 #' @noRd
 new_axes <- function(space) {
   rbind(
-    lower = space$lower, upper = space$upper, centre = 0, scale = 3 * space$normal, a = 1, b = 1,
+    lower = space$lower, upper = space$upper, centre = 0, scale = tuning$axis_scale * space$normal, a = 1, b = 1,
     normal = space$normal, hermite = 0
   )
 }
 
-#' The evaluator of an integral that is sampled `through` a space
-#'
-#' That is a list of the `space`, its `axes`, an `anchor` as for `mended_evaluator()`, and any `cells`: boxes of the
-#' cube, a row of `lower` and `width` for each, that the first coordinate picks with some `probability`. Or
-#' it has a learnt `map`, or is a Gaussian `box`.
-#' @inheritParams space_evaluator
+#' Axes with a first guess for the wide axes: mass of about unit width, as near to 0 as the range allows
+#' @inheritParams space_points
 #' @noRd
-through_evaluator <- function(integral) {
-  through <- integral$through
-  if (!is.null(through$box)) return(function(u) cpp_gaussian_weights(through$box, u))
-  if (!is.null(through$map)) return(learnt_evaluator(integral))
-  cells <- through$cells
-  values_at <- mended_evaluator(integral, through$space, through$axes, through$anchor)
-  function(u) {
-    if (is.null(cells)) return(values_at(cpp_place(through$axes, u)))
-    starts <- cumsum(cells$probability) - cells$probability
-    cell <- findInterval(u[, 1], starts)
-    u[, 1] <- (u[, 1] - starts[cell]) / cells$probability[cell]
-    u <- cells$lower[cell, , drop = FALSE] + u * cells$width[cell, , drop = FALSE]
-    points <- cpp_place(through$axes, hold_inside(u))
-    points$weight <- points$weight * cells$weight[cell]
-    values_at(points)
-  }
+guessed_axes <- function(space) {
+  axes <- new_axes(space)
+  wide <- wide_axes(space)
+  axes["centre", wide] <- pmin(pmax(0, space$lower), space$upper)[wide]
+  axes["scale", wide] <- tuning$axis_scale
+  axes
 }
+
+#' A point of a space near its middle, and off every diagonal
+#' @param axes Numeric matrix from `new_axes()`.
+#' @noRd
+generic_point <- function(axes) c(cpp_place(axes, t(0.35 + 0.3 * (seq_len(ncol(axes)) * sqrt(0.3)) %% 1))$x)

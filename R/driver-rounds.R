@@ -17,8 +17,12 @@ finish_stage <- function(run) {
 #' @inheritParams finish_stage
 #' @noRd
 schedule_run <- function(run) {
-  shared <- list(job = run$job, goal = run$goal, engine = run$engine, corrections = current_corrections())
-  if (!run$goal$parallel) return(new_schedule(shared, prepare_engine, run$engine$work))
+  engine <- run$engine
+  if (is.null(engine$work)) {
+    engine[c("prepare", "work", "shrink", "trial")] <- list(prepare_evaluation, evaluate_piece, shrink_block, lenient_trial)
+  }
+  shared <- list(job = run$job, goal = run$goal, engine = engine, corrections = current_corrections())
+  if (!run$goal$parallel) return(new_schedule(shared, prepare_engine, engine$work))
   new_schedule(shared, prepare_worker, work_on_worker, parallel = TRUE, trial = engine_trial, failed = failed_on_worker)
 }
 
@@ -47,7 +51,7 @@ engine_trial <- function(shared) with_spot_checks(function() shared$engine$trial
 #' @noRd
 round_here <- function(run) {
   pace <- run$pace %||% if (run$goal$max_time < Inf) 1 else 1024
-  pieces <- run$engine$pieces(run$job, run$state, min(pace, 2^21), Inf)
+  pieces <- run$engine$pieces(run$job, run$state, min(pace, 2^21), if (run$goal$max_time < Inf) pace else Inf)
   before <- run$count
   seconds <- run_round(run$schedule, pieces, function(result, piece) take_result(run, result, piece), seconds_left(run))
   run$pace <- ceiling((run$count - before) / max(4 * seconds, 1e-6))

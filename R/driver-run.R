@@ -13,7 +13,7 @@
 drive <- function(job, goal, from = NULL, started = now()) {
   engine <- find_engine(job$engine)
   if (!is.null(engine$check)) engine$check(job, goal, from$state)
-  if (!is.null(from) && !is.null(engine$resume)) from$state <- engine$resume(job, from$state, goal)
+  if (!is.null(from$state) && !is.null(engine$resume)) from$state <- engine$resume(job, from$state, goal)
   with_spot_checks(corrections = from$corrections, function() {
     run <- new_run(job, goal, from, started)
     from <<- NULL
@@ -58,7 +58,7 @@ new_progress <- function(state, history = list(), corrections = NULL, records = 
 #' @noRd
 new_run <- function(job, goal, from, started, judged = TRUE) {
   engine <- find_engine(job$engine)
-  from <- from %||% new_progress(engine$start(job, goal))
+  if (is.null(from$state)) from <- new_progress(engine$start(job, goal), elapsed = from$elapsed %||% 0)
   restore_records(from$records)
   cpp_environment(list(
     job = job, engine = engine, goal = goal, judged = judged, state = from$state, history = from$history,
@@ -77,7 +77,7 @@ new_run <- function(job, goal, from, started, judged = TRUE) {
 pursue <- function(run) {
   on.exit(close_progress(run))
   in_pieces <- !is.null(run$engine$pieces)
-  watched <- run$goal$max_time < Inf && (!in_pieces || isTRUE(run$engine$works_ahead))
+  watched <- run$goal$max_time < Inf && !in_pieces
   repeat {
     if (in_pieces && !finish_stage(run)) return(run$verdict <- "max_time")
     # An interrupt's handler concludes too, and could not call a function that R was still loading.
@@ -97,7 +97,7 @@ pursue <- function(run) {
 #' @noRd
 begin_stage <- function(run, state) {
   if (!is.null(run$step)) {
-    run$history <- c(run$history, list(run$step))
+    run$history <- c(run$history, list(compact_step(run$step)))
     show_count(run, run$count <- run$step$n_eval)
   }
   run$state <- state
@@ -110,7 +110,7 @@ begin_stage <- function(run, state) {
 conclude_run <- function(run) {
   before <- if (length(run$history) > 0) run$history[[length(run$history)]]
   step <- run$engine$conclude(run$job, run$state, before)
-  if (length(step$estimate) > 1 && !is.null(reading_of(run)$complex)) pair_parts(step) else step
+  if (is.null(step$verdict) && length(step$estimate) > 1 && !is.null(reading_of(run)$complex)) pair_parts(step) else step
 }
 
 #' How the outputs of a run's function are read: its integrand as the check has left it
@@ -118,11 +118,14 @@ conclude_run <- function(run) {
 #' @noRd
 reading_of <- function(run) corrected(run$job$integral$integrand %||% list(label = "model"))
 
-#' Has a run that has something to show passed `max_time`?
+#' Has a run that has something to show passed `max_time`? One that has nothing yet is hurried, if its engine can do that
 #' @inheritParams pursue
 #' @noRd
 is_late <- function(run) {
-  now() - run$started > run$goal$max_time && (length(run$history) > 0 || !is.null(run$step %||% conclude_run(run)))
+  if (now() - run$started <= run$goal$max_time) return(FALSE)
+  if (length(run$history) > 0 || !is.null(run$step %||% conclude_run(run))) return(TRUE)
+  if (!is.null(run$engine$hurry)) run$state <- run$engine$hurry(run$job, run$state) %||% run$state
+  FALSE
 }
 
 #' Show how far a run has come
@@ -152,7 +155,7 @@ run_estimate <- function(run, step) {
   doubtful <- about$doubts_fail && any(step$heavy, step$unseen, length(about$flaws) > 0)
   converged <- if (run$verdict == "done" && !doubtful) NA else run$verdict == "converged" && !doubtful
   elapsed <- run$elapsed + now() - run$started
-  x <- new_estimate(c(earlier, list(step)), run$goal$level, converged, about, elapsed, reading_of(run))
+  x <- new_estimate(c(earlier, list(compact_step(step))), run$goal$level, converged, about, elapsed, reading_of(run))
   progress <- new_progress(run$state, run$history, current_corrections(), current_records(), elapsed)
   x$work <- list(job = run$job, goal = run$goal, progress = progress)
   x

@@ -1,284 +1,268 @@
-# The engine "auto": other engines, run in turns as R/engine-race.R decides. Its plan has the user's choice of
-# `engine`, the `seed`, any points to `look_at`, whether it is `nested` in an integrand, and any Gaussian `box`.
+# The engine "auto" connects the driver to the methods. A stage is one slice of the budget, which the selector has given
+# to one method. The driver evaluates that method's requests, and the engine passes the values back to it.
 
 auto_engine <- function() {
   list(
-    start = start_auto, advance = advance_auto,
-    conclude = function(job, state, before) shown_step(job, state, state$step),
-    left = function(job, state) if (is.null(state$open)) 0 else ask_entrant(job, state, "left"),
-    pieces = auto_pieces, prepare = function(job, goal) cpp_environment(list(job = job, goal = goal)),
-    work = work_for_entrant, absorb = absorb_auto, batch = function(job) block_rows(job$integral$domain$inputs),
-    shrink = function(result) if (is.null(result$segments)) result else find_engine("sample")$shrink(result),
-    trial = function(job) lenient_trial(job$integral), resume = resume_auto, about = about_auto, warn = warn_of_stall,
-    earlier = shown_steps, details = auto_details, works_ahead = TRUE
+    start = function(job, goal) next_slice(job, new_selection(job, goal)),
+    advance = function(job, state, goal) {
+      if (is.null(state$request)) return(NULL)
+      state$paused <- FALSE
+      state
+    },
+    left = function(job, state) if (is.null(state$request) || state$paused) 0 else state$request$size - state$done,
+    pieces = request_pieces, absorb = absorb_piece, batch = function(job) block_rows(job$integral$domain$inputs),
+    conclude = function(job, state, before) shown_answer(latest_selection(job, state)),
+    hurry = hurry_selection, resume = resume_selection, about = about_auto, present = with_log_normaliser,
+    warn = warn_of_stall, details = auto_details
   )
 }
 
-#' The state after the first turn
-#'
-#' It has the `entrants`, the `best` of them, the one that is `playing` its turn, and the one whose stage is `open`; the
-#' `step` to show and those that came `earlier`; the `goal` and what is `spent`; and what all share: the `space`, the
-#' `hints`, any `shift`, and what was `surveyed` and `scouted`.
-#' @param job A list from `new_job()`.
-#' @param goal A list from `new_goal()`.
+#' The plan of a job for this engine
+#' @param engine String, the user's choice.
+#' @param seed A number.
+#' @param nested Logical: is the call inside another integrand?
+#' @param look_at Numeric matrix from `check_look_at()`, or `NULL`.
+#' @param box A list from `gaussian_box()`, or `NULL`.
 #' @noRd
-start_auto <- function(job, goal) {
-  plan <- job$plan
-  # A function may draw only in a rare branch, which a first attempt has then met.
-  for (integrand in Filter(length, list(job$integral$integrand, job$integral$integrand$transform$weight))) {
-    if (!isFALSE(corrected(integrand)$deterministic)) next
-    check_serves_noise(integrand, plan$engine)
-    plan$engine <- "sample"
-  }
-  state <- list(goal = race_goal(job, goal), best = 1, spent = 0, earlier = list(), traced = 0)
-  transform <- job$integral$integrand$transform
-  if (!is.null(transform) && transform$kind != "event") state <- survey_for(job, state)
-  if (!is.null(plan$box)) {
-    state$entrants <- list(tilted = c(new_entrant("sample", 0), list(through = list(box = plan$box))))
-  } else if (plan$engine == "sample") {
-    state$entrants <- list(sample = new_entrant("sample", 0))
-  } else {
-    state <- lay_out(with_shift(job, state$shift), state)
-  }
-  state$before <- state$spent
-  if (!is.null(state$step)) return(state)
-  advance_auto(job, state, goal) %||% fail_too_few(goal)
+new_auto_plan <- function(engine, seed, nested, look_at = NULL, box = NULL) {
+  list(engine = engine, seed = seed, nested = nested, look_at = look_at, box = box)
 }
 
-#' Refuse the user's choice of an engine for a function that draws random numbers
-#' @param integrand A list from `new_integrand()`.
-#' @param engine String, that choice.
+#' The engine's state before any method has been chosen
+#'
+#' * `problem` is what the methods see, and `candidates` a named list with a record for each that has begun.
+#' * `running` names the method that has the slice, which began at its count `slice_start`. It waits for the answer to its
+#'   `request`, of which `done` evaluations have been `received`. Between two stages of the driver, it is `paused`.
+#' * `best` names the method whose step is the answer so far, and `verdict` is that on the run.
+#' * `spent` counts all the evaluations, and `unhurried` is the state to resume from after a rough estimate.
+#' @inheritParams drive
 #' @noRd
-check_serves_noise <- function(integrand, engine) {
-  if (engine %in% c("auto", "sample")) return(invisible())
+new_selection <- function(job, goal) {
+  integrand <- corrected(job$integral$integrand)
+  plan <- job$plan
+  kind <- integrand$transform$kind %||% "plain"
+  # A function may draw random numbers only in a rare branch, which a first attempt has then met.
+  for (own in list(integrand, if (kind == "posterior") corrected(integrand$transform$weight))) {
+    if (identical(own$deterministic, FALSE)) plan$engine <- engine_for_noise(own, plan$engine)
+  }
+  if (!is.null(plan$box)) plan$engine <- "learn"
+  space <- if (plan$engine != "sample" && is.null(plan$box)) {
+    space_of(job$integral$domain, if (plan$engine != "learn") tuning$sum_depths[["first"]], allows(plan, "rule"))
+  }
+  list(
+    problem = new_problem(space, kind, selection_goal(goal, kind), plan, integrand), candidates = list(),
+    running = NULL, slice_start = 0, request = NULL, done = 0, received = list(), paused = FALSE, best = NULL,
+    verdict = "open", spent = 0, unhurried = NULL
+  )
+}
+
+#' The engine for a function that draws random numbers; an error if the user has forced another
+#' @param integrand A list from `new_integrand()`.
+#' @param engine String, the user's choice.
+#' @noRd
+engine_for_noise <- function(integrand, engine) {
+  if (engine %in% c("auto", "sample")) return("sample")
   fail(
     "{.arg {integrand$label}} draws random numbers, so the engine {.val {engine}} cannot serve it.",
     i = "Leave {.arg engine} out."
   )
 }
 
-#' Refuse a budget that gives no estimate
-#' @inheritParams start_auto
+#' The goal as the methods see it. A budget aims at the last digit, and the error of a logarithm is a relative one
+#' @inheritParams drive
+#' @inheritParams new_problem
 #' @noRd
-fail_too_few <- function(goal) {
-  fail(
-    "{.arg max_n} is {format_count(goal$max_n)}, which is too few for a first estimate.",
-    i = "Raise it, or use {.code engine = \"sample\"}."
-  )
-}
-
-#' The goal as the race has it. A budget aims at the last digit, and a logarithm's error is relative
-#' @inheritParams start_auto
-#' @noRd
-race_goal <- function(job, goal) {
+selection_goal <- function(goal, kind) {
   if (!is.null(goal$n)) goal[c("n", "rel_tol", "max_n", "budgeted")] <- list(NULL, 1e-15, goal$n, TRUE)
-  if (!is.null(goal$abs_tol) && identical(job$integral$integrand$transform$kind, "log")) {
+  if (kind == "log" && !is.null(goal$abs_tol)) {
     goal[c("abs_tol", "rel_tol")] <- list(NULL, max(-expm1(-goal$abs_tol), goal$rel_tol))
   }
   goal
 }
 
-#' An entrant's job, and a call of one of its engine's functions for the entrant whose stage is open
-#' @inheritParams start_auto
-#' @param entrant A list from `new_entrant()`.
-#' @param state A list from `start_auto()`, or any that has its `shift`.
-#' @param operation String.
-#' @param ... Further arguments.
+#' The problem as a method gets it
+#' @inheritParams drive
+#' @param state A list from `new_selection()`.
+#' @param pilot Logical: is the method a pilot?
 #' @noRd
-entrant_job <- function(job, entrant, state) {
-  job$integral$through <- entrant$through
-  job$engine <- entrant$engine
-  job$plan <- entrant$plan
-  with_shift(job, state$shift)
+current_problem <- function(job, state, pilot = FALSE) {
+  problem <- state$problem
+  problem$domain <- job$integral$domain
+  problem$budget <- problem$goal$max_n * (if (pilot) tuning$pilot_share else 1) - state$spent
+  problem
 }
 
-ask_entrant <- function(job, state, operation, ...) {
-  entrant <- state$entrants[[state$open]]
-  find_engine(entrant$engine)[[operation]](entrant_job(job, entrant, state), entrant$state, ...)
-}
-
-#' The goal as an entrant sees it: what the others have spent is gone
-#' @inheritParams entrant_job
+#' Give the next slice to a method, and take its first request. The state has none if the run has ended
+#' @inheritParams current_problem
 #' @noRd
-entrant_goal <- function(state, entrant) {
-  goal <- state$goal
-  goal$max_n <- goal$max_n - state$spent + entrant$count
-  goal$turn <- entrant$turn
-  goal
-}
-
-#' Give an entrant its next stage
-#' @inheritParams entrant_job
-#' @inheritParams start_auto
-#' @noRd
-advance_auto <- function(job, state, goal) {
-  if (!is.null(state$step) && state$step$verdict != "open") return(NULL)
-  repeat {
-    name <- state$playing %||% next_entrant(state)
-    if (length(name) == 0) return(if (is.null(state$step) && state$spent > state$before) fail_too_few(goal))
-    entrant <- state$entrants[[name]]
-    if (is.null(state$playing)) entrant$turn <- max(2 * entrant$count + 1, line_turn * (name == "line"))
-    own <- entrant_goal(state, entrant)
-    if (can_play(state, entrant, name, own)) {
-      if (is.null(entrant$state)) entrant <- begin_entrant(job, state, entrant, name)
-      following <- find_engine(entrant$engine)$advance(entrant_job(job, entrant, state), entrant$state, own)
-      if (!is.null(following)) break
-    }
-    state$entrants[[name]]$left <- "max_n"
-    state$playing <- NULL
+next_slice <- function(job, state) {
+  while (state$verdict == "open") {
+    name <- next_method(job, state)
+    if (is.null(name)) return(without_methods(state))
+    method <- find_method(name)
+    problem <- current_problem(job, state, method$pilot)
+    if (is.null(state$candidates[[name]])) state$candidates[[name]] <- new_candidate(method$start(problem))
+    state$running <- name
+    state$slice_start <- state$candidates[[name]]$count
+    state <- take_request(state, method, problem)
+    if (!is.null(state$request)) return(state)
+    state <- end_slice(job, state)
   }
-  entrant$state <- following
-  if (is.null(state$playing) && !is.null(entrant$step)) entrant$history <- c(entrant$history, list(entrant$step))
-  state$entrants[[name]] <- entrant
-  state$open <- name
-  settle(job, state)
+  state
 }
 
-#' Take stock of the entrant whose stage is open, and close that if it is done
-#' @inheritParams entrant_job
+#' End a run that no method can take further
+#' @inheritParams current_problem
 #' @noRd
-settle <- function(job, state) {
-  name <- state$open
-  entrant <- state$entrants[[name]]
-  engine <- find_engine(entrant$engine)
-  own <- entrant_job(job, entrant, state)
-  busy <- engine$left(own, entrant$state) > 0
-  if (busy && entrant$engine != "rule") return(state)
-  if (!busy) state$open <- NULL
-  step <- engine$conclude(own, entrant$state, entrant$step)
-  count <- step$n_eval %||% (entrant$state$count * entrant$plan$space$group)
-  others <- state$spent - entrant$count
-  state$spent <- others + count
-  entrant$count <- count
-  if (entrant$engine == "learn") return(settle_learner(state, entrant))
-  if (!is.null(step)) entrant$step <- judge_entrant(job, state, entrant, step)
-  state$playing <- NULL
-  if (entrant$engine == "rule") {
-    leads <- !is.null(step) && names(state$entrants)[state$best] == name
-    if (leads) state <- add_rounds(job, state, entrant, step, others)
-    entrant$state$rounds <- NULL
-    if (is.null(step) && entrant$state$waiting == 0) entrant$left <- "stalled"
-    if (entrant$state$waiting > 0 && count < entrant$turn) state$playing <- name
+without_methods <- function(state) {
+  if (is.null(state$best)) {
+    fail(
+      "{.arg max_n} is {format_count(state$problem$goal$max_n)}, which is too few for a first estimate.",
+      i = "Raise it, or use {.code engine = \"sample\"}."
+    )
   }
-  state$entrants[[name]] <- entrant
-  state <- show_best(state, name)
-  if (name == "learnt" && state$step$verdict == "open") reopen_learning(state) else state
+  if (!identical(state$candidates[[state$best]]$closed, "max_n")) state$verdict <- "stalled"
+  state
 }
 
-#' The same for the learner, which plays until it has finished
-#' @inheritParams entrant_job
+#' Take the next request of the running method. If it has none that the budget allows, it is closed
+#' @inheritParams current_problem
+#' @param method A list from `new_method()`.
+#' @param problem A list from `current_problem()`.
 #' @noRd
-settle_learner <- function(state, entrant) {
-  state$entrants$learner <- entrant
-  if (!is.null(state$step)) state$step$n_eval <- state$spent
-  state$playing <- if (entrant$state$waiting > 0) "learner"
-  if (entrant$state$waiting > 0) state else enter_learnt(state)
+take_request <- function(state, method, problem) {
+  request <- method$propose(state$candidates[[state$running]]$state, problem)
+  if (!is.null(request) && request$cost <= problem$budget) {
+    state$request <- request
+  } else {
+    state$candidates[[state$running]]$closed <- if (is.null(request)) "finished" else "max_n"
+  }
+  state
 }
 
-#' An entrant's step with its verdict
-#' @inheritParams entrant_job
-#' @param step A list from its engine.
-#' @noRd
-judge_entrant <- function(job, state, entrant, step) {
-  integrand <- job$integral$integrand
-  if (!is.null(entrant$through$map)) step <- weighted_step(entrant, step)
-  if (length(step$estimate) > 1 && !is.null(corrected(integrand)$complex)) step <- pair_parts(step)
-  if (!is.null(integrand$transform$weight)) step <- ratio_step(step)
-  if (entrant$engine == "rule") return(judge_rule(step, state$goal))
-  goal <- `[[<-`(state$goal, "max_n", default_max_n)
-  verdict <- judge(entrant$history, step, goal, last = FALSE, is_pointwise(corrected(integrand))) %||% "open"
-  # A constant may hide a rare event as well as 0 does.
-  constant <- length(state$entrants) > 1 && isTRUE(all(step$std_error == 0))
-  if (constant && step$n_eval < 2 * search_count(integrand)) verdict <- "open"
-  `[[<-`(step, "verdict", if (verdict %in% c("max_n", "diverges")) "stalled" else verdict)
-}
-
-#' The step of a sample through a learnt map
+#' The next pieces of the request
 #'
-#' An output that rests on under 100 points in effect cannot be trusted, nor one that learning has
-#' found a pole in. Weights are skewed, so most samples fall a
-#' little short and vary too little; a sixth more on the standard error makes up for that in docs/reliability.md.
-#' @inheritParams judge_entrant
+#' Each is a list of a `request`, its `size` and the problem's `shift`. It also has the `segments` of a sample, or else the
+#' evaluations that come before its `first`.
+#' @inheritParams current_problem
+#' @param size,most Numbers of evaluations: about how many in all, and at most in one piece.
 #' @noRd
-weighted_step <- function(entrant, step) {
-  few <- effective_size(entrant$plan, entrant$state, length(step$estimate)) < 100
-  step$heavy <- step$heavy | !step$unseen & (few | !is.null(entrant$through$singular))
-  `[[<-`(step, "std_error", step$std_error * 7 / 6)
+request_pieces <- function(job, state, size, most) {
+  request <- state$request
+  shift <- state$problem$shift
+  if (request$wants == "sample") {
+    job$plan <- request$plan
+    shared <- list(request = list(wants = "sample", plan = request$plan, sample = request$sample["size"]), shift = shift)
+    return(lapply(sample_pieces(job, request$sample, size, most), c, shared))
+  }
+  group <- request$space$group
+  each <- if (request$wants == "rays") Inf else min(most, state$problem$cheap / 8, block_rows(request$space$d))
+  if (request$size <= each && state$done == 0) {
+    request["kept"] <- list(NULL)
+    return(list(list(request = request, size = request$size, shift = shift, first = 0)))
+  }
+  each <- group * ceiling(each / group)
+  lapply(seq.int(state$done, min(state$done + size, request$size) - 1, by = each), function(first) {
+    rows <- seq.int(first / group + 1, min(first + each, request$size) / group)
+    list(request = request_rows(request, rows), size = length(rows) * group, shift = shift, first = first)
+  })
 }
 
-#' Add the rounds that a rule has logged to the steps of the trace
-#' @inheritParams judge_entrant
-#' @param others A number, what the other entrants have spent.
+#' Take in the result of a piece. Once the request is answered, the method receives it
+#' @inheritParams current_problem
+#' @param result A list from `evaluate_piece()`.
 #' @noRd
-add_rounds <- function(job, state, entrant, step, others) {
-  log <- entrant$state$rounds
-  k <- length(step$estimate)
-  if (length(log) == 0) return(state)
-  dim(log) <- c(1 + 3 * k, length(log) / (1 + 3 * k))
-  counts <- log[1, ] * state$space$group + others
-  is_ratio <- !is.null(job$integral$integrand$transform$weight)
-  for (i in which(counts > state$traced)) {
-    step$estimate <- log[1 + seq_len(k), i]
-    step$error <- log[1 + k + seq_len(k), i]
-    step$n_eval <- state$traced <- counts[i]
-    state$earlier[[length(state$earlier) + 1]] <- if (is_ratio) ratio_step(step) else step
+absorb_piece <- function(job, state, result) {
+  request <- state$request
+  if (request$wants == "sample") {
+    sample <- state$request$sample <- take_in(request$plan, request$sample, result)
+    state$done <- request$size - sum(sample$target - sample$done)
+    return(if (state$done < request$size) state else deliver(job, state, sample))
   }
+  # After a worker has failed, a piece is of use only if it leaves no gap.
+  if (result$first != state$done) return(state)
+  if (result$size == request$size) return(deliver(job, state, result$values))
+  state$received <- c(state$received, list(result$values))
+  state$done <- state$done + result$size
+  if (state$done < request$size) return(state)
+  if (any(lengths(state$received) == 0)) return(deliver(job, state, NULL))
+  if (length(unique(vapply(state$received, ncol, 0L))) > 1) fail_outputs_changed()
+  deliver(job, state, bind_blocks(state$received))
+}
+
+#' Give the running method the answer to its request. It goes on with its slice, or the next slice is chosen
+#' @inheritParams current_problem
+#' @param values The answer.
+#' @noRd
+deliver <- function(job, state, values) {
+  request <- state$request
+  method <- find_method(state$running)
+  candidate <- state$candidates[[state$running]]
+  state$spent <- state$spent + request$cost
+  problem <- current_problem(job, state, method$pilot)
+  candidate$count <- candidate$count + request$cost
+  candidate$state <- method$receive(candidate$state, request, values, problem)
+  state$candidates[[state$running]] <- candidate
+  state[c("request", "done", "received")] <- list(NULL, 0, list())
+  if (method$continues(candidate$state, candidate$count, state$slice_start)) {
+    state <- take_request(state, method, problem)
+    if (!is.null(state$request)) return(state)
+  }
+  state <- next_slice(job, end_slice(job, state))
+  state$paused <- !is.null(state$best)
   state
 }
 
-#' Choose the step to show, once an entrant has a new one
-#' @inheritParams begin_entrant
+#' If the time has run out during a search, the state in which a rough estimate comes next; otherwise `NULL`
+#' @inheritParams current_problem
 #' @noRd
-show_best <- function(state, name) {
-  several <- state$spent > state$entrants[[name]]$count + state$before
-  state <- weigh_verdict(state, name, several)
-  verdict <- state$verdict
-  if (verdict != "open" || !several && !is.null(state$entrants[[name]]$step)) {
-    state$best <- match(name, names(state$entrants))
-  } else if (is.null(state$playing)) {
-    state$best <- best_entrant(state)
+hurry_selection <- function(job, state) {
+  if (!find_method(state$running)$searches) return(NULL)
+  hurried <- with_findings(job, state)
+  hurried[c("request", "done", "received", "unhurried")] <- list(NULL, 0, list(), state)
+  hurried$problem$hurried <- TRUE
+  # The search itself has left room for so few points, unless it was given hardly any.
+  hurried$problem$goal$max_n <- max(state$problem$goal$max_n, state$spent + tuning$rough_points)
+  next_slice(job, hurried)
+}
+
+#' A stored state under a new goal
+#' @inheritParams current_problem
+#' @inheritParams drive
+#' @noRd
+resume_selection <- function(job, state, goal) {
+  state <- state$unhurried %||% state
+  begun <- state$spent + if (state$done > 0) state$request$cost else 0
+  if ((goal$n %||% goal$max_n) < begun) fail_budget(goal, paste("at least the", format_count(begun), "evaluations that are done"))
+  goal <- selection_goal(goal, state$problem$kind)
+  aims <- c("abs_tol", "rel_tol", "level")
+  is_new_aim <- !identical(goal[aims], state$problem$goal[aims])
+  state$problem$goal <- goal
+  # A slice that is under way goes on, if its request fits the budget.
+  goes_on <- !is.null(state$request) && state$request$cost <= goal$max_n - state$spent && (!is_new_aim || !state$paused)
+  for (name in names(state$candidates)) {
+    if (!goes_on || name != state$running) state$candidates[[name]] <- resume_candidate(job, state, name, is_new_aim)
   }
-  best <- state$entrants[[state$best]]
-  if (is.null(best$step)) return(state)
-  if (verdict == "open" && !is.null(state$entrants[[name]]$left) && length(next_entrant(state)) == 0) {
-    verdict <- if (identical(best$left, "max_n")) "open" else "stalled"
-  }
-  state$step <- `[<-`(best$step, c("n_eval", "verdict"), list(state$spent, verdict))
-  if (is.null(state$playing) && verdict == "open") {
-    state[c("earlier", "traced")] <- list(c(state$earlier, list(state$step)), state$spent)
-  }
+  if (goes_on) return(state)
+  state[c("request", "done", "received", "paused")] <- list(NULL, 0, list(), TRUE)
+  state <- next_slice(job, with_answer(job, state))
+  state$paused <- !is.null(state$best)
   state
 }
 
-#' The pieces of the open stage. Each carries its entrant's plan, which a worker may not have seen
-#' @inheritParams entrant_job
-#' @param size,most Numbers of evaluations.
+#' One candidate under a new goal, or `NULL` if its method is to start again
+#' @inheritParams current_problem
+#' @param name String, the method's name.
+#' @param is_new_aim Logical: has the tolerance changed?
 #' @noRd
-auto_pieces <- function(job, state, size, most) {
-  open <- state$entrants[[state$open]]
-  key <- paste(state$open, length(state$entrants))
-  entrant <- list(engine = open$engine, plan = open$plan, through = open$through, shift = state$shift, key = key)
-  lapply(ask_entrant(job, state, "pieces", size, most), c, list(entrant = entrant))
-}
-
-#' Do one
-#' @param context An environment of the `job`, the `goal`, and each entrant's own context once it is needed.
-#' @param piece A list from `auto_pieces()`.
-#' @noRd
-work_for_entrant <- function(context, piece) {
-  entrant <- piece$entrant
-  engine <- find_engine(entrant$engine)
-  own <- context[[entrant$key]] %||% engine$prepare(entrant_job(context$job, entrant, entrant), context$goal)
-  context[[entrant$key]] <- own
-  engine$work(own, piece)
-}
-
-#' Take in its result
-#' @inheritParams entrant_job
-#' @param result What the entrant's engine gave.
-#' @noRd
-absorb_auto <- function(job, state, result) {
-  if (is.null(state$open)) return(state)
-  state$entrants[[state$open]]$state <- ask_entrant(job, state, "absorb", result)
-  if (ask_entrant(job, state, "left") > 0) state else settle(job, state)
+resume_candidate <- function(job, state, name, is_new_aim) {
+  candidate <- state$candidates[[name]]
+  method <- find_method(name)
+  if (method$pilot) return(candidate)
+  if (candidate$count == 0) return(NULL)
+  if (is_new_aim || identical(candidate$closed, "max_n")) candidate["closed"] <- list(NULL)
+  if (!is_new_aim) return(candidate)
+  problem <- current_problem(job, state)
+  if (!is.null(method$resume)) candidate$state <- method$resume(candidate$state, problem) %||% return(NULL)
+  with_report(candidate, method, problem)
 }

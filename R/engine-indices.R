@@ -1,6 +1,6 @@
 # The engine "indices": Sobol' indices as ratios of the means of an integral with several outputs, which the engine
-# "sample" takes. Its plan is that engine's, with the `design`. A pilot comes first, and the `control` that is fitted
-# to it is then frozen, so it causes no bias.
+# "sample" estimates. Its plan is that engine's plan, plus the `design`. A pilot sample comes first. The `control`
+# variate is fitted to the pilot and then held fixed, so it causes no bias.
 
 indices_engine <- function() {
   c(sample_engine()[c("batch", "trial", "check")], list(
@@ -16,9 +16,9 @@ indices_engine <- function() {
   ))
 }
 
-#' The plan: for a budget, most of it goes to replicates of a size that suits the sampler, and the rest to the pilot
+#' Plan the analysis. Most of a budget goes to replicates of a size that suits the sampler, and the rest to the pilot
 #'
-#' The `pilot` includes the `forced` runs. `rarest` is the probability of what the base points must meet by chance.
+#' The `pilot` includes the `forced` runs. `rarest` is the probability of the rarest outcome that those do not cover.
 #' @param design A list from `new_index_design()`.
 #' @param law A `quasimc_law`.
 #' @inheritParams plan_sample
@@ -50,7 +50,7 @@ plan_indices <- function(design, law, sampler, seed, goal) {
 
 most_for_pilot <- 4096
 
-#' The plan of the pilot, and that of the current stage
+#' The sampling plan of the pilot; `phase_plan()` gives that or the main plan, whichever is in use
 #' @param plan A list from `plan_indices()`.
 #' @inheritParams current_plan
 #' @noRd
@@ -90,10 +90,11 @@ advance_indices <- function(job, state, goal) {
 index_pieces <- function(job, state, size, most) {
   job$plan <- phase_plan(job, state)
   job$integral$integrand$fun <- NULL
-  lapply(sample_pieces(job, `[[<-`(state, "in_pilot", FALSE), size, most), c, list(control = state$control))
+  state$in_pilot <- FALSE
+  lapply(sample_pieces(job, state, size, most), c, list(control = state$control))
 }
 
-#' Do one; the block also tells if the model is `noisy`, by drawing random numbers
+#' Evaluate a block of pilot or base points. A pilot block also tells if the model draws random numbers (`noisy`)
 #' @param context An environment of the `job`, the `goal`, and each runner once it is needed.
 #' @param piece A list from `index_pieces()`.
 #' @noRd
@@ -109,23 +110,25 @@ index_block <- function(context, piece) {
   }
   if (is.null(context$runner)) {
     context$runner <- new_runner(integral, plan, max(stage_sizes(plan, context$goal)))
-    context$runner$through <- index_evaluator(integral, plan$design, piece$control, is_randomised(plan$sampler))
+    context$runner$evaluator <- index_evaluator(integral, plan$design, piece$control, is_randomised(plan$sampler))
   }
   block <- summarise_block(context$runner, piece$segments)
-  `[[<-`(block, "values", extremes_of(block$values))
+  block$values <- extremes_of(block$values)
+  block
 }
 
-#' Take in a block. The pilot keeps its values
+#' Add a block to the state. During the pilot its values are kept too, to fit the control
 #' @inheritParams current_plan
 #' @param block A list from `index_block()`.
 #' @noRd
 absorb_indices <- function(job, state, block) {
   after <- take_in(phase_plan(job, state), state, block)
   if (!state$in_pilot || identical(after$done, state$done)) return(after)
-  `[<-`(after, c("values", "noisy"), list(c(state$values, list(block$values)), any(state$noisy, block$noisy)))
+  after[c("values", "noisy")] <- list(c(state$values, list(block$values)), any(state$noisy, block$noisy))
+  after
 }
 
-#' The step: each index of each output in turn. It also says which outputs are `constant`
+#' The step, with the indices ordered by output. It also says which outputs are `constant`
 #' @inheritParams conclude_sample
 #' @noRd
 conclude_indices <- function(job, state, before) {
@@ -137,7 +140,7 @@ conclude_indices <- function(job, state, before) {
   control <- state$control
   count <- plan$design$count
   found <- Map(function(own, k) {
-    # A larger sample sees more of the tails.
+    # The tail variance is discounted as the sample outgrows the pilot, since a larger sample sees more of the tails.
     guessed <- c(rowsum(c(control$polynomials[[k]]$guessed, numeric(count)), c(plan$design$group, seq_len(count))))
     guessed <- guessed * sqrt(min(plan$pilot / sum(state$done), 1))
     output_indices(
@@ -148,20 +151,23 @@ conclude_indices <- function(job, state, before) {
   field <- function(name) unlist(lapply(found, `[[`, name), use.names = FALSE)
   residuals <- do.call(rbind, lapply(found, `[[`, "residuals"))
   residuals <- finite_or_zero(residuals / row_norms(residuals))
+  cor <- multiply(residuals, t(residuals))
+  diag(cor) <- 1
   labels <- do.call(paste, index_labels(plan$design))
   outputs <- output_names(state$control$names, length(found))
   each <- function(x) rep(x, each = length(labels))
   least <- each(plan$design$flaw + 1e-14 + 1e-16 * abs(control$centre) / control$spread)
   std_error <- pmax(field("std_error"), least * (field("std_error") > 0))
-  # Where the control has left anything, that may be a rare event.
+  # Variance that the control leaves unexplained may come from a rare event, so more points are needed before stopping.
   rough <- any(vapply(control$polynomials, `[[`, 0, "left") > 1e-4)
-  new_step(
+  step <- new_step(
     field("estimate"), sum(state$done) * plan$group + plan$pilot, std_error * if (length(used) > 1) 1 else NA,
-    cor = `diag<-`(multiply(residuals, t(residuals)), 1), df = length(used) - 1,
+    cor = cor, df = length(used) - 1,
     names = trimws(paste(each(outputs), labels)), modulus = pmax(abs(field("estimate")), 0.01),
     early = sum(state$done) < max(256 * (1 + rough), draws_for_rare(rarest_for_indices(job))),
-    heavy = each(field("heavy") & length(used) > 1), constant = field("constant")
+    heavy = each(field("heavy") & length(used) > 1)
   )
+  c(step, list(constant = field("constant")))
 }
 
 #' How the indices are described
@@ -169,10 +175,12 @@ conclude_indices <- function(job, state, before) {
 #' @noRd
 about_indices <- function(job, state) {
   tail <- "If they are a rare event, raise {.arg n}. If its variance does not exist, analyse its logarithm or bound it."
-  `[<-`(about_sample(job, state), c("unit", "tail", "flaws"), list("runs", tail, rare_for_indices(job, state)))
+  about <- about_sample(job, state)
+  about[c("unit", "tail", "flaws")] <- list("runs", tail, rare_for_indices(job, state))
+  about
 }
 
-#' The same as `rare_note()`, for the base points
+#' The note that the base points may have missed a rare outcome, or `NULL`; see `rare_note()`
 #' @inheritParams current_plan
 #' @inheritParams rare_note
 #' @noRd
@@ -180,7 +188,7 @@ rare_for_indices <- function(job, state, warn = FALSE) {
   rare_note(rarest_for_indices(job), sum(state$done), job$plan$group, warn)
 }
 
-#' The probability of what the base points must meet by chance. A plan of release 0.2.0 forces nothing
+#' The probability of the rarest outcome that is not forced. Plans from release 0.2.0 lack `rarest`, and force nothing
 #' @inheritParams current_plan
 #' @noRd
 rarest_for_indices <- function(job) job$plan$rarest %||% rarest_by_chance(job$integral$domain$law, FALSE)

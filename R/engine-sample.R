@@ -14,8 +14,7 @@ sample_engine <- function() {
     trial = function(job) {
       list(integral_trial(job$integral, job$plan$controls$integrands), sampler_trial(job$plan$sampler, job$plan$inputs))
     },
-    shrink = function(block) `[[<-`(block, "values", extremes_of(block$values)),
-    skip = function(job, state) if (!state$in_pilot) `[[<-`(state, "done", state$target),
+    shrink = shrink_block, skip = function(job, state) if (!state$in_pilot) replace(state, "done", list(state$target)),
     check = check_sample, earlier = steps_of_replicates, about = about_sample, warn = warn_of_sample,
     details = sample_details
   )
@@ -37,6 +36,28 @@ advance_sample <- function(job, state, goal) {
   sizes <- stage_sizes(plan, goal)
   size <- sizes[sizes > state$size][1]
   if (!is.na(size)) open_stage(plan, state, size)
+}
+
+#' The step that the sample has come to, or `NULL` if it has no points yet
+#' @inheritParams current_plan
+#' @param before The step of the stage before, or `NULL`.
+#' @noRd
+conclude_sample <- function(job, state, before) {
+  if (state$in_pilot || is.null(state$totals)) return(NULL)
+  plan <- job$plan
+  traits <- new_sample_traits(job$integral$domain, job$integral$integrand$draws, plan)
+  step <- sample_step(plan, traits, state, before$rays)
+  if (!step$wants_rays) return(step)
+  rays <- follow_rays(integral_evaluator(job$integral), boundary_rays(plan$inputs), length(step$estimate))
+  sample_step(plan, traits, state, rays)
+}
+
+#' A result that is smaller to send from a worker: of a block's values, only the extremes are needed
+#' @param result A list from `summarise_block()`. Any other is left as it is.
+#' @noRd
+shrink_block <- function(result) {
+  if (!is.null(result$segments)) result$values <- extremes_of(result$values)
+  result
 }
 
 #' The next blocks. Compiled code does its own blocking, and shares a large block among threads

@@ -18,12 +18,13 @@
 #' * `prepare(job, goal)`: the context that a process needs for any piece;
 #' * `work(context, piece)`: its result, and `absorb(job, state, result)`: the state with that taken in;
 #' * `batch(job)`: the evaluations that a worker gets at first, and `trial(job)`: values that it must reproduce;
+#' * an engine whose pieces are requests of methods has no `prepare`, `work` or `trial`: the driver answers those itself;
 #' * optionally `failed(result)`: does a result hold a failure, at which the other workers should stop?
 #' * optionally `shrink(result)`: a result that is smaller to send, and `skip(job, state)`: the state as if
 #'   its stage were done, where the next stage can be planned without the results.
 #'
 #' The rest is optional:
-#' * `works_ahead`: `TRUE` if `advance()` may do work of its own beside that of the pieces;
+#' * `hurry(job, state)`: if the time runs out before any step, a state that gives one soon, or `NULL`;
 #' * `check(job, goal, state)`: refuses a goal that it cannot serve; `state` is `NULL` for a new run;
 #' * `resume(job, state, goal)`: a stored state, fitted to a new goal;
 #' * `earlier(job, state, step)`: steps before `step`, for the trace of a run that has no others;
@@ -34,8 +35,8 @@
 #' @noRd
 engine_table <- function() {
   list(
-    sample = sample_engine, grid = grid_engine, runs = runs_engine, rule = rule_engine, learn = learn_engine,
-    auto = auto_engine, quantile = quantile_engine, propagate = propagate_engine, indices = indices_engine
+    sample = sample_engine, grid = grid_engine, runs = runs_engine, auto = auto_engine, quantile = quantile_engine,
+    propagate = propagate_engine, indices = indices_engine
   )
 }
 

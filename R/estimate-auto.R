@@ -186,7 +186,7 @@ auto_probability <- function(f, law, ..., lower = -Inf, upper = Inf, abs_tol = N
   law <- as_law(law)
   f <- as_function(f, "f", law_layout(law))
   args <- integrand_arguments(f, list(...))
-  bound <- function(x, arg) `names<-`(as.double(check_numbers(x, arg, finite = FALSE)), names(x))
+  bound <- function(x, arg) stats::setNames(as.double(check_numbers(x, arg, finite = FALSE)), names(x))
   event <- list(kind = "event", lower = bound(lower, "lower"), upper = bound(upper, "upper"))
   if (missing(lower) && missing(upper)) {
     fail(

@@ -1,6 +1,6 @@
 # What the automatic estimators share: their checks, and the job that they drive.
 
-#' The map onto a law, with any table that would pay for itself
+#' The domain of a law, with any table that would pay for itself
 #' @param law A `quasimc_law`.
 #' @param engine The user's argument.
 #' @noRd
@@ -8,7 +8,7 @@ prepared_domain <- function(law, engine) {
   law_domain(if (law$inputs > 1 || identical(engine, "sample")) law_prepare(law) else law)
 }
 
-#' The body of all three
+#' Check the options that the automatic estimators share, and drive their job
 #' @inheritParams estimate
 #' @param transform A list, as in R/integrand-transform.R; or `NULL`.
 #' @noRd
@@ -24,19 +24,19 @@ estimate_automatically <- function(f, args, domain, options, transform = NULL) {
   integral <- new_integral(f, args, domain, options$vectorised)
   if (is_empty(domain)) return(empty_estimate(integral, goal, seed, transform))
   look_at <- if (!is.null(options$look_at)) check_look_at(options$look_at, domain, free_arguments(f, args))
-  plain <- identical(integral$integrand$draws, FALSE) && !isTRUE(transform$weight$draws %||% !is.null(transform$weight))
-  if (domain$inputs > most_for_learning || !plain && is_random(integral, transform$weight, engine)) engine <- "sample"
+  if (domain$inputs > most_for_learning) engine <- "sample"
+  for (own in list(integral$integrand, transform$weight)) {
+    if (engine != "sample" && !is.null(own) && uses_generator(own, domain)) engine <- engine_for_noise(own, engine)
+  }
   if (engine != "sample") {
     integral$integrand$deterministic <- TRUE
     if (!is.null(transform$weight)) transform$weight$deterministic <- TRUE
   }
   integral$integrand$transform <- transform
   is_box <- identical(transform$kind, "event") && identical(f, identity) && engine %in% c("auto", "learn")
-  plan <- list(
-    engine = engine, seed = seed, look_at = look_at, nested = nested, box = if (is_box) gaussian_box(integral)
-  )
-  if (identical(plan$box, list())) return(empty_estimate(integral, goal, seed, NULL))
-  job <- new_job("auto", integral, plan)
+  box <- if (is_box) gaussian_box(domain$law, transform)
+  if (identical(box, list())) return(empty_estimate(integral, goal, seed, NULL))
+  job <- new_job("auto", integral, new_auto_plan(engine, seed, nested, look_at, box))
   with_stream(drive(job, goal, started = started), seed)
 }
 
@@ -55,21 +55,6 @@ check_engine <- function(engine, d) {
       i = "Leave {.arg engine} out, to have one chosen."
     )
   }
-}
-
-#' Does an integrand draw random numbers? Only a plain sample can serve it then
-#' @param integral A list from `new_integral()`.
-#' @param weight The integrand of `log_weight`, or `NULL`.
-#' @param engine String, the user's choice.
-#' @noRd
-is_random <- function(integral, weight, engine) {
-  if (engine == "sample") return(FALSE)
-  for (integrand in c(list(integral$integrand), if (!is.null(weight)) list(weight))) {
-    if (!uses_generator(integrand, integral$domain)) next
-    check_serves_noise(integrand, engine)
-    return(TRUE)
-  }
-  FALSE
 }
 
 #' Check `look_at`; gives a matrix with a row for each point
@@ -95,7 +80,7 @@ check_look_at <- function(x, domain, takes) {
 }
 
 #' The estimate for a region with equal bounds
-#' @inheritParams is_random
+#' @param integral A list from `new_integral()`.
 #' @param goal A list from `new_goal()`.
 #' @param seed A number.
 #' @inheritParams estimate_automatically
@@ -104,9 +89,7 @@ empty_estimate <- function(integral, goal, seed, transform) {
   step <- empty_step(integral)
   step[c("error", "std_error")] <- list(step$estimate, NA * step$estimate)
   if (!is.null(transform)) step$estimate[] <- -Inf
-  path <- data.frame(
-    engine = "rule", method = "equal bounds", n_eval = 0, estimate = step$estimate[1], error = 0, outcome = "converged"
-  )
+  path <- new_path("rule", "equal bounds", 0, step$estimate[1], 0, "converged")
   about <- new_about(path$method, seed, fields = list(engine = "rule", path = path))
   new_estimate(list(step), goal$level, TRUE, about, 0, integral$integrand)
 }

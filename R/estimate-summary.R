@@ -8,8 +8,9 @@ summary.mc_estimate <- function(object, ...) {
   job <- object$work$job
   details <- if (!is.null(job)) find_engine(job$engine)$details
   own <- if (!is.null(details)) {
-    details(job, object$work$progress$state, last_step(object), names(in_parts(object)$estimate))
+    details(job, object$work$shown %||% object$work$progress$state, last_step(object), names(in_parts(object)$estimate))
   }
+  own <- c(list(path = object[["path"]]), own)
   fields <- c(list(estimate = object, table = as.data.frame(object)), own[lengths(own) > 0])
   structure(fields, class = "summary_mc_estimate")
 }

@@ -29,7 +29,7 @@ call_integrand <- function(spec, x) {
   cpp_integrand(loaded_spec(spec), x)
 }
 
-#' A spec with the address of its code in this process
+#' Add to a spec the address of its compiled code in this process
 #' @inheritParams call_integrand
 #' @noRd
 loaded_spec <- function(spec) if (is.null(spec$code)) spec else c(spec, address = compile(spec$code))
@@ -39,14 +39,16 @@ loaded_spec <- function(spec) if (is.null(spec$code)) spec else c(spec, address 
 #' @noRd
 is_fused <- function(integral) {
   domain <- integral$domain
-  if (!is_compiled(integral$integrand$fun) || domain$kind == "proposal" || is.null(domain_kernels(domain))) return(FALSE)
-  if (!is.null(integral$through) || !is.null(integral$integrand$transform)) return(FALSE)
+  if (!is_compiled(integral$integrand$fun) || domain$kind == "proposal" || is.null(domain_kernels(domain))) {
+    return(FALSE)
+  }
+  if (!is.null(integral$integrand$transform)) return(FALSE)
   # The general route checks that a built-in stays in the unit cube.
   in_cube <- domain$kind == "region" && all(c(domain$lower, domain$upper) %in% 0:1)
   !isTRUE(domain[["law"]]$labelled) && (in_cube || !is.null(attr(integral$integrand$fun, "spec")$code))
 }
 
-#' What that loop needs
+#' The arguments of the fused loop, which runs points, quantiles and integrand in compiled code
 #' @inheritParams is_fused
 #' @noRd
 fused_route <- function(integral) {

@@ -53,7 +53,7 @@ check_reach <- function(integrand, domain) {
   u <- points_lhs(256, target$inputs, seed = 1)
   u <- rbind(u, stats::plogis(60 * u - 30))
   x <- attempt(if (is_region) {
-    region_map(`[[<-`(target, "coordinates", "cartesian"), u)$x
+    region_map(replace(target, "coordinates", "cartesian"), u)$x
   } else {
     law_map(target$law, u)
   })
@@ -79,7 +79,6 @@ check_reach <- function(integrand, domain) {
 #' @inheritParams map_points
 #' @noRd
 integral_evaluator <- function(integral, interior = TRUE) {
-  if (!is.null(integral$through)) return(through_evaluator(integral))
   integrand <- integral$integrand
   domain <- integral$domain
   kernels <- domain_kernels(domain)
@@ -109,7 +108,14 @@ weighted_values <- function(integrand, mapped) {
   x <- mapped$x
   values <- if (is.null(mapped$rows)) evaluate(integrand, x) else among_rows(mapped$rows, evaluate(integrand, x))
   if (is.null(mapped$log_weight) && all(mapped$sign == 1)) return(values)
-  values <- cpp_weigh(values, mapped$log_weight, mapped$sign)
+  check_weighted(cpp_weigh(values, mapped$log_weight, mapped$sign), x)
+}
+
+#' Refuse weighted values that are not finite; gives the values
+#' @param values Numeric matrix.
+#' @param x A block, their points.
+#' @noRd
+check_weighted <- function(values, x) {
   bad <- cpp_first_not_finite(values)
   if (bad > 0) fail_value("f times its weight", values[bad], take_rows(x, (bad - 1) %% nrow(values) + 1))
   values
@@ -130,7 +136,9 @@ with_some_point <- function(mapped, domain) {
 #' @noRd
 on_all_rows <- function(values, mapped, n) {
   if (is.null(mapped$rows)) return(values)
-  `[<-`(matrix(0, n, ncol(values), dimnames = list(NULL, colnames(values))), mapped$rows, , values)
+  all <- matrix(0, n, ncol(values), dimnames = list(NULL, colnames(values)))
+  all[mapped$rows, ] <- values
+  all
 }
 
 #' A few points of an integral with their values, and those of other functions, for a worker to reproduce

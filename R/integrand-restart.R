@@ -16,7 +16,7 @@ spot_checks <- new.env()
 #' @param corrections A list, those made before.
 #' @param quiet Logical: leave out the message of a restart, since others like it may follow?
 #' @noRd
-checked <- function(work, corrections = list(), quiet = FALSE) {
+with_spot_checks <- function(work, corrections = list(), quiet = FALSE) {
   outer <- spot_checks$state
   nested <- is_nested()
   force(corrections)

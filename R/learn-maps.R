@@ -1,15 +1,15 @@
 # Learnt maps, and fitting the next one to weighted points. Their mathematics is in src/learn/.
 
 #' A map: plain data, as src/learn/density.h describes it
-#' @param view A list from `new_view()`.
+#' @param scale A list from `new_normal_scale()`.
 #' @param components A list of lists of `share`, `mean` and `root`; none for a map that has learnt nothing.
 #' @param knots Numeric matrix, those of each axis's spline; or `NULL`.
 #' @param rare Logical: is it for a rare event? That falls off exponentially past its edge, and may have far parts.
 #' @param bends A list from `cpp_fit_bends()`, or `NULL`.
 #' @noRd
-new_learnt <- function(view, components = list(), knots = NULL, rare = FALSE, bends = NULL) {
-  d <- view$space$d
-  wide <- as.double(view$scales["kind", ] > 1)
+new_learnt <- function(scale, components = list(), knots = NULL, rare = FALSE, bends = NULL) {
+  d <- scale$space$d
+  wide <- as.double(scale$changes["kind", ] > 1)
   defensive <- list(list(share = 2, scale = 1 + wide, bend = wide))
   if (rare) defensive[[2]] <- list(share = 4, scale = rep(1 + min(3 / sqrt(d), 1.8), d), bend = wide)
   # Whole 64ths of the first coordinate hold even sets of points; very many components need finer shares.
@@ -17,7 +17,7 @@ new_learnt <- function(view, components = list(), knots = NULL, rare = FALSE, be
   left <- 64 - sum(vapply(defensive, `[[`, 0, "share"))
   fine <- if (length(components) > most_components) 4 else 1
   shares <- whole_shares(vapply(components, `[[`, 0, "share"), fine * left) / fine
-  with_share <- function(part, share) `[[<-`(part, "share", share / 64)
+  with_share <- function(part, share) replace(part, "share", share / 64)
   list(
     components = Map(with_share, components, shares)[order(-shares)], knots = knots, bends = bends,
     defensive = lapply(defensive, function(own) with_share(own, own$share)),
@@ -118,43 +118,44 @@ most_correlated <- 64
 #'
 #' The best has the least mean and variance of the logarithms of its weights. Fitting noise lowers the first, so each
 #' parameter has a price.
-#' @inheritParams new_learnt
+#' @inheritParams within_budget
 #' @param pool A list from `pool_rounds()`.
-#' @param state A list with the `knots` and the `mixture` of the round before, any `frame` from `straight_frame()`, and
-#'   the `rounds`.
 #' @param explore Logical: is the integral hard enough to try more components?
 #' @noRd
-fit_maps <- function(view, pool, state, rare, explore) {
-  d <- view$space$d
+fit_maps <- function(learner, pool, explore) {
+  scale <- learner$scale
+  rare <- learner$rare
+  d <- scale$space$d
   judged <- thin_pool(pool, 1024)
   candidate <- function(components, knots, parameters, bends = NULL) {
     parameters <- parameters + sum(lengths(lapply(components, `[[`, "root")) > 0) * d * (d + 3) / 2
-    map <- new_learnt(view, components, knots, rare, bends)
+    map <- new_learnt(scale, components, knots, rare, bends)
     ratios <- judged$heights - cpp_learnt_density(map, judged$y)
     mean <- sum(judged$weights * ratios)
     variance <- sum(judged$weights * (ratios - mean)^2)
     list(map = map, variance = variance, score = -mean - variance / 2 - parameters / pool$count)
   }
   best <- function(candidates) which.max(vapply(candidates, `[[`, 0, "score"))
-  knots <- cpp_fit_margins(pool$y, pool$weights, state$knots, pool$noise)
-  factors <- if (!rare) fit_factors(state$rounds[[1]])
+  knots <- cpp_fit_margins(pool$y, pool$weights, learner$knots, pool$noise)
+  factors <- if (!rare) fit_factors(learner$rounds[[1]])
   products <- list(candidate(standard_component(d), knots, 3 * d))
   if (!is.null(factors)) products[[2]] <- candidate(standard_component(d), factors, 0)
   product <- products[[best(products)]]
   knots <- product$map$knots
-  wins <- sum(state$wins)
-  if (d > most_correlated || product_suffices(product, wins, rare || length(state$mixture) > 1)) {
+  wins <- learner$wins
+  if (d > most_correlated || product_suffices(product, wins, rare || length(learner$mixture) > 1)) {
     return(list(map = fit_tail(product, judged), knots = knots, wins = wins + 1))
   }
-  few <- thin_pool(pool, max(1024, 16 * d * (2 + length(state$mixture))))
-  mixtures <- fit_mixtures(few, state$mixture, state$frame, explore)
-  gaussians <- lapply(mixtures, candidate, state$frame, 0)
+  few <- thin_pool(pool, max(1024, 16 * d * (2 + length(learner$mixture))))
+  mixtures <- fit_mixtures(few, learner$mixture, learner$frame, explore)
+  gaussians <- lapply(mixtures, candidate, learner$frame, 0)
   others <- list()
   if (d > 1) {
     others <- list(candidate(cpp_fit_mixture(pool$y, pool$weights, knots, standard_component(d), 0, 1), knots, 3 * d))
     bent <- if (explore && d <= 32) cpp_fit_bends(few$y, few$weights, 0.01 + d / few$count)
     if (length(bent$bends) > 0) {
-      straightened <- fit_mixtures(`[[<-`(few, "y", bent$y), NULL, NULL, few$count > 100 * d)
+      few$y <- bent$y
+      straightened <- fit_mixtures(few, NULL, NULL, few$count > 100 * d)
       others <- c(others, lapply(straightened, candidate, NULL, 2 * d * length(bent$bends), bent$bends))
     }
   }
@@ -221,8 +222,8 @@ fit_mixtures <- function(pool, mixture, frame, explore) {
 #' @inheritParams new_learnt
 #' @param mixture A list of components.
 #' @noRd
-straight_frame <- function(view, mixture) {
-  bounded <- view$scales["kind", ] == 1
+straight_frame <- function(scale, mixture) {
+  bounded <- scale$changes["kind", ] == 1
   inside <- vapply(mixture, function(own) {
     all((stats::pnorm(-abs(own$mean)) > 2 * stats::dnorm(own$mean) * component_spreads(own))[bounded])
   }, NA)
@@ -233,7 +234,8 @@ straight_frame <- function(view, mixture) {
   frame <- vapply(bounded, function(own) if (own) knots else v, v)
   list(frame = frame, mixture = lapply(mixture, function(own) {
     own$root <- own$root * rep(ifelse(bounded, 8 * stats::dnorm(own$mean), 1), each = length(bounded))
-    `[[<-`(own, "mean", ifelse(bounded, 8 * (stats::pnorm(own$mean) - 0.5), own$mean))
+    own$mean <- ifelse(bounded, 8 * (stats::pnorm(own$mean) - 0.5), own$mean)
+    own
   }))
 }
 
@@ -246,7 +248,7 @@ fit_tail <- function(candidate, pool) {
   if (pool$count < 300) return(map)
   # Only a close fit says anything of the tails that no point has reached.
   factors <- c(1, 2.5, if (candidate$variance < 0.1) 0.3, if (candidate$variance < 0.02) 0.08)
-  maps <- lapply(factors, function(factor) `[[<-`(map, "tail", map$tail * c(1, factor)))
+  maps <- lapply(factors, function(factor) replace(map, "tail", list(map$tail * c(1, factor))))
   moments <- vapply(maps, function(map) {
     logs <- pool$heights - cpp_learnt_density(map, pool$y) + log(pool$weights)
     max(logs) - log(max(from_logs(logs)))

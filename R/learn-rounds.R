@@ -1,97 +1,140 @@
-# Learning in rounds. Each sends fresh scrambled points through one map, scores it by the error that they reach, and
-# fits the next. No round enters the estimate: the best map is frozen, and sampled afresh.
+# Learning a proposal in rounds. Each round sends fresh scrambled points through one map, scores the map by the error
+# that they reach, and fits the next. After a round that shows a narrow peak, the learner searches for modes.
 
-# A round has this many replicates.
-round_replicates <- 8
-
-#' What a learner is to do
-#' @param view A list from `new_view()`.
+#' Build a learner
+#'
+#' Its `phase` is `"round"`, `"hints"`, `"modes"`, `"pole"` or `"finished"`, and `count` its evaluations so far.
+#' * The next round has `size` points of the `map`. `tried` has each round's map and scores, and `rounds` the points of the
+#'   last three. `log_sizes` weighs the outputs against each other.
+#' * `idle` counts the rounds that have gained nothing, since the round at which learning was last `reopened`.
+#' * `knots`, `mixture`, `frame` and `wins` are what `fit_maps()` goes on from.
+#' * For an event, `level` is the distance that counts as a hit so far, in units of each output's `spreads`. `stalls`
+#'   counts the rounds in which it has not moved.
+#' * `search` is a search for modes that is under way. `searched`, `too_many_modes` and `singular` say what came of one.
+#' @param scale A list from `new_normal_scale()`.
 #' @param seed A number.
 #' @param rare Logical: is the integrand an event?
 #' @param hints Numeric matrix of points of the normal scale, or `NULL`.
-#' @param peaks A list of components that are known already, or `NULL`.
+#' @param modes A list of components that are known already, or `NULL`.
+#' @param budget A number, the evaluations for learning and sampling together.
 #' @noRd
-new_learning_plan <- function(view, seed, rare, hints = NULL, peaks = NULL) {
-  list(view = view, space = view$space, seed = seed, rare = rare, hints = hints, peaks = peaks)
-}
-
-#' The points of a first round
-#' @param d A number.
-#' @noRd
-first_round <- function(d) min(max(floor_power(128 * d), 1024), 8192)
-
-#' The state of a learner before any evaluation
-#'
-#' `map` is that of the next round, which has `waiting` points; none once it has finished. `tried` has each round's map
-#' and scores, and `rounds` the points of the last few. `level` is the distance from an event that counts as a hit so
-#' far.
-#' @param plan A list from `new_learning_plan()`.
-#' @noRd
-new_learning_state <- function(plan) {
-  state <- list(
-    map = new_learnt(plan$view, rare = plan$rare), count = 0, waiting = first_round(plan$space$d), tried = list(),
-    rounds = list(), level = Inf, idle = 0, searched = FALSE
+new_learner <- function(scale, seed, rare, hints, modes, budget) {
+  learner <- list(
+    scale = scale, seed = seed, rare = rare, hints = hints, phase = "round", count = 0,
+    size = min(first_round(scale$space$d), floor_power(max(budget / 4, 1))), map = new_learnt(scale, rare = rare),
+    tried = list(), rounds = list(), log_sizes = NULL, idle = 0, reopened = 0, knots = NULL, mixture = NULL,
+    frame = NULL, wins = 0, level = Inf, spreads = NULL, stalls = 0, search = NULL, searched = FALSE,
+    too_many_modes = FALSE, singular = FALSE
   )
-  if (is.null(plan$peaks)) state else with_peaks(plan, state, plan$peaks)
+  if (!is.null(modes)) learner <- with_modes(learner, modes)
+  within_budget(learner, budget)
 }
 
-#' The points of the next round
-#' @inheritParams new_learning_state
-#' @param state A list from `new_learning_state()`.
+#' The points of a first round, and the most of any round
+#' @param d A number, the dimension.
 #' @noRd
-round_points <- function(plan, state) {
-  pilot_points(state$map, plan$space$d, state$waiting, plan$seed, length(state$tried), round_replicates)
+first_round <- function(d) min(max(floor_power(128 * d), tuning$first_round[1]), tuning$first_round[2])
+
+largest_round <- function(d) min(floor_power(2^21 / d), tuning$largest_round)
+
+#' Finish a learner whose next round would be too small to tell anything, or would leave no room for a sample
+#' @param learner A list from `new_learner()`.
+#' @inheritParams new_learner
+#' @noRd
+within_budget <- function(learner, budget) {
+  if (learner$phase == "round" && (learner$size < 64 || learner$count + learner$size > 0.8 * budget)) {
+    learner$phase <- "finished"
+  }
+  learner
 }
 
-#' The values that a round needs at some points, as a matrix: the factors, and then their logarithms
-#' @inheritParams view_values
+#' The request of a learner's phase
+#' @inheritParams within_budget
 #' @noRd
-round_values <- function(integral, view, y) {
-  found <- view_values(integral, view, y, weight_alone = TRUE)
-  zeros <- matrix(0, nrow(y), max(NCOL(found$factor), NCOL(found$log)))
-  unname(cbind(zeros + found$factor, zeros + found$log - rep(integral$integrand$shift %||% 0, each = nrow(y))))
+learner_request <- function(learner) {
+  scale <- learner$scale
+  switch(learner$phase,
+    round = {
+      d <- scale$space$d
+      points <- pilot_points(learner$map, d, learner$size, learner$seed, length(learner$tried), tuning$round_replicates)
+      normal_request(scale, points$y, kept = points)
+    },
+    hints = normal_request(scale, learner$hints),
+    modes = mode_search_request(learner$search, scale),
+    pole = normal_request(scale, pole_points(found_modes(learner$search)$components[[1]]))
+  )
 }
 
-#' Take in a round, and plan the next or finish
-#' @inheritParams round_points
-#' @param values Numeric matrix from `round_values()`.
+#' Give a learner the answer to its request
+#' @inheritParams within_budget
+#' @inheritParams start_rule
 #' @noRd
-digest_round <- function(plan, state, values) {
-  k <- seq_len(ncol(values) / 2)
-  found <- list(factor = values[, k, drop = FALSE], log = values[, -k, drop = FALSE] - state$points$log_density)
-  points <- state$points
-  state$points <- state$values <- NULL
-  state$count <- state$count + nrow(values)
-  if (plan$rare) {
-    state <- lower_level(state, found$factor)
-    distance <- state$distance
-    state$distance <- NULL
-    logs <- ifelse(distance <= state$level, found$log[, 1], -Inf)
+teach_learner <- function(learner, request, values, problem) {
+  learner$count <- learner$count + request$cost
+  budget <- learner$count + problem$budget
+  heights <- if (learner$phase != "round" && !is.null(values)) log_heights(split_logs(values), learner$log_sizes)
+  if (learner$phase == "modes") learner$search <- continue_mode_search(learner$search, heights)
+  learner <- switch(learner$phase,
+    round = digest_round(learner, request$kept, split_logs(values), problem),
+    hints = begin_mode_search(learner, heights, problem$budget),
+    modes = learner,
+    pole = end_mode_search(learner, heights)
+  )
+  if (learner$phase == "modes" && nrow(learner$search$y) == 0) learner$phase <- "pole"
+  within_budget(learner, budget)
+}
+
+#' Score a round, and decide what comes next
+#' @inheritParams teach_learner
+#' @param points A list from `pilot_points()`.
+#' @param found A list from `split_logs()`.
+#' @noRd
+digest_round <- function(learner, points, found, problem) {
+  found$log <- found$log - points$log_density
+  if (learner$rare) {
+    learner$spreads <- learner$spreads %||% apply(found$factor, 2, distance_spread)
+    distance <- do.call(pmax.int, as_columns(unname(found$factor) / rep(learner$spreads, each = nrow(points$y))))
+    distance[is.na(distance)] <- Inf
+    learner <- lower_level(learner, distance)
+    logs <- ifelse(distance <= learner$level, found$log[, 1], -Inf)
     found <- list(factor = matrix(distance <= 0), log = found$log[, 1, drop = FALSE])
-    if (state$level > 0) state$rounds <- list()
+    if (learner$level > 0) learner$rounds <- list()
   } else {
-    state$sizes <- state$sizes %||% output_sizes(found)
-    logs <- log_heights(found, state$sizes)
+    learner$log_sizes <- learner$log_sizes %||% output_sizes(found)
+    logs <- log_heights(found, learner$log_sizes)
   }
-  state$tried <- c(state$tried, list(c(score_round(found, state$sizes %||% 0), list(map = state$map))))
-  state$rounds <- c(list(c(points, list(logs = logs))), utils::head(state$rounds, 2))
-  if (!any(logs > -Inf)) return(search_wider(state))
-  if (!plan$rare && is_escaping(plan$view, points$y, logs)) return(with_pole(state))
-  peaked <- effective_count(from_logs(logs)) < length(logs) / 25
-  varies <- length(unique(found$factor[logs > -Inf, 1])) > 1 || sum(logs > -Inf) < 3
-  if (!plan$rare && !state$searched && varies && (peaked || !is.null(plan$hints))) {
-    return(`[[<-`(state, "to_climb", logs + points$log_density))
-  }
-  plan_round(plan, state)
+  learner$tried <- c(learner$tried, list(c(score_round(found, learner$log_sizes %||% 0), list(map = learner$map))))
+  learner$rounds <- c(list(c(points, list(logs = logs))), utils::head(learner$rounds, 2))
+  if (!any(logs > -Inf)) return(search_wider(learner, problem))
+  if (learner$rare) return(plan_round(learner, problem))
+  if (is_escaping(learner$scale, points$y, logs)) return(with_pole(learner))
+  if (!needs_mode_search(learner, found, logs)) return(plan_round(learner, problem))
+  if (is.null(learner$hints)) return(begin_mode_search(learner, NULL, problem$budget))
+  learner$phase <- "hints"
+  learner
 }
 
-#' The state of a learner that has found a pole, and gives up
-#' @inheritParams round_points
+#' Has a round shown a narrow peak, or has the user pointed at one? A search needs values that lead uphill
+#' @inheritParams digest_round
+#' @param logs Numeric vector, the logarithms of the round's weights.
 #' @noRd
-with_pole <- function(state) `[<-`(state, c("singular", "waiting"), list(TRUE, 0))
+needs_mode_search <- function(learner, found, logs) {
+  if (learner$searched) return(FALSE)
+  is_peaked <- effective_count(from_logs(logs)) < length(logs) * tuning$peaked_share
+  factors <- found$factor[logs > -Inf, 1]
+  (is_peaked || !is.null(learner$hints)) && (any(factors != factors[1]) || length(factors) < 3)
+}
+
+#' A learner that has found a pole, and gives up: no map bounds the weights there, and one that hid it would pass for good
+#' @inheritParams within_budget
+#' @noRd
+with_pole <- function(learner) {
+  learner[c("singular", "phase")] <- list(TRUE, "finished")
+  learner
+}
 
 #' The logarithm of each output's size, where a first round can tell them; otherwise they count alike
-#' @param found A list as from `view_values()`, of weights.
+#' @inheritParams digest_round
 #' @noRd
 output_sizes <- function(found) {
   if (ncol(found$factor) == 1) return(0)
@@ -102,85 +145,110 @@ output_sizes <- function(found) {
   if (all(sizes[2, ] > 3)) sizes[1, ] else 0
 }
 
-#' Move the level towards an event, as in the cross-entropy method (Rubinstein 1997, "Optimization of computer
-#' simulation models with rare events"). The state gains each point's `distance`
-#' @inheritParams round_points
-#' @param distances Numeric matrix, those of each output.
+#' The unit in which one output's distance from an event is measured
+#' @param distance Numeric vector.
 #' @noRd
-lower_level <- function(state, distances) {
-  distances[is.na(distances)] <- Inf
-  state$spreads <- state$spreads %||% apply(distances, 2, function(own) {
-    spread <- stats::IQR(own[is.finite(own)])
-    if (isTRUE(spread > 0)) spread else 1
-  })
-  state$distance <- do.call(pmax.int, as_columns(distances / rep(state$spreads, each = nrow(distances))))
-  sorted <- sort(state$distance)
-  level <- sorted[length(sorted) / 8]
+distance_spread <- function(distance) {
+  spread <- stats::IQR(distance[is.finite(distance)])
+  if (isTRUE(spread > 0)) spread else 1
+}
+
+#' Move the level towards an event, so that an eighth of the points hit it
+#'
+#' This is the cross-entropy method of Rubinstein (1997), "Optimization of computer simulation models with rare events".
+#' @inheritParams within_budget
+#' @inheritParams distance_spread
+#' @noRd
+lower_level <- function(learner, distance) {
+  sorted <- sort(distance)
+  n <- length(sorted)
+  level <- sorted[n / 8]
   # Among ties, the level is the last value before them.
-  if (level >= min(state$level, sorted[length(sorted) / 2])) {
-    level <- max(sorted[sorted < level], if (sorted[1] == level) level)
-  }
-  state$stuck <- if (level > 0 && level >= 0.99 * state$level) sum(state$stuck, 1) else 0
-  state$level <- if (state$level == 0 || sum(sorted <= 0) > length(sorted) / 16) 0 else max(level, 0)
-  if (sum(sorted <= state$level) > 0.9 * length(sorted) && state$level > 0) state$stuck <- sum(state$stuck, 1)
-  state
+  if (level >= min(learner$level, sorted[n / 2])) level <- max(sorted[sorted < level], if (sorted[1] == level) level)
+  learner$stalls <- if (level > 0 && level >= 0.99 * learner$level) learner$stalls + 1 else 0
+  learner$level <- if (learner$level == 0 || sum(sorted <= 0) > n / 16) 0 else max(level, 0)
+  if (sum(sorted <= learner$level) > 0.9 * n && learner$level > 0) learner$stalls <- learner$stalls + 1
+  learner
 }
 
-#' After a round that has seen nothing, a larger one
-#' @inheritParams round_points
+#' After a round that has seen nothing, plan one four times as large
+#' @inheritParams teach_learner
 #' @noRd
-search_wider <- function(state) {
-  larger <- 4 * state$waiting
-  `[[<-`(state, "waiting", if (larger <= min(state$limits$searched / 4, state$limits$budget / 3)) larger else 0)
+search_wider <- function(learner, problem) {
+  learner$size <- 4 * learner$size
+  if (learner$size > min(problem$search / 4, (learner$count + problem$budget) / 3)) learner$phase <- "finished"
+  learner
 }
 
-#' Climb to the peaks from the last round's points, and try them next
-#' @inheritParams round_points
-#' @param integral A list from `new_integral()`.
+#' Begin a search for modes from the hints and the points of the last round
+#' @inheritParams within_budget
+#' @param heights Numeric vector, the logarithms at the hints; or `NULL`.
+#' @param budget A number, the evaluations that are left.
 #' @noRd
-climb_round <- function(integral, plan, state) {
-  sizes <- state$sizes + (integral$integrand$shift %||% 0)
-  heights <- function(y) log_heights(view_values(integral, plan$view, y, weight_alone = TRUE), sizes)
-  y <- rbind(plan$hints, state$rounds[[1]]$y)
-  logs <- c(if (!is.null(plan$hints)) heights(plan$hints), state$to_climb)
-  found <- find_peaks(heights, y, logs, min((state$limits$budget - state$count) / 3, 2^17))
-  state$to_climb <- NULL
-  state$count <- state$count + found$count + NROW(plan$hints)
-  state$count <- state$count + 3
-  state$crowded <- found$crowded
-  # No map bounds the weights at a pole, and one that hides it would pass for good.
-  if (is_pole(heights, found$components[[1]])) return(with_pole(state))
-  state$waiting <- first_round(plan$space$d)
-  with_peaks(plan, state, found$components)
+begin_mode_search <- function(learner, heights, budget) {
+  round <- learner$rounds[[1]]
+  most <- min(budget / 3, tuning$most_for_modes)
+  learner$search <- new_mode_search(rbind(learner$hints, round$y), c(heights, round$logs + round$log_density), most)
+  learner$phase <- "modes"
+  learner
 }
 
-#' The state with some peaks as its next map
-#' @inheritParams round_points
-#' @param peaks A list of components.
+#' End that search. Its modes are tried next, unless the main one is a pole
+#' @inheritParams within_budget
+#' @param heights Numeric vector, the logarithms at `pole_points()`.
 #' @noRd
-with_peaks <- function(plan, state, peaks) {
-  state[c("frame", "mixture")] <- straight_frame(plan$view, peaks)
-  `[<-`(state, c("searched", "map"), list(TRUE, new_learnt(plan$view, state$mixture, state$frame)))
+end_mode_search <- function(learner, heights) {
+  found <- found_modes(learner$search)
+  learner[c("search", "too_many_modes")] <- list(NULL, found$incomplete)
+  if (is_pole(heights)) return(with_pole(learner))
+  learner[c("phase", "size")] <- list("round", first_round(learner$scale$space$d))
+  with_modes(learner, found$components)
+}
+
+#' A learner whose next map is a mixture at some modes
+#' @inheritParams within_budget
+#' @inheritParams new_learner
+#' @noRd
+with_modes <- function(learner, modes) {
+  learner[c("frame", "mixture")] <- straight_frame(learner$scale, modes)
+  learner[c("searched", "map")] <- list(TRUE, new_learnt(learner$scale, learner$mixture, learner$frame))
+  learner
 }
 
 #' Fit the next map, unless learning has done what it can or would cost more than it saves
-#' @inheritParams round_points
+#' @inheritParams teach_learner
 #' @noRd
-plan_round <- function(plan, state) {
-  last <- length(state$tried)
-  best <- best_round(state$tried)
-  before <- best_round(state$tried[-last])
-  gains <- identical(best, last) && (is.null(before) || state$tried[[last]]$score < 0.8 * state$tried[[before]]$score)
-  settled <- !is.null(best) && !(plan$rare && state$level > 0)
-  state$idle <- if (gains || !settled) 0 else state$idle + 1
-  needed <- if (settled) needed_by(state$tried[[best]], state$goal, state$sizes) else Inf
-  size <- state$tried[[last]]$n
-  grows <- if (settled) !gains && needed > 16 * state$count else last %% 6 == 0 || isTRUE(state$stuck > 0)
-  state$waiting <- min(size * (1 + grows), floor_power(2^21 / plan$space$d), 2^16)
-  if (is_learnt(state, needed, settled)) return(`[[<-`(state, "waiting", 0))
-  pool <- pool_rounds(state$rounds, if (plan$rare) size / 64 else min(size / 8, 40 + 6 * plan$space$d))
-  explore <- plan$rare || settled && needed > 2 * state$count || state$searched && last > 2 && !settled
-  fitted <- fit_maps(plan$view, pool, state, plan$rare, explore)
-  state[names(fitted)] <- fitted
-  state
+plan_round <- function(learner, problem) {
+  tried <- learner$tried
+  last <- length(tried)
+  best <- best_round(tried)
+  before <- best_round(tried[-last])
+  gains <- identical(best, last) && (is.null(before) || tried[[last]]$score < 0.8 * tried[[before]]$score)
+  settled <- !is.null(best) && !(learner$rare && learner$level > 0)
+  learner$idle <- if (gains || !settled) 0 else learner$idle + 1
+  needed <- if (settled) needed_by(tried[[best]], problem$goal, learner$log_sizes) else Inf
+  size <- tried[[last]]$n
+  d <- learner$scale$space$d
+  grows <- if (settled) !gains && needed > 16 * learner$count else last %% 6 == 0 || learner$stalls > 0
+  learner$size <- min(size * (1 + grows), largest_round(d))
+  if (is_learnt(learner, needed, settled, learner$count + problem$budget)) {
+    learner$phase <- "finished"
+    return(learner)
+  }
+  pool <- pool_rounds(learner$rounds, if (learner$rare) size / 64 else min(size / 8, 40 + 6 * d))
+  explore <- learner$rare || if (settled) needed > 2 * learner$count else learner$searched && last > 2
+  fitted <- fit_maps(learner, pool, explore)
+  learner[names(fitted)] <- fitted
+  learner
+}
+
+#' Have a learner that has finished go on from a map, with larger rounds
+#' @inheritParams within_budget
+#' @param map A list from `new_learnt()`.
+#' @param size A number, about the points of its next round.
+#' @noRd
+reopen_learner <- function(learner, map, size) {
+  size <- min(floor_power(max(size, tuning$first_round[1])), largest_round(learner$scale$space$d))
+  learner[c("phase", "idle", "reopened", "map", "size")] <- list("round", -1, length(learner$tried), map, size)
+  learner
 }

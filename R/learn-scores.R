@@ -13,10 +13,11 @@ score_round <- function(found, sizes) {
   n <- length(logs)
   if (!any(logs > -Inf)) return(list(size = 0, mass = -Inf, error = Inf, share = 1, score = Inf, n = n))
   weights <- from_logs(logs)
+  replicates <- tuning$round_replicates
   mass <- max(logs) - log(max(weights))
   values <- finite_or_zero(sign(found$factor) * exp(log(abs(found$factor)) + found$log - rep(sizes, each = n) - mass))
-  parts <- rowsum(values, rep(seq_len(round_replicates), each = n / round_replicates))
-  even <- sqrt(sum(scale(parts, scale = FALSE)^2) * round_replicates / (round_replicates - 1))
+  parts <- rowsum(values, rep(seq_len(replicates), each = n / replicates))
+  even <- sqrt(sum(scale(parts, scale = FALSE)^2) * replicates / (replicates - 1))
   random <- sqrt(sum(scale(values, scale = FALSE)^2))
   list(
     size = effective_count(weights), mass = mass - log(n), error = sqrt(max(sum(weights^2) - 1 / n, 0)),
@@ -31,7 +32,7 @@ score_round <- function(found, sizes) {
 #' @noRd
 best_round <- function(tried) {
   field <- function(name) vapply(tried, `[[`, 0, name)
-  trusted <- field("size") >= 30
+  trusted <- field("size") >= tuning$trusted_round
   if (!any(trusted)) return(NULL)
   least <- max((field("mass") - 4 * field("error"))[trusted])
   whole <- trusted & field("mass") + 4 * field("error") + 1e-3 >= least
@@ -44,35 +45,35 @@ best_round <- function(tried) {
 #' @param sizes Numeric vector from `output_sizes()`.
 #' @noRd
 needed_by <- function(round, goal, sizes) {
-  relative <- if (is.null(goal$abs_tol)) goal$rel_tol %||% 5e-4 else goal$rel_tol %||% 0
+  relative <- if (is.null(goal$abs_tol)) goal$rel_tol %||% tuning$default_tolerance else goal$rel_tol %||% 0
   allowed <- max(relative * max(round$share, 0.01), exp(log(goal$abs_tol %||% 0) - round$mass - max(sizes %||% 0)))
   max(2 * round$n * (2.2 * round$score / sqrt(round$n) / allowed)^(1 / 0.65), 1024)
 }
 
 #' Is it time to stop learning?
-#' @inheritParams round_points
+#' @inheritParams within_budget
 #' @param needed A number from `needed_by()`.
 #' @param settled Logical: is there a map to trust?
 #' @noRd
-is_learnt <- function(state, needed, settled) {
-  rounds <- length(state$tried) - sum(state$reopened)
-  spent <- state$count + state$waiting > state$limits$budget * (if (settled) 0.4 else 0.75)
+is_learnt <- function(learner, needed, settled, budget) {
+  rounds <- length(learner$tried) - learner$reopened
+  spent <- learner$count + learner$size > budget * tuning$learning_share[[if (settled) "settled" else "unsettled"]]
   # More rounds are worth a try while sampling would cost far more than all the learning.
-  patience <- if (needed > 64 * state$count) 3 else if (needed > 8 * state$count) 2 else 1
-  spent || rounds >= 48 || isTRUE(state$stuck >= 3) ||
-    rounds > 1 && (needed < 3 * state$waiting || state$idle >= patience)
+  patience <- if (needed > 64 * learner$count) 3 else if (needed > 8 * learner$count) 2 else 1
+  spent || rounds >= tuning$most_rounds || learner$stalls >= 3 ||
+    rounds > 1 && (needed < 3 * learner$size || learner$idle >= patience)
 }
 
-#' The map to freeze: a list of it, `needed` and whether it `gains` on no map
-#' @inheritParams round_points
+#' The proposal to freeze: a list of its `map`, its `score`, and whether it `gains` on points that have learnt nothing
+#' @inheritParams within_budget
 #' @noRd
-learnt_map <- function(plan, state) {
-  hits <- vapply(state$tried, `[[`, 0, "size")
-  best <- state$tried[[if (is.null(state$singular)) best_round(state$tried) %||% max(which(hits == max(hits))) else 1]]
-  first <- state$tried[[1]]
-  plain <- length(first$map$components) == 0 && first$size >= 30
-  list(
-    map = best$map, score = best$score, needed = if (best$size > 0) needed_by(best, state$goal, state$sizes) else Inf,
-    gains = is.null(state$singular) && best$size > 0 && (!plain || best$score < first$score / 1.2)
-  )
+best_proposal <- function(learner) {
+  tried <- learner$tried
+  if (length(tried) == 0) return(list(map = learner$map, score = Inf, gains = FALSE))
+  hits <- vapply(tried, `[[`, 0, "size")
+  best <- tried[[if (learner$singular) 1 else best_round(tried) %||% max(which(hits == max(hits)))]]
+  first <- tried[[1]]
+  plain_serves <- length(first$map$components) == 0 && first$size >= tuning$trusted_round
+  gains <- !learner$singular && best$size > 0 && (!plain_serves || best$score < first$score / tuning$least_gain)
+  list(map = best$map, score = best$score, gains = gains)
 }

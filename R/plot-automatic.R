@@ -35,34 +35,32 @@ plot_work <- function(x, type) {
 }
 
 #' Rectangles or points that show where the evaluations went, as a data frame; `NULL` if they were spread evenly
+#'
+#' A method's `spread()` gives a list of a normal `scale` and a learnt `map`; or of the `nodes` along each axis; or of
+#' `regions`, as from `rule_regions()`, with their `space` and any `axes`.
 #' @param work A list, that of an estimate.
 #' @noRd
 spread_of_points <- function(work) {
-  state <- work$progress$state
-  name <- names(state$entrants)[state$best]
-  through <- state$entrants[[name]]$through
-  if (!is.null(through$map)) return(spread_of_map(work$job$integral, through))
-  name <- switch(name, cells = "boxes", waves = "line", name)
-  entrant <- state$entrants[[name]]
-  if (is.null(entrant$state$stored)) return(NULL)
-  if (name == "sparse") {
-    nodes <- cpp_rule_regions(entrant$plan, entrant$state$stored)
-    axis <- seq_along(nodes)
-    return(rectangles("Nodes along each axis", axis - 0.4, axis + 0.4, 0, nodes))
+  spread <- best_spread(work$shown %||% latest_selection(work$job, work$progress$state))
+  if (!is.null(spread$map)) return(spread_of_map(work$job$integral$domain, spread$scale, spread$map))
+  if (!is.null(spread$nodes)) {
+    axis <- seq_along(spread$nodes)
+    return(rectangles("Nodes along each axis", axis - 0.4, axis + 0.4, 0, spread$nodes))
   }
-  regions <- rule_regions(entrant$plan, entrant$state)
-  if (name != "line") return(spread_in_boxes(regions))
-  spread_on_line(regions, state$space, is_over_region(work$job$integral))
+  if (is.null(spread$regions)) return(NULL)
+  if (spread$space$d > 1) return(spread_in_boxes(spread$regions))
+  spread_on_line(spread$regions, spread$space, is_over_region(work$job$integral))
 }
 
 #' Points of a learnt map: a data frame of the first two coordinates, or of bars for one
-#' @param integral A list from `new_integral()`.
-#' @param through A list of a view and its `map`.
+#' @param domain A list from `new_domain()`.
+#' @inheritParams from_normal_scale
+#' @inheritParams describe_learnt
 #' @noRd
-spread_of_map <- function(integral, through) {
-  y <- pilot_points(through$map, through$space$d, 1024, 1, 0)
-  x <- space_points(integral$domain, through$space, cpp_unscale(through$scales, y$y)$x)$x
-  # The guards reach so far that they would hide the rest.
+spread_of_map <- function(domain, scale, map) {
+  y <- pilot_points(map, scale$space$d, 1024, 1, 0)
+  x <- space_points(domain, scale$space, from_normal_scale(scale, y$y)$x)$x
+  # The defensive components reach so far that they would hide the rest.
   learnt <- y$log_density >= stats::quantile(y$log_density, 0.04)
   x <- lapply(utils::head(as_columns(x), 2), function(own) xtfrm(if (is.character(own)) factor(own) else own)[learnt])
   if (length(x) == 2) return(data.frame(panel = "Points of the domain, on the first two axes", x = x[[1]], y = x[[2]]))
@@ -77,7 +75,7 @@ spread_of_map <- function(integral, through) {
 #' @noRd
 rectangles <- function(panel, xmin, xmax, ymin, ymax, shade = 0.6) data.frame(panel, xmin, xmax, ymin, ymax, shade)
 
-#' That of a line, and that of boxes seen along their first two axes
+#' The rectangles of the regions on a line, and of boxes seen along their first two axes
 #' @param regions A list from `rule_regions()`.
 #' @param space A list from `new_space()`.
 #' @param over_region Logical: is the integral over a region, and not under a law?
@@ -86,7 +84,7 @@ spread_on_line <- function(regions, space, over_region) {
   ends <- cbind(regions$lower, regions$upper)
   axis <- if (over_region) "x" else "probability"
   if (isTRUE(space$tails)) ends <- ends + (rowSums(ends) < 0)
-  if (space$upper - space$lower > 100) {
+  if (length(wide_axes(space)) > 0) {
     ends <- sign(ends) * log10(1 + abs(ends))
     axis <- "sign(x) log10(1 + |x|)"
   }

@@ -1,7 +1,62 @@
-# Opening an estimate of format 1, which kept the integral and the sampling plan in one list, `problem`.
-# The layouts that it is turned into are spelt out here, since no engine is called.
+# Opening estimates of earlier formats, one format at a time. The layouts that they are turned into are spelt out here,
+# since the package's own constructors give only the latest.
 
-#' An estimate of format 1 in the present format
+#' An estimate of format 2 in format 3
+#'
+#' Format 2 had other names for some fields of the work. Its automatic estimates had another state, of which only enough
+#' is kept to be `shown` by `plot()` and `summary()`. They are resumed from the start.
+#' @param x An `mc_estimate`.
+#' @noRd
+from_format_2 <- function(x) {
+  x$format <- 3L
+  if (!is.null(x[["log_normaliser"]])) x$log_normaliser$format <- 3L
+  work <- x$work
+  if (is.null(work)) return(x)
+  work$progress <- renamed(work$progress, c(revisions = "corrections"))
+  if (!is.null(work$job$integral)) work$job$integral <- renamed(work$job$integral, c(callee = "integrand", map = "domain"))
+  if (!is.null(work$job$plan$controls)) work$job$plan$controls <- renamed(work$job$plan$controls, c(callees = "integrands"))
+  if (work$job$engine == "sample") work$job$plan["proposal"] <- list(NULL)
+  if (work$job$engine == "auto") {
+    work$shown <- selection_from_format_2(work$progress$state)
+    work$progress[c("state", "history", "records")] <- list(NULL, list(), NULL)
+  }
+  x$work <- work
+  x
+}
+
+#' A list with other names for some of its elements
+#' @param x A named list.
+#' @param new Character vector, named by the old names.
+#' @noRd
+renamed <- function(x, new) {
+  known <- names(x) %in% names(new)
+  names(x)[known] <- new[names(x)[known]]
+  x
+}
+
+#' The method that gave an automatic estimate of format 2, in a list like that of `new_selection()`
+#' @param old A list, the state of its engine.
+#' @noRd
+selection_from_format_2 <- function(old) {
+  name <- names(old$entrants)[old$best]
+  best <- old$entrants[[switch(name, cells = "boxes", waves = "line", name)]]
+  proposal <- best$through
+  if (!is.null(proposal$map)) {
+    scale <- renamed(proposal[c("space", "axes", "anchor", "scales")], c(scales = "changes"))
+    proposal <- list(scale = scale, map = renamed(proposal$map, c(guards = "defensive")))
+    name <- "learn"
+    state <- list(sampler = list(plan = list(proposal = proposal)))
+  } else if (!is.null(best$state$stored)) {
+    name <- c(line = "gauss_kronrod", boxes = "cubature", lines = "iterated", sparse = "sparse")[[best$plan$scheme]]
+    state <- list(plan = c(best$plan, kind = name), stored = best$state$stored, count = best$state$count)
+  } else {
+    name <- "sample"
+    state <- if (best$engine == "sample" && is.null(proposal)) list(plan = best$plan, sample = best$state)
+  }
+  list(best = name, candidates = stats::setNames(list(list(state = state)), name))
+}
+
+#' An estimate of format 1 in format 2. It kept the integral and the sampling plan in one list, `problem`
 #' @param x An `mc_estimate`.
 #' @noRd
 from_format_1 <- function(x) {
@@ -25,12 +80,15 @@ from_format_1 <- function(x) {
   x
 }
 
-#' Its parts
+#' The parts of an estimate of format 1 in format 2
 #' @inheritParams from_format_1
 #' @param step A list, one of its steps.
 #' @param integrand A list, one of its functions.
 #' @noRd
-step_from_format_1 <- function(step) do.call(new_step, step[setdiff(names(step), "count")])
+step_from_format_1 <- function(step) {
+  fields <- do.call(new_step, step[intersect(names(step), names(formals(new_step)))])
+  c(fields, step[setdiff(names(step), c(names(fields), "count"))])
+}
 
 integrand_from_format_1 <- function(integrand) {
   if (!is.list(integrand)) return(integrand)
@@ -39,7 +97,8 @@ integrand_from_format_1 <- function(integrand) {
   # `needs_rows` told that one row had not given the block's values. If a bare point fails, the check finds out.
   integrand$alone <- if (is.null(integrand$columns) && is.null(integrand$needs_rows)) "row" else "point"
   if (is.null(integrand$trusted) && may_pool_points(integrand)) integrand$doubted <- TRUE
-  `[[<-`(integrand, "needs_rows", NULL)
+  integrand$needs_rows <- NULL
+  integrand
 }
 
 runs_from_format_1 <- function(x) {

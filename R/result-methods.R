@@ -131,7 +131,7 @@ coef.mc_estimate <- function(object, ...) object$estimate
 #' @export
 vcov.mc_estimate <- function(object, ...) {
   object <- in_parts(as_estimate(object, "object"))
-  outer(object$std_error, object$std_error) * last_step(object)$cor
+  outer(object$std_error, object$std_error) * correlations(last_step(object))
 }
 
 #' @rdname mc_estimate
@@ -166,5 +166,5 @@ as.data.frame.mc_estimate <- function(x, row.names = NULL, optional = FALSE, ...
 #' @rdname mc_estimate
 #' @export
 tidy.mc_estimate <- function(x, ...) {
-  `names<-`(as.data.frame(x)[1:5], c("term", "estimate", "std.error", "conf.low", "conf.high"))
+  stats::setNames(as.data.frame(x)[1:5], c("term", "estimate", "std.error", "conf.low", "conf.high"))
 }

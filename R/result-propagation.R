@@ -24,7 +24,12 @@ new_propagation <- function(law, runs, estimate) {
 #' @noRd
 held_estimate <- function(x) if (is.data.frame(x) && !is.null(design_of(x))) design_of(x)$estimate else x
 
-design_of <- function(x) if (inherits(attr(x, "design"), "quasimc_runs")) check_format(attr(x, "design"), "x")
+design_of <- function(x) {
+  design <- attr(x, "design")
+  if (!inherits(design, "quasimc_runs")) return(NULL)
+  design$estimate <- as_estimate(check_format(design, "x")$estimate, "x")
+  design
+}
 
 #' Are a propagation's rows still those of its design, in their order?
 #' @param x An `mc_propagation`.

@@ -31,7 +31,8 @@ delta_method <- function(estimate, g) {
   as_given <- if (whole && is.null(plain) && asks_for_frame(integrand)) as.list else identity
   # `g` sees the outputs, which are complex where a step has two parts for each.
   at_means <- function(parts) {
-    means <- `names<-`(if (is.complex(estimate$estimate)) join_parts(parts) else parts, names)
+    means <- if (is.complex(estimate$estimate)) join_parts(parts) else parts
+    names(means) <- names
     inputs <- if (whole) list(as_given(means)) else as.list(unname(means))[integrand$columns]
     cpp_call(g, NULL, integrand$takes, inputs)
   }
@@ -77,7 +78,7 @@ delta_step <- function(step, at) {
   # Along the directions in which the means vary together, curvature can cancel.
   bent <- k == 1 & !(abs(bend %||% Inf) <= result$std_error / 2 + 1e-12 * abs(value)) %in% c(TRUE, NA)
   by_rule <- if (!is.null(step[["error"]])) drop(abs(gradient) %*% step$error)
-  new_step(value, step$n_eval, result$std_error, unname(by_rule), result$cor, step$df, bent = bent)
+  c(new_step(value, step$n_eval, result$std_error, unname(by_rule), result$cor, step$df), list(bent = bent))
 }
 
 #' Plan the size of a random sample
@@ -146,5 +147,7 @@ efficiency <- function(...) {
     )
   }, unname(estimates), names))
   place <- rep_len(seq_along(first$estimate), nrow(table))
-  `rownames<-`(table[order(place, table$std_error * sqrt(table$n_eval)), ], NULL)
+  table <- table[order(place, table$std_error * sqrt(table$n_eval)), ]
+  rownames(table) <- NULL
+  table
 }

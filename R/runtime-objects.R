@@ -13,7 +13,7 @@ new_object <- function(fields, class) {
 #' The format in which objects of a class are written
 #' @param class Character vector.
 #' @noRd
-latest_format <- function(class) if (any(class == "mc_estimate")) 2L else 1L
+latest_format <- function(class) if (any(class == "mc_estimate")) 3L else 1L
 
 #' Refuse an object stored by a later release
 #' @param x One of the package's objects.

@@ -4,14 +4,14 @@
 #' @param integral A list from `new_integral()`.
 #' @param plan A list from `new_plan()`.
 #' @param n A number, the most points of one cell.
+#' @param evaluator A function from points of the cube to their values, in the place of the domain's own map; or `NULL`.
 #' @noRd
-new_runner <- function(integral, plan, n) {
+new_runner <- function(integral, plan, n, evaluator = NULL) {
   use_runtime()
   cpp_environment(list(
-    integral = integral, plan = plan, kernels = domain_kernels(integral$domain),
+    integral = integral, plan = plan, kernels = if (is.null(evaluator)) domain_kernels(integral$domain),
     spec = sampler_spec(plan$sampler, plan$inputs, n), draws = integral$integrand$draws %||% NA,
-    through = if (!is.null(integral$through)) through_evaluator(integral),
-    route = if (runs_fused(integral, plan)) fused_route(integral)
+    evaluator = evaluator, route = if (runs_fused(integral, plan)) fused_route(integral)
   ))
 }
 
@@ -19,8 +19,9 @@ new_runner <- function(integral, plan, n) {
 #' @inheritParams new_runner
 #' @noRd
 runs_fused <- function(integral, plan) {
-  is.object(integral$integrand$fun) && is_fused(integral) && is_plain(plan) && is.null(plan$strata) &&
-    is.null(sampler_family(plan$sampler)$in_r) && (integral$domain$kind == "region" || is_randomised(plan$sampler))
+  is.object(integral$integrand$fun) && is.null(plan$proposal) && is_fused(integral) && is_plain(plan) &&
+    is.null(plan$strata) && is.null(sampler_family(plan$sampler)$in_r) &&
+    (integral$domain$kind == "region" || is_randomised(plan$sampler))
 }
 
 #' Reduce a block to accumulators
@@ -79,7 +80,9 @@ streamed_values <- function(runner, segments) {
     first <- part(1)
     parts <- c(list(first), lapply(if (runner$draws) 2:count else list(-1), part))
     if (any(vapply(parts, ncol, 0L) != ncol(first))) fail_outputs_changed()
-    return(`attr<-`(do.call(rbind, parts), "logical", attr(first, "logical")))
+    values <- do.call(rbind, parts)
+    attr(values, "logical") <- attr(first, "logical")
+    return(values)
   }
   with_stream(seed = runner$plan$seed, replicate = segments$replicate[1], index = segments$first[1], {
     before <- .GlobalEnv$.Random.seed
@@ -96,7 +99,8 @@ block_values <- function(runner, segments) {
   plan <- runner$plan
   early <- segments$place * cell_count(plan) * plan$group < fully_checked
   check_by_segment(rep(segments$count, plan$group), sparse_stride^!early)
-  if (!is.null(runner$through)) return(runner$through(segment_points(runner$spec, segments, plan$inputs, plan$seed)))
+  evaluator <- runner$evaluator
+  if (!is.null(evaluator)) return(evaluator(segment_points(runner$spec, segments, plan$inputs, plan$seed)))
   direct <- plan$group == 1 && is.null(plan$strata)
   u <- segment_points(runner$spec, segments, plan$inputs, plan$seed, if (direct) runner$kernels)
   if (!direct) u <- expand_points(plan, u, segments)

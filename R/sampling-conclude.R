@@ -45,30 +45,45 @@ sample_moments <- function(plan, state, used) {
 # A tolerance is not trusted on fewer points, unless `max_n` is lower.
 least_points <- 1024
 
-#' The step that a sample has come to, or `NULL` if it has no points yet
-#' @param job A list from `new_job()`.
-#' @param state A list from `new_sample_state()`.
-#' @param before The step of the stage before, or `NULL`.
+#' What a sample's error depends on, beside its values
+#'
+#' Gives a list of whether it is `over_region`, and whether rays to the boundary would tell anything. They would not of an
+#' integrand that draws random numbers, nor of learnt weights, which die away there.
+#' @param domain A list from `new_domain()`.
+#' @param draws Logical: does the integrand draw random numbers? `NULL` if that is not known.
+#' @inheritParams by_replicate
 #' @noRd
-conclude_sample <- function(job, state, before) {
-  if (state$in_pilot || is.null(state$totals)) return(NULL)
-  plan <- job$plan
+new_sample_traits <- function(domain, draws, plan) {
+  has_rays <- !identical(draws, TRUE) && is.null(plan$proposal$learnt) && plan$inputs <= 16
+  list(over_region = target_of(domain)$kind == "region", has_rays = has_rays)
+}
+
+#' The step that a sample has come to
+#'
+#' Beside the fields of `new_step()` it has the `floor` of each standard error, the `gap` and `coef` of any controls, the
+#' outputs whose replicates are `repeated`, and the `rays`. If it `wants_rays`, it should be made again with those.
+#' @inheritParams by_replicate
+#' @param traits A list from `new_sample_traits()`.
+#' @param rays Numeric matrix from `follow_rays()`, or `NULL`.
+#' @noRd
+sample_step <- function(plan, traits, state, rays) {
   found <- sample_moments(plan, state, usable_replicates(plan, state))
   if (!is_plain(plan)) found <- apply_controls(plan, found)
   outputs <- seq_along(found$estimate)
   count <- sum(state$done)
+  found$std_error[is.nan(found$std_error)] <- NA
   step <- new_step(
-    found$estimate, count * plan$group + plan$pilot, `[<-`(found$std_error, is.nan(found$std_error), NA),
+    found$estimate, count * plan$group + plan$pilot, found$std_error,
     cor = found$cor, df = found$df, names = state$names[outputs], early = count < least_points,
-    magnitude = .colMeans(by_replicate(plan, state, "magnitude"), plan$replicates, length(outputs)),
-    unseen = NULL, heavy = NULL, gap = found$gap, coef = found$coef, rays = before$rays
+    magnitude = .colMeans(by_replicate(plan, state, "magnitude"), plan$replicates, length(outputs))
   )
-  floor_error(job, state, step)
+  own <- list(floor = NULL, gap = found$gap, coef = found$coef, repeated = NULL, rays = rays, wants_rays = FALSE)
+  floor_error(plan, traits, state, c(step, own))
 }
 
 #' For a sample taken in one stage, the steps from its first few replicates
-#' @inheritParams conclude_sample
-#' @param step A list from `conclude_sample()`.
+#' @inheritParams current_plan
+#' @param step A list from `sample_step()`.
 #' @noRd
 steps_of_replicates <- function(job, state, step) {
   plan <- job$plan

@@ -6,15 +6,13 @@
 #' Raise a standard error to its floor, or make it `NA` if every value is zero, or every one `TRUE`
 #'
 #' Also says which outputs are `unseen`, and which are `heavy`: dominated by a few extreme values.
-#' @param job A list from `new_job()`.
-#' @param state A list from `new_sample_state()`.
+#' @inheritParams sample_step
 #' @param step A list from `new_step()`, with any `rays` found before.
 #' @noRd
-floor_error <- function(job, state, step) {
-  plan <- job$plan
+floor_error <- function(plan, traits, state, step) {
   count <- sum(state$done)
   exempt <- is.null(plan$strata) && uses_clt(plan) || has_midpoints(plan$sampler)
-  axis <- if (!exempt && plan$inputs == 1) along_axis(job, state, length(step$estimate))
+  axis <- if (!exempt && plan$inputs == 1) along_axis(plan, traits, state, length(step$estimate))
   weights <- if (is.null(plan$strata)) c(1, 1) / count else weight_ranges(plan, state, length(step$estimate))
   # A control can cancel a tail.
   found <- cpp_floors(
@@ -23,12 +21,14 @@ floor_error <- function(job, state, step) {
   )
   step$unseen <- if (any(found$unseen)) is_unseen(plan, state, found$unseen) else found$unseen
   step$heavy <- found$heavy & plan$error_bar
-  step$floor <- `[<-`(found$floor, step$unseen, NA)
-  step <- allow_for_singularities(job, state, step, found$reachable & (if (is.null(axis)) FALSE else axis[2, ] > 0))
+  found$floor[step$unseen] <- NA
+  step$floor <- found$floor
+  steep <- found$reachable & (if (is.null(axis)) FALSE else axis[2, ] > 0)
+  if (traits$has_rays) step <- allow_for_singularities(plan, traits, state, step, steep)
   step$std_error <- pmax.int(step$std_error, step$floor)
   if (any(step$heavy)) step$tail_index <- tail_indices(state, step$heavy)
   # Weights and singularities have tails of their own.
-  plain_values <- is.null(job$integral$through) && !plan$weighted && is.null(step$rays)
+  plain_values <- is.null(plan$proposal) && !plan$weighted && is.null(step$rays)
   if (any(step$heavy) && plain_values) step <- excuse_clusters(state, step)
   if (has_midpoints(plan$sampler) && plan$error_bar) without_repeats(plan, state, step) else step
 }
@@ -106,15 +106,14 @@ first_values <- function(segments, values) {
 #' @inheritParams floor_error
 #' @param k A number, how many outputs there are.
 #' @noRd
-along_axis <- function(job, state, k) {
-  plan <- job$plan
+along_axis <- function(plan, traits, state, k) {
   first <- state$first_values
   if (plan$sampler$name == "user" || length(first$values) == 0) return(NULL)
   places <- segment_points(sampler_spec(plan$sampler, 1, first$segment$size), first$segment, 1, plan$seed)
   # Part of a design is unevenly spaced, so a step must stand out from more of its neighbours.
   reach <- if (sampler_family(plan$sampler)$extensible) 4 else 12
   # Under a law, normal and exponential tails are too common to count as steep.
-  power <- if (is_over_region(job$integral)) -0.25 else 0.08
+  power <- if (traits$over_region) -0.25 else 0.08
   vapply(seq_len(k), function(j) cpp_along_axis(places, first$values[, j], reach, power), c(0, 0))
 }
 

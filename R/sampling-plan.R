@@ -12,13 +12,15 @@
 #' @param integrate_out A number, the coordinate to average out, or `NULL`.
 #' @param pilot A number, the evaluations that are set aside to allocate strata.
 #' @param one_stage Logical: is the whole budget one set of points, whatever suits the sampler?
+#' @param proposal A list that says how a method moves the points, as for `new_sampler_state()`; or `NULL`.
 #' @noRd
 new_plan <- function(sampler, seed, inputs, weighted = FALSE, replicates = 1, error_bar = FALSE, antithetic = FALSE,
-                     strata = NULL, controls = NULL, integrate_out = NULL, pilot = 0, one_stage = FALSE) {
+                     strata = NULL, controls = NULL, integrate_out = NULL, pilot = 0, one_stage = FALSE,
+                     proposal = NULL) {
   list(
     sampler = sampler, seed = seed, inputs = inputs, weighted = weighted, replicates = replicates,
     error_bar = error_bar, antithetic = antithetic, strata = strata, controls = controls,
-    integrate_out = integrate_out, pilot = pilot, one_stage = one_stage,
+    integrate_out = integrate_out, pilot = pilot, one_stage = one_stage, proposal = proposal,
     # The evaluations that are averaged into one value.
     group = (1 + antithetic) * if (is.null(integrate_out)) 1 else conditioning_nodes
   )

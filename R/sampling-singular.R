@@ -11,20 +11,21 @@
 #' @inheritParams floor_error
 #' @param steep Logical vector: is an output steep at an end of its one axis?
 #' @noRd
-allow_for_singularities <- function(job, state, step, steep) {
-  plan <- job$plan
-  over_region <- is_over_region(job$integral)
+allow_for_singularities <- function(plan, traits, state, step, steep) {
+  over_region <- traits$over_region
   d <- plan$inputs
-  if (d > 16 || !has_telling_rays(job$integral)) return(step)
   fits <- cpp_fit_tails(state$extremes, sum(state$done))
   long <- is_long(fits, if (over_region && d <= 3) 0 else 0.1)
   if (!any(steep, long, na.rm = TRUE)) return(step)
   hinted <- which(steep | long[2 * seq_along(steep) - 1] | long[2 * seq_along(steep)])
   if (length(hinted) == 0 || !samples_integrand(plan)) return(step)
   rays <- boundary_rays(d)
-  values <- step$rays %||% affordable_rays(job, state, step, rays)
-  if (is.null(values)) return(step)
-  step$rays <- values
+  values <- step$rays
+  if (is.null(values)) {
+    # Rays are not followed within a stage, nor if they would cost over half of the sample.
+    step$wants_rays <- 2 * nrow(rays) * length(ray_depths) <= step$n_eval && all(state$done == state$target)
+    return(step)
+  }
   for (j in hinted) {
     ends <- singular_ends(over_region, rays, values[, j], state$extremes[, j])
     tails <- power_tails(ends, fits[, 2 * j - 1:0], d)
@@ -37,22 +38,6 @@ allow_for_singularities <- function(job, state, step, steep) {
     if (!is.na(known)) step$heavy[j] <- known
   }
   step
-}
-
-#' Would rays tell anything? Not of an integrand that draws random numbers, nor of weights that die away at the boundary
-#' @param integral A list from `new_integral()`.
-#' @noRd
-has_telling_rays <- function(integral) {
-  !identical(integral$integrand$draws, TRUE) && is.null(integral$through$map) && is.null(integral$through$box)
-}
-
-#' The integrand's values on rays, or `NULL` within a stage or if they would cost over half of the sample
-#' @inheritParams floor_error
-#' @param rays Numeric matrix from `boundary_rays()`.
-#' @noRd
-affordable_rays <- function(job, state, step, rays) {
-  if (2 * nrow(rays) * length(ray_depths) > step$n_eval || !all(state$done == state$target)) return(NULL)
-  follow_rays(integral_evaluator(job$integral), rays, length(step$floor))
 }
 
 #' Are tails straight enough to be powers, with a shape that passes `least`, and clearly so in a small sample?

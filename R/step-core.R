@@ -2,28 +2,69 @@
 
 #' Build a step
 #'
-#' Its error is of one of two kinds: a standard error, or a rule's own estimate of its `error`.
-#' @param estimate Numeric vector, with a value for each output.
+#' Its error is of one of two kinds: a standard error, or a rule's own estimate of its `error`. Each vector has an element
+#' for each output. The fields from `modulus` on are `NULL` where they do not apply.
+#' @param estimate Numeric vector.
 #' @param n_eval A number, the evaluations so far.
 #' @param std_error,error Numeric vectors; give one.
-#' @param cor Numeric matrix, the correlations of the errors.
+#' @param cor Numeric matrix, the correlations of the errors; or `NULL`. Read it with `correlations()`.
 #' @param df A number, the degrees of freedom of a standard error.
-#' @param names Character vector, the names of the integral's columns, or `NULL`.
+#' @param names Character vector, the names of the outputs; or `NULL`.
 #' @param magnitude Numeric vector, the integral of each output's absolute value, where that is known.
-#' @param unseen Logical vector: has each output never varied, so that its error is unknown?
+#' @param unseen Logical vector: has the output never varied, so that its error is unknown?
 #' @param heavy Logical vector: do a few extreme values dominate it?
 #' @param early Logical: is it too soon to believe that a tolerance is met?
-#' @param ... Fields that only the engine reads; from an engine that judges its own steps, a `verdict` of
-#'   "open", "converged" or "stalled"; and for intervals that are not symmetric, their `ends` as `interval_ends()` reads
-#'   them.
+#' @param modulus Numeric vector, what a relative tolerance refers to, if that is not the estimate itself.
+#' @param ends A list for intervals that are not symmetric, as `interval_ends()` reads it.
+#' @param limits Numeric vector, the least and the most that the quantity can be.
+#' @param tail_index Numeric vector, Hill's index of a heavy tail.
+#' @param stuck Logical vector: has the error stopped falling?
+#' @param outcome String, from a method that decides for itself when it has ended: `"working"` until then, and afterwards
+#'   `"met"` or the reason for a stall that `stall_finding()` words.
+#' @param where Numeric matrix, the places in the method's space that such a reason refers to.
+#' @param provisional Logical: is the error a guess that the method has yet to check?
+#' @param verdict String, from `judge_candidate()`: `"open"`, `"converged"` or `"stalled"`.
+#' @param cancels Logical vector, from the same: is the integral 0 to within rounding?
+#' @param highest A number, the largest magnitude of the first output among points that have learnt nothing.
+#' @param plain_points A number, how many of the points came from the domain itself.
+#' @param own A named list that only the engine or the method of the step reads.
 #' @noRd
-new_step <- function(estimate, n_eval, std_error = NA_real_ * estimate, error = NULL, cor = diag(length(estimate)),
-                     df = Inf, names = NULL, magnitude = abs(estimate), unseen = logical(length(estimate)),
-                     heavy = logical(length(estimate)), early = FALSE, ...) {
+new_step <- function(estimate, n_eval, std_error = NA_real_ * estimate, error = NULL, cor = NULL, df = Inf,
+                     names = NULL, magnitude = abs(estimate), unseen = logical(length(estimate)),
+                     heavy = logical(length(estimate)), early = FALSE, modulus = NULL, ends = NULL, limits = NULL,
+                     tail_index = NULL, stuck = NULL, outcome = NULL, where = NULL, provisional = NULL, verdict = NULL,
+                     cancels = NULL, highest = NULL, plain_points = NULL, own = NULL) {
   list(
     estimate = estimate, n_eval = n_eval, std_error = std_error, error = error, cor = cor, df = df, names = names,
-    magnitude = magnitude, unseen = unseen, heavy = heavy, early = early, ...
+    magnitude = magnitude, unseen = unseen, heavy = heavy, early = early, modulus = modulus, ends = ends,
+    limits = limits, tail_index = tail_index, stuck = stuck, outcome = outcome, where = where,
+    provisional = provisional, verdict = verdict, cancels = cancels, highest = highest, plain_points = plain_points,
+    own = own
   )
+}
+
+#' The matrix of the correlations of a step's errors
+#'
+#' A step holds no matrix if its errors are independent, and only a factor of it after `compact_step()`.
+#' @param step A list from `new_step()`.
+#' @noRd
+correlations <- function(step) {
+  cor <- step[["cor"]]
+  if (is.null(cor)) diag(length(step$estimate)) else if (nrow(cor) < ncol(cor)) crossprod(cor) else cor
+}
+
+#' A step whose size grows with the number of outputs, and not with its square
+#'
+#' Correlations that come from a few replicates have a low rank, so a few rows of their Cholesky factor hold them all.
+#' @inheritParams correlations
+#' @noRd
+compact_step <- function(step) {
+  cor <- step[["cor"]]
+  if (length(cor) <= 64^2 || nrow(cor) < ncol(cor) || anyNA(cor)) return(step)
+  factor <- suppressWarnings(chol(cor, pivot = TRUE, tol = 1e-12))
+  rank <- attr(factor, "rank")
+  if (rank < ncol(cor)) step$cor <- factor[seq_len(rank), order(attr(factor, "pivot")), drop = FALSE]
+  step
 }
 
 #' The half-width of the interval: a rule's error, or else Student's, which is the normal one if `df` is infinite
@@ -58,7 +99,7 @@ interval_ends <- function(step, level, factor = NULL) {
   cbind(step$ends$lower[, column], step$ends$upper[, column])
 }
 
-#' A step whose columns are real parts and then imaginary ones: a part may be 0 throughout
+#' Pair the real parts of a step with its imaginary ones, which follow them. One part of a pair may be 0 throughout
 #' @inheritParams half_width
 #' @noRd
 pair_parts <- function(step) {
@@ -80,7 +121,7 @@ combine <- function(result, weights) {
   parts <- ifelse(weights == 0, 0, weights * rep(result$std_error, each = nrow(weights)))
   scale <- pmax(rowSums(abs(parts)), .Machine$double.xmin)
   parts <- t(parts / scale)
-  covariance <- multiply(t(multiply(result$cor, parts)), parts)
+  covariance <- multiply(t(multiply(correlations(result), parts)), parts)
   list(
     estimate = drop(weights %*% result$estimate),
     std_error = scale * sqrt(pmax(diag(covariance), 0)), cor = standardise(finite_or_zero(covariance))

@@ -1,6 +1,6 @@
 # When a step meets a goal.
 
-# That of `mc_integrate()`.
+# The default `max_n` of `mc_integrate()`.
 default_max_n <- 2^27
 
 # With no sign of the integrand by here, a run on the default `max_n` gives up.
@@ -23,7 +23,7 @@ judge <- function(history, step, goal, last, pointwise = FALSE) {
   if (verdict != "open") verdict else if (last) "max_n"
 }
 
-#' The same by a step's error alone, before the budget is looked at
+#' That verdict by a step's error alone, before the budget is looked at
 #' @inheritParams judge
 #' @noRd
 judge_error <- function(history, step, goal, last, pointwise) {
@@ -83,5 +83,14 @@ tolerance <- function(step, goal) {
     return(pmax.int(goal$abs_tol %||% 0, (goal$rel_tol %||% 0) * size))
   }
   cancels <- size <= 2 * half_width(step, goal$level) + 1e-13 * step$magnitude
-  ifelse(cancels, step$magnitude * min(max(2e-3 * step$n_eval / patience, 1e-5), 2e-3), 5e-4 * size)
+  ifelse(cancels, step$magnitude * min(max(2e-3 * step$n_eval / patience, 1e-5), 2e-3), tuning$default_tolerance * size)
+}
+
+#' How many times a step's error is that which the goal allows, for the worst output; `Inf` if that is unknown
+#' @inheritParams judge
+#' @noRd
+shortfall_of <- function(step, goal) {
+  if (is.null(step) || any(step$unseen)) return(Inf)
+  ratio <- half_width(step, goal$level) / pmax.int(tolerance(step, goal), 1e-15 * step$magnitude, 1e-300)
+  if (anyNA(ratio)) Inf else max(ratio)
 }

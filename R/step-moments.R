@@ -16,7 +16,7 @@ summary_field <- function(summaries, field, k) {
 #' @noRd
 mean_of_rows <- function(rows) cpp_mean_of_rows(rows, nrow(rows))
 
-#' The same for one independent sample in each stratum
+#' The mean of one independent sample in each stratum, as the same list
 #' @param totals Numeric matrix of summaries, a column for each stratum.
 #' @param probability Numeric vector, that of each stratum.
 #' @param k A number, how many columns were summarised.
@@ -40,4 +40,8 @@ extremes_of <- function(values) cpp_extremes(zeros(0, ncol(values)), values)
 #' A matrix of zeros, in a third of the time of `matrix()`
 #' @param rows,columns Numbers.
 #' @noRd
-zeros <- function(rows, columns) `dim<-`(numeric(rows * columns), c(rows, columns))
+zeros <- function(rows, columns) {
+  x <- numeric(rows * columns)
+  dim(x) <- c(rows, columns)
+  x
+}

@@ -34,7 +34,8 @@ step_outputs <- function(step, outputs) {
   for (field in c("estimate", "std_error", "error", "names", "magnitude", "unseen", "heavy", "cancels")) {
     if (!is.null(step[[field]])) step[[field]] <- step[[field]][outputs]
   }
-  `[[<-`(step, "cor", step$cor[outputs, outputs, drop = FALSE])
+  if (!is.null(step[["cor"]])) step$cor <- correlations(step)[outputs, outputs, drop = FALSE]
+  step
 }
 
 #' The step of the logarithm of an integral

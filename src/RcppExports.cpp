@@ -76,72 +76,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_checked_call
-SEXP cpp_checked_call(SEXP fields, SEXP x, SEXP inputs, SEXP strides, SEXP spot_checks);
-RcppExport SEXP _quasimc_cpp_checked_call(SEXP fieldsSEXP, SEXP xSEXP, SEXP inputsSEXP, SEXP stridesSEXP, SEXP spot_checksSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type fields(fieldsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type inputs(inputsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type strides(stridesSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type spot_checks(spot_checksSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_checked_call(fields, x, inputs, strides, spot_checks));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_spot_check
-SEXP cpp_spot_check(SEXP fields, SEXP inputs, SEXP values, SEXP strides, SEXP checks, bool drew);
-RcppExport SEXP _quasimc_cpp_spot_check(SEXP fieldsSEXP, SEXP inputsSEXP, SEXP valuesSEXP, SEXP stridesSEXP, SEXP checksSEXP, SEXP drewSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type fields(fieldsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type inputs(inputsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type strides(stridesSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type checks(checksSEXP);
-    Rcpp::traits::input_parameter< bool >::type drew(drewSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_spot_check(fields, inputs, values, strides, checks, drew));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_plain_trial
-SEXP cpp_plain_trial(SEXP fields, SEXP x);
-RcppExport SEXP _quasimc_cpp_plain_trial(SEXP fieldsSEXP, SEXP xSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type fields(fieldsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_plain_trial(fields, x));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_extreme_rows
-std::vector<int> cpp_extreme_rows(SEXP inputs, SEXP values, SEXP counts, SEXP records, const std::string& key);
-RcppExport SEXP _quasimc_cpp_extreme_rows(SEXP inputsSEXP, SEXP valuesSEXP, SEXP countsSEXP, SEXP recordsSEXP, SEXP keySEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type inputs(inputsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type counts(countsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type records(recordsSEXP);
-    Rcpp::traits::input_parameter< const std::string& >::type key(keySEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_extreme_rows(inputs, values, counts, records, key));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_first_different
-int cpp_first_different(SEXP values, const std::vector<int>& rows, SEXP alone);
-RcppExport SEXP _quasimc_cpp_first_different(SEXP valuesSEXP, SEXP rowsSEXP, SEXP aloneSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
-    Rcpp::traits::input_parameter< const std::vector<int>& >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type alone(aloneSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_first_different(values, rows, alone));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_call
 SEXP cpp_call(SEXP fun, SEXP args, SEXP takes, SEXP inputs);
 RcppExport SEXP _quasimc_cpp_call(SEXP funSEXP, SEXP argsSEXP, SEXP takesSEXP, SEXP inputsSEXP) {
@@ -429,8 +363,8 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_map_ranges
-Rcpp::List cpp_map_ranges(const Rcpp::NumericMatrix& u, SEXP lower, SEXP upper, double edge, SEXP ends);
-RcppExport SEXP _quasimc_cpp_map_ranges(SEXP uSEXP, SEXP lowerSEXP, SEXP upperSEXP, SEXP edgeSEXP, SEXP endsSEXP) {
+Rcpp::List cpp_map_ranges(const Rcpp::NumericMatrix& u, SEXP lower, SEXP upper, double edge, SEXP ends, SEXP columns);
+RcppExport SEXP _quasimc_cpp_map_ranges(SEXP uSEXP, SEXP lowerSEXP, SEXP upperSEXP, SEXP edgeSEXP, SEXP endsSEXP, SEXP columnsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type u(uSEXP);
@@ -438,7 +372,8 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type upper(upperSEXP);
     Rcpp::traits::input_parameter< double >::type edge(edgeSEXP);
     Rcpp::traits::input_parameter< SEXP >::type ends(endsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_map_ranges(u, lower, upper, edge, ends));
+    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_map_ranges(u, lower, upper, edge, ends, columns));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -673,16 +608,26 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_find_peaks
-Rcpp::List cpp_find_peaks(const Rcpp::NumericMatrix& starts, SEXP values, SEXP heights, double most);
-RcppExport SEXP _quasimc_cpp_find_peaks(SEXP startsSEXP, SEXP valuesSEXP, SEXP heightsSEXP, SEXP mostSEXP) {
+// cpp_start_mode_search
+Rcpp::List cpp_start_mode_search(const Rcpp::NumericMatrix& starts, SEXP heights, double budget);
+RcppExport SEXP _quasimc_cpp_start_mode_search(SEXP startsSEXP, SEXP heightsSEXP, SEXP budgetSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type starts(startsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
     Rcpp::traits::input_parameter< SEXP >::type heights(heightsSEXP);
-    Rcpp::traits::input_parameter< double >::type most(mostSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_find_peaks(starts, values, heights, most));
+    Rcpp::traits::input_parameter< double >::type budget(budgetSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_start_mode_search(starts, heights, budget));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_continue_mode_search
+Rcpp::List cpp_continue_mode_search(SEXP stored, SEXP heights);
+RcppExport SEXP _quasimc_cpp_continue_mode_search(SEXP storedSEXP, SEXP heightsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type stored(storedSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type heights(heightsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_continue_mode_search(stored, heights));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -819,41 +764,25 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_rule_rounds
-SEXP cpp_rule_rounds(SEXP plan, SEXP state, SEXP values, SEXP aims, SEXP limits, SEXP evaluator, SEXP scrambled);
-RcppExport SEXP _quasimc_cpp_rule_rounds(SEXP planSEXP, SEXP stateSEXP, SEXP valuesSEXP, SEXP aimsSEXP, SEXP limitsSEXP, SEXP evaluatorSEXP, SEXP scrambledSEXP) {
+// cpp_advance_rule
+SEXP cpp_advance_rule(SEXP state, SEXP values, SEXP setting);
+RcppExport SEXP _quasimc_cpp_advance_rule(SEXP stateSEXP, SEXP valuesSEXP, SEXP settingSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type plan(planSEXP);
     Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
     Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type aims(aimsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type limits(limitsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type evaluator(evaluatorSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type scrambled(scrambledSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_rule_rounds(plan, state, values, aims, limits, evaluator, scrambled));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_rule_points
-Rcpp::List cpp_rule_points(SEXP plan, SEXP stored);
-RcppExport SEXP _quasimc_cpp_rule_points(SEXP planSEXP, SEXP storedSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type plan(planSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type stored(storedSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_rule_points(plan, stored));
+    Rcpp::traits::input_parameter< SEXP >::type setting(settingSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_advance_rule(state, values, setting));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_rule_regions
-std::vector<double> cpp_rule_regions(SEXP plan, SEXP stored);
-RcppExport SEXP _quasimc_cpp_rule_regions(SEXP planSEXP, SEXP storedSEXP) {
+std::vector<double> cpp_rule_regions(SEXP state);
+RcppExport SEXP _quasimc_cpp_rule_regions(SEXP stateSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type plan(planSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type stored(storedSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_rule_regions(plan, stored));
+    Rcpp::traits::input_parameter< SEXP >::type state(stateSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_rule_regions(state));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -924,6 +853,72 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_checked_call
+SEXP cpp_checked_call(SEXP fields, SEXP x, SEXP inputs, SEXP strides, SEXP spot_checks);
+RcppExport SEXP _quasimc_cpp_checked_call(SEXP fieldsSEXP, SEXP xSEXP, SEXP inputsSEXP, SEXP stridesSEXP, SEXP spot_checksSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type fields(fieldsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type inputs(inputsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type strides(stridesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type spot_checks(spot_checksSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_checked_call(fields, x, inputs, strides, spot_checks));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_spot_check
+SEXP cpp_spot_check(SEXP fields, SEXP inputs, SEXP values, SEXP strides, SEXP checks, bool drew);
+RcppExport SEXP _quasimc_cpp_spot_check(SEXP fieldsSEXP, SEXP inputsSEXP, SEXP valuesSEXP, SEXP stridesSEXP, SEXP checksSEXP, SEXP drewSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type fields(fieldsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type inputs(inputsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type strides(stridesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type checks(checksSEXP);
+    Rcpp::traits::input_parameter< bool >::type drew(drewSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_spot_check(fields, inputs, values, strides, checks, drew));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_plain_trial
+SEXP cpp_plain_trial(SEXP fields, SEXP x);
+RcppExport SEXP _quasimc_cpp_plain_trial(SEXP fieldsSEXP, SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type fields(fieldsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_plain_trial(fields, x));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_extreme_rows
+std::vector<int> cpp_extreme_rows(SEXP inputs, SEXP values, SEXP counts, SEXP records, const std::string& key);
+RcppExport SEXP _quasimc_cpp_extreme_rows(SEXP inputsSEXP, SEXP valuesSEXP, SEXP countsSEXP, SEXP recordsSEXP, SEXP keySEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type inputs(inputsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type counts(countsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type records(recordsSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type key(keySEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_extreme_rows(inputs, values, counts, records, key));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_first_different
+int cpp_first_different(SEXP values, const std::vector<int>& rows, SEXP alone);
+RcppExport SEXP _quasimc_cpp_first_different(SEXP valuesSEXP, SEXP rowsSEXP, SEXP aloneSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type alone(aloneSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_first_different(values, rows, alone));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_pool_block", (DL_FUNC) &_quasimc_cpp_pool_block, 5},
@@ -931,11 +926,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_pool_beyond", (DL_FUNC) &_quasimc_cpp_pool_beyond, 3},
     {"_quasimc_cpp_fit_polynomial", (DL_FUNC) &_quasimc_cpp_fit_polynomial, 4},
     {"_quasimc_cpp_index_terms", (DL_FUNC) &_quasimc_cpp_index_terms, 5},
-    {"_quasimc_cpp_checked_call", (DL_FUNC) &_quasimc_cpp_checked_call, 5},
-    {"_quasimc_cpp_spot_check", (DL_FUNC) &_quasimc_cpp_spot_check, 6},
-    {"_quasimc_cpp_plain_trial", (DL_FUNC) &_quasimc_cpp_plain_trial, 2},
-    {"_quasimc_cpp_extreme_rows", (DL_FUNC) &_quasimc_cpp_extreme_rows, 5},
-    {"_quasimc_cpp_first_different", (DL_FUNC) &_quasimc_cpp_first_different, 3},
     {"_quasimc_cpp_call", (DL_FUNC) &_quasimc_cpp_call, 4},
     {"_quasimc_cpp_call_each", (DL_FUNC) &_quasimc_cpp_call_each, 6},
     {"_quasimc_cpp_each_point", (DL_FUNC) &_quasimc_cpp_each_point, 2},
@@ -959,7 +949,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_add_products", (DL_FUNC) &_quasimc_cpp_add_products, 3},
     {"_quasimc_cpp_next_segments", (DL_FUNC) &_quasimc_cpp_next_segments, 7},
     {"_quasimc_cpp_weigh", (DL_FUNC) &_quasimc_cpp_weigh, 3},
-    {"_quasimc_cpp_map_ranges", (DL_FUNC) &_quasimc_cpp_map_ranges, 5},
+    {"_quasimc_cpp_map_ranges", (DL_FUNC) &_quasimc_cpp_map_ranges, 6},
     {"_quasimc_cpp_first_not_finite", (DL_FUNC) &_quasimc_cpp_first_not_finite, 1},
     {"_quasimc_cpp_region_values", (DL_FUNC) &_quasimc_cpp_region_values, 5},
     {"_quasimc_cpp_integrand", (DL_FUNC) &_quasimc_cpp_integrand, 2},
@@ -979,7 +969,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_fit_factors", (DL_FUNC) &_quasimc_cpp_fit_factors, 3},
     {"_quasimc_cpp_fit_bends", (DL_FUNC) &_quasimc_cpp_fit_bends, 3},
     {"_quasimc_cpp_fit_mixture", (DL_FUNC) &_quasimc_cpp_fit_mixture, 6},
-    {"_quasimc_cpp_find_peaks", (DL_FUNC) &_quasimc_cpp_find_peaks, 4},
+    {"_quasimc_cpp_start_mode_search", (DL_FUNC) &_quasimc_cpp_start_mode_search, 3},
+    {"_quasimc_cpp_continue_mode_search", (DL_FUNC) &_quasimc_cpp_continue_mode_search, 2},
     {"_quasimc_cpp_gaussian_box", (DL_FUNC) &_quasimc_cpp_gaussian_box, 3},
     {"_quasimc_cpp_gaussian_weights", (DL_FUNC) &_quasimc_cpp_gaussian_weights, 2},
     {"_quasimc_cpp_eigen", (DL_FUNC) &_quasimc_cpp_eigen, 2},
@@ -992,9 +983,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_primes", (DL_FUNC) &_quasimc_cpp_primes, 1},
     {"_quasimc_cpp_generator_state", (DL_FUNC) &_quasimc_cpp_generator_state, 3},
     {"_quasimc_cpp_powers", (DL_FUNC) &_quasimc_cpp_powers, 3},
-    {"_quasimc_cpp_rule_rounds", (DL_FUNC) &_quasimc_cpp_rule_rounds, 7},
-    {"_quasimc_cpp_rule_points", (DL_FUNC) &_quasimc_cpp_rule_points, 2},
-    {"_quasimc_cpp_rule_regions", (DL_FUNC) &_quasimc_cpp_rule_regions, 2},
+    {"_quasimc_cpp_advance_rule", (DL_FUNC) &_quasimc_cpp_advance_rule, 3},
+    {"_quasimc_cpp_rule_regions", (DL_FUNC) &_quasimc_cpp_rule_regions, 1},
     {"_quasimc_cpp_place", (DL_FUNC) &_quasimc_cpp_place, 2},
     {"_quasimc_cpp_use_runtime", (DL_FUNC) &_quasimc_cpp_use_runtime, 2},
     {"_quasimc_cpp_stop_threads", (DL_FUNC) &_quasimc_cpp_stop_threads, 0},
@@ -1002,6 +992,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_strip_dim", (DL_FUNC) &_quasimc_cpp_strip_dim, 1},
     {"_quasimc_cpp_environment", (DL_FUNC) &_quasimc_cpp_environment, 1},
     {"_quasimc_cpp_now", (DL_FUNC) &_quasimc_cpp_now, 0},
+    {"_quasimc_cpp_checked_call", (DL_FUNC) &_quasimc_cpp_checked_call, 5},
+    {"_quasimc_cpp_spot_check", (DL_FUNC) &_quasimc_cpp_spot_check, 6},
+    {"_quasimc_cpp_plain_trial", (DL_FUNC) &_quasimc_cpp_plain_trial, 2},
+    {"_quasimc_cpp_extreme_rows", (DL_FUNC) &_quasimc_cpp_extreme_rows, 5},
+    {"_quasimc_cpp_first_different", (DL_FUNC) &_quasimc_cpp_first_different, 3},
     {NULL, NULL, 0}
 };
 

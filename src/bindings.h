@@ -49,6 +49,25 @@ inline SEXP field(SEXP list, const char* name) {
   return R_NilValue;
 }
 
+// Builds named lists of one layout. It is several times as quick as Rcpp::List::create(), which makes
+// the names anew for each list. A Record must be static, since it keeps its names for good.
+class Record {
+ public:
+  explicit Record(std::initializer_list<const char*> names);
+
+  template <class... Fields>
+  [[nodiscard]] SEXP of(const Fields&... fields) const {
+    const Rcpp::Shield<SEXP> list(Rf_allocVector(VECSXP, sizeof...(Fields)));
+    R_xlen_t i = 0;
+    (SET_VECTOR_ELT(list, i++, Rcpp::wrap(fields)), ...);
+    Rf_setAttrib(list, R_NamesSymbol, names_);
+    return list;
+  }
+
+ private:
+  SEXP names_;
+};
+
 std::unique_ptr<Sampler> make_sampler(const Rcpp::List& spec);
 
 // `segments` holds the vectors replicate, first, count and size.

@@ -31,16 +31,18 @@ Rcpp::NumericMatrix cpp_weigh(const Rcpp::NumericMatrix& values, SEXP log_weight
 
 // Maps the columns of `u` to their ranges: a list of `x`, `log_weight` and `sign`. `lower` and
 // `upper` have a bound for each; where one is no number, ends(j, x) gives both, from the columns
-// before j.
+// before j. If `columns` is not NULL, the others are in their ranges already.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_map_ranges(const Rcpp::NumericMatrix& u, SEXP lower, SEXP upper, double edge,
-                          SEXP ends) {
+                          SEXP ends, SEXP columns) {
   const std::size_t n = u.nrow();
   Rcpp::NumericMatrix x = Rcpp::clone(u);
   Rcpp::NumericVector log_weight(n);
   Rcpp::NumericVector sign(n, 1.0);
   const bool fixed = TYPEOF(lower) == REALSXP && TYPEOF(upper) == REALSXP;
-  for (int j = 0; j < u.ncol(); ++j) {
+  const R_xlen_t count = Rf_isNull(columns) ? u.ncol() : XLENGTH(columns);
+  for (int place = 0; place < count; ++place) {
+    const int j = Rf_isNull(columns) ? place : INTEGER(columns)[place] - 1;
     const Rcpp::Shield<SEXP> own(fixed ? R_NilValue : Rcpp::Function(ends)(j + 1, x));
     const auto bound = [&](SEXP all, int side) {
       if (fixed) return std::pair<const double*, bool>(REAL(all) + j, false);
@@ -89,7 +91,7 @@ SEXP cpp_region_values(SEXP integrand, SEXP region, SEXP kernels, SEXP u, SEXP s
   const Rcpp::Shield<SEXP> mapped(
       is_box ? static_cast<SEXP>(cpp_quantiles(kernels, u, true))
              : static_cast<SEXP>(cpp_map_ranges(u, field(region, "lower"), field(region, "upper"),
-                                                Rf_asReal(field(region, "edge")), R_NilValue)));
+                                                Rf_asReal(field(region, "edge")), R_NilValue, R_NilValue)));
   SEXP x = is_box ? static_cast<SEXP>(mapped) : VECTOR_ELT(mapped, 0);
   if (!is_box && cpp_first_not_finite(x) > 0) return R_NilValue;
   const Rcpp::Shield<SEXP> values(cpp_checked_call(integrand, x, R_NilValue, R_NilValue, spot_checks));

@@ -5,7 +5,7 @@
 #include "learn/factors.h"
 #include "learn/gaussian_box.h"
 #include "learn/mixture.h"
-#include "learn/peaks.h"
+#include "learn/modes.h"
 #include "learn/scale.h"
 
 namespace {
@@ -119,6 +119,24 @@ void over_points(std::size_t n, std::size_t cost, const Task& task) {
   quasimc::parallel_runs(n, std::max<std::size_t>((1 << 14) / cost, quasimc::kTile), task);
 }
 
+// A list of the `stored` search, the points `y` that it waits for, the `components` and the
+// `log_masses` of the modes so far, and whether those are `incomplete`.
+Rcpp::List mode_search_state(quasimc::ModeSearch& search) {
+  std::vector<Component> components;
+  Vector log_masses;
+  for (const quasimc::Mode& mode : search.modes) {
+    components.push_back(mode.shape);
+    log_masses.push_back(mode.log_mass());
+  }
+  quasimc::Archive fields;
+  search.archive(fields);
+  return Rcpp::List::create(
+      Named("stored") = fields.written(),
+      Named("y") = matrix_of(search.points(), search.dimension()),
+      Named("components") = list_of(components), Named("log_masses") = log_masses,
+      Named("incomplete") = search.is_incomplete());
+}
+
 }  // namespace
 
 // Points of the cube through a map: a list of `y` and its `log_density`.
@@ -227,29 +245,22 @@ Rcpp::List cpp_fit_mixture(const Rcpp::NumericMatrix& y, SEXP weights, SEXP knot
   return list_of(fit.components);
 }
 
-// The peaks of heights(y) that some starts lead to, in at most `most` evaluations: a list of their
-// `components`, the logarithms of their `masses`, the `count` of evaluations, and whether the
-// search was `crowded`.
+// Starts a search for modes from the rows of `starts`, whose logarithms are `heights`. It gives the
+// list of mode_search_state().
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_find_peaks(const Rcpp::NumericMatrix& starts, SEXP values, SEXP heights,
-                          double most) {
-  const std::size_t d = starts.ncol();
-  double count = 0;
-  quasimc::PeakSearch search(d, [&](const Vector& points) {
-    const auto size = static_cast<double>(points.size()) / static_cast<double>(d);
-    if (count + size > most) return Vector{};
-    count += size;
-    const Rcpp::NumericVector found = Rcpp::Function(heights)(matrix_of(points, d));
-    return vector_of(found);
-  });
-  std::vector<Component> components;
-  Vector masses;
-  for (const quasimc::Peak& peak : search.from(rows_of(starts), vector_of(values))) {
-    components.push_back(peak.shape);
-    masses.push_back(peak.log_mass());
-  }
-  return Rcpp::List::create(Named("components") = list_of(components), Named("masses") = masses,
-                            Named("count") = count, Named("crowded") = search.crowded);
+Rcpp::List cpp_start_mode_search(const Rcpp::NumericMatrix& starts, SEXP heights, double budget) {
+  quasimc::ModeSearch search(rows_of(starts), vector_of(heights), budget);
+  return mode_search_state(search);
+}
+
+// Gives a stored search the logarithms at the points that it waits for.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_continue_mode_search(SEXP stored, SEXP heights) {
+  quasimc::ModeSearch search;
+  quasimc::Archive fields(REAL(stored), XLENGTH(stored));
+  search.archive(fields);
+  search.receive(vector_of(heights));
+  return mode_search_state(search);
 }
 
 // A list of the fields of a GaussianBox, whose bounds are empty if the covariance is singular.

@@ -1,5 +1,7 @@
 // Bindings for rules/: rounds of an adaptive rule, over a state that R keeps as numbers.
-#include "bindings.h"
+#include <string_view>
+
+#include "calling.h"
 #include "rules/axis.h"
 #include "rules/cubature.h"
 #include "rules/iterated.h"
@@ -7,6 +9,7 @@
 
 namespace {
 
+using quasimc::Estimate;
 using quasimc::field;
 using quasimc::Values;
 
@@ -22,9 +25,19 @@ std::vector<quasimc::Axis> make_axes(SEXP axes) {
   return all;
 }
 
-// A list of `x` and `weight` for n points, of which coordinate(i, j) gives the coordinates.
+// The rule on the line starts with so many panels, and checks a claim at so many points at least.
+constexpr int kFirstPanels = 4;
+constexpr std::size_t kLeastCheckPoints = 128;
+
+// A matrix of points in the integrand's space, and their weights, which may be NULL.
+struct Placement {
+  Rcpp::RObject x;
+  Rcpp::RObject weight;
+};
+
+// Places n points, of which coordinate(i, j) gives the coordinates.
 template <class Coordinate>
-Rcpp::List place(const std::vector<quasimc::Axis>& axes, std::size_t n, Coordinate coordinate) {
+Placement place(const std::vector<quasimc::Axis>& axes, std::size_t n, Coordinate coordinate) {
   Rcpp::NumericMatrix x = quasimc::new_matrix(n, axes.size());
   Rcpp::NumericVector weight(n, 1.0);
   for (std::size_t j = 0; j < axes.size(); ++j) {
@@ -41,209 +54,162 @@ Rcpp::List place(const std::vector<quasimc::Axis>& axes, std::size_t n, Coordina
       weights[i] *= placed.weight;
     }
   }
-  return Rcpp::List::create(Rcpp::Named("x") = x, Rcpp::Named("weight") = weight);
+  return {static_cast<SEXP>(x), static_cast<SEXP>(weight)};
 }
 
-// A rule as `plan` describes it: see new_rule_plan() in R/rule-run.R.
-class Session {
+// In the order of quasimc::Outcome.
+constexpr std::array<const char*, 9> kOutcomes{
+    "working", "met", "rounding", "pole", "diverges", "oscillates", "missing", "memory", "rough"};
+
+quasimc::Tolerance tolerance_of(SEXP list) {
+  return {values_of(field(list, "absolute")), number(list, "relative"), number(list, "cancelled"),
+          number(list, "paired") != 0, number(list, "ratios") != 0};
+}
+
+// The rule that a list from new_rule_state() in R/rule-core.R describes, for the length of one call.
+class OpenRule {
  public:
-  Session(SEXP plan, SEXP stored) : axes_(make_axes(field(plan, "axes"))) {
-    const std::string scheme = CHAR(STRING_ELT(field(plan, "scheme"), 0));
-    const bool is_new = Rf_isNull(stored);
-    const std::uint64_t seed = quasimc::to_word(number(plan, "seed"));
-    if (scheme == "line") {
-      rule_ = is_new ? new_line(plan, seed) : std::make_unique<quasimc::GaussKronrod>();
-    } else if (scheme == "lines") {
-      rule_ = std::make_unique<quasimc::Iterated>(tolerance_of(field(plan, "inner")), hints(plan), seed);
-    } else if (scheme == "boxes") {
-      rule_ = std::make_unique<quasimc::Cubature>(axes_.size(), hints(plan));
-    } else {
-      rule_ = is_new ? new_sparse(plan) : std::make_unique<quasimc::Sparse>();
-    }
-    if (is_new) return;
+  explicit OpenRule(SEXP state)
+      : plan_(field(state, "plan")),
+        axes_(make_axes(field(plan_, "axes"))),
+        count_(number(state, "count")) {
+    SEXP stored = field(state, "stored");
+    rule_ = new_rule(Rf_isNull(stored));
+    if (Rf_isNull(stored)) return;
     quasimc::Archive fields(REAL(stored), XLENGTH(stored));
     rule_->archive(fields);
   }
 
-  static quasimc::Tolerance tolerance_of(SEXP tolerance) {
-    return {values_of(field(tolerance, "absolute")), number(tolerance, "relative"), number(tolerance, "cancelled"),
-            number(tolerance, "paired") != 0, number(tolerance, "ratios") != 0};
-  }
-
-  [[nodiscard]] quasimc::Rule& rule() const { return *rule_; }
-
-  [[nodiscard]] std::size_t dimension() const { return std::max<std::size_t>(axes_.size(), 1); }
-
+  [[nodiscard]] const quasimc::Rule& rule() const { return *rule_; }
+  [[nodiscard]] double count() const { return count_; }
   [[nodiscard]] std::size_t waiting() const { return rule_->points.size() / dimension(); }
 
-  // Points of the rule as the integrand's space has them.
-  [[nodiscard]] Rcpp::List placed(const double* points, std::size_t n) const {
+  // Has the rule propose its next points, unless it is waiting for some. `setting` is a list from
+  // rule_setting().
+  void propose(SEXP setting) {
+    if (!rule_->points.empty()) return;
+    const bool is_cheap = count_ < number(setting, "cheap");
+    const auto scrambled = [&](std::size_t n, std::size_t set) {
+      const Rcpp::Function points(field(setting, "check_points"));
+      return values_of(points(plan_, static_cast<double>(n), static_cast<double>(set)));
+    };
+    rule_->propose({tolerance_of(field(setting, is_cheap ? "hoped" : "needed")), scrambled,
+                    static_cast<std::size_t>(number(setting, "search"))});
+  }
+
+  // Gives the rule a matrix of values, with a row for each point that it waits for.
+  void receive(const Rcpp::NumericMatrix& values) {
+    const std::size_t n = values.nrow();
+    const std::size_t outputs = values.ncol();
+    if (n != waiting() || (!rule_->totals.empty() && outputs != rule_->totals.size())) {
+      throw std::runtime_error("a rule was given values of the wrong size");
+    }
+    Values rows(n * outputs);
+    for (std::size_t k = 0; k < outputs; ++k) {
+      const double* column = values.begin() + k * n;
+      for (std::size_t i = 0; i < n; ++i) rows[i * outputs + k] = column[i];
+    }
+    count_ += static_cast<double>(n);
+    rule_->receive(rows, outputs);
+  }
+
+  // Points of the rule in the integrand's space.
+  [[nodiscard]] Placement placed(const Values& points) const {
     const std::size_t d = dimension();
+    const std::size_t n = points.size() / d;
     if (!axes_.empty()) {
       return place(axes_, n, [&](std::size_t i, std::size_t j) { return points[i * d + j]; });
     }
     Rcpp::NumericMatrix x = quasimc::new_matrix(n, 1);
-    std::copy_n(points, n, x.begin());
-    return Rcpp::List::create(Rcpp::Named("x") = x);
+    std::copy(points.begin(), points.end(), x.begin());
+    return {static_cast<SEXP>(x), R_NilValue};
   }
 
-  [[nodiscard]] Rcpp::List placed(const Values& points) const {
-    return placed(points.data(), points.size() / dimension());
+  // The list of new_rule_state() as the rule now stands.
+  [[nodiscard]] SEXP state(SEXP names) const {
+    static const quasimc::Record kRecord({"plan", "stored", "count", "outcome", "estimate", "error",
+                                          "magnitude", "names", "x", "weight", "where"});
+    quasimc::Archive fields;
+    rule_->archive(fields);
+    const Placement next = waiting() > 0 ? placed(rule_->points) : Placement{};
+    const Placement where = rule_->where.empty() ? Placement{} : placed(rule_->where);
+    return kRecord.of(
+        plan_, fields.written(), count_, kOutcomes[static_cast<int>(rule_->outcome)],
+        totals([](const Estimate& total) { return total.value; }),
+        totals([](const Estimate& total) { return total.error + total.irreducible; }),
+        totals([](const Estimate& total) { return total.size; }), names, next.x, next.weight,
+        where.x);
   }
 
  private:
-  static std::unique_ptr<quasimc::GaussKronrod> new_line(SEXP plan, std::uint64_t seed) {
-    const Values range = values_of(field(plan, "range"));
-    const quasimc::Layout layout(range[0], range[1], 4, values_of(field(plan, "hints")));
-    auto line = std::make_unique<quasimc::GaussKronrod>(layout, 128, seed);
-    line->look_at(0);
-    return line;
+  [[nodiscard]] std::size_t dimension() const { return std::max<std::size_t>(axes_.size(), 1); }
+
+  template <class Part>
+  [[nodiscard]] Values totals(Part part) const {
+    Values parts(rule_->totals.size());
+    std::transform(rule_->totals.begin(), rule_->totals.end(), parts.begin(), part);
+    return parts;
   }
 
-  [[nodiscard]] std::unique_ptr<quasimc::Sparse> new_sparse(SEXP plan) const {
-    std::vector<int> hermite(axes_.size());
-    for (std::size_t j = 0; j < axes_.size(); ++j) hermite[j] = axes_[j].is_hermite();
-    return std::make_unique<quasimc::Sparse>(hermite, hints(plan));
+  // A rule that is about to be read from its stored state needs no first layout.
+  [[nodiscard]] std::unique_ptr<quasimc::Rule> new_rule(bool is_new) const {
+    const std::string_view kind = CHAR(STRING_ELT(field(plan_, "kind"), 0));
+    const std::uint64_t seed = quasimc::to_word(number(plan_, "seed"));
+    if (kind == "cubature") return std::make_unique<quasimc::Cubature>(axes_.size(), hints());
+    if (kind == "iterated") {
+      return std::make_unique<quasimc::Iterated>(tolerance_of(field(plan_, "inner")), hints(), seed);
+    }
+    if (kind == "sparse") {
+      if (!is_new) return std::make_unique<quasimc::Sparse>();
+      std::vector<int> hermite(axes_.size());
+      for (std::size_t j = 0; j < axes_.size(); ++j) hermite[j] = axes_[j].is_hermite();
+      return std::make_unique<quasimc::Sparse>(hermite, hints());
+    }
+    if (!is_new) return std::make_unique<quasimc::GaussKronrod>();
+    const double* range = REAL(field(plan_, "range"));
+    auto rule = std::make_unique<quasimc::GaussKronrod>(
+        quasimc::Layout(range[0], range[1], kFirstPanels, values_of(field(plan_, "hints"))),
+        kLeastCheckPoints, seed);
+    rule->look_at(0);
+    return rule;
   }
 
-  // They come in the integrand's space, a column for each.
-  [[nodiscard]] Values hints(SEXP plan) const {
-    Values points = values_of(field(plan, "hints"));
+  // The plan has them in the integrand's space, one point after another.
+  [[nodiscard]] Values hints() const {
+    Values points = values_of(field(plan_, "hints"));
     for (std::size_t i = 0; i < points.size(); ++i) {
       points[i] = axes_[i % axes_.size()].locate(points[i]);
     }
     return points;
   }
 
+  SEXP plan_;
   std::vector<quasimc::Axis> axes_;
+  double count_;
   std::unique_ptr<quasimc::Rule> rule_;
 };
 
-// The values of a round, as they come in.
-class Round {
- public:
-  explicit Round(const quasimc::Rule& rule) : outputs_(rule.totals.size()) {}
-
-  // Tells whether a block has as many outputs as those before.
-  bool add(const Rcpp::NumericMatrix& block) {
-    const std::size_t n = block.nrow();
-    if (outputs_ == 0) outputs_ = block.ncol();
-    if (static_cast<std::size_t>(block.ncol()) != outputs_) return false;
-    const std::size_t first = rows_.size();
-    rows_.resize(first + n * outputs_);
-    for (std::size_t k = 0; k < outputs_; ++k) {
-      const double* column = block.begin() + k * n;
-      for (std::size_t i = 0; i < n; ++i) rows_[first + i * outputs_ + k] = column[i];
-    }
-    SEXP both = Rf_getAttrib(block, R_DimNamesSymbol);
-    if (!Rf_isNull(both)) names = VECTOR_ELT(both, 1);
-    return true;
-  }
-
-  // Tells whether there is a row for each of its points.
-  bool give_to(quasimc::Rule& rule, std::size_t points) {
-    if (rows_.size() != points * outputs_) return false;
-    rule.receive(rows_, outputs_);
-    rows_.clear();
-    return true;
-  }
-
-  Rcpp::RObject names;
-
- private:
-  std::size_t outputs_;
-  Values rows_;
-};
-
-// Adds the evaluations so far, and then each output's estimate, error and magnitude.
-void note(const quasimc::Estimates& totals, double count, Values& log) {
-  log.push_back(count);
-  for (const quasimc::Estimate& total : totals) log.push_back(total.value);
-  for (const quasimc::Estimate& total : totals) log.push_back(total.error + total.irreducible);
-  for (const quasimc::Estimate& total : totals) log.push_back(total.size);
-}
-
 }  // namespace
 
-// Takes any `values` of the points that a rule waits for, and goes on through its rounds. It calls
-// evaluator(points) on `limits$rows` at a time, and stops at the rule's outcome, at its `turn`, or
-// before a round that would pass the `budget` or take more than so many `seconds`. `tolerances` has the
-// tolerance, and then any looser one that holds from `cheap` evaluations on. Gives NULL if the number of
-// outputs has changed.
+// Gives a rule the `values` at its points, or none if they are NULL, and has it propose the next.
 // [[Rcpp::export(rng = false)]]
-SEXP cpp_rule_rounds(SEXP plan, SEXP state, SEXP values, SEXP tolerances, SEXP limits, SEXP evaluator,
-                     SEXP scrambled) {
-  const auto started = std::chrono::steady_clock::now();
-  const Session session(plan, field(state, "stored"));
-  quasimc::Rule& rule = session.rule();
-  const double before = number(state, "count");
-  const auto rows = static_cast<std::size_t>(number(limits, "rows"));
-  double count = before;
-  double noted = number(state, "noted");
-  Values log;
-  Round round(rule);
-  round.names = field(state, "names");
-  quasimc::Setting setting{{}, {}, static_cast<std::size_t>(number(limits, "searched"))};
-  setting.scrambled = [&](std::size_t n, std::size_t turn) {
-    return values_of(
-        Rcpp::Function(scrambled)(plan, static_cast<double>(n), static_cast<double>(turn)));
-  };
-  const auto finish_round = [&] {
-    if (!rule.totals.empty() && count >= 1.5 * noted) note(rule.totals, noted = count, log);
-    count += static_cast<double>(session.waiting());
-    return round.give_to(rule, session.waiting());
-  };
-  const auto is_quick = [&](double size) {
-    const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - started;
-    const double pace = count > before ? spent.count() / (count - before) : number(limits, "pace");
-    return spent.count() + pace * size < number(limits, "seconds");
-  };
-  if (!Rf_isNull(values) && !(round.add(values) && finish_round())) return R_NilValue;
-  while (true) {
-    const R_xlen_t which = count < number(limits, "cheap") ? 0 : XLENGTH(tolerances) - 1;
-    setting.tolerance = Session::tolerance_of(VECTOR_ELT(tolerances, which));
-    if (rule.points.empty()) rule.propose(setting);
-    const std::size_t waiting = session.waiting();
-    const auto size = static_cast<double>(waiting);
-    if (waiting == 0 || Rf_isNull(evaluator) || count >= number(limits, "turn")) break;
-    if (count + size > number(limits, "budget") || !is_quick(size)) break;
-    for (std::size_t first = 0; first < waiting; first += rows) {
-      const double* points = &rule.points[first * session.dimension()];
-      const Rcpp::List block = session.placed(points, std::min(rows, waiting - first));
-      const Rcpp::Shield<SEXP> call(Rf_lang2(evaluator, block));
-      if (!round.add(Rcpp::Rcpp_fast_eval(call, R_GlobalEnv))) return R_NilValue;
-    }
-    if (!finish_round()) return R_NilValue;
-  }
-  quasimc::Archive fields;
-  rule.archive(fields);
-  Values totals;
-  if (!rule.totals.empty()) note(rule.totals, count, totals);
-  using Rcpp::Named;
-  return Rcpp::List::create(Named("stored") = fields.written(), Named("count") = count,
-                            Named("noted") = noted, Named("names") = round.names,
-                            Named("outcome") = static_cast<int>(rule.outcome) + 1,
-                            Named("totals") = totals, Named("rounds") = log,
-                            Named("waiting") = static_cast<double>(session.waiting()),
-                            Named("where") = session.placed(rule.where));
+SEXP cpp_advance_rule(SEXP state, SEXP values, SEXP setting) {
+  OpenRule rule(state);
+  if (!Rf_isNull(values)) rule.receive(values);
+  rule.propose(setting);
+  SEXP names = Rf_isNull(values) ? R_NilValue : quasimc::column_names(values);
+  return rule.state(Rf_isNull(names) ? field(state, "names") : names);
 }
 
-// The points that a rule waits for: a list of `x` and any `weight`.
+// The regions of a rule, one after another.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_rule_points(SEXP plan, SEXP stored) {
-  const Session session(plan, stored);
-  return session.placed(session.rule().points);
-}
-
-// Its regions, one after another.
-// [[Rcpp::export(rng = false)]]
-std::vector<double> cpp_rule_regions(SEXP plan, SEXP stored) {
-  return Session(plan, stored).rule().regions();
-}
+std::vector<double> cpp_rule_regions(SEXP state) { return OpenRule(state).rule().regions(); }
 
 // Points of the cube through some axes: a list of `x` and `weight`.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_place(SEXP axes, const Rcpp::NumericMatrix& u) {
   const std::size_t n = u.nrow();
-  return place(make_axes(axes), n, [&](std::size_t i, std::size_t j) { return u[j * n + i]; });
+  const Placement placed =
+      place(make_axes(axes), n, [&](std::size_t i, std::size_t j) { return u[j * n + i]; });
+  return Rcpp::List::create(Rcpp::Named("x") = placed.x, Rcpp::Named("weight") = placed.weight);
 }

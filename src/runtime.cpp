@@ -30,6 +30,14 @@ void poll_interrupt() {
   });
 }
 
+Record::Record(std::initializer_list<const char*> names)
+    : names_(Rf_allocVector(STRSXP, static_cast<R_xlen_t>(names.size()))) {
+  R_PreserveObject(names_);
+  R_xlen_t i = 0;
+  for (const char* name : names) SET_STRING_ELT(names_, i++, Rf_mkChar(name));
+  MARK_NOT_MUTABLE(names_);
+}
+
 Rcpp::NumericMatrix new_matrix(std::size_t rows, std::size_t columns, SEXP names) {
   Rcpp::NumericVector result = new_vector(rows * columns);
   const Rcpp::Shield<SEXP> dim(Rf_allocVector(INTSXP, 2));

@@ -5,7 +5,7 @@
 #define QUASIMC_LEARN_BENDS_H
 
 #include "learn/margins.h"
-#include "learn/peaks.h"
+#include "learn/ascent.h"
 
 namespace quasimc {
 
@@ -31,14 +31,14 @@ class BendFit {
   [[nodiscard]] Bend best(double least) const {
     Vector start = steepest_axis();
     if (!(moments(start.data()).gain > least / 2)) return {};
-    const Heights heights = [&](const Vector& ways) {
+    const auto heights = [&](const Vector& ways) {
       Vector values;
       for (const double* way = ways.data(); way < ways.data() + ways.size(); way += d_) {
         values.push_back(1e3 * moments(way).gain - 100 * std::pow(dot(way, way, d_) - 1, 2));
       }
       return values;
     };
-    Vector way = PeakSearch(d_, heights).summit(start, heights(start)[0]);
+    Vector way = maximise(heights, start);
     const Moments found = moments(way.data());
     if (!(found.gain > least)) return {};
     const double length = std::sqrt(dot(way.data(), way.data(), d_));

@@ -1,8 +1,8 @@
 // A learnt density in the normal scale, and the map from the cube that samples it. A point of a
 // mixture of Gaussians, with their tails stretched, goes through a spline on each axis and through
-// any bends. Some shares go to defensive instead, which have learnt nothing and so bound the weights
-// (Hesterberg 1995, "Weighted average importance sampling and defensive mixture distributions"). A
-// point's density is that of the whole, whichever part it came from.
+// any bends. Some of the points come from defensive components instead, which have learnt nothing
+// and so bound the weights (Hesterberg 1995, "Weighted average importance sampling and defensive
+// mixture distributions"). A point's density is that of the whole, whichever part it came from.
 #ifndef QUASIMC_LEARN_DENSITY_H
 #define QUASIMC_LEARN_DENSITY_H
 

@@ -7,6 +7,8 @@
 #include <numeric>
 #include <vector>
 
+#include "runtime/archive.h"
+
 namespace quasimc {
 
 using Vector = std::vector<double>;
@@ -28,6 +30,8 @@ struct Square {
   explicit Square(std::size_t order = 0, double diagonal = 0) : d(order), cells(order * order) {
     for (std::size_t i = 0; i < d; ++i) (*this)[i][i] = diagonal;
   }
+
+  void archive(Archive& fields) { fields(d, cells); }
 
   double* operator[](std::size_t i) { return &cells[i * d]; }
   const double* operator[](std::size_t i) const { return &cells[i * d]; }

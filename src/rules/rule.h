@@ -9,14 +9,14 @@
 #include <limits>
 #include <numeric>
 
-#include "rules/archive.h"
+#include "laws/elementary.h"
+#include "runtime/archive.h"
 
 namespace quasimc {
 
 using Values = std::vector<double>;
 
 constexpr double kRounding = std::numeric_limits<double>::epsilon();
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
 
 // A magnitude that underflow has as good as wiped out.
@@ -25,7 +25,6 @@ constexpr double kNothing = 1e-295;
 // A rule keeps at most this many values of the integrand: 64 MB.
 constexpr std::size_t kMostValues = std::size_t{1} << 23;
 
-// In the order of `rule_outcomes` in R/rule-run.R.
 enum class Outcome : int {
   working,
   met,

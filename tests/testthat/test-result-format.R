@@ -23,14 +23,14 @@ test_that("it keeps every documented field, and answers every method", {
 
 test_that("its integrand is checked when it is resumed, and a wrong sample is thrown away", {
   old <- stored$bounded
-  old$problem$integrand$fun <- function(x, y) x * y + max(x - 0.999, 0)
+  old$problem$callee$fun <- function(x, y) x * y + max(x - 0.999, 0)
   expect_message(resumed <- suppressWarnings(mc_resume(old, n = 2^14)), "one point at a time")
   expect_near(resumed$estimate, 1 / 8, 1e-4)
 })
 
 test_that("a function that format 1 took to need two rows is checked at bare points", {
   old <- stored$bounded
-  old$problem$integrand[c("fun", "needs_rows")] <- list(function(x, y) x * y + isTRUE(x > 0.9), TRUE)
+  old$problem$callee[c("fun", "needs_rows")] <- list(function(x, y) x * y + isTRUE(x > 0.9), TRUE)
   resumed <- suppressMessages(mc_resume(old, n = 2^14))
   expect_covers(resumed, 1 / 8 + (1 - 0.9^2) / 2)
 })

@@ -43,7 +43,7 @@ test_that("tails that are no power keep the ordinary floor", {
   has_wider_floor <- function(fit) {
     step <- last_step(fit)
     step$floor <- step$std_error <- 0
-    allow_for_singularities(fit$work$job, fit$work$progress$state, step, FALSE)$floor > 0
+    allow_for_singularities(fit$work$job$plan, list(over_region = TRUE), fit$work$progress$state, step, FALSE)$floor > 0
   }
   for (seed in 1:5) {
     expect_false(has_wider_floor(mc_expect(cosh, law("norm"), n = 4096, seed = seed)))

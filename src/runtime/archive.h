@@ -1,7 +1,7 @@
-// A rule's state as plain doubles, which R can store. Each class lists its fields once, in a member
+// The state of a method as plain doubles, which R can store. Each class lists its fields once, in a member
 // archive(), for writing and for reading alike. To change a list is to change the stored format.
-#ifndef QUASIMC_RULES_ARCHIVE_H
-#define QUASIMC_RULES_ARCHIVE_H
+#ifndef QUASIMC_RUNTIME_ARCHIVE_H
+#define QUASIMC_RUNTIME_ARCHIVE_H
 
 #include <algorithm>
 #include <cstddef>
@@ -27,7 +27,7 @@ class Archive {
  private:
   void require(double count) const {
     if (!(count >= 0 && count <= static_cast<double>(left_))) {
-      throw std::runtime_error("the stored state of a rule is damaged");
+      throw std::runtime_error("the stored state of a method is damaged");
     }
   }
 

@@ -1,11 +1,21 @@
-# An event that is a box under a Gaussian law. Its mathematics is in src/learn/gaussian_box.h.
+# The probability of a box under a Gaussian law. The variables are drawn one by one within their bounds, so every point
+# hits the event, and only its weight is needed. The mathematics is in src/learn/gaussian_box.h.
+
+gaussian_method <- function() {
+  new_sampling_method(
+    "learn", "sobol through a tilted Gaussian",
+    function(problem) list(method = "gaussian", learnt = TRUE, inputs = length(problem$box$lower), box = problem$box),
+    applies = function(problem) !is.null(problem$box), forecast = function(candidate, problem) 0,
+    place = function(proposal, u) new_request(u, NULL, "weight", weight = cpp_gaussian_weights(proposal$box, u))
+  )
+}
 
 #' The box of a Gaussian law that an event is, as `cpp_gaussian_box()` gives it; an empty list if it has no width;
 #' or `NULL` if it is none
-#' @inheritParams new_view
+#' @param law A `quasimc_law`.
+#' @inheritParams event_bounds
 #' @noRd
-gaussian_box <- function(integral) {
-  law <- integral$domain$law
+gaussian_box <- function(law, event) {
   parts <- lapply(law_parts(law), function(margin) {
     kernel <- if (margin$kind == "family") family_kernel(margin)[[1]]
     if (!identical(kernel$kind, "norm")) return(margin)
@@ -21,7 +31,7 @@ gaussian_box <- function(integral) {
     sigma[own, own] <- crossprod(part$factors)
     last <- max(own)
   }
-  bounds <- event_bounds(integral$integrand$transform, law$variables, law$names)
+  bounds <- event_bounds(event, law$variables, law$names)
   bounded <- which(is.finite(bounds$lower) | is.finite(bounds$upper))
   if (length(bounded) == 0) return(NULL)
   if (any(bounds$lower == bounds$upper & diag(sigma) > 0)) return(list())

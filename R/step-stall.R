@@ -1,12 +1,12 @@
-# What a rule has found, in words.
+# Why an automatic run has stalled, in words.
 
-#' Why a rule has stalled: a list of the `headline`, what was `found`, the `advice` and the `class` of the condition
+#' Describe a stall: a list of the `headline`, what was `found`, the `advice` and the `class` of the condition
 #' @param domain A list from `new_domain()`.
 #' @param space A list from `new_space()`.
-#' @param step A list from `judge_rule()`.
-#' @param where Numeric matrix, the places that the rule names; it may have no rows.
+#' @param step A list from `new_step()` that has an `outcome`.
 #' @noRd
-stall_finding <- function(domain, space, step, where) {
+stall_finding <- function(domain, space, step) {
+  where <- step$where
   tail <- NROW(where) > 0 && is_in_tail(space, where[1, ])
   place <- if (NROW(where) > 0) describe_place(domain, space, where[1, ])
   short <- "The tolerance is out of reach."
@@ -16,9 +16,7 @@ stall_finding <- function(domain, space, step, where) {
     diverges = c(
       if (sure) "The integral diverges." else "The integral seems to diverge.",
       if (NROW(where) > 1) {
-        paste(
-          "It overflows from about", format_place(domain, space, where[1, ]), "to", format_place(domain, space, where[2, ])
-        )
+        paste("It overflows", describe_stretch(domain, space, where))
       } else {
         paste(if (tail) "Its tail does not fall fast enough" else "It has too strong a pole", place)
       },
@@ -36,11 +34,11 @@ stall_finding <- function(domain, space, step, where) {
       short, "Some mass lies further out in a tail than the law's quantiles reach",
       "The expectation may diverge. If not, a family of `law()` reaches further than a bare quantile function."
     ),
-    crowded = c(
+    memory = c(
       short, paste(c("The rule is at its limit of regions", place), collapse = ", with the most error "),
       "Loosen the tolerance, or split the region."
     ),
-    peaks = c(
+    modes = c(
       "The estimate may leave out some peaks.", "The search was still finding new ones when it had to stop",
       "Integrate over parts of the region, or use a symmetry."
     ),
@@ -59,7 +57,7 @@ stall_finding <- function(domain, space, step, where) {
 #' @noRd
 is_in_tail <- function(space, x) any(is.infinite(x)) || length(space$poles) > 0 && x %in% space$poles
 
-#' Where it lies, in a few words
+#' Where a point lies, in a few words
 #' @inheritParams stall_finding
 #' @inheritParams is_in_tail
 #' @noRd
@@ -70,27 +68,27 @@ describe_place <- function(domain, space, x) {
   paste(if (any(is.infinite(x))) "towards" else "near", format_place(domain, space, x))
 }
 
-#' Refuse an integrand that has no value on a stretch
-#' @inheritParams space_evaluator
+#' Where a stretch lies, in a few words
 #' @inheritParams stall_finding
+#' @param where Numeric matrix, its two ends or one of its points.
 #' @noRd
-fail_missing <- function(integral, space, where) {
-  domain <- integral$domain
+describe_stretch <- function(domain, space, where) {
   ends <- vapply(seq_len(nrow(where)), function(i) format_place(domain, space, where[i, ]), "")
-  place <- if (length(ends) == 1) paste("as at", ends) else paste("from about", ends[1], "to", ends[2])
-  fail_stretch(integral, NaN, place)
+  if (length(ends) == 1) paste("as at", ends) else paste("from about", ends[1], "to", ends[2])
 }
 
-#' Where most of an unfinished rule's error lies, in a sentence; or `NULL` if it is spread out
-#' @inheritParams stall_finding
-#' @inheritParams rule_rounds
+#' Refuse an integrand that is not finite on a whole stretch
+#' @param integral A list from `new_integral()`.
+#' @param value A number, one of its values.
+#' @param place String, where the stretch lies.
 #' @noRd
-error_finding <- function(domain, plan, state) {
-  if (!plan$scheme %in% c("line", "boxes") || is.null(state$stored)) return(NULL)
-  regions <- rule_regions(plan, state)
-  worst <- which.max(regions$error)
-  if (!isTRUE(regions$error[worst] > sum(regions$error) / 5)) return(NULL)
-  x <- (regions$lower[worst, ] + regions$upper[worst, ]) / 2
-  if (plan$scheme == "boxes") x <- c(cpp_place(plan$axes, t(x))$x)
-  paste0("Much of the error lies ", describe_place(domain, plan$space, x), ".")
+fail_stretch <- function(integral, value, place) {
+  subject <- if (is.null(integral$integrand$transform$weight)) "{.arg f}" else "{.arg log_weight} or {.arg f}"
+  cure <- if (is_over_region(integral)) "Narrow the bounds" else "Truncate the law"
+  fail(
+    paste(subject, "is {if (is.na(value)) 'NaN or NA' else 'infinite'} on a whole stretch, {place}."),
+    i = if (is.na(value)) paste(cure, "to where it is defined, or give it a value there."),
+    i = if (!is.na(value)) "The integral diverges, or a factor overflows: add logarithms.",
+    class = "quasimc_not_finite"
+  )
 }

@@ -1,0 +1,162 @@
+# How the engine "auto" takes stock after a slice, and asks the selector what comes next.
+
+#' The names of the methods that can run. A pilot that can run is the only one
+#' @inheritParams take_request
+#' @noRd
+open_methods <- function(state, problem) {
+  methods <- all_methods()
+  open <- NULL
+  for (name in names(methods)) {
+    method <- methods[[name]]
+    if (!is.null(state$candidates[[name]]$closed) || !method$applies(problem)) next
+    if (method$pilot && !problem$hurried) return(name)
+    open <- c(open, name)
+  }
+  if (problem$hurried) open[length(open)] else open
+}
+
+#' The name of the method that gets the next slice, or `NULL` if there is none
+#' @inheritParams current_problem
+#' @noRd
+next_method <- function(job, state) {
+  problem <- current_problem(job, state)
+  names <- open_methods(state, problem)
+  if (length(names) < 2) return(names)
+  problem$precision <- wanted_precision(if (!is.null(state$best)) state$candidates[[state$best]]$step, problem$goal)
+  needed <- spent <- first_cost <- shortfall <- patience <- numeric(length(names))
+  for (i in seq_along(names)) {
+    method <- find_method(names[i])
+    candidate <- state$candidates[[names[i]]] %||% new_candidate()
+    # An estimate that a learnt sample, or its own claim, has shown to be wrong will not soon be right.
+    is_wrong <- candidate$refused && (candidate$step$verdict == "converged" || !is.null(problem$learnt))
+    needed[i] <- if (is_wrong) tuning$refused_cost * candidate$count else method$forecast(candidate, problem)
+    if (needed[i] == 0) return(names[i])
+    spent[i] <- candidate$count
+    first_cost[i] <- method$first_cost(problem)
+    shortfall[i] <- candidate$shortfall
+    patience[i] <- method$patience(problem)
+  }
+  names[select_method(new_forecasts(needed, spent, first_cost, shortfall, patience), problem$budget)]
+}
+
+#' The integral's magnitude over the tolerance, by the best step so far or else by the goal alone
+#' @param step A list from `new_step()`, or `NULL`.
+#' @inheritParams drive
+#' @noRd
+wanted_precision <- function(step, goal) {
+  precision <- if (is.null(step)) 0 else max(finite_or_zero(step$magnitude / tolerance(step, goal)))
+  # An estimate that is mostly error says nothing of how much cancels.
+  is_known <- precision > 0 && (!is.null(goal$abs_tol) || all(half_width(step, 0.95) < abs(step$estimate), na.rm = TRUE))
+  if (is_known) return(precision)
+  1 / (goal$rel_tol %||% if (is.null(goal$abs_tol) && !is.null(step)) tuning$default_tolerance else 1e-6)
+}
+
+#' Take the findings and the step of the method whose slice has ended, and choose the answer so far
+#' @inheritParams current_problem
+#' @noRd
+end_slice <- function(job, state) {
+  state <- with_findings(job, state)
+  name <- state$running
+  candidate <- with_report(state$candidates[[name]], find_method(name), current_problem(job, state))
+  step <- candidate$step
+  if (identical(step$outcome, "missing")) {
+    fail_stretch(job$integral, NaN, describe_stretch(job$integral$domain, state$problem$space, step$where))
+  }
+  state$candidates[[name]] <- candidate
+  with_answer(job, state)
+}
+
+#' The state with the findings of the running method in its problem
+#' @inheritParams current_problem
+#' @noRd
+with_findings <- function(job, state) {
+  findings_of <- find_method(state$running)$findings
+  candidate <- state$candidates[[state$running]]
+  if (is.null(findings_of) || candidate$count == 0 && is.null(state$request) && !find_method(state$running)$pilot) return(state)
+  findings <- findings_of(candidate$state, current_problem(job, state))
+  state$problem[names(findings)] <- findings
+  state
+}
+
+#' A candidate with its method's latest step. It is closed if that has stalled
+#' @param candidate A list from `new_candidate()`.
+#' @inheritParams take_request
+#' @noRd
+with_report <- function(candidate, method, problem) {
+  step <- method$report(candidate$state, problem)
+  before <- candidate$step
+  if (!is.null(before) && !is.null(step) && step$n_eval != before$n_eval) {
+    before["cor"] <- list(NULL)
+    # A method that has started a new sample has no history yet.
+    candidate$history <- if (step$n_eval > before$n_eval) c(candidate$history, list(before)) else list()
+  }
+  if (!is.null(step)) step <- judge_candidate(comparable_step(step, problem), candidate$history, problem)
+  candidate[c("step", "shortfall")] <- list(step, shortfall_of(step, problem$goal))
+  if (identical(step$verdict, "stalled")) candidate$closed <- "stalled"
+  candidate
+}
+
+#' The state with the acceptance test applied to every step, and with the `best` of them and the `verdict`
+#' @inheritParams current_problem
+#' @noRd
+with_answer <- function(job, state) {
+  steps <- list()
+  for (name in names(state$candidates)) steps[[name]] <- state$candidates[[name]]$step
+  state[c("best", "verdict")] <- list(NULL, "open")
+  if (length(steps) == 0) return(state)
+  state$problem <- with_evidence(state$problem, steps)
+  verdict <- character(length(steps))
+  shortfall <- numeric(length(steps))
+  refused <- distrusted <- logical(length(steps))
+  for (i in seq_along(steps)) {
+    name <- names(steps)[i]
+    step <- steps[[i]]
+    refused[i] <- state$candidates[[name]]$refused <- is_refused(step, steps[-i], state$problem)
+    verdict[i] <- if (step$verdict == "stalled" && !ends_run(job, state, name)) "open" else step$verdict
+    shortfall[i] <- state$candidates[[name]]$shortfall
+    distrusted[i] <- !is.null(step$provisional) || any(step$heavy)
+  }
+  answer <- select_answer(verdict, shortfall, refused, distrusted)
+  state[c("best", "verdict")] <- list(names(steps)[answer$place], answer$verdict)
+  state
+}
+
+#' A problem with what the steps of all the methods show together
+#' @inheritParams take_request
+#' @param steps A list of steps.
+#' @noRd
+with_evidence <- function(problem, steps) {
+  problem[c("has_estimate", "diverges", "heavy_count")] <- list(TRUE, FALSE, 0)
+  for (step in steps) {
+    if (identical(step$outcome, "diverges")) problem$diverges <- TRUE
+    if (any(step$heavy)) problem$heavy_count <- max(problem$heavy_count, step$n_eval)
+  }
+  problem
+}
+
+#' Does a method's stall hold for all the others? It does unless it is the method's own limit, or another may overcome it
+#' @inheritParams resume_candidate
+#' @noRd
+ends_run <- function(job, state, name) {
+  method <- find_method(name)
+  reason <- stall_reason(state$candidates[[name]]$step)
+  if (method$pilot) return(TRUE)
+  if (reason %in% method$own_limits) return(FALSE)
+  problem <- current_problem(job, state)
+  for (other in all_methods()[open_methods(state, problem)]) {
+    if (!is.null(other$takes_over) && reason %in% other$takes_over(problem)) return(FALSE)
+  }
+  TRUE
+}
+
+#' The state to show: in the middle of a slice, it has the running method's latest step. It is never resumed from
+#' @inheritParams current_problem
+#' @noRd
+latest_selection <- function(job, state) {
+  if (is.null(state$request) || state$paused) return(state)
+  name <- state$running
+  state$candidates[[name]] <- with_report(state$candidates[[name]], find_method(name), current_problem(job, state))
+  state <- with_answer(job, state)
+  state$verdict <- "open"
+  state
+}

@@ -1,0 +1,58 @@
+# Adaptive cubature in boxes: src/rules/cubature.h.
+
+cubature_method <- function() {
+  new_rule_method(
+    "adaptive rule in boxes", function(problem) box_rule_plan("cubature", problem),
+    applies = cubature_applies, forecast = forecast_cubature, first_cost = first_cubature_cost,
+    findings = function(state, problem) list(partition = new_partition(state, problem)),
+    own_limits = c("memory", "pole")
+  )
+}
+
+#' Left to itself it takes only the dimensions of a product rule. If it is forced, Genz and Malik's rule takes more
+#' @inheritParams allows
+#' @noRd
+cubature_applies <- function(problem) {
+  allows(problem, "rule") && suits_rules(problem) &&
+    (problem$engine == "rule" || problem$space$d <= tuning$most_for_products)
+}
+
+#' The evaluations of its first box
+#' @inheritParams allows
+#' @noRd
+first_cubature_cost <- function(problem) {
+  d <- problem$space$d
+  problem$space$group * if (d <= 2) 11^d else if (d <= tuning$most_for_products) 7^d else 2^d + 2 * d^2
+}
+
+#' Its forecast
+#' @inheritParams rule_forecast
+#' @noRd
+forecast_cubature <- function(candidate, problem) {
+  count <- candidate$count
+  if (problem$heavy_count >= tuning$heavy_after && count < tuning$pole_work * problem$heavy_count) return(0)
+  first <- first_cubature_cost(problem)
+  if (count == 0) return(first)
+  needed <- rule_forecast(candidate, problem, tuning$rate_known_after[["rule"]] * first)
+  # In two dimensions its boxes lead on to iterated integration, which finishes what they cannot.
+  leads_on <- problem$space$d == 2 && !is_partition_ready(problem$partition, problem)
+  if (leads_on) min(needed, tuning$iterated_cost * problem$space$group) else needed
+}
+
+#' What other methods are told of its boxes
+#'
+#' It is a list of the `rule`, which `rule_regions()` reads, its `step`, and whether it has `ended`.
+#' @inheritParams start_rule
+#' @noRd
+new_partition <- function(state, problem) {
+  rule <- state[c("plan", "stored", "count")]
+  list(rule = rule, step = comparable_step(rule_step(state), problem), ended = is.null(state$x))
+}
+
+#' Has cubature had its chance, so that a method which builds on its boxes may begin?
+#' @param partition A list from `new_partition()`.
+#' @inheritParams allows
+#' @noRd
+is_partition_ready <- function(partition, problem) {
+  partition$ended || partition$step$n_eval >= tuning$iterated_after * problem$space$group
+}

@@ -1,0 +1,159 @@
+# Importance sampling from a learnt proposal. Rounds of trial points fit the proposal (R/learn-rounds.R), which is then
+# frozen and sampled afresh, so that no round enters the estimate. If that sample stays far from the goal, learning goes
+# on with larger rounds, and a better proposal starts a new sample.
+
+learn_method <- function() {
+  new_method(
+    "learn", describe_learning, applies = learn_applies, start = new_learn_state, propose = propose_learning,
+    receive = receive_learning, report = function(state, problem) weighted_step(state$sampler, state$learner$singular),
+    forecast = forecast_learning, continues = function(state, count, before) !state$has_new_step,
+    first_cost = function(problem) first_round(problem$domain$inputs), findings = learning_findings, searches = TRUE,
+    takes_over = function(problem) c("unseen", "heavy"), place = place_learnt, ending = "no map would pay",
+    earlier = earlier_learning, spread = function(state) state$sampler$plan$proposal[c("scale", "map")]
+  )
+}
+
+#' On the line the rule does better, unless the user has asked for learning
+#' @inheritParams allows
+#' @noRd
+learn_applies <- function(problem) {
+  if (problem$engine == "auto") problem$space$d > 1 && !problem$diverges else problem$engine == "learn" && is.null(problem$box)
+}
+
+#' Its state
+#'
+#' It has the `learner`, the `sampler` through the best proposal so far with that one's `score`, and the steps of the
+#' samples that were `replaced`. `has_new_step` says that a stage of the sample has just ended.
+#' @inheritParams allows
+#' @noRd
+new_learn_state <- function(problem) {
+  scale <- problem_scale(problem)
+  hints <- if (problem$domain$kind == "region") problem_hints(problem) else space_hints(problem$domain, scale$space, problem$look_at)
+  hints <- if (!is_in_logs(problem)) to_normal_scale(scale, rbind(scale$anchor, hints))
+  learner <- new_learner(scale, problem$seed, problem$kind == "event", hints, problem$modes, problem$budget)
+  state <- list(learner = learner, sampler = NULL, score = Inf, replaced = list(), has_new_step = FALSE)
+  if (learner$phase == "finished") freeze_proposal(state, problem) else state
+}
+
+#' Propose the learner's points, or the next stage of the sample
+#' @param state A list from `new_learn_state()`.
+#' @inheritParams start_rule
+#' @noRd
+propose_learning <- function(state, problem) {
+  if (state$learner$phase != "finished") return(learner_request(state$learner))
+  if (!is.null(state$sampler)) propose_stage(state$sampler, problem)
+}
+
+#' Receive their values
+#' @inheritParams propose_learning
+#' @noRd
+receive_learning <- function(state, request, values, problem) {
+  state$has_new_step <- state$learner$phase == "finished"
+  if (!state$has_new_step) {
+    state$learner <- teach_learner(state$learner, request, values, problem)
+    return(if (state$learner$phase == "finished") freeze_proposal(state, problem) else state)
+  }
+  state$sampler <- receive_stage(state$sampler, request, values, problem)
+  if (needs_more_learning(state, problem)) {
+    state$learner <- reopen_learner(state$learner, state$sampler$plan$proposal$map, state$sampler$step$n_eval / 4)
+  }
+  state
+}
+
+#' Once learning has finished, start a sample through its best proposal, if that is worth having
+#' @inheritParams propose_learning
+#' @noRd
+freeze_proposal <- function(state, problem) {
+  learner <- state$learner
+  best <- best_proposal(learner)
+  old <- state$sampler
+  if (is.null(old) && !best$gains && problem$engine == "auto") return(state)
+  if (!is.null(old)) {
+    step <- weighted_step(old, learner$singular)
+    is_better <- best$score < state$score / tuning$least_gain || any(step$heavy)
+    if (learner$singular || identical(best$map, old$plan$proposal$map) || !is_better) return(state)
+    row <- new_path_row(describe_learning(state), step$n_eval, "a better map was learnt", comparable_step(step, problem))
+    state$replaced <- c(state$replaced, list(row))
+  }
+  proposal <- list(
+    method = "learn", learnt = TRUE, scale = learner$scale, map = best$map, in_logs = is_in_logs(problem)
+  )
+  # What learning has left of a small budget is seldom a power of two.
+  state$sampler <- new_sampler_state(problem, proposal, fills_budget = problem$budget < 2^21)
+  state$score <- best$score
+  state
+}
+
+#' Has the sample cost several times as much as the learning, with far to go and the budget to learn more?
+#' @inheritParams propose_learning
+#' @noRd
+needs_more_learning <- function(state, problem) {
+  learner <- state$learner
+  step <- comparable_step(weighted_step(state$sampler, learner$singular), problem)
+  is_far <- any(step$heavy) || shortfall_of(step, problem$goal) > tuning$relearn_shortfall
+  has_room <- problem$budget > 4 * (learner$count + step$n_eval)
+  is_far && has_room && !learner$singular && length(learner$tried) > 0 && step$n_eval >= 2 * learner$count
+}
+
+#' The step of a sample through a learnt proposal, or `NULL`
+#' @param sampler A list from `new_sampler_state()`, or `NULL`.
+#' @param singular Logical: has learning found a pole? No proposal bounds the weights there.
+#' @noRd
+weighted_step <- function(sampler, singular) {
+  step <- sampler$step
+  if (is.null(step)) return(NULL)
+  few <- effective_size(sampler$plan, sampler$sample, length(step$estimate)) < tuning$least_effective
+  step$heavy <- step$heavy | !step$unseen & (few | singular)
+  step$std_error <- step$std_error * tuning$weight_allowance
+  step$plain_points <- step$n_eval * sampler$plan$proposal$map$defensive[[1]]$share
+  step
+}
+
+#' Before it begins, it waits for a plain sample where that may serve, and is guessed to cost several rounds
+#' @inheritParams rule_forecast
+#' @noRd
+forecast_learning <- function(candidate, problem) {
+  if (!is.null(candidate$step)) return(sample_forecast(candidate))
+  if (!is_in_logs(problem) && !problem$sampled) return(Inf)
+  (if (problem$sampled) 16 else 4) * first_round(problem$space$d) + problem$precision^1.25
+}
+
+#' What other methods are told
+#' @inheritParams propose_learning
+#' @noRd
+learning_findings <- function(state, problem) {
+  learner <- state$learner
+  if (is.null(state$sampler)) return(if (learner$phase != "finished") list(learnt = learner$map))
+  list(
+    learnt = state$sampler$plan$proposal$map, concentrated = learner$searched || learner$rare,
+    too_many_modes = problem$too_many_modes || learner$too_many_modes
+  )
+}
+
+#' The request for points of the cube through a learnt proposal
+#' @param proposal A list of the normal `scale`, the `map`, and whether the integrand comes `in_logs`.
+#' @inheritParams place_on_axes
+#' @noRd
+place_learnt <- function(proposal, u) {
+  scale <- proposal$scale
+  points <- cpp_learnt_points(proposal$map, u)
+  placed <- from_normal_scale(scale, points$y, points$log_density)
+  if (proposal$in_logs) return(new_request(placed$x, scale$space, "exp_logs", log_weight = placed$log_weight))
+  weight <- exp(placed$log_weight)
+  x <- if (min(weight) == 0) move_inside(scale, placed$x, weight == 0) else placed$x
+  new_request(x, scale$space, weight = weight, repair = scale[c("axes", "anchor")])
+}
+
+#' The method in a few words, and the rows of the path that came before its sample
+#' @inheritParams propose_learning
+#' @noRd
+describe_learning <- function(state) {
+  map <- state$sampler$plan$proposal$map
+  if (is.null(map)) paste(length(state$learner$tried), "rounds of learning") else paste("sobol through", describe_learnt(map))
+}
+
+earlier_learning <- function(state) {
+  if (is.null(state$sampler)) return(NULL)
+  learning <- new_path_row(describe_learning(state["learner"]), state$learner$count, "froze its best map")
+  c(list(learning), state$replaced)
+}

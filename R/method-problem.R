@@ -1,0 +1,100 @@
+# What the methods are told of an integral, and what they tell each other. A method never names another: it reads what
+# has been found, whoever has found it.
+
+#' Build a problem
+#'
+#' The arguments say what is to be integrated. Methods add these fields by their `findings`:
+#' * `shift`: what is taken off the logarithm of each output, which brings its integral near 1;
+#' * `modes`: a list of Gaussian components in the normal scale, and `too_many_modes`: may some have been left out?
+#' * `places`: a matrix of points of the normal scale's space where something happens;
+#' * `axes`, `anchor` and `peaks`: axes that are fitted to the mass, a point that has mass, and the points of any several
+#'   peaks; and `flat_axes`: the same axes with their singular ends flattened;
+#' * `partition`: the boxes of a cubature rule, from `new_partition()`;
+#' * `sampled`: has a plain sample been taken?
+#' * `learnt`: the best proposal that has been learnt, from `new_learnt()`, and `concentrated`: is the mass so
+#'   concentrated that points without one would only seem to do well?
+#'
+#' The engine adds these before it calls a method:
+#' * `domain`: a list from `new_domain()`, and `budget`: the evaluations that the method may still use;
+#' * `has_estimate`: has any method an estimate yet? `diverges`: has any seen the integral diverge?
+#' * `precision`: the integral's magnitude over the tolerance, as far as that is known;
+#' * `heavy_count`: the size of the largest sample whose tail is still heavy;
+#' * `hurried`: has the time run out before any estimate?
+#' @param space A list from `new_space()`, or `NULL` if only plain points may be used.
+#' @param kind String: `"plain"`, or the kind of the integrand's transform: `"log"`, `"posterior"` or `"event"`.
+#' @param goal A list from `new_goal()`.
+#' @param plan A list from `new_auto_plan()`, whose fields the problem gets.
+#' @param integrand A list from `new_integrand()`. The problem keeps only whether it is `complex` or `draws` random
+#'   numbers, how many evaluations are `cheap`, and how many a `search` for any mass may take at once.
+#' @noRd
+new_problem <- function(space, kind, goal, plan, integrand) {
+  cheap <- tuning$cheap[[1 + is_pointwise(integrand$transform$weight %||% integrand)]]
+  list(
+    space = space, kind = kind, goal = goal, engine = plan$engine, seed = plan$seed, look_at = plan$look_at,
+    box = plan$box, complex = !is.null(integrand$complex), draws = integrand$draws, cheap = cheap,
+    search = if (plan$nested) tuning$nested_search else tuning$search_factor * cheap,
+    budget = goal$max_n, has_estimate = FALSE, diverges = FALSE, precision = NULL, heavy_count = 0, hurried = FALSE,
+    domain = NULL, shift = NULL, modes = NULL, too_many_modes = FALSE, places = NULL, axes = NULL, anchor = NULL,
+    peaks = NULL, flat_axes = NULL, partition = NULL, sampled = FALSE, learnt = NULL, concentrated = FALSE
+  )
+}
+
+#' Has the user left the choice open, or forced this engine?
+#' @param problem A list from `new_problem()`.
+#' @param engine String.
+#' @noRd
+allows <- function(problem, engine) problem$engine == "auto" || problem$engine == engine
+
+#' Is the problem one for the rule on the line?
+#' @inheritParams allows
+#' @noRd
+is_on_line <- function(problem) allows(problem, "rule") && problem$space$d == 1
+
+#' Does the integrand come as logarithms, so that plain points would probably miss its mass?
+#' @inheritParams allows
+#' @noRd
+is_in_logs <- function(problem) problem$kind == "log" || problem$kind == "posterior"
+
+#' May a rule in several dimensions be tried? The indicator of an event jumps, which suits none past two dimensions
+#' @inheritParams allows
+#' @noRd
+suits_rules <- function(problem) {
+  d <- problem$space$d
+  most <- if (problem$kind == "event") 2 else tuning$most_for_sparse
+  switch(problem$engine, auto = d > 1 && d <= most, rule = d > 1, sparse = d > 0, FALSE)
+}
+
+#' The points of the space where something is known to happen: a matrix with a row for each, or `NULL`
+#' @inheritParams allows
+#' @noRd
+problem_hints <- function(problem) {
+  if (is.null(problem$look_at) && is.null(problem$places)) return(problem$peaks)
+  space <- problem$space
+  places <- if (!is.null(problem$places)) into_space(new_normal_scale(problem$domain), problem$places, space)
+  rbind(space_hints(problem$domain, space, problem$look_at), places, problem$peaks)
+}
+
+#' The normal scale of a problem. Logarithms keep the one in which their modes were found
+#' @inheritParams allows
+#' @noRd
+problem_scale <- function(problem) {
+  new_normal_scale(problem$domain, problem$axes, if (!is_in_logs(problem)) problem$anchor)
+}
+
+#' A method's step in the quantities that the tolerance refers to: complex numbers, or a posterior's ratios
+#' @param step A list from `new_step()`.
+#' @inheritParams allows
+#' @noRd
+comparable_step <- function(step, problem) {
+  if (problem$complex) step <- pair_parts(step)
+  if (problem$kind == "posterior") ratio_step(step) else step
+}
+
+#' A row of a result's `path`
+#' @param method,outcome Strings.
+#' @param n_eval A number.
+#' @param step A list from `new_step()`, or `NULL`.
+#' @noRd
+new_path_row <- function(method, n_eval, outcome, step = NULL) {
+  list(method = method, n_eval = n_eval, outcome = outcome, step = step)
+}

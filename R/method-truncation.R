@@ -1,0 +1,90 @@
+# The pilot that finds how much of an expectation lies beyond the reach of a law's space: past the last atoms of a sum, or
+# past the last quantiles of a margin that has no tail quantiles. If a sum leaves out too much, it is taken deeper.
+
+# The standard normal values at which a tail is looked at. Those of the outer two steps come first.
+tail_places <- c(-8, 8, -7, 7, -6:6)
+
+truncation_method <- function() {
+  new_method(
+    "rule", "look at the law's tails", pilot = TRUE,
+    applies = function(problem) {
+      space <- problem$space
+      !is.null(space$parts) && problem$engine != "learn" && space$d > 0 &&
+        (space$group > 1 || length(short_axes(space)) > 0)
+    },
+    start = new_truncation_state, propose = propose_truncation, receive = receive_truncation,
+    findings = function(state, problem) list(space = state$space), ending = "bounded the tails"
+  )
+}
+
+#' Its state: the best `space` so far with its `sums` at one point, and the space that is `tried` next, or `NULL`
+#' @inheritParams allows
+#' @noRd
+new_truncation_state <- function(problem) list(space = problem$space, sums = NULL, tried = problem$space)
+
+#' The first 64 normal axes whose margins get their values from the unit cube, which ends 1e-16 short of each tail
+#' @inheritParams wide_axes
+#' @noRd
+short_axes <- function(space) {
+  if (!any(space$normal)) return(NULL)
+  utils::head(unlist(lapply(space$parts, function(part) if (part$way == "cube") part$axes)), 64)
+}
+
+#' Propose one point, and a line through it along each of those axes
+#' @param state A list from `new_truncation_state()`.
+#' @inheritParams start_rule
+#' @noRd
+propose_truncation <- function(state, problem) {
+  space <- state$tried
+  if (is.null(space)) return(NULL)
+  start <- (0.3 + 0.4 * (seq_len(space$d) * sqrt(0.3)) %% 1) / if (space$tails) 2 else 1
+  axis <- rep(short_axes(space), each = length(tail_places))
+  x <- matrix(start, 1 + length(axis), space$d, byrow = TRUE)
+  if (length(axis) > 0) x[cbind(1 + seq_along(axis), axis)] <- tail_places
+  new_request(x, space, "sums", optional = !is.null(state$sums))
+}
+
+#' Receive their sums
+#' @inheritParams propose_truncation
+#' @noRd
+receive_truncation <- function(state, request, values, problem) {
+  is_first <- is.null(state$sums)
+  space <- state$tried
+  state["tried"] <- list(NULL)
+  if (is.null(values)) return(state)
+  sums <- lapply(c(sum = 0, magnitude = 1, edge = 2), function(part) {
+    values[, part * ncol(values) / 3 + seq_len(ncol(values) / 3), drop = FALSE]
+  })
+  space$leak <- share_past_atoms(space, sums) + share_past_quantiles(sums$sum[-1, , drop = FALSE])
+  if (is_first || space$leak < state$space$leak) state[c("space", "sums")] <- list(space, sums)
+  if (is_first && space$group > 1 && space$leak >= tuning$negligible_leak) {
+    deeper <- space_of(problem$domain, tuning$sum_depths[["deeper"]], line = problem$engine != "sparse")
+    if (deeper$group > space$group && deeper$d == space$d) state$tried <- deeper
+  }
+  state
+}
+
+#' The share of a sum that its last atoms hold; 1 if the sum is the whole integral, is cut, and has seen nothing
+#' @inheritParams wide_axes
+#' @param sums A list of the matrices `sum`, `magnitude` and `edge`.
+#' @noRd
+share_past_atoms <- function(space, sums) {
+  is_cut <- any(lengths(lapply(space$parts, function(part) part$atoms$edges)) > 0)
+  if (space$d == 0 && is_cut && any(sums$magnitude == 0)) return(1)
+  max(finite_or_zero(sums$edge[1, ] / sums$magnitude[1, ]))
+}
+
+#' The share of the mass on some lines that lies past their ends, added up
+#' @param values Numeric matrix with a row for each of `tail_places` on each line.
+#' @noRd
+share_past_quantiles <- function(values) {
+  leak <- 0
+  for (line in seq_len(nrow(values) / length(tail_places))) {
+    own <- values[(line - 1) * length(tail_places) + seq_along(tail_places), , drop = FALSE]
+    mass <- finite_or_zero(abs(own)) * stats::dnorm(tail_places)
+    # A tail that falls by r from 7 to 8 has about 1 / log(r) of its last step still to come.
+    rest <- mass[1:2, , drop = FALSE] / pmax(log(mass[3:4, , drop = FALSE] / mass[1:2, , drop = FALSE]), 0.1)
+    leak <- leak + max(finite_or_zero(colSums(finite_or_zero(rest)) / colSums(mass)))
+  }
+  leak
+}

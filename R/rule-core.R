@@ -1,0 +1,139 @@
+# What the compiled rules share. Their mathematics is in src/rules/. A rule works in rounds: all the regions that must be
+# split are evaluated together.
+
+#' What a rule is to do
+#' @param kind String: `"gauss_kronrod"`, `"cubature"`, `"iterated"` or `"sparse"`.
+#' @param space A list from `new_space()`.
+#' @param seed A number, that of the points which check a claim.
+#' @param hints Numeric matrix of points to look at, or `NULL`.
+#' @param axes,anchor As in `new_problem()`, in several dimensions.
+#' @param inner A list from `new_tolerance()`, that of each inner integral of an iterated one.
+#' @noRd
+new_rule_plan <- function(kind, space, seed, hints = NULL, axes = NULL, anchor = NULL, inner = NULL) {
+  list(
+    kind = kind, space = space, seed = seed, range = c(space$lower, space$upper),
+    hints = as.double(c(space$poles, if (!is.null(hints)) t(hints))), axes = axes, anchor = anchor, inner = inner
+  )
+}
+
+#' The state of a rule before it has proposed anything
+#'
+#' `cpp_advance_rule()` gives the later ones. `stored` is the compiled rule, and `count` its points so far. `x` and
+#' `weight` are those of the next round, or `NULL` once it has an `outcome`. The other fields are those of its step.
+#' @param plan A list from `new_rule_plan()`.
+#' @noRd
+new_rule_state <- function(plan) {
+  list(
+    plan = plan, stored = NULL, count = 0, outcome = "working", estimate = NULL, error = NULL, magnitude = NULL,
+    names = NULL, x = NULL, weight = NULL, where = NULL
+  )
+}
+
+#' A tolerance, as src/rules/rule.h describes it
+#' @param absolute,relative,cancelled Numbers; the first may have one for each output.
+#' @param paired,ratios Logical.
+#' @noRd
+new_tolerance <- function(absolute, relative, cancelled = 0, paired = FALSE, ratios = FALSE) {
+  list(absolute = absolute, relative = relative, cancelled = cancelled, paired = paired, ratios = ratios)
+}
+
+#' What a rule is told before each round
+#'
+#' It aims at the `hoped` tolerance while its points are `cheap`, and then at the `needed` one. A `search` for any mass
+#' may take so many points at once.
+#' @param problem A list from `new_problem()`.
+#' @noRd
+rule_setting <- function(problem) {
+  goal <- problem$goal
+  group <- problem$space$group
+  needed <- hoped <- new_tolerance(
+    goal$abs_tol %||% 0, goal$rel_tol %||% 0, paired = problem$complex, ratios = problem$kind == "posterior"
+  )
+  if (is.null(goal$abs_tol) && is.null(goal$rel_tol)) {
+    hoped$relative <- tuning$hoped_tolerance
+    needed$relative <- tuning$default_tolerance
+    needed$cancelled <- tuning$cancelled_tolerance
+  }
+  list(
+    hoped = hoped, needed = needed, cheap = problem$cheap / sqrt(group), search = problem$search / group,
+    check_points = rule_check_points
+  )
+}
+
+#' The scrambled points that check a claim, one after another
+#' @inheritParams new_rule_state
+#' @param n,set Numbers: how many, and which set of them.
+#' @noRd
+rule_check_points <- function(plan, n, set) {
+  d <- plan$space$d
+  t(segment_points(sampler_spec(as_sampler("sobol"), d, n), whole_segments(n, 1000 + set), d, plan$seed))
+}
+
+#' The functions of a method that is a rule: see `new_method()`
+#' @inheritParams new_rule_state
+#' @inheritParams rule_setting
+#' @param state A list from `new_rule_state()`.
+#' @param request,values A list from `new_request()`, and the matrix that answers it.
+#' @param count,before Numbers of evaluations.
+#' @noRd
+start_rule <- function(plan, problem) cpp_advance_rule(new_rule_state(plan), NULL, rule_setting(problem))
+
+propose_for_rule <- function(state, problem) {
+  if (is.null(state$x)) return(NULL)
+  plan <- state$plan
+  # The rules that work along lines judge missing values themselves.
+  repair <- if (plan$kind == "cubature" || plan$kind == "sparse") plan[c("axes", "anchor")]
+  new_request(state$x, plan$space, weight = state$weight, repair = repair)
+}
+
+receive_for_rule <- function(state, request, values, problem) {
+  if (length(state$estimate) > 0 && dim(values)[2] != length(state$estimate)) fail_outputs_changed()
+  cpp_advance_rule(state, values, rule_setting(problem))
+}
+
+resume_rule <- function(state, problem) cpp_advance_rule(state, NULL, rule_setting(problem))
+
+# A slice about doubles a rule's work.
+rule_continues <- function(state, count, before) !is.null(state$x) && count < 2 * before
+
+#' The evaluations of a rule's next round
+#' @inheritParams start_rule
+#' @noRd
+waiting_cost <- function(state) NROW(state$x) * state$plan$space$group
+
+#' The step of a rule, or `NULL` before it has an estimate
+#' @inheritParams start_rule
+#' @noRd
+rule_step <- function(state, problem = NULL) {
+  if (length(state$estimate) == 0) return(NULL)
+  space <- state$plan$space
+  magnitude <- state$magnitude
+  # A magnitude this small has been wiped out by underflow.
+  unseen <- magnitude < 1e-295 & (state$outcome == "met" || state$outcome == "rounding")
+  new_step(
+    state$estimate, state$count * space$group,
+    error = state$error + space$leak * magnitude, names = state$names, magnitude = magnitude, unseen = unseen,
+    outcome = state$outcome, where = state$where
+  )
+}
+
+#' A rule's regions in its own coordinates
+#'
+#' Gives a list of the matrices `lower` and `upper`, and the vectors `n_eval`, `size`, `error` and `height`, which are
+#' those of the first output.
+#' @inheritParams start_rule
+#' @noRd
+rule_regions <- function(state) {
+  d <- state$plan$space$d
+  rows <- matrix(cpp_rule_regions(state), ncol = 2 * d + 4, byrow = TRUE)
+  list(
+    lower = rows[, seq_len(d), drop = FALSE], upper = rows[, d + seq_len(d), drop = FALSE],
+    n_eval = rows[, 2 * d + 1] * state$plan$space$group, size = rows[, 2 * d + 2], error = rows[, 2 * d + 3],
+    height = rows[, 2 * d + 4]
+  )
+}
+
+#' Where a rule's points went, as `spread_of_points()` reads it
+#' @inheritParams start_rule
+#' @noRd
+rule_spread <- function(state) list(regions = rule_regions(state), space = state$plan$space, axes = state$plan$axes)

@@ -1,0 +1,95 @@
+# The acceptance test, which is the same for every method. A step must meet the tolerance by its own error, and must not
+# be contradicted by anything else that the run has seen.
+
+#' A method's step with its verdict: `"open"`, `"converged"` or `"stalled"`
+#'
+#' A step that has an `outcome` has been ended by its method. Any other is judged by its error, as `mc_integrate()` does.
+#' @param step A list from `new_step()`.
+#' @param history A list of the method's earlier steps.
+#' @param problem A list from `new_problem()`.
+#' @noRd
+judge_candidate <- function(step, history, problem) {
+  goal <- problem$goal
+  if (is.null(step$outcome)) {
+    goal$max_n <- default_max_n
+    verdict <- judge_error(history, step, goal, last = FALSE, problem$cheap < tuning$cheap[["blocks"]])
+    step$verdict <- if (is.null(verdict)) "open" else if (verdict == "converged") verdict else "stalled"
+  } else {
+    step <- judge_outcome(step, goal)
+  }
+  if (step$verdict == "converged" && problem$too_many_modes) step[c("verdict", "outcome")] <- list("stalled", "modes")
+  step
+}
+
+#' The same for a step that has an outcome. An integral that cancels to rounding is as good as it can be
+#' @inheritParams judge_candidate
+#' @param goal A list from `new_goal()`.
+#' @noRd
+judge_outcome <- function(step, goal) {
+  if (step$outcome == "working") {
+    step$verdict <- "open"
+    return(step)
+  }
+  met <- step$error <= tolerance(step, goal)
+  if (step$outcome == "rounding") {
+    is_rounding <- step$error <= tuning$rounding_share * step$magnitude & step$magnitude > 0
+    step$cancels <- (step$modulus %||% abs(step$estimate)) <= step$error & is_rounding
+    met <- met | step$cancels
+  }
+  succeeds <- isTRUE(all(met)) && step$outcome != "memory" && !any(step$unseen)
+  step$verdict <- if (succeeds) "converged" else "stalled"
+  step
+}
+
+#' Why a step has stalled: `"unseen"`, its own outcome, or `"heavy"` for a sample whose tail is too heavy
+#' @inheritParams judge_candidate
+#' @noRd
+stall_reason <- function(step) {
+  if (any(step$unseen) && !identical(step$outcome, "memory")) "unseen" else step$outcome %||% "heavy"
+}
+
+#' Does other evidence speak against a step?
+#' @inheritParams judge_candidate
+#' @param others A list of the latest steps of the other methods.
+#' @noRd
+is_refused <- function(step, others, problem) {
+  # A sample of a divergent integral has a finite mean and error all the same.
+  if (problem$diverges && is.null(step[["error"]])) return(TRUE)
+  for (other in others) {
+    if (contradicts(other, step, problem)) return(TRUE)
+  }
+  step$verdict == "converged" && has_missed_peak(step, problem)
+}
+
+#' Does one step contradict another?
+#'
+#' Methods miss mass far more often than they invent it. So of two that disagree, the one that has seen more is believed.
+#' An error that is provisional contradicts nothing, and it gives way to any other, as does a sample that never varied.
+#' @param other A list from `new_step()`, the evidence.
+#' @inheritParams judge_candidate
+#' @noRd
+contradicts <- function(other, step, problem) {
+  if (any(step$unseen & !other$unseen & other$magnitude > 0, na.rm = TRUE)) return(TRUE)
+  if (!is.null(other$provisional)) return(FALSE)
+  levels <- tuning$contradiction_levels
+  is_constant <- step$std_error %in% 0
+  room <- half_width(step, levels[["own"]]) + tolerance(step, problem$goal) +
+    half_width(other, levels[["other"]]) * !is_constant
+  # A posterior's outputs are ratios, and only its last tells the mass.
+  last <- length(step$estimate)
+  has_more <- if (problem$kind == "posterior") other$estimate[last] > step$estimate[last] else other$magnitude > step$magnitude
+  isTRUE(any(abs(other$estimate - step$estimate) > room & (has_more | is_constant | !is.null(step$provisional))))
+}
+
+#' Has cubature a peak still to resolve that is far higher than any value of a plain sample?
+#' @inheritParams judge_candidate
+#' @noRd
+has_missed_peak <- function(step, problem) {
+  if (is.null(step$highest) || is.null(problem$partition)) return(FALSE)
+  # The two have the same values only on the same axes.
+  if (any(problem$space$normal) || !identical(flat_axes(problem), fitted_axes(problem))) return(FALSE)
+  regions <- rule_regions(problem$partition$rule)
+  higher <- regions$height > tuning$missed_peak_height * step$highest
+  excess <- pmax(regions$size - exp(rowSums(log(regions$upper - regions$lower))) * step$magnitude[1], 0)
+  sum((regions$error + excess)[higher]) > 2 * tolerance(step, problem$goal)[1]
+}

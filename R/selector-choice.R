@@ -1,0 +1,61 @@
+# The choice of the method that runs next, and of the answer. It sees only numbers, and knows no method by name. Only
+# counts of evaluations decide, never the clock, so a seed fixes the result.
+
+#' The forecasts of the methods that can run: a list of vectors with an element for each
+#' @param needed The further evaluations that it should need to meet the goal: 0 to run at once, `Inf` to wait.
+#' @param spent Its evaluations so far.
+#' @param first_cost About the evaluations of its first slice.
+#' @param shortfall Its error over the tolerance, or `Inf` if that is unknown.
+#' @param patience It gets a slice in any case once the leader has had so many times its work.
+#' @noRd
+new_forecasts <- function(needed, spent, first_cost, shortfall, patience) {
+  list(needed = needed, spent = spent, first_cost = first_cost, shortfall = shortfall, patience = patience)
+}
+
+#' The place of the method that gets the next slice of the budget
+#'
+#' It is the leader, which should need the least further work. But forecasts err, so while the leader has far to go, a
+#' method that has had much less work gets some.
+#' @param forecasts A list from `new_forecasts()`.
+#' @param budget A number, the evaluations that are left.
+#' @noRd
+select_method <- function(forecasts, budget) {
+  needed <- forecasts$needed
+  leader <- which.min(needed)
+  if (needed[leader] > budget) return(select_nearest(forecasts, budget))
+  work <- pmax.int(forecasts$spent, forecasts$first_cost)
+  if (needed[leader] <= tuning$long_way * max(work[leader], tuning$cheap[["blocks"]])) return(leader)
+  neglected <- which(needed < Inf & work * forecasts$patience <= work[leader])
+  if (length(neglected) > 0) neglected[which.min(work[neglected])] else leader
+}
+
+#' Where no method should meet the goal within the budget, the place of the one that should come nearest
+#' @inheritParams select_method
+#' @noRd
+select_nearest <- function(forecasts, budget) {
+  spent <- forecasts$spent
+  is_cheap <- forecasts$first_cost < tuning$untried_share * budget
+  untried <- which(spent == 0 & forecasts$needed < Inf & is_cheap & sum(spent) > tuning$untried_after * budget)
+  if (length(untried) > 0) return(untried[1])
+  # The logarithm of the shortfall that would be left, if it fell as a power of the work.
+  left <- log(forecasts$shortfall) * (1 - log1p(budget / spent) / log1p(forecasts$needed / spent))
+  if (any(is.finite(left))) which.min(replace(left, !is.finite(left), NA)) else which.min(forecasts$needed)
+}
+
+#' The answer among the methods that have an estimate: a list of its `place`, and the `verdict` on the run
+#'
+#' A claim of success comes first, and then a stall that holds for every method. Otherwise the run is still open, and the
+#' answer so far is the one nearest the goal. An estimate that was refused is the answer only if all were.
+#' @param verdict Character vector: `"converged"` for a claim, `"stalled"` for such a stall, and otherwise `"open"`.
+#' @param shortfall Numeric vector, each error over the tolerance.
+#' @param refused Logical vector: does other evidence contradict the estimate?
+#' @param distrusted Logical vector: may its error be far too small?
+#' @noRd
+select_answer <- function(verdict, shortfall, refused, distrusted) {
+  for (wanted in c("converged", "stalled")) {
+    places <- which(verdict == wanted & !refused)
+    if (length(places) > 0) return(list(place = places[which.min(shortfall[places])], verdict = wanted))
+  }
+  weighted <- shortfall * tuning$distrust^distrusted
+  list(place = if (length(verdict) == 1) 1 else order(refused, weighted)[1], verdict = "open")
+}
