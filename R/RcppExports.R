@@ -37,6 +37,10 @@ cpp_columns <- function(x, columns) {
     .Call(`_quasimc_cpp_columns`, x, columns)
 }
 
+cpp_needs_reading <- function(fun, args, screen, home) {
+    .Call(`_quasimc_cpp_needs_reading`, fun, args, screen, home)
+}
+
 cpp_look_at_code <- function(body, formals, env) {
     .Call(`_quasimc_cpp_look_at_code`, body, formals, env)
 }
@@ -249,6 +253,22 @@ cpp_powers <- function(a, m, count) {
     .Call(`_quasimc_cpp_powers`, a, m, count)
 }
 
+cpp_half_width <- function(fields, level) {
+    .Call(`_quasimc_cpp_half_width`, fields, level)
+}
+
+cpp_interval_ends <- function(fields, level, given) {
+    .Call(`_quasimc_cpp_interval_ends`, fields, level, given)
+}
+
+cpp_frame <- function(columns) {
+    .Call(`_quasimc_cpp_frame`, columns)
+}
+
+cpp_trace <- function(steps, names, level) {
+    .Call(`_quasimc_cpp_trace`, steps, names, level)
+}
+
 cpp_advance_rule <- function(state, values, setting) {
     .Call(`_quasimc_cpp_advance_rule`, state, values, setting)
 }
@@ -259,6 +279,18 @@ cpp_rule_regions <- function(state) {
 
 cpp_place <- function(axes, u) {
     .Call(`_quasimc_cpp_place`, axes, u)
+}
+
+cpp_generic_point <- function(axes) {
+    .Call(`_quasimc_cpp_generic_point`, axes)
+}
+
+cpp_face_points <- function(axes, inside, closely) {
+    .Call(`_quasimc_cpp_face_points`, axes, inside, closely)
+}
+
+cpp_face_powers <- function(heights) {
+    .Call(`_quasimc_cpp_face_powers`, heights)
 }
 
 cpp_use_runtime <- function(threads, widest) {
@@ -283,6 +315,10 @@ cpp_environment <- function(fields) {
 
 cpp_now <- function() {
     .Call(`_quasimc_cpp_now`)
+}
+
+cpp_shortcut <- function(call, takes, limits, spot_checks, frame) {
+    .Call(`_quasimc_cpp_shortcut`, call, takes, limits, spot_checks, frame)
 }
 
 cpp_checked_call <- function(fields, x, inputs, strides, spot_checks) {

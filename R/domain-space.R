@@ -134,4 +134,4 @@ guessed_axes <- function(space) {
 #' A point of a space near its middle, and off every diagonal
 #' @param axes Numeric matrix from `new_axes()`.
 #' @noRd
-generic_point <- function(axes) c(cpp_place(axes, t(0.35 + 0.3 * (seq_len(ncol(axes)) * sqrt(0.3)) %% 1))$x)
+generic_point <- cpp_generic_point

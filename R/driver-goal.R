@@ -4,28 +4,35 @@
 #' @param options A list of the user's arguments.
 #' @noRd
 new_goal <- function(options) {
-  tolerance <- function(arg) {
-    if (is.null(options[[arg]])) return(NULL)
-    if (check_number(options[[arg]], arg) < 0) fail_argument(arg, "positive", options[[arg]])
-    as.double(options[[arg]])
-  }
+  max_n <- options$max_n
   goal <- list(
     n = if (!is.null(options[["n"]])) check_whole(options[["n"]], "n", 1, 2^52),
-    abs_tol = tolerance("abs_tol"), rel_tol = tolerance("rel_tol"),
+    abs_tol = if (!is.null(options$abs_tol)) check_tolerance(options$abs_tol, "abs_tol"),
+    rel_tol = if (!is.null(options$rel_tol)) check_tolerance(options$rel_tol, "rel_tol"),
     level = check_level(options$level),
-    max_n = if (identical(options$max_n, Inf)) 2^52 else check_whole(options$max_n, "max_n", 1, 2^52),
+    max_n = if (is_number(max_n) && max_n == Inf) 2^52 else check_whole(max_n, "max_n", 1, 2^52),
     max_time = check_positive(options$max_time, "max_time", finite = FALSE),
     parallel = check_parallel(options$parallel)
   )
   given <- c(goal$abs_tol, goal$rel_tol)
-  if (length(given) > 0 && all(given == 0)) fail("{.arg abs_tol} or {.arg rel_tol} must be positive.")
-  if (length(given) > 0 && !is.null(goal$n)) {
+  if (is.null(given)) return(goal)
+  if (all(given == 0)) fail("{.arg abs_tol} or {.arg rel_tol} must be positive.")
+  if (!is.null(goal$n)) {
     fail(
       "Give a number of evaluations, {.arg n}, or a tolerance, but not both.",
       i = "To put a limit on the way to a tolerance, use {.arg max_n}."
     )
   }
   goal
+}
+
+#' Check a tolerance. One of the two may be 0
+#' @param x The value given.
+#' @param arg String, the argument's name.
+#' @noRd
+check_tolerance <- function(x, arg) {
+  if (check_number(x, arg) < 0) fail_argument(arg, "positive", x)
+  as.double(x)
 }
 
 #' The goal of a fixed budget

@@ -92,7 +92,12 @@ repeated_warning_filter <- function() {
   heard <- NULL
   function(warning) {
     text <- conditionMessage(warning)
-    if (text %in% c(heard, gettext("NaNs produced", domain = "R"))) tryInvokeRestart("muffleWarning")
+    if (text %in% heard || is_nan_warning(warning)) tryInvokeRestart("muffleWarning")
     heard <<- c(heard, text)
   }
 }
+
+#' Is a warning R's own, that NaNs were produced?
+#' @param warning A condition.
+#' @noRd
+is_nan_warning <- function(warning) identical(conditionMessage(warning), gettext("NaNs produced", domain = "R"))

@@ -6,6 +6,10 @@
 #' @noRd
 finish_stage <- function(run) {
   while (run$engine$left(run$job, run$state) > 0) {
+    if (length(run$known) > 0) {
+      take_known_answer(run)
+      next
+    }
     if (run$goal$max_time < Inf && is_late(run)) return(FALSE)
     run$schedule <- run$schedule %||% schedule_run(run)
     if (run$goal$parallel) round_on_workers(run) else round_here(run)

@@ -9,14 +9,16 @@
 #' @param goal A list from `new_goal()`.
 #' @param from A list from `new_progress()` to go on from, or `NULL`.
 #' @param started A number, the time of the user's call.
+#' @param known A list, the answers that `try_shortcut()` has had already.
 #' @noRd
-drive <- function(job, goal, from = NULL, started = now()) {
+drive <- function(job, goal, from = NULL, started = now(), known = NULL) {
   engine <- find_engine(job$engine)
   if (!is.null(engine$check)) engine$check(job, goal, from$state)
   if (!is.null(from$state) && !is.null(engine$resume)) from$state <- engine$resume(job, from$state, goal)
   with_spot_checks(corrections = from$corrections, function() {
     run <- new_run(job, goal, from, started)
-    from <<- NULL
+    run$known <- known
+    from <<- known <<- NULL
     checks <- spot_checks$state
     with_partial(pursue(run), function() with_check_state(checks, presented(run, run_estimate(run, conclude_run(run)))))
     result <- run_estimate(run, run$step %||% conclude_run(run))
@@ -66,8 +68,8 @@ new_run <- function(job, goal, from, started, judged = TRUE) {
     step = NULL, verdict = "cut short",
     # The clock, the evaluations so far, and the progress bar.
     started = started, elapsed = from$elapsed, count = 0, bar = NULL,
-    # The scheduler; the evaluations in the next round and in one piece; and results for later stages.
-    schedule = NULL, pace = NULL, piece = Inf, waited = 0, ahead = list()
+    # The scheduler; the evaluations in the next round and in one piece; results for later stages; and known answers.
+    schedule = NULL, pace = NULL, piece = Inf, waited = 0, ahead = list(), known = NULL
   ))
 }
 
@@ -155,8 +157,7 @@ run_estimate <- function(run, step) {
   doubtful <- about$doubts_fail && any(step$heavy, step$unseen, length(about$flaws) > 0)
   converged <- if (run$verdict == "done" && !doubtful) NA else run$verdict == "converged" && !doubtful
   elapsed <- run$elapsed + now() - run$started
-  x <- new_estimate(c(earlier, list(compact_step(step))), run$goal$level, converged, about, elapsed, reading_of(run))
   progress <- new_progress(run$state, run$history, current_corrections(), current_records(), elapsed)
-  x$work <- list(job = run$job, goal = run$goal, progress = progress)
-  x
+  work <- list(job = run$job, goal = run$goal, progress = progress)
+  new_estimate(c(earlier, list(compact_step(step))), run$goal$level, converged, about, elapsed, reading_of(run), work)
 }

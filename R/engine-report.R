@@ -76,7 +76,7 @@ auto_path <- function(state) {
 #' @param n_eval,estimate,error Numeric vectors.
 #' @noRd
 new_path <- function(engine, method, n_eval, estimate, error, outcome) {
-  new_frame(list(
+  cpp_frame(list(
     engine = engine, method = method, n_eval = n_eval, estimate = estimate, error = error, outcome = outcome
   ))
 }

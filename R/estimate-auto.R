@@ -80,6 +80,12 @@ auto_integrate <- function(f, lower = 0, upper = 1, ..., d = NULL, coordinates =
                            max_n = 2^24, max_time = Inf, vectorised = NA, parallel = FALSE, seed = NULL) {
   f <- as_function(f, "f")
   args <- integrand_arguments(f, list(...))
+  if (identical(coordinates, "cartesian") && identical(log_f, FALSE)) {
+    started <- now()
+    call <- new_plain_call(f, args, lower, upper, d, mget(auto_options))
+    found <- try_shortcut(call)
+    return(if (is.object(found)) found else integrate_plain_call(call, found, started))
+  }
   region <- new_region(lower, upper, d, coordinates, f, args, vectorised)
   if (check_flag(log_f, "log_f") && is_fixed_region(region) && prod(sign(region$upper - region$lower)) < 0) {
     fail(

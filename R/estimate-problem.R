@@ -8,20 +8,46 @@ prepared_domain <- function(law, engine) {
   law_domain(if (law$inputs > 1 || identical(engine, "sample")) law_prepare(law) else law)
 }
 
+#' Integrate over a Cartesian region in the loop in R
+#' @param call A list from `new_plain_call()`.
+#' @inheritParams drive
+#' @noRd
+integrate_plain_call <- function(call, known, started = now()) {
+  # The shortcut has found that the function gives one value for each point, so the bounds need no trial of it.
+  vectorised <- if (length(known) > 0) TRUE else call$options$vectorised
+  region <- new_region(call$lower, call$upper, call$d, "cartesian", call$f, call$args, vectorised)
+  options <- c(call$options, list(seed = call$seed))
+  estimate_automatically(call$f, call$args, region, options, started = started, known = known, nested = call$nested)
+}
+
+#' The `work` of an estimate. One that the shortcut has given gets its job and its state here
+#' @param x An `mc_estimate`.
+#' @noRd
+work_of <- function(x) {
+  work <- x$work
+  if (is.null(work[["call"]])) return(work)
+  work$call$options$max_time <- Inf
+  whole <- integrate_plain_call(work$call, work$known)$work
+  whole$progress$elapsed <- x$elapsed
+  whole
+}
+
 #' Check the options that the automatic estimators share, and drive their job
 #' @inheritParams estimate
 #' @param transform A list, as in R/integrand-transform.R; or `NULL`.
+#' @inheritParams drive
+#' @inheritParams new_auto_plan
 #' @noRd
-estimate_automatically <- function(f, args, domain, options, transform = NULL) {
-  started <- now()
+estimate_automatically <- function(f, args, domain, options, transform = NULL, started = now(), known = NULL,
+                                   nested = is_nested()) {
+  force(started)
   goal <- new_goal(options)
   engine <- options$engine
   if (!identical(engine, "auto")) check_engine(engine, domain$inputs)
   # An inner integral that took seeds from R's generator would look random to the outer one.
-  nested <- is_nested()
   seed <- resolve_seed(options$seed, !nested)
   if (domain$inputs > 256) sampler_spec(sampler("sobol"), domain$inputs, 0)
-  integral <- new_integral(f, args, domain, options$vectorised)
+  integral <- new_integral(f, args, domain, options$vectorised, length(known) > 0)
   if (is_empty(domain)) return(empty_estimate(integral, goal, seed, transform))
   look_at <- if (!is.null(options$look_at)) check_look_at(options$look_at, domain, free_arguments(f, args))
   if (domain$inputs > most_for_learning) engine <- "sample"
@@ -37,7 +63,7 @@ estimate_automatically <- function(f, args, domain, options, transform = NULL) {
   box <- if (is_box) gaussian_box(domain$law, transform)
   if (identical(box, list())) return(empty_estimate(integral, goal, seed, NULL))
   job <- new_job("auto", integral, new_auto_plan(engine, seed, nested, look_at, box))
-  with_stream(drive(job, goal, started = started), seed)
+  with_stream(drive(job, goal, started = started, known = known), seed)
 }
 
 most_for_learning <- 1024

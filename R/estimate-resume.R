@@ -33,6 +33,7 @@ mc_resume <- function(estimate, n = NULL, abs_tol = NULL, rel_tol = NULL, ...) {
   if (inherits(estimate, "condition") && !is.null(estimate$partial)) estimate <- estimate$partial
   given <- estimate
   estimate <- as_estimate(held_estimate(estimate), "estimate")
+  estimate$work <- work_of(estimate)
   options <- resume_options(estimate, list(n = n, abs_tol = abs_tol, rel_tol = rel_tol), list(...))
   if (estimate$n_eval == 0) return(estimate)
   work <- estimate$work

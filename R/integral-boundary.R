@@ -46,14 +46,6 @@ follow_rays <- function(evaluator, rays, outputs) {
   spare_values(evaluator, u, outputs, ray)
 }
 
-#' The power `a` for which values go as `t^-a` plus a constant, at a distance `t` from a boundary
-#' @param values Numeric matrix with three rows, at distances that shrink by a constant factor.
-#' @param stride Numeric vector, recycled: the logarithm of that factor.
-#' @noRd
-singular_power <- function(values, stride) {
-  log(abs((values[3, ] - values[2, ]) / (values[2, ] - values[1, ]))) / stride
-}
-
 #' The singularity at the end of each ray, of the form `size * t^-power / power` at a distance `t`
 #'
 #' Gives a list of vectors: `power`, which is 0 for a logarithm and `NA` for no singularity; `size`;
@@ -66,8 +58,8 @@ ray_singularities <- function(values) {
   values <- matrix(values, length(ray_depths))
   rises <- values[-1, , drop = FALSE] - values[-4, , drop = FALSE]
   stride <- log(ray_depths[1] / ray_depths[2])
-  early <- singular_power(values[1:3, , drop = FALSE], stride)
-  power <- singular_power(values[2:4, , drop = FALSE], stride)
+  early <- log(abs(rises[2, ] / rises[1, ])) / stride
+  power <- log(abs(rises[3, ] / rises[2, ])) / stride
   fade <- early - power
   steady <- ifelse(power > 0.15, fade > -0.1 & fade < 0.05 * power, abs(fade) < 3e-5 & power > -1e-3) &
     abs(colSums(sign(rises))) == 3 & abs(rises[3, ]) > 1e-9 * abs(values[4, ])

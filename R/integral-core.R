@@ -6,10 +6,15 @@
 #' @param args A list, the values of `...`.
 #' @param domain A list from `new_domain()`.
 #' @param vectorised `TRUE`, `FALSE`, or `NA` to find out.
+#' @param tried Logical: has `f` passed the spot checks of a block already, so that it needs no probe?
 #' @noRd
-new_integral <- function(f, args, domain, vectorised = NA) {
+new_integral <- function(f, args, domain, vectorised = NA, tried = FALSE) {
   use_runtime()
-  integrand <- integrand_on(domain, f, args, "f", check_vectorised(vectorised))
+  integrand <- if (tried) {
+    as_tried(new_integrand(f, args, domain$layout), domain$inputs, vectorised)
+  } else {
+    integrand_on(domain, f, args, "f", check_vectorised(vectorised))
+  }
   list(integrand = integrand, domain = domain, unreached = domain$kind == "proposal" && check_reach(integrand, domain))
 }
 

@@ -66,7 +66,7 @@ as_function <- function(x, arg, layout = NULL) {
     )
   }
   if (length(takes) == 0) takes <- ".x"
-  formals <- `names<-`(rep(as.list(formals(identity)), length(takes)), takes)
+  formals <- stats::setNames(rep(as.list(formals(identity)), length(takes)), takes)
   # An argument that has a default is a coordinate by its name alone.
   if (length(takes) == 1 && takes %in% names) formals[1] <- list(NULL)
   as.function(c(formals, x[[2]]), environment(x))
@@ -120,10 +120,17 @@ named_columns <- function(names, layout) {
 #' @param label String, the function's name in messages.
 #' @noRd
 new_integrand <- function(fun, args, layout, label = "f") {
-  takes <- free_arguments(fun, args)
-  columns <- if (length(takes) > 1) argument_columns(takes, layout, label)
-  if (is.primitive(fun) || length(takes) == 0) takes <- character(max(length(takes), 1))
-  list(fun = fun, args = args, takes = takes, columns = columns, mode = "matrix", label = label)
+  free <- free_arguments(fun, args)
+  columns <- if (length(free) > 1) argument_columns(free, layout, label)
+  list(fun = fun, args = args, takes = taken_arguments(fun, args, free), columns = columns, mode = "matrix", label = label)
+}
+
+#' The names by which a function is passed its coordinates, with "" for one that goes by position
+#' @inheritParams new_integrand
+#' @param free Character vector from `free_arguments()`.
+#' @noRd
+taken_arguments <- function(fun, args, free = free_arguments(fun, args)) {
+  if (is.primitive(fun) || length(free) == 0) character(max(length(free), 1)) else free
 }
 
 #' The coordinates of several arguments: by name, or by position if none has a coordinate's name

@@ -29,7 +29,30 @@ forwarding <- c("do.call", "Reduce", "outer", "sweep", "exec", "reduce")
 #' Might a block change the value at a point, by the look of the code?
 #' @param integrand A list from `new_integrand()`.
 #' @noRd
-may_pool_points <- function(integrand) look_at_code(integrand$fun) == 0 && read_code(integrand)$doubted
+may_pool_points <- function(integrand) {
+  !identical(attempt(needs_reading(integrand$fun, integrand$args)), FALSE) && read_code(integrand)$doubted
+}
+
+#' Does a function name anything that calls for the full reading? Looking up its variables may raise their errors
+#' @inheritParams new_integrand
+#' @noRd
+needs_reading <- function(fun, args) {
+  if (is.null(screen$names)) {
+    # Beside those that pool: branches, ways to call what the code does not name, and ways to reset the generator.
+    names <- c(
+      pooling, "if", "while", "which", "with", "within", "<<-", "eval", "UseMethod", "do.call", "get", "match.fun",
+      resetting
+    )
+    screen$functions <- mget(setdiff(names, ".Random.seed"), asNamespace("stats"), inherits = TRUE)
+    screen$names <- list2env(as.list(stats::setNames(nm = names)), parent = emptyenv(), hash = TRUE)
+    screen$all <- as.list(screen)
+  }
+  home <- if (!is.primitive(fun)) topenv(environment(fun))
+  cpp_needs_reading(fun, args, screen$all, if (!is_r_namespace(home)) home)
+}
+
+# What `needs_reading()` looks for. It is listed at the first call.
+screen <- new.env()
 
 #' 1 if a function only combines its arguments element by element, 2 if it does so with their columns, or else 0
 #' @param fun A function.
@@ -65,7 +88,7 @@ asks_for_frame <- function(integrand) {
 #' @noRd
 read_code <- function(integrand) {
   reading <- list2env(list(doubted = FALSE, funs = list(), calls = 0, entry = integrand$fun, names = integrand$coordinates))
-  inputs <- `names<-`(rep(list(extent$block), length(integrand$takes)), integrand$takes)
+  inputs <- stats::setNames(rep(list(extent$block), length(integrand$takes)), integrand$takes)
   others <- lapply(integrand$args, function(value) held_functions(value) %||% extent$fixed)
   # Code that cannot be read is checked as any other is.
   tryCatch(level_of_function(integrand$fun, c(inputs, others), reading), error = identity)

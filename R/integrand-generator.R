@@ -162,7 +162,11 @@ check_reset <- function(integrand, x) {
 #' Does the code of a function, or of its helpers, name a way to reset the generator?
 #' @inheritParams check_shared_draws
 #' @noRd
-may_reset <- function(integrand) look_at_code(integrand$fun) == 0 && code_uses(integrand, c("set.seed", ".Random.seed"))
+may_reset <- function(integrand) {
+  !identical(attempt(needs_reading(integrand$fun, integrand$args)), FALSE) && code_uses(integrand, resetting)
+}
+
+resetting <- c("set.seed", ".Random.seed")
 
 #' Are two states of the generator on the same stream, within a million numbers of each other?
 #' @param a,b Integer vectors, values of `.Random.seed`.

@@ -58,8 +58,18 @@ read_plainly <- function(integrand, x) {
   if (by_row && agree(values, on_trial(with_mode(integrand, "row"), try_values, x))) integrand$alone <- "row"
   integrand$draws <- FALSE
   integrand$outputs <- dimnames(values)[[2]]
-  if (code == 0 && read_code(integrand)$doubted) integrand$doubted <- TRUE
+  if (code == 0 && may_pool_points(integrand)) integrand$doubted <- TRUE
   integrand
+}
+
+#' The reading of a function whose block has given plain numbers, which agreed with its single points or rows
+#' @inheritParams probe
+#' @param d A number, the dimension.
+#' @noRd
+as_tried <- function(integrand, d, vectorised) {
+  integrand$alone <- if (d > 1 && is.null(integrand$columns)) "row" else "point"
+  integrand$draws <- FALSE
+  if (is.na(vectorised)) integrand else trust(integrand, TRUE)
 }
 
 #' `step(integrand, ...)`, for a step that calls the function without `evaluate()`

@@ -1,8 +1,6 @@
 # The pilot that looks for singular faces of a region in several dimensions. Where the integrand goes as a power of the
 # distance from a face, the axis gets a change of variable that flattens it. A power of -1 or less means divergence.
-
-# How many times the distance from each face is halved, at the three points that give its power.
-face_halvings <- c(14, 19, 24)
+# The powers are read in src/rules/faces.h.
 
 ends_method <- function() {
   new_method(
@@ -17,18 +15,13 @@ ends_method <- function() {
 
 #' Its state
 #'
-#' `faces` are those to look at next, as places in the `bounds`, which have a column for each axis. They are approached
-#' from the point `inside`, with a column of `halvings` for each. `divergence` is as for `divergence_step()`.
+#' The faces are approached from the point `inside`. `suspects` says of each finite face whether it seems to diverge, and
+#' is to be looked at more closely. `divergence` is as for `divergence_step()`.
 #' @inheritParams allows
 #' @noRd
 new_ends_state <- function(problem) {
   axes <- fitted_axes(problem)
-  bounds <- axes[1:2, , drop = FALSE]
-  faces <- which(is.finite(bounds))
-  list(
-    axes = axes, bounds = bounds, inside = problem$anchor %||% generic_point(axes), faces = faces,
-    halvings = rep(face_halvings, length(faces)), flat_axes = NULL, divergence = NULL
-  )
+  list(axes = axes, inside = problem$anchor %||% generic_point(axes), flat_axes = NULL, suspects = NULL, divergence = NULL)
 }
 
 #' Propose three points on the way to each face
@@ -36,51 +29,41 @@ new_ends_state <- function(problem) {
 #' @inheritParams start_rule
 #' @noRd
 propose_ends <- function(state, problem) {
-  if (length(state$faces) == 0) return(NULL)
-  face <- rep(state$faces, each = 3)
-  axis <- (face + 1) %/% 2
-  x <- matrix(state$inside, length(face), length(state$inside), byrow = TRUE)
-  x[cbind(seq_along(face), axis)] <- state$bounds[face] + 2^-state$halvings * (state$inside[axis] - state$bounds[face])
-  new_request(x, problem$space)
+  if (is.null(state$flat_axes)) return(new_request(cpp_face_points(state$axes, state$inside, FALSE), problem$space))
+  if (!any(state$suspects)) return(NULL)
+  x <- cpp_face_points(state$axes, state$inside, TRUE)
+  new_request(x[rep(state$suspects, each = 3), , drop = FALSE], problem$space)
 }
 
-#' Receive their values. A face that seems to diverge is looked at again, as closely as doubles allow
+#' Receive their values
 #' @inheritParams propose_ends
 #' @noRd
 receive_ends <- function(state, request, values, problem) {
-  heights <- matrix(.rowSums(abs(values), nrow(values), ncol(values)), 3)
-  halvings <- matrix(state$halvings, 3)
-  powers <- -singular_power(heights, log(2) * (halvings[2, ] - halvings[1, ]))
-  rises <- heights[2:3, , drop = FALSE] - heights[1:2, , drop = FALSE]
-  powers[which(abs(rises[2, ]) <= 1e-11 * heights[3, ] | rises[1, ] * rises[2, ] < 0)] <- NA
-  faces <- state$faces
-  state$faces <- integer()
+  found <- cpp_face_powers(rowSums(abs(values)))
+  bounds <- state$axes[c("lower", "upper"), , drop = FALSE]
+  faces <- which(is.finite(bounds))
   if (is.null(state$flat_axes)) {
-    state$flat_axes <- flatten_faces(state$axes, faces, powers)
-    state$faces <- faces[which(powers < -0.995)]
-    state$halvings <- unlist(lapply(state$faces, function(face) {
-      bound <- state$bounds[face]
-      if (bound == 0) c(90, 95, 100) else log2(abs(state$inside[(face + 1) %/% 2] / bound - 1)) + c(36, 39, 42)
-    }))
-  } else if (any(powers < -0.9995, na.rm = TRUE)) {
-    face <- faces[which(powers < -0.9995)[1]]
-    state$divergence <- new_divergence(replace(state$inside, (face + 1) %/% 2, state$bounds[face]), values)
+    state$flat_axes <- flatten_faces(state$axes, faces[found$singular], found$power[found$singular])
+    state$suspects <- (found$power < -0.995) %in% TRUE
+    return(state)
   }
+  face <- faces[state$suspects][which(found$power < -0.9995)[1]]
+  if (!is.na(face)) state$divergence <- new_divergence(replace(state$inside, (face + 1) %/% 2, bounds[face]), values)
+  state$suspects <- FALSE
   state
 }
 
-#' Give each face that has a small or negative power the exponent that flattens it
+#' Give each singular face the exponent that flattens it
 #' @inheritParams generic_point
-#' @param faces Integer vector, places in the matrix of bounds.
-#' @param powers Numeric vector, the power of the distance at each, or `NA`.
+#' @param faces Integer vector, their places in the matrix of bounds.
+#' @param powers Numeric vector, the power of the distance at each.
 #' @noRd
 flatten_faces <- function(axes, faces, powers) {
-  singular <- which(powers < 0.9 & powers > -1.5)
-  if (length(singular) == 0) return(axes)
+  if (length(faces) == 0) return(axes)
   at_zero <- axes[c("lower", "upper"), ][faces] == 0
   # Squaring takes a root away. Beside any end but 0, a higher exponent would run out of digits.
   exponent <- ifelse(abs(abs(powers) - 0.5) < 0.01, 2, ifelse(at_zero, pmin(round(4 / pmax(powers + 1, 0.1)), 12), 3))
-  axes[c("a", "b"), ][faces[singular]] <- exponent[singular]
+  axes[c("a", "b"), ][faces] <- exponent
   axes
 }
 

@@ -83,3 +83,15 @@ sample_patience <- function(problem) {
 }
 
 rule_patience <- function(problem) if (prefers_learnt(problem)) sample_patience(problem) else tuning$patience[["rule"]]
+
+#' The integral's magnitude over the tolerance, by the best step so far or else by the goal alone
+#' @param step A list from `new_step()`, or `NULL`.
+#' @inheritParams drive
+#' @noRd
+wanted_precision <- function(step, goal) {
+  precision <- if (is.null(step)) 0 else max(finite_or_zero(step$magnitude / tolerance(step, goal)))
+  # An estimate that is mostly error says nothing of how much cancels.
+  is_known <- precision > 0 && (!is.null(goal$abs_tol) || all(half_width(step, 0.95) < abs(step$estimate), na.rm = TRUE))
+  if (is_known) return(precision)
+  1 / (goal$rel_tol %||% if (is.null(goal$abs_tol) && !is.null(step)) tuning$default_tolerance else 1e-6)
+}

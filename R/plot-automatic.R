@@ -13,7 +13,7 @@ plot_work <- function(x, type) {
     output = in_order(trace$output)
   )
   falls <- if (type != "points") falls[is.finite(falls$y), ]
-  spread <- if (type != "error") spread_of_points(x$work)
+  spread <- if (type != "error") spread_of_points(work_of(x))
   if (NROW(falls) == 0 && is.null(spread)) {
     fail("This estimate has nothing of that to plot.", i = "Try {.code type = \"estimate\"}.")
   }

@@ -61,7 +61,7 @@ count_axis <- function() {
 plot.mc_estimate <- function(x, ..., type = NULL) {
   check_no_dots(...)
   x <- in_parts(as_estimate(x, "x"))
-  automatic <- identical(x$work$job$engine, "auto")
+  automatic <- !is.null(x[["path"]]) && !is.null(x$work)
   types <- c(if (automatic) c("work", "error", "points"), "estimate")
   type <- check_choice(type %||% types[1], "type", types)
   if (type != "estimate") return(plot_work(x, type))

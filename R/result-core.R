@@ -41,37 +41,34 @@ new_about <- function(method, seed = NULL, subject = "f", unit = "evaluations", 
 #' @param converged Logical.
 #' @param about A list from `new_about()`.
 #' @param reading A list that may hold `complex` and `units`, as an integrand does.
+#' @param work A list of the `job`, the `goal` and the `progress` that `mc_resume()` goes on from; or `NULL`.
 #' @noRd
-new_estimate <- function(steps, level, converged, about, elapsed = 0, reading = NULL) {
+new_estimate <- function(steps, level, converged, about, elapsed = 0, reading = NULL, work = NULL) {
   step <- steps[[length(steps)]]
-  complex <- !is.null(reading$complex)
-  outputs <- output_names(step[["names"]], length(step$estimate) / (1 + complex))
-  names <- if (complex) part_names(outputs) else outputs
-  width <- half_width(step, level)
-  interval <- if (length(width) == 1) c(interval_ends(step, level)) else interval_matrix(step, level, names)
-  if (!is.null(step$limits)) interval <- within_limits(interval, step)
-  by_output <- function(parts) `names<-`(if (complex) join_parts(parts) else parts, outputs)
-  x <- list(
-    estimate = by_output(step$estimate), std_error = by_output(step$std_error),
-    conf_int = interval,
-    level = level, n_eval = step$n_eval, converged = converged, method = about$method,
-    seed = about$seed, elapsed = elapsed, trace = trace_frame(steps, names, level),
-    kind_of_error = if (is.null(step[["error"]])) "standard" else "rule", heavy = step$heavy, steps = steps
+  numbers <- list(estimate = step$estimate, std_error = step$std_error, error = half_width(step, level))
+  names <- NULL
+  if (length(step$estimate) > 1 || !is.null(step[["names"]])) {
+    complex <- !is.null(reading$complex)
+    outputs <- output_names(step[["names"]], length(step$estimate) / (1 + complex))
+    names <- if (complex) part_names(outputs) else outputs
+    numbers <- lapply(numbers, function(parts) stats::setNames(if (complex) join_parts(parts) else parts, outputs))
+  }
+  by_rule <- !is.null(step[["error"]])
+  x <- c(
+    list(
+      estimate = numbers$estimate, std_error = numbers$std_error,
+      conf_int = if (length(step$estimate) == 1) c(interval_ends(step, level)) else interval_matrix(step, level, names),
+      level = level, n_eval = step$n_eval, converged = converged, method = about$method, seed = about$seed,
+      elapsed = elapsed, trace = cpp_trace(steps, if (is.null(names)) "f" else names, level),
+      kind_of_error = if (by_rule) "rule" else "standard", heavy = step$heavy, steps = steps
+    ),
+    if (by_rule || !is.null(about$fields)) numbers["error"], about$fields,
+    integrate_fields(numbers$estimate, numbers$error, converged)
   )
-  if (!is.null(step[["error"]]) || !is.null(about$fields)) x <- c(x, list(error = by_output(width)), about$fields)
-  x <- c(x, integrate_fields(x$estimate, by_output(width), converged))
-  x$units <- reading$units
-  if (!is.null(about$runs)) x$runs <- new_frame(`names<-`(as_columns(about$runs), names %||% "f"))
-  x$about <- `[<-`(about, c("runs", "fields"), list(NULL))
-  new_object(x, "mc_estimate")
-}
-
-#' An interval cut to the `limits` of a step's quantity
-#' @param interval Numeric vector or matrix.
-#' @param step A list from `new_step()`.
-#' @noRd
-within_limits <- function(interval, step) {
-  if (is.null(step$limits)) interval else pmin(pmax(interval, step$limits[1]), step$limits[2])
+  if (!is.null(reading$units)) x$units <- reading$units
+  if (!is.null(about$runs)) x$runs <- new_frame(stats::setNames(as_columns(about$runs), names %||% "f"))
+  about[c("runs", "fields")] <- list(NULL)
+  new_object(c(x, list(about = about, work = work)), "mc_estimate")
 }
 
 #' Complex numbers from their real parts followed by their imaginary ones, and the names of those parts
@@ -91,7 +88,7 @@ part_names <- function(outputs) c(sprintf("Re(%s)", outputs %||% "f"), sprintf("
 in_parts <- function(x) {
   if (!is.complex(x$estimate)) return(x)
   fields <- intersect(c("estimate", "std_error", "error"), names(x))
-  x[fields] <- lapply(x[fields], function(z) `names<-`(c(Re(z), Im(z)), part_names(names(z))))
+  x[fields] <- lapply(x[fields], function(z) stats::setNames(c(Re(z), Im(z)), part_names(names(z))))
   x
 }
 
@@ -119,23 +116,7 @@ last_step <- function(x) {
 #' @param names Character vector or `NULL`.
 #' @noRd
 interval_matrix <- function(step, level, names, factor = NULL) {
-  `dimnames<-`(interval_ends(step, level, factor), list(names, c("lower", "upper")))
-}
-
-#' The steps as a data frame
-#' @inheritParams new_estimate
-#' @inheritParams interval_matrix
-#' @noRd
-trace_frame <- function(steps, names, level) {
-  estimate <- std_error <- ends <- n_eval <- NULL
-  for (step in steps) {
-    estimate <- c(estimate, step$estimate)
-    std_error <- c(std_error, step$std_error)
-    ends <- rbind(ends, within_limits(interval_ends(step, level), step))
-    n_eval <- c(n_eval, rep_len(step$n_eval, length(step$estimate)))
-  }
-  new_frame(list(
-    n_eval = n_eval, output = rep_len(names %||% "f", length(estimate)), estimate = estimate,
-    std_error = std_error, lower = ends[, 1], upper = ends[, 2]
-  ))
+  ends <- interval_ends(step, level, factor)
+  dimnames(ends) <- list(names, c("lower", "upper"))
+  ends
 }

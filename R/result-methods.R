@@ -143,7 +143,7 @@ confint.mc_estimate <- function(object, parm, level = object$level, type = "clt"
   object <- in_parts(as_estimate(object, "object"))
   factor <- if (check_choice(type, "type", c("clt", "chebyshev")) == "chebyshev") 1 / sqrt(1 - level)
   step <- last_step(object)
-  interval <- within_limits(interval_matrix(step, level, names(object$estimate), factor), step)
+  interval <- interval_matrix(step, level, names(object$estimate), factor)
   colnames(interval) <- paste(signif(50 + c(-50, 50) * level, 10), "%")
   if (missing(parm)) return(interval)
   names <- rownames(interval) %||% "f"

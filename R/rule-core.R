@@ -40,7 +40,7 @@ new_tolerance <- function(absolute, relative, cancelled = 0, paired = FALSE, rat
 #' What a rule is told before each round
 #'
 #' It aims at the `hoped` tolerance while its points are `cheap`, and then at the `needed` one. A `search` for any mass
-#' may take so many points at once.
+#' may take so many points at once. `sobol` describes the points that check a claim.
 #' @param problem A list from `new_problem()`.
 #' @noRd
 rule_setting <- function(problem) {
@@ -56,18 +56,16 @@ rule_setting <- function(problem) {
   }
   list(
     hoped = hoped, needed = needed, cheap = problem$cheap / sqrt(group), search = problem$search / group,
-    check_points = rule_check_points
+    sobol = sobol_spec()
   )
 }
 
-#' The scrambled points that check a claim, one after another
-#' @inheritParams new_rule_state
-#' @param n,set Numbers: how many, and which set of them.
+#' The specification of scrambled Sobol' points, which is made once
 #' @noRd
-rule_check_points <- function(plan, n, set) {
-  d <- plan$space$d
-  t(segment_points(sampler_spec(as_sampler("sobol"), d, n), whole_segments(n, 1000 + set), d, plan$seed))
-}
+sobol_spec <- local({
+  spec <- NULL
+  function() spec <<- spec %||% sampler_spec(as_sampler("sobol"), 1, 0)
+})
 
 #' The functions of a method that is a rule: see `new_method()`
 #' @inheritParams new_rule_state

@@ -67,6 +67,11 @@ tuning <- list(
   #
   # The rule on the line has so many evaluations before any other method is tried.
   line_alone = 2^15,
+  # So has cubature in 2, 3 and 4 dimensions, at most.
+  cubature_alone = c(2^13, 2^14, 2^15),
+  # Their shortcut in C++ hands over to the driver after so many seconds, or before a round of more points than this. The
+  # driver shows progress and keeps the work at Ctrl-C. The result is the same either way.
+  shortcut_seconds = 0.1, shortcut_round = 2^15,
   # Product rules have too many nodes past 4 dimensions. A sparse grid pays from 4 to 40.
   most_for_products = 4, most_for_sparse = 40,
   # The error of a rule falls as a power of its work. This is the power at first, and the range that is believed.

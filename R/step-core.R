@@ -71,33 +71,18 @@ compact_step <- function(step) {
 #' @param step A list from `new_step()`.
 #' @param level A number.
 #' @noRd
-half_width <- function(step, level) {
-  if (!is.null(step[["error"]])) return(step$error)
-  if (step$df < 1) return(NA * step$std_error)
-  factor <- stats::qt((1 - level) / 2, step$df, lower.tail = FALSE)
-  if (is.null(step[["ends"]]) || factor > max(end_factors)) return(factor * step$std_error)
-  ends <- interval_ends(step, level)
-  pmax.int(step$estimate - ends[, 1], ends[, 2] - step$estimate)
-}
+half_width <- cpp_half_width
 
-# The numbers of standard errors at which a step's `ends` are given.
+# The numbers of standard errors at which a step's `ends` are given. src/results.cpp relies on them.
 end_factors <- c(seq(0, 4, by = 0.05), seq(4.25, 8, by = 0.25))
 
 #' The interval: a matrix of its lower and upper ends, with a row for each output
 #'
-#' Any `ends` of the step are a list of two matrices, with a column for each of `end_factors`.
+#' It is cut to any `limits` of the step. Any `ends` of the step are a list of two matrices, with a column for each of `end_factors`.
 #' @inheritParams half_width
 #' @param factor A number of standard errors, in the place of Student's; or `NULL`.
 #' @noRd
-interval_ends <- function(step, level, factor = NULL) {
-  if (is.null(step[["ends"]]) || step$df < 1) {
-    width <- if (is.null(factor)) half_width(step, level) else step[["error"]] %||% (factor * step$std_error)
-    return(cbind(step$estimate - width, step$estimate + width))
-  }
-  column <- which(end_factors >= factor %||% stats::qt((1 - level) / 2, step$df, lower.tail = FALSE))[1]
-  if (is.na(column)) return(cbind(step$estimate - Inf, Inf))
-  cbind(step$ends$lower[, column], step$ends$upper[, column])
-}
+interval_ends <- function(step, level, factor = NULL) cpp_interval_ends(step, level, factor)
 
 #' Pair the real parts of a step with its imaginary ones, which follow them. One part of a pair may be 0 throughout
 #' @inheritParams half_width

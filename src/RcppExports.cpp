@@ -126,6 +126,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_needs_reading
+SEXP cpp_needs_reading(SEXP fun, SEXP args, SEXP screen, SEXP home);
+RcppExport SEXP _quasimc_cpp_needs_reading(SEXP funSEXP, SEXP argsSEXP, SEXP screenSEXP, SEXP homeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type fun(funSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type args(argsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type screen(screenSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type home(homeSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_needs_reading(fun, args, screen, home));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_look_at_code
 SEXP cpp_look_at_code(SEXP body, SEXP formals, SEXP env);
 RcppExport SEXP _quasimc_cpp_look_at_code(SEXP bodySEXP, SEXP formalsSEXP, SEXP envSEXP) {
@@ -764,6 +777,51 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_half_width
+SEXP cpp_half_width(SEXP fields, double level);
+RcppExport SEXP _quasimc_cpp_half_width(SEXP fieldsSEXP, SEXP levelSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type fields(fieldsSEXP);
+    Rcpp::traits::input_parameter< double >::type level(levelSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_half_width(fields, level));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_interval_ends
+SEXP cpp_interval_ends(SEXP fields, double level, SEXP given);
+RcppExport SEXP _quasimc_cpp_interval_ends(SEXP fieldsSEXP, SEXP levelSEXP, SEXP givenSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type fields(fieldsSEXP);
+    Rcpp::traits::input_parameter< double >::type level(levelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type given(givenSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_interval_ends(fields, level, given));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_frame
+SEXP cpp_frame(SEXP columns);
+RcppExport SEXP _quasimc_cpp_frame(SEXP columnsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_frame(columns));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_trace
+SEXP cpp_trace(SEXP steps, SEXP names, double level);
+RcppExport SEXP _quasimc_cpp_trace(SEXP stepsSEXP, SEXP namesSEXP, SEXP levelSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type steps(stepsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type names(namesSEXP);
+    Rcpp::traits::input_parameter< double >::type level(levelSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_trace(steps, names, level));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_advance_rule
 SEXP cpp_advance_rule(SEXP state, SEXP values, SEXP setting);
 RcppExport SEXP _quasimc_cpp_advance_rule(SEXP stateSEXP, SEXP valuesSEXP, SEXP settingSEXP) {
@@ -787,13 +845,45 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_place
-Rcpp::List cpp_place(SEXP axes, const Rcpp::NumericMatrix& u);
+SEXP cpp_place(SEXP axes, const Rcpp::NumericMatrix& u);
 RcppExport SEXP _quasimc_cpp_place(SEXP axesSEXP, SEXP uSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type axes(axesSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type u(uSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_place(axes, u));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_generic_point
+std::vector<double> cpp_generic_point(SEXP axes);
+RcppExport SEXP _quasimc_cpp_generic_point(SEXP axesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type axes(axesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_generic_point(axes));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_face_points
+SEXP cpp_face_points(SEXP axes, const std::vector<double>& inside, bool closely);
+RcppExport SEXP _quasimc_cpp_face_points(SEXP axesSEXP, SEXP insideSEXP, SEXP closelySEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type axes(axesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type inside(insideSEXP);
+    Rcpp::traits::input_parameter< bool >::type closely(closelySEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_face_points(axes, inside, closely));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_face_powers
+SEXP cpp_face_powers(const std::vector<double>& heights);
+RcppExport SEXP _quasimc_cpp_face_powers(SEXP heightsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type heights(heightsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_face_powers(heights));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -850,6 +940,20 @@ RcppExport SEXP _quasimc_cpp_now() {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     rcpp_result_gen = Rcpp::wrap(cpp_now());
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_shortcut
+SEXP cpp_shortcut(SEXP call, SEXP takes, SEXP limits, SEXP spot_checks, SEXP frame);
+RcppExport SEXP _quasimc_cpp_shortcut(SEXP callSEXP, SEXP takesSEXP, SEXP limitsSEXP, SEXP spot_checksSEXP, SEXP frameSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type call(callSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type takes(takesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type limits(limitsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type spot_checks(spot_checksSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type frame(frameSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_shortcut(call, takes, limits, spot_checks, frame));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -930,6 +1034,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_call_each", (DL_FUNC) &_quasimc_cpp_call_each, 6},
     {"_quasimc_cpp_each_point", (DL_FUNC) &_quasimc_cpp_each_point, 2},
     {"_quasimc_cpp_columns", (DL_FUNC) &_quasimc_cpp_columns, 2},
+    {"_quasimc_cpp_needs_reading", (DL_FUNC) &_quasimc_cpp_needs_reading, 4},
     {"_quasimc_cpp_look_at_code", (DL_FUNC) &_quasimc_cpp_look_at_code, 3},
     {"_quasimc_cpp_lacks_default", (DL_FUNC) &_quasimc_cpp_lacks_default, 1},
     {"_quasimc_cpp_improve_design", (DL_FUNC) &_quasimc_cpp_improve_design, 7},
@@ -983,15 +1088,23 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_primes", (DL_FUNC) &_quasimc_cpp_primes, 1},
     {"_quasimc_cpp_generator_state", (DL_FUNC) &_quasimc_cpp_generator_state, 3},
     {"_quasimc_cpp_powers", (DL_FUNC) &_quasimc_cpp_powers, 3},
+    {"_quasimc_cpp_half_width", (DL_FUNC) &_quasimc_cpp_half_width, 2},
+    {"_quasimc_cpp_interval_ends", (DL_FUNC) &_quasimc_cpp_interval_ends, 3},
+    {"_quasimc_cpp_frame", (DL_FUNC) &_quasimc_cpp_frame, 1},
+    {"_quasimc_cpp_trace", (DL_FUNC) &_quasimc_cpp_trace, 3},
     {"_quasimc_cpp_advance_rule", (DL_FUNC) &_quasimc_cpp_advance_rule, 3},
     {"_quasimc_cpp_rule_regions", (DL_FUNC) &_quasimc_cpp_rule_regions, 1},
     {"_quasimc_cpp_place", (DL_FUNC) &_quasimc_cpp_place, 2},
+    {"_quasimc_cpp_generic_point", (DL_FUNC) &_quasimc_cpp_generic_point, 1},
+    {"_quasimc_cpp_face_points", (DL_FUNC) &_quasimc_cpp_face_points, 3},
+    {"_quasimc_cpp_face_powers", (DL_FUNC) &_quasimc_cpp_face_powers, 1},
     {"_quasimc_cpp_use_runtime", (DL_FUNC) &_quasimc_cpp_use_runtime, 2},
     {"_quasimc_cpp_stop_threads", (DL_FUNC) &_quasimc_cpp_stop_threads, 0},
     {"_quasimc_cpp_poll_interrupt", (DL_FUNC) &_quasimc_cpp_poll_interrupt, 0},
     {"_quasimc_cpp_strip_dim", (DL_FUNC) &_quasimc_cpp_strip_dim, 1},
     {"_quasimc_cpp_environment", (DL_FUNC) &_quasimc_cpp_environment, 1},
     {"_quasimc_cpp_now", (DL_FUNC) &_quasimc_cpp_now, 0},
+    {"_quasimc_cpp_shortcut", (DL_FUNC) &_quasimc_cpp_shortcut, 5},
     {"_quasimc_cpp_checked_call", (DL_FUNC) &_quasimc_cpp_checked_call, 5},
     {"_quasimc_cpp_spot_check", (DL_FUNC) &_quasimc_cpp_spot_check, 6},
     {"_quasimc_cpp_plain_trial", (DL_FUNC) &_quasimc_cpp_plain_trial, 2},

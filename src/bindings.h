@@ -49,6 +49,11 @@ inline SEXP field(SEXP list, const char* name) {
   return R_NilValue;
 }
 
+inline double number(SEXP list, const char* name) { return Rf_asReal(field(list, name)); }
+
+// A list without names.
+SEXP list_of(const std::vector<Rcpp::RObject>& elements);
+
 // Builds named lists of one layout. It is several times as quick as Rcpp::List::create(), which makes
 // the names anew for each list. A Record must be static, since it keeps its names for good.
 class Record {
@@ -70,6 +75,10 @@ class Record {
 
 std::unique_ptr<Sampler> make_sampler(const Rcpp::List& spec);
 
+// The first n points of one replicate of a sampler, a column after another.
+std::vector<double> replicate_points(SEXP spec, std::size_t n, std::size_t d, double seed,
+                                     double replicate);
+
 // `segments` holds the vectors replicate, first, count and size.
 std::vector<Segment> make_segments(const Rcpp::List& segments, double seed);
 
@@ -79,5 +88,10 @@ Margins make_margins(const Rcpp::List& kernels);
 Affine make_affine(const Rcpp::List& law);
 
 }  // namespace quasimc
+
+// Exports that other bindings call too.
+SEXP cpp_environment(SEXP fields);
+SEXP cpp_frame(SEXP columns);
+SEXP cpp_trace(SEXP steps, SEXP names, double level);
 
 #endif

@@ -1,9 +1,21 @@
 // Calling a user's R function on a block, or on each of its points.
 #include "calling.h"
 
+#include <Rversion.h>
+
 namespace quasimc {
 
 SEXP column_names(SEXP x) { return Rf_GetColNames(Rf_getAttrib(x, R_DimNamesSymbol)); }
+
+SEXP variable(SEXP env, SEXP symbol, bool inherits) {
+#if R_VERSION >= R_Version(4, 5, 0)
+  return R_getVarEx(symbol, env, inherits ? TRUE : FALSE, R_NilValue);
+#else
+  SEXP value = inherits ? Rf_findVar(symbol, env) : Rf_findVarInFrame(env, symbol);
+  if (TYPEOF(value) == PROMSXP) value = Rf_eval(value, env);
+  return value == R_UnboundValue ? R_NilValue : value;
+#endif
+}
 
 bool is_plain(SEXP x) {
   const int type = TYPEOF(x);

@@ -28,6 +28,39 @@ bool is_plain(SEXP x);
 
 SEXP column_names(SEXP x);
 
+// The value of a variable, or NULL if it has none. It looks in enclosing environments if `inherits`.
+SEXP variable(SEXP env, SEXP symbol, bool inherits = false);
+
+// Binds a variable to another value until the end of the scope.
+class Rebinding {
+ public:
+  Rebinding(SEXP env, SEXP symbol, SEXP value)
+      : env_(env), symbol_(symbol), before_(variable(env, symbol)) {
+    Rf_defineVar(symbol, value, env);
+  }
+  Rebinding(const Rebinding&) = delete;
+  Rebinding& operator=(const Rebinding&) = delete;
+  ~Rebinding() { Rf_defineVar(symbol_, before_, env_); }
+
+ private:
+  SEXP env_;
+  SEXP symbol_;
+  Rcpp::RObject before_;
+};
+
+// Gives the spot checks a new state until the end of the scope, and then puts R's generator back.
+class SeparateChecks {
+ public:
+  explicit SeparateChecks(SEXP spot_checks);
+  SeparateChecks(const SeparateChecks&) = delete;
+  SeparateChecks& operator=(const SeparateChecks&) = delete;
+  ~SeparateChecks();
+
+ private:
+  Rcpp::RObject generator_;
+  Rebinding state_;
+};
+
 }  // namespace quasimc
 
 // Exports that other bindings call too.

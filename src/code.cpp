@@ -1,7 +1,11 @@
-// A first look at a function's code, which spares most the full reading of R/integrand-code.R.
-#include <string_view>
+// First looks at a function's code, which spare most functions the full reading of
+// R/integrand-code.R.
+#include <Rversion.h>
 
-#include "bindings.h"
+#include <string_view>
+#include <utility>
+
+#include "calling.h"
 
 namespace {
 
@@ -39,7 +43,140 @@ Code look_at(SEXP expr, SEXP env, int depth) {
   return found;
 }
 
+// Looks for anything that the full reading could take for pooling the points of a block, in a
+// function and in the user's functions that it names. It errs on the side of finding something. R may
+// jump out of it, so it holds nothing that needs a destructor.
+class Screening {
+ public:
+  // `suspects` is an environment of the names that call for a full reading, and `functions` a list of
+  // R's own values of them. `home` is the namespace whose functions count as the user's, or NULL.
+  Screening(SEXP suspects, SEXP functions, SEXP home)
+      : suspects_(suspects), functions_(functions), home_(home) {}
+
+  bool finds_in_value(SEXP value, SEXP constants = R_NilValue) {
+    if (TYPEOF(value) == VECSXP) {
+      for (R_xlen_t i = 0; i < XLENGTH(value); ++i) {
+        if (Rf_isFunction(VECTOR_ELT(value, i))) return true;
+      }
+    }
+    if (!Rf_isFunction(value)) return false;
+    for (R_xlen_t i = 0; i < XLENGTH(functions_); ++i) {
+      if (VECTOR_ELT(functions_, i) == value) return true;
+    }
+    if (TYPEOF(value) != CLOSXP) return false;
+    const Closure closure = parts_of(value);
+    if (R_IsNamespaceEnv(closure.env) && closure.env != home_) return false;
+    if (++closures_ > kMostClosures) return true;
+    Scope scope{closure.env};
+    for (SEXP cell = closure.formals; cell != R_NilValue; cell = CDR(cell)) {
+      if (quasimc::field(constants, CHAR(PRINTNAME(TAG(cell)))) == R_NilValue) scope.add(TAG(cell));
+    }
+    return finds_in_each(closure.formals, scope) || finds_in(closure.body, scope);
+  }
+
+ private:
+  // So many bound the work, and end a recursion.
+  static constexpr int kMostClosures = 16;
+  static constexpr std::size_t kMostLocals = 64;
+
+  struct Closure {
+    SEXP formals;
+    SEXP body;
+    SEXP env;
+  };
+
+  // The names that may depend on the points.
+  struct Scope {
+    SEXP env;
+    std::array<SEXP, kMostLocals> locals{};
+    std::size_t count = 0;
+    bool in_ifelse = false;
+
+    void add(SEXP name) {
+      if (!has(name)) locals[count++] = name;
+    }
+    [[nodiscard]] bool has(SEXP name) const {
+      return count == kMostLocals || std::count(locals.begin(), locals.begin() + count, name) > 0;
+    }
+  };
+
+  static Closure parts_of(SEXP fun) {
+#if R_VERSION >= R_Version(4, 5, 0)
+    return {R_ClosureFormals(fun), R_ClosureExpr(fun), R_ClosureEnv(fun)};
+#else
+    return {FORMALS(fun), R_ClosureExpr(fun), CLOENV(fun)};
+#endif
+  }
+
+  static bool is_call_of(SEXP expr, std::string_view name) {
+    return TYPEOF(expr) == LANGSXP && TYPEOF(CAR(expr)) == SYMSXP && name == CHAR(PRINTNAME(CAR(expr)));
+  }
+
+  bool finds_in_each(SEXP cells, Scope& scope) {
+    for (; cells != R_NilValue; cells = CDR(cells)) {
+      if (finds_in(CAR(cells), scope)) return true;
+    }
+    return false;
+  }
+
+  bool finds_in_name(SEXP name, const Scope& scope) {
+    if (name == R_MissingArg || name == R_DotsSymbol) return false;
+    if (quasimc::variable(suspects_, name) != R_NilValue) return true;
+    if (scope.has(name)) return scope.count == kMostLocals;
+    SEXP value = quasimc::variable(scope.env, name, true);
+    // An environment may hold functions, and ifelse() recycles a vector of constants.
+    if (TYPEOF(value) == ENVSXP) return true;
+    return (scope.in_ifelse && Rf_isNumeric(value) && XLENGTH(value) > 1) || finds_in_value(value);
+  }
+
+  bool finds_in(SEXP expr, Scope& scope) {
+    if (TYPEOF(expr) == SYMSXP) return finds_in_name(expr, scope);
+    if (TYPEOF(expr) == LISTSXP) {
+      for (SEXP cell = expr; cell != R_NilValue; cell = CDR(cell)) scope.add(TAG(cell));
+      return finds_in_each(expr, scope);
+    }
+    if (TYPEOF(expr) != LANGSXP) return finds_in_value(expr);
+    if (is_call_of(expr, "<-") || is_call_of(expr, "=") || is_call_of(expr, "for")) {
+      SEXP target = CADR(expr);
+      while (TYPEOF(target) == LANGSXP) target = CADR(target);
+      // A local function is read where it is written, and may hide a global one that is called first.
+      if (TYPEOF(target) != SYMSXP || finds_in_name(target, scope)) return true;
+      scope.add(target);
+    }
+    if (is_call_of(expr, "[") && Rf_length(expr) > 2) {
+      SEXP index = CADDR(expr);
+      const bool is_constant = TYPEOF(CADR(expr)) == SYMSXP && !scope.has(CADR(expr));
+      const bool is_one = Rf_isNumeric(index) || is_call_of(index, "length") || is_call_of(index, "nrow");
+      if (is_one && !is_constant) return true;
+    }
+    if (scope.in_ifelse && is_call_of(expr, "c")) return true;
+    const bool before = std::exchange(scope.in_ifelse, scope.in_ifelse || is_call_of(expr, "ifelse"));
+    const bool found = finds_in_each(expr, scope);
+    scope.in_ifelse = before;
+    return found;
+  }
+
+  SEXP suspects_;
+  SEXP functions_;
+  SEXP home_;
+  int closures_ = 0;
+};
+
 }  // namespace
+
+// Does a function, or one among its further arguments, call for the full reading? `screen` is a list
+// of the `names` and the `functions` of the class Screening, and `home` is as described there.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_needs_reading(SEXP fun, SEXP args, SEXP screen, SEXP home) {
+  return Rcpp::unwindProtect([&] {
+    Screening screening(quasimc::field(screen, "names"), quasimc::field(screen, "functions"), home);
+    bool found = screening.finds_in_value(fun, args);
+    for (R_xlen_t i = 0; i < Rf_xlength(args) && !found; ++i) {
+      found = screening.finds_in_value(VECTOR_ELT(args, i));
+    }
+    return Rf_ScalarLogical(found ? TRUE : FALSE);
+  });
+}
 
 // 1 if a body and its defaults only combine values element by element, 2 if they also take a
 // matrix apart by columns or sum its rows, and 0 for any other code.

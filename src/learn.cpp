@@ -62,7 +62,7 @@ std::vector<Component> components_of(SEXP list) {
   return components;
 }
 
-Rcpp::List list_of(const std::vector<Component>& components) {
+Rcpp::List components_list(const std::vector<Component>& components) {
   Rcpp::List list(components.size());
   for (std::size_t k = 0; k < components.size(); ++k) {
     const Component& own = components[k];
@@ -133,7 +133,7 @@ Rcpp::List mode_search_state(quasimc::ModeSearch& search) {
   return Rcpp::List::create(
       Named("stored") = fields.written(),
       Named("y") = matrix_of(search.points(), search.dimension()),
-      Named("components") = list_of(components), Named("log_masses") = log_masses,
+      Named("components") = components_list(components), Named("log_masses") = log_masses,
       Named("incomplete") = search.is_incomplete());
 }
 
@@ -242,7 +242,7 @@ Rcpp::List cpp_fit_mixture(const Rcpp::NumericMatrix& y, SEXP weights, SEXP knot
   quasimc::MixtureFit fit(points, components_of(start));
   if (splits > 0) fit.split(splits);
   fit.improve(steps);
-  return list_of(fit.components);
+  return components_list(fit.components);
 }
 
 // Starts a search for modes from the rows of `starts`, whose logarithms are `heights`. It gives the

@@ -56,6 +56,15 @@ std::unique_ptr<Sampler> make_sampler(const Rcpp::List& spec) {
   Rcpp::stop("unknown sampler " + kind);
 }
 
+std::vector<double> replicate_points(SEXP spec, std::size_t n, std::size_t d, double seed,
+                                     double replicate) {
+  const std::uint64_t number = to_word(replicate);
+  const Segment all{{replicate_key(to_word(seed), number), n, n, to_word(seed), number}, 0, n};
+  std::vector<double> points(n * d);
+  fill_segments(*make_sampler(spec), {all}, d, points.data(), [](std::uint32_t, double*, std::size_t) {});
+  return points;
+}
+
 std::vector<Segment> make_segments(const Rcpp::List& segments, double seed) {
   const Rcpp::NumericVector replicate = segments["replicate"];
   const Rcpp::NumericVector first = segments["first"];

@@ -1,215 +1,212 @@
-// Bindings for rules/: rounds of an adaptive rule, over a state that R keeps as numbers.
-#include <string_view>
+// Bindings for rules/: one round of an adaptive rule, over a state that R keeps as numbers.
+#include "rules.h"
 
 #include "calling.h"
-#include "rules/axis.h"
 #include "rules/cubature.h"
+#include "rules/faces.h"
 #include "rules/iterated.h"
 #include "rules/sparse.h"
 
+namespace quasimc {
+
 namespace {
-
-using quasimc::Estimate;
-using quasimc::field;
-using quasimc::Values;
-
-Values values_of(SEXP x) { return Rf_isNull(x) ? Values{} : Values(REAL(x), REAL(x) + XLENGTH(x)); }
-
-double number(SEXP list, const char* name) { return Rf_asReal(field(list, name)); }
-
-std::vector<quasimc::Axis> make_axes(SEXP axes) {
-  std::vector<quasimc::Axis> all;
-  for (R_xlen_t i = 0; i < Rf_xlength(axes); i += quasimc::Axis::kFields) {
-    all.emplace_back(REAL(axes) + i);
-  }
-  return all;
-}
 
 // The rule on the line starts with so many panels, and checks a claim at so many points at least.
 constexpr int kFirstPanels = 4;
 constexpr std::size_t kLeastCheckPoints = 128;
 
-// A matrix of points in the integrand's space, and their weights, which may be NULL.
-struct Placement {
-  Rcpp::RObject x;
-  Rcpp::RObject weight;
-};
+// The sets of check points are the replicates of Sobol' points from here on. No sample has as many.
+constexpr double kFirstCheckReplicate = 1000;
 
-// Places n points, of which coordinate(i, j) gives the coordinates.
-template <class Coordinate>
-Placement place(const std::vector<quasimc::Axis>& axes, std::size_t n, Coordinate coordinate) {
-  Rcpp::NumericMatrix x = quasimc::new_matrix(n, axes.size());
-  Rcpp::NumericVector weight(n, 1.0);
-  for (std::size_t j = 0; j < axes.size(); ++j) {
-    double* column = x.begin() + j * n;
-    double* weights = weight.begin();
-    // The nodes of a product repeat their coordinates, so the latest few are remembered.
-    std::array<std::pair<double, quasimc::Placed>, 256> known;
-    known.fill({quasimc::kUnknown, {}});
-    for (std::size_t i = 0; i < n; ++i) {
-      const double u = coordinate(i, j);
-      auto& [last, placed] = known[quasimc::to_bits(u) * 0x9E3779B97F4A7C15U >> 56U];
-      if (u != last) placed = axes[j].place(last = u);
-      column[i] = placed.x;
-      weights[i] *= placed.weight;
-    }
-  }
-  return {static_cast<SEXP>(x), static_cast<SEXP>(weight)};
-}
-
-// In the order of quasimc::Outcome.
+// In the order of Outcome.
 constexpr std::array<const char*, 9> kOutcomes{
     "working", "met", "rounding", "pole", "diverges", "oscillates", "missing", "memory", "rough"};
 
-quasimc::Tolerance tolerance_of(SEXP list) {
+Values values_of(SEXP x) { return Rf_isNull(x) ? Values{} : Values(REAL(x), REAL(x) + XLENGTH(x)); }
+
+Tolerance tolerance_of(SEXP list) {
+  if (Rf_isNull(list)) return {};
   return {values_of(field(list, "absolute")), number(list, "relative"), number(list, "cancelled"),
           number(list, "paired") != 0, number(list, "ratios") != 0};
 }
 
-// The rule that a list from new_rule_state() in R/rule-core.R describes, for the length of one call.
-class OpenRule {
- public:
-  explicit OpenRule(SEXP state)
-      : plan_(field(state, "plan")),
-        axes_(make_axes(field(plan_, "axes"))),
-        count_(number(state, "count")) {
-    SEXP stored = field(state, "stored");
-    rule_ = new_rule(Rf_isNull(stored));
-    if (Rf_isNull(stored)) return;
-    quasimc::Archive fields(REAL(stored), XLENGTH(stored));
-    rule_->archive(fields);
-  }
+std::vector<Axis> axes_of(SEXP axes) {
+  std::vector<Axis> all;
+  for (R_xlen_t i = 0; i < Rf_xlength(axes); i += Axis::kFields) all.emplace_back(REAL(axes) + i);
+  return all;
+}
 
-  [[nodiscard]] const quasimc::Rule& rule() const { return *rule_; }
-  [[nodiscard]] double count() const { return count_; }
-  [[nodiscard]] std::size_t waiting() const { return rule_->points.size() / dimension(); }
+// The rule that a list from new_rule_state() holds.
+PlacedRule rule_of(SEXP state) {
+  SEXP plan = field(state, "plan");
+  const double* range = REAL(field(plan, "range"));
+  return PlacedRule({CHAR(STRING_ELT(field(plan, "kind"), 0)), number(plan, "seed"),
+                     {range[0], range[1]}, axes_of(field(plan, "axes")),
+                     values_of(field(plan, "hints")), tolerance_of(field(plan, "inner"))},
+                    field(state, "stored"), number(state, "count"));
+}
 
-  // Has the rule propose its next points, unless it is waiting for some. `setting` is a list from
-  // rule_setting().
-  void propose(SEXP setting) {
-    if (!rule_->points.empty()) return;
-    const bool is_cheap = count_ < number(setting, "cheap");
-    const auto scrambled = [&](std::size_t n, std::size_t set) {
-      const Rcpp::Function points(field(setting, "check_points"));
-      return values_of(points(plan_, static_cast<double>(n), static_cast<double>(set)));
-    };
-    rule_->propose({tolerance_of(field(setting, is_cheap ? "hoped" : "needed")), scrambled,
-                    static_cast<std::size_t>(number(setting, "search"))});
-  }
-
-  // Gives the rule a matrix of values, with a row for each point that it waits for.
-  void receive(const Rcpp::NumericMatrix& values) {
-    const std::size_t n = values.nrow();
-    const std::size_t outputs = values.ncol();
-    if (n != waiting() || (!rule_->totals.empty() && outputs != rule_->totals.size())) {
-      throw std::runtime_error("a rule was given values of the wrong size");
-    }
-    Values rows(n * outputs);
-    for (std::size_t k = 0; k < outputs; ++k) {
-      const double* column = values.begin() + k * n;
-      for (std::size_t i = 0; i < n; ++i) rows[i * outputs + k] = column[i];
-    }
-    count_ += static_cast<double>(n);
-    rule_->receive(rows, outputs);
-  }
-
-  // Points of the rule in the integrand's space.
-  [[nodiscard]] Placement placed(const Values& points) const {
-    const std::size_t d = dimension();
-    const std::size_t n = points.size() / d;
-    if (!axes_.empty()) {
-      return place(axes_, n, [&](std::size_t i, std::size_t j) { return points[i * d + j]; });
-    }
-    Rcpp::NumericMatrix x = quasimc::new_matrix(n, 1);
-    std::copy(points.begin(), points.end(), x.begin());
-    return {static_cast<SEXP>(x), R_NilValue};
-  }
-
-  // The list of new_rule_state() as the rule now stands.
-  [[nodiscard]] SEXP state(SEXP names) const {
-    static const quasimc::Record kRecord({"plan", "stored", "count", "outcome", "estimate", "error",
-                                          "magnitude", "names", "x", "weight", "where"});
-    quasimc::Archive fields;
-    rule_->archive(fields);
-    const Placement next = waiting() > 0 ? placed(rule_->points) : Placement{};
-    const Placement where = rule_->where.empty() ? Placement{} : placed(rule_->where);
-    return kRecord.of(
-        plan_, fields.written(), count_, kOutcomes[static_cast<int>(rule_->outcome)],
-        totals([](const Estimate& total) { return total.value; }),
-        totals([](const Estimate& total) { return total.error + total.irreducible; }),
-        totals([](const Estimate& total) { return total.size; }), names, next.x, next.weight,
-        where.x);
-  }
-
- private:
-  [[nodiscard]] std::size_t dimension() const { return std::max<std::size_t>(axes_.size(), 1); }
-
-  template <class Part>
-  [[nodiscard]] Values totals(Part part) const {
-    Values parts(rule_->totals.size());
-    std::transform(rule_->totals.begin(), rule_->totals.end(), parts.begin(), part);
-    return parts;
-  }
-
-  // A rule that is about to be read from its stored state needs no first layout.
-  [[nodiscard]] std::unique_ptr<quasimc::Rule> new_rule(bool is_new) const {
-    const std::string_view kind = CHAR(STRING_ELT(field(plan_, "kind"), 0));
-    const std::uint64_t seed = quasimc::to_word(number(plan_, "seed"));
-    if (kind == "cubature") return std::make_unique<quasimc::Cubature>(axes_.size(), hints());
-    if (kind == "iterated") {
-      return std::make_unique<quasimc::Iterated>(tolerance_of(field(plan_, "inner")), hints(), seed);
-    }
-    if (kind == "sparse") {
-      if (!is_new) return std::make_unique<quasimc::Sparse>();
-      std::vector<int> hermite(axes_.size());
-      for (std::size_t j = 0; j < axes_.size(); ++j) hermite[j] = axes_[j].is_hermite();
-      return std::make_unique<quasimc::Sparse>(hermite, hints());
-    }
-    if (!is_new) return std::make_unique<quasimc::GaussKronrod>();
-    const double* range = REAL(field(plan_, "range"));
-    auto rule = std::make_unique<quasimc::GaussKronrod>(
-        quasimc::Layout(range[0], range[1], kFirstPanels, values_of(field(plan_, "hints"))),
-        kLeastCheckPoints, seed);
+// A rule that is about to be read from an archive needs no first layout.
+std::unique_ptr<Rule> new_rule(const RulePlan& plan, bool is_new) {
+  const std::uint64_t seed = to_word(plan.seed);
+  const std::size_t d = plan.axes.size();
+  if (d == 0) {
+    if (!is_new) return std::make_unique<GaussKronrod>();
+    auto rule = std::make_unique<GaussKronrod>(
+        Layout(plan.range[0], plan.range[1], kFirstPanels, plan.hints), kLeastCheckPoints, seed);
     rule->look_at(0);
     return rule;
   }
+  Values hints = plan.hints;
+  for (std::size_t i = 0; i < hints.size(); ++i) hints[i] = plan.axes[i % d].locate(hints[i]);
+  if (plan.kind == "cubature") return std::make_unique<Cubature>(d, hints);
+  if (plan.kind == "iterated") return std::make_unique<Iterated>(plan.inner, hints, seed);
+  if (!is_new) return std::make_unique<Sparse>();
+  std::vector<int> hermite(d);
+  for (std::size_t j = 0; j < d; ++j) hermite[j] = plan.axes[j].is_hermite();
+  return std::make_unique<Sparse>(hermite, hints);
+}
 
-  // The plan has them in the integrand's space, one point after another.
-  [[nodiscard]] Values hints() const {
-    Values points = values_of(field(plan_, "hints"));
-    for (std::size_t i = 0; i < points.size(); ++i) {
-      points[i] = axes_[i % axes_.size()].locate(points[i]);
-    }
-    return points;
+// A matrix of n points on some axes. Coordinate j of point i is u[i * row + j * column].
+SEXP place_on(const std::vector<Axis>& axes, const double* u, std::size_t n, std::size_t row,
+              std::size_t column, Values& weights) {
+  const Rcpp::NumericMatrix x = new_matrix(n, axes.size());
+  weights.assign(n, 1);
+  for (std::size_t j = 0; j < axes.size(); ++j) {
+    axes[j].place_all(u + j * column, row, n, REAL(x) + j * n, weights.data());
   }
-
-  SEXP plan_;
-  std::vector<quasimc::Axis> axes_;
-  double count_;
-  std::unique_ptr<quasimc::Rule> rule_;
-};
+  return x;
+}
 
 }  // namespace
 
+RuleSetting::RuleSetting(SEXP list)
+    : hoped(tolerance_of(field(list, "hoped"))),
+      needed(tolerance_of(field(list, "needed"))),
+      cheap(number(list, "cheap")),
+      search(number(list, "search")),
+      sobol(field(list, "sobol")) {}
+
+PlacedRule::PlacedRule(RulePlan plan, SEXP stored, double count)
+    : plan_(std::move(plan)), count_(count), rule_(new_rule(plan_, Rf_isNull(stored))) {
+  if (Rf_isNull(stored)) return;
+  Archive fields(REAL(stored), XLENGTH(stored));
+  rule_->archive(fields);
+}
+
+void PlacedRule::propose(const RuleSetting& setting) {
+  if (!rule_->points.empty()) return;
+  const auto scrambled = [&](std::size_t n, std::size_t set) {
+    const std::size_t d = dimension();
+    const Values columns = replicate_points(setting.sobol, n, d, plan_.seed,
+                                            kFirstCheckReplicate + static_cast<double>(set));
+    Values rows(n * d);
+    for (std::size_t j = 0; j < d; ++j) {
+      for (std::size_t i = 0; i < n; ++i) rows[i * d + j] = columns[j * n + i];
+    }
+    return rows;
+  };
+  rule_->propose({count_ < setting.cheap ? setting.hoped : setting.needed, scrambled,
+                  static_cast<std::size_t>(setting.search)});
+}
+
+void PlacedRule::receive(const double* values, std::size_t outputs) {
+  const std::size_t n = waiting();
+  Values rows(n * outputs);
+  for (std::size_t k = 0; k < outputs; ++k) {
+    for (std::size_t i = 0; i < n; ++i) rows[i * outputs + k] = values[k * n + i];
+  }
+  count_ += static_cast<double>(n);
+  rule_->receive(rows, outputs);
+}
+
+SEXP PlacedRule::place(const Values& points, Values& weights) const {
+  const std::size_t d = dimension();
+  const std::size_t n = points.size() / d;
+  if (!plan_.axes.empty()) return place_on(plan_.axes, points.data(), n, d, 1, weights);
+  const Rcpp::NumericMatrix x = new_matrix(n, 1);
+  std::copy(points.begin(), points.end(), REAL(x));
+  return x;
+}
+
+}  // namespace quasimc
+
+using quasimc::field;
+using quasimc::Values;
+
 // Gives a rule the `values` at its points, or none if they are NULL, and has it propose the next.
+// The states are those of new_rule_state().
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_advance_rule(SEXP state, SEXP values, SEXP setting) {
-  OpenRule rule(state);
-  if (!Rf_isNull(values)) rule.receive(values);
-  rule.propose(setting);
-  SEXP names = Rf_isNull(values) ? R_NilValue : quasimc::column_names(values);
-  return rule.state(Rf_isNull(names) ? field(state, "names") : names);
+  static const quasimc::Record kState({"plan", "stored", "count", "outcome", "estimate", "error",
+                                       "magnitude", "names", "x", "weight", "where"});
+  quasimc::PlacedRule placed = quasimc::rule_of(state);
+  quasimc::Rule& rule = placed.rule();
+  SEXP names = field(state, "names");
+  if (!Rf_isNull(values)) {
+    const Rcpp::NumericMatrix numbers(values);
+    const auto outputs = static_cast<std::size_t>(numbers.ncol());
+    const bool fits = rule.totals.empty() || rule.totals.size() == outputs;
+    if (!fits || static_cast<std::size_t>(numbers.nrow()) != placed.waiting()) {
+      throw std::runtime_error("a rule was given values of the wrong size");
+    }
+    placed.receive(numbers.begin(), outputs);
+    if (Rf_isNull(names)) names = quasimc::column_names(values);
+  }
+  placed.propose(quasimc::RuleSetting(setting));
+  std::array<Values, 3> totals;
+  for (const quasimc::Estimate& total : rule.totals) {
+    totals[0].push_back(total.value);
+    totals[1].push_back(total.error + total.irreducible);
+    totals[2].push_back(total.size);
+  }
+  Values weights;
+  const Rcpp::RObject where(rule.where.empty() ? R_NilValue : placed.place(rule.where, weights));
+  weights.clear();
+  const Rcpp::RObject x(rule.points.empty() ? R_NilValue : placed.place(rule.points, weights));
+  const Rcpp::RObject weight(weights.empty() ? R_NilValue : Rcpp::wrap(weights));
+  quasimc::Archive fields;
+  rule.archive(fields);
+  return kState.of(field(state, "plan"), fields.written(), placed.count(),
+                   quasimc::kOutcomes[static_cast<int>(rule.outcome)], totals[0], totals[1],
+                   totals[2], names, x, weight, where);
 }
 
 // The regions of a rule, one after another.
 // [[Rcpp::export(rng = false)]]
-std::vector<double> cpp_rule_regions(SEXP state) { return OpenRule(state).rule().regions(); }
+std::vector<double> cpp_rule_regions(SEXP state) { return quasimc::rule_of(state).rule().regions(); }
 
 // Points of the cube through some axes: a list of `x` and `weight`.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_place(SEXP axes, const Rcpp::NumericMatrix& u) {
+SEXP cpp_place(SEXP axes, const Rcpp::NumericMatrix& u) {
+  static const quasimc::Record kPoints({"x", "weight"});
   const std::size_t n = u.nrow();
-  const Placement placed =
-      place(make_axes(axes), n, [&](std::size_t i, std::size_t j) { return u[j * n + i]; });
-  return Rcpp::List::create(Rcpp::Named("x") = placed.x, Rcpp::Named("weight") = placed.weight);
+  Values weights;
+  const Rcpp::RObject x(quasimc::place_on(quasimc::axes_of(axes), u.begin(), n, 1, n, weights));
+  return kPoints.of(x, weights);
+}
+
+// A point near the middle of some axes, and off every diagonal.
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_generic_point(SEXP axes) {
+  return quasimc::generic_point(quasimc::axes_of(axes));
+}
+
+// The points from which the power at each finite face is read: see rules/faces.h.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_face_points(SEXP axes, const std::vector<double>& inside, bool closely) {
+  const Values points = quasimc::face_points(quasimc::axes_of(axes), inside, closely);
+  const Rcpp::NumericMatrix x = quasimc::new_matrix(points.size() / inside.size(), inside.size());
+  std::copy(points.begin(), points.end(), REAL(x));
+  return x;
+}
+
+// The power at each of those faces, from the magnitudes at their points, and whether it is singular.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_face_powers(const std::vector<double>& heights) {
+  static const quasimc::Record kPowers({"power", "singular"});
+  const Values powers = quasimc::face_powers(heights);
+  std::vector<bool> singular(powers.size());
+  std::transform(powers.begin(), powers.end(), singular.begin(), quasimc::is_singular_power);
+  return kPowers.of(powers, singular);
 }

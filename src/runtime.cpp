@@ -30,6 +30,12 @@ void poll_interrupt() {
   });
 }
 
+SEXP list_of(const std::vector<Rcpp::RObject>& elements) {
+  SEXP list = Rf_allocVector(VECSXP, static_cast<R_xlen_t>(elements.size()));
+  for (R_xlen_t i = 0; i < XLENGTH(list); ++i) SET_VECTOR_ELT(list, i, elements[i]);
+  return list;
+}
+
 Record::Record(std::initializer_list<const char*> names)
     : names_(Rf_allocVector(STRSXP, static_cast<R_xlen_t>(names.size()))) {
   R_PreserveObject(names_);

@@ -1,14 +1,14 @@
 // Bindings for integrand/spot_check.h: holding a block against single points, as R/integrand-vectorisation.R tells.
 #include "integrand/spot_check.h"
 
-#include <Rversion.h>
-
 #include <numeric>
 
 #include "calling.h"
 #include "points/philox.h"
 
 namespace {
+
+using quasimc::variable;
 
 // Of the inputs, and of the outputs, this many columns have their extremes checked.
 constexpr std::size_t kWatched = 64;
@@ -23,16 +23,6 @@ struct Column {
     return integers[i] == NA_INTEGER ? NA_REAL : integers[i];
   }
 };
-
-// The value of a variable in one environment, or NULL.
-SEXP variable(SEXP env, SEXP symbol) {
-#if R_VERSION >= R_Version(4, 5, 0)
-  return R_getVarEx(symbol, env, FALSE, R_NilValue);
-#else
-  SEXP value = Rf_findVarInFrame(env, symbol);
-  return value == R_UnboundValue ? R_NilValue : value;
-#endif
-}
 
 // Adds the numeric columns of a block of n rows, or of a list of them, until there are `most`.
 void add_columns(SEXP x, std::size_t n, std::size_t most, std::vector<Column>& columns) {
@@ -144,10 +134,10 @@ class RIntegrand {
  public:
   explicit RIntegrand(SEXP list) {
     static const auto kNames = lasting("fun", "args", "takes", "label", "columns", "frame", "mode",
-                                       "alone", "outputs", "complex");
+                                       "alone", "outputs", "complex", "trusted");
     const std::array places{&function_.fun, &function_.args, &function_.takes, &label_,
                             &columns_,      &frame_,         &mode_,           &alone_,
-                            &outputs_,      &complex_};
+                            &outputs_,      &complex_, &trusted_};
     for (SEXP* place : places) *place = R_NilValue;
     SEXP names = Rf_getAttrib(list, R_NamesSymbol);
     for (R_xlen_t i = 0; i < XLENGTH(list); ++i) {
@@ -160,6 +150,8 @@ class RIntegrand {
   }
 
   [[nodiscard]] SEXP label() const { return STRING_ELT(label_, 0); }
+
+  [[nodiscard]] bool is_trusted() const { return trusted_ != R_NilValue; }
 
   [[nodiscard]] bool needs_pairs() const { return is_word(alone_, "pair"); }
 
@@ -217,26 +209,10 @@ class RIntegrand {
   SEXP alone_{};
   SEXP outputs_{};
   SEXP complex_{};
+  SEXP trusted_{};
 };
 
 SEXP generator_state() { return variable(R_GlobalEnv, R_SeedsSymbol); }
-
-// Binds a variable to another value until the end of the scope.
-class Rebinding {
- public:
-  Rebinding(SEXP env, SEXP symbol, SEXP value)
-      : env_(env), symbol_(symbol), before_(variable(env, symbol)) {
-    Rf_defineVar(symbol, value, env);
-  }
-  Rebinding(const Rebinding&) = delete;
-  Rebinding& operator=(const Rebinding&) = delete;
-  ~Rebinding() { Rf_defineVar(symbol_, before_, env_); }
-
- private:
-  SEXP env_;
-  SEXP symbol_;
-  Rcpp::Shield<SEXP> before_;
-};
 
 // The name of a function's records. Within a block that has segments, each call has its own.
 SEXP records_key(const RIntegrand& integrand, SEXP checks) {
@@ -271,7 +247,26 @@ SEXP spot_check(const RIntegrand& integrand, SEXP inputs, SEXP values, SEXP stri
                             Named("key") = CHAR(PRINTNAME(key)), Named("drew") = drew);
 }
 
+SEXP new_check_state() {
+  static const quasimc::Record kState({"records"});
+  const Rcpp::RObject records(cpp_environment(R_NilValue));
+  return cpp_environment(Rcpp::Shield<SEXP>(kState.of(records)));
+}
+
 }  // namespace
+
+quasimc::SeparateChecks::SeparateChecks(SEXP spot_checks)
+    : generator_(generator_state()),
+      state_(spot_checks, Rf_install("state"), Rcpp::RObject(new_check_state())) {}
+
+quasimc::SeparateChecks::~SeparateChecks() {
+  if (generator_state() == generator_) return;
+  if (generator_.isNULL()) {
+    R_removeVarFromFrame(R_SeedsSymbol, R_GlobalEnv);
+  } else {
+    Rf_defineVar(R_SeedsSymbol, generator_, R_GlobalEnv);
+  }
+}
 
 // Calls a function on a block and checks it, as far as that is plain. Gives the values if they have
 // passed. Otherwise it gives a list: that of spot_check(), or the `value` that has yet to be read.
@@ -285,7 +280,7 @@ SEXP cpp_checked_call(SEXP fields, SEXP x, SEXP inputs, SEXP strides, SEXP spot_
   if (Rf_isNull(given)) return R_NilValue;
   const Rcpp::Shield<SEXP> checks(variable(spot_checks, symbols[0]));
   const Rcpp::Shield<SEXP> mark(Rf_ScalarString(PRINTNAME(symbols[2])));
-  const Rebinding in_use(spot_checks, symbols[0], mark);
+  const quasimc::Rebinding in_use(spot_checks, symbols[0], mark);
   Rf_defineVar(symbols[1], R_NilValue, checks);
   const Rcpp::Shield<SEXP> before(generator_state());
   // Only a reference that R counts keeps the state from being overwritten in place.
@@ -293,6 +288,7 @@ SEXP cpp_checked_call(SEXP fields, SEXP x, SEXP inputs, SEXP strides, SEXP spot_
   const Rcpp::Shield<SEXP> value(integrand.together(given));
   const bool drew = !R_compute_identical(before, generator_state(), 0);
   const Rcpp::Shield<SEXP> values(integrand.as_values(value, Rf_nrows(x)));
+  if (!Rf_isNull(values) && integrand.is_trusted() && !drew) return values;
   if (!Rf_isNull(values)) return spot_check(integrand, given, values, strides, checks, drew);
   return Rcpp::List::create(Rcpp::Named("value") = static_cast<SEXP>(value),
                             Rcpp::Named("inputs") = static_cast<SEXP>(given),

@@ -30,6 +30,11 @@ class Axis {
         first_(t_of(lower_)),
         last_(t_of(upper_)) {}
 
+  // An axis that only stretches (0, 1) to a finite range.
+  Axis(double lower, double upper) : Axis(std::array<double, kFields>{lower, upper, 0, 0, 1, 1}.data()) {}
+
+  [[nodiscard]] std::array<double, 2> bounds() const { return {lower_, upper_}; }
+
   // Is its coordinate a standard normal variable, and not a uniform one?
   [[nodiscard]] bool is_hermite() const { return hermite_; }
 
@@ -57,6 +62,30 @@ class Axis {
     // Past 37 a normal tail is under the least double.
     if (std::abs(point.x) > 37) return {0, 0};
     return {point.x, point.weight * weight * density(point.x)};
+  }
+
+  // Places n coordinates that lie `stride` apart, and multiplies the weights of their points.
+  void place_all(const double* u, std::size_t stride, std::size_t n, double* x, double* weights) const {
+    if (a_ == 1 && b_ == 1 && scale_ == 0 && !normal_) {
+      const double least = std::nextafter(lower_, upper_);
+      const double most = std::nextafter(upper_, lower_);
+      for (std::size_t i = 0; i < n; ++i) {
+        const Placed point = evenly(u[i * stride], 1 - u[i * stride]);
+        x[i] = std::min(std::max(point.x, least), most);
+        weights[i] *= point.weight;
+      }
+      return;
+    }
+    // The nodes of a product repeat their coordinates, so the latest few are remembered.
+    std::array<std::pair<double, Placed>, 256> known;
+    known.fill({kUnknown, {}});
+    for (std::size_t i = 0; i < n; ++i) {
+      const double own = u[i * stride];
+      auto& [last, point] = known[to_bits(own) * 0x9E3779B97F4A7C15U >> 56U];
+      if (own != last) point = place(last = own);
+      x[i] = point.x;
+      weights[i] *= point.weight;
+    }
   }
 
   // The coordinate that is placed at x.

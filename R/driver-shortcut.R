@@ -1,0 +1,93 @@
+# The driver's shortcut for easy integrals. Over an interval or a small box, one rule always runs first and alone, and
+# most integrals need nothing else. So the driver's loop starts in C++ (src/shortcut.cpp), with no probe and no selector.
+#
+# The shortcut keeps the integrand's answers, and nothing else. If it stops short, the loop in R starts from the beginning
+# and takes those answers in the place of evaluations. The state of a result is made in the same way when it is needed.
+
+#' The arguments of a call of `auto_integrate()` over a Cartesian region
+#' @param f The integrand.
+#' @param args A list, the values of `...`.
+#' @param lower,upper,d The user's arguments, which have not been checked.
+#' @param options A list of the user's other arguments.
+#' @noRd
+new_plain_call <- function(f, args, lower, upper, d, options) {
+  nested <- is_nested()
+  seed <- resolve_seed(options$seed, !nested)
+  options$seed <- NULL
+  list(f = f, args = args, lower = lower, upper = upper, d = d, options = options, seed = seed, nested = nested)
+}
+
+#' Try the shortcut; gives an `mc_estimate`, or else a list of the answers that are known, which may be empty
+#'
+#' An error or a warning of the integrand ends it. The loop in R then repeats that round, and deals with them.
+#' @param call A list from `new_plain_call()`.
+#' @noRd
+try_shortcut <- function(call) {
+  limits <- shortcut_limits(call$options, call$nested)
+  if (is.null(limits) || is.object(call$f)) return(NULL)
+  known <- NULL
+  frame <- environment()
+  takes <- taken_arguments(call$f, call$args)
+  callCC(function(leave) {
+    withCallingHandlers(
+      if (is_plain_code(call$f, call$args, takes, limits$trusted)) cpp_shortcut(call, takes, limits, spot_checks, frame),
+      error = function(error) leave(NULL),
+      warning = function(warning) if (is_nan_warning(warning)) tryInvokeRestart("muffleWarning") else leave(NULL)
+    )
+  }) %||% known
+}
+
+#' Does a function's code neither pool the points of a block, unless it is trusted, nor reset R's generator?
+#' @inheritParams new_integrand
+#' @param takes Character vector from `taken_arguments()`.
+#' @param trusted Logical: has the user said that it is vectorised?
+#' @noRd
+is_plain_code <- function(fun, args, takes, trusted) {
+  if (!needs_reading(fun, args)) return(TRUE)
+  integrand <- list(fun = fun, args = args, takes = takes)
+  (trusted || !read_code(integrand)$doubted) && !may_reset(integrand)
+}
+
+# The limits of the latest call. In a loop of integrals the options stay the same, and checking them anew would take as
+# long as the integral.
+latest_limits <- new.env()
+
+#' What the shortcut may do under some options, as a list; `NULL` if it is not to be tried
+#'
+#' `alone` has the evaluations for which the first rule runs alone, in each dimension.
+#' @inheritParams new_plain_call
+#' @param nested Logical: is the call inside another integrand?
+#' @noRd
+shortcut_limits <- function(options, nested) {
+  key <- c(options, nested)
+  if (identical(key, latest_limits$key)) return(latest_limits$limits)
+  goal <- new_goal(options)
+  vectorised <- check_vectorised(options$vectorised)
+  suits <- identical(options$engine, "auto") && is.null(options$look_at) && !goal$parallel && !isFALSE(vectorised)
+  problem <- new_problem(new_space(0, 1), "plain", goal, new_auto_plan("auto", 0, nested), list(mode = "matrix"))
+  pilot <- find_method("ends")
+  latest_limits$key <- key
+  latest_limits$limits <- if (suits) {
+    list(
+      alone = c(tuning$line_alone, vapply(2:tuning$most_for_products, cubature_head_start, 0, goal)),
+      round = tuning$shortcut_round, max_n = goal$max_n, seconds = min(goal$max_time, tuning$shortcut_seconds),
+      width = tuning$wide_range, setting = rule_setting(problem), trusted = isTRUE(vectorised), level = goal$level,
+      format = latest_format("mc_estimate"),
+      words = list(
+        line = find_method("gauss_kronrod")$describe, box = find_method("cubature")$describe, engine = pilot$engine,
+        pilot = pilot$describe, ending = pilot$ending, converged = "converged"
+      )
+    )
+  }
+}
+
+#' Answer the run's request from the next known answer. If that is for other points, the known answers are dropped
+#' @inheritParams finish_stage
+#' @noRd
+take_known_answer <- function(run) {
+  answer <- run$known[[1]]
+  request <- run$state$request
+  fits <- identical(answer$x, request$x)
+  run$known <- if (fits) run$known[-1]
+  if (fits) take_result(run, list(first = 0, size = request$size, values = answer$values), request)
+}

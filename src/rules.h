@@ -1,0 +1,60 @@
+// A compiled rule with the axes that place its points, for the bindings that drive one.
+#ifndef QUASIMC_RULES_H
+#define QUASIMC_RULES_H
+
+#include <string_view>
+
+#include "bindings.h"
+#include "rules/axis.h"
+
+namespace quasimc {
+
+// What new_rule_plan() in R/rule-core.R describes.
+struct RulePlan {
+  std::string_view kind;
+  double seed = 0;
+  std::array<double, 2> range{};  // of a line
+  std::vector<Axis> axes{};       // in several dimensions
+  Values hints{};
+  Tolerance inner{};
+};
+
+// What rule_setting() describes. It points into the list, and must not outlive the call.
+struct RuleSetting {
+  explicit RuleSetting(SEXP list);
+
+  Tolerance hoped;
+  Tolerance needed;
+  double cheap;
+  double search;
+  SEXP sobol;
+};
+
+class PlacedRule {
+ public:
+  // `stored` is an archive of the rule after `count` points, or NULL for a new rule.
+  explicit PlacedRule(RulePlan plan, SEXP stored = R_NilValue, double count = 0);
+
+  [[nodiscard]] Rule& rule() const { return *rule_; }
+  [[nodiscard]] double count() const { return count_; }
+  [[nodiscard]] std::size_t dimension() const { return std::max<std::size_t>(plan_.axes.size(), 1); }
+  [[nodiscard]] std::size_t waiting() const { return rule_->points.size() / dimension(); }
+
+  // Has the rule propose its next points, unless it is waiting for some.
+  void propose(const RuleSetting& setting);
+
+  // Takes a column of values for each output, with a row for each point that the rule waits for.
+  void receive(const double* values, std::size_t outputs);
+
+  // Some points of the rule in the integrand's space, as a matrix. On a line they have no weights.
+  [[nodiscard]] SEXP place(const Values& points, Values& weights) const;
+
+ private:
+  RulePlan plan_;
+  double count_;
+  std::unique_ptr<Rule> rule_;
+};
+
+}  // namespace quasimc
+
+#endif

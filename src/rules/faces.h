@@ -1,0 +1,71 @@
+// How an integrand behaves at the faces of a region. Near a singular face it goes as a power of the
+// distance, which three points on the way there show.
+#ifndef QUASIMC_RULES_FACES_H
+#define QUASIMC_RULES_FACES_H
+
+#include "rules/axis.h"
+
+namespace quasimc {
+
+// The distance from a face is halved 14 times for the first point: further out a smooth part would
+// blur the power. From point to point it is halved five more times.
+constexpr double kFirstHalvings = 14;
+constexpr double kHalvings = 5;
+
+// A close look starts 2^-90 of the way from a face at 0. From any other face it starts 2^-32 of the
+// face's own size away, so that its last point still has ten bits of distance.
+constexpr double kCloseHalvings = 90;
+constexpr double kCloseBits = 32;
+
+inline Values generic_point(const std::vector<Axis>& axes) {
+  Values point(axes.size());
+  for (std::size_t j = 0; j < axes.size(); ++j) {
+    const double part = std::fmod(static_cast<double>(j + 1) * std::sqrt(0.3), 1.0);
+    point[j] = axes[j].place(0.35 + 0.3 * part).x;
+  }
+  return point;
+}
+
+// Three points for each finite face, on the way to it from a point inside: first the lower and then
+// the upper face of each axis. They come a column after another.
+inline Values face_points(const std::vector<Axis>& axes, const Values& inside, bool closely) {
+  std::vector<std::pair<std::size_t, double>> moves;
+  for (std::size_t j = 0; j < axes.size(); ++j) {
+    for (const double face : axes[j].bounds()) {
+      double halvings = kFirstHalvings;
+      if (closely) {
+        halvings = face == 0 ? kCloseHalvings : std::log2(std::abs(inside[j] / face - 1)) + kCloseBits;
+      }
+      for (int i = 0; i < 3 && std::isfinite(face); ++i) {
+        moves.emplace_back(j, face + std::exp2(-halvings - i * kHalvings) * (inside[j] - face));
+      }
+    }
+  }
+  Values points;
+  for (const double x : inside) points.insert(points.end(), moves.size(), x);
+  for (std::size_t i = 0; i < moves.size(); ++i) {
+    points[moves[i].first * moves.size() + i] = moves[i].second;
+  }
+  return points;
+}
+
+// The power at each face, from the magnitudes at those points. Differences remove a constant. It is
+// NaN where they are lost in rounding, or change sign.
+inline Values face_powers(const Values& heights) {
+  Values powers;
+  for (std::size_t i = 0; i < heights.size(); i += 3) {
+    const double early = heights[i + 1] - heights[i];
+    const double late = heights[i + 2] - heights[i + 1];
+    const bool is_clear = std::abs(late) > 1e-11 * heights[i + 2];
+    powers.push_back(is_clear ? -std::log2(late / early) / kHalvings : kUnknown);
+  }
+  return powers;
+}
+
+// A smooth integrand has a power of 1 or more. One under -1.5 is the flank of a peak or diverges,
+// and no change of variable would help.
+inline bool is_singular_power(double power) { return power < 0.9 && power > -1.5; }
+
+}  // namespace quasimc
+
+#endif

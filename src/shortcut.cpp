@@ -1,0 +1,257 @@
+// The driver's loop in C++, for an easy integral over an interval or a small box. It takes the steps
+// that the loop in R would take, for as long as nothing needs R. See R/driver-shortcut.R.
+#include <chrono>
+#include <optional>
+
+#include "calling.h"
+#include "rules.h"
+#include "rules/faces.h"
+
+namespace {
+
+using quasimc::field;
+using quasimc::number;
+using quasimc::Record;
+using quasimc::Values;
+
+// The first round is compared with the integrand's values alone at so many random points, since
+// there has been no probe. Like every round, it is compared at its extremes too.
+constexpr double kFirstSpotChecks = 4;
+
+// Asks the integrand for values, and keeps each answer that is complete.
+class Evaluator {
+ public:
+  Evaluator(SEXP integrand, SEXP spot_checks) : integrand_(integrand), spot_checks_(spot_checks) {}
+
+  // The values at a matrix of points, times any weights; NULL if they need more than plain reading.
+  const double* at(SEXP x, const Values& weights, bool must_be_finite) {
+    static const Record kAnswer({"x", "values"});
+    const int n = Rf_nrows(x);
+    const Rcpp::Shield<SEXP> strides(
+        answers_.empty() ? Rf_ScalarReal(std::ceil(n / kFirstSpotChecks)) : R_NilValue);
+    const Rcpp::Shield<SEXP> found(cpp_checked_call(integrand_, x, R_NilValue, strides, spot_checks_));
+    if (!Rf_isMatrix(found) || Rf_ncols(found) > 1) return nullptr;
+    if (quasimc::column_names(found) != R_NilValue) return nullptr;
+    const bool is_ours = TYPEOF(found) == REALSXP && (weights.empty() || !MAYBE_REFERENCED(found));
+    const Rcpp::Shield<SEXP> values(is_ours                   ? static_cast<SEXP>(found)
+                                    : TYPEOF(found) == REALSXP ? Rf_duplicate(found)
+                                                               : Rf_coerceVector(found, REALSXP));
+    double* first = REAL(values);
+    for (std::size_t i = 0; i < weights.size(); ++i) first[i] *= weights[i];
+    const auto is_finite = [](double value) { return std::isfinite(value); };
+    if (must_be_finite && !std::all_of(first, first + n, is_finite)) return nullptr;
+    answers_.emplace_back(kAnswer.of(x, static_cast<SEXP>(values)));
+    return first;
+  }
+
+  [[nodiscard]] SEXP answers() const { return quasimc::list_of(answers_); }
+
+ private:
+  SEXP integrand_;
+  SEXP spot_checks_;
+  std::vector<Rcpp::RObject> answers_;
+};
+
+// The bounds of each axis, if they are plain numbers in order, and the box suits the shortcut.
+std::optional<std::vector<std::array<double, 2>>> bounds_of(SEXP call, R_xlen_t arguments,
+                                                            SEXP limits) {
+  const std::array ends{field(call, "lower"), field(call, "upper")};
+  SEXP given = field(call, "d");
+  const auto is_plain = [](SEXP x) {
+    return (TYPEOF(x) == REALSXP || TYPEOF(x) == INTSXP) && !Rf_isObject(x) && Rf_xlength(x) > 0 &&
+           Rf_getAttrib(x, R_NamesSymbol) == R_NilValue;
+  };
+  if (!is_plain(ends[0]) || !is_plain(ends[1])) return {};
+  if (given != R_NilValue && (!is_plain(given) || XLENGTH(given) > 1)) return {};
+  const R_xlen_t longest = std::max(XLENGTH(ends[0]), XLENGTH(ends[1]));
+  const double d = given != R_NilValue ? Rf_asReal(given)
+                                       : static_cast<double>(longest > 1 ? longest : arguments);
+  if (!(d >= 1 && d <= static_cast<double>(XLENGTH(field(limits, "alone")))) || d != std::floor(d)) return {};
+  std::vector<std::array<double, 2>> bounds(static_cast<std::size_t>(d));
+  const auto count = static_cast<R_xlen_t>(d);
+  if (arguments > 1 && arguments != count) return {};
+  for (std::size_t side = 0; side < 2; ++side) {
+    const Rcpp::Shield<SEXP> numbers(Rf_coerceVector(ends[side], REALSXP));
+    if (XLENGTH(numbers) != 1 && XLENGTH(numbers) != count) return {};
+    for (R_xlen_t j = 0; j < count; ++j) bounds[j][side] = REAL(numbers)[j % XLENGTH(numbers)];
+  }
+  for (const auto [lower, upper] : bounds) {
+    if (!(lower < upper) || (count > 1 && !(upper - lower <= number(limits, "width")))) return {};
+  }
+  return bounds;
+}
+
+// The list of new_integrand() for a function that is presumed to be vectorised.
+SEXP integrand_of(SEXP call, SEXP takes, std::size_t d, bool trusted) {
+  static const Record kIntegrand({"fun", "args", "takes", "columns", "mode", "label", "alone", "trusted"});
+  const R_xlen_t count = XLENGTH(takes);
+  const Rcpp::Shield<SEXP> columns(count > 1 ? Rf_allocVector(INTSXP, count) : R_NilValue);
+  if (count > 1) std::iota(INTEGER(columns), INTEGER(columns) + count, 1);
+  const Rcpp::Shield<SEXP> is_trusted(trusted ? Rf_ScalarLogical(TRUE) : R_NilValue);
+  return kIntegrand.of(field(call, "f"), field(call, "args"), takes, static_cast<SEXP>(columns),
+                       "matrix", "f", d > 1 && count == 1 ? "row" : "point",
+                       static_cast<SEXP>(is_trusted));
+}
+
+// The fields of new_step() that a rule with one output has.
+SEXP step_of(const quasimc::Estimate& total, double n_eval) {
+  static const Record kStep(
+      {"estimate", "n_eval", "std_error", "error", "df", "magnitude", "unseen", "heavy"});
+  return kStep.of(total.value, n_eval, NA_REAL, total.error + total.irreducible, R_PosInf,
+                  total.size, false, false);
+}
+
+class Shortcut {
+ public:
+  Shortcut(const std::vector<std::array<double, 2>>& bounds, double seed, SEXP limits)
+      : limits_(limits), d_(bounds.size()), seed_(seed) {
+    plan_ = {d_ == 1 ? "gauss_kronrod" : "cubature", seed, bounds[0]};
+    for (std::size_t j = 0; j < d_ && d_ > 1; ++j) plan_.axes.emplace_back(bounds[j][0], bounds[j][1]);
+  }
+
+  // Tells whether the rule has met the tolerance.
+  bool run(Evaluator& evaluator) {
+    const double alone = REAL(field(limits_, "alone"))[d_ - 1];
+    if (alone == 0 || (d_ > 1 && !has_smooth_faces(evaluator))) return false;
+    const quasimc::RuleSetting setting(field(limits_, "setting"));
+    quasimc::PlacedRule placed(plan_);
+    const quasimc::Rule& rule = placed.rule();
+    double slice_start = 0;
+    for (placed.propose(setting); placed.waiting() > 0;) {
+      if (slice_start >= alone || !can_take(placed)) return false;
+      Values weights;
+      const Rcpp::Shield<SEXP> x(placed.place(rule.points, weights));
+      const double* values = evaluator.at(x, weights, d_ > 1);
+      if (!values) return false;
+      placed.receive(values, 1);
+      placed.propose(setting);
+      if (placed.waiting() > 0 && placed.count() < 2 * slice_start) continue;
+      slice_start = placed.count();
+      steps_.emplace_back(step_of(rule.totals[0], pilot_ + slice_start));
+    }
+    total_ = rule.totals[0];
+    count_ = placed.count();
+    // R words whatever is less than a plain success.
+    const quasimc::Tolerance& wanted = setting.needed;
+    const double error = total_.error + total_.irreducible;
+    return rule.outcome == quasimc::Outcome::met && total_.size >= quasimc::kNothing &&
+           error <= std::max(wanted.absolute[0], wanted.relative * std::abs(total_.value));
+  }
+
+  // The list of new_estimate(). `work` is kept with it.
+  [[nodiscard]] SEXP result(SEXP work) const {
+    static const Record kAbout({"method", "seed", "subject", "unit"});
+    static const Record kEstimate({"estimate", "std_error", "conf_int", "level", "n_eval",
+                                   "converged", "method", "seed", "elapsed", "trace",
+                                   "kind_of_error", "heavy", "steps", "error", "engine", "path",
+                                   "value", "abs.error", "message", "about", "work", "format"});
+    const double error = total_.error + total_.irreducible;
+    const double level = number(limits_, "level");
+    const Rcpp::RObject method(Rf_ScalarString(word(d_ == 1 ? "line" : "box")));
+    const Rcpp::RObject steps(quasimc::list_of(steps_));
+    const Rcpp::RObject trace(cpp_trace(steps, Rcpp::Shield<SEXP>(Rf_mkString("f")), level));
+    const Rcpp::RObject about(kAbout.of(method, seed_, "f", "evaluations"));
+    const Rcpp::RObject tried(path());
+    const Rcpp::Shield<SEXP> estimate(kEstimate.of(
+        total_.value, NA_REAL, Values{total_.value - error, total_.value + error}, level,
+        pilot_ + count_, true, method, seed_, seconds(), trace, "rule", false, steps, error, "rule",
+        tried, total_.value, error, "OK", about, work, field(limits_, "format")));
+    Rf_setAttrib(estimate, R_ClassSymbol, Rcpp::Shield<SEXP>(Rf_mkString("mc_estimate")));
+    return estimate;
+  }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  [[nodiscard]] double seconds() const {
+    return std::chrono::duration<double>(Clock::now() - started_).count();
+  }
+
+  [[nodiscard]] SEXP word(const char* name) const {
+    return STRING_ELT(field(field(limits_, "words"), name), 0);
+  }
+
+  // Is the next round within the budget, and likely to end within the time?
+  [[nodiscard]] bool can_take(const quasimc::PlacedRule& placed) const {
+    const auto waiting = static_cast<double>(placed.waiting());
+    const double done = pilot_ + placed.count();
+    const bool is_quick = seconds() * (done + waiting) <= number(limits_, "seconds") * done;
+    return waiting <= number(limits_, "round") && done + waiting <= number(limits_, "max_n") &&
+           (placed.count() == 0 || is_quick);
+  }
+
+  // The work of the pilot of the ends. A singular face is left to R.
+  bool has_smooth_faces(Evaluator& evaluator) {
+    const Values points = face_points(plan_.axes, generic_point(plan_.axes), false);
+    const std::size_t n = points.size() / d_;
+    pilot_ = static_cast<double>(n);
+    if (2 * pilot_ > number(limits_, "max_n")) return false;
+    const Rcpp::NumericMatrix x = quasimc::new_matrix(n, d_);
+    std::copy(points.begin(), points.end(), REAL(x));
+    const double* values = evaluator.at(x, {}, false);
+    if (!values) return false;
+    Values heights(values, values + n);
+    for (double& height : heights) height = std::abs(height);
+    const Values powers = quasimc::face_powers(heights);
+    return std::none_of(powers.begin(), powers.end(),
+                        [](double power) { return power < 0 || quasimc::is_singular_power(power); });
+  }
+
+  [[nodiscard]] SEXP path() const {
+    static const Record kPath({"engine", "method", "n_eval", "estimate", "error", "outcome"});
+    const R_xlen_t rows = d_ == 1 ? 1 : 2;
+    const auto words = [&](const char* pilot, const char* rule) {
+      Rcpp::RObject column(Rf_allocVector(STRSXP, rows));
+      SET_STRING_ELT(column, 0, word(pilot));
+      SET_STRING_ELT(column, rows - 1, word(rule));
+      return column;
+    };
+    const auto numbers = [&](double pilot, double rule) {
+      return rows == 1 ? Values{rule} : Values{pilot, rule};
+    };
+    return cpp_frame(Rcpp::Shield<SEXP>(
+        kPath.of(words("engine", "engine"), words("pilot", d_ == 1 ? "line" : "box"),
+                 numbers(pilot_, count_), numbers(NA_REAL, total_.value),
+                 numbers(NA_REAL, total_.error + total_.irreducible), words("ending", "converged"))));
+  }
+
+  Clock::time_point started_ = Clock::now();
+  SEXP limits_;
+  std::size_t d_;
+  double seed_;
+  quasimc::RulePlan plan_;
+  double pilot_ = 0;  // the evaluations of the pilot, and those of the rule
+  double count_ = 0;
+  quasimc::Estimate total_;
+  std::vector<Rcpp::RObject> steps_;  // one for each slice, which ends when the count has doubled
+};
+
+}  // namespace
+
+// Gives an mc_estimate if the first rule settles the integral, and otherwise NULL. `call` is a list
+// from new_plain_call(), `takes` has the arguments that get coordinates, and `limits` is a list from
+// shortcut_limits(). Unless it succeeds, it binds `known` in the environment `frame` to the answers
+// that it has had, also if the integrand raises an error.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_shortcut(SEXP call, SEXP takes, SEXP limits, SEXP spot_checks, SEXP frame) {
+  static const Record kWork({"call", "known"});
+  static SEXP known = Rf_install("known");
+  const auto bounds = bounds_of(call, XLENGTH(takes), limits);
+  if (!bounds) return R_NilValue;
+  const Rcpp::Shield<SEXP> integrand(
+      integrand_of(call, takes, bounds->size(), number(limits, "trusted") != 0));
+  const quasimc::SeparateChecks checks(spot_checks);
+  Evaluator evaluator(integrand, spot_checks);
+  Shortcut shortcut(*bounds, number(call, "seed"), limits);
+  try {
+    if (shortcut.run(evaluator)) {
+      const Rcpp::RObject answers(evaluator.answers());
+      return shortcut.result(Rcpp::Shield<SEXP>(kWork.of(call, answers)));
+    }
+  } catch (...) {
+    Rf_defineVar(known, Rcpp::Shield<SEXP>(evaluator.answers()), frame);
+    throw;
+  }
+  Rf_defineVar(known, Rcpp::Shield<SEXP>(evaluator.answers()), frame);
+  return R_NilValue;
+}
