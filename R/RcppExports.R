@@ -329,8 +329,8 @@ cpp_spot_check <- function(fields, inputs, values, strides, checks, drew) {
     .Call(`_quasimc_cpp_spot_check`, fields, inputs, values, strides, checks, drew)
 }
 
-cpp_plain_trial <- function(fields, x) {
-    .Call(`_quasimc_cpp_plain_trial`, fields, x)
+cpp_plain_trial <- function(fields, x, spot_checks) {
+    .Call(`_quasimc_cpp_plain_trial`, fields, x, spot_checks)
 }
 
 cpp_extreme_rows <- function(inputs, values, counts, records, key) {

@@ -42,7 +42,7 @@ check_whole <- function(x, arg, min = 0, max = 2^53) {
 }
 
 check_number <- function(x, arg, finite = TRUE) {
-  check_given(x, arg)
+  if (missing(x)) check_given(x, arg)
   if (!is_number(x) || finite && !is.finite(x)) {
     fail_argument(arg, if (finite) "a finite number" else "a number", x)
   }

@@ -7,16 +7,17 @@
 #' @param vectorised The user's argument. If it is given, the user's own code is not run to look for a mistake.
 #' @noRd
 new_region <- function(lower, upper, d, coordinates, f, args, vectorised = NA) {
+  if (is_plain_box(lower, upper, coordinates)) {
+    d <- if (is.null(d)) max(integrand_dimension(f) %||% length(free_arguments(f, args)), 1) else check_whole(d, "d", 1, 1e6)
+    return(with_volume(region_of(as.double(lower), as.double(upper), d, coordinates)))
+  }
   systems <- c("cartesian", "polar", "cylindrical", "spherical")
   if (!identical(coordinates, "cartesian")) coordinates <- check_choice(coordinates, "coordinates", systems)
   bounds <- list(lower = check_bounds(lower, "lower"), upper = check_bounds(upper, "upper"))
   takes <- free_arguments(f, args)
   given_d <- !is.null(d)
   d <- region_dimension(bounds, d, coordinates, integrand_dimension(f) %||% length(takes))
-  region <- new_domain(
-    "region", d, new_layout(d),
-    d = d, coordinates = coordinates, lower = rep_len(bounds$lower, d), upper = rep_len(bounds$upper, d), edge = 0
-  )
+  region <- region_of(bounds$lower, bounds$upper, d, coordinates)
   if (coordinates != "cartesian") check_angles(region, bounds)
   if (coordinates != "cartesian" || !is.null(names(lower)) || !is.null(names(upper))) {
     check_region_names(names(lower), names(upper), takes, coordinates)
@@ -26,11 +27,36 @@ new_region <- function(lower, upper, d, coordinates, f, args, vectorised = NA) {
     if (length(lower) + length(upper) > 2) {
       warn_of_bounds(bounds, region, if (!given_d && length(takes) < 2) f, args, identical(vectorised, NA))
     }
-    volume <- prod(region$upper - region$lower)
-    if (isTRUE(abs(log(abs(volume))) < 300)) region$volume <- volume
+    region <- with_volume(region)
   }
   if (fixed) return(region)
   probe_bounds(region, if (length(takes) > 1 && coordinates == "cartesian") takes, args)
+}
+
+#' Is a region Cartesian, with one number for each bound? Most are, and have nothing more to check
+#' @inheritParams new_region
+#' @noRd
+is_plain_box <- function(lower, upper, coordinates) {
+  is_number(lower) && is_number(upper) && is_string(coordinates) && coordinates == "cartesian"
+}
+
+#' The domain of a region whose bounds have been checked
+#' @inheritParams new_region
+#' @noRd
+region_of <- function(lower, upper, d, coordinates) {
+  new_domain(
+    "region", d, new_layout(d),
+    d = d, coordinates = coordinates, lower = rep_len(lower, d), upper = rep_len(upper, d), edge = 0
+  )
+}
+
+#' A box with its `volume`, unless that is infinite, 0, or too far from 1 to multiply values by
+#' @param region A list from `new_region()`.
+#' @noRd
+with_volume <- function(region) {
+  volume <- prod(region$upper - region$lower)
+  if (!is.nan(volume) && abs(log(abs(volume))) < 300) region$volume <- volume
+  region
 }
 
 #' Catch names that show another meaning than the one that position gives

@@ -36,7 +36,8 @@ variable_types <- function(law) {
 match_variables <- function(x, names) {
   if (is.null(dim(x))) return(x)
   if (length(names) > 0 && setequal(colnames(x), names)) return(x[, names, drop = FALSE])
-  `colnames<-`(x, names)
+  colnames(x) <- names
+  x
 }
 
 #' Weigh points of the proposal, and keep those where the target has mass; as for `map_points()`

@@ -65,7 +65,9 @@ to_cartesian <- function(x, coordinates) {
 #' @noRd
 region_kernels <- function(region) {
   if (is.null(region$volume)) return(NULL)
-  .mapply(uniform_kernel, list(region$lower, region$upper), NULL)
+  kernels <- vector("list", region$d)
+  for (j in seq_along(kernels)) kernels[[j]] <- uniform_kernel(region$lower[j], region$upper[j])
+  kernels
 }
 
 uniform_kernel <- function(a, b) list(kind = "unif", parameters = if (a < b) c(a, b) else c(b, a))

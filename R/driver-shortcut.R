@@ -28,13 +28,11 @@ try_shortcut <- function(call) {
   known <- NULL
   frame <- environment()
   takes <- taken_arguments(call$f, call$args)
-  callCC(function(leave) {
-    withCallingHandlers(
-      if (is_plain_code(call$f, call$args, takes, limits$trusted)) cpp_shortcut(call, takes, limits, spot_checks, frame),
-      error = function(error) leave(NULL),
-      warning = function(warning) if (is_nan_warning(warning)) tryInvokeRestart("muffleWarning") else leave(NULL)
-    )
-  }) %||% known
+  found <- unless_raised(
+    if (is_plain_code(call$f, call$args, takes, limits$trusted)) cpp_shortcut(call, takes, limits, spot_checks, frame),
+    is_harmless = is_nan_warning
+  )
+  if (is.null(found)) known else found
 }
 
 #' Does a function's code neither pool the points of a block, unless it is trusted, nor reset R's generator?
@@ -54,7 +52,7 @@ latest_limits <- new.env()
 
 #' What the shortcut may do under some options, as a list; `NULL` if it is not to be tried
 #'
-#' `alone` has the evaluations for which the first rule runs alone, in each dimension.
+#' `rules` has the method that runs first in each dimension, and the evaluations for which it runs `alone`.
 #' @inheritParams new_plain_call
 #' @param nested Logical: is the call inside another integrand?
 #' @noRd
@@ -66,19 +64,20 @@ shortcut_limits <- function(options, nested) {
   suits <- identical(options$engine, "auto") && is.null(options$look_at) && !goal$parallel && !isFALSE(vectorised)
   problem <- new_problem(new_space(0, 1), "plain", goal, new_auto_plan("auto", 0, nested), list(mode = "matrix"))
   pilot <- find_method("ends")
-  latest_limits$key <- key
-  latest_limits$limits <- if (suits) {
+  limits <- if (suits) {
+    first <- c("gauss_kronrod", "cubature", "cubature", "sparse")
+    rules <- Map(function(kind, alone) {
+      list(kind = kind, alone = alone, engine = find_method(kind)$engine, method = find_method(kind)$describe)
+    }, first, c(tuning$line_alone, rep(head_start(goal), 3)))
     list(
-      alone = c(tuning$line_alone, vapply(2:tuning$most_for_products, cubature_head_start, 0, goal)),
+      rules = rules, pilot = list(engine = pilot$engine, method = pilot$describe, outcome = pilot$ending),
       round = tuning$shortcut_round, max_n = goal$max_n, seconds = min(goal$max_time, tuning$shortcut_seconds),
       width = tuning$wide_range, setting = rule_setting(problem), trusted = isTRUE(vectorised), level = goal$level,
-      format = latest_format("mc_estimate"),
-      words = list(
-        line = find_method("gauss_kronrod")$describe, box = find_method("cubature")$describe, engine = pilot$engine,
-        pilot = pilot$describe, ending = pilot$ending, converged = "converged"
-      )
+      format = latest_format("mc_estimate")
     )
   }
+  list2env(list(key = key, limits = limits), latest_limits)
+  limits
 }
 
 #' Answer the run's request from the next known answer. If that is for other points, the known answers are dropped

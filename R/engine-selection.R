@@ -23,7 +23,7 @@ next_method <- function(job, state) {
   names <- open_methods(state, problem)
   if (length(names) < 2) return(names)
   problem$precision <- wanted_precision(if (!is.null(state$best)) state$candidates[[state$best]]$step, problem$goal)
-  needed <- spent <- first_cost <- shortfall <- patience <- numeric(length(names))
+  needed <- spent <- first_cost <- shortfall <- patience <- effort <- numeric(length(names))
   for (i in seq_along(names)) {
     method <- find_method(names[i])
     candidate <- state$candidates[[names[i]]] %||% new_candidate()
@@ -35,8 +35,9 @@ next_method <- function(job, state) {
     first_cost[i] <- method$first_cost(problem)
     shortfall[i] <- candidate$shortfall
     patience[i] <- method$patience(problem)
+    effort[i] <- if (is_dear(problem)) 1 else method$effort
   }
-  names[select_method(new_forecasts(needed, spent, first_cost, shortfall, patience), problem$budget)]
+  names[select_method(new_forecasts(needed, spent, first_cost, shortfall, patience, effort), problem$budget)]
 }
 
 #' Take the findings and the step of the method whose slice has ended, and choose the answer so far

@@ -186,7 +186,8 @@ integrand_arguments <- function(f, args) {
   # Most calls pass nothing on, and share no name with the integrand.
   theirs <- names(formals(f))
   forwarded <- any(all.names(typed, FALSE) == "...")
-  if (length(args) == 0 && length(theirs) > 0 && !forwarded && all(is.na(match(names(typed), theirs)))) return(args)
+  takes_point <- length(theirs) > 0 || is.primitive(f)
+  if (length(args) == 0 && takes_point && !forwarded && all(is.na(match(names(typed), theirs)))) return(args)
   # Matching against no formals keeps the names as typed, and opens any dots of the caller's own.
   call <- match.call(function(...) NULL, typed, envir = parent.frame(2))
   ours <- names(formals(sys.function(frame)))

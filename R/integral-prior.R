@@ -34,7 +34,8 @@ with_posterior_proposals <- function(domain, transform) {
   }
   if (is.null(transform$ratios)) return(list(domain = domain, transform = transform))
   whole <- law$kind != "joint" || !is.null(law$copula)
-  domain$law <- if (whole) `[[<-`(margins[[1]], "names", law$names) else `[[<-`(flatten_margins(law), "margins", margins)
+  domain$law <- if (whole) margins[[1]] else flatten_margins(law)
+  if (whole) domain$law$names <- law$names else domain$law$margins <- margins
   list(domain = domain, transform = transform)
 }
 

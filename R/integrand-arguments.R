@@ -41,7 +41,7 @@ is_r_namespace <- function(env) isNamespace(env) && environmentName(env) %in% c(
 #' Is a function a compiled integrand? Its dimension, or `NULL`
 #' @param fun A function.
 #' @noRd
-is_compiled <- function(fun) inherits(fun, "quasimc_integrand")
+is_compiled <- function(fun) is.object(fun) && inherits(fun, "quasimc_integrand")
 
 integrand_dimension <- function(fun) if (is_compiled(fun)) attr(fun, "d")
 
@@ -51,7 +51,8 @@ integrand_dimension <- function(fun) if (is_compiled(fun)) attr(fun, "d")
 #' @param layout A list from `new_layout()`, whose names a formula may use; or `NULL`.
 #' @noRd
 as_function <- function(x, arg, layout = NULL) {
-  check_given(x, arg)
+  if (missing(x)) check_given(x, arg)
+  if (is.function(x)) return(x)
   if (!inherits(x, "formula")) return(check_function(x, arg))
   if (length(x) != 2) fail("A formula given as {.arg {arg}} must have no left side, as in {.code ~ .x^2}.")
   used <- all.vars(x)

@@ -9,7 +9,7 @@ is_pointwise <- function(integrand) integrand$mode == "point" || integrand$mode 
 #' @param integrand A list from `new_integrand()`.
 #' @param mode String.
 #' @noRd
-with_mode <- function(integrand, mode) `[[<-`(integrand, "mode", mode)
+with_mode <- function(integrand, mode) replace(integrand, "mode", mode)
 
 #' What each argument of the function gets from a block, in a list
 #' @param integrand A list from `new_integrand()`.

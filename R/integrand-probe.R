@@ -34,11 +34,14 @@ probe <- function(integrand, x, vectorised = NA, layout = NULL) {
   if (is.na(vectorised)) force(x) else if (is.null(layout)) return(trust(integrand, vectorised))
   if (!is.null(layout)) integrand <- on_trial(on_trial(integrand, prefer_names, x, layout), prefer_frame, x, layout)
   if (!is.na(vectorised)) return(on_trial(integrand, trust, vectorised, x, layout))
-  integrand <- with_stream(seed = 0, read_plainly(integrand, x) %||% with_stream(on_trial(integrand, find_mode, x, layout), 0))
+  plain <- read_plainly(integrand, x)
+  if (!is.null(plain)) return(plain)
+  integrand <- with_stream(on_trial(integrand, find_mode, x, layout), 0)
   if (!is_pointwise(integrand)) return(integrand)
   warned <- integrand$label == "f" && (on_trial(integrand, warn_of_columns, x) || on_trial(integrand, warn_of_statistics, x))
   if (!warned) give_notice(integrand$notice)
-  `[[<-`(integrand, "notice", NULL)
+  integrand$notice <- NULL
+  integrand
 }
 
 #' The reading of most functions, found at little cost: plain numbers, the same in a block and alone; or `NULL`
@@ -48,9 +51,16 @@ read_plainly <- function(integrand, x) {
   code <- look_at_code(integrand$fun)
   integrand$alone <- if (code == 2) "row" else "point"
   warned <- FALSE
-  values <- as_user_code(strictly(
-    withCallingHandlers(cpp_plain_trial(integrand, x), warning = function(warning) warned <<- TRUE)
-  ))
+  # Code that calls for no reading has no `&&`, which older versions of R would have to be told to refuse.
+  values <- unless_raised(
+    if (code == 0 && needs_reading(integrand$fun, integrand$args)) {
+      code <- NA
+      with_logic_errors(with_stream(cpp_plain_trial(integrand, x, spot_checks), 0), always = TRUE)
+    } else {
+      cpp_plain_trial(integrand, x, spot_checks)
+    },
+    is_harmless = function(warning) warned <<- !is_misuse(warning)
+  )
   # Several outputs of one coordinate may have better names from a plain vector.
   if (is.null(values) || dim(values)[2] > 1 && NCOL(x) == 1) return(NULL)
   # A function of matrices may reach the same values at a bare point, but by way of a warning, which is slow.
@@ -58,7 +68,7 @@ read_plainly <- function(integrand, x) {
   if (by_row && agree(values, on_trial(with_mode(integrand, "row"), try_values, x))) integrand$alone <- "row"
   integrand$draws <- FALSE
   integrand$outputs <- dimnames(values)[[2]]
-  if (code == 0 && may_pool_points(integrand)) integrand$doubted <- TRUE
+  if (is.na(code) && read_code(integrand)$doubted) integrand$doubted <- TRUE
   integrand
 }
 
@@ -166,7 +176,8 @@ read_as_points <- function(integrand, x) {
 #' @param values Numeric matrix.
 #' @noRd
 with_outputs <- function(integrand, values) {
-  `[[<-`(integrand, "outputs", integrand$outputs %||% outputs_named(integrand, dimnames(values)[[2]]))
+  integrand$outputs <- integrand$outputs %||% outputs_named(integrand, dimnames(values)[[2]])
+  integrand
 }
 
 #' The reading of a function that gives a value for each point of a block, or `NULL` if it does not
@@ -202,11 +213,11 @@ weigh_readings <- function(integrand, x, values, points) {
   rows <- if (is.null(points) || NCOL(x) > 1) alone("row")
   if (agree(values, rows)) {
     if (alike(points)) warn_of_two_readings(integrand, x, values, points)
-    return(`[[<-`(integrand, "alone", "row"))
+    return(replace(integrand, "alone", "row"))
   }
   if (!alike(points) && !alike(rows) && !is_recycled(values, points) && agree(values, alone("pair"))) {
     if (!is.null(points) && NCOL(x) == 1) warn_of_two_readings(integrand, x, values, points)
-    return(`[[<-`(integrand, "alone", "pair"))
+    return(replace(integrand, "alone", "pair"))
   }
   integrand$alone <- c(if (!is.null(points)) "point", if (!is.null(rows)) "row", "pair")[1]
   read_singly(integrand, x, values, points %||% rows %||% alone("pair"))
@@ -276,7 +287,7 @@ can_abort_on_logic <- getRversion() < "4.3.0"
 with_logic_errors <- function(code, always = FALSE) {
   name <- "_R_CHECK_LENGTH_1_LOGIC2_"
   before <- if (can_abort_on_logic) Sys.getenv(name) else ""
-  set <- function(value) do.call(Sys.setenv, `names<-`(list(value), name))
+  set <- function(value) do.call(Sys.setenv, stats::setNames(list(value), name))
   if (always && ignores_long_logic || nzchar(before) && grepl("abort", before, fixed = TRUE)) {
     set("true")
     on.exit(if (nzchar(before)) set(before) else Sys.unsetenv(name))
@@ -287,14 +298,7 @@ with_logic_errors <- function(code, always = FALSE) {
 #' The value of `code`, or `NULL` if it fails or misuses a block; other warnings are dropped
 #' @param code An expression.
 #' @noRd
-strictly <- function(code) {
-  tryCatch(
-    withCallingHandlers(with_logic_errors(code, always = TRUE), warning = function(warning) {
-      if (is_misuse(warning)) stop("misused") else tryInvokeRestart("muffleWarning")
-    }),
-    error = function(error) NULL
-  )
-}
+strictly <- function(code) unless_raised(with_logic_errors(code, always = TRUE), Negate(is_misuse))
 
 #' Check `vectorised`
 #' @param vectorised The value given.

@@ -90,7 +90,7 @@ new_notice <- function(..., warn = FALSE, env = parent.frame()) list(lines = int
 #' @noRd
 give_notice <- function(notice, quiet = FALSE) {
   if (is.null(notice)) return(invisible())
-  bullets <- `names<-`(sprintf("{notice$lines[[%d]]}", seq_along(notice$lines)), names(notice$lines))
+  bullets <- stats::setNames(sprintf("{notice$lines[[%d]]}", seq_along(notice$lines)), names(notice$lines))
   if (notice$warn) caution_usage(bullets) else if (!quiet && !is_nested()) tell(bullets, class = "quasimc_pointwise")
 }
 

@@ -58,7 +58,10 @@ event_distances <- function(integrand, x, finite) {
   integrand$transform <- NULL
   values <- real_values(integrand, x, finite, "For a probability, `f`")
   bounds <- event_bounds(event, ncol(values), colnames(values))
-  beyond <- function(distance, bound) `[<-`(distance, , is.infinite(bound), -Inf)
+  beyond <- function(distance, bound) {
+    distance[, is.infinite(bound)] <- -Inf
+    distance
+  }
   pmax(
     beyond(rep(bounds$lower, each = nrow(values)) - values, bounds$lower),
     beyond(values - rep(bounds$upper, each = nrow(values)), bounds$upper)

@@ -121,8 +121,9 @@ most_correlated <- 64
 #' @inheritParams within_budget
 #' @param pool A list from `pool_rounds()`.
 #' @param explore Logical: is the integral hard enough to try more components?
+#' @param is_far Logical: is the goal far off, though a product has been tried?
 #' @noRd
-fit_maps <- function(learner, pool, explore) {
+fit_maps <- function(learner, pool, explore, is_far) {
   scale <- learner$scale
   rare <- learner$rare
   d <- scale$space$d
@@ -143,7 +144,7 @@ fit_maps <- function(learner, pool, explore) {
   product <- products[[best(products)]]
   knots <- product$map$knots
   wins <- learner$wins
-  if (d > most_correlated || product_suffices(product, wins, rare || length(learner$mixture) > 1)) {
+  if (d > most_correlated || product_suffices(product, wins, rare || length(learner$mixture) > 1, is_far)) {
     return(list(map = fit_tail(product, judged), knots = knots, wins = wins + 1))
   }
   few <- thin_pool(pool, max(1024, 16 * d * (2 + length(learner$mixture))))
@@ -170,8 +171,11 @@ fit_maps <- function(learner, pool, explore) {
 #' @param product A list with the `variance` of the logarithms of its weights.
 #' @param wins A number.
 #' @param parted Logical: may the mass lie in several parts?
+#' @inheritParams fit_maps
 #' @noRd
-product_suffices <- function(product, wins, parted) wins >= 2 && wins %% 3 != 1 || product$variance < 0.03 && !parted
+product_suffices <- function(product, wins, parted, is_far) {
+  wins >= 2 && wins %% 3 != 1 || !parted && product$variance < tuning$product_variance[[if (is_far) "exact" else "good"]]
+}
 
 #' About so many points of a pool, for the fits that cost the most
 #' @inheritParams fit_maps

@@ -74,19 +74,16 @@ pilot_points <- function(map, d, n, seed, set, replicates = 1) {
 #' @noRd
 is_escaping <- function(scale, y, logs) {
   changes <- scale$changes
-  weights <- from_logs(logs)
-  heavy <- which(weights > 1e-8)
-  far <- logical(length(heavy))
+  far <- logical(nrow(y))
   for (j in which(changes["kind", ] > 0)) {
-    own <- y[heavy, j]
-    ends <- changes[c("lower", "upper"), j]
-    far <- far | if (changes["kind", j] == 1) {
-      abs(own) > ifelse(ends == 0, 16, 7.7)[1 + (own > 0)]
+    reach <- if (changes["kind", j] == 1) {
+      ifelse(changes[c("lower", "upper"), j] == 0, 16, 7.7)
     } else {
-      abs(own * changes["spread", j]) > if (changes["kind", j] == 2) 1e50 else 115
+      rep(if (changes["kind", j] == 2) 1e50 else 115, 2) / changes["spread", j]
     }
+    far <- far | y[, j] < -reach[1] | y[, j] > reach[2]
   }
-  sum(weights[heavy][far]) > 1e-3
+  any(far) && sum(from_logs(logs)[far]) > 1e-3
 }
 
 #' Three points that close in on a mode, to within a billionth

@@ -237,7 +237,7 @@ plan_round <- function(learner, problem) {
   }
   pool <- pool_rounds(learner$rounds, if (learner$rare) size / 64 else min(size / 8, 40 + 6 * d))
   explore <- learner$rare || if (settled) needed > 2 * learner$count else learner$searched && last > 2
-  fitted <- fit_maps(learner, pool, explore)
+  fitted <- fit_maps(learner, pool, explore, is_far = last > 1 && needed > tuning$far_goal)
   learner[names(fitted)] <- fitted
   learner
 }

@@ -61,7 +61,7 @@ is_learnt <- function(learner, needed, settled, budget) {
   # More rounds are worth a try while sampling would cost far more than all the learning.
   patience <- if (needed > 64 * learner$count) 3 else if (needed > 8 * learner$count) 2 else 1
   spent || rounds >= tuning$most_rounds || learner$stalls >= 3 ||
-    rounds > 1 && (needed < 3 * learner$size || learner$idle >= patience)
+    rounds > 1 && (needed < 12 * learner$size || learner$idle >= patience)
 }
 
 #' The proposal to freeze: a list of its `map`, its `score`, and whether it `gains` on points that have learnt nothing

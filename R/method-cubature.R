@@ -5,7 +5,7 @@ cubature_method <- function() {
     "adaptive rule in boxes", function(problem) box_rule_plan("cubature", problem),
     applies = cubature_applies, forecast = forecast_cubature, first_cost = first_cubature_cost,
     findings = function(state, problem) list(partition = new_partition(state, problem)),
-    own_limits = c("memory", "pole")
+    own_limits = c("memory", "pole"), effort = tuning$effort[["cubature"]]
   )
 }
 
@@ -20,19 +20,9 @@ cubature_applies <- function(problem) {
 #' The evaluations of its first box
 #' @inheritParams allows
 #' @noRd
-first_cubature_cost <- function(problem) problem$space$group * first_box_nodes(problem$space$d)
-
-first_box_nodes <- function(d) if (d <= 2) 11^d else if (d <= tuning$most_for_products) 7^d else 2^d + 2 * d^2
-
-#' The evaluations for which it runs alone: as many as a sample should need, within a limit
-#'
-#' Its first errors say little. A smooth integrand is finished by then, and so is many a singular corner.
-#' @param d A number, the dimension.
-#' @inheritParams drive
-#' @noRd
-cubature_head_start <- function(d, goal) {
-  sample <- guessed_sample_cost(least_points, list(precision = wanted_precision(NULL, goal)))
-  if (sample < first_box_nodes(d)) 0 else min(sample, tuning$cubature_alone[min(d, 4) - 1])
+first_cubature_cost <- function(problem) {
+  d <- problem$space$d
+  problem$space$group * if (d <= 2) 11^d else if (d <= tuning$most_for_products) 7^d else 2^d + 2 * d^2
 }
 
 #' Its forecast
@@ -40,9 +30,7 @@ cubature_head_start <- function(d, goal) {
 #' @noRd
 forecast_cubature <- function(candidate, problem) {
   count <- candidate$count
-  space <- problem$space
-  # On a whole line, the Gauss-Hermite nodes of a sparse grid may do far better.
-  if (!any(is_whole_line(space)) && count < space$group * cubature_head_start(space$d, problem$goal)) return(0)
+  if (problem$space$d <= 3 && has_head_start(count, problem)) return(0)
   if (problem$heavy_count >= tuning$heavy_after && count < tuning$pole_work * problem$heavy_count) return(0)
   first <- first_cubature_cost(problem)
   if (count == 0) return(first)

@@ -51,6 +51,23 @@ rule_forecast <- function(candidate, problem, known_after, least_rate = tuning$r
   if (prefers_learnt(problem)) needed * tuning$rule_handicap else needed
 }
 
+#' The evaluations for which the first rule runs alone in a small box: as many as a sample should need, within a limit
+#'
+#' Its first errors say little. A smooth integrand is finished by then, and so is many a singular corner.
+#' @inheritParams drive
+#' @noRd
+head_start <- function(goal) {
+  min(guessed_sample_cost(least_points, list(precision = wanted_precision(NULL, goal))), tuning$box_alone)
+}
+
+#' Is a rule within that? Where an axis is a whole line, no one rule is known to be best
+#' @param count A number, its evaluations so far.
+#' @inheritParams allows
+#' @noRd
+has_head_start <- function(count, problem) {
+  count < problem$space$group * head_start(problem$goal) && !any(is_whole_line(problem$space))
+}
+
 #' Is a learnt proposal likely to finish before any rule?
 #' @inheritParams allows
 #' @noRd

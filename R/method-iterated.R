@@ -5,7 +5,7 @@ iterated_method <- function() {
     "Gauss-Kronrod rules along lines", function(problem) box_rule_plan("iterated", problem, inner = inner_tolerance(problem)),
     applies = function(problem) !is.null(problem$partition) && problem$space$d == 2,
     forecast = forecast_iterated, first_cost = function(problem) tuning$iterated_cost * problem$space$group / 4,
-    takes_over = function(problem) "diverges",
+    takes_over = function(problem) "diverges", effort = tuning$effort[["iterated"]],
     # Its inner integrals were only as exact as the old tolerance needed.
     resume = function(state, problem) NULL
   )

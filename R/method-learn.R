@@ -8,6 +8,7 @@ learn_method <- function() {
     receive = receive_learning, report = function(state, problem) weighted_step(state$sampler, state$learner$singular),
     forecast = forecast_learning, continues = function(state, count, before) !state$has_new_step,
     first_cost = function(problem) first_round(problem$domain$inputs), findings = learning_findings, searches = TRUE,
+    effort = tuning$effort[["learn"]],
     takes_over = function(problem) c("unseen", "heavy"), place = place_learnt, ending = "no map would pay",
     earlier = earlier_learning, spread = function(state) state$sampler$plan$proposal[c("scale", "map")]
   )
@@ -114,8 +115,9 @@ weighted_step <- function(sampler, singular) {
 #' @noRd
 forecast_learning <- function(candidate, problem) {
   if (!is.null(candidate$step)) return(sample_forecast(candidate))
-  if (!is_in_logs(problem) && !problem$sampled) return(Inf)
-  (if (problem$sampled) 16 else 4) * first_round(problem$space$d) + problem$precision^1.25
+  wanted <- if (is_dear(problem) || problem$kind == "event") 1 else tuning$sample_before_learning
+  if (!is_in_logs(problem) && problem$sampled < wanted) return(Inf)
+  (if (problem$sampled > 0) 16 else 4) * first_round(problem$space$d) + problem$precision^1.25
 }
 
 #' What other methods are told

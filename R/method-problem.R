@@ -10,7 +10,7 @@
 #' * `axes`, `anchor` and `peaks`: axes that are fitted to the mass, a point that has mass, and the points of any several
 #'   peaks; and `flat_axes`: the same axes with their singular ends flattened;
 #' * `partition`: the boxes of a cubature rule, from `new_partition()`;
-#' * `sampled`: has a plain sample been taken?
+#' * `sampled`: the size of the plain sample, or `Inf` once it has shown that it misses much of the mass;
 #' * `learnt`: the best proposal that has been learnt, from `new_learnt()`, and `concentrated`: is the mass so
 #'   concentrated that points without one would only seem to do well?
 #'
@@ -35,7 +35,7 @@ new_problem <- function(space, kind, goal, plan, integrand) {
     search = if (plan$nested) tuning$nested_search else tuning$search_factor * cheap,
     budget = goal$max_n, has_estimate = FALSE, diverges = FALSE, precision = NULL, heavy_count = 0, hurried = FALSE,
     domain = NULL, shift = NULL, modes = NULL, too_many_modes = FALSE, places = NULL, axes = NULL, anchor = NULL,
-    peaks = NULL, flat_axes = NULL, partition = NULL, sampled = FALSE, learnt = NULL, concentrated = FALSE
+    peaks = NULL, flat_axes = NULL, partition = NULL, sampled = 0, learnt = NULL, concentrated = FALSE
   )
 }
 
@@ -44,6 +44,11 @@ new_problem <- function(space, kind, goal, plan, integrand) {
 #' @param engine String.
 #' @noRd
 allows <- function(problem, engine) problem$engine == "auto" || problem$engine == engine
+
+#' Is the integrand called for one point at a time? Its evaluations then take far longer than any method's own work
+#' @inheritParams allows
+#' @noRd
+is_dear <- function(problem) problem$cheap < tuning$cheap[["blocks"]]
 
 #' Is the problem one for the rule on the line?
 #' @inheritParams allows

@@ -4,7 +4,7 @@ sparse_method <- function() {
   new_rule_method(
     "adaptive sparse grid", function(problem) box_rule_plan("sparse", problem, hermite_axes(problem)),
     engine = "sparse", applies = sparse_applies, report = sparse_step, forecast = forecast_sparse,
-    first_cost = first_sparse_cost, own_limits = c("memory", "rough"),
+    first_cost = first_sparse_cost, own_limits = c("memory", "rough"), effort = tuning$effort[["sparse"]],
     patience = function(problem) if (wants_few_digits(problem)) sample_patience(problem) else rule_patience(problem),
     spread = function(state) list(nodes = cpp_rule_regions(state))
   )
@@ -59,6 +59,7 @@ wants_few_digits <- function(problem) problem$precision <= tuning$precision[["mo
 #' @inheritParams rule_forecast
 #' @noRd
 forecast_sparse <- function(candidate, problem) {
+  if (problem$space$d == 4 && has_head_start(candidate$count, problem)) return(0)
   first <- first_sparse_cost(problem)
   if (candidate$count == 0) return(3 * first)
   few <- wants_few_digits(problem)

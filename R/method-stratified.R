@@ -7,6 +7,7 @@ stratified_method <- function() {
       !is.null(problem$partition) && problem$engine == "auto" && problem$space$group == 1 && suits_plain_points(problem)
     },
     forecast = forecast_stratified, first_cost = function(problem) 2 * least_points, place = place_in_strata,
+    effort = tuning$effort[["stratified"]],
     spread = function(state) state$plan$proposal[c("regions", "space", "axes")]
   )
 }

@@ -33,6 +33,7 @@ method_table <- function() {
 #' @param continues A function of `state`, the method's evaluations so far, and those at the start of its slice of the
 #'   budget: is it to go on without a new choice? By default a slice is one request, and all the work of a pilot.
 #' @param first_cost,patience Functions of `problem`, for the arguments of `new_forecasts()`.
+#' @param effort A number, the time of one of its points over that of a plain sample's, for a cheap integrand.
 #' @param findings A function of `state` and `problem` that gives the fields of the problem that it has changed.
 #' @param searches Logical: can it work for long without an estimate? `max_time` may then cut it short.
 #' @param own_limits Character vector, the outcomes of its steps that say nothing of what other methods can do.
@@ -47,13 +48,14 @@ method_table <- function() {
 #' @noRd
 new_method <- function(engine, describe, applies, start, propose, receive, report = function(state, problem) NULL,
                        forecast = NULL, pilot = FALSE, continues = function(state, count, before) pilot,
-                       first_cost = function(problem) least_points, patience = sample_patience, findings = NULL,
+                       first_cost = function(problem) least_points, patience = sample_patience, effort = 1,
+                       findings = NULL,
                        searches = FALSE, own_limits = NULL, takes_over = NULL, resume = NULL, place = NULL,
                        ending = "finished", earlier = NULL, spread = NULL) {
   list(
     engine = engine, describe = describe, applies = applies, start = start, propose = propose, receive = receive,
     report = report, forecast = forecast, pilot = pilot, continues = continues, first_cost = first_cost,
-    patience = patience, findings = findings, searches = searches, own_limits = own_limits, takes_over = takes_over,
+    patience = patience, effort = effort, findings = findings, searches = searches, own_limits = own_limits, takes_over = takes_over,
     resume = resume, place = place, ending = ending, earlier = earlier, spread = spread
   )
 }

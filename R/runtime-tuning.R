@@ -45,6 +45,8 @@ tuning <- list(
   # has over `long_way` times its own work, and that of a cheap run, still to go. Rules improve abruptly and are given
   # the most chances; samples get the fewest when many digits are wanted.
   patience = c(rule = 4, sample = 16, sample_for_many_digits = 128), long_way = 3,
+  # The time of a method's point over that of a plain sample's, for an integrand that takes about 50 ns a point.
+  effort = c(cubature = 3, iterated = 8, sparse = 1, stratified = 2, learn = 3),
   # If no method will meet the goal, one that has not begun is tried if its first slice costs under this share of the
   # budget, once the others have spent `untried_after` of it.
   untried_share = 1 / 8, untried_after = 1 / 64,
@@ -67,8 +69,8 @@ tuning <- list(
   #
   # The rule on the line has so many evaluations before any other method is tried.
   line_alone = 2^15,
-  # So has cubature in 2, 3 and 4 dimensions, at most.
-  cubature_alone = c(2^13, 2^14, 2^15),
+  # So has the first rule in a box, at most: cubature in 2 and 3 dimensions, and the sparse grid in 4.
+  box_alone = 2^14,
   # Their shortcut in C++ hands over to the driver after so many seconds, or before a round of more points than this. The
   # driver shows progress and keeps the work at Ctrl-C. The result is the same either way.
   shortcut_seconds = 0.1, shortcut_round = 2^15,
@@ -104,6 +106,11 @@ tuning <- list(
 
   # Learning. Evidence: [vegas], [learning], [gaussian], {peaks}.
   #
+  # Learning waits until a sound plain sample has this many points, which show how fast its error falls.
+  sample_before_learning = 2^13,
+  # A product of one map for each axis is all that is fitted if the logarithms of its weights have a variance under the
+  # first of these; or under the second, unless the goal is `far_goal` evaluations away.
+  product_variance = c(exact = 0.03, good = 0.3), far_goal = 2^17,
   # The first round has 128 points for each dimension, within these limits. No round has more than `largest_round`.
   first_round = c(1024, 8192), largest_round = 2^16,
   # A round has so many replicates, and is trusted if its weights have this effective number.

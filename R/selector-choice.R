@@ -7,24 +7,26 @@
 #' @param first_cost About the evaluations of its first slice.
 #' @param shortfall Its error over the tolerance, or `Inf` if that is unknown.
 #' @param patience It gets a slice in any case once the leader has had so many times its work.
+#' @param effort The time of one of its evaluations, in any unit.
 #' @noRd
-new_forecasts <- function(needed, spent, first_cost, shortfall, patience) {
-  list(needed = needed, spent = spent, first_cost = first_cost, shortfall = shortfall, patience = patience)
+new_forecasts <- function(needed, spent, first_cost, shortfall, patience, effort) {
+  list(needed = needed, spent = spent, first_cost = first_cost, shortfall = shortfall, patience = patience, effort = effort)
 }
 
 #' The place of the method that gets the next slice of the budget
 #'
-#' It is the leader, which should need the least further work. But forecasts err, so while the leader has far to go, a
+#' It is the leader, which should meet the goal soonest. But forecasts err, so while the leader has far to go, a
 #' method that has had much less work gets some.
 #' @param forecasts A list from `new_forecasts()`.
 #' @param budget A number, the evaluations that are left.
 #' @noRd
 select_method <- function(forecasts, budget) {
   needed <- forecasts$needed
-  leader <- which.min(needed)
-  if (needed[leader] > budget) return(select_nearest(forecasts, budget))
-  work <- pmax.int(forecasts$spent, forecasts$first_cost)
-  if (needed[leader] <= tuning$long_way * max(work[leader], tuning$cheap[["blocks"]])) return(leader)
+  if (min(needed) > budget) return(select_nearest(forecasts, budget))
+  time <- replace(needed * forecasts$effort, needed > budget, Inf)
+  leader <- which.min(time)
+  work <- pmax.int(forecasts$spent, forecasts$first_cost) * forecasts$effort
+  if (time[leader] <= tuning$long_way * max(work[leader], tuning$cheap[["blocks"]])) return(leader)
   neglected <- which(needed < Inf & work * forecasts$patience <= work[leader])
   if (length(neglected) > 0) neglected[which.min(work[neglected])] else leader
 }

@@ -10,7 +10,7 @@ midpoints_note <- paste(
 #' What follows the method's name for a sample in replicates
 #' @param replicates A number.
 #' @noRd
-replicates_detail <- function(replicates) sprintf(", %.0f replicates", replicates)
+replicates_detail <- function(replicates) sprintf(", %d replicates", as.integer(replicates))
 
 #' What an interval from a sampler leaves out, and what the sampler does to a simulation, in a sentence; or `NULL`
 #' @param sampler A `quasimc_sampler`.

@@ -987,13 +987,14 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_plain_trial
-SEXP cpp_plain_trial(SEXP fields, SEXP x);
-RcppExport SEXP _quasimc_cpp_plain_trial(SEXP fieldsSEXP, SEXP xSEXP) {
+SEXP cpp_plain_trial(SEXP fields, SEXP x, SEXP spot_checks);
+RcppExport SEXP _quasimc_cpp_plain_trial(SEXP fieldsSEXP, SEXP xSEXP, SEXP spot_checksSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type fields(fieldsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_plain_trial(fields, x));
+    Rcpp::traits::input_parameter< SEXP >::type spot_checks(spot_checksSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_plain_trial(fields, x, spot_checks));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -1107,7 +1108,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_shortcut", (DL_FUNC) &_quasimc_cpp_shortcut, 5},
     {"_quasimc_cpp_checked_call", (DL_FUNC) &_quasimc_cpp_checked_call, 5},
     {"_quasimc_cpp_spot_check", (DL_FUNC) &_quasimc_cpp_spot_check, 6},
-    {"_quasimc_cpp_plain_trial", (DL_FUNC) &_quasimc_cpp_plain_trial, 2},
+    {"_quasimc_cpp_plain_trial", (DL_FUNC) &_quasimc_cpp_plain_trial, 3},
     {"_quasimc_cpp_extreme_rows", (DL_FUNC) &_quasimc_cpp_extreme_rows, 5},
     {"_quasimc_cpp_first_different", (DL_FUNC) &_quasimc_cpp_first_different, 3},
     {NULL, NULL, 0}

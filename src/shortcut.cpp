@@ -66,7 +66,7 @@ std::optional<std::vector<std::array<double, 2>>> bounds_of(SEXP call, R_xlen_t 
   const R_xlen_t longest = std::max(XLENGTH(ends[0]), XLENGTH(ends[1]));
   const double d = given != R_NilValue ? Rf_asReal(given)
                                        : static_cast<double>(longest > 1 ? longest : arguments);
-  if (!(d >= 1 && d <= static_cast<double>(XLENGTH(field(limits, "alone")))) || d != std::floor(d)) return {};
+  if (!(d >= 1 && d <= static_cast<double>(XLENGTH(field(limits, "rules")))) || d != std::floor(d)) return {};
   std::vector<std::array<double, 2>> bounds(static_cast<std::size_t>(d));
   const auto count = static_cast<R_xlen_t>(d);
   if (arguments > 1 && arguments != count) return {};
@@ -104,15 +104,18 @@ SEXP step_of(const quasimc::Estimate& total, double n_eval) {
 class Shortcut {
  public:
   Shortcut(const std::vector<std::array<double, 2>>& bounds, double seed, SEXP limits)
-      : limits_(limits), d_(bounds.size()), seed_(seed) {
-    plan_ = {d_ == 1 ? "gauss_kronrod" : "cubature", seed, bounds[0]};
+      : limits_(limits),
+        method_(VECTOR_ELT(field(limits, "rules"), static_cast<R_xlen_t>(bounds.size() - 1))),
+        d_(bounds.size()),
+        seed_(seed) {
+    plan_ = {CHAR(STRING_ELT(field(method_, "kind"), 0)), seed, bounds[0]};
     for (std::size_t j = 0; j < d_ && d_ > 1; ++j) plan_.axes.emplace_back(bounds[j][0], bounds[j][1]);
   }
 
   // Tells whether the rule has met the tolerance.
   bool run(Evaluator& evaluator) {
-    const double alone = REAL(field(limits_, "alone"))[d_ - 1];
-    if (alone == 0 || (d_ > 1 && !has_smooth_faces(evaluator))) return false;
+    const double alone = number(method_, "alone");
+    if (d_ > 1 && !has_smooth_faces(evaluator)) return false;
     const quasimc::RuleSetting setting(field(limits_, "setting"));
     quasimc::PlacedRule placed(plan_);
     const quasimc::Rule& rule = placed.rule();
@@ -147,14 +150,14 @@ class Shortcut {
                                    "value", "abs.error", "message", "about", "work", "format"});
     const double error = total_.error + total_.irreducible;
     const double level = number(limits_, "level");
-    const Rcpp::RObject method(Rf_ScalarString(word(d_ == 1 ? "line" : "box")));
+    SEXP method = field(method_, "method");
     const Rcpp::RObject steps(quasimc::list_of(steps_));
     const Rcpp::RObject trace(cpp_trace(steps, Rcpp::Shield<SEXP>(Rf_mkString("f")), level));
     const Rcpp::RObject about(kAbout.of(method, seed_, "f", "evaluations"));
     const Rcpp::RObject tried(path());
     const Rcpp::Shield<SEXP> estimate(kEstimate.of(
         total_.value, NA_REAL, Values{total_.value - error, total_.value + error}, level,
-        pilot_ + count_, true, method, seed_, seconds(), trace, "rule", false, steps, error, "rule",
+        pilot_ + count_, true, method, seed_, seconds(), trace, "rule", false, steps, error, field(method_, "engine"),
         tried, total_.value, error, "OK", about, work, field(limits_, "format")));
     Rf_setAttrib(estimate, R_ClassSymbol, Rcpp::Shield<SEXP>(Rf_mkString("mc_estimate")));
     return estimate;
@@ -165,10 +168,6 @@ class Shortcut {
 
   [[nodiscard]] double seconds() const {
     return std::chrono::duration<double>(Clock::now() - started_).count();
-  }
-
-  [[nodiscard]] SEXP word(const char* name) const {
-    return STRING_ELT(field(field(limits_, "words"), name), 0);
   }
 
   // Is the next round within the budget, and likely to end within the time?
@@ -200,23 +199,25 @@ class Shortcut {
   [[nodiscard]] SEXP path() const {
     static const Record kPath({"engine", "method", "n_eval", "estimate", "error", "outcome"});
     const R_xlen_t rows = d_ == 1 ? 1 : 2;
-    const auto words = [&](const char* pilot, const char* rule) {
+    const auto words = [&](const char* name, SEXP rule) {
       Rcpp::RObject column(Rf_allocVector(STRSXP, rows));
-      SET_STRING_ELT(column, 0, word(pilot));
-      SET_STRING_ELT(column, rows - 1, word(rule));
+      SET_STRING_ELT(column, 0, STRING_ELT(field(field(limits_, "pilot"), name), 0));
+      SET_STRING_ELT(column, rows - 1, STRING_ELT(rule, 0));
       return column;
     };
+    const Rcpp::Shield<SEXP> converged(Rf_mkString("converged"));
     const auto numbers = [&](double pilot, double rule) {
       return rows == 1 ? Values{rule} : Values{pilot, rule};
     };
     return cpp_frame(Rcpp::Shield<SEXP>(
-        kPath.of(words("engine", "engine"), words("pilot", d_ == 1 ? "line" : "box"),
+        kPath.of(words("engine", field(method_, "engine")), words("method", field(method_, "method")),
                  numbers(pilot_, count_), numbers(NA_REAL, total_.value),
-                 numbers(NA_REAL, total_.error + total_.irreducible), words("ending", "converged"))));
+                 numbers(NA_REAL, total_.error + total_.irreducible), words("outcome", converged))));
   }
 
   Clock::time_point started_ = Clock::now();
   SEXP limits_;
+  SEXP method_;
   std::size_t d_;
   double seed_;
   quasimc::RulePlan plan_;

@@ -303,12 +303,15 @@ SEXP cpp_spot_check(SEXP fields, SEXP inputs, SEXP values, SEXP strides, SEXP ch
 
 // The values of a block if it is plain, draws nothing, and agrees at every point; otherwise NULL.
 // [[Rcpp::export(rng = false)]]
-SEXP cpp_plain_trial(SEXP fields, SEXP x) {
+SEXP cpp_plain_trial(SEXP fields, SEXP x, SEXP spot_checks) {
+  const quasimc::SeparateChecks checks(spot_checks);
+  const quasimc::Rebinding in_use(spot_checks, Rf_install("state"),
+                                  Rcpp::Shield<SEXP>(Rf_mkString("in use")));
   const RIntegrand integrand(fields);
   const Rcpp::Shield<SEXP> inputs(integrand.inputs(x));
   if (Rf_isNull(inputs)) return R_NilValue;
   const Rcpp::Shield<SEXP> before(generator_state());
-  MARK_NOT_MUTABLE(before);
+  if (!Rf_isNull(before)) MARK_NOT_MUTABLE(before);
   const Rcpp::Shield<SEXP> value(integrand.together(inputs));
   const Rcpp::Shield<SEXP> values(integrand.as_values(value, Rf_nrows(x)));
   if (Rf_isNull(values) || !R_compute_identical(before, generator_state(), 0)) return R_NilValue;

@@ -52,13 +52,15 @@ class FactorFit {
   }
 
   void standardise(const Weighted& points, const Vector& heights) {
-    for (std::size_t i = 0; i < points.y.size(); ++i)
-      centres_[i % d_] += points.weights[i / d_] * points.y[i];
-    for (std::size_t i = 0; i < points.y.size(); ++i) {
-      spreads_[i % d_] += points.weights[i / d_] * std::pow(points.y[i] - centres_[i % d_], 2);
+    for (std::size_t j = 0; j < d_; ++j) {
+      for (std::size_t i = 0; i < points.size(); ++i) centres_[j] += points.weights[i] * points[i][j];
+      for (std::size_t i = 0; i < points.size(); ++i) {
+        spreads_[j] += points.weights[i] * std::pow(points[i][j] - centres_[j], 2);
+      }
     }
     for (double& spread : spreads_) spread = std::sqrt(spread) + 1e-300;
     axes_.resize(d_);
+    for (auto& axis : axes_) axis.reserve(points.size());
     ends_.assign(d_, {0, 0});
     Vector s(d_);
     for (std::size_t i = 0; i < points.size(); ++i) {
@@ -67,7 +69,7 @@ class FactorFit {
         continue;
       residuals_.push_back(heights[i] - heights[0]);
       for (std::size_t j = 0; j < d_; ++j) {
-        axes_[j].push_back(s[j]);
+        axes_[j].push_back(basis(s[j]));
         ends_[j] = {std::min(ends_[j].first, s[j]), std::max(ends_[j].second, s[j])};
       }
     }
@@ -75,8 +77,7 @@ class FactorFit {
 
   [[nodiscard]] Square gram(std::size_t j) const {
     Square sums(kTerms, 1e-6);
-    for (const double s : axes_[j]) {
-      const auto p = basis(s);
+    for (const auto& p : axes_[j]) {
       for (std::size_t m = 0; m < kTerms; ++m) {
         for (std::size_t other = 0; other <= m; ++other) sums[m][other] += p[m] * p[other];
       }
@@ -87,13 +88,13 @@ class FactorFit {
   void refit(std::size_t j, const Square& root) {
     Vector change(kTerms);
     for (std::size_t i = 0; i < residuals_.size(); ++i) {
-      const auto p = basis(axes_[j][i]);
+      const auto& p = axes_[j][i];
       for (std::size_t m = 0; m < kTerms; ++m) change[m] += p[m] * residuals_[i];
     }
     root.solve(change.data());
     root.solve_transposed(change.data());
     for (std::size_t i = 0; i < residuals_.size(); ++i) {
-      residuals_[i] -= dot(basis(axes_[j][i]).data(), change.data(), kTerms);
+      residuals_[i] -= dot(axes_[j][i].data(), change.data(), kTerms);
     }
     for (std::size_t m = 0; m < kTerms; ++m) terms_[j][m] += change[m];
   }
@@ -111,7 +112,7 @@ class FactorFit {
   Vector centres_;
   Vector spreads_;
   std::vector<Vector> terms_;
-  std::vector<Vector> axes_;  // the standardised points that are used
+  std::vector<std::vector<std::array<double, kTerms>>> axes_;  // the basis at the points that are used
   std::vector<std::pair<double, double>> ends_;
   Vector residuals_;
 };

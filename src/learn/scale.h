@@ -6,7 +6,7 @@
 
 namespace quasimc {
 
-// Its fields are the rows of learning_scales() in R/integral-learnt.R.
+// Its fields are the rows of normal_changes() in R/domain-normal.R.
 class Scale {
  public:
   static constexpr std::size_t kFields = 5;

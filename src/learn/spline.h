@@ -52,7 +52,11 @@ class Spline {
       slope *= slopes_[end];
       return knot(end) + (y - y_[end]) / slopes_[end];
     }
-    const std::size_t i = std::upper_bound(y_.begin(), y_.end(), y) - y_.begin() - 1;
+    // A search without branches, since the points come in no order.
+    std::size_t i = 0;
+    for (std::size_t count = kKnots - 1; count > 1; count -= count / 2) {
+      i += count / 2 * static_cast<std::size_t>(y_[i + count / 2] <= y);
+    }
     const double part = (y - y_[i]) / (y_[i + 1] - y_[i]);
     const double b = slopes_[i] - part * (slopes_[i] + slopes_[i + 1] - 2 * chord(i));
     const double c = chord(i) * part;

@@ -8,6 +8,7 @@
 
 #include "rules/nodes.h"
 #include "rules/rule.h"
+#include "rules/side_by_side.h"
 
 namespace quasimc {
 
@@ -47,6 +48,26 @@ class Basis {
     }
     const double scale = 1 / sum;
     for (std::size_t i = 0; i < size(); ++i) out[i] *= scale;
+  }
+
+  // Those weights at several places side by side.
+  template <class Lanes>
+  QUASIMC_INLINE void lagrange_lanes(const Lanes& t, Lanes* out) const {
+    Lanes sum{};
+    for (std::size_t i = 0; i < size(); ++i) {
+      const double node = nodes[i];
+      const double weight = barycentric_[i];
+      QUASIMC_SIMD
+      for (std::size_t lane = 0; lane < t.size(); ++lane) {
+        out[i][lane] = weight / select(t[lane] == node, 1e-100, t[lane] - node);
+        sum[lane] += out[i][lane];
+      }
+    }
+    for (double& total : sum) total = 1 / total;
+    for (std::size_t i = 0; i < size(); ++i) {
+      QUASIMC_SIMD
+      for (std::size_t lane = 0; lane < t.size(); ++lane) out[i][lane] *= sum[lane];
+    }
   }
 
   Values nodes;

@@ -4,6 +4,7 @@
 #define QUASIMC_RULES_BOX_H
 
 #include <memory>
+#include <utility>
 
 #include "rules/genz_malik.h"
 #include "rules/product.h"
@@ -94,22 +95,13 @@ struct Box {
       }
       read(*own, totals);
     }
-    std::vector<CheckPoint> kept;
-    for (CheckPoint& check_point : check_points) {
-      const bool compared = !is_new && !check_point.g.empty();
-      if (check_point.g.empty()) {
-        check_point.g.assign(next, next + outputs);
-        next += outputs;
-      }
-      if (compared || compare(*own, check_point)) kept.push_back(std::move(check_point));
-    }
+    next = compare_check_points(*own, next, is_new);
     // Of many, the highest stay.
     const auto higher = [](const CheckPoint& a, const CheckPoint& b) {
       return std::abs(a.g[0]) > std::abs(b.g[0]);
     };
-    std::stable_sort(kept.begin(), kept.end(), higher);
-    kept.resize(std::min<std::size_t>(kept.size(), 8));
-    check_points = std::move(kept);
+    std::stable_sort(check_points.begin(), check_points.end(), higher);
+    check_points.resize(std::min<std::size_t>(check_points.size(), 8));
     const std::size_t j = worst_axis();
     atomic = upper[j] - lower[j] < std::max(0x1p-39 * upper[j], 0x1p-60);
     for (Estimate& estimate : estimates) {
@@ -272,18 +264,42 @@ struct Box {
     return {static_cast<double>(value), 0, 0, size};
   }
 
-  // Adds what a check point shows; tells whether it is off.
-  bool compare(const BoxRule& own, const CheckPoint& check_point) {
-    Values t(dimension());
-    for (std::size_t j = 0; j < dimension(); ++j) {
-      t[j] = 2 * (check_point.u[j] - lower[j]) / (upper[j] - lower[j]) - 1;
+  // Compares the check points with the interpolant, and keeps those that are off it. Those without
+  // values take theirs from `next`, whose end it gives. A box that is not new has compared the others.
+  const double* compare_check_points(const BoxRule& own, const double* next, bool is_new) {
+    const std::size_t outputs = estimates.size();
+    const auto is_due = [&](const CheckPoint& point) { return is_new || point.g.empty(); };
+    Values places;
+    for (const CheckPoint& point : check_points) {
+      for (std::size_t j = 0; j < dimension() && is_due(point); ++j) {
+        places.push_back(2 * (point.u[j] - lower[j]) / (upper[j] - lower[j]) - 1);
+      }
     }
+    if (places.empty()) return next;
+    std::vector<Values> expected;
+    for (std::size_t k = 0; k < outputs; ++k) {
+      expected.push_back(estimates[k].size == 0 ? Values(places.size() / dimension())
+                                                : own.expected(&values[k * own.size()], places));
+    }
+    std::vector<CheckPoint> kept;
+    std::size_t place = 0;
+    for (CheckPoint& point : check_points) {
+      const double* g = point.g.empty() ? std::exchange(next, next + outputs) : point.g.data();
+      if (is_due(point) && !is_off(own, g, expected, place++)) continue;
+      if (point.g.empty()) point.g.assign(g, g + outputs);
+      kept.push_back(std::move(point));
+    }
+    check_points = std::move(kept);
+    return next;
+  }
+
+  // Tells whether the values `g` at a check point are off the interpolant, and adds the error if so.
+  bool is_off(const BoxRule& own, const double* g, const std::vector<Values>& expected,
+              std::size_t place) {
     bool off = false;
     for (std::size_t k = 0; k < estimates.size(); ++k) {
-      const bool empty = estimates[k].size == 0;
-      const double expected = empty ? 0 : own.expected(&values[k * own.size()], t.data());
-      const double gap = std::abs(check_point.g[k] - expected);
-      const bool is_higher = std::abs(check_point.g[k]) > 4 * heights[k];
+      const double gap = std::abs(g[k] - expected[k][place]);
+      const bool is_higher = std::abs(g[k]) > 4 * heights[k];
       if (!(gap > levels[k]) && !is_higher) continue;
       const double error = 4 * gap * volume() / static_cast<double>(own.size());
       // It may lie off any axis.

@@ -35,8 +35,8 @@ class BoxRule {
   // `g` has a value for each node, and differences up to `noise` mean nothing.
   [[nodiscard]] virtual BoxReading read(const double* g, double noise) const = 0;
 
-  // What the values at the nodes suggest for a point.
-  [[nodiscard]] virtual double expected(const double* g, const double* t) const = 0;
+  // What the values at the nodes suggest for some points, which come a row after another.
+  [[nodiscard]] virtual Values expected(const double* g, const Values& points) const = 0;
 };
 
 inline double place_in(double lower, double upper, double t) {

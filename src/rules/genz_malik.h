@@ -81,7 +81,10 @@ class GenzMalikRule final : public BoxRule {
     return reading;
   }
 
-  [[nodiscard]] double expected(const double* g, const double*) const override { return g[0]; }
+  [[nodiscard]] Values expected(const double* g, const Values& points) const override {
+    Values centre(points.size() / d_, g[0]);
+    return centre;
+  }
 
  private:
   void add(const Values& t, double seventh, double fifth, double third) {

@@ -56,24 +56,29 @@ class Interpolant {
     unsigned bits;
   };
 
-  // Points go side by side, so many at a time.
-  static constexpr std::size_t kLanes = 16;
+  // Points go side by side, so many at a time. Terms are small, so fewer would leave most of the time
+  // to the loops round them.
+  static constexpr std::size_t kLanes = 32;
   using Lanes = std::array<double, kLanes>;
 
-  // Lagrange's weight of each node of each level of each axis.
+  // Lagrange's weight of each node of each level of each axis. The centre comes last in its level.
   [[nodiscard]] std::vector<Lanes> weights_at(const double* points, std::size_t count) const {
     const std::size_t d = terms_.dimension();
     std::vector<Lanes> weights(d * starts_.back());
-    Values own(starts_.back());
-    for (std::size_t i = 0; i < count * d; ++i) {
-      const std::size_t j = i % d;
-      for (int level = 0; level <= tops_[j]; ++level) {
-        terms_.basis(j, level).lagrange(terms_.hermite[j] ? points[i] : 2 * points[i] - 1,
-                                        &own[starts_[level]]);
+    vectorised([&] {
+      for (std::size_t j = 0; j < d; ++j) {
+        Lanes t{};
+        for (std::size_t lane = 0; lane < count; ++lane) {
+          const double u = points[lane * d + j];
+          t[lane] = terms_.hermite[j] ? u : 2 * u - 1;
+        }
+        for (int level = 0; level <= tops_[j]; ++level) {
+          Lanes* own = &weights[j * starts_.back() + starts_[level]];
+          terms_.basis(j, level).lagrange_lanes(t, own);
+          std::rotate(own + half(level), own + half(level) + 1, own + 2 * half(level) + 1);
+        }
       }
-      for (std::size_t m = 0; m < starts_[tops_[j] + 1]; ++m)
-        weights[j * own.size() + m][i / d] = own[m];
-    }
+    });
     return weights;
   }
 
@@ -81,45 +86,46 @@ class Interpolant {
     return (starts_[level + 1] - starts_[level]) / 2;
   }
 
-  // As Terms::contract(), from a term's raised axis `i` down. It moves `values` past those it uses.
-  Lanes contract(const Term& term, std::size_t i, const std::vector<Lanes>& lagrange,
-                 const double*& values) const {
-    const Lanes* weights = &lagrange[term.raised[i] * starts_.back() + starts_[term.raised[i + 1]]];
-    const std::size_t centre = half(term.raised[i + 1]);
-    Lanes sum{};
-    for (std::size_t m = 0; m <= 2 * centre; ++m) {
-      if (m == centre) continue;
-      Lanes inner;
+  // As Terms::contract(), for the points side by side. `room` holds the sums of one axis.
+  Lanes contract(const Term& term, const std::vector<Lanes>& lagrange, const double* values,
+                 std::size_t count, std::vector<Lanes>& room) const {
+    if (room.size() < count) room.resize(count);
+    Lanes* sums = room.data();
+    for (std::size_t i = 0; i < term.raised.size(); i += 2) {
+      const Lanes* weights = &lagrange[term.raised[i] * starts_.back() + starts_[term.raised[i + 1]]];
+      const std::size_t n = 2 * half(term.raised[i + 1]);
+      count /= n;
       if (i == 0) {
-        inner.fill(*values++);
+        sum_lines(weights, values, n, count, sums);
       } else {
-        inner = contract(term, i - 2, lagrange, values);
+        sum_lines(weights, sums, n, count, sums);
       }
-      QUASIMC_SIMD
-      for (std::size_t lane = 0; lane < kLanes; ++lane) sum[lane] += weights[m][lane] * inner[lane];
     }
-    return sum;
+    return sums[0];
   }
 
   void add_terms(const std::vector<Lanes>& lagrange, std::size_t k, std::size_t outputs,
                  std::size_t count, Value* out) const {
     std::vector<Lanes> sums(terms_.all.size());
     std::vector<Lanes> changes;
+    std::vector<Lanes> room;
     Lanes whole{};
     Lanes frontier{};
     for (std::size_t i = 0, next = 0; i < sums.size(); ++i) {
       const Term& term = terms_.all[i];
-      const double* values = &term.values[k * term.values.size() / outputs];
+      const std::size_t nodes = term.values.size() / outputs;
+      const double* values = &term.values[k * nodes];
       sums[i].fill(*values);
-      if (i > 0) sums[i] = contract(term, term.raised.size() - 2, lagrange, values);
+      if (i > 0) sums[i] = contract(term, lagrange, values, nodes, room);
       // As Terms::centred(), for every set of raised axes.
-      changes.resize(std::size_t{1} << term.raised.size() / 2);
+      const std::size_t sets = std::size_t{1} << term.raised.size() / 2;
+      if (changes.size() < sets) changes.resize(sets);
       changes[0].fill(1);
       for (std::size_t a = 0, done = 1; a < term.raised.size(); a += 2, done *= 2) {
         const int level = term.raised[a + 1];
         const Lanes* axis = &lagrange[term.raised[a] * starts_.back()];
-        const Lanes& own = axis[starts_[level] + half(level)];
-        const Lanes& before = axis[starts_[level - 1] + half(level - 1)];
+        const Lanes& own = axis[starts_[level + 1] - 1];
+        const Lanes& before = axis[starts_[level] - 1];
         for (std::size_t bits = 0; bits < done; ++bits) {
           QUASIMC_SIMD
           for (std::size_t lane = 0; lane < kLanes; ++lane) {
@@ -135,10 +141,11 @@ class Interpolant {
           difference[lane] += part.sign * changes[part.bits][lane] * sums[part.place][lane];
         }
       }
+      const double is_open = term.open ? 1 : 0;
       QUASIMC_SIMD
       for (std::size_t lane = 0; lane < kLanes; ++lane) {
         whole[lane] += difference[lane];
-        frontier[lane] += term.open ? std::abs(difference[lane]) : 0;
+        frontier[lane] += is_open * std::abs(difference[lane]);
       }
     }
     for (std::size_t lane = 0; lane < count; ++lane)

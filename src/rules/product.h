@@ -82,32 +82,43 @@ class ProductRule final : public BoxRule {
     return reading;
   }
 
-  [[nodiscard]] double expected(const double* g, const double* t) const override {
-    std::array<double, kMostNodes> lagrange{};
-    Values left(size_ / bases_[0]->size());
-    std::size_t count = size_;
-    for (std::size_t j = 0; j < bases_.size(); ++j) {
-      const std::size_t n = bases_[j]->size();
-      bases_[j]->lagrange(t[j], lagrange.data());
-      const double* from = j == 0 ? g : left.data();
-      count /= n;
-      for (std::size_t i = 0; i < count; ++i, from += n) {
-        // Two sums keep the processor busy. The number of nodes is odd.
-        double even = from[0] * lagrange[0];
-        double odd = 0;
-        for (std::size_t m = 1; m < n; m += 2) {
-          odd += from[m] * lagrange[m];
-          even += from[m + 1] * lagrange[m + 1];
-        }
-        left[i] = even + odd;
-      }
-    }
-    return left[0];
+  [[nodiscard]] Values expected(const double* g, const Values& points) const override {
+    const std::size_t d = bases_.size();
+    Values values(points.size() / d);
+    std::vector<Lanes> sums(size_ / bases_[0]->size());
+    for_tiles(values.size(), kLanes, [&](std::size_t first, std::size_t count) {
+      vectorised([&] { interpolate(g, &points[first * d], count, sums.data()); });
+      std::copy_n(sums[0].begin(), count, &values[first]);
+    });
+    return values;
   }
 
  private:
   static constexpr std::size_t kMostNodes = 47;
   static constexpr std::size_t kNulls = 8;
+
+  // Points go side by side, so many at a time. Most boxes have few.
+  static constexpr std::size_t kLanes = 8;
+  using Lanes = std::array<double, kLanes>;
+
+  // Leaves the interpolant at up to kLanes points in sums[0]. It sums over one axis after another.
+  QUASIMC_INLINE void interpolate(const double* g, const double* points, std::size_t count,
+                                  Lanes* sums) const {
+    std::array<Lanes, kMostNodes> weights;
+    std::size_t lines = size_;
+    for (std::size_t j = 0; j < bases_.size(); ++j) {
+      Lanes t{};
+      for (std::size_t lane = 0; lane < count; ++lane) t[lane] = points[lane * bases_.size() + j];
+      bases_[j]->lagrange_lanes(t, weights.data());
+      const std::size_t n = bases_[j]->size();
+      lines /= n;
+      if (j == 0) {
+        sum_lines(weights.data(), g, n, lines, sums);
+      } else {
+        sum_lines(weights.data(), sums, n, lines, sums);
+      }
+    }
+  }
 
   // The sizes of the last three pairs of coefficients, and then of the pair at half their degree.
   using Pairs = std::array<double, kNulls / 2>;
