@@ -77,9 +77,10 @@ law_values <- function(law, space, x, atom = numeric(nrow(x))) {
 #' @param tails Logical.
 #' @noRd
 by_tails <- function(margin, z, tails) {
-  if (margin$kind == "gaussian") return(cpp_affine(margin, if (tails) sign(z) * stats::qnorm(abs(z)) else z, NULL))
-  kernel <- if (!tails && margin$kind == "family") family_kernel(margin)[[1]]
-  if (identical(kernel$kind, "norm")) return(kernel$parameters[[1]] + kernel$parameters[[2]] * z[, 1])
+  standard <- function() if (tails) sign(z) * stats::qnorm(abs(z)) else z
+  if (margin$kind == "gaussian") return(cpp_affine(margin, standard(), NULL))
+  kernel <- if (margin$kind == "family") family_kernel(margin)[[1]]
+  if (identical(kernel$kind, "norm")) return(kernel$parameters[[1]] + kernel$parameters[[2]] * standard()[, 1])
   # The nodes of a product repeat their coordinates.
   distinct <- unique(z[, 1])
   upper <- if (tails) 1 / distinct < 0 else distinct > 0

@@ -35,7 +35,7 @@ next_method <- function(job, state) {
     first_cost[i] <- method$first_cost(problem)
     shortfall[i] <- candidate$shortfall
     patience[i] <- method$patience(problem)
-    effort[i] <- if (is_dear(problem)) 1 else method$effort
+    effort[i] <- if (problem$is_dear) 1 else method$effort
   }
   names[select_method(new_forecasts(needed, spent, first_cost, shortfall, patience, effort), problem$budget)]
 }

@@ -121,7 +121,7 @@ most_correlated <- 64
 #' @inheritParams within_budget
 #' @param pool A list from `pool_rounds()`.
 #' @param explore Logical: is the integral hard enough to try more components?
-#' @param is_far Logical: is the goal far off, though a product has been tried?
+#' @param is_far Logical: is the goal so far off, or the integral so hard, that only a product that is exact will do?
 #' @noRd
 fit_maps <- function(learner, pool, explore, is_far) {
   scale <- learner$scale

@@ -231,13 +231,14 @@ plan_round <- function(learner, problem) {
   d <- learner$scale$space$d
   grows <- if (settled) !gains && needed > 16 * learner$count else last %% 6 == 0 || learner$stalls > 0
   learner$size <- min(size * (1 + grows), largest_round(d))
-  if (is_learnt(learner, needed, settled, learner$count + problem$budget)) {
+  if (is_learnt(learner, needed, settled, learner$count + problem$budget, problem$is_dear)) {
     learner$phase <- "finished"
     return(learner)
   }
   pool <- pool_rounds(learner$rounds, if (learner$rare) size / 64 else min(size / 8, 40 + 6 * d))
   explore <- learner$rare || if (settled) needed > 2 * learner$count else learner$searched && last > 2
-  fitted <- fit_maps(learner, pool, explore, is_far = last > 1 && needed > tuning$far_goal)
+  is_far <- problem$is_dear || learner$searched || last > 1 && needed > tuning$far_goal
+  fitted <- fit_maps(learner, pool, explore, is_far)
   learner[names(fitted)] <- fitted
   learner
 }

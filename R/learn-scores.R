@@ -54,14 +54,16 @@ needed_by <- function(round, goal, sizes) {
 #' @inheritParams within_budget
 #' @param needed A number from `needed_by()`.
 #' @param settled Logical: is there a map to trust?
+#' @param is_dear Logical: is the integrand called for one point at a time?
 #' @noRd
-is_learnt <- function(learner, needed, settled, budget) {
+is_learnt <- function(learner, needed, settled, budget, is_dear) {
   rounds <- length(learner$tried) - learner$reopened
   spent <- learner$count + learner$size > budget * tuning$learning_share[[if (settled) "settled" else "unsettled"]]
   # More rounds are worth a try while sampling would cost far more than all the learning.
   patience <- if (needed > 64 * learner$count) 3 else if (needed > 8 * learner$count) 2 else 1
+  enough <- tuning$enough_learnt[[if (is_dear || learner$rare || learner$searched) "hard" else "easy"]]
   spent || rounds >= tuning$most_rounds || learner$stalls >= 3 ||
-    rounds > 1 && (needed < 12 * learner$size || learner$idle >= patience)
+    rounds > 1 && (needed < enough * learner$size || learner$idle >= patience)
 }
 
 #' The proposal to freeze: a list of its `map`, its `score`, and whether it `gains` on points that have learnt nothing

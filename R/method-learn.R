@@ -115,7 +115,7 @@ weighted_step <- function(sampler, singular) {
 #' @noRd
 forecast_learning <- function(candidate, problem) {
   if (!is.null(candidate$step)) return(sample_forecast(candidate))
-  wanted <- if (is_dear(problem) || problem$kind == "event") 1 else tuning$sample_before_learning
+  wanted <- if (problem$is_dear || problem$kind == "event") 1 else tuning$sample_before_learning
   if (!is_in_logs(problem) && problem$sampled < wanted) return(Inf)
   (if (problem$sampled > 0) 16 else 4) * first_round(problem$space$d) + problem$precision^1.25
 }

@@ -25,13 +25,14 @@
 #' @param goal A list from `new_goal()`.
 #' @param plan A list from `new_auto_plan()`, whose fields the problem gets.
 #' @param integrand A list from `new_integrand()`. The problem keeps only whether it is `complex` or `draws` random
-#'   numbers, how many evaluations are `cheap`, and how many a `search` for any mass may take at once.
+#'   numbers, whether it `is_dear` since it takes a point at a time, how many evaluations are `cheap`, and how many a `search` for any mass may take at once.
 #' @noRd
 new_problem <- function(space, kind, goal, plan, integrand) {
-  cheap <- tuning$cheap[[1 + is_pointwise(integrand$transform$weight %||% integrand)]]
+  is_dear <- is_pointwise(integrand$transform$weight %||% integrand)
+  cheap <- tuning$cheap[[1 + is_dear]]
   list(
     space = space, kind = kind, goal = goal, engine = plan$engine, seed = plan$seed, look_at = plan$look_at,
-    box = plan$box, complex = !is.null(integrand$complex), draws = integrand$draws, cheap = cheap,
+    box = plan$box, complex = !is.null(integrand$complex), draws = integrand$draws, is_dear = is_dear, cheap = cheap,
     search = if (plan$nested) tuning$nested_search else tuning$search_factor * cheap,
     budget = goal$max_n, has_estimate = FALSE, diverges = FALSE, precision = NULL, heavy_count = 0, hurried = FALSE,
     domain = NULL, shift = NULL, modes = NULL, too_many_modes = FALSE, places = NULL, axes = NULL, anchor = NULL,
@@ -44,11 +45,6 @@ new_problem <- function(space, kind, goal, plan, integrand) {
 #' @param engine String.
 #' @noRd
 allows <- function(problem, engine) problem$engine == "auto" || problem$engine == engine
-
-#' Is the integrand called for one point at a time? Its evaluations then take far longer than any method's own work
-#' @inheritParams allows
-#' @noRd
-is_dear <- function(problem) problem$cheap < tuning$cheap[["blocks"]]
 
 #' Is the problem one for the rule on the line?
 #' @inheritParams allows

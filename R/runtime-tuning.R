@@ -46,7 +46,7 @@ tuning <- list(
   # the most chances; samples get the fewest when many digits are wanted.
   patience = c(rule = 4, sample = 16, sample_for_many_digits = 128), long_way = 3,
   # The time of a method's point over that of a plain sample's, for an integrand that takes about 50 ns a point.
-  effort = c(cubature = 3, iterated = 8, sparse = 1, stratified = 2, learn = 3),
+  effort = c(cubature = 3, iterated = 8, sparse = 1, stratified = 2, learn = 2),
   # If no method will meet the goal, one that has not begun is tried if its first slice costs under this share of the
   # budget, once the others have spent `untried_after` of it.
   untried_share = 1 / 8, untried_after = 1 / 64,
@@ -110,13 +110,17 @@ tuning <- list(
   sample_before_learning = 2^13,
   # A product of one map for each axis is all that is fitted if the logarithms of its weights have a variance under the
   # first of these; or under the second, unless the goal is `far_goal` evaluations away.
-  product_variance = c(exact = 0.03, good = 0.3), far_goal = 2^17,
+  product_variance = c(exact = 0.03, good = 0.3), far_goal = 2^19,
   # The first round has 128 points for each dimension, within these limits. No round has more than `largest_round`.
   first_round = c(1024, 8192), largest_round = 2^16,
   # A round has so many replicates, and is trusted if its weights have this effective number.
   round_replicates = 8, trusted_round = 30,
   # A new proposal is worth having if its error is smaller by this factor.
   least_gain = 1.2,
+  # Fitting takes as long as sampling many times its points. So learning stops once the sample should need under this
+  # multiple of a round, or under the second where a close fit matters more: at a narrow peak or a rare event, and
+  # for a function that takes a point at a time.
+  enough_learnt = c(easy = 24, hard = 3),
   # Learning stops at these shares of the budget, with and without a proposal to trust, and after so many rounds.
   learning_share = c(settled = 0.4, unsettled = 0.75), most_rounds = 48,
   # A round whose effective size is under this share of its points has a narrow peak, and modes are sought.

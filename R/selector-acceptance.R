@@ -12,7 +12,7 @@ judge_candidate <- function(step, history, problem) {
   goal <- problem$goal
   if (is.null(step$outcome)) {
     goal$max_n <- default_max_n
-    verdict <- judge_error(history, step, goal, last = FALSE, is_dear(problem))
+    verdict <- judge_error(history, step, goal, last = FALSE, problem$is_dear)
     step$verdict <- if (is.null(verdict)) "open" else if (verdict == "converged") verdict else "stalled"
   } else {
     step <- judge_outcome(step, goal)

@@ -35,7 +35,8 @@ rough <- list(
   list(auto_probability(identity, law_mvnorm(0, diag(4) + 1), upper = 0, rel_tol = 0.1, seed = 1), 1 / 5),
   list(mc_quantile(function(a, b) a + b, normals, probs = 0.9, n = 512, seed = 1), sqrt(5) * qnorm(0.9)),
   list(mc_shortfall(function(a, b) a + b, normals, probs = 0.9, n = 512, seed = 1), sqrt(500) * dnorm(qnorm(0.9))),
-  list(mc_sensitivity(function(a, b) a + b, normals, n = 1024, seed = 1), c(0.2, 0.8, 0.2, 0.8))
+  list(mc_sensitivity(function(a, b) a + b, normals, n = 1024, seed = 1), c(0.2, 0.8, 0.2, 0.8)),
+  list(auto_integrate(function(x, y) exp(x + y), rel_tol = 0.01, seed = 1), (exp(1) - 1)^2)
 )
 tables <- list(mc_propagate(function(a, b) a + b, normals, n = 256, seed = 1))
 saveRDS(compress = "xz", file = file, list(

@@ -54,8 +54,8 @@ inline double number(SEXP list, const char* name) { return Rf_asReal(field(list,
 // A list without names.
 SEXP list_of(const std::vector<Rcpp::RObject>& elements);
 
-// Builds named lists of one layout. It is several times as quick as Rcpp::List::create(), which makes
-// the names anew for each list. A Record must be static, since it keeps its names for good.
+// Builds named lists of one layout. It is several times as quick as Rcpp::List::create(), which
+// makes the names anew for each list. A Record must be static, since it keeps its names for good.
 class Record {
  public:
   explicit Record(std::initializer_list<const char*> names);

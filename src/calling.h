@@ -28,7 +28,8 @@ bool is_plain(SEXP x);
 
 SEXP column_names(SEXP x);
 
-// The value of a variable, or NULL if it has none. It looks in enclosing environments if `inherits`.
+// The value of a variable, or NULL if it has none. It looks in enclosing environments if
+// `inherits`.
 SEXP variable(SEXP env, SEXP symbol, bool inherits = false);
 
 // Binds a variable to another value until the end of the scope.

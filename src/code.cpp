@@ -44,12 +44,13 @@ Code look_at(SEXP expr, SEXP env, int depth) {
 }
 
 // Looks for anything that the full reading could take for pooling the points of a block, in a
-// function and in the user's functions that it names. It errs on the side of finding something. R may
-// jump out of it, so it holds nothing that needs a destructor.
+// function and in the user's functions that it names. It errs on the side of finding something. R
+// may jump out of it, so it holds nothing that needs a destructor.
 class Screening {
  public:
-  // `suspects` is an environment of the names that call for a full reading, and `functions` a list of
-  // R's own values of them. `home` is the namespace whose functions count as the user's, or NULL.
+  // `suspects` is an environment of the names that call for a full reading, and `functions` a list
+  // of R's own values of them. `home` is the namespace whose functions count as the user's, or
+  // NULL.
   Screening(SEXP suspects, SEXP functions, SEXP home)
       : suspects_(suspects), functions_(functions), home_(home) {}
 
@@ -109,7 +110,8 @@ class Screening {
   }
 
   static bool is_call_of(SEXP expr, std::string_view name) {
-    return TYPEOF(expr) == LANGSXP && TYPEOF(CAR(expr)) == SYMSXP && name == CHAR(PRINTNAME(CAR(expr)));
+    return TYPEOF(expr) == LANGSXP && TYPEOF(CAR(expr)) == SYMSXP &&
+           name == CHAR(PRINTNAME(CAR(expr)));
   }
 
   bool finds_in_each(SEXP cells, Scope& scope) {
@@ -139,18 +141,21 @@ class Screening {
     if (is_call_of(expr, "<-") || is_call_of(expr, "=") || is_call_of(expr, "for")) {
       SEXP target = CADR(expr);
       while (TYPEOF(target) == LANGSXP) target = CADR(target);
-      // A local function is read where it is written, and may hide a global one that is called first.
+      // A local function is read where it is written, and may hide a global one that is called
+      // first.
       if (TYPEOF(target) != SYMSXP || finds_in_name(target, scope)) return true;
       scope.add(target);
     }
     if (is_call_of(expr, "[") && Rf_length(expr) > 2) {
       SEXP index = CADDR(expr);
       const bool is_constant = TYPEOF(CADR(expr)) == SYMSXP && !scope.has(CADR(expr));
-      const bool is_one = Rf_isNumeric(index) || is_call_of(index, "length") || is_call_of(index, "nrow");
+      const bool is_one =
+          Rf_isNumeric(index) || is_call_of(index, "length") || is_call_of(index, "nrow");
       if (is_one && !is_constant) return true;
     }
     if (scope.in_ifelse && is_call_of(expr, "c")) return true;
-    const bool before = std::exchange(scope.in_ifelse, scope.in_ifelse || is_call_of(expr, "ifelse"));
+    const bool before =
+        std::exchange(scope.in_ifelse, scope.in_ifelse || is_call_of(expr, "ifelse"));
     const bool found = finds_in_each(expr, scope);
     scope.in_ifelse = before;
     return found;
@@ -164,8 +169,8 @@ class Screening {
 
 }  // namespace
 
-// Does a function, or one among its further arguments, call for the full reading? `screen` is a list
-// of the `names` and the `functions` of the class Screening, and `home` is as described there.
+// Does a function, or one among its further arguments, call for the full reading? `screen` is a
+// list of the `names` and the `functions` of the class Screening, and `home` is as described there.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_needs_reading(SEXP fun, SEXP args, SEXP screen, SEXP home) {
   return Rcpp::unwindProtect([&] {

@@ -91,10 +91,12 @@ SEXP cpp_region_values(SEXP integrand, SEXP region, SEXP kernels, SEXP u, SEXP s
   const Rcpp::Shield<SEXP> mapped(
       is_box ? static_cast<SEXP>(cpp_quantiles(kernels, u, true))
              : static_cast<SEXP>(cpp_map_ranges(u, field(region, "lower"), field(region, "upper"),
-                                                Rf_asReal(field(region, "edge")), R_NilValue, R_NilValue)));
+                                                Rf_asReal(field(region, "edge")), R_NilValue,
+                                                R_NilValue)));
   SEXP x = is_box ? static_cast<SEXP>(mapped) : VECTOR_ELT(mapped, 0);
   if (!is_box && cpp_first_not_finite(x) > 0) return R_NilValue;
-  const Rcpp::Shield<SEXP> values(cpp_checked_call(integrand, x, R_NilValue, R_NilValue, spot_checks));
+  const Rcpp::Shield<SEXP> values(
+      cpp_checked_call(integrand, x, R_NilValue, R_NilValue, spot_checks));
   if (!Rf_isMatrix(values) || cpp_first_not_finite(static_cast<SEXP>(values)) > 0)
     return R_NilValue;
   const Rcpp::NumericMatrix weighted =

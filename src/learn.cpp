@@ -78,7 +78,7 @@ quasimc::Density density_of(SEXP map, std::size_t d) {
   for (R_xlen_t k = 0; k < Rf_xlength(list); ++k) {
     SEXP own = VECTOR_ELT(list, k);
     defensive.push_back({Rf_asReal(field(own, "share")), vector_of(field(own, "scale")),
-                      vector_of(field(own, "bend"))});
+                         vector_of(field(own, "bend"))});
   }
   std::vector<quasimc::Bend> bends;
   list = field(map, "bends");
@@ -130,11 +130,11 @@ Rcpp::List mode_search_state(quasimc::ModeSearch& search) {
   }
   quasimc::Archive fields;
   search.archive(fields);
-  return Rcpp::List::create(
-      Named("stored") = fields.written(),
-      Named("y") = matrix_of(search.points(), search.dimension()),
-      Named("components") = components_list(components), Named("log_masses") = log_masses,
-      Named("incomplete") = search.is_incomplete());
+  return Rcpp::List::create(Named("stored") = fields.written(),
+                            Named("y") = matrix_of(search.points(), search.dimension()),
+                            Named("components") = components_list(components),
+                            Named("log_masses") = log_masses,
+                            Named("incomplete") = search.is_incomplete());
 }
 
 }  // namespace

@@ -61,7 +61,8 @@ std::vector<double> replicate_points(SEXP spec, std::size_t n, std::size_t d, do
   const std::uint64_t number = to_word(replicate);
   const Segment all{{replicate_key(to_word(seed), number), n, n, to_word(seed), number}, 0, n};
   std::vector<double> points(n * d);
-  fill_segments(*make_sampler(spec), {all}, d, points.data(), [](std::uint32_t, double*, std::size_t) {});
+  fill_segments(*make_sampler(spec), {all}, d, points.data(),
+                [](std::uint32_t, double*, std::size_t) {});
   return points;
 }
 

@@ -40,9 +40,12 @@ std::vector<Axis> axes_of(SEXP axes) {
 PlacedRule rule_of(SEXP state) {
   SEXP plan = field(state, "plan");
   const double* range = REAL(field(plan, "range"));
-  return PlacedRule({CHAR(STRING_ELT(field(plan, "kind"), 0)), number(plan, "seed"),
-                     {range[0], range[1]}, axes_of(field(plan, "axes")),
-                     values_of(field(plan, "hints")), tolerance_of(field(plan, "inner"))},
+  return PlacedRule({CHAR(STRING_ELT(field(plan, "kind"), 0)),
+                     number(plan, "seed"),
+                     {range[0], range[1]},
+                     axes_of(field(plan, "axes")),
+                     values_of(field(plan, "hints")),
+                     tolerance_of(field(plan, "inner"))},
                     field(state, "stored"), number(state, "count"));
 }
 
@@ -174,7 +177,9 @@ SEXP cpp_advance_rule(SEXP state, SEXP values, SEXP setting) {
 
 // The regions of a rule, one after another.
 // [[Rcpp::export(rng = false)]]
-std::vector<double> cpp_rule_regions(SEXP state) { return quasimc::rule_of(state).rule().regions(); }
+std::vector<double> cpp_rule_regions(SEXP state) {
+  return quasimc::rule_of(state).rule().regions();
+}
 
 // Points of the cube through some axes: a list of `x` and `weight`.
 // [[Rcpp::export(rng = false)]]
@@ -201,7 +206,8 @@ SEXP cpp_face_points(SEXP axes, const std::vector<double>& inside, bool closely)
   return x;
 }
 
-// The power at each of those faces, from the magnitudes at their points, and whether it is singular.
+// The power at each of those faces, from the magnitudes at their points, and whether it is
+// singular.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_face_powers(const std::vector<double>& heights) {
   static const quasimc::Record kPowers({"power", "singular"});

@@ -37,7 +37,9 @@ class PlacedRule {
 
   [[nodiscard]] Rule& rule() const { return *rule_; }
   [[nodiscard]] double count() const { return count_; }
-  [[nodiscard]] std::size_t dimension() const { return std::max<std::size_t>(plan_.axes.size(), 1); }
+  [[nodiscard]] std::size_t dimension() const {
+    return std::max<std::size_t>(plan_.axes.size(), 1);
+  }
   [[nodiscard]] std::size_t waiting() const { return rule_->points.size() / dimension(); }
 
   // Has the rule propose its next points, unless it is waiting for some.

@@ -1,5 +1,5 @@
-// The driver's loop in C++, for an easy integral over an interval or a small box. It takes the steps
-// that the loop in R would take, for as long as nothing needs R. See R/driver-shortcut.R.
+// The driver's loop in C++, for an easy integral over an interval or a small box. It takes the
+// steps that the loop in R would take, for as long as nothing needs R. See R/driver-shortcut.R.
 #include <chrono>
 #include <optional>
 
@@ -29,11 +29,12 @@ class Evaluator {
     const int n = Rf_nrows(x);
     const Rcpp::Shield<SEXP> strides(
         answers_.empty() ? Rf_ScalarReal(std::ceil(n / kFirstSpotChecks)) : R_NilValue);
-    const Rcpp::Shield<SEXP> found(cpp_checked_call(integrand_, x, R_NilValue, strides, spot_checks_));
+    const Rcpp::Shield<SEXP> found(
+        cpp_checked_call(integrand_, x, R_NilValue, strides, spot_checks_));
     if (!Rf_isMatrix(found) || Rf_ncols(found) > 1) return nullptr;
     if (quasimc::column_names(found) != R_NilValue) return nullptr;
     const bool is_ours = TYPEOF(found) == REALSXP && (weights.empty() || !MAYBE_REFERENCED(found));
-    const Rcpp::Shield<SEXP> values(is_ours                   ? static_cast<SEXP>(found)
+    const Rcpp::Shield<SEXP> values(is_ours                    ? static_cast<SEXP>(found)
                                     : TYPEOF(found) == REALSXP ? Rf_duplicate(found)
                                                                : Rf_coerceVector(found, REALSXP));
     double* first = REAL(values);
@@ -66,7 +67,8 @@ std::optional<std::vector<std::array<double, 2>>> bounds_of(SEXP call, R_xlen_t 
   const R_xlen_t longest = std::max(XLENGTH(ends[0]), XLENGTH(ends[1]));
   const double d = given != R_NilValue ? Rf_asReal(given)
                                        : static_cast<double>(longest > 1 ? longest : arguments);
-  if (!(d >= 1 && d <= static_cast<double>(XLENGTH(field(limits, "rules")))) || d != std::floor(d)) return {};
+  if (!(d >= 1 && d <= static_cast<double>(XLENGTH(field(limits, "rules")))) || d != std::floor(d))
+    return {};
   std::vector<std::array<double, 2>> bounds(static_cast<std::size_t>(d));
   const auto count = static_cast<R_xlen_t>(d);
   if (arguments > 1 && arguments != count) return {};
@@ -83,7 +85,8 @@ std::optional<std::vector<std::array<double, 2>>> bounds_of(SEXP call, R_xlen_t 
 
 // The list of new_integrand() for a function that is presumed to be vectorised.
 SEXP integrand_of(SEXP call, SEXP takes, std::size_t d, bool trusted) {
-  static const Record kIntegrand({"fun", "args", "takes", "columns", "mode", "label", "alone", "trusted"});
+  static const Record kIntegrand(
+      {"fun", "args", "takes", "columns", "mode", "label", "alone", "trusted"});
   const R_xlen_t count = XLENGTH(takes);
   const Rcpp::Shield<SEXP> columns(count > 1 ? Rf_allocVector(INTSXP, count) : R_NilValue);
   if (count > 1) std::iota(INTEGER(columns), INTEGER(columns) + count, 1);
@@ -109,7 +112,8 @@ class Shortcut {
         d_(bounds.size()),
         seed_(seed) {
     plan_ = {CHAR(STRING_ELT(field(method_, "kind"), 0)), seed, bounds[0]};
-    for (std::size_t j = 0; j < d_ && d_ > 1; ++j) plan_.axes.emplace_back(bounds[j][0], bounds[j][1]);
+    for (std::size_t j = 0; j < d_ && d_ > 1; ++j)
+      plan_.axes.emplace_back(bounds[j][0], bounds[j][1]);
   }
 
   // Tells whether the rule has met the tolerance.
@@ -144,10 +148,10 @@ class Shortcut {
   // The list of new_estimate(). `work` is kept with it.
   [[nodiscard]] SEXP result(SEXP work) const {
     static const Record kAbout({"method", "seed", "subject", "unit"});
-    static const Record kEstimate({"estimate", "std_error", "conf_int", "level", "n_eval",
-                                   "converged", "method", "seed", "elapsed", "trace",
-                                   "kind_of_error", "heavy", "steps", "error", "engine", "path",
-                                   "value", "abs.error", "message", "about", "work", "format"});
+    static const Record kEstimate(
+        {"estimate", "std_error", "conf_int",      "level", "n_eval", "converged", "method", "seed",
+         "elapsed",  "trace",     "kind_of_error", "heavy", "steps",  "error",     "engine", "path",
+         "value",    "abs.error", "message",       "about", "work",   "format"});
     const double error = total_.error + total_.irreducible;
     const double level = number(limits_, "level");
     SEXP method = field(method_, "method");
@@ -155,10 +159,11 @@ class Shortcut {
     const Rcpp::RObject trace(cpp_trace(steps, Rcpp::Shield<SEXP>(Rf_mkString("f")), level));
     const Rcpp::RObject about(kAbout.of(method, seed_, "f", "evaluations"));
     const Rcpp::RObject tried(path());
-    const Rcpp::Shield<SEXP> estimate(kEstimate.of(
-        total_.value, NA_REAL, Values{total_.value - error, total_.value + error}, level,
-        pilot_ + count_, true, method, seed_, seconds(), trace, "rule", false, steps, error, field(method_, "engine"),
-        tried, total_.value, error, "OK", about, work, field(limits_, "format")));
+    const Rcpp::Shield<SEXP> estimate(
+        kEstimate.of(total_.value, NA_REAL, Values{total_.value - error, total_.value + error},
+                     level, pilot_ + count_, true, method, seed_, seconds(), trace, "rule", false,
+                     steps, error, field(method_, "engine"), tried, total_.value, error, "OK",
+                     about, work, field(limits_, "format")));
     Rf_setAttrib(estimate, R_ClassSymbol, Rcpp::Shield<SEXP>(Rf_mkString("mc_estimate")));
     return estimate;
   }
@@ -192,8 +197,9 @@ class Shortcut {
     Values heights(values, values + n);
     for (double& height : heights) height = std::abs(height);
     const Values powers = quasimc::face_powers(heights);
-    return std::none_of(powers.begin(), powers.end(),
-                        [](double power) { return power < 0 || quasimc::is_singular_power(power); });
+    return std::none_of(powers.begin(), powers.end(), [](double power) {
+      return power < 0 || quasimc::is_singular_power(power);
+    });
   }
 
   [[nodiscard]] SEXP path() const {
@@ -209,10 +215,10 @@ class Shortcut {
     const auto numbers = [&](double pilot, double rule) {
       return rows == 1 ? Values{rule} : Values{pilot, rule};
     };
-    return cpp_frame(Rcpp::Shield<SEXP>(
-        kPath.of(words("engine", field(method_, "engine")), words("method", field(method_, "method")),
-                 numbers(pilot_, count_), numbers(NA_REAL, total_.value),
-                 numbers(NA_REAL, total_.error + total_.irreducible), words("outcome", converged))));
+    return cpp_frame(Rcpp::Shield<SEXP>(kPath.of(
+        words("engine", field(method_, "engine")), words("method", field(method_, "method")),
+        numbers(pilot_, count_), numbers(NA_REAL, total_.value),
+        numbers(NA_REAL, total_.error + total_.irreducible), words("outcome", converged))));
   }
 
   Clock::time_point started_ = Clock::now();
@@ -230,9 +236,9 @@ class Shortcut {
 }  // namespace
 
 // Gives an mc_estimate if the first rule settles the integral, and otherwise NULL. `call` is a list
-// from new_plain_call(), `takes` has the arguments that get coordinates, and `limits` is a list from
-// shortcut_limits(). Unless it succeeds, it binds `known` in the environment `frame` to the answers
-// that it has had, also if the integrand raises an error.
+// from new_plain_call(), `takes` has the arguments that get coordinates, and `limits` is a list
+// from shortcut_limits(). Unless it succeeds, it binds `known` in the environment `frame` to the
+// answers that it has had, also if the integrand raises an error.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_shortcut(SEXP call, SEXP takes, SEXP limits, SEXP spot_checks, SEXP frame) {
   static const Record kWork({"call", "known"});

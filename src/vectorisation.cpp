@@ -1,4 +1,5 @@
-// Bindings for integrand/spot_check.h: holding a block against single points, as R/integrand-vectorisation.R tells.
+// Bindings for integrand/spot_check.h: holding a block against single points, as
+// R/integrand-vectorisation.R tells.
 #include "integrand/spot_check.h"
 
 #include <numeric>
@@ -137,7 +138,7 @@ class RIntegrand {
                                        "alone", "outputs", "complex", "trusted");
     const std::array places{&function_.fun, &function_.args, &function_.takes, &label_,
                             &columns_,      &frame_,         &mode_,           &alone_,
-                            &outputs_,      &complex_, &trusted_};
+                            &outputs_,      &complex_,       &trusted_};
     for (SEXP* place : places) *place = R_NilValue;
     SEXP names = Rf_getAttrib(list, R_NamesSymbol);
     for (R_xlen_t i = 0; i < XLENGTH(list); ++i) {
@@ -226,7 +227,8 @@ SEXP records_key(const RIntegrand& integrand, SEXP checks) {
 }
 
 // Gives `values` if they pass, and otherwise a list of what R needs to go on with the check.
-SEXP spot_check(const RIntegrand& integrand, SEXP inputs, SEXP values, SEXP strides, SEXP checks, bool drew) {
+SEXP spot_check(const RIntegrand& integrand, SEXP inputs, SEXP values, SEXP strides, SEXP checks,
+                bool drew) {
   static const std::array symbols{Rf_install("counts"), Rf_install("records"),
                                   Rf_install("postponed"), Rf_install("rows")};
   const Rcpp::Shield<SEXP> key(records_key(integrand, checks));

@@ -4,8 +4,8 @@
 #ifndef QUASIMC_LEARN_BENDS_H
 #define QUASIMC_LEARN_BENDS_H
 
-#include "learn/margins.h"
 #include "learn/ascent.h"
+#include "learn/margins.h"
 
 namespace quasimc {
 

@@ -53,7 +53,8 @@ class FactorFit {
 
   void standardise(const Weighted& points, const Vector& heights) {
     for (std::size_t j = 0; j < d_; ++j) {
-      for (std::size_t i = 0; i < points.size(); ++i) centres_[j] += points.weights[i] * points[i][j];
+      for (std::size_t i = 0; i < points.size(); ++i)
+        centres_[j] += points.weights[i] * points[i][j];
       for (std::size_t i = 0; i < points.size(); ++i) {
         spreads_[j] += points.weights[i] * std::pow(points[i][j] - centres_[j], 2);
       }
@@ -112,7 +113,8 @@ class FactorFit {
   Vector centres_;
   Vector spreads_;
   std::vector<Vector> terms_;
-  std::vector<std::vector<std::array<double, kTerms>>> axes_;  // the basis at the points that are used
+  std::vector<std::vector<std::array<double, kTerms>>>
+      axes_;  // the basis at the points that are used
   std::vector<std::pair<double, double>> ends_;
   Vector residuals_;
 };

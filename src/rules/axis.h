@@ -31,7 +31,8 @@ class Axis {
         last_(t_of(upper_)) {}
 
   // An axis that only stretches (0, 1) to a finite range.
-  Axis(double lower, double upper) : Axis(std::array<double, kFields>{lower, upper, 0, 0, 1, 1}.data()) {}
+  Axis(double lower, double upper)
+      : Axis(std::array<double, kFields>{lower, upper, 0, 0, 1, 1}.data()) {}
 
   [[nodiscard]] std::array<double, 2> bounds() const { return {lower_, upper_}; }
 
@@ -65,7 +66,8 @@ class Axis {
   }
 
   // Places n coordinates that lie `stride` apart, and multiplies the weights of their points.
-  void place_all(const double* u, std::size_t stride, std::size_t n, double* x, double* weights) const {
+  void place_all(const double* u, std::size_t stride, std::size_t n, double* x,
+                 double* weights) const {
     if (a_ == 1 && b_ == 1 && scale_ == 0 && !normal_) {
       const double least = std::nextafter(lower_, upper_);
       const double most = std::nextafter(upper_, lower_);

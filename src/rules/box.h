@@ -28,22 +28,22 @@ struct Box {
   Values values;            // at the nodes, an output after another; empty until they are evaluated
   std::vector<CheckPoint> check_points;
   Estimates estimates;
-  Values cautious;  // the error of each output if its parent proves to have claimed too little
-  Values levels;    // how far a check point may be off
-  Values heights;   // the largest magnitude at a node
-  Values axis_errors;     // each axis's share of the error
-  Values decays;     // and its slowest fall
-  double peak = 0;  // the height of the spike that it or a ancestor was last cut for
-  int follow_ups = 0;    // the cuts left for a spike that does not grow
-  int trials = 0;   // how often its orders may yet be raised with no sign that this pays
+  Values cautious;     // the error of each output if its parent proves to have claimed too little
+  Values levels;       // how far a check point may be off
+  Values heights;      // the largest magnitude at a node
+  Values axis_errors;  // each axis's share of the error
+  Values decays;       // and its slowest fall
+  double peak = 0;     // the height of the spike that it or a ancestor was last cut for
+  int follow_ups = 0;  // the cuts left for a spike that does not grow
+  int trials = 0;      // how often its orders may yet be raised with no sign that this pays
   std::size_t spike = 0;  // the node of its own spike
   bool spiked = false;
   bool rough = false;  // has a check point, or a higher order, shown that it is not smooth?
   bool atomic = false;
 
   void archive(Archive& fields) {
-    fields(lower, upper, orders, values, check_points, estimates, cautious, levels, heights, axis_errors, decays,
-           peak, follow_ups, trials, spike, spiked, rough, atomic);
+    fields(lower, upper, orders, values, check_points, estimates, cautious, levels, heights,
+           axis_errors, decays, peak, follow_ups, trials, spike, spiked, rough, atomic);
   }
 
   [[nodiscard]] std::size_t dimension() const { return lower.size(); }
@@ -78,7 +78,8 @@ struct Box {
       own->place(lower, upper, &points[first]);
     }
     for (const CheckPoint& check_point : check_points) {
-      if (check_point.g.empty()) points.insert(points.end(), check_point.u.begin(), check_point.u.end());
+      if (check_point.g.empty())
+        points.insert(points.end(), check_point.u.begin(), check_point.u.end());
     }
   }
 
@@ -105,7 +106,8 @@ struct Box {
     const std::size_t j = worst_axis();
     atomic = upper[j] - lower[j] < std::max(0x1p-39 * upper[j], 0x1p-60);
     for (Estimate& estimate : estimates) {
-      if (atomic) estimate = {estimate.value, 0, estimate.irreducible + estimate.error, estimate.size};
+      if (atomic)
+        estimate = {estimate.value, 0, estimate.irreducible + estimate.error, estimate.size};
     }
     return next;
   }
@@ -225,7 +227,8 @@ struct Box {
       heights.push_back(height);
       cautious.push_back(reading.cautious * size);
       levels.push_back(8 * reading.level + 256 * kRounding * (1 + grain) * height + 1e-300);
-      const double scale = std::max(estimates[k].size, totals.empty() ? 0 : totals[k].size) + 1e-300;
+      const double scale =
+          std::max(estimates[k].size, totals.empty() ? 0 : totals[k].size) + 1e-300;
       for (std::size_t j = 0; j < dimension(); ++j) {
         axis_errors[j] += reading.errors[j] * size / scale;
         decays[j] = std::max(decays[j], reading.decays[j]);
@@ -265,7 +268,8 @@ struct Box {
   }
 
   // Compares the check points with the interpolant, and keeps those that are off it. Those without
-  // values take theirs from `next`, whose end it gives. A box that is not new has compared the others.
+  // values take theirs from `next`, whose end it gives. A box that is not new has compared the
+  // others.
   const double* compare_check_points(const BoxRule& own, const double* next, bool is_new) {
     const std::size_t outputs = estimates.size();
     const auto is_due = [&](const CheckPoint& point) { return is_new || point.g.empty(); };
@@ -293,7 +297,8 @@ struct Box {
     return next;
   }
 
-  // Tells whether the values `g` at a check point are off the interpolant, and adds the error if so.
+  // Tells whether the values `g` at a check point are off the interpolant, and adds the error if
+  // so.
   bool is_off(const BoxRule& own, const double* g, const std::vector<Values>& expected,
               std::size_t place) {
     bool off = false;

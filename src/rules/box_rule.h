@@ -8,7 +8,7 @@ namespace quasimc {
 
 struct BoxReading {
   Values errors;          // by axis; they add up to the error
-  Values decays;           // by axis, the highest coefficients over those of half their degree
+  Values decays;          // by axis, the highest coefficients over those of half their degree
   double cautious = 0;    // the error, had no fall been trusted
   double level = 0;       // how far off expected() may be
   std::size_t spike = 0;  // the node at a spike, if there is one

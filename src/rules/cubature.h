@@ -19,7 +19,8 @@ class Cubature final : public Rule {
 
   void propose(const Setting& setting) override {
     outcome = Outcome::working;
-    if (!totals.empty() && !refine(setting.tolerance) && !propose_check(setting)) conclude(setting.tolerance);
+    if (!totals.empty() && !refine(setting.tolerance) && !propose_check(setting))
+      conclude(setting.tolerance);
     points.clear();
     for (const Box& box : boxes_) box.list_points(points);
   }
@@ -87,7 +88,8 @@ class Cubature final : public Rule {
       }
       if (std::abs(sum - parent.value) <= parent.error + 4 * parent.irreducible) continue;
       for (Box* box : {&first, &second}) {
-        if (!box->atomic) box->estimates[k].error = std::max(box->estimates[k].error, box->cautious[k]);
+        if (!box->atomic)
+          box->estimates[k].error = std::max(box->estimates[k].error, box->cautious[k]);
       }
     }
   }
@@ -193,7 +195,9 @@ class Cubature final : public Rule {
     where.clear();
     for (std::size_t k = 0; k < totals.size(); ++k) {
       if (tolerance.is_met(totals, k)) continue;
-      const auto error = [k](const Box& box) { return box.estimates[k].irreducible + box.estimates[k].error; };
+      const auto error = [k](const Box& box) {
+        return box.estimates[k].irreducible + box.estimates[k].error;
+      };
       const Box& worst =
           *std::max_element(boxes_.begin(), boxes_.end(),
                             [&](const Box& a, const Box& b) { return error(a) < error(b); });

@@ -176,7 +176,8 @@ class Cutter {
     child.inherit(parent_.check_points);
     if (searched) child.inherit(parent_.bracket.known);
     if (parent_.kind != Piece::Kind::tail) {
-      child.inherited = std::max(parent_.irregularity.amplitude, searched ? parent_.bracket.amplitude : 0);
+      child.inherited =
+          std::max(parent_.irregularity.amplitude, searched ? parent_.bracket.amplitude : 0);
       child.follow_ups = searched ? 0 : std::max(parent_.follow_ups - 1, 0);
     }
     for (const double x : {child.span.from, child.span.to}) {

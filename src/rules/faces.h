@@ -34,7 +34,8 @@ inline Values face_points(const std::vector<Axis>& axes, const Values& inside, b
     for (const double face : axes[j].bounds()) {
       double halvings = kFirstHalvings;
       if (closely) {
-        halvings = face == 0 ? kCloseHalvings : std::log2(std::abs(inside[j] / face - 1)) + kCloseBits;
+        halvings =
+            face == 0 ? kCloseHalvings : std::log2(std::abs(inside[j] / face - 1)) + kCloseBits;
       }
       for (int i = 0; i < 3 && std::isfinite(face); ++i) {
         moves.emplace_back(j, face + std::exp2(-halvings - i * kHalvings) * (inside[j] - face));

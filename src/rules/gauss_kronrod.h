@@ -31,7 +31,8 @@ class GaussKronrod final : public Rule {
 
   void propose(const Setting& setting) override {
     outcome = Outcome::working;
-    if (!totals.empty() && !refine(setting.tolerance) && !propose_check(setting)) conclude(setting.tolerance);
+    if (!totals.empty() && !refine(setting.tolerance) && !propose_check(setting))
+      conclude(setting.tolerance);
     points.clear();
     for (const Piece& piece : pieces_) {
       points.insert(points.end(), piece.wanted.begin(), piece.wanted.end());
@@ -45,7 +46,8 @@ class GaussKronrod final : public Rule {
   // The same for values that have errors of their own.
   void receive(const double* values, const double* errors, std::size_t outputs) {
     const auto is_unfit = [](double value) { return !(std::abs(value) < 1e100); };
-    has_not_finite_ = has_not_finite_ || std::any_of(values, values + points.size() * outputs, is_unfit);
+    has_not_finite_ =
+        has_not_finite_ || std::any_of(values, values + points.size() * outputs, is_unfit);
     std::vector<Piece*> tails;
     for (Piece& piece : pieces_) {
       const std::size_t count = piece.wanted.size();
@@ -78,8 +80,8 @@ class GaussKronrod final : public Rule {
 
   void archive(Archive& fields) override {
     Rule::archive(fields);
-    fields(pieces_, roots_, features, least_checks_, seed_, evaluations_, checks_done_, searched_, checked_,
-           has_not_finite_);
+    fields(pieces_, roots_, features, least_checks_, seed_, evaluations_, checks_done_, searched_,
+           checked_, has_not_finite_);
   }
 
   [[nodiscard]] std::size_t piece_count() const { return pieces_.size(); }
@@ -110,7 +112,8 @@ class GaussKronrod final : public Rule {
     return *(above - 1);
   }
 
-  // Must a piece be cut whatever its error? Not if its irregularity is the flank of its neighbour's.
+  // Must a piece be cut whatever its error? Not if its irregularity is the flank of its
+  // neighbour's.
   [[nodiscard]] bool needs_follow_up(std::size_t i) const {
     const Piece& piece = pieces_[i];
     const Irregularity& irregularity = piece.irregularity;
@@ -166,7 +169,8 @@ class GaussKronrod final : public Rule {
     const Irregularity& irregularity = piece.irregularity;
     if (piece.kind == Piece::Kind::tail) return deepen_if_short(piece, allowed);
     if (piece.kind == Piece::Kind::bracket) {
-      piece.bracket.narrow(Samples(piece.bracket.known), irregularity.output, allowed[irregularity.output] / 64);
+      piece.bracket.narrow(Samples(piece.bracket.known), irregularity.output,
+                           allowed[irregularity.output] / 64);
     } else {
       const bool local = irregularity.kind == Irregularity::Kind::local;
       if (!local || !piece.suspect || (irregularity.end != 0 && piece.is_open(irregularity.end)))
@@ -199,7 +203,8 @@ class GaussKronrod final : public Rule {
   bool propose_check(const Setting& setting) {
     const auto is_lost = [](const Estimate& total) { return std::isinf(total.irreducible); };
     if (is_full_ || std::all_of(totals.begin(), totals.end(), is_lost)) return false;
-    std::size_t count = std::max({least_checks_, least_checks_ / 10 * roots_.size(), evaluations_ / 8});
+    std::size_t count =
+        std::max({least_checks_, least_checks_ / 10 * roots_.size(), evaluations_ / 8});
     if (checked_) {
       count = std::max(8 * searched_, 8 * least_checks_);
       if (!setting.tolerance.sees_nothing(totals) || count > setting.most_searched) return false;

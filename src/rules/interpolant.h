@@ -56,8 +56,8 @@ class Interpolant {
     unsigned bits;
   };
 
-  // Points go side by side, so many at a time. Terms are small, so fewer would leave most of the time
-  // to the loops round them.
+  // Points go side by side, so many at a time. Terms are small, so fewer would leave most of the
+  // time to the loops round them.
   static constexpr std::size_t kLanes = 32;
   using Lanes = std::array<double, kLanes>;
 
@@ -92,7 +92,8 @@ class Interpolant {
     if (room.size() < count) room.resize(count);
     Lanes* sums = room.data();
     for (std::size_t i = 0; i < term.raised.size(); i += 2) {
-      const Lanes* weights = &lagrange[term.raised[i] * starts_.back() + starts_[term.raised[i + 1]]];
+      const Lanes* weights =
+          &lagrange[term.raised[i] * starts_.back() + starts_[term.raised[i + 1]]];
       const std::size_t n = 2 * half(term.raised[i + 1]);
       count /= n;
       if (i == 0) {

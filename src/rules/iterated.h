@@ -12,7 +12,8 @@ class Iterated final : public Rule {
  public:
   Iterated() = default;
 
-  // `inner` is the tolerance of each inner line, and `hints` are points to look at, a row after another.
+  // `inner` is the tolerance of each inner line, and `hints` are points to look at, a row after
+  // another.
   Iterated(Tolerance inner, const Values& hints, std::uint64_t seed)
       : outer_(Layout(0, 1, 2, {}), 32, seed),
         inner_(std::move(inner)),
@@ -122,7 +123,8 @@ class Iterated final : public Rule {
       const double size = line.totals[0].size + line.totals[0].irreducible;
       if (size > heaviest_) {
         heaviest_ = size;
-        singular_y_ = line.where.empty() ? line.highest_node() : std::clamp(line.where[0], 0.0, 1.0);
+        singular_y_ =
+            line.where.empty() ? line.highest_node() : std::clamp(line.where[0], 0.0, 1.0);
       }
       for (const Estimate& total : line.totals) {
         const bool lost = std::isinf(total.irreducible);

@@ -121,10 +121,11 @@ class PanelReading {
     const double grain = span.side == 0 ? far : std::max(std::abs(span.origin) / near, 1.0);
     const double moved = kRounding * (grain / width_) * (*most - *least);
     noise_ = 16 * (kRounding * std::max(-*least, *most) + moved) + value_error + 1e-305;
-    estimate = {
-        estimate.value * width_, 0,
-        (4 * kRounding * estimate.size + moved * (grain > 1e10 * width_ ? 2 : 0.125) + value_error) * width_,
-        estimate.size * width_};
+    estimate = {estimate.value * width_, 0,
+                (4 * kRounding * estimate.size + moved * (grain > 1e10 * width_ ? 2 : 0.125) +
+                 value_error) *
+                    width_,
+                estimate.size * width_};
     irregularity.output = k;
     read_coefficients();
   }
@@ -139,7 +140,8 @@ class PanelReading {
     const int end = above == 0 ? -1 : above == kPanelNodes ? 1 : 0;
     estimate.error +=
         gap * width_ * ((end > 0 ? 1 : nodes[above]) - (end < 0 ? -1 : nodes[above - 1]));
-    if (irregularity.kind == Irregularity::Kind::local && gap <= irregularity.amplitude) return true;
+    if (irregularity.kind == Irregularity::Kind::local && gap <= irregularity.amplitude)
+      return true;
     // The check point is the middle of the bracket, or its end, so that a search has it among its
     // points.
     const double x = check_points.x(i);
@@ -147,11 +149,11 @@ class PanelReading {
     const double right = end > 0 ? 0 : nodes_.x(above) - x;
     const double reach = std::min({std::max(left, right), x - span_.from, span_.to - x});
     irregularity = {Irregularity::Kind::local,
-               end == 0 ? x - reach : x - left,
-               end == 0 ? x + reach : x + right,
-               end,
-               gap,
-               irregularity.output};
+                    end == 0 ? x - reach : x - left,
+                    end == 0 ? x + reach : x + right,
+                    end,
+                    gap,
+                    irregularity.output};
     return true;
   }
 

@@ -2,16 +2,16 @@
 #ifndef QUASIMC_RULES_PIECE_H
 #define QUASIMC_RULES_PIECE_H
 
-#include "rules/tail.h"
 #include "rules/bracket.h"
+#include "rules/tail.h"
 
 namespace quasimc {
 
 struct Piece {
   enum class Kind : int { panel, bracket, tail };
 
-  // The generations for which irregularity is followed though it neither grows nor matters: the flank of
-  // a narrow peak looks like that.
+  // The generations for which irregularity is followed though it neither grows nor matters: the
+  // flank of a narrow peak looks like that.
   static constexpr int kFollowUps = 2;
 
   Kind kind = Kind::panel;
@@ -31,7 +31,8 @@ struct Piece {
   Outcome limit = Outcome::rounding;
 
   void archive(Archive& fields) {
-    fields(kind, span, wanted, pairs, nodes, check_points, value_error, estimates, limit, irregularity);
+    fields(kind, span, wanted, pairs, nodes, check_points, value_error, estimates, limit,
+           irregularity);
     if (kind == Kind::bracket) fields(bracket);
     fields(inherited, follow_ups, suspect, deep);
   }
@@ -91,7 +92,8 @@ struct Piece {
     double worst = -1;
     for (std::size_t k = 0; k < outputs; ++k) {
       estimates[k] = readings[k].estimate;
-      const double scale = std::max(estimates[k].size, totals.empty() ? 0 : totals[k].size) + 1e-300;
+      const double scale =
+          std::max(estimates[k].size, totals.empty() ? 0 : totals[k].size) + 1e-300;
       const bool local = readings[k].irregularity.kind == Irregularity::Kind::local;
       const double weight = std::min(estimates[k].error / scale, 1.0) + local;
       if (weight > worst) irregularity = readings[k].irregularity;
@@ -124,7 +126,8 @@ struct Piece {
       (longer ? estimate.error : estimate.irreducible) += reading.beyond;
       if (estimate.irreducible > 0) limit = std::max(limit, reading.limit);
       estimate.irreducible += 8 * kRounding * estimate.size + 4 * value_error[k];
-      if (reading.bump > 0 && estimate.error > 0) irregularity = {Irregularity::Kind::local, 0, 0, 0, 0, k};
+      if (reading.bump > 0 && estimate.error > 0)
+        irregularity = {Irregularity::Kind::local, 0, 0, 0, 0, k};
       if (std::isnan(reading.broken)) continue;
       estimate.irreducible = kInfinity;
       limit = reading.limit;
@@ -180,7 +183,8 @@ struct Piece {
       }
       const double t = span.local(x);
       kronrod().lagrange(t, lagrange.data());
-      for (PanelReading& reading : readings) keep |= reading.compare(check_points, i, t, lagrange.data());
+      for (PanelReading& reading : readings)
+        keep |= reading.compare(check_points, i, t, lagrange.data());
       if (keep) kept.add(check_points, i);
     }
     check_points = std::move(kept);

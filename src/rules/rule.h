@@ -33,16 +33,16 @@ enum class Outcome : int {
   diverges,
   oscillates,  // a tail changes sign, and does not fall
   missing,     // the integrand is NaN on a stretch
-  memory,     // the rule is at its limit on memory
+  memory,      // the rule is at its limit on memory
   rough        // a sparse grid has no finer level
 };
 
 // One output on one region, or on all.
 struct Estimate {
   double value = 0;
-  double error = 0;  // what splitting can remove
+  double error = 0;        // what splitting can remove
   double irreducible = 0;  // what it cannot
-  double size = 0;   // the integral of the magnitude
+  double size = 0;         // the integral of the magnitude
 
   void archive(Archive& fields) { fields(value, error, irreducible, size); }
 };
@@ -62,7 +62,8 @@ Estimates sum_estimates(const Regions& regions, std::size_t outputs) {
       const double sum = total.value + own.value;
       lost += std::abs(total.value) >= std::abs(own.value) ? (total.value - sum) + own.value
                                                            : (own.value - sum) + total.value;
-      total = {sum, total.error + own.error, total.irreducible + own.irreducible, total.size + own.size};
+      total = {sum, total.error + own.error, total.irreducible + own.irreducible,
+               total.size + own.size};
     }
     total.value += lost;
   }
@@ -129,8 +130,8 @@ struct Tolerance {
 // (Gladwell 1987, "Vectorisation of one dimensional quadrature codes"). It takes `most` at most,
 // and none whose error is under `least` times the worst.
 template <class Regions>
-std::vector<bool> worst_regions(const Regions& regions, const Estimates& totals, const Tolerance& tolerance,
-                                std::size_t most, double least) {
+std::vector<bool> worst_regions(const Regions& regions, const Estimates& totals,
+                                const Tolerance& tolerance, std::size_t most, double least) {
   std::vector<bool> marked(regions.size());
   std::vector<std::size_t> heap(regions.size());
   for (std::size_t k = 0; k < totals.size(); ++k) {

@@ -13,8 +13,8 @@ QUASIMC_INLINE double in_lane(const std::array<double, kWidth>& values, std::siz
   return values[lane];
 }
 
-// The weighted sum of each of some `lines` of n values, which are numbers or have one for each lane.
-// `sums` may be the values themselves. Two partial sums keep the processor busy.
+// The weighted sum of each of some `lines` of n values, which are numbers or have one for each
+// lane. `sums` may be the values themselves. Two partial sums keep the processor busy.
 template <class Lanes, class Value>
 QUASIMC_INLINE void sum_lines(const Lanes* weights, const Value* values, std::size_t n,
                               std::size_t lines, Lanes* sums) {
@@ -35,7 +35,8 @@ QUASIMC_INLINE void sum_lines(const Lanes* weights, const Value* values, std::si
       }
     }
     QUASIMC_SIMD
-    for (std::size_t lane = 0; lane < even.size(); ++lane) sums[line][lane] = even[lane] + odd[lane];
+    for (std::size_t lane = 0; lane < even.size(); ++lane)
+      sums[line][lane] = even[lane] + odd[lane];
   }
 }
 

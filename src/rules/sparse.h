@@ -23,7 +23,8 @@ class Sparse final : public Rule {
   void propose(const Setting& setting) override {
     outcome = Outcome::working;
     points.clear();
-    if (!totals.empty() && !refine(setting.tolerance) && !propose_check(setting)) conclude(setting.tolerance);
+    if (!totals.empty() && !refine(setting.tolerance) && !propose_check(setting))
+      conclude(setting.tolerance);
     for (std::size_t i = evaluated_; i < terms_.all.size(); ++i) {
       terms_.list_nodes(terms_.all[i], points);
     }
@@ -114,7 +115,8 @@ class Sparse final : public Rule {
       const double factor = sign * Terms::centred(term, bits, weights);
       for (std::size_t k = 0; k < outputs; ++k) {
         term.estimates[k].value += factor * terms_.all[place].sums[k];
-        term.estimates[k].irreducible += 2 * kRounding * std::abs(factor) * terms_.all[place].sizes[k];
+        term.estimates[k].irreducible +=
+            2 * kRounding * std::abs(factor) * terms_.all[place].sizes[k];
       }
     });
     for (std::size_t k = 0; k < outputs && term.open; ++k) set_error(term, k);
@@ -175,7 +177,8 @@ class Sparse final : public Rule {
     // A round adds about a third to the grid. After a failed test, any term may be at fault.
     const std::size_t before = nodes_;
     const std::size_t most = before + std::clamp<std::size_t>(before / 3, 16, 1 << 18);
-    const std::vector<bool> marked = worst_regions(terms_.all, own, tolerance, terms_.all.size(), 0);
+    const std::vector<bool> marked =
+        worst_regions(terms_.all, own, tolerance, terms_.all.size(), 0);
     for (const std::size_t i : frontier(!unmet && checks_done_ % 2 == 0)) {
       if (nodes_ >= most) break;
       if (marked[i] || !unmet) close(i);

@@ -70,7 +70,7 @@ class TailReading {
     return std::exp(outward_ ? depth_[i] : -depth_[i]);
   }
 
-  Estimate estimate;           // its error and irreducible error are left to the caller
+  Estimate estimate;     // its error and irreducible error are left to the caller
   Values errors;         // of each step
   double beyond = 0;     // the error past the last node
   bool cut = false;      // was the ladder cut short, so that it cannot be made longer?
@@ -102,7 +102,7 @@ class TailReading {
     if (i + stride >= g_.size()) return kUnknown;
     const double ratio = g_[i] / g_[i + stride];
     return ratio > 0 && ratio < kInfinity ? std::log(ratio) / (depth_[i + stride] - depth_[i])
-                                         : kUnknown;
+                                          : kUnknown;
   }
 
   [[nodiscard]] double envelope(std::size_t first, std::size_t end) const {

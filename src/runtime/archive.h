@@ -1,5 +1,6 @@
-// The state of a method as plain doubles, which R can store. Each class lists its fields once, in a member
-// archive(), for writing and for reading alike. To change a list is to change the stored format.
+// The state of a method as plain doubles, which R can store. Each class lists its fields once, in a
+// member archive(), for writing and for reading alike. To change a list is to change the stored
+// format.
 #ifndef QUASIMC_RUNTIME_ARCHIVE_H
 #define QUASIMC_RUNTIME_ARCHIVE_H
 

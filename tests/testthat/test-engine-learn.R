@@ -24,10 +24,10 @@ test_that("learning counts, and stays out of the estimate", {
   fit <- auto_integrate(counting(f, calls), d = 5, engine = "learn", rel_tol = 2e-3, vectorised = TRUE, seed = 1)
   expect_identical(c(calls$rows - 3, sum(fit$path$n_eval)), rep(fit$n_eval, 2))
   # The same points through the stored map, by hand.
-  sample <- fit$work$progress$state$entrants$learnt
-  segments <- whole_segments(sample$state$size, seq_len(sample$plan$replicates) - 1)
+  sample <- fit$work$progress$state$candidates$learn$state$sampler
+  segments <- whole_segments(sample$sample$size, seq_len(sample$plan$replicates) - 1)
   points <- cpp_learnt_points(
-    sample$through$map, segment_points(sampler_spec(sampler("sobol"), 5, 1e6), segments, 5, 1)
+    sample$plan$proposal$map, segment_points(sampler_spec(sampler("sobol"), 5, 1e6), segments, 5, 1)
   )
   expect_equal(fit$estimate, mean(f(pnorm(points$y)) * exp(rowSums(dnorm(points$y, log = TRUE)) - points$log_density)))
 })

@@ -1,17 +1,17 @@
-cube_view <- function(d) new_view(cube_integral(function(x) x[, 1], list(), d))
+cube_scale <- function(d) new_normal_scale(region_of(0, 1, d, "cartesian"))
 
-some_map <- function(view) {
+some_map <- function(scale) {
   components <- list(
     list(share = 0.7, mean = c(0.5, -1), root = c(0.4, 0, 0.3, 0.2)),
     list(share = 0.3, mean = c(-1, 1), root = numeric())
   )
   v <- seq(-5, 5, by = 0.25)
   bends <- list(list(way = c(1, 0), centre = 0.2, shift = c(0, 0.3)))
-  new_learnt(view, components, cbind(sinh(v / 2), v + sin(v) / 2), rare = TRUE, bends)
+  new_learnt(scale, components, cbind(sinh(v / 2), v + sin(v) / 2), rare = TRUE, bends)
 }
 
 test_that("a map's density is that of its points, and integrates to 1", {
-  map <- some_map(cube_view(2))
+  map <- some_map(cube_scale(2))
   expect_identical(sum(vapply(c(map$components, map$defensive), `[[`, 0, "share")), 1)
   points <- pilot_points(map, 2, 2^15, 1, 0)
   expect_near(cpp_learnt_density(map, points$y), points$log_density, 1e-9)
@@ -24,7 +24,7 @@ test_that("a map's density is that of its points, and integrates to 1", {
 })
 
 test_that("the map of an axis has no steps in its density", {
-  map <- new_learnt(cube_view(1), standard_component(1), cbind(sinh(seq(-5, 5, by = 0.25))))
+  map <- new_learnt(cube_scale(1), standard_component(1), cbind(sinh(seq(-5, 5, by = 0.25))))
   logs <- cpp_learnt_density(map, matrix(seq(-3, 3, by = 1e-4)))
   expect_lt(max(abs(diff(logs))), 1e-3)
 })
@@ -58,12 +58,13 @@ test_that("tempering leaves the effective number that is asked for", {
   expect_identical(tempered(logs / 1e4, 100), from_logs(logs / 1e4))
 })
 
-test_that("a climb finds each peak with its curvature and its mass", {
+test_that("the search finds each mode with its curvature and its mass", {
   precision <- solve(matrix(c(1, 0.9, 0.9, 1), 2) / 400)
   bump <- function(y, centre) -mahalanobis(y, centre, precision, inverted = TRUE) / 2
   heights <- function(y) pmax(bump(y, c(1, 1)), bump(y, c(-1, 0.5)) - 2)
   y <- qnorm(points_sobol(256, 2, seed = 1))
-  found <- find_peaks(heights, y, heights(y), 1e4)
+  found <- new_mode_search(y, heights(y), 1e4)
+  while (nrow(found$y) > 0) found <- continue_mode_search(found, heights(found$y))
   expect_near(vapply(found$components, `[[`, c(0, 0), "mean"), cbind(c(1, 1), c(-1, 0.5)), 5e-3)
-  expect_near(found$masses, log(2 * pi) - log(det(precision)) / 2 - c(0, 2), 0.02)
+  expect_near(found$log_masses, log(2 * pi) - log(det(precision)) / 2 - c(0, 2), 0.02)
 })

@@ -2,7 +2,7 @@ test_that("an object from a later release is refused, not misread", {
   later <- law("exp")
   later$format <- 2L
   expect_refused(draw(later, 1), "Update quasimc")
-  later <- replace(mc_integrate(exp, n = 64), "format", 3L)
+  later <- replace(mc_integrate(exp, n = 64), "format", 4L)
   for (use in list(print, summary, mc_resume, vcov)) expect_refused(use(later), "Update quasimc")
 })
 
@@ -26,13 +26,27 @@ test_that("stored objects and seeded points of every format are unchanged", {
 })
 
 test_that("stored adaptive estimates, quantiles and indices go on to their exact values", {
-  stored <- readRDS(test_path("fixtures", "format-2.rds"))
-  expect_length(stored$rough, 9)
-  for (case in stored$rough) {
-    expect_output(print(summary(case[[1]])), format_count(case[[1]]$n_eval))
-    resumed <- expect_silent(mc_resume(case[[1]], rel_tol = 1e-3))
-    expect_true(resumed$converged)
-    expect_equal(unname(resumed$estimate), case[[2]], tolerance = 2e-3)
+  for (format in 2:latest_format("mc_estimate")) {
+    stored <- readRDS(test_path("fixtures", sprintf("format-%d.rds", format)))
+    expect_gte(length(stored$rough), 9)
+    for (case in stored$rough) {
+      expect_output(print(summary(case[[1]])), format_count(case[[1]]$n_eval))
+      resumed <- expect_silent(mc_resume(case[[1]], rel_tol = 1e-3))
+      expect_true(resumed$converged)
+      expect_equal(unname(resumed$estimate), case[[2]], tolerance = 2e-3)
+    }
+    for (case in stored$tables) expect_equal(summary(case$table), case$summary)
   }
-  for (case in stored$tables) expect_equal(summary(case$table), case$summary)
+})
+
+test_that("a stored adaptive estimate still shows where its points went", {
+  for (format in 2:latest_format("mc_estimate")) {
+    rough <- lapply(readRDS(test_path("fixtures", sprintf("format-%d.rds", format)))$rough, `[[`, 1)
+    shown <- lapply(rough[1:4], function(fit) drawn(plot(fit, type = "points"))[[1]])
+    # The panels are narrowest at the kink, the boxes tile the square, and the learnt points lie round the peak.
+    expect_near(shown[[1]]$xmin[which.max(shown[[1]]$ymax)], 0.3, 0.05)
+    expect_equal(with(shown[[2]], sum((xmax - xmin) * (ymax - ymin))), 1)
+    expect_identical(nrow(shown[[3]]), 5L)
+    expect_near(c(median(shown[[4]]$x), median(shown[[4]]$y)), 0.4, 0.02)
+  }
 })
