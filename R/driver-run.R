@@ -20,11 +20,19 @@ drive <- function(job, goal, from = NULL, started = now(), known = NULL) {
     run$known <- known
     from <<- known <<- NULL
     checks <- spot_checks$state
-    with_partial(pursue(run), function() with_check_state(checks, presented(run, run_estimate(run, conclude_run(run)))))
+    with_partial(pursue(run), function() with_check_state(checks, partial_estimate(run)))
     result <- run_estimate(run, run$step %||% conclude_run(run))
     warn_of_diagnostics(result, run)
     presented(run, result)
   })
+}
+
+#' The estimate that an error or an interrupt carries, or `NULL` if there is no work to keep
+#' @inheritParams pursue
+#' @noRd
+partial_estimate <- function(run) {
+  step <- conclude_run(run) %||% if (!is.null(run$engine$blank)) run$engine$blank(run$job, run$state)
+  presented(run, run_estimate(run, step))
 }
 
 #' An estimate in the form that its engine gives to users

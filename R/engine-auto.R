@@ -12,6 +12,7 @@ auto_engine <- function() {
     left = function(job, state) if (is.null(state$request) || state$paused) 0 else state$request$size - state$done,
     pieces = request_pieces, absorb = absorb_piece, batch = function(job) block_rows(job$integral$domain$inputs),
     conclude = function(job, state, before) shown_answer(latest_selection(job, state)),
+    blank = function(job, state) if (state$spent > 0) new_step(NA_real_, state$spent, error = Inf, verdict = "open"),
     hurry = hurry_selection, resume = resume_selection, about = about_auto, present = with_log_normaliser,
     warn = warn_of_stall, details = auto_details
   )
@@ -233,19 +234,21 @@ hurry_selection <- function(job, state) {
 resume_selection <- function(job, state, goal) {
   state <- state$unhurried %||% state
   begun <- state$spent + if (state$done > 0) state$request$cost else 0
-  if ((goal$n %||% goal$max_n) < begun) fail_budget(goal, paste("at least the", format_count(begun), "evaluations that are done"))
+  if ((goal$n %||% goal$max_n) < begun) {
+    fail_budget(goal, paste("at least the", format_count(begun), "evaluations that are done or begun"))
+  }
   goal <- selection_goal(goal, state$problem$kind)
   aims <- c("abs_tol", "rel_tol", "level")
   is_new_aim <- !identical(goal[aims], state$problem$goal[aims])
   state$problem$goal <- goal
-  # A slice that is under way goes on, if its request fits the budget.
-  goes_on <- !is.null(state$request) && state$request$cost <= goal$max_n - state$spent && (!is_new_aim || !state$paused)
+  is_under_way <- !is.null(state$request) && !state$paused && state$request$cost <= goal$max_n - state$spent
   for (name in names(state$candidates)) {
-    if (!goes_on || name != state$running) state$candidates[[name]] <- resume_candidate(job, state, name, is_new_aim)
+    state$candidates[[name]] <- resume_candidate(job, state, name, is_new_aim, is_under_way && name == state$running)
   }
-  if (goes_on) return(state)
-  state[c("request", "done", "received", "paused")] <- list(NULL, 0, list(), TRUE)
-  state <- next_slice(job, with_answer(job, state))
+  state <- with_answer(job, state)
+  if (is_under_way && state$verdict == "open" && !is.null(state$candidates[[state$running]])) return(state)
+  state[c("request", "done", "received")] <- list(NULL, 0, list())
+  state <- next_slice(job, state)
   state$paused <- !is.null(state$best)
   state
 }
@@ -254,12 +257,14 @@ resume_selection <- function(job, state, goal) {
 #' @inheritParams current_problem
 #' @param name String, the method's name.
 #' @param is_new_aim Logical: has the tolerance changed?
+#' @param is_running Logical: is its slice under way?
 #' @noRd
-resume_candidate <- function(job, state, name, is_new_aim) {
+resume_candidate <- function(job, state, name, is_new_aim, is_running) {
   candidate <- state$candidates[[name]]
   method <- find_method(name)
   if (method$pilot) return(candidate)
-  if (candidate$count == 0) return(NULL)
+  # A method that has done nothing may start differently under the new budget.
+  if (candidate$count == 0 && !is_running) return(NULL)
   if (is_new_aim || identical(candidate$closed, "max_n")) candidate["closed"] <- list(NULL)
   if (!is_new_aim) return(candidate)
   problem <- current_problem(job, state)

@@ -43,7 +43,7 @@ shown_step <- function(state, step) {
 #' @param x An `mc_estimate`.
 #' @noRd
 with_log_normaliser <- function(job, state, x) {
-  if (state$problem$kind != "posterior") return(x)
+  if (is.null(last_step(x)$log_normaliser)) return(x)
   steps <- lapply(x$steps, function(step) replace(step$log_normaliser, "names", list(NULL)))
   about <- x$about
   about$fields <- list(engine = x$engine)
@@ -116,7 +116,9 @@ describe_method <- function(method, state) if (is.character(method$describe)) me
 #' @noRd
 about_auto <- function(job, state) {
   state <- latest_selection(job, state)
-  if (is.null(state$best)) return(new_about("auto"))
+  if (is.null(state$best)) {
+    return(new_about("a search, with no estimate yet", job$plan$seed, fields = list(path = auto_path(state))))
+  }
   method <- find_method(state$best)
   candidate <- state$candidates[[state$best]]
   step <- candidate$step
@@ -162,7 +164,7 @@ warn_of_stall <- function(job, state, step) {
 #' @inheritParams current_problem
 #' @noRd
 best_spread <- function(state) {
-  spread_of <- find_method(state$best)$spread
+  spread_of <- if (!is.null(state$best)) find_method(state$best)$spread
   if (!is.null(spread_of)) spread_of(state$candidates[[state$best]]$state)
 }
 
@@ -218,7 +220,8 @@ auto_notes <- function(state, step) {
 #' @noRd
 auto_details <- function(job, state, step, names) {
   own <- if (!is.null(state$best)) state$candidates[[state$best]]$state
-  if (is.null(own[["sample"]]) || !is.null(own$plan$proposal) || !is.null(job$integral$integrand$transform$weight)) return(NULL)
+  kind <- job$integral$integrand$transform$kind %||% "plain"
+  if (is.null(own[["sample"]]) || !is.null(own$plan$proposal) || kind %in% c("log", "posterior")) return(NULL)
   job$plan <- own$plan
-  if (!identical(job$integral$integrand$transform$kind, "log")) sample_details(job, own$sample, step, names)
+  sample_details(job, own$sample, step, names)
 }

@@ -8,11 +8,12 @@ open_methods <- function(state, problem) {
   open <- NULL
   for (name in names(methods)) {
     method <- methods[[name]]
-    if (!is.null(state$candidates[[name]]$closed) || !method$applies(problem)) next
-    if (method$pilot && !problem$hurried) return(name)
+    is_open <- method$hurries == problem$hurried && is.null(state$candidates[[name]]$closed)
+    if (!is_open || !method$applies(problem)) next
+    if (method$pilot) return(name)
     open <- c(open, name)
   }
-  if (problem$hurried) open[length(open)] else open
+  open
 }
 
 #' The name of the method that gets the next slice, or `NULL` if there is none
@@ -60,9 +61,7 @@ end_slice <- function(job, state) {
 #' @noRd
 with_findings <- function(job, state) {
   findings_of <- find_method(state$running)$findings
-  candidate <- state$candidates[[state$running]]
-  if (is.null(findings_of) || candidate$count == 0 && is.null(state$request) && !find_method(state$running)$pilot) return(state)
-  findings <- findings_of(candidate$state, current_problem(job, state))
+  findings <- if (!is.null(findings_of)) findings_of(state$candidates[[state$running]]$state, current_problem(job, state))
   state$problem[names(findings)] <- findings
   state
 }

@@ -24,6 +24,7 @@
 #'   its stage were done, where the next stage can be planned without the results.
 #'
 #' The rest is optional:
+#' * `blank(job, state)`: if an error comes before any step, one with no estimate, so that the work can be resumed;
 #' * `hurry(job, state)`: if the time runs out before any step, a state that gives one soon, or `NULL`;
 #' * `check(job, goal, state)`: refuses a goal that it cannot serve; `state` is `NULL` for a new run;
 #' * `resume(job, state, goal)`: a stored state, fitted to a new goal;

@@ -4,7 +4,7 @@ cubature_method <- function() {
   new_rule_method(
     "adaptive rule in boxes", function(problem) box_rule_plan("cubature", problem),
     applies = cubature_applies, forecast = forecast_cubature, first_cost = first_cubature_cost,
-    findings = function(state, problem) list(partition = new_partition(state, problem)),
+    findings = function(state, problem) if (state$count > 0) list(partition = new_partition(state, problem)),
     own_limits = c("memory", "pole"), effort = tuning$effort[["cubature"]]
   )
 }

@@ -4,7 +4,7 @@
 rough_method <- function() {
   new_method(
     "sample", "a few points, as the time ran out",
-    applies = function(problem) problem$hurried, start = function(problem) list(step = NULL, shift = NULL),
+    hurries = TRUE, applies = function(problem) TRUE, start = function(problem) list(step = NULL, shift = NULL),
     propose = propose_rough, receive = receive_rough, report = function(state, problem) state$step,
     forecast = function(candidate, problem) 0, findings = function(state, problem) list(shift = state$shift)
   )

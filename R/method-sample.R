@@ -8,7 +8,7 @@ sample_method <- function() {
     },
     applies = sample_applies, report = plain_sample_step, forecast = forecast_sample, place = place_on_axes,
     findings = function(state, problem) {
-      list(sampled = if (any(state$step$heavy, state$step$unseen)) Inf else state$step$n_eval)
+      list(sampled = if (any(state$step$heavy, state$step$unseen)) Inf else sum(state$sample$done))
     },
     # Plain points give a bound on the probability of an event that no rule has seen.
     takes_over = function(problem) if (problem$kind == "event") "unseen"

@@ -36,6 +36,7 @@ method_table <- function() {
 #' @param effort A number, the time of one of its points over that of a plain sample's, for a cheap integrand.
 #' @param findings A function of `state` and `problem` that gives the fields of the problem that it has changed.
 #' @param searches Logical: can it work for long without an estimate? `max_time` may then cut it short.
+#' @param hurries Logical: does it run then, and only then?
 #' @param own_limits Character vector, the outcomes of its steps that say nothing of what other methods can do.
 #' @param takes_over A function of `problem` that gives the outcomes of other methods that it may yet overcome.
 #' @param resume A function of `state` and `problem` that fits a stored state to a new tolerance, or gives `NULL` to
@@ -50,12 +51,12 @@ new_method <- function(engine, describe, applies, start, propose, receive, repor
                        forecast = NULL, pilot = FALSE, continues = function(state, count, before) pilot,
                        first_cost = function(problem) least_points, patience = sample_patience, effort = 1,
                        findings = NULL,
-                       searches = FALSE, own_limits = NULL, takes_over = NULL, resume = NULL, place = NULL,
+                       searches = FALSE, hurries = FALSE, own_limits = NULL, takes_over = NULL, resume = NULL, place = NULL,
                        ending = "finished", earlier = NULL, spread = NULL) {
   list(
     engine = engine, describe = describe, applies = applies, start = start, propose = propose, receive = receive,
     report = report, forecast = forecast, pilot = pilot, continues = continues, first_cost = first_cost,
-    patience = patience, effort = effort, findings = findings, searches = searches, own_limits = own_limits, takes_over = takes_over,
+    patience = patience, effort = effort, findings = findings, searches = searches, hurries = hurries, own_limits = own_limits, takes_over = takes_over,
     resume = resume, place = place, ending = ending, earlier = earlier, spread = spread
   )
 }

@@ -9,7 +9,6 @@ namespace {
 using quasimc::field;
 using quasimc::Pool;
 using quasimc::Recurrence;
-using Rcpp::Named;
 
 std::vector<double> doubles_of(SEXP x) { return {REAL(x), REAL(x) + XLENGTH(x)}; }
 
@@ -97,9 +96,9 @@ Rcpp::List cpp_fit_polynomial(SEXP recurrences, const Rcpp::NumericMatrix& t, SE
       degree.push_back(factor.degree);
     }
   }
-  return Rcpp::List::create(Named("coefficients") = fitted.coefficients, Named("term") = term,
-                            Named("input") = input, Named("degree") = degree,
-                            Named("left") = search.left(), Named("residuals") = search.residuals());
+  static const quasimc::Record kFields(
+      {"coefficients", "term", "input", "degree", "left", "residuals"});
+  return kFields.of(fitted.coefficients, term, input, degree, search.left(), search.residuals());
 }
 
 // The columns of IndexTerms for each output in turn, with its polynomial and then without. `t` has

@@ -54,7 +54,7 @@ inline double number(SEXP list, const char* name) { return Rf_asReal(field(list,
 // A list without names.
 SEXP list_of(const std::vector<Rcpp::RObject>& elements);
 
-// Builds named lists of one layout. It is several times as quick as Rcpp::List::create(), which
+// Builds named lists of one layout. It is quicker and smaller than Rcpp::List::create(), which
 // makes the names anew for each list. A Record must be static, since it keeps its names for good.
 class Record {
  public:
@@ -64,12 +64,17 @@ class Record {
   [[nodiscard]] SEXP of(const Fields&... fields) const {
     const Rcpp::Shield<SEXP> list(Rf_allocVector(VECSXP, sizeof...(Fields)));
     R_xlen_t i = 0;
-    (SET_VECTOR_ELT(list, i++, Rcpp::wrap(fields)), ...);
+    (set(list, i++, fields), ...);
     Rf_setAttrib(list, R_NamesSymbol, names_);
     return list;
   }
 
  private:
+  template <class Field>
+  [[gnu::noinline]] static void set(SEXP list, R_xlen_t i, const Field& field) {
+    SET_VECTOR_ELT(list, i, Rcpp::wrap(field));
+  }
+
   SEXP names_;
 };
 

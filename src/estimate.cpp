@@ -39,9 +39,8 @@ Rcpp::List cpp_mean_of_rows(const Rcpp::NumericMatrix& rows, double count) {
   for (double& spread : error) spread = count > 1 ? spread / std::sqrt(count - 1) : NA_REAL;
   Rcpp::NumericMatrix cor = quasimc::new_matrix(layout.k, layout.k);
   std::copy_n(summary.data() + layout.cor(0, 0), layout.k * layout.k, cor.begin());
-  return Rcpp::List::create(Rcpp::Named("estimate") = Rcpp::NumericVector(means, means + layout.k),
-                            Rcpp::Named("std_error") = error, Rcpp::Named("cor") = cor,
-                            Rcpp::Named("count") = count);
+  static const quasimc::Record kFields({"estimate", "std_error", "cor", "count"});
+  return kFields.of(Rcpp::NumericVector(means, means + layout.k), error, cor, count);
 }
 
 // Rows `first` to `first + k - 1` of the cells' summaries, from 0, averaged over the strata: a
@@ -160,8 +159,8 @@ Rcpp::List cpp_floors(const Rcpp::NumericMatrix& extremes, SEXP first, double co
     const double tails = with_tails ? quasimc::tail_error(x, n, replicates, count) : 0;
     floor[j] = std::max(1.15 * jump * weight[1], tails * weight[0]);
   }
-  return Rcpp::List::create(Rcpp::Named("floor") = floor, Rcpp::Named("reachable") = reachable,
-                            Rcpp::Named("unseen") = unseen, Rcpp::Named("heavy") = heavy);
+  static const quasimc::Record kFields({"floor", "reachable", "unseen", "heavy"});
+  return kFields.of(floor, reachable, unseen, heavy);
 }
 
 // Of values at places in the unit interval: the largest step, and 1 if an end is steep.
@@ -197,7 +196,8 @@ Rcpp::List cpp_grid(const Rcpp::List& axes, double first, int n) {
   Rcpp::NumericMatrix u = quasimc::new_matrix(n, parts.size());
   Rcpp::NumericMatrix weights = quasimc::new_matrix(n, 2);
   quasimc::fill_grid(parts, quasimc::to_word(first), n, u.begin(), weights.begin());
-  return Rcpp::List::create(Rcpp::Named("u") = u, Rcpp::Named("weights") = weights);
+  static const quasimc::Record kFields({"u", "weights"});
+  return kFields.of(u, weights);
 }
 
 // `sums` has a column for each output, with a compensated pair for each column of `weights`.
@@ -239,9 +239,8 @@ Rcpp::List cpp_next_segments(const Rcpp::NumericVector& done, const Rcpp::Numeri
       points -= count;
     }
   }
-  using Rcpp::Named;
-  return Rcpp::List::create(Named("cell") = columns[0], Named("place") = columns[1],
-                            Named("replicate") = columns[2], Named("first") = columns[3],
-                            Named("count") = columns[4], Named("size") = columns[5],
-                            Named("starts_stage") = starts_stage);
+  static const quasimc::Record kFields(
+      {"cell", "place", "replicate", "first", "count", "size", "starts_stage"});
+  return kFields.of(columns[0], columns[1], columns[2], columns[3], columns[4], columns[5],
+                    starts_stage);
 }

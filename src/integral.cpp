@@ -60,8 +60,8 @@ Rcpp::List cpp_map_ranges(const Rcpp::NumericMatrix& u, SEXP lower, SEXP upper, 
       sign[i] *= (point.slope > 0) - (point.slope < 0);
     }
   }
-  return Rcpp::List::create(Rcpp::Named("x") = x, Rcpp::Named("log_weight") = log_weight,
-                            Rcpp::Named("sign") = sign);
+  static const quasimc::Record kFields({"x", "log_weight", "sign"});
+  return kFields.of(x, log_weight, sign);
 }
 
 // The place of the first value that is not finite, from 1, or 0 if there is none.

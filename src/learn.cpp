@@ -15,7 +15,6 @@ using quasimc::field;
 using quasimc::Spline;
 using quasimc::Square;
 using quasimc::Vector;
-using Rcpp::Named;
 
 Vector vector_of(SEXP x) { return Rf_isNull(x) ? Vector{} : Vector(REAL(x), REAL(x) + XLENGTH(x)); }
 
@@ -66,8 +65,8 @@ Rcpp::List components_list(const std::vector<Component>& components) {
   Rcpp::List list(components.size());
   for (std::size_t k = 0; k < components.size(); ++k) {
     const Component& own = components[k];
-    list[k] = Rcpp::List::create(Named("share") = own.share, Named("mean") = own.mean,
-                                 Named("root") = own.root.cells);
+    static const quasimc::Record kFields({"share", "mean", "root"});
+    list[k] = kFields.of(own.share, own.mean, own.root.cells);
   }
   return list;
 }
@@ -130,11 +129,9 @@ Rcpp::List mode_search_state(quasimc::ModeSearch& search) {
   }
   quasimc::Archive fields;
   search.archive(fields);
-  return Rcpp::List::create(Named("stored") = fields.written(),
-                            Named("y") = matrix_of(search.points(), search.dimension()),
-                            Named("components") = components_list(components),
-                            Named("log_masses") = log_masses,
-                            Named("incomplete") = search.is_incomplete());
+  static const quasimc::Record kFields({"stored", "y", "components", "log_masses", "incomplete"});
+  return kFields.of(fields.written(), matrix_of(search.points(), search.dimension()),
+                    components_list(components), log_masses, search.is_incomplete());
 }
 
 }  // namespace
@@ -158,7 +155,8 @@ Rcpp::List cpp_learnt_points(SEXP map, const Rcpp::NumericMatrix& u) {
       for (std::size_t j = 0; j < d; ++j) all[j * n + i] = room[j];
     }
   });
-  return Rcpp::List::create(Named("y") = y, Named("log_density") = logs);
+  static const quasimc::Record kFields({"y", "log_density"});
+  return kFields.of(y, logs);
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -193,7 +191,8 @@ Rcpp::List cpp_unscale(const Rcpp::NumericMatrix& scales, const Rcpp::NumericMat
         all[j * n + i] = scale.place(in[j * n + i], out[i]);
     }
   });
-  return Rcpp::List::create(Named("x") = x, Named("log_weight") = logs);
+  static const quasimc::Record kFields({"x", "log_weight"});
+  return kFields.of(x, logs);
 }
 
 // New knots, a column for each axis, from those before, which may be NULL.
@@ -222,10 +221,11 @@ Rcpp::List cpp_fit_bends(const Rcpp::NumericMatrix& y, SEXP weights, double leas
     const quasimc::Bend bend = quasimc::BendFit(points).best(least);
     if (bend.way.empty()) break;
     for (std::size_t i = 0; i < points.y.size(); i += points.d) bend.apply(&points.y[i], -1);
-    bends.push_back(Rcpp::List::create(Named("way") = bend.way, Named("centre") = bend.centre,
-                                       Named("shift") = bend.shift));
+    static const quasimc::Record kFields({"way", "centre", "shift"});
+    bends.push_back(kFields.of(bend.way, bend.centre, bend.shift));
   }
-  return Rcpp::List::create(Named("bends") = bends, Named("y") = matrix_of(points.y, points.d));
+  static const quasimc::Record kFields({"bends", "y"});
+  return kFields.of(bends, matrix_of(points.y, points.d));
 }
 
 // A list of components from those of `start`, after some splits and steps of EM. The points are
@@ -268,8 +268,8 @@ Rcpp::List cpp_continue_mode_search(SEXP stored, SEXP heights) {
 Rcpp::List cpp_gaussian_box(SEXP covariance, SEXP lower, SEXP upper) {
   const auto box =
       quasimc::GaussianBox::ordered(square_of(covariance), vector_of(lower), vector_of(upper));
-  return Rcpp::List::create(Named("lower") = box.lower, Named("upper") = box.upper,
-                            Named("steps") = box.steps.cells, Named("tilt") = box.tilt);
+  static const quasimc::Record kFields({"lower", "upper", "steps", "tilt"});
+  return kFields.of(box.lower, box.upper, box.steps.cells, box.tilt);
 }
 
 // Its weights at points of the cube, as a column.

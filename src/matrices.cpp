@@ -25,9 +25,9 @@ Rcpp::List cpp_eigen(const arma::mat& symmetric, arma::mat x) {
     rows.copy_to(x.memptr());
   }
   const arma::uvec order = arma::reverse(arma::stable_sort_index(values));
-  return Rcpp::List::create(
-      Rcpp::Named("values") = arma::conv_to<std::vector<double>>::from(values(order)),
-      Rcpp::Named("product") = arma::mat(x.cols(order)));
+  static const quasimc::Record kFields({"values", "product"});
+  return kFields.of(arma::conv_to<std::vector<double>>::from(values(order)),
+                    arma::mat(x.cols(order)));
 }
 
 // The canonical basis for columns that are principal axes of one length.
@@ -46,8 +46,8 @@ Rcpp::List cpp_divide(arma::mat x, const arma::mat& divisor) {
   const double log_determinant =
       quasimc::divide(rows, {divisor.memptr(), divisor.n_rows, divisor.n_cols});
   rows.copy_to(x.memptr());
-  return Rcpp::List::create(Rcpp::Named("quotient") = x,
-                            Rcpp::Named("log_determinant") = log_determinant);
+  static const quasimc::Record kFields({"quotient", "log_determinant"});
+  return kFields.of(x, log_determinant);
 }
 
 // A lower triangular L with L L' = cor. A variable that earlier ones determine gets no column.

@@ -243,10 +243,9 @@ SEXP spot_check(const RIntegrand& integrand, SEXP inputs, SEXP values, SEXP stri
   const bool comparable = !drew && !integrand.needs_pairs();
   const Rcpp::Shield<SEXP> alone(comparable ? integrand.alone(inputs, rows) : R_NilValue);
   if (comparable && !postponing && integrand.agrees(values, rows, alone)) return values;
-  using Rcpp::Named;
-  return Rcpp::List::create(Named("values") = values, Named("alone") = static_cast<SEXP>(alone),
-                            Named("extreme") = row_numbers(picked.extreme),
-                            Named("key") = CHAR(PRINTNAME(key)), Named("drew") = drew);
+  static const quasimc::Record kFields({"values", "alone", "extreme", "key", "drew"});
+  return kFields.of(values, static_cast<SEXP>(alone), row_numbers(picked.extreme),
+                    CHAR(PRINTNAME(key)), drew);
 }
 
 SEXP new_check_state() {
@@ -292,9 +291,8 @@ SEXP cpp_checked_call(SEXP fields, SEXP x, SEXP inputs, SEXP strides, SEXP spot_
   const Rcpp::Shield<SEXP> values(integrand.as_values(value, Rf_nrows(x)));
   if (!Rf_isNull(values) && integrand.is_trusted() && !drew) return values;
   if (!Rf_isNull(values)) return spot_check(integrand, given, values, strides, checks, drew);
-  return Rcpp::List::create(Rcpp::Named("value") = static_cast<SEXP>(value),
-                            Rcpp::Named("inputs") = static_cast<SEXP>(given),
-                            Rcpp::Named("drew") = drew);
+  static const quasimc::Record kFields({"value", "inputs", "drew"});
+  return kFields.of(static_cast<SEXP>(value), static_cast<SEXP>(given), drew);
 }
 
 // The same check, for values that R has read.

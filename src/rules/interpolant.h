@@ -65,20 +65,19 @@ class Interpolant {
   [[nodiscard]] std::vector<Lanes> weights_at(const double* points, std::size_t count) const {
     const std::size_t d = terms_.dimension();
     std::vector<Lanes> weights(d * starts_.back());
-    vectorised([&] {
-      for (std::size_t j = 0; j < d; ++j) {
-        Lanes t{};
-        for (std::size_t lane = 0; lane < count; ++lane) {
-          const double u = points[lane * d + j];
-          t[lane] = terms_.hermite[j] ? u : 2 * u - 1;
-        }
-        for (int level = 0; level <= tops_[j]; ++level) {
-          Lanes* own = &weights[j * starts_.back() + starts_[level]];
-          terms_.basis(j, level).lagrange_lanes(t, own);
-          std::rotate(own + half(level), own + half(level) + 1, own + 2 * half(level) + 1);
-        }
+    for (std::size_t j = 0; j < d; ++j) {
+      Lanes t{};
+      for (std::size_t lane = 0; lane < count; ++lane) {
+        const double u = points[lane * d + j];
+        t[lane] = terms_.hermite[j] ? u : 2 * u - 1;
       }
-    });
+      for (int level = 0; level <= tops_[j]; ++level) {
+        const Basis& basis = terms_.basis(j, level);
+        Lanes* own = &weights[j * starts_.back() + starts_[level]];
+        vectorised([&] { basis.lagrange_lanes(t, own); });
+        std::rotate(own + half(level), own + half(level) + 1, own + basis.size());
+      }
+    }
     return weights;
   }
 

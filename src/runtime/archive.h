@@ -26,13 +26,14 @@ class Archive {
   [[nodiscard]] const std::vector<double>& written() const { return written_; }
 
  private:
-  void require(double count) const {
+  [[gnu::noinline]] void require(double count) const {
     if (!(count >= 0 && count <= static_cast<double>(left_))) {
       throw std::runtime_error("the stored state of a method is damaged");
     }
   }
 
-  void numbers(double* x, std::size_t count) {
+  // It is called for every field of every class, and inline would swell the library.
+  [[gnu::noinline]] void numbers(double* x, std::size_t count) {
     if (!reading_) {
       written_.insert(written_.end(), x, x + count);
       return;
