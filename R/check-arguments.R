@@ -8,13 +8,19 @@ check_given <- function(x, arg) {
   if (missing(x)) fail("{.arg {arg}} is missing, and has no default.")
 }
 
-#' Tests of type
+#' Is a value a single number that is not missing?
 #' @param x Any R value.
 #' @noRd
 is_number <- function(x) is.numeric(x) && length(x) == 1 && !is.na(x)
 
+#' Is a value a single string that is not missing?
+#' @inheritParams is_number
+#' @noRd
 is_string <- function(x) is.character(x) && length(x) == 1 && !is.na(x)
 
+#' Is a value `TRUE` or `FALSE`?
+#' @inheritParams is_number
+#' @noRd
 is_flag <- function(x) is.logical(x) && length(x) == 1 && !is.na(x)
 
 #' A limit as text, as a power of two where it is a large one
@@ -26,12 +32,10 @@ format_limit <- function(limit) {
   format_count(limit)
 }
 
-#' Check a single value
+#' Check a whole number within limits
 #' @param x The value given.
 #' @param arg String, the argument's name.
 #' @param min,max Numbers, the least and the most allowed.
-#' @param choices Character vector of the values allowed.
-#' @param finite Logical: is `Inf` refused?
 #' @noRd
 check_whole <- function(x, arg, min = 0, max = 2^53) {
   if (missing(x)) check_given(x, arg)
@@ -41,6 +45,10 @@ check_whole <- function(x, arg, min = 0, max = 2^53) {
   as.double(x)
 }
 
+#' Check a single number
+#' @inheritParams check_whole
+#' @param finite Logical: is `Inf` refused?
+#' @noRd
 check_number <- function(x, arg, finite = TRUE) {
   if (missing(x)) check_given(x, arg)
   if (!is_number(x) || finite && !is.finite(x)) {
@@ -49,22 +57,35 @@ check_number <- function(x, arg, finite = TRUE) {
   as.double(x)
 }
 
+#' Check a positive number
+#' @inheritParams check_number
+#' @noRd
 check_positive <- function(x, arg, finite = TRUE) {
   x <- check_number(x, arg, finite)
   if (x <= 0) fail_argument(arg, "positive", x)
   x
 }
 
+#' Check a confidence level
+#' @inheritParams check_whole
+#' @noRd
 check_level <- function(x, arg = "level") {
   if (!is_number(x) || x <= 0 || x >= 1) fail_argument(arg, "a number between 0 and 1", x)
   as.double(x)
 }
 
+#' Check that a value is `TRUE` or `FALSE`
+#' @inheritParams check_whole
+#' @noRd
 check_flag <- function(x, arg) {
   if (!is_flag(x)) fail_argument(arg, "TRUE or FALSE", x)
   as.vector(x)
 }
 
+#' Check that a string is one of some choices
+#' @inheritParams check_whole
+#' @param choices Character vector of the values allowed.
+#' @noRd
 check_choice <- function(x, arg, choices) {
   check_given(x, arg)
   if (is_string(x) && x %in% choices) return(as.vector(x))
@@ -72,6 +93,9 @@ check_choice <- function(x, arg, choices) {
   fail_argument(arg, wanted, x, if (is_string(x)) suggest(x, choices))
 }
 
+#' Check that a value is a function
+#' @inheritParams check_whole
+#' @noRd
 check_function <- function(x, arg) {
   check_given(x, arg)
   if (!is.function(x)) fail_argument(arg, "a function", x)
@@ -83,7 +107,6 @@ check_function <- function(x, arg) {
 #' @param arg String, the argument's name.
 #' @param finite Logical: is `Inf` refused?
 #' @param empty Logical: is length 0 allowed?
-#' @param min,max Numbers, the least and the most allowed.
 #' @noRd
 check_numbers <- function(x, arg, finite = TRUE, empty = FALSE) {
   check_given(x, arg)
@@ -91,6 +114,9 @@ check_numbers <- function(x, arg, finite = TRUE, empty = FALSE) {
   check_elements(x, if (finite) is.finite(x) else !is.na(x), arg, if (finite) "finite" else "known")
 }
 
+#' Check a vector of whole numbers within limits
+#' @inheritParams check_whole
+#' @noRd
 check_wholes <- function(x, arg, min = 0, max = 2^53) {
   check_numbers(x, arg)
   wanted <- paste("whole numbers from", format_limit(min), "to", format_limit(max))
@@ -146,7 +172,7 @@ check_not_captured <- function(given, before, theirs) {
   }
 }
 
-#' One value for each axis, from one or from as many
+#' Recycle an argument to one value for each axis; it must have one value or `d`
 #' @param x Numeric vector.
 #' @param arg String, the argument's name.
 #' @param d A number.

@@ -36,7 +36,7 @@ entry_frame <- function(frame, package) {
   frame
 }
 
-#' Interpolate a message. An interrupt within cli would leave it unable to word the next one
+#' Interpolate a message. Interrupts are suspended, since one inside cli would break its next message
 #' @param message Character vector of inline markup.
 #' @param env Environment of the names in it.
 #' @noRd
@@ -45,7 +45,7 @@ interpolate <- function(message, env) {
   message
 }
 
-#' Raise a `quasimc_error`, a `quasimc_warning` or a `quasimc_message`
+#' Raise a `quasimc_error`
 #' @param ... Strings of inline markup: the headline, then named bullets.
 #' @param class Character, further classes.
 #' @param parent A condition to chain, or `NULL`.
@@ -58,10 +58,16 @@ fail <- function(..., class = NULL, parent = NULL, env = parent.frame()) {
   )
 }
 
+#' Raise a `quasimc_warning`
+#' @inheritParams fail
+#' @noRd
 caution <- function(..., class = NULL, env = parent.frame()) {
   rlang::warn(interpolate(c(...), env), class = c(class, "quasimc_warning"), call = user_call())
 }
 
+#' Give a `quasimc_message`
+#' @inheritParams fail
+#' @noRd
 tell <- function(..., class = NULL, env = parent.frame()) {
   rlang::inform(interpolate(c(...), env), class = c(class, "quasimc_message"))
 }
@@ -76,7 +82,7 @@ fail_argument <- function(arg, wanted, x, ...) {
   fail("{.arg {arg}} must be {wanted}, not {describe(x)}.", ...)
 }
 
-#' Run the user's code, and chain any error of its own under ours
+#' Run the user's code, and report any error in it as the parent of ours
 #' @param code An expression.
 #' @param what String that names the code, as the subject of "failed".
 #' @noRd
@@ -135,17 +141,21 @@ format_count <- function(n) {
 #' @noRd
 thousands_mark <- function() if (getOption("OutDec") == ",") " " else ","
 
-#' Numbers from `sprintf()`, which always writes a point, with the session's decimal mark
+#' Replace the decimal point that `sprintf()` always writes by the session's decimal mark
 #' @param text Character vector or matrix.
 #' @noRd
 with_decimal_mark <- function(text) gsub(".", getOption("OutDec"), text, fixed = TRUE)
 
-#' Numbers as text, each in its own width, and intervals between them
-#' @param x,from,to Numeric vectors.
+#' Numbers as text, each in its own width
+#' @param x Numeric vector.
 #' @param digits A number, how many are significant.
 #' @noRd
 format_each <- function(x, digits) vapply(signif(x, digits), format, "", digits = 15)
 
+#' Intervals as text
+#' @param from,to Numeric vectors.
+#' @inheritParams format_each
+#' @noRd
 format_interval <- function(from, to, digits) with_decimal_mark(sprintf("[%.*g, %.*g]", digits, from, digits, to))
 
 #' A point as text, cut short in many dimensions

@@ -1,9 +1,9 @@
 # Discrete margins with few values are summed: each point of a space stands for all their combinations.
 
-# The most combinations, beside a continuous margin and without one.
+# The most combinations to sum: `mixed` if other margins are not summed, and `alone` if all are.
 most_atoms <- c(mixed = 2^11, alone = 2^20)
 
-#' For each margin that is to be summed a list from `atoms_of()`, and `NULL` for the others
+#' Choose the margins to sum; gives a list from `atoms_of()` for each of those, and `NULL` for the others
 #' @param margins A list of laws and conditional margins.
 #' @param depth A number, the logarithm of the probability at which an infinite tail is cut.
 #' @noRd
@@ -13,12 +13,14 @@ summed_atoms <- function(margins, depth) {
   })
   counts <- vapply(atoms, function(own) length(own$prob), 0)
   if (all(counts > 0) && prod(counts) <= most_atoms[["alone"]]) return(atoms)
-  # A few among many would only make each sampled point dearer.
+  # If there are too many combinations, none is summed: summing a few margins would only make each point costlier.
   if (prod(counts[counts > 0]) > most_atoms[["mixed"]]) atoms[] <- list(NULL)
   atoms
 }
 
-#' A list of a margin's `values`, their `prob`, and the `edges`, which are those next to a cut; or `NULL`
+#' The atoms of a discrete margin, or `NULL` if they cannot be listed
+#'
+#' Gives a list of the `values`, their `prob`, and the `edges`: the indices of the atoms next to a truncated tail.
 #' @param margin A discrete law of one variable.
 #' @inheritParams summed_atoms
 #' @noRd

@@ -1,14 +1,18 @@
 # Reading the bounds and the coordinates of a region.
 
-#' Read the bounds and the coordinates
+#' Check the user's bounds and coordinates, and build the region
 #' @param lower,upper,d,coordinates The user's arguments.
 #' @param f The integrand.
 #' @param args A list, the values of `...`.
-#' @param vectorised The user's argument. If it is given, the user's own code is not run to look for a mistake.
+#' @param vectorised `TRUE`, `FALSE` or `NA`. Unless it is `NA`, the user's code is not run to look for a mistake.
 #' @noRd
 new_region <- function(lower, upper, d, coordinates, f, args, vectorised = NA) {
   if (is_plain_box(lower, upper, coordinates)) {
-    d <- if (is.null(d)) max(integrand_dimension(f) %||% length(free_arguments(f, args)), 1) else check_whole(d, "d", 1, 1e6)
+    d <- if (is.null(d)) {
+      max(integrand_dimension(f) %||% length(free_arguments(f, args)), 1)
+    } else {
+      check_whole(d, "d", 1, 1e6)
+    }
     return(with_volume(region_of(as.double(lower), as.double(upper), d, coordinates)))
   }
   systems <- c("cartesian", "polar", "cylindrical", "spherical")
@@ -50,7 +54,7 @@ region_of <- function(lower, upper, d, coordinates) {
   )
 }
 
-#' A box with its `volume`, unless that is infinite, 0, or too far from 1 to multiply values by
+#' Add its `volume` to a box, unless that is infinite, 0, or so far from 1 that products with it could overflow
 #' @param region A list from `new_region()`.
 #' @noRd
 with_volume <- function(region) {
@@ -59,7 +63,7 @@ with_volume <- function(region) {
   region
 }
 
-#' Catch names that show another meaning than the one that position gives
+#' Refuse named bounds in inconsistent order, and warn of an argument of `f` that is named like a radius
 #' @param lower,upper Character vectors or `NULL`, the names of the bounds.
 #' @param takes Character vector, the arguments of `f` that get coordinates.
 #' @param coordinates String.
@@ -119,7 +123,7 @@ region_dimension <- function(bounds, d, coordinates, implied) {
 
 #' Refuse radii and angles that would count a point twice
 #' @param region A list from `new_region()`.
-#' @param bounds The bounds before recycling.
+#' @param bounds A list of `lower` and `upper`, before recycling.
 #' @noRd
 check_angles <- function(region, bounds) {
   last <- if (region$coordinates == "cylindrical") 2 else region$d
@@ -162,7 +166,7 @@ probe_bounds <- function(region, names, args) {
   region
 }
 
-#' A bound as an integrand. One argument gets all the earlier coordinates, unless it names one
+#' Build the integrand of a bound. A lone argument gets all the earlier coordinates, unless it is named after one
 #' @param fun A function.
 #' @param earlier Numeric matrix of trial points.
 #' @param names Character vector of their names, or `NULL`.

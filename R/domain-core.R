@@ -1,7 +1,7 @@
-# A map takes points of the unit cube to where a function is called, and weighs them. It is a plain
+# A domain maps points of the unit cube to the points where a function is called, and gives them weights. It is a plain
 # list, whose `kind` names an entry of the table below.
 
-#' The table of kinds of map
+#' The functions that implement a kind of domain
 #'
 #' Each entry is a list of:
 #' * `kernels(domain)`: a compiled first step for each coordinate, or `NULL`;
@@ -16,7 +16,7 @@ domain_kind <- function(domain) {
   )
 }
 
-#' Build a map
+#' Build a domain
 #' @param kind String, its entry in the table.
 #' @param inputs A number, the dimension of the cube.
 #' @param layout A list from `new_layout()`, that of the points which it gives.
@@ -24,7 +24,7 @@ domain_kind <- function(domain) {
 #' @noRd
 new_domain <- function(kind, inputs, layout, ...) list(kind = kind, inputs = inputs, layout = layout, ...)
 
-#' The compiled first step of a map, which a sampler can take as it makes its points; or `NULL`
+#' The compiled first step of a domain's map, which a sampler can apply as it makes its points; or `NULL`
 #' @inheritParams domain_kind
 #' @noRd
 domain_kernels <- function(domain) domain_kind(domain)$kernels(domain)
@@ -36,7 +36,7 @@ domain_kernels <- function(domain) domain_kind(domain)$kernels(domain)
 #' @inheritParams domain_kind
 #' @param u Numeric matrix.
 #' @param kernels The value of `domain_kernels()`.
-#' @param begun Logical: has `u` been through the kernels already?
+#' @param begun Logical: have the kernels been applied to `u` already?
 #' @param interior Logical: are the points known to lie inside the cube, and not on its edge?
 #' @noRd
 map_points <- function(domain, u, kernels = domain_kernels(domain), begun = FALSE, interior = TRUE) {
@@ -44,16 +44,22 @@ map_points <- function(domain, u, kernels = domain_kernels(domain), begun = FALS
   domain_kind(domain)$finish(domain, u, kernels, interior)
 }
 
-#' The map onto a law
+#' The domain of a law
 #' @param law A `quasimc_law`.
 #' @noRd
 law_domain <- function(law) new_domain("law", law$inputs, law_layout(law), law = law)
 
+#' The compiled first step of the map to a law, or `NULL`
+#' @inheritParams domain_kind
+#' @noRd
 law_kernels <- function(domain) law_do(domain$law, "kernels")
 
+#' Finish the map to a law, after any kernels
+#' @inheritParams map_points
+#' @noRd
 law_points <- function(domain, u, kernels, interior) list(x = check_variates(law_map(domain$law, u, kernels), interior))
 
-#' The map whose measure is integrated against: a map itself, unless it samples another in its place
+#' The domain that is integrated over: the target of a proposal, or else the domain itself
 #' @inheritParams domain_kind
 #' @noRd
 target_of <- function(domain) domain$target %||% domain

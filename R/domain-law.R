@@ -1,8 +1,9 @@
-# The space of a law. Each continuous input is a standard normal variable, which a margin's tail quantiles turn into
-# its values, so that a smooth function stays smooth however far out; a uniform one stays as it is. On the line, where
-# a rule follows a tail by its logarithm, the input is the tail's probability: positive below, and negative above.
+# The space of a law. Each continuous input is a standard normal variable, which the margin's tail quantiles turn into
+# values, so that a smooth function stays smooth far into the tails. A uniform margin stays uniform. In one dimension
+# the input may instead be the tail probability, signed positive below the median and negative above, since a
+# Gauss-Kronrod rule can follow a tail on the logarithmic scale.
 
-#' The margins of a law as its space treats them; one, unless they are independent or conditional
+#' Split a law into its margins if it is joint and has no copula; otherwise give a list of the law alone
 #' @param law A `quasimc_law`.
 #' @noRd
 law_parts <- function(law) if (law$kind == "joint" && is.null(law$copula)) flatten_margins(law)$margins else list(law)
@@ -33,7 +34,9 @@ law_space <- function(law, depth, line) {
   )
 }
 
-#' How a margin gets its values: "uniform", "gaussian", by its "tails", or from the "cube", which ends 1e-16 short
+#' How a margin gets its values: "uniform", "gaussian", from its "tails" quantiles, or from the unit "cube"
+#'
+#' The cube cannot reach tail probabilities below about 1e-16.
 #' @param margin A law or a conditional margin.
 #' @noRd
 margin_way <- function(margin) {
@@ -71,7 +74,7 @@ law_values <- function(law, space, x, atom = numeric(nrow(x))) {
   as_block_of(law, x)
 }
 
-#' A margin's values on its axes
+#' Turn standard normal values, or signed tail probabilities, into the values of a margin
 #' @inheritParams margin_way
 #' @param z Numeric matrix of standard normal values or, if `tails`, of signed tail probabilities.
 #' @param tails Logical.
@@ -81,7 +84,7 @@ by_tails <- function(margin, z, tails) {
   if (margin$kind == "gaussian") return(cpp_affine(margin, standard(), NULL))
   kernel <- if (margin$kind == "family") family_kernel(margin)[[1]]
   if (identical(kernel$kind, "norm")) return(kernel$parameters[[1]] + kernel$parameters[[2]] * standard()[, 1])
-  # The nodes of a product repeat their coordinates.
+  # The nodes of a product rule repeat their coordinates, so each distinct one is inverted once.
   distinct <- unique(z[, 1])
   upper <- if (tails) 1 / distinct < 0 else distinct > 0
   log_p <- if (tails) log(abs(distinct)) else stats::pnorm(-abs(distinct), log.p = TRUE)
@@ -92,7 +95,7 @@ by_tails <- function(margin, z, tails) {
   x[match(z[, 1], distinct)]
 }
 
-#' The places of a user's `look_at` in the space of a law
+#' Convert the points of the user's `look_at` to the space of a law
 #' @inheritParams law_values
 #' @noRd
 law_hints <- function(law, space, x) {
@@ -106,7 +109,7 @@ law_hints <- function(law, space, x) {
   hints
 }
 
-#' The places of `look_at` on the axes of one margin
+#' Convert the values of `look_at` to the axes of one margin
 #' @inheritParams margin_way
 #' @inheritParams space_points
 #' @param way String from `margin_way()`.

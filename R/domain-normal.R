@@ -17,8 +17,8 @@ new_normal_scale <- function(domain, axes = NULL, anchor = NULL) {
 
 #' The changes of variable for some axes: a matrix with a column for each, as src/learn/scale.h reads it
 #'
-#' A range that the mass fills is reached by the normal distribution function. On a wider one the scale is straight,
-#' unless the mass lies near an end; it is then the logarithm of the distance from that.
+#' A bounded range that the mass fills is mapped by the normal distribution function. On a wider range the map is linear
+#' or, if the mass lies near an end, logarithmic in the distance from that end.
 #' @param axes Numeric matrix from `new_axes()`.
 #' @noRd
 normal_changes <- function(axes) {
@@ -35,7 +35,7 @@ normal_changes <- function(axes) {
   )
 }
 
-#' Points of the normal scale in its space: a list of `x` and `log_weight`
+#' Map points from the normal scale to its space; gives a list of `x` and `log_weight`
 #' @param scale A list from `new_normal_scale()`.
 #' @param y Numeric matrix of points.
 #' @param log_density Numeric vector, the logarithm of the density that they were drawn from.
@@ -58,7 +58,7 @@ move_inside <- function(scale, x, rows) {
   x
 }
 
-#' Points of the space in the normal scale
+#' Map points from the space to the normal scale
 #' @inheritParams move_inside
 #' @noRd
 to_normal_scale <- function(scale, x) {
@@ -74,7 +74,9 @@ to_normal_scale <- function(scale, x) {
   replace(x, is.infinite(x), 8 * sign(x[is.infinite(x)]))
 }
 
-#' Points of the normal scale's space in another space of the same domain, which may sum some margins or be a line
+#' Convert points from the normal scale's space to another space of the same domain
+#'
+#' The other space may sum some margins, or be a line of probabilities.
 #' @inheritParams move_inside
 #' @param space A list from `new_space()`.
 #' @noRd

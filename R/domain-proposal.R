@@ -1,6 +1,6 @@
 # Importance sampling: points from a proposal, with weights in logarithms.
 
-#' A map that samples a proposal in place of another map's measure
+#' A domain that samples a proposal and weights its points towards a target domain
 #' @param target A list from `new_domain()`.
 #' @param proposal The user's argument.
 #' @noRd
@@ -29,7 +29,7 @@ variable_types <- function(law) {
   rep(law$discrete, law$variables %||% 0)
 }
 
-#' Variables in the order of another law's names, if they are the same names
+#' Reorder the columns of a block to match some names or, if it has other names, rename them
 #' @param x A block of points.
 #' @param names Character vector or `NULL`.
 #' @noRd
@@ -40,7 +40,7 @@ match_variables <- function(x, names) {
   x
 }
 
-#' Weigh points of the proposal, and keep those where the target has mass; as for `map_points()`
+#' Finish the map of a proposal: weight its points, and keep those where the target has mass
 #' @inheritParams map_points
 #' @noRd
 proposal_points <- function(domain, u, kernels, interior) {

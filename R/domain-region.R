@@ -1,6 +1,6 @@
 # The region of an integral, as a map from the unit cube with its Jacobian.
 
-#' The rest of the map, after any kernels
+#' Finish the map to a region, after any kernels
 #' @param region A list from `new_region()`.
 #' @inheritParams map_points
 #' @noRd
@@ -24,7 +24,7 @@ bounds_at <- function(region, j, x) {
 
 #' Map points of the cube to the ranges of the first coordinates: a list of `x`, `log_weight` and `sign`
 #' @inheritParams bounds_at
-#' @param u Numeric matrix with a column for each of those.
+#' @param u Numeric matrix with a column for each coordinate up to the last that is mapped.
 #' @param columns Integer vector, the columns to map if the others are in their ranges already; or `NULL` for all.
 #' @noRd
 map_ranges <- function(region, u, columns = NULL) {
@@ -70,9 +70,12 @@ region_kernels <- function(region) {
   kernels
 }
 
+#' The compiled map from (0, 1) to the range between two bounds, given in either order
+#' @param a,b Numbers.
+#' @noRd
 uniform_kernel <- function(a, b) list(kind = "unif", parameters = if (a < b) c(a, b) else c(b, a))
 
-#' Is a map that of a Cartesian region whose bounds are numbers?
+#' Is a domain a Cartesian region whose bounds are numbers?
 #' @param domain A list from `new_domain()`.
 #' @noRd
 is_fixed_region <- function(domain) {

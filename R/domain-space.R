@@ -56,7 +56,7 @@ region_space <- function(region) {
 #' @noRd
 wide_axes <- function(space) which(!space$normal & space$upper - space$lower > tuning$wide_range)
 
-#' Points of a space as the integrand gets them: a list as from `map_points()`
+#' Map points of a space to those that the integrand gets; gives a list as `map_points()` does
 #' @inheritParams space_of
 #' @inheritParams wide_axes
 #' @param x Numeric matrix with a column for each axis.
@@ -75,7 +75,7 @@ space_points <- function(domain, space, x) {
   list(x = mapped$x, log_weight = mapped$log_weight + log_weight, sign = mapped$sign * space$sign)
 }
 
-#' The places of a user's `look_at` in a space: a matrix with a row for each
+#' Convert the points of the user's `look_at` to a space; gives a matrix with a row for each
 #' @inheritParams space_points
 #' @param x Numeric matrix from `check_look_at()`, or `NULL`.
 #' @noRd

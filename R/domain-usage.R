@@ -1,5 +1,5 @@
-# Bounds whose author may plainly have meant another region. The reading stays, and a warning says how to write the
-# other.
+# Usage warnings for bounds whose author probably meant another region. The call keeps its meaning, and the warning says
+# how to write the other one.
 
 #' Warn of vectors of bounds that were probably not meant as the corners of a box
 #' @inheritParams check_angles
@@ -32,9 +32,12 @@ warn_of_ranges <- function(lower, upper) {
   TRUE
 }
 
+#' Does a vector look like a range: two increasing numbers?
+#' @param x Numeric vector.
+#' @noRd
 is_range <- function(x) length(x) == 2 && x[1] < x[2]
 
-#' Warn of one such bound, beside the default of the other, for a function of one argument; tells whether it has warned
+#' Warn of one bound that looks like a range while the other has its default; tells whether it has warned
 #' @inheritParams warn_of_ranges
 #' @param f A function of one point.
 #' @noRd
@@ -54,7 +57,7 @@ warn_of_lone_range <- function(lower, upper, f) {
 #' Warn of vectors of bounds for a function of one number, which were probably meant as several integrals
 #' @param lower,upper Numeric vectors, with a bound for each coordinate.
 #' @inheritParams warn_of_lone_range
-#' @param corners Logical: were both given as vectors? The point itself is then integrated for a box's centre of mass.
+#' @param corners Logical: were both given as vectors? If so, `f(x) = x` is taken to be meant as a centre of mass.
 #' @noRd
 warn_of_several_ranges <- function(lower, upper, f, corners) {
   d <- length(lower)

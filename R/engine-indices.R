@@ -50,7 +50,7 @@ plan_indices <- function(design, law, sampler, seed, goal) {
 
 most_for_pilot <- 4096
 
-#' The sampling plan of the pilot; `phase_plan()` gives that or the main plan, whichever is in use
+#' The sampling plan of the pilot
 #' @param plan A list from `plan_indices()`.
 #' @inheritParams current_plan
 #' @noRd
@@ -58,6 +58,9 @@ control_plan <- function(plan) {
   new_plan(new_sampler(if (plan$inputs <= 1024) "sobol" else "random"), -plan$seed - 1, plan$inputs %/% 2)
 }
 
+#' The sampling plan in use: the pilot's or the main one
+#' @inheritParams current_plan
+#' @noRd
 phase_plan <- function(job, state) if (state$in_pilot) control_plan(job$plan) else job$plan
 
 #' The points of the pilot, with its forced runs
@@ -170,7 +173,7 @@ conclude_indices <- function(job, state, before) {
   c(step, list(constant = field("constant")))
 }
 
-#' How the indices are described
+#' Describe a sensitivity analysis for its result, as a list from `new_about()`
 #' @inheritParams current_plan
 #' @noRd
 about_indices <- function(job, state) {

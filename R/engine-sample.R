@@ -38,9 +38,9 @@ advance_sample <- function(job, state, goal) {
   if (!is.na(size)) open_stage(plan, state, size)
 }
 
-#' The step that the sample has come to, or `NULL` if it has no points yet
+#' The step (estimate and error) of the sample so far, or `NULL` if it has no points yet
 #' @inheritParams current_plan
-#' @param before The step of the stage before, or `NULL`.
+#' @param before A list, the step of the previous stage; or `NULL`.
 #' @noRd
 conclude_sample <- function(job, state, before) {
   if (state$in_pilot || is.null(state$totals)) return(NULL)
@@ -52,7 +52,7 @@ conclude_sample <- function(job, state, before) {
   sample_step(plan, traits, state, rays)
 }
 
-#' A result that is smaller to send from a worker: of a block's values, only the extremes are needed
+#' Shrink a block's result before a worker sends it, by keeping only the extremes of its values
 #' @param result A list from `summarise_block()`. Any other is left as it is.
 #' @noRd
 shrink_block <- function(result) {
@@ -108,7 +108,7 @@ check_extensible <- function(sampler) {
   }
 }
 
-#' How a sample is described
+#' Describe a sample for its result, as a list from `new_about()`
 #' @inheritParams current_plan
 #' @noRd
 about_sample <- function(job, state) {
@@ -121,7 +121,7 @@ about_sample <- function(job, state) {
   )
 }
 
-#' Warn of a reduction that went wrong, and of a rare outcome that the points may have missed
+#' Warn of a variance reduction that went wrong, of identical replicates, and of a rare outcome that may be missed
 #' @inheritParams current_plan
 #' @param step A list from `conclude_sample()`.
 #' @noRd

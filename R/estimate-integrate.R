@@ -145,7 +145,7 @@ mc_expect <- function(f, law, ..., n = NULL, method = "sobol", abs_tol = NULL, r
 
 estimator_options <- setdiff(names(formals(mc_expect)), c("f", "law", "..."))
 
-#' The body of both
+#' Estimate an integral by sampling: the work shared by `mc_integrate()` and `mc_expect()`
 #' @param f The integrand.
 #' @param args A list, the values of `...`.
 #' @param domain A list from `new_domain()`.
@@ -176,7 +176,7 @@ empty_step <- function(integral) {
   new_step(zero, 0, zero, names = colnames(values))
 }
 
-#' Check the integrand of the calling function, and the arguments meant for it
+#' Check that the arguments meant for `f` reach it from the estimator that calls this; gives `args`
 #' @param f A function.
 #' @param args A list, the values of `...`.
 #' @noRd
@@ -188,7 +188,7 @@ integrand_arguments <- function(f, args) {
   forwarded <- any(all.names(typed, FALSE) == "...")
   takes_point <- length(theirs) > 0 || is.primitive(f)
   if (length(args) == 0 && takes_point && !forwarded && all(is.na(match(names(typed), theirs)))) return(args)
-  # Matching against no formals keeps the names as typed, and opens any dots of the caller's own.
+  # Matching against no formals keeps the names as typed, and expands any dots of the caller's own.
   call <- match.call(function(...) NULL, typed, envir = parent.frame(2))
   ours <- names(formals(sys.function(frame)))
   check_arguments_reach(f, args, names(call), ours)

@@ -53,7 +53,7 @@ mc_resume <- function(estimate, n = NULL, abs_tol = NULL, rel_tol = NULL, ...) {
   resumed
 }
 
-#' Warn if more points moved an estimate further than chance does once in a million; tells if so
+#' Warn if new points moved an estimate further than chance would once in a million; tells whether it has warned
 #' @param before,after Objects of class `mc_estimate`.
 #' @noRd
 warn_of_drift <- function(before, after) {
@@ -61,7 +61,7 @@ warn_of_drift <- function(before, after) {
   new <- last_step(after)
   allowed <- half_width(old, 1 - 1e-6) + half_width(new, 1 - 1e-6) + 1e-12 * abs(old$estimate)
   if (!is.null(old[["error"]])) allowed[old$unseen] <- NA
-  # A quantile of whole numbers can move by a whole step, which is no standard error.
+  # A quantile of whole numbers can jump to the next one even when its interval had no width.
   drifts <- any(
     abs(new$estimate - old$estimate) > allowed & (allowed > 1e-11 * abs(old$estimate) | is.null(old$ends)), na.rm = TRUE
   )
@@ -76,7 +76,7 @@ warn_of_drift <- function(before, after) {
 
 #' The options of the new goal
 #' @param estimate An `mc_estimate`.
-#' @param aims A list of `n`, `abs_tol` and `rel_tol`.
+#' @param aims A list of the user's `n`, `abs_tol` and `rel_tol`.
 #' @param dots A list, the values of `...`.
 #' @noRd
 resume_options <- function(estimate, aims, dots) {

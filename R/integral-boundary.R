@@ -1,10 +1,11 @@
 # How an integrand behaves towards the boundary of the cube. A sample cannot tell a power from a
 # lognormal tail, or from the flank of a bounded peak; a few points far nearer the boundary can.
 
-# Where a ray is evaluated. Further from the boundary a smooth part would blur a power, and nearer, rounding would.
+# The distances from the boundary at which a ray is evaluated. Further away, a smooth part of the integrand would blur a
+# power law; nearer, rounding would.
 ray_depths <- 2^-c(17, 22, 27, 32)
 
-#' Values at points that nobody asked for: `NA` in each part that fails, with no trace left in R's generator
+#' Evaluate diagnostic points outside the sample, without changing R's generator; parts that fail give `NA`
 #' @param evaluator A function from a matrix of points of the cube to a matrix of values.
 #' @param u Numeric matrix.
 #' @param outputs A number, how many columns the values have.

@@ -48,7 +48,7 @@ integrand <- function(name, d, ...) {
   new_compiled(spec, parts$exact)
 }
 
-#' The table of built-ins: functions that give `exact`, and `a`, `u` and `c` for src/estimate/builtin.h
+#' The table of built-in integrands. Each entry gives `exact`, and `a`, `u` and `c` for src/estimate/builtin.h
 #' @noRd
 builtins <- function() {
   list(

@@ -43,7 +43,7 @@ is_fused <- function(integral) {
     return(FALSE)
   }
   if (!is.null(integral$integrand$transform)) return(FALSE)
-  # The general route checks that a built-in stays in the unit cube.
+  # A built-in that might leave the unit cube takes the general route, which checks its points.
   in_cube <- domain$kind == "region" && all(c(domain$lower, domain$upper) %in% 0:1)
   !isTRUE(domain[["law"]]$labelled) && (in_cube || !is.null(attr(integral$integrand$fun, "spec")$code))
 }

@@ -1,5 +1,5 @@
-# An integral is the user's function on a map: a value at any point of the unit cube, whose mean over
-# the cube is what is wanted. It is a plain list, which can be stored or sent to a worker.
+# An integral pairs the user's function with a domain. It has a value at each point of the unit cube, and the mean of
+# those values is the result. It is a plain list, which can be stored or sent to a worker.
 
 #' Build an integral
 #' @param f The integrand.
@@ -23,7 +23,7 @@ new_integral <- function(f, args, domain, vectorised = NA, tried = FALSE) {
 #' @noRd
 is_over_region <- function(integral) target_of(integral$domain)$kind == "region"
 
-#' A function of a map's points, read
+#' Build and probe the integrand for a function on a domain
 #' @inheritParams new_integral
 #' @param fun A function.
 #' @param label String, its name in messages.
@@ -36,7 +36,7 @@ integrand_on <- function(domain, fun, args, label, vectorised = NA) {
   trust(new_integrand(fun, args, domain$layout, label), TRUE)
 }
 
-#' Does a function of a map's points draw random numbers? If the probe has not told, it is tried at a few
+#' Does an integrand draw random numbers? If the probe did not find out, it is tried at a few points of the domain
 #' @param integrand A list from `new_integrand()`.
 #' @inheritParams new_integral
 #' @noRd
@@ -48,7 +48,7 @@ uses_generator <- function(integrand, domain) {
   })
 }
 
-#' Warn if `f` is not zero at a trial point of the target that the proposal cannot reach; tells if so
+#' Warn if `f` is not zero at a trial point of the target that the proposal cannot reach; tells whether it has warned
 #' @param integrand A list from `new_integrand()`.
 #' @param domain A list from `with_proposal()`.
 #' @noRd
@@ -126,7 +126,7 @@ check_weighted <- function(values, x) {
   values
 }
 
-#' Mapped points, or one of no weight if none was kept: a block must still have its columns
+#' If a domain kept no point, substitute one of zero weight, so that the block still shows how many outputs there are
 #' @inheritParams weighted_values
 #' @inheritParams new_integral
 #' @noRd
@@ -134,7 +134,7 @@ with_some_point <- function(mapped, domain) {
   if (NROW(mapped$x) > 0) mapped else list(x = take_rows(trial_points(domain), 1), log_weight = -Inf, rows = 1)
 }
 
-#' Values at the points that a map has kept, with zeros at the others
+#' Expand the values at the points that a domain kept to all the points, with zeros at the others
 #' @param values Numeric matrix.
 #' @inheritParams weighted_values
 #' @param n A number, how many points were mapped.

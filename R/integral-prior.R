@@ -2,17 +2,17 @@
 # no search finds it. Such a margin is replaced by a mixture of itself and uniform laws where the posterior lies, and
 # the weight is multiplied by the ratio of their probabilities. The result is the same in exact arithmetic.
 
-# The numbers behind that.
+# Tuning constants of the search for the posterior.
 prior_search <- list(
   # A value has no posterior mass if its logarithm is this far below the highest: the depth at which sums are cut.
   depth = 80,
-  # A margin stays as it is if the posterior's values have this much of its probability, since a survey then meets them.
+  # A margin is left alone if the posterior's values have this much prior probability, since sampling then finds them.
   visible = 0.01,
   # The values tried in each doubling of the distance from the median, and in each narrowing of a range.
   in_doubling = 8, in_range = 64
 )
 
-#' A law and its posterior transform, in a list, with a proposal for each discrete margin that needs one
+#' Replace each discrete margin that needs it by a proposal; gives a list of the new `domain` and `transform`
 #' @param domain A list from `law_domain()`.
 #' @param transform A list, as in R/integrand-transform.R.
 #' @noRd
@@ -39,9 +39,9 @@ with_posterior_proposals <- function(domain, transform) {
   list(domain = domain, transform = transform)
 }
 
-#' Some points, with all their counts raised together until the data are possible at one of them
+#' Raise the discrete coordinates of some points together, until the weight is positive at one of the points
 #'
-#' Data of several counts can rule out the usual values of each, so that no search along one alone finds any weight.
+#' With several counts, the data can rule out the usual values of each, so that a search along one axis finds nothing.
 #' @inheritParams log_weight_along
 #' @param margins A list of discrete laws.
 #' @param columns Numeric vector, their variables.
@@ -56,7 +56,7 @@ possible_points <- function(weight, x, margins, columns) {
   x
 }
 
-#' The log weights at some points. A search goes where no sample would, and what fails there has no mass
+#' The log weights at some points. The search goes far outside any sample, so a failure there counts as zero weight
 #' @inheritParams log_weight_along
 #' @noRd
 log_weights_at <- function(weight, x) {
@@ -64,9 +64,9 @@ log_weights_at <- function(weight, x) {
   rep_len(replace(logs %||% -Inf, !is.finite(logs), -Inf), NROW(x))
 }
 
-#' A function from values of one variable to the highest log weight that each has at some points of the others
-#' @param weight The integrand of `log_weight`.
-#' @param x A block of those points.
+#' Profile the log weight along one variable: a function that gives, for each value, its maximum over some points
+#' @param weight A list from `new_integrand()`, for `log_weight`.
+#' @param x A block of points, which supply the other variables.
 #' @param column A number, the variable.
 #' @noRd
 log_weight_along <- function(weight, x, column) {
@@ -131,7 +131,7 @@ posterior_range <- function(log_posterior, start) {
   tried <- start + -1:1
   logs <- log_posterior(tried)
   has_mass <- function(logs, all) logs > max(all) - prior_search$depth
-  # Outwards in doublings, until the posterior has died away on both sides.
+  # Search outwards, doubling the distance, until the posterior is negligible on both sides.
   for (power in seq_len(log2(most_atoms[["alone"]]) - 1) - 1) {
     steps <- unique(round(2^(power + seq_len(prior_search$in_doubling) / prior_search$in_doubling)))
     added <- log_posterior(start + c(-steps, steps))
@@ -140,7 +140,7 @@ posterior_range <- function(log_posterior, start) {
     if (max(logs) > -Inf && !any(has_mass(added, logs))) break
   }
   if (max(logs) == -Inf || any(has_mass(added, logs))) return(NULL)
-  # Then inwards, since a narrow posterior may lie between two of the values tried.
+  # Then narrow the range, since a sharp posterior may lie between two of the values tried.
   range <- c(-Inf, Inf)
   repeat {
     inside <- range(tried[has_mass(logs, logs)])

@@ -1,21 +1,21 @@
-# Which arguments of a user's function get which coordinates. A "integrand" is a list that records how
-# the function is called:
+# Decides which arguments of a user's function get which coordinates. An "integrand" is a list that records how the
+# function is called:
 #   fun, args   the function, and the values of `...`
 #   label       its name in messages
 #   takes       the names of the arguments that get coordinates ("" for the first by position)
 #   columns     for each of those, the coordinates that it gets; NULL if one argument gets them all
-#   frame       if that argument gets a data frame: the columns of each vector margin that it also holds
+#   frame       if that argument gets a data frame: the vector margins that the frame also holds, with their columns
 #   mode        "matrix" or "vector" for a block at once, "point" for one point at a time, or
 #               "row" for one block of one row at a time
-#   alone       how the value at one point alone is had: "point", "row", or "pair" for two equal rows
-#   trusted     TRUE if blocks are not checked
-#   doubted     TRUE if its code calls for a stricter check
+#   alone       how to evaluate a single point: "point", "row", or "pair" for a block of two equal rows
+#   trusted     TRUE if the vectorisation check is skipped
+#   doubted     TRUE if its code may mix the points of a block, so that many more rows are checked
 #   draws       did it use R's generator in the probe? NULL if that is not known
-#   deterministic   TRUE while an automatic estimator relies on it not to draw, and FALSE once it has
-#   transform, shift   what makes the integrand of its values: see integrand-transform.R
+#   deterministic   TRUE while an automatic estimator assumes that it draws no random numbers; FALSE once it has drawn
+#   transform, shift   how its values are turned into the quantity to integrate: see integrand-transform.R
 #   outputs, positional, complex, units   how its values are read: see integrand-values.R
 
-#' The formal arguments of a function, a primitive too
+#' The formal arguments of a function, even if it is a primitive
 #' @param fun A function.
 #' @noRd
 formals_of <- function(fun) formals(fun) %||% formals(args(fun) %||% function(...) NULL)
@@ -36,13 +36,19 @@ free_arguments <- function(fun, args = list()) {
   if (length(args) == 0) free else free[seq_len(max(length(free) - (length(args) - sum(nzchar(names(args)))), 1))]
 }
 
+#' Is an environment the namespace of base or stats?
+#' @param env An environment.
+#' @noRd
 is_r_namespace <- function(env) isNamespace(env) && environmentName(env) %in% c("base", "stats")
 
-#' Is a function a compiled integrand? Its dimension, or `NULL`
+#' Is a function a compiled integrand?
 #' @param fun A function.
 #' @noRd
 is_compiled <- function(fun) is.object(fun) && inherits(fun, "quasimc_integrand")
 
+#' The dimension of a compiled integrand, or `NULL` for any other function
+#' @inheritParams is_compiled
+#' @noRd
 integrand_dimension <- function(fun) if (is_compiled(fun)) attr(fun, "d")
 
 #' Read an argument that is a function or a one-sided formula
@@ -68,12 +74,12 @@ as_function <- function(x, arg, layout = NULL) {
   }
   if (length(takes) == 0) takes <- ".x"
   formals <- stats::setNames(rep(as.list(formals(identity)), length(takes)), takes)
-  # An argument that has a default is a coordinate by its name alone.
+  # A lone argument that is named after a margin gets a default. It is then matched by name, and gets only that margin.
   if (length(takes) == 1 && takes %in% names) formals[1] <- list(NULL)
   as.function(c(formals, x[[2]]), environment(x))
 }
 
-#' Refuse dots that the function does not take, and arguments of its own that we have taken
+#' Refuse dots that the user's function does not take, and arguments meant for it that the estimator has captured
 #' @param fun A function.
 #' @param args A list, the values of `...`.
 #' @param given Character vector, the names in the user's call.
@@ -100,8 +106,8 @@ check_arguments_reach <- function(fun, args, given, ours) {
 }
 
 #' How the coordinates of a point are laid out
-#' @param d A number, how many there are.
-#' @param names Character vector of their names, or `NULL`.
+#' @param d A number, the dimension.
+#' @param names Character vector of the coordinates' names, or `NULL`.
 #' @param vectors A named list, the coordinates of each margin that has several.
 #' @noRd
 new_layout <- function(d, names = NULL, vectors = NULL) list(d = d, names = names, vectors = vectors)
@@ -123,7 +129,9 @@ named_columns <- function(names, layout) {
 new_integrand <- function(fun, args, layout, label = "f") {
   free <- free_arguments(fun, args)
   columns <- if (length(free) > 1) argument_columns(free, layout, label)
-  list(fun = fun, args = args, takes = taken_arguments(fun, args, free), columns = columns, mode = "matrix", label = label)
+  list(
+    fun = fun, args = args, takes = taken_arguments(fun, args, free), columns = columns, mode = "matrix", label = label
+  )
 }
 
 #' The names by which a function is passed its coordinates, with "" for one that goes by position
@@ -134,7 +142,7 @@ taken_arguments <- function(fun, args, free = free_arguments(fun, args)) {
   if (is.primitive(fun) || length(free) == 0) character(max(length(free), 1)) else free
 }
 
-#' The coordinates of several arguments: by name, or by position if none has a coordinate's name
+#' Match several arguments to coordinates: by name, or by position if none has a coordinate's name
 #' @param takes Character vector of the arguments.
 #' @inheritParams new_integrand
 #' @noRd
@@ -149,7 +157,7 @@ argument_columns <- function(takes, layout, label) {
   seq_along(takes)
 }
 
-#' Columns as a vector, if each argument has one
+#' Flatten a list of columns to a vector if each argument gets exactly one
 #' @param columns A list of integer vectors.
 #' @noRd
 simplify_columns <- function(columns) if (all(lengths(columns) == 1)) unlist(columns) else columns
@@ -165,7 +173,7 @@ fail_coordinates <- function(takes, layout, label) {
   )
 }
 
-#' The function with `...` bound; the call holds names, so that an error in it prints briefly
+#' Bind `...` to a function. The call refers to its arguments by name, so that an error in it prints briefly
 #' @param fun A function.
 #' @param args A list of its arguments after the first.
 #' @noRd

@@ -5,7 +5,7 @@
 #' @noRd
 is_pointwise <- function(integrand) integrand$mode == "point" || integrand$mode == "row"
 
-#' An integrand in another mode
+#' A copy of an integrand with another calling mode
 #' @param integrand A list from `new_integrand()`.
 #' @param mode String.
 #' @noRd
@@ -19,7 +19,9 @@ integrand_inputs <- function(integrand, x) {
   columns <- integrand$columns
   if (is.null(columns)) {
     if (integrand$mode == "vector") dim(x) <- NULL
-    return(list(if (is.null(integrand$frame)) x else new_frame(c(as_columns(x), lapply(integrand$frame, margin_of, x)))))
+    return(list(
+      if (is.null(integrand$frame)) x else new_frame(c(as_columns(x), lapply(integrand$frame, margin_of, x)))
+    ))
   }
   if (is.matrix(x) && !is.list(columns)) cpp_columns(x, columns) else lapply(columns, margin_of, x)
 }
@@ -35,26 +37,31 @@ margin_of <- function(columns, x) {
   if (is.data.frame(x) && all(vapply(x, is.double, NA))) as.matrix(x) else x
 }
 
-#' The values on a whole block, or at some rows one at a time: a matrix, or `NULL` if they are not that
+#' Call the function once on a whole block; gives a matrix of values, or `NULL` if the result has the wrong shape
 #' @param integrand A list from `new_integrand()`.
 #' @param inputs A list from `integrand_inputs()`.
 #' @param n A number, how many points there are.
-#' @param rows Integer vector.
-#' @param mode String: "point", "row" or "pair".
 #' @noRd
 values_together <- function(integrand, inputs, n) {
   block_outputs(integrand, cpp_call(integrand$fun, integrand$args, integrand$takes, inputs), n)
 }
 
+#' Call the function on some rows, one at a time; gives a matrix of values, or `NULL` if they have the wrong shape
+#' @inheritParams values_together
+#' @param rows Integer vector.
+#' @param mode String: "point", "row" or "pair".
+#' @noRd
 values_alone <- function(integrand, inputs, rows, mode = integrand$alone %||% "row") {
   if (mode != "pair") {
-    return(point_outputs(integrand, cpp_call_each(integrand$fun, integrand$args, integrand$takes, inputs, rows, mode == "row")))
+    return(point_outputs(
+      integrand, cpp_call_each(integrand$fun, integrand$args, integrand$takes, inputs, rows, mode == "row")
+    ))
   }
   pairs <- lapply(rows, function(i) values_together(integrand, lapply(inputs, take_rows, c(i, i)), 2))
   if (all(lengths(pairs) > 0)) do.call(rbind, pairs)[c(TRUE, FALSE), , drop = FALSE]
 }
 
-#' The values in the integrand's own mode, without any check; as for `values_together()`
+#' Evaluate a block in the integrand's own mode, unchecked; gives a matrix, or `NULL` if the result has the wrong shape
 #' @param integrand A list from `new_integrand()`.
 #' @param x A block of points.
 #' @noRd
@@ -92,7 +99,7 @@ evaluate <- function(integrand, x, finite = TRUE) {
   values
 }
 
-#' Without a probe, take the order of the integrand's outputs from its first values
+#' Record the order of the outputs from the first values of `f`, if no probe has fixed it
 #' @inheritParams evaluate
 #' @param values Numeric matrix.
 #' @param checks An environment from `new_check_state()`.
@@ -103,7 +110,7 @@ keep_output_order <- function(integrand, values, checks) {
   }
 }
 
-#' Refuse a missing or infinite value, unless it is the block's doing
+#' Refuse a missing or infinite value, after checking that the point also gives it when evaluated alone
 #' @inheritParams evaluate
 #' @inheritParams keep_output_order
 #' @noRd
@@ -128,18 +135,20 @@ evaluate_one <- function(integrand, x, finite = TRUE) {
   as.double(values)
 }
 
-#' A user's function of one number on a wide scan, where overflow may give NaN
+#' Evaluate a function of one number over a wide range, allowing the NaN that overflow may give
 #' @param integrand A list from `scalar_integrand()`.
 #' @param x Numeric vector.
 #' @noRd
 scan_values <- function(integrand, x) suppressWarnings(evaluate_one(integrand, x, NA))
 
-#' Chain an error of the function under ours, unless it is ours and names the function already
+#' Report an error of the user's function as the parent of ours, unless the error already names the function
 #' @param integrand A list from `new_integrand()`.
 #' @param error A condition.
 #' @noRd
 fail_integrand <- function(integrand, error) {
-  if (is.null(integrand$guarded) && !inherits(error, "quasimc_outputs")) fail("`{integrand$label}` failed.", parent = error)
+  if (is.null(integrand$guarded) && !inherits(error, "quasimc_outputs")) {
+    fail("`{integrand$label}` failed.", parent = error)
+  }
 }
 
 #' Refuse a result of the wrong type or size
@@ -151,7 +160,9 @@ fail_shape <- function(integrand, x) {
   inputs <- integrand_inputs(integrand, x)
   if (is_pointwise(integrand)) {
     described <- function(...) describe(integrand$fun(...))
-    kinds <- attempt(cpp_call_each(described, integrand$args, integrand$takes, inputs, seq_len(n), integrand$mode == "row"))
+    kinds <- attempt(
+      cpp_call_each(described, integrand$args, integrand$takes, inputs, seq_len(n), integrand$mode == "row")
+    )
     fail(
       "{.arg {integrand$label}} must return numbers, and as many at every point.",
       x = if (length(kinds) > 0) "It returned {utils::head(unique(unlist(kinds)), 3)}."

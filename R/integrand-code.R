@@ -1,7 +1,8 @@
-# Reading a function's code, and that of its helpers. A branch that a block skips can be too narrow for a
-# few checked rows to meet, so code that may pool the points of a block is checked at far more.
+# Static analysis of a function and its helpers, to find code that may pool (mix) the points of a block, as max(x) does.
+# The points that such code gets wrong can be too rare for a few spot checks, so far more rows are checked.
 #
-# Each expression gets a level: how it depends on the points when the function is given a block.
+# Each expression gets a level, which says what it depends on when the function is given a block: nothing ("fixed"), a
+# loop index, one point, or the whole block.
 extent <- list(fixed = 0, index = 1, point = 2, block = 3)
 
 # Functions that pool the elements of an argument, or use its first for all.
@@ -11,10 +12,10 @@ pooling <- c(
   "isFALSE", "identical", "all.equal", "switch", "&&", "||", ":", "seq", "seq_len"
 )
 
-# Those of them that take their other arguments element by element, or not at all.
+# The pooling functions that pool only their first argument.
 pooling_first <- c("switch", "quantile")
 
-# Functions whose value tells nothing of the values of the points, and those that only report.
+# Functions whose result does not depend on the points' values (`shaping`), and those that only report (`reporting`).
 shaping <- c(
   "length", "lengths", "nrow", "ncol", "NROW", "NCOL", "dim", "names", "colnames", "rownames", "dimnames", "seq_along",
   "is.matrix", "is.null", "is.numeric", "is.vector", "is.list", "is.data.frame", "is.array", "is.factor", "is.function",
@@ -23,22 +24,22 @@ shaping <- c(
 )
 reporting <- c("stop", "stopifnot", "warning", "message", "cat", "abort", "cli_abort", "assert_that")
 
-# Functions that hand whole arguments to a function. Any other, such as sapply(), hands it one point.
+# Functions that pass whole arguments on to another function. Any other, such as sapply(), passes one point at a time.
 forwarding <- c("do.call", "Reduce", "outer", "sweep", "exec", "reduce")
 
-#' Might a block change the value at a point, by the look of the code?
+#' Does the code suggest that the value at a point may depend on the other points of its block?
 #' @param integrand A list from `new_integrand()`.
 #' @noRd
 may_pool_points <- function(integrand) {
   !identical(attempt(needs_reading(integrand$fun, integrand$args)), FALSE) && read_code(integrand)$doubted
 }
 
-#' Does a function name anything that calls for the full reading? Looking up its variables may raise their errors
+#' Does a function use any name that calls for `read_code()`? Looking up its variables may raise an error
 #' @inheritParams new_integrand
 #' @noRd
 needs_reading <- function(fun, args) {
   if (is.null(screen$names)) {
-    # Beside those that pool: branches, ways to call what the code does not name, and ways to reset the generator.
+    # Besides the pooling functions, look for branches, indirect calls, and ways to reset the generator.
     names <- c(
       pooling, "if", "while", "which", "with", "within", "<<-", "eval", "UseMethod", "do.call", "get", "match.fun",
       resetting
@@ -51,24 +52,27 @@ needs_reading <- function(fun, args) {
   cpp_needs_reading(fun, args, screen$all, if (!is_r_namespace(home)) home)
 }
 
-# What `needs_reading()` looks for. It is listed at the first call.
+# The names and functions that `needs_reading()` looks for. Its first call fills this in.
 screen <- new.env()
 
-#' 1 if a function only combines its arguments element by element, 2 if it does so with their columns, or else 0
+#' Classify simple code: 1 for elementwise arithmetic on the arguments, 2 for that on their columns, and otherwise 0
 #' @param fun A function.
 #' @noRd
 look_at_code <- function(fun) {
   if (is.primitive(fun)) 0 else cpp_look_at_code(body(fun), formals(fun), environment(fun))
 }
 
-#' The code of a function and of its helpers, as lines; and the words in it
+#' The code of a function and of its helpers, as lines of text
 #' @param integrand A list from `new_integrand()`.
 #' @noRd
 code_text <- function(integrand) unlist(lapply(read_code(integrand)$funs, function(fun) deparse(body(fun), 500)))
 
+#' The words in the code of a function and of its helpers
+#' @inheritParams code_text
+#' @noRd
 code_words <- function(integrand) unlist(strsplit(code_text(integrand) %||% "", "[^[:alnum:]._]+"))
 
-#' Does that code use any of some names?
+#' Does the code of a function, or of its helpers, use any of some names?
 #' @param integrand A list from `new_integrand()`.
 #' @param names Character vector.
 #' @noRd
@@ -83,23 +87,25 @@ asks_for_frame <- function(integrand) {
   any(grepl("[$]|\\b(with|within|predict|transform|subset|eval|do.call|model.matrix)\\(", code_text(integrand)))
 }
 
-#' Read an integrand: an environment of `doubted`, and the `funs` that were read
+#' Analyse an integrand's code; gives an environment of `doubted` (may it pool points?) and the `funs` that were read
 #' @param integrand A list from `new_integrand()`.
 #' @noRd
 read_code <- function(integrand) {
-  reading <- list2env(list(doubted = FALSE, funs = list(), calls = 0, entry = integrand$fun, names = integrand$coordinates))
+  reading <- list2env(
+    list(doubted = FALSE, funs = list(), calls = 0, entry = integrand$fun, names = integrand$coordinates)
+  )
   inputs <- stats::setNames(rep(list(extent$block), length(integrand$takes)), integrand$takes)
   others <- lapply(integrand$args, function(value) held_functions(value) %||% extent$fixed)
-  # Code that cannot be read is checked as any other is.
+  # If the analysis fails, the function gets the ordinary spot checks.
   tryCatch(level_of_function(integrand$fun, c(inputs, others), reading), error = identity)
   reading
 }
 
 #' The level of what a function returns
 #'
-#' A scope maps each local name to its level, or to the list of functions that it may be. It also holds
-#' `.home`, the environment of other names, `.reading`, and `.returned`.
-#' @param fun A function; one that was written inside another carries that one's `scope`.
+#' A scope maps each local name to its level, or to the list of functions that it may be. It also holds `.home`, where
+#' other names are looked up, the `.reading`, and `.returned`, the highest level passed to `return()`.
+#' @param fun A function. One that is defined inside another has the enclosing scope as its attribute `scope`.
 #' @param args A list of levels and of lists of functions, named as in the call.
 #' @param reading An environment from `read_code()`.
 #' @noRd
@@ -140,7 +146,7 @@ bind_formals <- function(formals, args, scope) {
   for (name in defaulted) scope[[name]] <- level_of_argument(formals[[name]], scope)
 }
 
-#' Note that a pooling function has been given a whole block; gives the level of its value
+#' Mark the function as `doubted` if a pooling operation gets a whole block; gives the level unchanged
 #' @param found A number, the level of what it was given.
 #' @inheritParams level_of_function
 #' @noRd
@@ -212,7 +218,7 @@ level_of_call <- function(expr, name, scope) {
   max(highest, level_of_passed(args, if (name %in% forwarding || by_column) highest else NA, reading))
 }
 
-#' The level of the values of the functions that a call is handed
+#' The level of the results of any functions that are passed as arguments, as to `sapply()`
 #' @inheritParams level_of_function
 #' @param passed A number, the level of what they get, or `NA` for one element at a time.
 #' @noRd
@@ -224,11 +230,14 @@ level_of_passed <- function(args, passed, reading) {
   gathered(max(0, found))
 }
 
-#' The level of a vector that is put together from values of some level, and of one element of a vector
+#' The level of a vector that is assembled from values of some level
 #' @param found A number.
 #' @noRd
 gathered <- function(found) if (found >= extent$point) extent$block else extent$fixed
 
+#' The level of one element of a vector of some level
+#' @inheritParams gathered
+#' @noRd
 one_element <- function(found) if (found >= extent$point) extent$point else extent$index
 
 #' The level of an assignment
@@ -244,7 +253,7 @@ level_of_assignment <- function(target, value, scope) {
   highest_level(list(found))
 }
 
-#' The levels of `if`, of a loop, of `x[i]`, and of code that is found only as it runs
+#' The level of an `if`. A condition on the whole block counts as pooling
 #' @inheritParams level_of_expression
 #' @noRd
 level_of_branch <- function(expr, scope) {
@@ -252,17 +261,23 @@ level_of_branch <- function(expr, scope) {
   max(level_of_arguments(expr[-2], scope))
 }
 
+#' The level of a loop, whose body is analysed for its assignments
+#' @inheritParams level_of_expression
+#' @noRd
 level_of_loop <- function(expr, scope) {
   if (identical(expr[[1]], quote(`for`))) {
     over <- level_of_argument(expr[[3]], scope)
     scope[[as.character(expr[[2]])]] <- if (is.list(over)) over else one_element(over)
   }
-  # A second turn sees what the first has assigned.
+  # The body is analysed twice, so that the second pass sees what the first has assigned.
   for (turn in 1:2) level_of_expression(expr[[length(expr)]], scope)
   if (identical(expr[[1]], quote(`while`))) doubt(level_of_expression(expr[[2]], scope), scope$.reading)
   extent$fixed
 }
 
+#' The level of `x[i]`. Taking a fixed element of a block, as in `x[1]`, counts as pooling
+#' @inheritParams level_of_expression
+#' @noRd
 level_of_subset <- function(expr, scope) {
   found <- level_of_arguments(expr, scope)
   if (found[1] < extent$block || length(found) == 1) return(max(found))
@@ -271,6 +286,9 @@ level_of_subset <- function(expr, scope) {
   extent$block
 }
 
+#' The level of a call of `eval()` or `UseMethod()`. Code that cannot be found counts as pooling
+#' @inheritParams level_of_expression
+#' @noRd
 level_of_indirect <- function(expr, scope) {
   code <- member(expr[[2]], scope)
   if (!is.language(code)) return(doubt(extent$block, scope$.reading))
@@ -297,6 +315,9 @@ pools <- function(expr, name, scope) {
   name %in% pooling || is_count(expr) || name == "ifelse" && recycles_constant(expr, scope, "ifelse")
 }
 
+#' Is an expression of the form `length(which(...))`?
+#' @inheritParams level_of_expression
+#' @noRd
 is_count <- function(expr) is_call_of(expr, "length") && is_call_of(expr[[2]], "which")
 
 #' Does an expression combine a vector of constants with others, element by element?

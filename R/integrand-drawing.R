@@ -32,7 +32,7 @@ drawing_mode <- function(integrand, x) {
 #' @param x A block of points.
 #' @param values Numeric matrix.
 #' @param rows Integer vector, the rows to check in any case.
-#' @param state Integer vector, that of the generator before the block; or `NULL`.
+#' @param state Integer vector, the generator's state before the block; or `NULL`.
 #' @param early Logical: is the block among the first `fully_checked` points?
 #' @noRd
 check_drawing <- function(integrand, x, values, rows, state, early) {

@@ -18,7 +18,7 @@ sharing <- list(
   extreme_words = c(-1652949511L, -1885051318L)
 )
 
-#' Give up blocks if the function draws one random number for several points, as `ifelse(rare, rlnorm(1), 0)` does
+#' Switch to one-point calls if the function shares a random number among points, as `ifelse(rare, rlnorm(1), 0)` does
 #'
 #' A draw in a branch may miss all the checked rows, so if the code has a branch, more rows of early blocks are tested.
 #' @param integrand A list from `new_integrand()`.
@@ -93,7 +93,9 @@ shares_after_chance <- function(integrand, x) {
   FALSE
 }
 
-#' The shortfall of draws for `shares_draws()`: its `count`, which is modulo `twister_words` unless it is `exact`
+#' Count how many fewer numbers one call on two copies of some points draws than two calls on one copy
+#'
+#' Gives a list of that `count`, which is modulo `twister_words` unless it is `exact`.
 #' @inheritParams shares_draws
 #' @param start Integer vector from `constant_state()`.
 #' @noRd

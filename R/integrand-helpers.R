@@ -1,6 +1,6 @@
 # Finding the functions that a piece of the user's code calls, without running it.
 
-#' Is a function the user's own code? A package's function counts if `entry`, which we were given, is from that package
+#' Is a function the user's own code? A package's function counts if `entry`, the integrand, is from the same package
 #' @param fun,entry Functions.
 #' @noRd
 is_readable <- function(fun, entry) {

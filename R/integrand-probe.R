@@ -1,8 +1,8 @@
-# A first reading of a function, from a few trial points: does it take a block, a data frame, or one
-# point at a time? A function of one point can return the right length on a block, so values are
-# compared, not shapes. What the trial points miss is left to the check.
+# The probe calls a function at a few trial points to find its calling convention: does it take a block, a data frame,
+# or one point at a time? A function of one point can return the right length on a block, so values are compared, not
+# shapes. What the trial points miss is left to the spot checks in integrand-vectorisation.R.
 
-#' A function of points, read in full
+#' Build an integrand for a function, probe how to call it, and give any usage warnings
 #' @inheritParams new_integrand
 #' @param x A block of a few points. If `vectorised` is given, it is seldom evaluated.
 #' @param vectorised `TRUE`, `FALSE`, or `NA` to find out.
@@ -25,7 +25,7 @@ scalar_integrand <- function(fun, x, label) {
   probe(list(fun = as_function(fun, label), takes = "", mode = "matrix", label = label), x)
 }
 
-#' Set the mode of an integrand
+#' Find an integrand's calling mode, or set the one that `vectorised` gives
 #' @param integrand A list from `new_integrand()`.
 #' @inheritParams read_integrand
 #' @param layout A list from `new_layout()` if the coordinates have names, and otherwise `NULL`.
@@ -38,20 +38,23 @@ probe <- function(integrand, x, vectorised = NA, layout = NULL) {
   if (!is.null(plain)) return(plain)
   integrand <- with_stream(on_trial(integrand, find_mode, x, layout), 0)
   if (!is_pointwise(integrand)) return(integrand)
-  warned <- integrand$label == "f" && (on_trial(integrand, warn_of_columns, x) || on_trial(integrand, warn_of_statistics, x))
+  warned <- integrand$label == "f" &&
+    (on_trial(integrand, warn_of_columns, x) || on_trial(integrand, warn_of_statistics, x))
   if (!warned) give_notice(integrand$notice)
   integrand$notice <- NULL
   integrand
 }
 
-#' The reading of most functions, found at little cost: plain numbers, the same in a block and alone; or `NULL`
+#' Probe the common case cheaply: a function that gives the same plain numbers on a block and at single points
+#'
+#' Gives the integrand, or `NULL` if it needs the full probe.
 #' @inheritParams probe
 #' @noRd
 read_plainly <- function(integrand, x) {
   code <- look_at_code(integrand$fun)
   integrand$alone <- if (code == 2) "row" else "point"
   warned <- FALSE
-  # Code that calls for no reading has no `&&`, which older versions of R would have to be told to refuse.
+  # Only code that `needs_reading()` can contain `&&`, which older versions of R must be told to refuse on a vector.
   values <- unless_raised(
     if (code == 0 && needs_reading(integrand$fun, integrand$args)) {
       code <- NA
@@ -72,7 +75,7 @@ read_plainly <- function(integrand, x) {
   integrand
 }
 
-#' The reading of a function whose block has given plain numbers, which agreed with its single points or rows
+#' Set up an integrand without a probe, when a block of its values has already passed the spot checks
 #' @inheritParams probe
 #' @param d A number, the dimension.
 #' @noRd
@@ -82,7 +85,7 @@ as_tried <- function(integrand, d, vectorised) {
   if (is.na(vectorised)) integrand else trust(integrand, TRUE)
 }
 
-#' `step(integrand, ...)`, for a step that calls the function without `evaluate()`
+#' Run `step(integrand, ...)` with restarts handled, for a step that calls the function without `evaluate()`
 #' @param integrand A list from `new_integrand()`.
 #' @param step A function.
 #' @param ... Its other arguments.
@@ -94,7 +97,7 @@ on_trial <- function(integrand, step, ...) {
   })
 }
 
-#' An integrand in the mode that the user gave. Only if its code asks for a data frame is it tried
+#' Give an integrand the mode that the user chose. The function is tried only if its code asks for a data frame
 #' @inheritParams probe
 #' @noRd
 trust <- function(integrand, vectorised, x = NULL, layout = NULL) {
@@ -114,7 +117,7 @@ with_frame <- function(integrand, layout) {
   c(integrand, list(frame = vectors))
 }
 
-#' An integrand that gets a data frame, if it calls `predict()` and that gives other values than a matrix does
+#' Pass a data frame to a function that calls `predict()`, if that gives other values than a matrix does
 #'
 #' Some models take a matrix too, but read its columns by position, and skip the terms of their formula.
 #' @inheritParams probe
@@ -123,10 +126,14 @@ prefer_frame <- function(integrand, x, layout) {
   framed <- if (is.matrix(x) && look_at_code(integrand$fun) == 0) with_frame(integrand, layout)
   if (is.null(framed) || !any(grepl("\\bpredict\\b", code_text(integrand)))) return(integrand)
   by_name <- try_values(framed, x) %||% trial_reading(framed, x)
-  if (is.null(by_name) || agree(by_name, try_values(integrand, x) %||% trial_reading(integrand, x))) integrand else framed
+  if (is.null(by_name) || agree(by_name, try_values(integrand, x) %||% trial_reading(integrand, x))) {
+    integrand
+  } else {
+    framed
+  }
 }
 
-#' The probe itself. If the function takes neither a block nor a point, its error is raised
+#' Find the calling mode by trying each in turn. If the function takes neither a block nor a point, its error is raised
 #' @inheritParams probe
 #' @noRd
 find_mode <- function(integrand, x, layout) {
@@ -159,7 +166,7 @@ needs_frame <- function(integrand, framed, x) {
   if (agree(points, rows)) agree(points, try_values(framed, x)) else ncol(points) <= ncol(rows)
 }
 
-#' The reading of a function that cannot take a block, or `NULL` if it takes no point either
+#' Set up an integrand for one-point calls; `NULL` if the function fails on those
 #' @inheritParams probe
 #' @noRd
 read_as_points <- function(integrand, x) {
@@ -171,7 +178,7 @@ read_as_points <- function(integrand, x) {
   }
 }
 
-#' An integrand that keeps the names of some values as those of its outputs
+#' Take the names of an integrand's outputs from some of its values, unless it has names already
 #' @param integrand A list from `new_integrand()`.
 #' @param values Numeric matrix.
 #' @noRd
@@ -180,7 +187,7 @@ with_outputs <- function(integrand, values) {
   integrand
 }
 
-#' The reading of a function that gives a value for each point of a block, or `NULL` if it does not
+#' Probe a function on a block and compare with single points; gives the integrand, or `NULL` if it takes no block
 #' @inheritParams probe
 #' @noRd
 read_as_block <- function(integrand, x) {
@@ -223,12 +230,12 @@ weigh_readings <- function(integrand, x, values, points) {
   read_singly(integrand, x, values, points %||% rows %||% alone("pair"))
 }
 
-#' An integrand that gives up blocks at once, with the `notice` of it where the block's values looked right
+#' Switch an integrand to one-point calls, with a `notice` for the user if the block's values had looked plausible
 #' @inheritParams weigh_readings
 #' @param singly Numeric matrix, the values alone; or `NULL`.
 #' @noRd
 read_singly <- function(integrand, x, values, singly) {
-  # A function that draws may be right on blocks too, for all that its values can tell.
+  # Different values prove nothing about a function that draws random numbers, so they cause no notice.
   if (identical(dim(singly), dim(values)) && !isTRUE(integrand$draws) || integrand$alone != "point") {
     i <- if (is.null(singly)) 1 else cpp_first_different(values, seq_len(NROW(x)), singly)
     integrand$notice <- blocks_notice(integrand, x, describe_difference(x, values, i, singly[i, ]))
@@ -237,7 +244,7 @@ read_singly <- function(integrand, x, values, singly) {
   with_outputs(with_mode(integrand, integrand$alone), singly)
 }
 
-#' Is one value for each point of a block what recycling makes of several at each point alone?
+#' Do a block's values come from R recycling the several outputs that each point has alone?
 #' @inheritParams weigh_readings
 #' @noRd
 is_recycled <- function(values, points) {
@@ -246,18 +253,23 @@ is_recycled <- function(values, points) {
   agree(values, matrix(points[cbind(rows, (rows - 1) %% ncol(points) + 1)]))
 }
 
-#' Trial calls, always from the same state of R's generator; `NULL` on any failure
+#' Evaluate a block on trial, always from the same state of R's generator; `NULL` on any failure
 #' @param integrand A list from `new_integrand()`.
 #' @param x A block of points.
-#' @param ... The rows, and any mode, as for `values_alone()`.
 #' @noRd
 try_values <- function(integrand, x) attempt(with_stream(values_of(integrand, x), 0))
 
-try_alone <- function(integrand, x, ...) attempt(with_stream(values_alone(integrand, integrand_inputs(integrand, x), ...), 0))
+#' Evaluate some rows one at a time on trial, always from the same state of R's generator; `NULL` on any failure
+#' @inheritParams try_values
+#' @param ... The rows, and any mode, as for `values_alone()`.
+#' @noRd
+try_alone <- function(integrand, x, ...) {
+  attempt(with_stream(values_alone(integrand, integrand_inputs(integrand, x), ...), 0))
+}
 
 #' Try the whole block; gives the integrand that worked and its values, or `NULL`
 #'
-#' One coordinate goes as a plain vector if a matrix fails, or costs the outputs their names, as in
+#' A single coordinate is passed as a plain vector if a matrix fails, or if it loses the outputs' names, as in
 #' `cbind(a = x, b = x^2)`.
 #' @inheritParams try_values
 #' @noRd
@@ -275,14 +287,14 @@ try_block <- function(integrand, x) {
   if (!is.null(values)) list(integrand = integrand, values = values)
 }
 
-# Before 4.2, R takes the first element of a vector in `&&` without a word, unless it is asked not to.
-# Before 4.3, R CMD check asks it to abort there.
+# Before 4.2, R silently uses the first element of a vector in `&&`, unless an environment variable forbids it. Before
+# 4.3, R CMD check sets that variable so that R aborts.
 ignores_long_logic <- getRversion() < "4.2.0"
 can_abort_on_logic <- getRversion() < "4.3.0"
 
 #' Run code in which `&&` on a block is a plain error, where R would otherwise abort
 #' @param code An expression.
-#' @param always Logical: and where it would say nothing?
+#' @param always Logical: make it an error also where R would silently use the first element?
 #' @noRd
 with_logic_errors <- function(code, always = FALSE) {
   name <- "_R_CHECK_LENGTH_1_LOGIC2_"

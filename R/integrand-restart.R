@@ -1,19 +1,19 @@
-# The check state of a piece of work: what the check has seen so far, and how it has corrected the reading of
-# any function. A restart throws the work away, and starts it again.
+# The state of the vectorisation check: what it has seen so far, and how it has corrected the way in which each function
+# is called. After a correction, a restart discards the work and begins it again.
 
-# `state` is that of the work in hand, or a string while the user's code runs.
+# `state` is the check state of the current work, or a string while the user's code runs.
 spot_checks <- new.env()
 
-#' Do some work under a check state, again after each restart
+#' Run some work under a new check state, and run it again after each restart
 #'
 #' A check state is an environment of:
 #' * `corrections`: for each label, the fields of an integrand that have changed;
 #' * `records`: the extremes of the inputs and outputs so far, for each function;
 #' * `counts`, `strides` and `turn`: see `check_by_segment()`;
-#' * `rows`: those of the latest block that are checked, once it has returned;
+#' * `rows`: the rows of the latest block that are spot-checked, set once the call on the block has returned;
 #' * `postponed`: on a worker, the extremes that the main process is to check.
 #' @param work A function of no arguments.
-#' @param corrections A list, those made before.
+#' @param corrections A list, the corrections made so far.
 #' @param quiet Logical: leave out the message of a restart, since others like it may follow?
 #' @noRd
 with_spot_checks <- function(work, corrections = list(), quiet = FALSE) {
@@ -30,21 +30,23 @@ with_spot_checks <- function(work, corrections = list(), quiet = FALSE) {
   }
 }
 
-#' Begin a new check state; gives it
+#' Create a check state and make it the current one
 #' @inheritParams with_spot_checks
 #' @param nested Logical: is the work part of a user's function?
 #' @param records A named list, or `NULL`.
 #' @noRd
 new_check_state <- function(corrections, nested, records = NULL) {
-  spot_checks$state <- cpp_environment(list(corrections = corrections, nested = nested, records = cpp_environment(records)))
+  spot_checks$state <- cpp_environment(
+    list(corrections = corrections, nested = nested, records = cpp_environment(records))
+  )
 }
 
-#' Run code under a check state of its own, and leave any restart to the work that it is part of
+#' Run part of some work under a separate check state, and let any restart pass up to the enclosing work
 #'
 #' Gives a list of its `value`, and what `check_postponed()` needs.
 #' @param code An expression.
-#' @param corrections,records Lists, from that work's check state.
-#' @param postpone Logical: leave the extremes to that work too?
+#' @param corrections,records Lists, from the check state of the enclosing work.
+#' @param postpone Logical: leave the check of the extremes to the enclosing work too?
 #' @noRd
 check_apart <- function(code, corrections, records = NULL, postpone = TRUE) {
   force(corrections)
@@ -55,7 +57,7 @@ check_apart <- function(code, corrections, records = NULL, postpone = TRUE) {
   list(value = code, postponed = checks$postponed, outputs = checks$corrections$f$outputs)
 }
 
-#' Run code under some check state; or the user's code, which keeps its own if it calls the package
+#' Run code under a given check state
 #' @param checks An environment from `new_check_state()`.
 #' @param code An expression.
 #' @noRd
@@ -66,9 +68,12 @@ with_check_state <- function(checks, code) {
   code
 }
 
+#' Run the user's code outside the current check state, so that an estimator that it calls starts its own
+#' @inheritParams with_check_state
+#' @noRd
 as_user_code <- function(code) with_check_state("in use", code)
 
-#' Change how a function is read, and start the work again
+#' Correct some fields of an integrand, and restart the work
 #' @param integrand A list from `new_integrand()`.
 #' @param changes A named list of its fields.
 #' @param notice A list from `new_notice()`, or `NULL`.
@@ -78,13 +83,13 @@ restart_with <- function(integrand, changes, notice = NULL) {
   stop(structure(fields, class = c("quasimc_restart", "condition")))
 }
 
-#' A message or a warning, to be given once the work has been left
+#' Build a notice: a message or a warning that is given later, after the restart
 #' @inheritParams fail
 #' @param warn Logical: is it a warning?
 #' @noRd
 new_notice <- function(..., warn = FALSE, env = parent.frame()) list(lines = interpolate(c(...), env), warn = warn)
 
-#' Give one. An estimator inside an integrand would repeat a message at every point, and so gives none
+#' Give a notice. An estimator inside an integrand gives no messages, since it would repeat them at every point
 #' @param notice A list from `new_notice()`, or `NULL`.
 #' @param quiet Logical: is a message left out in any case?
 #' @noRd
@@ -94,11 +99,11 @@ give_notice <- function(notice, quiet = FALSE) {
   if (notice$warn) caution_usage(bullets) else if (!quiet && !is_nested()) tell(bullets, class = "quasimc_pointwise")
 }
 
-#' Is the work in hand part of a user's function that other work has called?
+#' Is the current work running inside a user's function that an outer estimator has called?
 #' @noRd
 is_nested <- function() !is.null(spot_checks$state) && (is.character(spot_checks$state) || spot_checks$state$nested)
 
-#' An integrand as the corrections leave it
+#' Apply the corrections of earlier restarts to an integrand
 #' @param integrand A list from `new_integrand()`.
 #' @param corrections A list from a check state.
 #' @noRd
@@ -111,21 +116,21 @@ corrected <- function(integrand, corrections = current_corrections()) {
   if (singly) with_mode(integrand, integrand$alone %||% "row") else integrand
 }
 
-#' Has the work in hand given up blocks for a function?
+#' Has the current work switched a function to one-point calls?
 #' @param label String.
 #' @noRd
 is_called_singly <- function(label) {
   is.environment(spot_checks$state) && !is.null(spot_checks$state$corrections[[label]]$singly)
 }
 
-# A doubted function is checked at this many points in full, and then at one in `sparse_stride`. That is
-# a prime, since every 64th of Sobol's points lies in one narrow strip.
+# A `doubted` function is checked at each of its first `fully_checked` points, and then at one in `sparse_stride`. The
+# stride is prime, since every 64th Sobol' point lies in one narrow strip.
 fully_checked <- 2^17
 sparse_stride <- 61
 
-#' Say how the next block is made up, so that its check does not depend on how segments were grouped
+#' Tell the check which segments make up the next block, so that it does not depend on how they were grouped
 #' @param counts Numeric vector, the rows of each segment.
-#' @param strides Numeric vector, recycled: in each, one row in so many is checked if a function is doubted.
+#' @param strides Numeric vector, recycled over the segments: a `doubted` function is checked at one row in so many.
 #' @noRd
 check_by_segment <- function(counts, strides) {
   checks <- spot_checks$state
@@ -134,14 +139,14 @@ check_by_segment <- function(counts, strides) {
   checks$turn <- 0
 }
 
-#' Say that the next blocks have no segments
+#' Tell the check that the next blocks have no segments
 #' @noRd
 check_by_block <- function() {
   checks <- spot_checks$state
   if (!is.null(checks$turn)) checks$counts <- checks$strides <- checks$turn <- NULL
 }
 
-#' Run code that sees only some rows of the block
+#' Run code that evaluates only some rows of the block, with the check's segment counts reduced to match
 #' @param rows Increasing integer vector, or `NULL` for all.
 #' @param code An expression.
 #' @noRd
@@ -160,11 +165,15 @@ among_rows <- function(rows, code) {
 #' @noRd
 counts_among <- function(counts, rows) diff(c(0, findInterval(cumsum(counts), rows)))
 
-#' The records and the corrections that the check state holds. A run keeps them, so that its check goes on where it stopped
-#' @param records A named list.
+#' The records of extremes in the current check state. A run stores them, so that a resumed check can continue
 #' @noRd
 current_records <- function() as.list.environment(spot_checks$state$records)
 
+#' The corrections in the current check state
+#' @noRd
 current_corrections <- function() spot_checks$state$corrections
 
+#' Put stored records of extremes back into the current check state
+#' @param records A named list from `current_records()`.
+#' @noRd
 restore_records <- function(records) if (length(records) > 0) list2env(records, spot_checks$state$records)

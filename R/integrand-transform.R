@@ -1,11 +1,12 @@
-# An integrand may have a `transform`, which makes the integrand of its values. It is a list with a `kind`:
+# An integrand may have a `transform`, which turns the function's values into the quantity to integrate. It is a list
+# with a `kind`:
 #   "log"        the values are logarithms
 #   "posterior"  they are weighed by the exponential of the integrand `weight`, which is added as a last output;
 #                any `ratios` correct that weight for a margin that was replaced: see integral-prior.R
 #   "event"      the integrand is 1 where every output lies between `lower` and `upper`
-# Logarithms have the integrand's `shift` taken off, so that the integral is near 1.
+# The integrand's `shift` is subtracted from logarithms, so that the integral is near 1.
 
-#' The integrand of an integrand that has a transform; as for `evaluate()`
+#' Evaluate an integrand and apply its transform; gives a matrix with a row for each point
 #' @inheritParams evaluate
 #' @noRd
 transformed_values <- function(integrand, x, finite) {
@@ -27,7 +28,9 @@ log_values <- function(integrand, x, finite, weight_alone = FALSE) {
   transform <- integrand$transform
   integrand$transform <- NULL
   missing <- if (is.na(finite)) NA else FALSE
-  if (transform$kind == "log") return(list(factor = 1, log = real_values(integrand, x, missing, "With `log_f`, `f`") + 0))
+  if (transform$kind == "log") {
+    return(list(factor = 1, log = real_values(integrand, x, missing, "With `log_f`, `f`") + 0))
+  }
   log <- evaluate_one(transform$weight, x, missing)
   for (ratio in transform$ratios) {
     place <- match(x[, ratio$column], ratio$values, nomatch = length(ratio$values) + 1)
@@ -68,7 +71,7 @@ event_distances <- function(integrand, x, finite) {
   )
 }
 
-#' The bounds of an event for each output, in a list. Those that have names go by name, and others are then unbounded
+#' An event's bounds for each output, in a list. Named bounds are matched by name, and leave the other outputs unbounded
 #' @param event A list of `lower` and `upper`.
 #' @param count A number, of the outputs.
 #' @param names Character vector, their names; or `NULL`.

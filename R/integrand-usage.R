@@ -136,9 +136,9 @@ prefer_names <- function(integrand, x, layout) {
   integrand
 }
 
-#' Warn of arguments that are named after margins, and do not get them
+#' Warn of arguments that are named after margins but do not get them
 #' @inheritParams prefer_names
-#' @param defaults Character vector, those that have a default.
+#' @param defaults Character vector, the arguments of that kind which have a default.
 #' @noRd
 warn_of_margins <- function(integrand, defaults) {
   whole <- c(

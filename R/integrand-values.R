@@ -1,5 +1,5 @@
 # Reading what a user's function returns as a numeric matrix, with a row for each point and a column for
-# each output. These fields of an integrand fix the reading:
+# each output. These fields of an integrand control the conversion:
 #   outputs      the names of the outputs, in the order of the columns
 #   positional   TRUE if the names vary by accident, so that position counts
 #   complex      TRUE if the real parts of the outputs are followed by their imaginary parts
@@ -48,7 +48,7 @@ plain_numbers <- function(value, integrand) {
   if (inherits(value, "integer64")) as.double(value) else unclass(value)
 }
 
-#' Time differences in the first unit that a function gives or, once it has given two, in seconds
+#' Convert time differences to the first unit that the function returned, or to seconds once it has returned two units
 #' @param value A `difftime`.
 #' @param integrand A list from `new_integrand()`.
 #' @noRd
@@ -59,7 +59,7 @@ in_one_unit <- function(value, integrand) {
   value
 }
 
-#' A list of outputs on a block, side by side; `NULL` if they do not fit
+#' Bind a list of outputs on a block into the columns of a matrix; `NULL` if they do not fit
 #' @param outputs The value of `plain_numbers()`.
 #' @param n A number, how many points there were.
 #' @noRd

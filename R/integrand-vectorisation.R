@@ -1,8 +1,8 @@
-# The value at one point alone defines a function, and a block is only a quicker way to the same values.
-# So each block is held against single points: at a random row of each segment, which shows a stray
-# max() or sum(), and at each new extreme of an input or an output, which shows a branch that a block skips.
+# The vectorisation check. A function is defined by its values at single points, and a block is only a quicker way to
+# get them. So each block is compared with one-point calls: at a random row of each segment, which reveals a stray max()
+# or sum(), and at each new extreme of an input or an output, which reveals a branch that the block skips.
 
-#' The values of a block, once they have passed the check; `NULL` if they are no values
+#' Evaluate a block and spot-check it; gives the values, or `NULL` if they have the wrong shape
 #' @param integrand A list from `new_integrand()`.
 #' @param x A block of points.
 #' @param checks An environment from `new_check_state()`.
@@ -18,7 +18,7 @@ checked_values <- function(integrand, x, checks) {
   })
 }
 
-#' Say once, after two seconds of it, that a strict check is what takes the time
+#' Tell the user, once and after two seconds, that the strict check of a `doubted` function is slowing the run
 #' @inheritParams checked_values
 #' @noRd
 tell_of_strict_check <- function(checks) {
@@ -31,27 +31,29 @@ tell_of_strict_check <- function(checks) {
   ))
 }
 
-#' Run the compiled check, and find out whether an error or a warning of the function is the block's doing
+#' Run the compiled check, and find out whether an error or a warning arises only because points come in a block
 #' @inheritParams checked_values
-#' @param code An expression. `x` is evaluated only if it raises a condition.
+#' @param code An expression. The argument `x` is evaluated only if this raises a condition.
 #' @noRd
 while_checking <- function(integrand, x, checks, code) {
   withCallingHandlers(
     code,
     error = function(error) {
       if (inherits(error, "quasimc_outputs")) return()
-      as_user_code(if (is.null(checks$rows)) check_block_failure(integrand, x) else check_point_failure(integrand, x, checks$rows))
+      as_user_code(
+        if (is.null(checks$rows)) check_block_failure(integrand, x) else check_point_failure(integrand, x, checks$rows)
+      )
       fail_integrand(integrand, error)
     },
     warning = function(warning) {
-      # The block has given the warnings that its points would repeat.
+      # The one-point calls would repeat the warnings that the block has already given.
       if (!is.null(checks$rows)) tryInvokeRestart("muffleWarning")
       if (is_misuse(warning)) check_block_failure(integrand, x, warned = TRUE)
     }
   )
 }
 
-#' What the compiled check has left: values that need reading, random numbers, or a difference
+#' Finish a spot check in R when the values need converting, the function drew random numbers, or a row differed
 #' @inheritParams checked_values
 #' @param found A list from `cpp_checked_call()`.
 #' @param strides Numeric vector, or `NULL`.
@@ -75,7 +77,7 @@ finish_spot_check <- function(integrand, x, found, strides, checks, before) {
   found$values
 }
 
-#' The stride for a doubted function, in work that has no segments
+#' The stride at which a `doubted` function is checked, in work that has no segments
 #' @inheritParams checked_values
 #' @param key String.
 #' @param n A number, the points in the block.
@@ -86,12 +88,12 @@ stride_after <- function(checks, key, n) {
   if (seen < fully_checked) check_stride(n) else sparse_stride
 }
 
-#' The stride that spreads a full check over some points
+#' The odd stride that spreads about `fully_checked` checks over `n` points
 #' @param n A number.
 #' @noRd
 check_stride <- function(n) min(2 * (n %/% (2 * fully_checked)) + 1, sparse_stride)
 
-#' On a worker, leave the extremes to the main process, which alone knows those that are records of the whole run
+#' On a worker, save a block's extremes for the main process, which alone knows which are new for the whole run
 #' @inheritParams finish_spot_check
 #' @noRd
 postpone_extremes <- function(checks, integrand, x, found) {
@@ -105,7 +107,7 @@ postpone_extremes <- function(checks, integrand, x, found) {
 
 #' Check what a worker has postponed
 #' @param done A list from `check_apart()`.
-#' @param integrand The integrand labelled "f", which does not travel back.
+#' @param integrand A list from `new_integrand()`, the one labelled "f". Workers do not send it back.
 #' @noRd
 check_postponed <- function(done, integrand) {
   checks <- spot_checks$state
@@ -123,7 +125,7 @@ check_postponed <- function(done, integrand) {
   }
 }
 
-#' Check some rows, where the function may fail
+#' Compare some rows of a block with one-point calls, which may fail
 #' @inheritParams checked_values
 #' @param values Numeric matrix.
 #' @param rows Integer vector.
@@ -134,7 +136,7 @@ spot_check_rows <- function(integrand, x, values, rows) {
   compare_rows(integrand, x, values, rows, try_alone(integrand, x, rows))
 }
 
-#' Give up blocks unless some rows have the values that they have alone
+#' Switch to one-point calls unless some rows have the same values in the block as alone
 #' @inheritParams spot_check_rows
 #' @param alone Numeric matrix, or `NULL` if the points gave no values.
 #' @noRd
@@ -156,17 +158,19 @@ describe_difference <- function(x, values, row, alone) {
   )
 }
 
-#' Give up blocks if one has failed, and would again, where its points alone do not; otherwise `NULL`
+#' Switch to one-point calls if a block fails again while its single points do not; otherwise give `NULL`
 #' @inheritParams checked_values
 #' @param warned Logical: did R warn that the block was misused?
 #' @noRd
 check_block_failure <- function(integrand, x, warned = FALSE) {
   alone <- integrand$alone %||% "row"
   if (alone == "pair" || is.null(try_values(with_mode(integrand, alone), x))) return(NULL)
-  if (warned || is.null(try_values(integrand, x))) give_up_blocks(integrand, x, "It fails on a block, and not at its points.")
+  if (warned || is.null(try_values(integrand, x))) {
+    give_up_blocks(integrand, x, "It fails on a block, and not at its points.")
+  }
 }
 
-#' The same if single points have failed, where their block does not
+#' Handle single points that fail while their block does not: pass them another way, or else stop using blocks
 #'
 #' A function of matrices may show only in a rare branch that it has no meaning at a bare point, or at one row.
 #' @inheritParams spot_check_rows
@@ -194,7 +198,7 @@ is_misuse <- function(warning) {
   scalar || any(conditionMessage(warning) == gettext(recycled, domain = "R"))
 }
 
-#' Throw away what blocks gave, and go on one point at a time
+#' Discard the values from blocks, and restart with one-point calls
 #' @inheritParams checked_values
 #' @param found String, what the check found.
 #' @param cure String, how to make the function right on blocks; or `NULL` for the usual advice.
@@ -203,7 +207,7 @@ give_up_blocks <- function(integrand, x, found, cure = NULL) {
   restart_with(integrand, list(singly = TRUE), blocks_notice(integrand, x, found, cure))
 }
 
-#' What the user is told of that; an error if the function has no value at one point
+#' The notice that blocks are no longer used. It is an error if the function cannot be called on one point
 #' @inheritParams give_up_blocks
 #' @noRd
 blocks_notice <- function(integrand, x, found, cure = NULL) {

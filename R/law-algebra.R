@@ -20,7 +20,7 @@ inner_products <- function(a, b = a) {
   total
 }
 
-#' A function of a symmetric matrix, through its eigenvalues: a list of the `matrix` and its `rank`
+#' Apply a function to the eigenvalues of a symmetric matrix; gives a list of the new `matrix` and its `rank`
 #' @param x Numeric matrix.
 #' @param least A number. Eigenvalues up to it count as 0, and stay 0.
 #' @param fun A function of a numeric vector.

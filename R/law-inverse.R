@@ -43,7 +43,7 @@ scan_cdf <- function(integrand, bounds) {
   list(x = x[kept], u = u)
 }
 
-#' Refuse values that are not those of a distribution function; gives them held in \[0, 1\]
+#' Refuse values that are not those of a distribution function; gives them clamped to \[0, 1\]
 #' @param u Numeric vector of values.
 #' @param x Numeric vector, increasing, where they were taken.
 #' @noRd
@@ -81,7 +81,7 @@ check_cdf_ends <- function(integrand, x, u, bounds) {
   }
 }
 
-#' The finite bounds, and 0 if it lies between them: where a law's detail can be finest
+#' The anchors of a grid: the bounds, and 0 if it lies between them. A law can have its finest detail there
 #' @param bounds Numeric vector of two.
 #' @noRd
 anchors <- function(bounds) c(bounds[1], if (bounds[1] < 0 && bounds[2] > 0) 0, bounds[2])

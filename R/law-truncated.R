@@ -31,8 +31,8 @@ law_truncated <- function(law, lower = -Inf, upper = Inf) {
   )
   tail <- min(cut$below[2], cut$above[1])
   cut$log_mass <- log_between(cut$below[1], cut$above[1], cut$below[2], cut$above[2])
-  # Differences of the distribution function lose their digits on a sliver, and in a tail that the
-  # law cannot give in logarithms. The density does not.
+  # Differences of the distribution function lose their digits on a very short interval, and in a tail that the law
+  # cannot give in logarithms. Integrating the density does not.
   coarse <- !has_tails(law) && cut$log_mass < log(1e-2)
   if (!isTRUE(cut$log_mass > tail + log(1e-5)) || coarse) cut <- cut_by_density(cut)
   if (!isTRUE(cut$log_mass > -Inf)) fail_no_mass(bounds)

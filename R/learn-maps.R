@@ -1,10 +1,10 @@
 # Learnt maps, and fitting the next one to weighted points. Their mathematics is in src/learn/.
 
-#' A map: plain data, as src/learn/density.h describes it
+#' Build a learnt map, a proposal density stored as the plain data that src/learn/density.h describes
 #' @param scale A list from `new_normal_scale()`.
 #' @param components A list of lists of `share`, `mean` and `root`; none for a map that has learnt nothing.
-#' @param knots Numeric matrix, those of each axis's spline; or `NULL`.
-#' @param rare Logical: is it for a rare event? That falls off exponentially past its edge, and may have far parts.
+#' @param knots Numeric matrix, the knots of each axis's spline; or `NULL`.
+#' @param rare Logical: is it for a rare event? Its mass decays exponentially past its edge, and may have distant parts.
 #' @param bends A list from `cpp_fit_bends()`, or `NULL`.
 #' @noRd
 new_learnt <- function(scale, components = list(), knots = NULL, rare = FALSE, bends = NULL) {
@@ -12,7 +12,8 @@ new_learnt <- function(scale, components = list(), knots = NULL, rare = FALSE, b
   wide <- as.double(scale$changes["kind", ] > 1)
   defensive <- list(list(share = 2, scale = 1 + wide, bend = wide))
   if (rare) defensive[[2]] <- list(share = 4, scale = rep(1 + min(3 / sqrt(d), 1.8), d), bend = wide)
-  # Whole 64ths of the first coordinate hold even sets of points; very many components need finer shares.
+  # Shares are multiples of 1/64, so that each component gets a well-spread set of Sobol' points. Very many components
+  # need finer shares.
   if (length(components) == 0) defensive[[1]]$share <- if (rare) 60 else 64
   left <- 64 - sum(vapply(defensive, `[[`, 0, "share"))
   fine <- if (length(components) > most_components) 4 else 1
@@ -52,21 +53,27 @@ describe_learnt <- function(map) {
   if (count > 1) paste0("a mixture of ", count, " ", bent, "Gaussians") else paste0("a ", bent, "Gaussian")
 }
 
+#' A mixture whose one component is standard normal
+#' @param d A number, the dimension.
+#' @noRd
 standard_component <- function(d) list(list(share = 1, mean = numeric(d), root = numeric()))
 
-#' Weights that sum to 1 from their logarithms, and their effective number
-#' @param logs,weights Numeric vectors.
+#' Weights that sum to 1, from their logarithms
+#' @param logs Numeric vector.
 #' @noRd
 from_logs <- function(logs) {
   weights <- exp(logs - max(logs))
   weights / sum(weights)
 }
 
+#' The effective sample size of weights that sum to 1
+#' @param weights Numeric vector.
+#' @noRd
 effective_count <- function(weights) 1 / sum(weights^2)
 
-#' Weights raised to the highest power, up to 1, that leaves an effective number of them
+#' Temper weights: raise them to the highest power, up to 1, that leaves an effective sample size of `wanted`
 #'
-#' So a map moves towards a narrow or far peak in steps that its points can tell.
+#' A map then moves towards a narrow or distant peak in steps that its points can support.
 #' @inheritParams from_logs
 #' @param wanted A number.
 #' @noRd
@@ -79,9 +86,10 @@ tempered <- function(logs, wanted) {
   from_logs(2^range[1] * logs)
 }
 
-#' The points of some rounds as one weighted sample: a list of `y`, `heights`, `weights`, their
-#' effective `count`, and the `noise`
-#' of a mean. A round counts by its effective size
+#' Pool some rounds into one weighted sample, in which each round counts by its effective size
+#'
+#' Gives a list of the points `y`, the log integrand at them (`heights`), their `weights`, the effective `count`, and
+#' the `noise` of a mean.
 #' @param rounds A list of lists of `y`, their `log_density` and the `logs` of their weights, the latest first.
 #' @param wanted A number, the least effective size of the latest.
 #' @noRd
@@ -104,7 +112,7 @@ pool_rounds <- function(rounds, wanted) {
   weights <- weights / sum(weights)
   count <- effective_count(weights)
   drawn <- sum(lengths(lapply(rounds[used], `[[`, "logs")))
-  # Even points have no noise of their own: only the weights add any.
+  # Low-discrepancy points add little noise of their own, so only that of the weights is counted.
   noise <- sqrt(max(1 - count / drawn, 0.05) / count)
   joined <- function(field) bind_blocks(lapply(parts[used], `[[`, field))
   list(y = joined("y"), heights = joined("heights"), weights = weights, count = count, noise = noise)
@@ -114,14 +122,14 @@ pool_rounds <- function(rounds, wanted) {
 most_components <- 16
 most_correlated <- 64
 
-#' Fit each kind of map; gives a list of the best `map`, and the `knots` and the `mixture` to go on from
+#' Fit each kind of map; gives a list of the best `map`, and the `knots`, `mixture` and `wins` for the next fit
 #'
-#' The best has the least mean and variance of the logarithms of its weights. Fitting noise lowers the first, so each
-#' parameter has a price.
+#' The best map has the lowest mean plus half the variance of its log weights. Overfitting lowers the mean, so each
+#' parameter carries a penalty.
 #' @inheritParams within_budget
 #' @param pool A list from `pool_rounds()`.
 #' @param explore Logical: is the integral hard enough to try more components?
-#' @param is_far Logical: is the goal so far off, or the integral so hard, that only a product that is exact will do?
+#' @param is_far Logical: is the goal so distant, or the integral so hard, that a product map must be nearly exact?
 #' @noRd
 fit_maps <- function(learner, pool, explore, is_far) {
   scale <- learner$scale
@@ -167,24 +175,25 @@ fit_maps <- function(learner, pool, explore, is_far) {
   )
 }
 
-#' May the dearer fits be skipped? Once a product has won twice running, they have only every third round
+#' May the costlier fits be skipped? Once a product map has won twice running, they are tried only every third round
 #' @param product A list with the `variance` of the logarithms of its weights.
 #' @param wins A number.
 #' @param parted Logical: may the mass lie in several parts?
 #' @inheritParams fit_maps
 #' @noRd
 product_suffices <- function(product, wins, parted, is_far) {
-  wins >= 2 && wins %% 3 != 1 || !parted && product$variance < tuning$product_variance[[if (is_far) "exact" else "good"]]
+  wins >= 2 && wins %% 3 != 1 ||
+    !parted && product$variance < tuning$product_variance[[if (is_far) "exact" else "good"]]
 }
 
-#' About so many points of a pool, for the fits that cost the most
+#' Thin a pool to about `size` points, for the fits that cost the most
 #' @inheritParams fit_maps
 #' @param size A number.
 #' @noRd
 thin_pool <- function(pool, size) {
   chances <- pmin(pool$weights * size, 1)
   if (length(chances) <= 2 * size) return(pool)
-  # A point is kept with that chance, in one systematic draw, and weighs more for it.
+  # Systematic resampling keeps each point with its chance, and the weight is divided by that chance.
   kept <- which(diff(floor(c(0.5, 0.5 + cumsum(chances)))) > 0)
   weights <- (pool$weights / chances)[kept]
   weights <- weights / sum(weights)
@@ -192,7 +201,7 @@ thin_pool <- function(pool, size) {
   list(y = pool$y[kept, , drop = FALSE], heights = pool$heights[kept], weights = weights, count = count)
 }
 
-#' The knots of a product that is fitted to the logarithms of a round, or `NULL` if it is no product
+#' Fit a product of one-dimensional factors to a round's log integrand; gives its knots, or `NULL` if none fits
 #' @param round A list of `y`, `log_density` and `logs`.
 #' @noRd
 fit_factors <- function(round) {
@@ -202,7 +211,7 @@ fit_factors <- function(round) {
   cpp_fit_factors(round$y[kept, , drop = FALSE], tempered(logs, length(logs) / 8), logs + round$log_density[kept])
 }
 
-#' A mixture after more steps of EM and, if it may grow, the same with components split; in a list
+#' Refit a mixture by EM; gives a list of it and, if it may grow, of versions with components split
 #' @inheritParams fit_maps
 #' @param mixture A list of components, or `NULL`.
 #' @param frame Numeric matrix of knots, or `NULL`.
@@ -219,10 +228,10 @@ fit_mixtures <- function(pool, mixture, frame, explore) {
   c(list(mixture, split), if (length(split) == 2 && room > 1) list(fit(split, 2, 12)))
 }
 
-#' Peaks well inside a bounded range, in a scale where that range is straight
+#' Move a mixture to a scale that is linear on bounded axes, if its peaks lie well inside their ranges
 #'
-#' The normal scale would skew them. Gives a list of the `frame`, knots that make it so, and the `mixture` in it; or the
-#' mixture as it is, if a peak lies near an end.
+#' The normal scale would skew such peaks. Gives a list of the `frame`, the knots of the linear scale, and the `mixture`
+#' in it. If a peak lies near an end, the frame is `NULL` and the mixture is unchanged.
 #' @inheritParams new_learnt
 #' @param mixture A list of components.
 #' @noRd
@@ -243,7 +252,7 @@ straight_frame <- function(scale, mixture) {
   }))
 }
 
-#' A map whose tails are stretched less or more, if the weights' second moment clearly asks for it
+#' Widen or narrow the tails of a map, to minimise the second moment of its weights
 #' @param candidate A list of a `map`, and the `variance` of the logarithms of its weights.
 #' @inheritParams fit_maps
 #' @noRd

@@ -15,8 +15,8 @@ log_heights <- function(found, sizes = 0) {
 
 #' Start a search from the highest of some points
 #'
-#' Gives a list from `cpp_start_mode_search()`. It waits for the logarithms at its points `y`, which has no rows once
-#' the search has finished.
+#' Gives a list from `cpp_start_mode_search()`. The search needs the log integrand at its points `y` next; `y` has no
+#' rows once it has finished.
 #' @param y Numeric matrix of points.
 #' @param logs Numeric vector, the logarithm at them.
 #' @param most A number of evaluations.
@@ -28,13 +28,13 @@ new_mode_search <- function(y, logs, most) {
   cpp_start_mode_search(y[starts, , drop = FALSE], logs[starts], most)
 }
 
-#' The request of a search. It goes where no sample would, so the integrand may fail there
+#' The next request of a mode search. It is optional, since the integrand may fail far outside any sample
 #' @param search A list from `new_mode_search()`.
 #' @inheritParams from_normal_scale
 #' @noRd
 mode_search_request <- function(search, scale) normal_request(scale, search$y, optional = TRUE)
 
-#' Give a search the logarithms at its points
+#' Advance a mode search with the log integrand at its points
 #' @inheritParams mode_search_request
 #' @param heights Numeric vector, or `NULL` if the integrand has failed. The points then count as having no mass.
 #' @noRd
@@ -54,7 +54,7 @@ found_modes <- function(search) {
   list(components = components, log_mass = max(masses), incomplete = search$incomplete)
 }
 
-#' Points of a map from one set of scrambled points, in `replicates` parts: a list from `cpp_learnt_points()`
+#' Draw `n` points from a learnt map, in `replicates` scrambled Sobol' sets; gives a list from `cpp_learnt_points()`
 #' @param map A list from `new_learnt()`.
 #' @param d,n,seed Numbers.
 #' @param set A number; each has other points.
@@ -65,9 +65,9 @@ pilot_points <- function(map, d, n, seed, set, replicates = 1) {
   cpp_learnt_points(map, segment_points(sampler_spec(as_sampler("sobol"), d, n), segments, d, seed))
 }
 
-#' Does some of the mass lie where doubles run out?
+#' Does some of the mass lie at the limits of floating-point range or precision?
 #'
-#' A divergent integral has a finite value there, which a map would go on to learn.
+#' Those limits cut a divergent integral off at a finite value, which a map would go on to learn.
 #' @inheritParams mode_search_request
 #' @param y Numeric matrix of points.
 #' @param logs Numeric vector, the logarithms of their weights.
@@ -91,7 +91,7 @@ is_escaping <- function(scale, y, logs) {
 #' @noRd
 pole_points <- function(mode) rep(mode$mean, each = 3) + outer(c(1e-5, 1e-7, 1e-9), cos(seq_along(mode$mean)))
 
-#' Does the logarithm still rise along those points, as at a pole?
+#' Does the log integrand keep rising along `pole_points()`, as it does at a pole?
 #' @param heights Numeric vector.
 #' @noRd
 is_pole <- function(heights) isTRUE(all(diff(heights) > 0.5 & heights[-3] > -Inf))

@@ -1,13 +1,13 @@
-# Learning a proposal in rounds. Each round sends fresh scrambled points through one map, scores the map by the error
-# that they reach, and fits the next. After a round that shows a narrow peak, the learner searches for modes.
+# Learning a proposal in rounds. Each round draws fresh scrambled points from one map, scores the map by the error that
+# they reach, and fits the next. After a round that shows a narrow peak, the learner searches for modes.
 
 #' Build a learner
 #'
 #' Its `phase` is `"round"`, `"hints"`, `"modes"`, `"pole"` or `"finished"`, and `count` its evaluations so far.
-#' * The next round has `size` points of the `map`. `tried` has each round's map and scores, and `rounds` the points of the
-#'   last three. `log_sizes` weighs the outputs against each other.
+#' * The next round has `size` points of the `map`. `tried` has each round's map and scores, and `rounds` the points of
+#'   the last three. `log_sizes` weighs the outputs against each other.
 #' * `idle` counts the rounds that have gained nothing, since the round at which learning was last `reopened`.
-#' * `knots`, `mixture`, `frame` and `wins` are what `fit_maps()` goes on from.
+#' * `knots`, `mixture`, `frame` and `wins` are the starting values for `fit_maps()`.
 #' * For an event, `level` is the distance that counts as a hit so far, in units of each output's `spreads`. `stalls`
 #'   counts the rounds in which it has not moved.
 #' * `search` is a search for modes that is under way. `searched`, `too_many_modes` and `singular` say what came of one.
@@ -30,11 +30,14 @@ new_learner <- function(scale, seed, rare, hints, modes, budget) {
   within_budget(learner, budget)
 }
 
-#' The points of a first round, and the most of any round
+#' The number of points in the first round
 #' @param d A number, the dimension.
 #' @noRd
 first_round <- function(d) min(max(floor_power(128 * d), tuning$first_round[1]), tuning$first_round[2])
 
+#' The most points in any round
+#' @inheritParams first_round
+#' @noRd
 largest_round <- function(d) min(floor_power(2^21 / d), tuning$largest_round)
 
 #' Finish a learner whose next round would be too small to tell anything, or would leave no room for a sample
@@ -67,7 +70,7 @@ learner_request <- function(learner) {
 
 #' Give a learner the answer to its request
 #' @inheritParams within_budget
-#' @inheritParams start_rule
+#' @inheritParams receive_for_rule
 #' @noRd
 teach_learner <- function(learner, request, values, problem) {
   learner$count <- learner$count + request$cost
@@ -125,7 +128,7 @@ needs_mode_search <- function(learner, found, logs) {
   (is_peaked || !is.null(learner$hints)) && (any(factors != factors[1]) || length(factors) < 3)
 }
 
-#' A learner that has found a pole, and gives up: no map bounds the weights there, and one that hid it would pass for good
+#' Stop a learner that has found a pole. No map bounds the weights there, and one that missed the pole would score well
 #' @inheritParams within_budget
 #' @noRd
 with_pole <- function(learner) {
@@ -133,7 +136,7 @@ with_pole <- function(learner) {
   learner
 }
 
-#' The logarithm of each output's size, where a first round can tell them; otherwise they count alike
+#' The logarithm of each output's size; 0, so that all count alike, if the first round cannot estimate them
 #' @inheritParams digest_round
 #' @noRd
 output_sizes <- function(found) {
@@ -193,7 +196,7 @@ begin_mode_search <- function(learner, heights, budget) {
   learner
 }
 
-#' End that search. Its modes are tried next, unless the main one is a pole
+#' End a mode search. The next map is a mixture at its modes, unless the main one is a pole
 #' @inheritParams within_budget
 #' @param heights Numeric vector, the logarithms at `pole_points()`.
 #' @noRd
@@ -243,7 +246,7 @@ plan_round <- function(learner, problem) {
   learner
 }
 
-#' Have a learner that has finished go on from a map, with larger rounds
+#' Restart a finished learner from a given map, with rounds of about a given size
 #' @inheritParams within_budget
 #' @param map A list from `new_learnt()`.
 #' @param size A number, about the points of its next round.

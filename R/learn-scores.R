@@ -1,10 +1,12 @@
 # How well each round's map has done, when learning stops, and which map is frozen.
 
-#' How a round has done: a list of its effective `size`, the logarithm of its `mass`, the relative `error` of that for
-#' random points, the `share` of it that does not cancel, and its `score`
+#' Score a round of learning
 #'
-#' The score is a standard error over the mass, times the root of the count. Eight replicates tell little, so theirs is
-#' blended with that of random points.
+#' Gives a list of its effective `size`, the logarithm of its `mass`, the relative `error` of the mass for random
+#' points, the `share` of the mass that does not cancel, its `score`, and its `n` points.
+#'
+#' The score is the relative standard error times the square root of `n`. The error from a few replicates is noisy, so
+#' it is blended with that of random points.
 #' @inheritParams output_sizes
 #' @inheritParams log_heights
 #' @noRd
@@ -25,7 +27,7 @@ score_round <- function(found, sizes) {
   )
 }
 
-#' The place of the best round so far, or `NULL` if none can be trusted
+#' The index of the best round so far, or `NULL` if none can be trusted
 #'
 #' A map that has lost a peak scores well, so one is passed over if another has clearly seen more mass.
 #' @param tried A list, as in a learner's state.
@@ -39,7 +41,7 @@ best_round <- function(tried) {
   which(whole)[which.min(field("score")[whole])]
 }
 
-#' About how many evaluations through a round's map would meet the goal
+#' About how many evaluations would meet the goal, with a round's map as the proposal
 #' @param round A list from `score_round()`.
 #' @param goal A list from `new_goal()`.
 #' @param sizes Numeric vector from `output_sizes()`.
@@ -66,7 +68,7 @@ is_learnt <- function(learner, needed, settled, budget, is_dear) {
     rounds > 1 && (needed < enough * learner$size || learner$idle >= patience)
 }
 
-#' The proposal to freeze: a list of its `map`, its `score`, and whether it `gains` on points that have learnt nothing
+#' The proposal to freeze: a list of its `map`, its `score`, and whether it `gains` over sampling without a learnt map
 #' @inheritParams within_budget
 #' @noRd
 best_proposal <- function(learner) {

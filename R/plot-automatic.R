@@ -1,7 +1,7 @@
 # The picture of an automatic estimate: how its error fell, and where its evaluations went.
 
-#' The plot. Its panels have different axes, which their titles name
-#' @param x An `mc_estimate` with a `path`, in parts.
+#' Plot the error and the points of an automatic estimate. The panels have different axes, which their titles name
+#' @param x An `mc_estimate` with a `path`, from `in_parts()`.
 #' @param type String: "error", "points" or "work" for both.
 #' @noRd
 plot_work <- function(x, type) {
@@ -38,7 +38,7 @@ plot_work <- function(x, type) {
 #'
 #' A method's `spread()` gives a list of a normal `scale` and a learnt `map`; or of the `nodes` along each axis; or of
 #' `regions`, as from `rule_regions()`, with their `space` and any `axes`.
-#' @param work A list, that of an estimate.
+#' @param work A list, the `work` of an estimate.
 #' @noRd
 spread_of_points <- function(work) {
   spread <- best_spread(work$shown %||% latest_selection(work$job, work$progress$state))
@@ -75,7 +75,7 @@ spread_of_map <- function(domain, scale, map) {
 #' @noRd
 rectangles <- function(panel, xmin, xmax, ymin, ymax, shade = 0.6) data.frame(panel, xmin, xmax, ymin, ymax, shade)
 
-#' The rectangles of the regions on a line, and of boxes seen along their first two axes
+#' Rectangles that show the density of nodes in each region of a one-dimensional rule
 #' @param regions A list from `rule_regions()`.
 #' @param space A list from `new_space()`.
 #' @param over_region Logical: is the integral over a region, and not under a law?
@@ -94,6 +94,9 @@ spread_on_line <- function(regions, space, over_region) {
   rectangles(paste("Density of nodes (log10) against", axis), ends[shown, 1], ends[shown, 2], floor, height[shown])
 }
 
+#' Rectangles that show a rule's regions on the first two axes, shaded by their density of nodes
+#' @inheritParams spread_on_line
+#' @noRd
 spread_in_boxes <- function(regions) {
   density <- log(regions$n_eval + 1) - rowSums(log(regions$upper - regions$lower))
   shade <- 0.1 + 0.7 * finite_or_zero((density - min(density)) / diff(range(density)))

@@ -14,7 +14,7 @@ plot.quasimc_law <- function(x, type = NULL, ...) {
   ggplot + ggplot2::labs(x = law$names %||% "x", subtitle = toString(format(law), 70))
 }
 
-#' A sample of the first two variables of a law
+#' Plot a sample of the first two variables of a law
 #' @param law A `quasimc_law`.
 #' @noRd
 plot_sample_of <- function(law) {
@@ -50,7 +50,7 @@ plot_range <- function(law, sample = NULL) {
 #' @noRd
 on_axis <- function(law, x) if (law$labelled) factor(x, plot_range(law)) else x
 
-#' A law's density or distribution function, over any layers that show a sample
+#' Plot a law's density, over any layer that shows a sample
 #' @param law A law of one variable.
 #' @param at A vector of values.
 #' @param under A layer or `NULL`.
@@ -71,6 +71,9 @@ density_plot <- function(law, at, under = NULL) {
     ggplot2::labs(y = if (isTRUE(law$discrete)) "Probability" else "Density")
 }
 
+#' Plot a law's distribution function, over any layer that shows a sample
+#' @inheritParams density_plot
+#' @noRd
 cdf_plot <- function(law, at, under = NULL) {
   line <- if (isTRUE(law$discrete)) ggplot2::geom_step else ggplot2::geom_line
   if (!law$labelled) at <- padded(at)
@@ -122,11 +125,9 @@ plot_fit <- function(x, law, type = "ecdf") {
   ggplot + ggplot2::labs(subtitle = subtitle)
 }
 
-#' The layers and plots that show a sample. A large one is thinned to 2000 order statistics, including both ends
+#' A layer with a sample's distribution function. A large sample is thinned to 2000 order statistics, with both ends
 #' @param x A sorted vector.
-#' @param law A law of one variable.
 #' @param at A vector, where the law is drawn.
-#' @param discrete Logical.
 #' @noRd
 ecdf_layer <- function(x, at) {
   i <- unique(round(seq(1, length(x), length.out = 2000)))
@@ -138,6 +139,10 @@ ecdf_layer <- function(x, at) {
   ggplot2::geom_step(data = steps, group = 1, colour = palette[1])
 }
 
+#' Plot a sorted sample against a law's quantiles
+#' @inheritParams density_plot
+#' @inheritParams ecdf_layer
+#' @noRd
 qq_plot <- function(law, x) {
   n <- length(x)
   i <- unique(c(seq_len(min(n, 50)), round(seq(1, n, length.out = 2000)), max(n - 50, 1):n))
@@ -147,6 +152,10 @@ qq_plot <- function(law, x) {
     ggplot2::labs(x = "Quantile of the law", y = "Sorted sample")
 }
 
+#' A layer with a sample's histogram, or with a bar for each value if the law is discrete
+#' @inheritParams ecdf_layer
+#' @param discrete Logical.
+#' @noRd
 histogram_layer <- function(x, at, discrete) {
   if (discrete) {
     values <- unique(x)

@@ -42,6 +42,9 @@ new_plot <- function(data, ...) {
     ggplot2::theme(panel.grid.minor = ggplot2::element_blank())
 }
 
+#' Aesthetics from the names of columns
+#' @inheritParams new_plot
+#' @noRd
 columns <- function(...) do.call(ggplot2::aes, lapply(list(...), as.name))
 
 #' Labels as a factor in the order of their first appearance

@@ -44,7 +44,7 @@ plot_outputs <- function(outputs) {
 
 #' For each input, a bar from the least to the greatest mean of the output over its tenths, or over its few values
 #'
-#' Unlike a correlation, that shows an input whose effect rises and then falls, and one of labels.
+#' Unlike a correlation, this shows an input whose effect rises and then falls, and works for categorical inputs.
 #' @param inputs A named list of vectors.
 #' @inheritParams plot_outputs
 #' @noRd

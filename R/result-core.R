@@ -12,19 +12,19 @@ output_names <- function(names, k) {
   make.unique(ifelse(blank, paste0("f", seq_len(k)), names))
 }
 
-#' What a result tells of its origin
+#' Describe where a result came from, for printing and for diagnostics
 #' @param method String.
 #' @param seed A number, or `NULL`.
 #' @param subject String, the argument that holds the user's function.
 #' @param unit,detail Strings: what `n_eval` counts, and what follows the method in print.
-#' @param flaws Character vector of sentences on why the estimate is in doubt.
+#' @param flaws Character vector of sentences on why the estimate may be unreliable.
 #' @param notes Character vector of sentences on what its interval covers.
-#' @param doubts_fail Logical: does a doubt make `converged` false?
+#' @param doubts_fail Logical: does a failed diagnostic make `converged` false?
 #' @param runs Numeric matrix, the outputs of each run of a simulation; or `NULL`.
 #' @param advice String of inline markup, what to do about an output that never varied; `NA` for no warning of one.
 #' @param finding String, a sentence on what keeps a run from its goal; or `NULL`.
 #' @param no_error String, why there is no error bar, if that is not for want of replicates; or `NULL`.
-#' @param fields A list of further fields for the result, which then has an `error` of either kind; or `NULL`.
+#' @param fields A list of further fields for the result, or `NULL`. If it is given, the result always has an `error`.
 #' @noRd
 new_about <- function(method, seed = NULL, subject = "f", unit = "evaluations", detail = NULL, flaws = NULL,
                       notes = NULL, doubts_fail = TRUE, runs = NULL, advice = NULL, finding = NULL, fields = NULL,
@@ -71,15 +71,17 @@ new_estimate <- function(steps, level, converged, about, elapsed = 0, reading = 
   new_object(c(x, list(about = about, work = work)), "mc_estimate")
 }
 
-#' Complex numbers from their real parts followed by their imaginary ones, and the names of those parts
+#' Complex numbers from a vector of their real parts followed by their imaginary parts
 #' @param parts Numeric vector.
-#' @param outputs Character vector, or `NULL` for one output with no name.
 #' @noRd
 join_parts <- function(parts) {
   real <- seq_len(length(parts) / 2)
   complex(real = parts[real], imaginary = parts[-real])
 }
 
+#' The names of the real and then the imaginary parts of complex outputs
+#' @param outputs Character vector, or `NULL` for one output with no name.
+#' @noRd
 part_names <- function(outputs) c(sprintf("Re(%s)", outputs %||% "f"), sprintf("Im(%s)", outputs %||% "f"))
 
 #' A result with each complex output as two real ones
@@ -112,7 +114,9 @@ last_step <- function(x) {
 }
 
 #' Intervals, a row for each output
-#' @inheritParams interval_ends
+#' @param step A list from `new_step()`.
+#' @param level A number, the confidence level.
+#' @param factor A number, the standard errors in a half-width; or `NULL` to take that from the level.
 #' @param names Character vector or `NULL`.
 #' @noRd
 interval_matrix <- function(step, level, names, factor = NULL) {

@@ -1,10 +1,10 @@
 # Opening estimates of earlier formats, one format at a time. The layouts that they are turned into are spelt out here,
 # since the package's own constructors give only the latest.
 
-#' An estimate of format 2 in format 3
+#' Convert an estimate from format 2 to format 3
 #'
-#' Format 2 had other names for some fields of the work. Its automatic estimates had another state, of which only enough
-#' is kept to be `shown` by `plot()` and `summary()`. They are resumed from the start.
+#' Format 2 had other names for some fields of the work. Its automatic estimates had a different state, of which only
+#' what `plot()` and `summary()` need is kept, as `shown`. They are resumed from the start.
 #' @param x An `mc_estimate`.
 #' @noRd
 from_format_2 <- function(x) {
@@ -13,8 +13,12 @@ from_format_2 <- function(x) {
   work <- x$work
   if (is.null(work)) return(x)
   work$progress <- renamed(work$progress, c(revisions = "corrections"))
-  if (!is.null(work$job$integral)) work$job$integral <- renamed(work$job$integral, c(callee = "integrand", map = "domain"))
-  if (!is.null(work$job$plan$controls)) work$job$plan$controls <- renamed(work$job$plan$controls, c(callees = "integrands"))
+  if (!is.null(work$job$integral)) {
+    work$job$integral <- renamed(work$job$integral, c(callee = "integrand", map = "domain"))
+  }
+  if (!is.null(work$job$plan$controls)) {
+    work$job$plan$controls <- renamed(work$job$plan$controls, c(callees = "integrands"))
+  }
   if (work$job$engine == "sample") work$job$plan["proposal"] <- list(NULL)
   if (work$job$engine == "auto") {
     work$shown <- selection_from_format_2(work$progress$state)
@@ -56,7 +60,7 @@ selection_from_format_2 <- function(old) {
   list(best = name, candidates = stats::setNames(list(list(state = state)), name))
 }
 
-#' An estimate of format 1 in format 2. It kept the integral and the sampling plan in one list, `problem`
+#' Convert an estimate from format 1 to format 2. Format 1 kept the integral and the plan in one list, `problem`
 #' @param x An `mc_estimate`.
 #' @noRd
 from_format_1 <- function(x) {
@@ -80,27 +84,31 @@ from_format_1 <- function(x) {
   x
 }
 
-#' The parts of an estimate of format 1 in format 2
-#' @inheritParams from_format_1
-#' @param step A list, one of its steps.
-#' @param integrand A list, one of its functions.
+#' Convert a step from format 1 to format 2
+#' @param step A list.
 #' @noRd
 step_from_format_1 <- function(step) {
   fields <- do.call(new_step, step[intersect(names(step), names(formals(new_step)))])
   c(fields, step[setdiff(names(step), c(names(fields), "count"))])
 }
 
+#' Convert an integrand from format 1 to format 2
+#' @param integrand A list. Any other value, such as a numeric bound, is left as it is.
+#' @noRd
 integrand_from_format_1 <- function(integrand) {
   if (!is.list(integrand)) return(integrand)
   # Only a probe set `draws`, or found that a plain vector is needed.
   if (is.null(integrand$draws) && integrand$mode != "vector") integrand$trusted <- TRUE
-  # `needs_rows` told that one row had not given the block's values. If a bare point fails, the check finds out.
+  # `needs_rows` meant that one row had not given the block's values. If a bare point fails, the spot checks find out.
   integrand$alone <- if (is.null(integrand$columns) && is.null(integrand$needs_rows)) "row" else "point"
   if (is.null(integrand$trusted) && may_pool_points(integrand)) integrand$doubted <- TRUE
   integrand$needs_rows <- NULL
   integrand
 }
 
+#' The `work` of a simulation of format 1, in format 2
+#' @inheritParams from_format_1
+#' @noRd
 runs_from_format_1 <- function(x) {
   made <- sum(lengths(x$outputs) > 0)
   state <- list(outputs = x$outputs, recent = list(), made = made, target = made, first = Find(length, x$outputs))
@@ -110,11 +118,16 @@ runs_from_format_1 <- function(x) {
   )
 }
 
+#' The `work` of a sampled estimate of format 1, in format 2
+#' @inheritParams from_format_1
+#' @noRd
 sample_from_format_1 <- function(x) {
   problem <- x$problem
   old <- x$state
   domain <- domain_from_format_1(problem)
-  integral <- list(callee = integrand_from_format_1(problem$callee), map = domain, unreached = isTRUE(problem$unreached))
+  integral <- list(
+    callee = integrand_from_format_1(problem$callee), map = domain, unreached = isTRUE(problem$unreached)
+  )
   kept <- c("sampler", "seed", "inputs", "replicates", "error_bar", "antithetic", "pilot", "group")
   plan <- c(problem[kept], list(
     weighted = domain$kind == "proposal", strata = problem$strata[names(problem$strata) != "share"],
@@ -131,7 +144,7 @@ sample_from_format_1 <- function(x) {
   )
 }
 
-#' The map of a problem of format 1
+#' The domain of a problem of format 1
 #' @param problem A list.
 #' @noRd
 domain_from_format_1 <- function(problem) {

@@ -24,6 +24,9 @@ new_propagation <- function(law, runs, estimate) {
 #' @noRd
 held_estimate <- function(x) if (is.data.frame(x) && !is.null(design_of(x))) design_of(x)$estimate else x
 
+#' The "design" attribute of a propagation, with its estimate in the latest format; or `NULL`
+#' @inheritParams held_estimate
+#' @noRd
 design_of <- function(x) {
   design <- attr(x, "design")
   if (!inherits(design, "quasimc_runs")) return(NULL)
@@ -71,7 +74,7 @@ tell_of_left_column <- function(column, name) {
   )
 }
 
-#' The step of the means of some columns, whose rows come in replicates
+#' The means of some columns as a step, with standard errors from the replicates of their rows
 #' @param values Numeric matrix.
 #' @param replicate Numeric vector, that of each row.
 #' @noRd

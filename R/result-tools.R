@@ -39,7 +39,7 @@ delta_method <- function(estimate, g) {
   with_spot_checks(function() transform_estimate(estimate, at_means))
 }
 
-#' The estimate of a function of the means
+#' Apply a function to an estimate by the delta method
 #' @param estimate An `mc_estimate`.
 #' @param g A function of the vector of estimates in a step.
 #' @noRd
@@ -62,7 +62,7 @@ transform_estimate <- function(estimate, g) {
   new_estimate(steps, estimate$level, converged, about, estimate$elapsed, reading)
 }
 
-#' One step of a trace through a function, with its gradient by central differences
+#' Apply a function to one step by the delta method, with its gradient from central differences
 #' @param step A list from `new_step()`.
 #' @param at A function from a matrix of means to a matrix of values, a row for each.
 #' @noRd
@@ -75,7 +75,7 @@ delta_step <- function(step, at) {
   gradient <- t((at(centre + diag(h, k)) - at(centre - diag(h, k))) / (2 * h))
   result <- combine(step, unname(gradient))
   bend <- attempt(colSums(at(centre + diag(error, k)) + at(centre - diag(error, k))) - 2 * k * value)
-  # Along the directions in which the means vary together, curvature can cancel.
+  # Curvature is tested only for one mean: with several, it can cancel along the directions in which they covary.
   bent <- k == 1 & !(abs(bend %||% Inf) <= result$std_error / 2 + 1e-12 * abs(value)) %in% c(TRUE, NA)
   by_rule <- if (!is.null(step[["error"]])) drop(abs(gradient) %*% step$error)
   c(new_step(value, step$n_eval, result$std_error, unname(by_rule), result$cor, step$df), list(bent = bent))

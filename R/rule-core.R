@@ -1,13 +1,14 @@
-# What the compiled rules share. Their mathematics is in src/rules/. A rule works in rounds: all the regions that must be
-# split are evaluated together.
+# What the compiled rules share. Their mathematics is in src/rules/. A rule works in rounds: all the regions that must
+# be split are evaluated together.
 
-#' What a rule is to do
+#' Build the plan of a rule
 #' @param kind String: `"gauss_kronrod"`, `"cubature"`, `"iterated"` or `"sparse"`.
 #' @param space A list from `new_space()`.
-#' @param seed A number, that of the points which check a claim.
+#' @param seed A number, the seed of the check points that test the rule's error estimate.
 #' @param hints Numeric matrix of points to look at, or `NULL`.
-#' @param axes,anchor As in `new_problem()`, in several dimensions.
-#' @param inner A list from `new_tolerance()`, that of each inner integral of an iterated one.
+#' @param axes,anchor A matrix from `new_axes()` and a point where the integrand has mass, or `NULL`. They are used in
+#'   several dimensions.
+#' @param inner A list from `new_tolerance()`, for the inner integrals of an iterated rule.
 #' @noRd
 new_rule_plan <- function(kind, space, seed, hints = NULL, axes = NULL, anchor = NULL, inner = NULL) {
   list(
@@ -18,8 +19,8 @@ new_rule_plan <- function(kind, space, seed, hints = NULL, axes = NULL, anchor =
 
 #' The state of a rule before it has proposed anything
 #'
-#' `cpp_advance_rule()` gives the later ones. `stored` is the compiled rule, and `count` its points so far. `x` and
-#' `weight` are those of the next round, or `NULL` once it has an `outcome`. The other fields are those of its step.
+#' `cpp_advance_rule()` gives the later states. `stored` is the compiled rule, and `count` its points so far. `x` and
+#' `weight` belong to the next round, and are `NULL` once the rule has an `outcome`. The other fields go into its step.
 #' @param plan A list from `new_rule_plan()`.
 #' @noRd
 new_rule_state <- function(plan) {
@@ -37,10 +38,10 @@ new_tolerance <- function(absolute, relative, cancelled = 0, paired = FALSE, rat
   list(absolute = absolute, relative = relative, cancelled = cancelled, paired = paired, ratios = ratios)
 }
 
-#' What a rule is told before each round
+#' The tolerances and limits that a rule gets before each round
 #'
-#' It aims at the `hoped` tolerance while its points are `cheap`, and then at the `needed` one. A `search` for any mass
-#' may take so many points at once. `sobol` describes the points that check a claim.
+#' A rule works to the `hoped` tolerance for its first `cheap` points, and then to the `needed` one. While it has found
+#' no mass, it may take `search` points at once. `sobol` describes its check points.
 #' @param problem A list from `new_problem()`.
 #' @noRd
 rule_setting <- function(problem) {
@@ -67,40 +68,51 @@ sobol_spec <- local({
   function() spec <<- spec %||% sampler_spec(as_sampler("sobol"), 1, 0)
 })
 
-#' The functions of a method that is a rule: see `new_method()`
+#' Start a rule. This and the four functions below are a rule's entries for `new_method()`
 #' @inheritParams new_rule_state
 #' @inheritParams rule_setting
-#' @param state A list from `new_rule_state()`.
-#' @param request,values A list from `new_request()`, and the matrix that answers it.
-#' @param count,before Numbers of evaluations.
 #' @noRd
 start_rule <- function(plan, problem) cpp_advance_rule(new_rule_state(plan), NULL, rule_setting(problem))
 
+#' The request for a rule's next round, or `NULL` if it has finished
+#' @param state A list from `new_rule_state()`.
+#' @inheritParams rule_setting
+#' @noRd
 propose_for_rule <- function(state, problem) {
   if (is.null(state$x)) return(NULL)
   plan <- state$plan
-  # The rules that work along lines judge missing values themselves.
+  # The Gauss-Kronrod and iterated rules handle missing values themselves.
   repair <- if (plan$kind == "cubature" || plan$kind == "sparse") plan[c("axes", "anchor")]
   new_request(state$x, plan$space, weight = state$weight, repair = repair)
 }
 
+#' Advance a rule with the values that it asked for
+#' @inheritParams propose_for_rule
+#' @param request,values A list from `new_request()`, and the matrix that answers it.
+#' @noRd
 receive_for_rule <- function(state, request, values, problem) {
   if (length(state$estimate) > 0 && dim(values)[2] != length(state$estimate)) fail_outputs_changed()
   cpp_advance_rule(state, values, rule_setting(problem))
 }
 
+#' Let a rule continue towards the problem's current goal
+#' @inheritParams propose_for_rule
+#' @noRd
 resume_rule <- function(state, problem) cpp_advance_rule(state, NULL, rule_setting(problem))
 
-# A slice about doubles a rule's work.
+#' Should a rule go on within its budget slice? A slice about doubles its work
+#' @inheritParams propose_for_rule
+#' @param count,before Numbers of evaluations: so far, and at the start of the slice.
+#' @noRd
 rule_continues <- function(state, count, before) !is.null(state$x) && count < 2 * before
 
 #' The evaluations of a rule's next round
-#' @inheritParams start_rule
+#' @inheritParams propose_for_rule
 #' @noRd
 waiting_cost <- function(state) NROW(state$x) * state$plan$space$group
 
 #' The step of a rule, or `NULL` before it has an estimate
-#' @inheritParams start_rule
+#' @inheritParams propose_for_rule
 #' @noRd
 rule_step <- function(state, problem = NULL) {
   if (length(state$estimate) == 0) return(NULL)
@@ -119,7 +131,7 @@ rule_step <- function(state, problem = NULL) {
 #'
 #' Gives a list of the matrices `lower` and `upper`, and the vectors `n_eval`, `size`, `error` and `height`, which are
 #' those of the first output.
-#' @inheritParams start_rule
+#' @inheritParams propose_for_rule
 #' @noRd
 rule_regions <- function(state) {
   d <- state$plan$space$d
@@ -132,6 +144,6 @@ rule_regions <- function(state) {
 }
 
 #' Where a rule's points went, as `spread_of_points()` reads it
-#' @inheritParams start_rule
+#' @inheritParams propose_for_rule
 #' @noRd
 rule_spread <- function(state) list(regions = rule_regions(state), space = state$plan$space, axes = state$plan$axes)

@@ -2,7 +2,7 @@
 
 #' Check a seed, or draw one from R's generator
 #' @param seed A whole number or `NULL`.
-#' @param needed Logical. Work with no randomness leaves R's generator alone.
+#' @param needed Logical: is a seed needed? If not, R's generator is left alone.
 #' @noRd
 resolve_seed <- function(seed, needed = TRUE) {
   if (!is.null(seed)) return(check_whole(seed, "seed", -2^53))
@@ -25,7 +25,7 @@ with_stream <- function(code, seed, replicate = 0, index = 0, state = cpp_genera
 
 #' Put R's generator back
 #' @param state Integer vector, or `NULL` if the generator had not been used.
-#' @param kinds Character vector from `RNGkind()`, which only a state would otherwise record.
+#' @param kinds Character vector from `RNGkind()`, needed when there is no state to record the kinds.
 #' @noRd
 restore_generator <- function(state, kinds) {
   global <- globalenv()

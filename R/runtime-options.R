@@ -16,7 +16,8 @@ use_runtime <- function() {
 
 simd_paths <- c(portable = 0L, sse4 = 1L, neon = 1L, avx2 = 2L, avx512 = 3L)
 
-# The compiled code notices a fork after it was loaded. Only the package parallel knows of one before that.
+# The compiled code notices a fork that happens after it is loaded. An earlier one is known only to the package
+# parallel.
 process <- list2env(list(forked = FALSE))
 
 .onLoad <- function(libname, pkgname) {

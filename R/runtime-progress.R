@@ -17,4 +17,7 @@ show_progress <- function(run, done, total, unit) {
   cli::cli_progress_update(id = run$bar, set = done)
 }
 
+#' Close a run's progress bar, if it has one
+#' @inheritParams show_progress
+#' @noRd
 close_progress <- function(run) if (!is.null(run$bar)) cli::cli_progress_done(run$bar)

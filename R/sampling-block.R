@@ -1,6 +1,6 @@
 # Evaluating a block of segments.
 
-#' What a process needs to evaluate blocks: an environment, never stored
+#' Build a runner: an environment, never stored, of what a process needs to evaluate blocks
 #' @param integral A list from `new_integral()`.
 #' @param plan A list from `new_plan()`.
 #' @param n A number, the most points of one cell.
@@ -15,7 +15,7 @@ new_runner <- function(integral, plan, n, evaluator = NULL) {
   ))
 }
 
-#' Does the fused loop serve? It makes its own points, and unscrambled variates need R's check for infinities
+#' Can the fused loop be used? It makes its own points, and skips the check for infinities that unscrambled ones need
 #' @inheritParams new_runner
 #' @noRd
 runs_fused <- function(integral, plan) {
@@ -69,8 +69,8 @@ check_width <- function(plan, columns) {
 
 #' The values of a block, with R's generator on a stream that belongs to each segment
 #'
-#' An integrand that draws random numbers is called once for each segment. Unless the probe has
-#' told whether it does, the first segment of a run goes alone, to find out.
+#' An integrand that draws random numbers is called once for each segment. If the probe did not find out whether it
+#' draws, the first segment of a run is evaluated alone to find out.
 #' @inheritParams summarise_block
 #' @noRd
 streamed_values <- function(runner, segments) {

@@ -11,7 +11,7 @@ by_replicate <- function(plan, state, field) {
   cpp_by_replicate(state$totals, if (field == "mean") 1 else 1 + 2 * k, k, probability)
 }
 
-#' The replicates that give a fair estimate
+#' The replicates that are complete enough to give an unbiased estimate
 #'
 #' A run that was cut short can leave a cell empty, or part of the way through a design whose first
 #' points do not cover the cube.
@@ -45,10 +45,10 @@ sample_moments <- function(plan, state, used) {
 # A tolerance is not trusted on fewer points, unless `max_n` is lower.
 least_points <- 1024
 
-#' What a sample's error depends on, beside its values
+#' The properties of a sample, other than its values, that its error estimate depends on
 #'
-#' Gives a list of whether it is `over_region`, and whether rays to the boundary would tell anything. They would not of an
-#' integrand that draws random numbers, nor of learnt weights, which die away there.
+#' Gives a list of `over_region`, and `has_rays`: is it worth evaluating rays to the boundary? It is not if the
+#' integrand draws random numbers, if learnt weights vanish there, or in more than 16 dimensions.
 #' @param domain A list from `new_domain()`.
 #' @param draws Logical: does the integrand draw random numbers? `NULL` if that is not known.
 #' @inheritParams by_replicate
@@ -58,10 +58,11 @@ new_sample_traits <- function(domain, draws, plan) {
   list(over_region = target_of(domain)$kind == "region", has_rays = has_rays)
 }
 
-#' The step that a sample has come to
+#' The step (estimate and error) of a sample so far
 #'
-#' Beside the fields of `new_step()` it has the `floor` of each standard error, the `gap` and `coef` of any controls, the
-#' outputs whose replicates are `repeated`, and the `rays`. If it `wants_rays`, it should be made again with those.
+#' Besides the fields of `new_step()` it has the `floor` of each standard error, the `gap` and `coef` of any controls,
+#' the outputs whose replicates are `repeated`, and the `rays`. If `wants_rays` is set, the caller should evaluate the
+#' rays and call this again.
 #' @inheritParams by_replicate
 #' @param traits A list from `new_sample_traits()`.
 #' @param rays Numeric matrix from `follow_rays()`, or `NULL`.

@@ -55,7 +55,7 @@ print.quasimc_control <- function(x, ...) {
   invisible(x)
 }
 
-#' The controls: their `integrands`, `value` and `coef`, which is `NA` where it is to be fitted
+#' Read the controls into a list of their `integrands`, `value` and `coef`, which is `NA` where it is to be fitted
 #' @param control The user's argument.
 #' @param integral A list from `new_integral()`.
 #' @noRd

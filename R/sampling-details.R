@@ -56,7 +56,7 @@ plain_sd <- function(job, state, k) {
   extra * sqrt(pmax(1 - (pooled$mean[seq_len(k)] / extra)^2, 0))
 }
 
-#' The tables of control coefficients and of strata; each is `NULL` if the plan has none
+#' The table of control coefficients, or `NULL` if the plan has no controls
 #' @inheritParams pooled_moments
 #' @inheritParams sample_details
 #' @noRd
@@ -68,6 +68,10 @@ control_table <- function(plan, step, names) {
   table
 }
 
+#' The table of strata, or `NULL` if the plan has none
+#' @inheritParams pooled_moments
+#' @inheritParams sample_details
+#' @noRd
 strata_table <- function(plan, state, names) {
   strata <- plan$strata
   if (is.null(strata)) return(NULL)

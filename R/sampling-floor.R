@@ -1,7 +1,7 @@
-# Standard errors that are small by luck. Even points give each replicate about one point in the
-# cell that holds a jump, and one in the last cell of a tail. Sixteen such points can all fall on
-# one side of the jump, or all fall short in the tail, and the replicates then agree on a wrong
-# value. The values seen show how large those two errors can be, which is the least that is reported.
+# Floors for standard errors that are small by luck. With low-discrepancy points, each replicate has about one point in
+# the cell that holds a jump, and one in the last cell of a tail. All sixteen can fall on one side of the jump, or fall
+# short in the tail, and the replicates then agree on a wrong value. The values seen show how large those two errors can
+# be, and no smaller standard error is reported.
 
 #' Raise a standard error to its floor, or make it `NA` if every value is zero, or every one `TRUE`
 #'
@@ -33,9 +33,9 @@ floor_error <- function(plan, traits, state, step) {
   if (has_midpoints(plan$sampler) && plan$error_bar) without_repeats(plan, state, step) else step
 }
 
-#' Hill's index of the 512 values furthest from the median, for some outputs; 0 for the others
+#' Hill's estimate of the tail index from the 512 values furthest from the median; 0 for outputs that are not `wanted`
 #'
-#' It is 0 too if ten values share the variance, as they do once the top of a narrow peak has been found.
+#' It is also 0 if ten or more values share the variance, as they do once the top of a narrow peak has been found.
 #' @inheritParams floor_error
 #' @param wanted Logical vector, one for each output.
 #' @noRd
@@ -47,21 +47,20 @@ tail_indices <- function(state, wanted) {
   }, 0)
 }
 
-#' How many of some deviations share their variance, in effect
+#' The effective number of deviations that make up their sum of squares
 #' @param sizes Numeric vector, the deviations from the largest down.
 #' @noRd
 sharing_variance <- function(sizes) sum((sizes / sizes[1])^2)^2 / sum((sizes / sizes[1])^4)
 
-#' A step whose outputs are not called heavy for a rare event that has been seen often enough
+#' Clear the `heavy` flag of outputs whose extremes come from a rare event that has been seen often enough
 #'
-#' Such an event puts a cluster of values far from the others, and the gap below them looks like a heavy tail. It is
-#' none if many values share the variance, and the largest have a light tail of their own. A run to a tolerance still
-#' goes on.
+#' Such an event puts a cluster of values far from the others, and the gap looks like a heavy tail. It is not one if
+#' many values share the variance and the largest have a light tail. A run to a tolerance still continues.
 #' @inheritParams floor_error
 #' @noRd
 excuse_clusters <- function(state, step) {
-  # With 20 values in effect, a variance is known to within a quarter, and under an index of 1/2 it exists. As the rank
-  # doubles, a tail with a finite mean falls by a factor of 2 to 4, so a fall by 6 is a gap.
+  # An effective 20 values give a variance to within a quarter, and it exists if the tail index is below 1/2. As the
+  # rank doubles, a tail with a finite mean falls by a factor of at most 2 to 4, so a fall by 6 is a gap.
   least_count <- 20
   light_index <- 0.45
   least_gap <- 6
@@ -77,7 +76,7 @@ excuse_clusters <- function(state, step) {
   step
 }
 
-#' A step with no standard error for an output that varies, but whose replicates of midpoints are `repeated`
+#' Remove the standard error of an output that varies but has identical replicates of midpoints, and mark it `repeated`
 #'
 #' A sum of functions of one input each has the same mean in any order of the midpoints, so its replicates agree.
 #' @inheritParams weight_ranges
@@ -102,7 +101,7 @@ first_values <- function(segments, values) {
   list(segment = segment, values = values[seq_len(count), , drop = FALSE])
 }
 
-#' For each output in one dimension, a column of its largest step along the axis, and 1 if it is steep at an end
+#' In one dimension, a column for each output: its largest jump between neighbouring points, and 1 if an end is steep
 #' @inheritParams floor_error
 #' @param k A number, how many outputs there are.
 #' @noRd
@@ -117,7 +116,7 @@ along_axis <- function(plan, traits, state, k) {
   vapply(seq_len(k), function(j) cpp_along_axis(places, first$values[, j], reach, power), c(0, 0))
 }
 
-#' For each output, a column of the least and the most that one point weighs in the estimate
+#' For each output, a column of the smallest and the largest weight of one point in the estimate
 #'
 #' They are taken over the cells where the output varies, or over all if it varies in none.
 #' @param plan A list from `new_plan()`.

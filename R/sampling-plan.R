@@ -1,12 +1,12 @@
-# How the sampling engine spends a budget. Its plan is everything but the integral that fixes the value
-# at each point of the sample.
+# How the sampling engine spends a budget. The plan and the integral together determine the value at each point of the
+# sample.
 
 #' Build a plan
 #' @param sampler A `quasimc_sampler`.
 #' @param seed,inputs Numbers; the second is the dimension of the cube.
 #' @param weighted Logical: does the integral weigh the points of a proposal?
 #' @param replicates A number, of independent copies of the sample.
-#' @param error_bar Logical: will there be one?
+#' @param error_bar Logical: will the estimate have an error bar?
 #' @param antithetic Logical.
 #' @param strata,controls Lists from `read_strata()` and `read_controls()`, or `NULL`.
 #' @param integrate_out A number, the coordinate to average out, or `NULL`.
@@ -79,7 +79,7 @@ add_replicates <- function(plan, goal, replicates) {
 
 #' Check the number of replicates that the user gave
 #' @inheritParams add_replicates
-#' @param randomised Logical: is the sampler?
+#' @param randomised Logical: is the sampler randomised?
 #' @noRd
 check_replicates <- function(replicates, plan, randomised) {
   replicates <- check_whole(replicates, "replicates", 1, 1e5)
@@ -112,7 +112,7 @@ best_split <- function(plan, goal) {
 #' @noRd
 budget_points <- function(plan, goal) ((if (is.null(goal$n)) goal$max_n else goal$n) - plan$pilot) %/% plan$group
 
-#' The number of cells
+#' The number of cells: one for each stratum of each replicate
 #' @param plan A list from `new_plan()`.
 #' @param replicates A number.
 #' @noRd

@@ -32,7 +32,9 @@ by_rank <- function(pool, windows) {
 #' @noRd
 quantile_rank <- function(n, probs) pmax(ceiling(n * probs * (1 - 4 * .Machine$double.eps)), 1)
 
-#' Windows that hold the quantiles of any larger sample: ten standard errors of random points to each side
+#' Narrow the windows of values to keep, to ten Monte Carlo standard errors on each side of each quantile
+#'
+#' The quantiles of a larger sample are very unlikely to leave them.
 #' @inheritParams by_rank
 #' @inheritParams quantile_rank
 #' @noRd
@@ -56,8 +58,10 @@ replicate_residuals <- function(totals, sizes) {
   (totals - sum(totals) * sizes / sum(sizes)) * sqrt(count / max(count - 1, 1))
 }
 
-#' The quantiles or shortfalls of one output: for each probability, a list of the `estimate`, its `residuals`, and the
-#' `lower` and `upper` end at each of `end_factors`
+#' The quantiles or shortfalls of one output
+#'
+#' Gives, for each probability, a list of the `estimate`, its `residuals`, and the `lower` and `upper` ends at each of
+#' `end_factors`.
 #' @inheritParams narrowed_windows
 #' @param sizes Numeric vector, the points of each replicate.
 #' @param extremes For shortfalls, a numeric vector from `extremes_of()`; and otherwise `NULL`.
@@ -106,6 +110,7 @@ quantile_interval <- function(quantile, p, beyond, sizes, value_at) {
 #' A sample that has missed the largest values falls short and varies little, so the upper end is widened by the
 #' skewness of those, as in Johnson's (1978) "Modified t tests and confidence intervals for asymmetrical populations".
 #' @inheritParams quantile_interval
+#' @inheritParams pooled_estimates
 #' @noRd
 shortfall_interval <- function(quantile, p, beyond, sizes, extremes) {
   n <- sum(sizes)

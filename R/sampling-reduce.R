@@ -82,7 +82,7 @@ find_coordinate <- function(integral, name, arg) {
   match(check_choice(name, arg, names), names)
 }
 
-#' Do the accumulators get only the values of `f`? `tracks_plain_variance()` tells whether they also get spreads
+#' Do the accumulators get only the values of `f`, with no controls or spreads?
 #'
 #' The columns are the outputs, then the controls, then the spreads: what `summary()` needs to
 #' recover the variance of plain Monte Carlo from values that were averaged or weighted.
@@ -90,6 +90,9 @@ find_coordinate <- function(integral, name, arg) {
 #' @noRd
 is_plain <- function(plan) is.null(plan$controls) && plan$group == 1 && !plan$weighted
 
+#' Do the accumulators also get spreads, since the values are averaged or weighted?
+#' @inheritParams is_plain
+#' @noRd
 tracks_plain_variance <- function(plan) plan$group > 1 || plan$weighted
 
 #' The number of outputs

@@ -6,8 +6,8 @@
 
 #' Raise the floor of each output that has a singularity, and say whether its tail is too heavy
 #'
-#' The boundary is looked at only if the sample hints at one, and at most once in a run: the values
-#' are kept as `rays`.
+#' The boundary is examined only if the sample suggests a singularity, and at most once in a run: the values are kept as
+#' `rays`.
 #' @inheritParams floor_error
 #' @param steep Logical vector: is an output steep at an end of its one axis?
 #' @noRd
@@ -31,16 +31,16 @@ allow_for_singularities <- function(plan, traits, state, step, steep) {
     tails <- power_tails(ends, fits[, 2 * j - 1:0], d)
     if (all(is.na(c(ends$power, tails$shape)))) next
     error <- singular_error(plan, state, j, ends, tails)
-    # What the sample shows is the error of the other cells, when it has fallen short in the last.
+    # A sample that falls short in the last cell shows only the error of the other cells, so the two are combined.
     if (error > 0) step$floor[j] <- max(step$floor[j], row_norms(cbind(error, step$std_error[j])))
-    # The index that the values show gives way to the power of a singularity, where that is known.
+    # Where the power of a singularity is known, it overrides the tail index estimated from the values.
     known <- is_too_singular(ends, tails)
     if (!is.na(known)) step$heavy[j] <- known
   }
   step
 }
 
-#' Are tails straight enough to be powers, with a shape that passes `least`, and clearly so in a small sample?
+#' Does each tail fit a power law whose shape exceeds `least`, by a margin that grows with the fit's standard error?
 #' @param fits Numeric matrix from `cpp_fit_tails()`.
 #' @param least A number.
 #' @noRd
@@ -48,7 +48,7 @@ is_long <- function(fits, least) {
   fits[1, ] > least + 2.5 * pmax.int(fits[3, ] - 0.06, 0) & fits[4, ] < 3 & fits[5, ] < 5
 }
 
-#' Is the error that of unbiased points on the integrand itself? Other reductions can cancel a singularity
+#' Is the integrand itself sampled without bias, with an error bar? Controls, weights or conditioning can cancel a pole
 #' @inheritParams weight_ranges
 #' @noRd
 samples_integrand <- function(plan) {
@@ -56,10 +56,10 @@ samples_integrand <- function(plan) {
     is.null(plan$controls) && !plan$weighted && is.null(plan$integrate_out)
 }
 
-#' The value of `ray_singularities()`, with more on each ray
+#' Fit a singularity at the end of each ray, as `ray_singularities()` does, and relate it to the sample
 #'
-#' `shape` is that of the tail that it gives, and `face` tells a singular face. `beyond` is 1 or 2 if the ray
-#' ends among the lowest or the highest values of the sample, and otherwise 0.
+#' The added `shape` is that of the tail which the singularity causes, and `face` marks a singular face of the cube.
+#' `beyond` is 1 or 2 if the ray ends among the lowest or the highest values of the sample, and otherwise 0.
 #' @param over_region Logical: is the integral over a region, and not under a law?
 #' @param rays Numeric matrix from `boundary_rays()`.
 #' @param values Numeric vector, one output along them.
@@ -68,7 +68,7 @@ samples_integrand <- function(plan) {
 singular_ends <- function(over_region, rays, values, sorted) {
   ends <- ray_singularities(values)
   moving <- rowSums(rays != 0)
-  # Under a law a logarithm is an exponential tail, which the ordinary floor serves.
+  # Under a law, a logarithmic singularity is an exponential tail, which the ordinary floor covers.
   if (!over_region) ends$power[ends$power < 0.02] <- NA
   beyond <- (ends$last <= sorted[4]) + 2 * (ends$last >= sorted[length(sorted) - 3])
   # Among many rays through an integrand that draws random numbers, one may look like a power by chance.
@@ -107,7 +107,7 @@ follows_power <- function(fits, d) {
   d <= 3 & error < 0.04 & fits[1, ] > 0.1 + 2.5 * error & fits[4, ] < 2 & fits[5, ] < 3.5
 }
 
-#' The standard error that covers a shortfall in the last cells, by the faces or by the tails of the values
+#' The standard error that covers a shortfall in the last cells: the larger of that from singular faces and from tails
 #' @inheritParams weight_ranges
 #' @inheritParams power_tails
 #' @param j A whole number, the output.
@@ -127,7 +127,7 @@ singular_error <- function(plan, state, j, ends, tails) {
   designs^0.25 * weight * max(faces, together(tails$scale * cells^-tails$fitted * shortfall(tails$shape, cells)))
 }
 
-#' Half of what a sum of generalised Pareto values of scale 1 falls short of its mean by, once in a hundred times
+#' Half the distance from the mean down to the 1% quantile, for a sum of generalised Pareto values of scale 1
 #'
 #' The first term is fitted to that quantile. The second is half of the mean, since no value is negative.
 #' @param shape Numeric vector.
@@ -138,7 +138,7 @@ shortfall <- function(shape, count) {
   pmin.int(0.95 * sqrt(count) / room^1.55, 0.55 * max(count, 16) / room)
 }
 
-#' `TRUE` if the integral diverges, `FALSE` if the tails come from powers up to 1/2, and otherwise `NA`
+#' Are the tails too heavy? `TRUE` if the integral diverges, `FALSE` if they come from powers up to 1/2, or else `NA`
 #' @inheritParams singular_error
 #' @noRd
 is_too_singular <- function(ends, tails) {

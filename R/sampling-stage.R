@@ -37,7 +37,7 @@ open_stage <- function(plan, state, size) {
   state
 }
 
-#' The points of the sampler in one block
+#' The number of the sampler's points in one block
 #' @param plan A list from `new_plan()`.
 #' @noRd
 sample_rows <- function(plan) plan[["rows"]] %||% (block_rows(plan$inputs) / plan$group)

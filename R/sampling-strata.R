@@ -53,7 +53,7 @@ print.quasimc_strata <- function(x, ...) {
   invisible(x)
 }
 
-#' The strata, or `NULL`: the `coordinate`s cut, and each stratum's `from`, `width` and `probability`
+#' Read the strata into a list of the `coordinate`s cut and each stratum's `from`, `width` and `probability`; or `NULL`
 #' @param strata The user's argument.
 #' @param integral A list from `new_integral()`.
 #' @noRd
@@ -166,7 +166,7 @@ pilot_shares <- function(plan, state) {
 #' The shares that minimise the variance, with a floor for what a pilot can miss
 #'
 #' If a stratum's variance falls as n^-r, its best share goes as the power 2 / (r + 1) of its weight.
-#' For even points r is up to 3. Their error is also so small that what the pilot missed can exceed it.
+#' For low-discrepancy points r is up to 3. Their error is also so small that what the pilot missed can exceed it.
 #' @param weight Numeric vector, each stratum's probability times its standard deviation.
 #' @param probability Numeric vector.
 #' @param even Logical: are the points more even than random ones?

@@ -69,7 +69,7 @@ unit_column <- function(x) {
 
 #' Refuse a correlation that no order of two columns gives
 #' @param target Numeric matrix.
-#' @param sorted Numeric matrix, the sorted ranks of each column, through `unit_column()`.
+#' @param sorted Numeric matrix, the sorted ranks of each column, scaled by `unit_column()`.
 #' @noRd
 check_attainable <- function(target, sorted) {
   for (j in which(is.nan(sorted[1, ]))) {

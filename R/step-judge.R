@@ -3,11 +3,11 @@
 # The default `max_n` of `mc_integrate()`.
 default_max_n <- 2^27
 
-# With no sign of the integrand by here, a run on the default `max_n` gives up.
+# A run with the default `max_n` gives up after this many evaluations if it has seen only zeros.
 patience <- 2^20
 
-# It also gives up, after so many evaluations, on an output that seems to have no mean. Either number
-# takes a few seconds for a cheap function.
+# It also gives up, after this many evaluations, on an output that seems to have no mean. The limits are for calls on
+# blocks and on single points, and each takes a few seconds for a cheap function.
 patience_with_tails <- c(blocks = 2^24, points = 2^17)
 
 #' Why a run stops after a stage: "done", "converged", "stalled", "diverges", "max_n", or `NULL` to go on
@@ -23,7 +23,7 @@ judge <- function(history, step, goal, last, pointwise = FALSE) {
   if (verdict != "open") verdict else if (last) "max_n"
 }
 
-#' That verdict by a step's error alone, before the budget is looked at
+#' The verdict on a step from its error alone, or `NULL` to go on
 #' @inheritParams judge
 #' @noRd
 judge_error <- function(history, step, goal, last, pointwise) {
@@ -45,7 +45,7 @@ has_no_mean <- function(history, step) {
   pmin(step$tail_index %||% 0, before %||% 0) > 0.9
 }
 
-#' Is all that is lacking an output that has not been seen, or whose error is `stuck`, after very many evaluations?
+#' Should a long run give up, since each output that misses its tolerance is `unseen` or has an irreducible error?
 #' @inheritParams judge
 #' @param met Logical vector: is each output's tolerance met?
 #' @noRd
@@ -54,11 +54,10 @@ is_hopeless <- function(step, met) {
   isTRUE(any(lacking) && all(met | lacking)) && step$n_eval >= patience
 }
 
-#' The half-width that is held against the tolerance
+#' The half-width that is compared with the tolerance
 #'
-#' A rule that stops at the first small variance stops on lucky ones. So the half-width from a standard
-#' error counts as at least that of the stage before, reduced by the growth of the sample; with no stage
-#' before, it counts double.
+#' Stopping at the first small variance would favour lucky samples. So the half-width from a standard error counts as at
+#' least the previous stage's, divided by the growth of the sample. In the first stage it counts double.
 #' @inheritParams judge
 #' @param level A number.
 #' @noRd
@@ -72,9 +71,8 @@ stopping_width <- function(history, step, level) {
 
 #' The half-width wanted for each output
 #'
-#' The default is three significant digits. An integral that cannot be told from zero has none. It
-#' is wanted to a share of the integral of the magnitude: 1e-5 at first, easing to 2e-3 as that
-#' proves dear.
+#' The default is three significant digits. That is impossible for an integral that cannot be told from zero, so its
+#' tolerance is a share of the integral of the magnitude: 1e-5 at first, rising to 2e-3 as the run grows long.
 #' @inheritParams judge
 #' @noRd
 tolerance <- function(step, goal) {
@@ -86,7 +84,7 @@ tolerance <- function(step, goal) {
   ifelse(cancels, step$magnitude * min(max(2e-3 * step$n_eval / patience, 1e-5), 2e-3), tuning$default_tolerance * size)
 }
 
-#' How many times a step's error is that which the goal allows, for the worst output; `Inf` if that is unknown
+#' The ratio of a step's error to its tolerance, for the worst output; `Inf` if that is unknown
 #' @inheritParams judge
 #' @noRd
 shortfall_of <- function(step, goal) {

@@ -16,7 +16,7 @@ summary_field <- function(summaries, field, k) {
 #' @noRd
 mean_of_rows <- function(rows) cpp_mean_of_rows(rows, nrow(rows))
 
-#' The mean of one independent sample in each stratum, as the same list
+#' The stratified mean of one independent sample in each stratum: a list of `estimate`, `std_error`, `cor` and `count`
 #' @param totals Numeric matrix of summaries, a column for each stratum.
 #' @param probability Numeric vector, that of each stratum.
 #' @param k A number, how many columns were summarised.

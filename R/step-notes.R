@@ -1,4 +1,4 @@
-# Words that a result is described in.
+# Notes and warnings that describe a result.
 
 missed_support_note <- "The proposal misses part of the support, which is left out."
 
@@ -12,7 +12,7 @@ midpoints_note <- paste(
 #' @noRd
 replicates_detail <- function(replicates) sprintf(", %d replicates", as.integer(replicates))
 
-#' What an interval from a sampler leaves out, and what the sampler does to a simulation, in a sentence; or `NULL`
+#' The note that a sampler's interval leaves out its bias, or `NULL` if it has none
 #' @param sampler A `quasimc_sampler`.
 #' @noRd
 bias_note <- function(sampler) {
@@ -22,6 +22,9 @@ bias_note <- function(sampler) {
   }
 }
 
+#' The note that a sampler makes the values within a simulation run dependent, or `NULL` for random points
+#' @inheritParams bias_note
+#' @noRd
 dependence_note <- function(sampler) {
   if (sampler$name != "random") {
     "Values within a run are slightly dependent, which can shift an output by a term in 1/n: see ?mc_simulate."
@@ -69,7 +72,7 @@ rare_note <- function(p, draws, cost = 1, warn = FALSE) {
   text
 }
 
-#' The values of each input that a run to a tolerance takes first, to meet such an outcome ten times if it can
+#' The draws that a run to a tolerance needs to see a rare outcome about ten times; 0 if that would take too many
 #' @inheritParams rare_note
 #' @noRd
 draws_for_rare <- function(p) {

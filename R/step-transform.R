@@ -1,6 +1,6 @@
-# The steps of an integral whose integrand has a transform, as the user's quantities.
+# Converting the steps of a transformed integrand to the quantities that the user asked for.
 
-#' The step of a posterior: each output over the last, which stays as it is
+#' Convert a step to posterior means: each output is divided by the last, the mean weight, which stays as it is
 #' @param step A list from `new_step()`.
 #' @noRd
 ratio_step <- function(step) {
@@ -21,7 +21,7 @@ ratio_step <- function(step) {
   }
   step$estimate[-k] <- ratios
   step$magnitude[-k] <- step$magnitude[-k] / weight
-  # An output that is always 0 is no fault of the weights, and heavy weights are every output's.
+  # An output that is always 0 says nothing about the weights, but heavy weights affect every output.
   step$heavy <- step$heavy | step$heavy[k]
   step
 }
@@ -52,9 +52,9 @@ log_step <- function(step, shift) {
   step
 }
 
-#' The step of a probability, which lies in (0, 1). With no hit in `n` plain points its interval is a bound
+#' Limit the step of a probability to (0, 1). With no hit in `n` plain points, its interval is the binomial upper bound
 #' @inheritParams ratio_step
-#' @param n A number; at most 0 if there were none.
+#' @param n A number, the plain points sampled; at most 0 if there were none.
 #' @param level A number.
 #' @noRd
 event_step <- function(step, n, level) {
