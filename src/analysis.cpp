@@ -12,7 +12,7 @@ using quasimc::Recurrence;
 
 std::vector<double> doubles_of(SEXP x) { return {REAL(x), REAL(x) + XLENGTH(x)}; }
 
-// R has a pool as a matrix with a column for each record.
+// R stores a pool as a matrix with a column for each record.
 void read_pool(SEXP x, Pool& pool) {
   for (const double* next = REAL(x); next < REAL(x) + XLENGTH(x); next += 3) {
     pool.push_back({next[0], next[1], next[2]});
@@ -28,7 +28,7 @@ std::vector<Recurrence> recurrences_of(SEXP list) {
   return recurrences;
 }
 
-// R has a polynomial as its `coefficients`, and the `term`, `input` and `degree` of each factor.
+// R stores a polynomial as its `coefficients`, and the `term`, `input` and `degree` of each factor.
 quasimc::Polynomial polynomial_of(SEXP list) {
   quasimc::Polynomial polynomial{{}, doubles_of(field(list, "coefficients"))};
   polynomial.terms.resize(polynomial.coefficients.size());
@@ -58,7 +58,7 @@ Rcpp::NumericMatrix cpp_pool_block(const Rcpp::NumericMatrix& values, int column
   return quasimc::to_columns(pool);
 }
 
-// One pool from a list of some.
+// Merges a list of pools into one.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_pool_merge(const Rcpp::List& pools, SEXP windows, int replicates) {
   Pool records;
@@ -79,8 +79,8 @@ Rcpp::List cpp_pool_beyond(SEXP sorted, const Rcpp::NumericVector& values, int r
   return found;
 }
 
-// A polynomial for `y` at the points `t`, with the mean square that it has `left` and its
-// `residuals`. `roots` is as for SparseFit.
+// Fits a polynomial to `y` at the points `t`. The result also has the `residuals` and their mean
+// square, `left`. `roots` is as for SparseFit.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_fit_polynomial(SEXP recurrences, const Rcpp::NumericMatrix& t, SEXP y, SEXP roots) {
   const quasimc::FactorTable table(recurrences_of(recurrences), t.begin(), t.nrow(), t.nrow());

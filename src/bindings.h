@@ -1,4 +1,4 @@
-// What the bindings share: R's descriptions of samplers and laws, turned into C++ objects. The
+// Helpers for all bindings, which turn R's descriptions of samplers and laws into C++ objects. The
 // objects point into the R values they were made from, and must not outlive the call.
 #ifndef QUASIMC_BINDINGS_H
 #define QUASIMC_BINDINGS_H
@@ -80,7 +80,7 @@ class Record {
 
 std::unique_ptr<Sampler> make_sampler(const Rcpp::List& spec);
 
-// The first n points of one replicate of a sampler, a column after another.
+// The first n points of one replicate of a sampler, in column-major order.
 std::vector<double> replicate_points(SEXP spec, std::size_t n, std::size_t d, double seed,
                                      double replicate);
 

@@ -61,7 +61,7 @@ SEXP matrix_row(SEXP x, R_xlen_t i, bool as_row) {
   return point;
 }
 
-// Point i of a block: a vector or list or, `as_row`, a block of one row.
+// Extracts point i of a block, as a vector or list or, if `as_row`, as a block of one row.
 SEXP point_at(SEXP x, R_xlen_t i, bool as_row) {
   if (Rf_isMatrix(x)) return matrix_row(x, i, as_row);
   const bool is_frame = TYPEOF(x) == VECSXP;
@@ -92,8 +92,8 @@ SEXP numbered(const char* stem, R_xlen_t i) {
   return Rf_install(text.data());
 }
 
-// The call f(x = x, ...), whose first `count` arguments are the inputs. It holds names, which `env`
-// gets the values of, so that an error in it prints briefly.
+// Builds the call f(x = x, ...), with the inputs first. The call holds only symbols, so that an
+// error message prints it briefly. The function and its further arguments are bound in `env`.
 SEXP new_call(Function function, SEXP env) {
   auto [fun, args, takes] = function;
   const R_xlen_t count = XLENGTH(takes);
@@ -115,8 +115,8 @@ SEXP new_call(Function function, SEXP env) {
   return call;
 }
 
-// Gives work(call_with), where call_with(input) calls the function with input(j) as argument j.
-// R may jump out of it, so it holds nothing that needs a destructor.
+// Returns work(call_with), where call_with(input) calls the function with input(j) as argument j. R
+// may jump out of it, so it holds nothing that needs a destructor.
 template <class Work>
 SEXP with_caller(Function function, Work work) {
   return Rcpp::unwindProtect([&] {
@@ -136,7 +136,8 @@ SEXP with_caller(Function function, Work work) {
   });
 }
 
-// The names of the outputs at one point. That of a single output is mostly an input's.
+// The names of the outputs at one point. A single output's name is ignored, since it is usually
+// inherited from an input.
 SEXP output_names(SEXP x) {
   if (XLENGTH(x) == 1) return R_NilValue;
   return Rf_isMatrix(x) && Rf_nrows(x) == 1 ? column_names(x) : Rf_getAttrib(x, R_NamesSymbol);

@@ -16,14 +16,14 @@ struct Function {
 
 SEXP call_block(Function function, SEXP inputs);
 
-// One call for each of `count` rows, counted from 1. Gives a matrix of the values or, if they need
-// more reading, a list.
+// Calls the function once for each of `count` rows, counted from 1. Returns a matrix of the values,
+// or a list if they are not plain numbers of one shape.
 SEXP call_each(Function function, SEXP inputs, const int* rows, R_xlen_t count, bool as_row);
 
 // Some columns of a matrix, each as a vector.
 SEXP columns_of(SEXP x, SEXP columns);
 
-// Is a value numbers, with no class?
+// Is x a double, integer or logical vector with no class?
 bool is_plain(SEXP x);
 
 SEXP column_names(SEXP x);

@@ -1,4 +1,4 @@
-// First looks at a function's code, which spare most functions the full reading of
+// Quick scans of a function's code, which spare most functions the full analysis in
 // R/integrand-code.R.
 #include <Rversion.h>
 
@@ -11,7 +11,7 @@ namespace {
 
 enum class Code : int { other = 0, elementwise = 1, of_matrices = 2 };
 
-// Functions of R whose value at a row takes nothing from the other rows.
+// R functions that work element by element.
 constexpr std::array<std::string_view, 46> kElementwise{
     "+",      "-",     "*",    "/",     "^",     "(",     "{",    "<",     ">",    "<=",
     ">=",     "==",    "!=",   "&",     "|",     "!",     "%%",   "%/%",   "abs",  "sqrt",
@@ -19,7 +19,8 @@ constexpr std::array<std::string_view, 46> kElementwise{
     "cospi",  "asin",  "acos", "atan",  "sinh",  "cosh",  "tanh", "floor", "sign", "gamma",
     "lgamma", "pmax",  "pmin", "dnorm", "pnorm", "qnorm"};
 
-// Does a name mean R's own function where the code stands? The namespace of stats sees base too.
+// Does `name` refer to R's own function in `env`? A lookup from the stats namespace finds base
+// functions too.
 bool is_r_own(SEXP name, SEXP env) {
   static SEXP stats = R_FindNamespace(Rcpp::Shield<SEXP>(Rf_mkString("stats")));
   return Rf_findFun(name, env) == Rf_findFun(name, stats);
@@ -43,14 +44,14 @@ Code look_at(SEXP expr, SEXP env, int depth) {
   return found;
 }
 
-// Looks for anything that the full reading could take for pooling the points of a block, in a
-// function and in the user's functions that it names. It errs on the side of finding something. R
-// may jump out of it, so it holds nothing that needs a destructor.
+// Scans a function, and the user's functions that it names, for code that might combine values from
+// different points of a block. If unsure, it reports a find. R may longjmp out of it, so it holds
+// nothing that needs a destructor.
 class Screening {
  public:
-  // `suspects` is an environment of the names that call for a full reading, and `functions` a list
-  // of R's own values of them. `home` is the namespace whose functions count as the user's, or
-  // NULL.
+  // `suspects` is an environment of the names that require the full analysis, and `functions` lists
+  // the R functions with those names. `home` is the namespace whose functions count as the user's,
+  // or NULL.
   Screening(SEXP suspects, SEXP functions, SEXP home)
       : suspects_(suspects), functions_(functions), home_(home) {}
 
@@ -76,7 +77,7 @@ class Screening {
   }
 
  private:
-  // So many bound the work, and end a recursion.
+  // These limits bound the work, and stop the scan of a recursive function.
   static constexpr int kMostClosures = 16;
   static constexpr std::size_t kMostLocals = 64;
 
@@ -141,8 +142,8 @@ class Screening {
     if (is_call_of(expr, "<-") || is_call_of(expr, "=") || is_call_of(expr, "for")) {
       SEXP target = CADR(expr);
       while (TYPEOF(target) == LANGSXP) target = CADR(target);
-      // A local function is read where it is written, and may hide a global one that is called
-      // first.
+      // A local function is scanned where it is defined. Its name is looked up too, since a global
+      // function of that name may be called before the assignment.
       if (TYPEOF(target) != SYMSXP || finds_in_name(target, scope)) return true;
       scope.add(target);
     }
@@ -169,8 +170,8 @@ class Screening {
 
 }  // namespace
 
-// Does a function, or one among its further arguments, call for the full reading? `screen` is a
-// list of the `names` and the `functions` of the class Screening, and `home` is as described there.
+// Does a function, or one among its further arguments, need the full analysis? `screen` is a list
+// of the `names` and the `functions` of the class Screening, and `home` is as described there.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_needs_reading(SEXP fun, SEXP args, SEXP screen, SEXP home) {
   return Rcpp::unwindProtect([&] {

@@ -46,8 +46,8 @@ Rcpp::NumericMatrix to_matrix(const std::vector<double>& values, const Design& d
 
 }  // namespace
 
-// A design after a search, in which its first `fixed` rows stay. It needs two more, and distinct
-// values among those. report(share) is told how far the search has come.
+// Improves a design by annealing. The first `fixed` rows stay in place; there must be at least two
+// other rows, with distinct values. report(fraction) receives the progress.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_improve_design(const Rcpp::NumericMatrix& x, int fixed,
                                        const std::string& criterion, double trials, double seed,

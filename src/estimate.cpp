@@ -119,10 +119,10 @@ Rcpp::NumericMatrix cpp_fit_tails(const Rcpp::NumericMatrix& extremes, double co
   return fits;
 }
 
-// The least standard error of each output whose values hint at one: a list of `floor`, and of
-// whether it is `reachable`, `unseen` and `heavy`. The arguments are those of floor_error() in R. A
-// jump is a gap among the extremes of `count` values or among the `first` ones, or a step along the
-// axis.
+// A lower bound on each output's standard error, from jumps and tails that the replicates may have
+// missed. Returns a list of `floor` and the flags `reachable`, `unseen` and `heavy`. See
+// floor_error() in R for the arguments that it passes. A jump is a gap among the extremes of
+// `count` values or among the `first` values, or one of the `steps` along the axis.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_floors(const Rcpp::NumericMatrix& extremes, SEXP first, double count, int replicates,
                       const Rcpp::NumericVector& std_error, SEXP steps, SEXP weights, bool logical,
@@ -153,8 +153,8 @@ Rcpp::List cpp_floors(const Rcpp::NumericMatrix& extremes, SEXP first, double co
       quasimc::sort_values(sorted);
       jump = std::max({jump, gap(x, n / 2), gap(x + n / 2, n - n / 2), gap(sorted.data(), rows)});
     }
-    // One replicate that differed by a jump would give a factor of 1. A tail lies in a stratum that
-    // varies much, and so has no heavier points than the others.
+    // If one replicate differed by a jump, the factor would be 1 rather than 1.15. Tails use the
+    // first weight: they lie in strata of high variance, whose points weigh no more than others.
     const double* weight = REAL(weights) + (2 * j) % XLENGTH(weights);
     const double tails = with_tails ? quasimc::tail_error(x, n, replicates, count) : 0;
     floor[j] = std::max(1.15 * jump * weight[1], tails * weight[0]);
@@ -163,7 +163,8 @@ Rcpp::List cpp_floors(const Rcpp::NumericMatrix& extremes, SEXP first, double co
   return kFields.of(floor, reachable, unseen, heavy);
 }
 
-// Of values at places in the unit interval: the largest step, and 1 if an end is steep.
+// Given values at points of the unit interval, returns the largest jump, and 1 if they steepen
+// towards an end (otherwise 0).
 // [[Rcpp::export(rng = false)]]
 std::vector<double> cpp_along_axis(const Rcpp::NumericVector& places,
                                    const Rcpp::NumericVector& values, int reach, double power) {
@@ -214,10 +215,10 @@ Rcpp::NumericMatrix cpp_add_products(const Rcpp::NumericMatrix& sums,
   return result;
 }
 
-// The next segments of a stage, of `piece` points at most, with `points` points in all or a few
-// more. For each cell, `done` points are made, and the stage runs from `start` to `target`. The
-// points of a design that is not `extensible` count from the start of the stage, under replicates
-// of its own.
+// Plans the next segments of a stage: each has at most `piece` points, and together they have about
+// `points`. In each cell the stage runs from `start` to `target`, and has reached `done`. A design
+// that is not `extensible` uses new replicates in each stage, and counts its points from the start
+// of the stage.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_next_segments(const Rcpp::NumericVector& done, const Rcpp::NumericVector& start,
                              const Rcpp::NumericVector& target, double piece, double points,

@@ -5,8 +5,8 @@
 #include "estimate/weights.h"
 #include "runtime/lanes.h"
 
-// Values times weights, given by their logarithms, and times factors; either may be NULL or
-// recycled.
+// Multiplies values by exp(`log_weight`) and by `factor`. Either may be NULL, and `factor` may be a
+// single number.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_weigh(const Rcpp::NumericMatrix& values, SEXP log_weight,
                               SEXP factor = R_NilValue) {
@@ -29,9 +29,9 @@ Rcpp::NumericMatrix cpp_weigh(const Rcpp::NumericMatrix& values, SEXP log_weight
   return result;
 }
 
-// Maps the columns of `u` to their ranges: a list of `x`, `log_weight` and `sign`. `lower` and
-// `upper` have a bound for each; where one is no number, ends(j, x) gives both, from the columns
-// before j. If `columns` is not NULL, the others are in their ranges already.
+// Maps the columns of `u` to their ranges, and returns a list of `x`, `log_weight` and `sign`.
+// Unless `lower` and `upper` are both numeric, ends(j, x) computes the bounds of column j from the
+// columns before it. If `columns` is not NULL, only those are mapped.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_map_ranges(const Rcpp::NumericMatrix& u, SEXP lower, SEXP upper, double edge,
                           SEXP ends, SEXP columns) {
@@ -82,8 +82,9 @@ double cpp_first_not_finite(const Rcpp::NumericVector& values) {
   return static_cast<double>(place - x + 1);
 }
 
-// The weighted values at points of the cube, for a region whose bounds are numbers; `kernels` map
-// it if it is a box. Gives NULL unless the values are plain and finite, and pass the check at once.
+// Evaluates the weighted integrand at points of the cube, for a region with constant bounds.
+// `kernels` do the mapping if it is a box. Returns NULL unless the values are plain finite numbers
+// that pass the vectorisation check without help from R.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_region_values(SEXP integrand, SEXP region, SEXP kernels, SEXP u, SEXP spot_checks) {
   using quasimc::field;

@@ -26,7 +26,7 @@ std::vector<Panel> to_panels(const Rcpp::NumericMatrix& columns) {
   return panels;
 }
 
-// A whole number that orders doubles as they are ordered; it is its own inverse.
+// Converts the bits of a double to a signed integer with the same ordering. It is its own inverse.
 std::uint64_t flip_negative(std::uint64_t bits) {
   return bits >> 63 != 0 ? (std::uint64_t{1} << 63) - bits : bits;
 }
@@ -89,8 +89,8 @@ Rcpp::NumericVector cpp_quantiles(const Rcpp::List& kernels, const Rcpp::Numeric
   return result;
 }
 
-// Replaces the probabilities of x, which nothing else must hold, by their quantiles. `exact` is
-// given those for which the kernel has none.
+// Replaces the probabilities in x by their quantiles, in place, so nothing else may refer to x.
+// `exact` is called on those for which the kernel gives NaN.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_overwrite_quantiles(SEXP kernel, Rcpp::NumericVector x,
                                             const Rcpp::Function& exact) {
@@ -119,7 +119,7 @@ Rcpp::NumericVector cpp_overwrite_quantiles(SEXP kernel, Rcpp::NumericVector x,
   return x;
 }
 
-// With `overwrite`, the result may take the place of z, which nothing else must hold.
+// With `overwrite`, the result may reuse the memory of z, so nothing else may refer to z.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_affine(const Rcpp::List& law, const Rcpp::NumericMatrix& z, SEXP names,
                                bool overwrite = false) {
@@ -128,7 +128,8 @@ Rcpp::NumericMatrix cpp_affine(const Rcpp::List& law, const Rcpp::NumericMatrix&
   overwrite = overwrite && affine.inputs == affine.outputs;
   Rcpp::NumericMatrix x = overwrite ? z : quasimc::new_matrix(rows, affine.outputs);
   if (names != R_NilValue) x.attr("dimnames") = Rcpp::List::create(R_NilValue, names);
-  // The first rows reach a huge page of every column: too much fresh memory for one task.
+  // The first task would fault in a huge page for every column, which is too slow to go without an
+  // interrupt check.
   if (!overwrite && affine.outputs > 128) quasimc::touch_pages(x.begin(), rows * affine.outputs);
   const std::size_t grain = 32 * (1 + (1 << 15) / (affine.inputs * affine.outputs));
   quasimc::parallel_runs(rows, grain,

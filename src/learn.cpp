@@ -18,7 +18,7 @@ using quasimc::Vector;
 
 Vector vector_of(SEXP x) { return Rf_isNull(x) ? Vector{} : Vector(REAL(x), REAL(x) + XLENGTH(x)); }
 
-// A square matrix is kept as its cells, a row after another.
+// A square matrix is stored as a vector, in row-major order.
 Square square_of(SEXP x) {
   Square square(static_cast<std::size_t>(std::lround(std::sqrt(Rf_xlength(x)))));
   square.cells = vector_of(x);
@@ -136,7 +136,7 @@ Rcpp::List mode_search_state(quasimc::ModeSearch& search) {
 
 }  // namespace
 
-// Points of the cube through a map: a list of `y` and its `log_density`.
+// Applies a learnt map to points of the cube. Returns a list of `y` and its `log_density`.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_learnt_points(SEXP map, const Rcpp::NumericMatrix& u) {
   const std::size_t n = u.nrow();
@@ -175,7 +175,8 @@ Rcpp::NumericVector cpp_learnt_density(SEXP map, const Rcpp::NumericMatrix& y) {
   return logs;
 }
 
-// Points of the normal scale in an integral's space: a list of `x` and its `log_weight`.
+// Maps points from the normal scale to the integral's domain. Returns a list of `x` and its
+// `log_weight`.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_unscale(const Rcpp::NumericMatrix& scales, const Rcpp::NumericMatrix& y) {
   const std::size_t n = y.nrow();
@@ -195,7 +196,8 @@ Rcpp::List cpp_unscale(const Rcpp::NumericMatrix& scales, const Rcpp::NumericMat
   return kFields.of(x, logs);
 }
 
-// New knots, a column for each axis, from those before, which may be NULL.
+// Refits each axis's spline, starting from `knots`, which may be NULL. Returns a column of knots
+// for each axis.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_fit_margins(const Rcpp::NumericMatrix& y, SEXP weights, SEXP knots,
                                     double noise) {
@@ -204,7 +206,8 @@ Rcpp::NumericMatrix cpp_fit_margins(const Rcpp::NumericMatrix& y, SEXP weights, 
   return knots_of(quasimc::MarginFit(weighted(y, weights), before, noise), y.ncol());
 }
 
-// The knots of a product fitted to some logarithms, or NULL if it is far from them.
+// Fits a product of one-dimensional factors to the log values `heights`. Returns its knots, or NULL
+// if the fit is poor.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_fit_factors(const Rcpp::NumericMatrix& y, SEXP weights, SEXP heights) {
   const quasimc::FactorFit fit(weighted(y, weights), vector_of(heights));
@@ -228,8 +231,8 @@ Rcpp::List cpp_fit_bends(const Rcpp::NumericMatrix& y, SEXP weights, double leas
   return kFields.of(bends, matrix_of(points.y, points.d));
 }
 
-// A list of components from those of `start`, after some splits and steps of EM. The points are
-// first taken back through any knots.
+// Fits a mixture, starting from the components `start`, with `splits` splits and up to `steps` EM
+// steps. If there are `knots`, the inverse of their splines is applied to the points first.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_fit_mixture(const Rcpp::NumericMatrix& y, SEXP weights, SEXP knots, SEXP start,
                            int splits, int steps) {
@@ -245,15 +248,15 @@ Rcpp::List cpp_fit_mixture(const Rcpp::NumericMatrix& y, SEXP weights, SEXP knot
   return components_list(fit.components);
 }
 
-// Starts a search for modes from the rows of `starts`, whose logarithms are `heights`. It gives the
-// list of mode_search_state().
+// Starts a search for modes from the rows of `starts`, where the log integrand is `heights`.
+// Returns the list of mode_search_state().
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_start_mode_search(const Rcpp::NumericMatrix& starts, SEXP heights, double budget) {
   quasimc::ModeSearch search(rows_of(starts), vector_of(heights), budget);
   return mode_search_state(search);
 }
 
-// Gives a stored search the logarithms at the points that it waits for.
+// Continues a stored search, given the log integrand at the points that it asked for.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_continue_mode_search(SEXP stored, SEXP heights) {
   quasimc::ModeSearch search;
@@ -272,7 +275,7 @@ Rcpp::List cpp_gaussian_box(SEXP covariance, SEXP lower, SEXP upper) {
   return kFields.of(box.lower, box.upper, box.steps.cells, box.tilt);
 }
 
-// Its weights at points of the cube, as a column.
+// The importance weights of a GaussianBox at points of the cube, as a column.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_gaussian_weights(SEXP fields, const Rcpp::NumericMatrix& u) {
   const quasimc::GaussianBox box{

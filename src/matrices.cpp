@@ -7,11 +7,11 @@
 #include "algebra/ties.h"
 #include "bindings.h"
 
-// A variable with no more of its variance left than this is determined by the others.
+// A variable whose conditional variance is at most this is treated as determined by the others.
 constexpr double kLeastPivot = 1e-13;
 
-// The eigenvalues, largest first, and x times their vectors. LAPACK cannot be interrupted, so it
-// gets only what it does in a moment. Armadillo needs x to have a row.
+// The eigenvalues, largest first, and x times their vectors. LAPACK cannot be interrupted, so it is
+// used only for small matrices. Armadillo needs x to have at least one row.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_eigen(const arma::mat& symmetric, arma::mat x) {
   arma::vec values;
@@ -78,8 +78,8 @@ arma::mat cpp_cholesky(const arma::mat& cor) {
   return root.head_cols(std::max<arma::uword>(rank, 1));
 }
 
-// A root of a matrix that is all but singular. Each column takes the variable with the most
-// variance left, which keeps rounding errors from growing.
+// Cholesky factorisation of a nearly singular matrix. Pivoting on the largest remaining variance
+// keeps rounding errors from growing.
 // [[Rcpp::export(rng = false)]]
 arma::mat cpp_pivoted_cholesky(const arma::mat& cor) {
   arma::mat root(cor.n_rows, cor.n_rows, arma::fill::zeros);

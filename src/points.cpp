@@ -102,7 +102,8 @@ Rcpp::NumericMatrix cpp_points(const Rcpp::List& spec, const Rcpp::List& segment
 // [[Rcpp::export(rng = false)]]
 std::vector<int> cpp_primes(int limit) { return quasimc::primes_up_to(limit); }
 
-// A state of R's Mersenne Twister, for user code that draws at one place of one replicate.
+// A state for R's Mersenne Twister, determined by the seed, replicate and index, for user code that
+// draws random numbers.
 // [[Rcpp::export(rng = false)]]
 Rcpp::IntegerVector cpp_generator_state(double seed, double replicate, double index) {
   constexpr int kKinds = 10403;  // Mersenne-Twister, Inversion, Rejection

@@ -1,5 +1,6 @@
 // The intervals of a step, which new_step() in R/step-core.R describes, and the trace of a run.
-// Every stage and every result needs them, and in R they took a third of a small call.
+// Every stage and every result needs them, and in R they would take a third of the time of a small
+// call.
 #include "bindings.h"
 
 namespace {
@@ -24,7 +25,7 @@ class Step {
     return error_ != R_NilValue || df_ < 1 ? NA_REAL : R::qt((1 - level) / 2, df_, 0, 0);
   }
 
-  // The lower and the upper end of an output's interval of so many standard errors.
+  // The ends of output k's interval of `factor` standard errors.
   [[nodiscard]] std::pair<double, double> ends(R_xlen_t k, double factor) const {
     if (ends_ == R_NilValue || df_ < 1) {
       const double width = symmetric_width(k, factor);
@@ -56,7 +57,7 @@ class Step {
   // An element of a vector of doubles, or of one that holds only NA.
   static double at(SEXP x, R_xlen_t i) { return TYPEOF(x) == REALSXP ? REAL(x)[i] : NA_REAL; }
 
-  // The first column of `ends` with at least so many standard errors, or -1. The columns are those
+  // The first column of `ends` with at least `factor` standard errors, or -1. The columns are those
   // of `end_factors` in R: steps of 0.05 up to 4, and then of 0.25 up to 8.
   static R_xlen_t column_of(double factor) {
     constexpr R_xlen_t kFine = 80;

@@ -11,11 +11,12 @@ namespace quasimc {
 
 namespace {
 
-// The rule on the line starts with so many panels, and checks a claim at so many points at least.
+// The Gauss-Kronrod rule starts with this many panels, and verifies convergence at no fewer than
+// this many check points.
 constexpr int kFirstPanels = 4;
 constexpr std::size_t kLeastCheckPoints = 128;
 
-// The sets of check points are the replicates of Sobol' points from here on. No sample has as many.
+// Check points are Sobol' replicates numbered from here on, above those that a sample uses.
 constexpr double kFirstCheckReplicate = 1000;
 
 // In the order of Outcome.
@@ -181,7 +182,8 @@ std::vector<double> cpp_rule_regions(SEXP state) {
   return quasimc::rule_of(state).rule().regions();
 }
 
-// Points of the cube through some axes: a list of `x` and `weight`.
+// Maps points of the unit cube by the axes' changes of variable. Returns a list of `x` and
+// `weight`.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_place(SEXP axes, const Rcpp::NumericMatrix& u) {
   static const quasimc::Record kPoints({"x", "weight"});
@@ -197,7 +199,7 @@ std::vector<double> cpp_generic_point(SEXP axes) {
   return quasimc::generic_point(quasimc::axes_of(axes));
 }
 
-// The points from which the power at each finite face is read: see rules/faces.h.
+// The points used to estimate the integrand's exponent at each finite face: see rules/faces.h.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_face_points(SEXP axes, const std::vector<double>& inside, bool closely) {
   const Values points = quasimc::face_points(quasimc::axes_of(axes), inside, closely);
@@ -206,8 +208,8 @@ SEXP cpp_face_points(SEXP axes, const std::vector<double>& inside, bool closely)
   return x;
 }
 
-// The power at each of those faces, from the magnitudes at their points, and whether it is
-// singular.
+// Estimates the exponent at each of those faces from |f| at its points, and says whether the face
+// is singular.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_face_powers(const std::vector<double>& heights) {
   static const quasimc::Record kPowers({"power", "singular"});

@@ -1,4 +1,4 @@
-// A compiled rule with the axes that place its points, for the bindings that drive one.
+// An adaptive rule, together with the axes that map its points into the integrand's domain.
 #ifndef QUASIMC_RULES_H
 #define QUASIMC_RULES_H
 
@@ -13,7 +13,7 @@ namespace quasimc {
 struct RulePlan {
   std::string_view kind;
   double seed = 0;
-  std::array<double, 2> range{};  // of a line
+  std::array<double, 2> range{};  // in one dimension
   std::vector<Axis> axes{};       // in several dimensions
   Values hints{};
   Tolerance inner{};
@@ -42,13 +42,14 @@ class PlacedRule {
   }
   [[nodiscard]] std::size_t waiting() const { return rule_->points.size() / dimension(); }
 
-  // Has the rule propose its next points, unless it is waiting for some.
+  // Asks the rule for its next points, unless it is still waiting for values.
   void propose(const RuleSetting& setting);
 
   // Takes a column of values for each output, with a row for each point that the rule waits for.
   void receive(const double* values, std::size_t outputs);
 
-  // Some points of the rule in the integrand's space, as a matrix. On a line they have no weights.
+  // Maps points of the rule into the integrand's domain, as a matrix. In one dimension there is no
+  // change of variable, so `weights` is not set.
   [[nodiscard]] SEXP place(const Values& points, Values& weights) const;
 
  private:

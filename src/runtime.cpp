@@ -8,7 +8,8 @@ namespace quasimc {
 
 namespace {
 
-// What the environment allows: R CMD check sets the first, and clusters the second.
+// The thread limit from environment variables: R CMD check sets _R_CHECK_LIMIT_CORES_, and clusters
+// set OMP_THREAD_LIMIT.
 int thread_limit() {
   const char* checking = std::getenv("_R_CHECK_LIMIT_CORES_");
   const char* given = std::getenv("OMP_THREAD_LIMIT");
@@ -83,7 +84,8 @@ void register_unloading(DllInfo* dll) {
 // [[Rcpp::export(rng = false)]]
 void cpp_poll_interrupt() { quasimc::poll_interrupt(); }
 
-// Makes a vector of a matrix that nothing else holds. R's own `dim<-` would copy it.
+// Drops the dimensions of a matrix in place, so nothing else may refer to it. R's own `dim<-` would
+// copy it.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_strip_dim(SEXP x) {
   Rf_setAttrib(x, R_DimNamesSymbol, R_NilValue);

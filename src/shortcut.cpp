@@ -14,16 +14,17 @@ using quasimc::number;
 using quasimc::Record;
 using quasimc::Values;
 
-// The first round is compared with the integrand's values alone at so many random points, since
-// there has been no probe. Like every round, it is compared at its extremes too.
+// There has been no vectorisation probe, so the first round is compared with one-point calls at
+// this many random points. As in every round, its extremes are compared too.
 constexpr double kFirstSpotChecks = 4;
 
-// Asks the integrand for values, and keeps each answer that is complete.
+// Calls the integrand, and keeps the points and values of each successful call for R to reuse.
 class Evaluator {
  public:
   Evaluator(SEXP integrand, SEXP spot_checks) : integrand_(integrand), spot_checks_(spot_checks) {}
 
-  // The values at a matrix of points, times any weights; NULL if they need more than plain reading.
+  // The values at a matrix of points, times any weights. Returns nullptr if they are not one plain
+  // column that passes the checks.
   const double* at(SEXP x, const Values& weights, bool must_be_finite) {
     static const Record kAnswer({"x", "values"});
     const int n = Rf_nrows(x);
@@ -116,7 +117,7 @@ class Shortcut {
       plan_.axes.emplace_back(bounds[j][0], bounds[j][1]);
   }
 
-  // Tells whether the rule has met the tolerance.
+  // Runs the rule, and returns whether it met the tolerance.
   bool run(Evaluator& evaluator) {
     const double alone = number(method_, "alone");
     if (d_ > 1 && !has_smooth_faces(evaluator)) return false;
@@ -138,7 +139,7 @@ class Shortcut {
     }
     total_ = rule.totals[0];
     count_ = placed.count();
-    // R words whatever is less than a plain success.
+    // Anything but a plain success is left to R, which writes the messages.
     const quasimc::Tolerance& wanted = setting.needed;
     const double error = total_.error + total_.irreducible;
     return rule.outcome == quasimc::Outcome::met && total_.size >= quasimc::kNothing &&
@@ -184,7 +185,7 @@ class Shortcut {
            (placed.count() == 0 || is_quick);
   }
 
-  // The work of the pilot of the ends. A singular face is left to R.
+  // Does the work of the pilot that looks for singular faces. If there is one, R takes over.
   bool has_smooth_faces(Evaluator& evaluator) {
     const Values points = face_points(plan_.axes, generic_point(plan_.axes), false);
     const std::size_t n = points.size() / d_;
@@ -230,15 +231,15 @@ class Shortcut {
   double pilot_ = 0;  // the evaluations of the pilot, and those of the rule
   double count_ = 0;
   quasimc::Estimate total_;
-  std::vector<Rcpp::RObject> steps_;  // one for each slice, which ends when the count has doubled
+  std::vector<Rcpp::RObject> steps_;  // one each time the count has doubled
 };
 
 }  // namespace
 
-// Gives an mc_estimate if the first rule settles the integral, and otherwise NULL. `call` is a list
-// from new_plain_call(), `takes` has the arguments that get coordinates, and `limits` is a list
-// from shortcut_limits(). Unless it succeeds, it binds `known` in the environment `frame` to the
-// answers that it has had, also if the integrand raises an error.
+// Returns an mc_estimate if the first rule meets the tolerance, and otherwise NULL. `call` comes
+// from new_plain_call(), `takes` has the arguments that receive coordinates, and `limits` comes
+// from shortcut_limits(). If the rule gives up or the integrand raises an error, the evaluations so
+// far are assigned to `known` in the environment `frame`.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_shortcut(SEXP call, SEXP takes, SEXP limits, SEXP spot_checks, SEXP frame) {
   static const Record kWork({"call", "known"});

@@ -1,5 +1,5 @@
-// Bindings for integrand/spot_check.h: holding a block against single points, as
-// R/integrand-vectorisation.R tells.
+// Bindings for integrand/spot_check.h: the vectorisation check, which compares the values of a
+// block with one-point calls. See R/integrand-vectorisation.R.
 #include "integrand/spot_check.h"
 
 #include <numeric>
@@ -11,7 +11,7 @@ namespace {
 
 using quasimc::variable;
 
-// Of the inputs, and of the outputs, this many columns have their extremes checked.
+// Extremes are checked in at most this many input columns, and this many output columns.
 constexpr std::size_t kWatched = 64;
 
 // A column of doubles or of integers.
@@ -53,9 +53,10 @@ struct Picked {
   std::vector<std::size_t> extreme;
 };
 
-// The rows to check, in a block whose segments have `counts` rows; it is one segment if they do not
-// add up. In each they are every stride-th row, or one if `strides` is NULL, and those that break
-// the records: the least and the most of each column so far, which `key` is bound to in `records`.
+// Picks the rows to check in a block whose segments have `counts` rows (one segment, if those do
+// not add up). In each segment it picks every stride-th row, or one row if `strides` is NULL, and
+// the rows that set a new minimum or maximum of a column. The extremes so far are stored under
+// `key` in the environment `records`.
 Picked pick_rows(SEXP inputs, SEXP values, SEXP counts, SEXP strides, SEXP records, SEXP key) {
   const std::size_t n = Rf_nrows(values);
   std::vector<Column> columns;
@@ -156,7 +157,7 @@ class RIntegrand {
 
   [[nodiscard]] bool needs_pairs() const { return is_word(alone_, "pair"); }
 
-  // What integrand_inputs() gives, or NULL where that takes R.
+  // The same as integrand_inputs(), or NULL in the cases that only the R code handles.
   [[nodiscard]] SEXP inputs(SEXP x) const {
     const bool is_matrix = Rf_isMatrix(x) && TYPEOF(x) == REALSXP;
     if (TYPEOF(columns_) == INTSXP && is_matrix) return quasimc::columns_of(x, columns_);
@@ -174,7 +175,7 @@ class RIntegrand {
     return quasimc::call_each(function_, inputs, rows.data(), count, !is_word(alone_, "point"));
   }
 
-  // A value as a matrix of n rows, or NULL if it needs more reading than that.
+  // Converts a result to a matrix of n rows, or returns NULL if the R code must interpret it.
   [[nodiscard]] SEXP as_values(SEXP value, int n) const {
     if (!quasimc::is_plain(value) || complex_ != R_NilValue) return R_NilValue;
     if (Rf_isMatrix(value)) {
@@ -192,7 +193,7 @@ class RIntegrand {
     return column;
   }
 
-  // Are the values alone plainly those in the block?
+  // Do the one-point results match the block's values at `rows`? False also if R must decide.
   [[nodiscard]] bool agrees(SEXP values, const std::vector<int>& rows, SEXP alone) const {
     if (!Rf_isMatrix(alone) || complex_ != R_NilValue) return false;
     const bool named =
@@ -215,7 +216,8 @@ class RIntegrand {
 
 SEXP generator_state() { return variable(R_GlobalEnv, R_SeedsSymbol); }
 
-// The name of a function's records. Within a block that has segments, each call has its own.
+// The key under which a function's extremes are stored. Within a block that has segments, each call
+// gets its own key.
 SEXP records_key(const RIntegrand& integrand, SEXP checks) {
   static SEXP turn_symbol = Rf_install("turn");
   SEXP label = integrand.label();
@@ -226,7 +228,7 @@ SEXP records_key(const RIntegrand& integrand, SEXP checks) {
   return Rf_install((std::string(CHAR(label)) + " " + std::to_string(turn)).c_str());
 }
 
-// Gives `values` if they pass, and otherwise a list of what R needs to go on with the check.
+// Returns `values` if they pass, and otherwise a list of what R needs to continue the check.
 SEXP spot_check(const RIntegrand& integrand, SEXP inputs, SEXP values, SEXP strides, SEXP checks,
                 bool drew) {
   static const std::array symbols{Rf_install("counts"), Rf_install("records"),
@@ -269,10 +271,11 @@ quasimc::SeparateChecks::~SeparateChecks() {
   }
 }
 
-// Calls a function on a block and checks it, as far as that is plain. Gives the values if they have
-// passed. Otherwise it gives a list: that of spot_check(), or the `value` that has yet to be read.
-// `inputs` may be NULL, and then so is the result if R must make them. While the function runs, the
-// check state is out of its reach, and its `rows` are NULL until the block has returned.
+// Calls a function on a block and spot-checks the result. Returns the values if they pass.
+// Otherwise it returns the list from spot_check(), or a list with the raw `value` for R to
+// interpret. If `inputs` is NULL they are built here, or NULL is returned if R must build them.
+// While the function runs, the check's state is hidden from nested calls, and its `rows` are NULL
+// until the block call returns.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_checked_call(SEXP fields, SEXP x, SEXP inputs, SEXP strides, SEXP spot_checks) {
   static const std::array symbols{Rf_install("state"), Rf_install("rows"), Rf_install("in use")};
@@ -295,13 +298,14 @@ SEXP cpp_checked_call(SEXP fields, SEXP x, SEXP inputs, SEXP strides, SEXP spot_
   return kFields.of(static_cast<SEXP>(value), static_cast<SEXP>(given), drew);
 }
 
-// The same check, for values that R has read.
+// The same check, for values that R has already converted.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_spot_check(SEXP fields, SEXP inputs, SEXP values, SEXP strides, SEXP checks, bool drew) {
   return spot_check(RIntegrand(fields), inputs, values, strides, checks, drew);
 }
 
-// The values of a block if it is plain, draws nothing, and agrees at every point; otherwise NULL.
+// Returns the values of a block if they are plain numbers, the function draws no random numbers,
+// and every row matches a one-point call. Otherwise returns NULL.
 // [[Rcpp::export(rng = false)]]
 SEXP cpp_plain_trial(SEXP fields, SEXP x, SEXP spot_checks) {
   const quasimc::SeparateChecks checks(spot_checks);
@@ -321,7 +325,7 @@ SEXP cpp_plain_trial(SEXP fields, SEXP x, SEXP spot_checks) {
   return integrand.agrees(values, rows, alone) ? static_cast<SEXP>(values) : R_NilValue;
 }
 
-// The rows of a block that break the records under `key`.
+// The rows of a block that go beyond the extremes stored under `key`.
 // [[Rcpp::export(rng = false)]]
 std::vector<int> cpp_extreme_rows(SEXP inputs, SEXP values, SEXP counts, SEXP records,
                                   const std::string& key) {

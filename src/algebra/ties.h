@@ -1,6 +1,6 @@
 // Principal axes of equal length span a space in which any basis serves, and each LAPACK picks its
-// own. This picks one that depends on the space alone: each axis in turn takes all that is left of
-// the variable with the most left, or of the last among equals.
+// own. This picks one that depends on the space alone: each axis in turn explains all the remaining
+// variance of the variable that has the most, or of the last such variable in a tie.
 #ifndef QUASIMC_ALGEBRA_TIES_H
 #define QUASIMC_ALGEBRA_TIES_H
 
@@ -11,7 +11,7 @@ namespace quasimc {
 // `loadings` has a run of `axes` numbers for each variable, the largest of all about 1. Reflections
 // turn the axes, so the covariance is kept even where their lengths only nearly tie.
 inline void settle_tied_axes(double* loadings, std::size_t axes, std::size_t variables) {
-  // Far above rounding, and no ratio that a user would write.
+  // This tolerance is far above rounding error, and is unlikely to match a ratio in a user's input.
   constexpr double kEqual = 0.99957079632679;
   std::vector<double> left(variables);
   for (std::size_t i = 0; i < variables; ++i) {

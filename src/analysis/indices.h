@@ -4,10 +4,10 @@
 // group taken from B and, for pairs, at B with each group taken from A (Saltelli 2002, "Making best
 // use of model evaluations to compute sensitivity indices").
 //
-// The model is a polynomial plus a rest. The polynomial's variances are sums of squared
-// coefficients. Its products with the rest have plain means. The rest's own variances come by the
-// differences of Jansen (1999), "Analysis of variance designs for model output", and of Saltelli
-// and others (2010), "Variance based sensitivity analysis of model output".
+// The model is written as a polynomial plus a residual. The polynomial's variances are sums of
+// squared coefficients. Its covariances with the residual are sample means. The residual's
+// variances use the estimators of Jansen (1999), "Analysis of variance designs for model output",
+// and of Saltelli and others (2010), "Variance based sensitivity analysis of model output".
 #ifndef QUASIMC_ANALYSIS_INDICES_H
 #define QUASIMC_ANALYSIS_INDICES_H
 
@@ -118,7 +118,7 @@ class IndexTerms {
     for (std::size_t k = 0; k < touched_.size(); ++k) {
       const std::vector<std::size_t>& own = touched_[k];
       for (const std::size_t side : {0, 1}) {
-        // The group g_ is none.
+        // Evaluates the term with one group swapped between A and B. Passing g_ swaps none.
         const auto values = [&](std::size_t swapped, std::vector<double>& out) {
           const auto column = [&](Factor factor) {
             const bool other = static_cast<std::size_t>(groups_[factor.input]) == swapped;
@@ -148,8 +148,9 @@ class IndexTerms {
   std::size_t g_;
   std::size_t pairs_;
   std::size_t sides_;
-  std::vector<double> exact_;   // each column's part from the polynomial alone
-  std::vector<double> shares_;  // of Jansen's form, which suits a large index, against Saltelli's
+  std::vector<double> exact_;  // each column's part from the polynomial alone
+  // The weight of Jansen's estimator, which suits a large index, against Saltelli's.
+  std::vector<double> shares_;
   std::vector<std::vector<std::size_t>> touched_;  // the groups of each term
 };
 

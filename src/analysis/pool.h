@@ -1,6 +1,6 @@
 // The values of all replicates, for quantiles in bounded memory. Only those within some windows are
-// kept one by one. A gap between windows keeps each replicate's count and mean, which is all that a
-// rank or a shortfall needs of it, and ties keep their count.
+// kept one by one. For a gap between windows, only each replicate's count and mean are kept, which
+// is enough for ranks and expected shortfall. Tied values are stored once, with a count.
 #ifndef QUASIMC_ANALYSIS_POOL_H
 #define QUASIMC_ANALYSIS_POOL_H
 
@@ -40,8 +40,8 @@ struct Heap {
   }
 };
 
-// The rising ends of closed windows, two for each. Place 4 i is the gap before window i, and then
-// come its lower end, its inside and its upper end.
+// The sorted ends of closed windows, two for each. Place 4 i is the gap before window i, and the
+// next three places are its lower end, its interior and its upper end.
 struct Windows {
   std::vector<double> ends;
 
@@ -103,7 +103,7 @@ inline Pool merged_pool(Pool records, const Windows& windows, std::size_t replic
   return pool;
 }
 
-// What one replicate has from some value on.
+// A summary of one replicate's values at or above a threshold.
 struct Beyond {
   double from = 0;    // the count at that value or above
   double above = 0;   // the count above it

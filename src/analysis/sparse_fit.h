@@ -34,7 +34,8 @@ class SparseFit {
     for (int j = 0; j < table_.inputs(); ++j) {
       for (int degree = 1; degree <= table_.degrees(j); ++degree) propose({{j, degree}});
     }
-    // Old scores go stale, so all are taken afresh a few times before giving up.
+    // Most rounds rescore only the best candidates. Before giving up, all are rescored, up to three
+    // times.
     for (int sweeps = 0, round = 0; round < 64 && !is_done(); ++round) {
       poll_interrupt();
       if (grow(false)) continue;
@@ -64,7 +65,8 @@ class SparseFit {
     return columns_.size() >= most_ || squares_ < 1e-13 * static_cast<double>(n_);
   }
 
-  // What a term must take off the sum of squares. Noise passes this once in some 300 trials.
+  // The least reduction in the sum of squares for which a term is added. Pure noise achieves it
+  // about once in 300 trials.
   [[nodiscard]] double least_gain() const {
     return 9 * squares_ / static_cast<double>(n_ - columns_.size());
   }
@@ -116,7 +118,8 @@ class SparseFit {
     return columns_.size() > before;
   }
 
-  // Extends Cholesky's root by a term, if that pays. `left_` knows of the first `settled` terms.
+  // Adds a term to the Cholesky factor if it gains enough, and returns whether it did. The
+  // residuals `left_` reflect only the first `settled` terms.
   bool add(const Term& term, std::size_t settled) {
     std::vector<double> column(n_);
     fill(term, column);
@@ -130,7 +133,8 @@ class SparseFit {
       norm -= row[k] * row[k];
       if (k >= settled) along -= row[k] * parts_[k];
     }
-    // A term has norm 1. If the points see little of that, it could be anything between them.
+    // A term has mean square 1 under the inputs' law. If little of that is left at the points after
+    // orthogonalising, its coefficient is poorly determined.
     if (!(norm > 0.05 * static_cast<double>(n_))) return false;
     const double gain = along * along / norm;
     if (count > 0 && gain < least_gain()) return false;
@@ -218,10 +222,10 @@ class SparseFit {
   std::vector<double> y_;
   std::vector<double> left_;  // the residuals
   double squares_ = 0;        // their sum of squares
-  double gain_ = 0;           // that of the first term of this round
+  double gain_ = 0;           // the gain of the first term added in this round
   Polynomial polynomial_;
   std::vector<std::vector<double>> columns_;  // the values of each term
-  std::vector<std::vector<double>> root_;     // of their inner products, a row for each
+  std::vector<std::vector<double>> root_;     // the Cholesky factor of their Gram matrix, by rows
   std::vector<double> parts_;                 // the coefficients of y in the orthogonalised terms
   std::vector<Candidate> candidates_;
   std::set<Term> proposed_;

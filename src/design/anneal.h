@@ -26,7 +26,7 @@ class Annealer {
     }
   }
 
-  // Gives the best design seen. report(share) is called many times a second.
+  // Gives the best design seen. report(fraction) is called many times a second.
   std::vector<double> run(std::uint64_t trials, const std::function<void(double)>& report) {
     const std::uint64_t level = std::clamp<std::uint64_t>(trials / 400, 64, 2048);
     const std::uint64_t between = (std::uint64_t{1} << 21) / (design_.n + design_.d + 32) + 1;
@@ -52,7 +52,8 @@ class Annealer {
   }
 
  private:
-  // The share of the trials that go uphill starts at the rate, and falls by exp(-kCooling) in all.
+  // The fraction of trials that go uphill starts at kFirstRate, and falls by a factor of
+  // exp(-kCooling) over the search.
   static constexpr double kFirstRate = 0.12;
   static constexpr double kCooling = 2.5;
 
@@ -88,7 +89,7 @@ class Annealer {
     std::swap(design_.column(k)[swap.a], design_.column(k)[swap.b]);
     std::swap(low[0], low[step]);
     highest_ = std::max(highest_, total_ += change);
-    // A total that has fallen far has lost its digits.
+    // A running total that has fallen far has lost accuracy by cancellation, so it is recomputed.
     if (total_ < 1e-6 * highest_) recount();
     return change > 0;
   }

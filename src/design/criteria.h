@@ -1,6 +1,6 @@
-// What a design is judged by, each as a total to make small. Each tells in O(n) what a swap of two
-// values within a column would add to it, as in Jin, Chen and Sudjianto (2005), "An efficient
-// algorithm for constructing optimal design of computer experiments".
+// The criteria that a design search minimises. Each computes in O(n) the change from swapping two
+// values within a column, as in Jin, Chen and Sudjianto (2005), "An efficient algorithm for
+// constructing optimal design of computer experiments".
 #ifndef QUASIMC_DESIGN_CRITERIA_H
 #define QUASIMC_DESIGN_CRITERIA_H
 
@@ -39,7 +39,7 @@ class Criterion {
 
   [[nodiscard]] virtual double total() const = 0;
   virtual double change(Swap swap) = 0;
-  // Is told of a swap just before it is made.
+  // Called just before a swap is made.
   virtual void take(Swap swap) = 0;
 
  protected:
@@ -56,7 +56,7 @@ class PairSum : public Criterion {
  public:
   PairSum(Design& design, Rule rule) : Criterion(design), rule_(rule) {
     const std::size_t n = design.n;
-    // Fresh memory is taken row by row, between the polls.
+    // New memory is touched row by row, so that interrupts can be polled in between.
     cells_.reserve(n * n);
     for (std::size_t i = 0; i < n; ++i) {
       cells_.resize((i + 1) * n, Rule::kEmpty);
@@ -113,8 +113,8 @@ class PairSum : public Criterion {
  private:
   double* row(std::size_t i) { return &cells_[i * design_.n]; }
 
-  // Runs a pass over all the points. The two that trade keep their own cell, so for the time it is
-  // empty, and they stand where no difference is 0.
+  // Runs a pass over all the points. The cell of the two swapped points does not change, so it is
+  // emptied during the pass, and their values are moved so that no difference is 0.
   template <class Pass>
   void apart(Swap swap, Pass pass) {
     double* z = design_.column(swap.column);
@@ -136,8 +136,8 @@ class PairSum : public Criterion {
   std::vector<double> cells_;
 };
 
-// Distances to the power -64, whose sum the least of them rules (Morris and Mitchell 1995,
-// "Exploratory designs for computational experiments"). A cell is a squared distance.
+// Distances to the power -64, whose sum is dominated by the smallest distance (Morris and Mitchell
+// 1995, "Exploratory designs for computational experiments"). A cell is a squared distance.
 struct Maximin {
   static constexpr double kEmpty = 0;
   static constexpr double kNone = 1e60;

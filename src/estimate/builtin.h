@@ -1,4 +1,5 @@
-// The built-in integrands. Each folds one term for each coordinate, then maps the result.
+// The built-in integrands. Each accumulates a term for each coordinate, and then applies a final
+// function.
 #ifndef QUASIMC_ESTIMATE_BUILTIN_H
 #define QUASIMC_ESTIMATE_BUILTIN_H
 

@@ -1,6 +1,5 @@
-// The map from (0, 1) to the range of one coordinate. A half-line is reached by u / (1 - u) and the
-// whole line by the tangent: their tails are heavy enough for any integrand that falls like 1 /
-// x^2.
+// The map from (0, 1) to the range of one coordinate. A half-line uses u / (1 - u) and the whole
+// line a tangent, so an integrand that decays like 1/x^2 stays bounded.
 #ifndef QUASIMC_ESTIMATE_RANGE_H
 #define QUASIMC_ESTIMATE_RANGE_H
 
@@ -14,7 +13,8 @@ struct Stretched {
   double slope;  // negative if the bounds are reversed
 };
 
-// A closed quadrature rule takes the limit at an infinite end from `edge` inside it.
+// A closed quadrature rule has nodes at 0 and 1. At an infinite end, such a node is moved inwards
+// by `edge`.
 inline Stretched stretch(double u, double from, double to, double edge) {
   constexpr double kPi = 3.141592653589793;
   const double a = std::min(from, to);

@@ -30,7 +30,8 @@ inline void drop_middle(std::vector<double>& x, bool sorted) {
 
 }  // namespace detail
 
-// Dealing values into as many buckets first spares most of the branches that a sort mispredicts.
+// A bucket sort with one bucket per value, which avoids most of the branch mispredictions of
+// std::sort.
 inline void sort_values(std::vector<double>& x) {
   const std::size_t n = x.size();
   const auto [least, most] = std::minmax_element(x.begin(), x.end());
@@ -78,7 +79,7 @@ inline double largest_step(const double* x, std::size_t n, std::size_t reach, st
   const auto step = [=](std::size_t i) { return std::abs(x[i] - x[i - 1]); };
   double largest = 0;
   for (std::size_t i = std::max<std::size_t>(least, 1); i + least <= n && i < n; ++i) {
-    // Few steps pass this test, which takes one branch.
+    // A quick test with a single branch, which rejects most steps.
     const bool inner = reach >= 3 && i > 3 && i + 3 < n;
     const double near =
         inner ? step(i - 3) + step(i - 2) + step(i - 1) + step(i + 1) + step(i + 2) + step(i + 3)
@@ -95,8 +96,8 @@ inline double largest_step(const double* x, std::size_t n, std::size_t reach, st
 
 namespace detail {
 
-// Two estimates of a tail's index, from distances that fall from distance(0). The mean exists below
-// 1 and the variance below 1/2. Hill's (1975) takes the outer `used`.
+// Two estimates of a tail's index, from distances in decreasing order. The mean exists for an index
+// below 1, and the variance below 1/2. Hill's (1975) estimator uses the `used` largest distances.
 template <class Distance>
 double hill_index(std::size_t used, Distance distance) {
   double sum = 0;
@@ -104,8 +105,9 @@ double hill_index(std::size_t used, Distance distance) {
   return sum / static_cast<double>(used);
 }
 
-// That of Hosking and Wallis (1987), "Parameter and quantile estimation for the generalized Pareto
-// distribution", takes all n. It varies less, but mistakes a narrow bounded peak for a tail.
+// The estimator of Hosking and Wallis (1987), "Parameter and quantile estimation for the
+// generalized Pareto distribution", takes all n. It varies less, but mistakes a narrow bounded peak
+// for a tail.
 template <class Distance>
 double moment_index(std::size_t n, Distance distance) {
   double sum = 0;
@@ -124,14 +126,15 @@ double moment_index(std::size_t n, Distance distance) {
 // index takes the outer eighth of a side, which gives about 0.35 for an exponential tail. Vehtari,
 // Simpson, Gelman, Yao and Gabry (2024), "Pareto smoothed importance sampling", set the limit at
 // 0.7, and lower for a small sample. Ours is lower still: a sample that has missed the peak shows a
-// lighter tail than it has. In a small one, the second index guards against Hill's noise.
+// lighter tail than it has. In a small sample Hill's index is noisy, so a lower limit applies only
+// if moment_index() exceeds it too.
 inline bool has_heavy_tail(const double* sorted, std::size_t n) {
   constexpr double kLimit = 0.63;
   constexpr double kSmallSampleLimit = 0.4;
   const double centre = sorted[(n - 1) / 2] / 2 + sorted[n / 2] / 2;
   const auto side = [&](std::size_t beyond, auto distance) {
     const std::size_t used = beyond / 8;
-    // A value that recurs at the very end is a bound.
+    // If the most extreme value is repeated, the tail is taken to be bounded.
     if (used < 6 || distance(0) == distance(5)) return false;
     const double index = detail::hill_index(used, distance);
     if (index > kLimit) return true;
@@ -146,8 +149,9 @@ inline bool has_heavy_tail(const double* sorted, std::size_t n) {
 // sorted. With R replicates, the R most extreme values are about a sample of the tail beyond them.
 // Its deviation is that of a generalised Pareto law, fitted to the values of ranks R, 4R and 16R
 // (R, 2R and 4R in a small sample) as by Pickands (1975), "Statistical inference using extreme
-// order statistics". The shape is capped, and the deviation at the range of the R values: a tail
-// that is known to be a power has a wider floor. The result is shaded so that it seldom bites.
+// order statistics". The shape is capped, and the deviation is limited to the range of the R
+// values; a tail known to follow a power law gets a wider floor elsewhere. The factor 0.85 makes
+// this floor seldom exceed the usual standard error.
 inline double tail_error(const double* sorted, std::size_t n, std::size_t replicates,
                          double count) {
   const auto units = static_cast<double>(replicates);
@@ -174,10 +178,10 @@ inline double tail_error(const double* sorted, std::size_t n, std::size_t replic
                     deviation([=](std::size_t rank) { return sorted[n - rank]; }));
 }
 
-// A tail whose spacing at rank i, times i, has the mean scale * i^-shape, as a generalised Pareto
-// one has. `error` is the shape's standard error on independent points. `bend` is how many of its
-// own standard errors the shape of the outer ranks falls short by, and `misfit` the mean square of
-// the standardised residuals.
+// A generalised Pareto fit, in which i times the spacing at rank i has mean scale * i^-shape.
+// `error` is the shape's standard error for independent points. `bend` is the shape minus that of
+// the outer ranks alone, in standard errors of the latter. `misfit` is the mean square of the
+// standardised residuals.
 struct TailFit {
   double shape;
   double scale;
@@ -216,8 +220,8 @@ inline TailFit fit_octaves(const Octave* from, const Octave* to) {
 
 // Fits the `ranks` outermost values, from value(0) inwards, by the regression of Beirlant, Dierckx,
 // Goegebeur and Matthys (1999), "Tail index estimation and an exponential regression model", on
-// octaves of ranks. The first three values are left out: they are what a sample has by luck. Ties,
-// or under 32 ranks, give NaN.
+// octaves of ranks. The first three values are left out: they vary too much from sample to sample.
+// Ties, or under 32 ranks, give NaN.
 template <class Value>
 TailFit fit_tail(std::size_t ranks, Value value) {
   constexpr double kNone = std::numeric_limits<double>::quiet_NaN();
@@ -244,7 +248,7 @@ namespace detail {
 
 using EndValues = std::array<double, 6>;
 
-// The first three entries are the third divided differences, which take no notice of a smooth part.
+// The first three entries are the third divided differences, which remove any quadratic trend.
 inline EndValues third_differences(const EndValues& at, EndValues y) {
   for (std::size_t order = 1; order <= 3; ++order) {
     for (std::size_t i = 0; i + order < y.size(); ++i) {

@@ -6,8 +6,8 @@
 
 namespace quasimc {
 
-// Half the weight at a time, so that a tiny value meets a huge weight without overflow. A zero in
-// either factor gives zero, whatever the other is.
+// Multiplies twice by the square root of the weight, so that a huge weight on a tiny value does not
+// overflow. A zero in either factor gives zero, whatever the other is.
 inline void weigh(const double* x, const double* log_weight, std::size_t n, double* out) {
   vectorised([=] {
     QUASIMC_SIMD

@@ -1,5 +1,5 @@
-// Which rows of a block to hold against the function's value at one point alone. Each choice looks
-// at one segment and at the records before it, so it does not matter how segments form blocks.
+// Chooses the rows of a block to compare with one-point calls. The choice depends only on a segment
+// and on the extremes seen before it, and not on how segments are grouped into blocks.
 #ifndef QUASIMC_INTEGRAND_SPOT_CHECK_H
 #define QUASIMC_INTEGRAND_SPOT_CHECK_H
 
@@ -10,13 +10,13 @@
 
 namespace quasimc {
 
-// The least and the most seen in a column.
+// The minimum and maximum seen so far in a column.
 struct Records {
   double least;
   double most;
 };
 
-// Those of `records` and x together. A NaN is passed over.
+// Extends `records` to cover x, ignoring NaN.
 template <class Number>
 Records widen(Records records, const Number* x, std::size_t n) {
   constexpr std::size_t kWidth = 16;
@@ -41,7 +41,7 @@ Records widen(Records records, const Number* x, std::size_t n) {
   return records;
 }
 
-// Adds the rows from `first` on that set a new record.
+// Adds the rows, among `count` from `first`, that hold a new minimum or maximum.
 template <class Number>
 void pick_records(const Number* x, std::size_t first, std::size_t count, Records& records,
                   std::vector<std::size_t>& rows) {
@@ -61,13 +61,14 @@ inline void pick_at_random(std::uint64_t word, std::size_t first, std::size_t co
   for (std::size_t i = word % stride; i < count; i += stride) rows.push_back(first + i);
 }
 
-// Are two values the same, up to the rounding of another order of sums?
+// Are two values equal, up to the rounding from summing in a different order?
 inline bool close(double a, double b) {
   if (a == b || (std::isnan(a) && std::isnan(b))) return true;
   return std::isfinite(a - b) && std::abs(a - b) <= 1e-10 * std::abs(a);
 }
 
-// How far apart two values near zero may be, where terms of a column's usual size have cancelled.
+// The absolute difference to allow for cancellation: 1e-12 times the median nonzero magnitude in
+// the column.
 inline double cancellation(const double* x, std::size_t n) {
   std::vector<double> sizes;
   for (std::size_t i = 0; i < n; ++i) {

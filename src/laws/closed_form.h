@@ -95,7 +95,8 @@ class WeibullQuantile final : public Quantile {
       std::array<double, kTile> u;
       double* out = x + first;
       std::copy_n(out, count, u.data());
-      // In one loop, each value would be too long a chain for the processor to overlap them.
+      // Separate loops are faster: in a single loop the chain of dependent operations is too long
+      // for the processor to overlap iterations.
       transform(out, count, [](double p) { return standard_exponential(p); });
       transform(out, count, [power = power_](double e) { return power * logarithm(e); });
       transform(out, count, [scale = scale_](double y) { return scale * exponential(y); });

@@ -82,7 +82,8 @@ struct Trial {
   }
 
   // `found` is F at the piece's value for each test point. In a tail the error must also be small
-  // beside the tail's probability, unless the piece is, so that noise in F cannot prolong the work.
+  // relative to the tail's probability. A piece that is itself that small is exempt, so that noise
+  // in F cannot prolong the work.
   [[nodiscard]] bool passes(const double* found) const {
     const double mass = u[5] - u[0];
     const double tail = std::min(u[5], 1 - u[0]);

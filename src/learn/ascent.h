@@ -21,11 +21,11 @@ inline void add_point(const Vector& y, const Vector& direction, double length, V
 struct Iterate {
   Vector y;
   double height = 0;
-  Square inverse;       // the estimate of the inverse of the curvature
+  Square inverse;       // the estimate of the inverse Hessian, negated
   bool scaled = false;  // is `inverse` more than a guess?
   Vector gradient{};
   Vector step{};  // the latest one
-  Vector gaps{};  // of the finite differences
+  Vector gaps{};  // the step sizes of the finite differences
   int idle = 0;   // the steps in a row that have gained next to nothing
 
   void archive(Archive& fields) { fields(y, height, inverse, scaled, gradient, step, gaps, idle); }
@@ -63,7 +63,7 @@ class Ascent {
   static constexpr std::size_t kStepsForEachAxis = 6;
   // The multiples of the Newton step that the search along a direction tries.
   static constexpr std::array<double, 4> kLengths{3, 1, 0.25, 0.02};
-  // An ascent ends after so many steps in a row that raise the logarithm by less than this.
+  // An ascent ends after kMostIdle steps in a row that each gain less than kLeastGain.
   static constexpr int kMostIdle = 3;
   static constexpr double kLeastGain = 2e-3;
 
@@ -146,7 +146,7 @@ class Ascent {
   bool searching_ = false;  // are `points` those of the search along the directions?
 };
 
-// The maximum that one start leads to, for a function of a list of points that is cheap to call.
+// Runs an ascent from one start to its end. `function` takes a list of points, and should be cheap.
 template <class Function>
 Vector maximise(const Function& function, const Vector& start) {
   const auto is_known = [](const Vector& /*y*/) { return false; };

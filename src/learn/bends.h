@@ -1,6 +1,6 @@
-// Finds how a ridge curves. Of all directions, it takes the one whose square best predicts the
-// points, beyond what a straight line does. A shear by that square straightens the ridge, and goes
-// on to follow it where no point has been, which a mixture cannot.
+// Fits the curve of a ridge. It finds the direction whose squared coordinate best predicts the
+// points, beyond a linear fit. A shear by that square straightens the ridge and, unlike a mixture,
+// extrapolates it beyond the points.
 #ifndef QUASIMC_LEARN_BENDS_H
 #define QUASIMC_LEARN_BENDS_H
 
@@ -27,7 +27,8 @@ class BendFit {
     for (std::size_t i = 0; i < points.size(); ++i) root_.solve(&white_.y[i * d_]);
   }
 
-  // The best bend, if it raises the mean log density by more than `least`; or one of no dimensions.
+  // Returns the best bend, or an empty one if that does not raise the mean log density by more than
+  // `least`.
   [[nodiscard]] Bend best(double least) const {
     Vector start = steepest_axis();
     if (!(moments(start.data()).gain > least / 2)) return {};
@@ -49,7 +50,7 @@ class BendFit {
 
  private:
   struct Moments {
-    Vector slopes;  // of the whitened points on the square
+    Vector slopes;  // from regressing the whitened points on the square
     double gain;
   };
 
@@ -71,7 +72,7 @@ class BendFit {
     return {slopes, -std::log(std::max(1 - explained, 1e-8)) / 2};
   }
 
-  // The best of the axes, and of their sums and differences in pairs.
+  // A starting direction: the best axis, or its sum or difference with another axis.
   [[nodiscard]] Vector steepest_axis() const {
     Vector best(d_, 1);
     double most = -1;

@@ -1,8 +1,9 @@
-// A learnt density in the normal scale, and the map from the cube that samples it. A point of a
-// mixture of Gaussians, with their tails stretched, goes through a spline on each axis and through
-// any bends. Some of the points come from defensive components instead, which have learnt nothing
-// and so bound the weights (Hesterberg 1995, "Weighted average importance sampling and defensive
-// mixture distributions"). A point's density is that of the whole, whichever part it came from.
+// A learnt density in the normal scale, and the map from the cube that samples it. A point is drawn
+// from a Gaussian mixture with stretched tails, and transformed by a spline on each axis and by any
+// bends. Some points come instead from defensive components, which are not fitted and which bound
+// the weights (Hesterberg 1995, "Weighted average importance sampling and defensive mixture
+// distributions"). A point's density is that of the whole mixture, whichever component it came
+// from.
 #ifndef QUASIMC_LEARN_DENSITY_H
 #define QUASIMC_LEARN_DENSITY_H
 
@@ -24,7 +25,7 @@ inline double log_add(double a, double b) {
 // The logarithm of a product of many factors, with few logarithms.
 class LogProduct {
  public:
-  // To multiply by, after settle().
+  // Multiply each new factor into this, and then call settle().
   double factor = 1;
 
   void settle() {
@@ -44,7 +45,7 @@ struct Component {
   Square root;  // lower triangular; of order 0 for the identity
 };
 
-// On each axis it is scale * sinh(bend * w) / bend for a standard normal w.
+// A defensive component. Each coordinate is scale * sinh(bend * w) / bend for a standard normal w.
 struct Defensive {
   double share = 0;
   Vector scale;
@@ -66,8 +67,8 @@ struct Bend {
 
 class Density {
  public:
-  // Past `start`, a normal value w gains `stretch` times the square of its excess, so that the
-  // tails are exponential, as Student's are heavy.
+  // Beyond `start`, a normal value w is increased by `stretch` times its squared excess. This gives
+  // the components exponential tails, heavier than a Gaussian's.
   Density(std::size_t d, std::vector<Bend> bends, std::vector<Spline> splines,
           std::vector<Component> components, std::vector<Defensive> defensive, double start,
           double stretch)
@@ -90,7 +91,7 @@ class Density {
     }
   }
 
-  // The part that a first coordinate picks. The coordinate becomes uniform within it.
+  // Uses the first coordinate u to pick a component, and rescales u to be uniform again.
   [[nodiscard]] std::size_t pick(double& u) const {
     const std::size_t part = std::upper_bound(ends_.begin(), ends_.end() - 1, u) - ends_.begin();
     const double from = part == 0 ? 0 : ends_[part - 1];
@@ -98,8 +99,8 @@ class Density {
     return part;
   }
 
-  // Turns standard normal values into a point of that part, and gives its log density. `room` has
-  // 2 d places.
+  // Turns standard normal values into a point of that component, and returns its log density.
+  // `room` is scratch space for 2 d numbers.
   double sample(std::size_t part, double* y, double* room) const {
     if (part >= components_.size()) {
       const Defensive& own = defensive_[part - components_.size()];
@@ -136,7 +137,7 @@ class Density {
   }
 
  private:
-  // Both leave out the normal constant until add_defensive() ends.
+  // The normal constant is left out here, and applied at the end of add_defensive().
   double of_components(const double* v, double* s) const {
     double sum = kLogOfZero;
     for (std::size_t k = 0; k < components_.size(); ++k) {
@@ -188,8 +189,8 @@ class Density {
   std::vector<Defensive> defensive_;
   double start_;
   double stretch_;
-  Vector ends_;     // of each part's slice of the first coordinate
-  Vector offsets_;  // the logarithm of each part's share, less that of its volume
+  Vector ends_;     // the cumulative probabilities of the components
+  Vector offsets_;  // log(probability / determinant of the scale) for each component
 };
 
 }  // namespace quasimc

@@ -38,7 +38,7 @@ class FactorFit {
     return values;
   }
 
-  double misfit = 1e100;  // the root mean square of what is left
+  double misfit = 1e100;  // the root mean square of the residuals
 
  private:
   static constexpr std::size_t kTerms = 9;
@@ -100,7 +100,8 @@ class FactorFit {
     for (std::size_t m = 0; m < kTerms; ++m) terms_[j][m] += change[m];
   }
 
-  // Past the points it goes straight on, and down.
+  // The fitted log factor of axis j. Beyond the data it is continued linearly, with a downward
+  // slope of at least 1.
   [[nodiscard]] double height(std::size_t j, double s) const {
     const auto fitted = [&](double at) { return dot(basis(at).data(), terms_[j].data(), kTerms); };
     const double inside = std::clamp(s, 0.9 * ends_[j].first, 0.9 * ends_[j].second);

@@ -1,7 +1,7 @@
 // The probability that a Gaussian vector lies in a box. Each variable in turn is drawn within its
 // bounds, given those before (Genz 1992, "Numerical computation of multivariate normal
-// probabilities"), the most confined first. Each draw is shifted by the tilt that makes the largest
-// weight least (Botev 2017, "The normal law under linear restrictions: simulation and estimation
+// probabilities"), the most confined first. Each draw is shifted by the tilt that minimises the
+// largest weight (Botev 2017, "The normal law under linear restrictions: simulation and estimation
 // via minimax tilting"), which keeps the relative error small far into the tails.
 #ifndef QUASIMC_LEARN_GAUSSIAN_BOX_H
 #define QUASIMC_LEARN_GAUSSIAN_BOX_H
@@ -13,14 +13,15 @@
 
 namespace quasimc {
 
-// Variable k is standard normal between its bounds less steps[k] times the variables before.
+// Variable k is standard normal, truncated to its bounds minus the dot product of steps[k] with the
+// earlier variables.
 struct GaussianBox {
   Vector lower;
   Vector upper;
   Square steps;
   Vector tilt;
 
-  // The bounds are about the mean. Gives a box of no variables if the covariance is singular.
+  // The bounds are relative to the mean. Returns an empty box if the covariance is singular.
   static GaussianBox ordered(Square covariance, Vector lower, Vector upper) {
     const std::size_t d = covariance.d;
     Square root(d);

@@ -1,5 +1,5 @@
-// Fits a Gaussian to one mode of a logarithm, as in Laplace's method. The curvature is taken over
-// steps in which the logarithm drops by about 1, so that a cusp has one too.
+// Fits a Gaussian to one mode of the log integrand, as in Laplace's method. The curvature is
+// measured over steps along which the logarithm drops by about 1, so that this works at a cusp too.
 #ifndef QUASIMC_LEARN_LAPLACE_H
 #define QUASIMC_LEARN_LAPLACE_H
 
@@ -9,9 +9,11 @@
 namespace quasimc {
 
 struct Mode {
-  Component shape;  // its share is unused
+  Component shape;  // `shape.share` is unused
   double height = 0;
-  bool apart = true;  // is there a valley between it and those before? An ascent can end on an edge
+  // Does a valley separate it from the earlier modes? If not, its ascent may just have stopped at
+  // an edge.
+  bool apart = true;
 
   void archive(Archive& fields) { fields(shape.mean, shape.root, height, apart); }
 
@@ -83,7 +85,7 @@ class LaplaceFit {
     drops_.resize(dimension());
     for (std::size_t j = 0; j < dimension(); ++j) {
       const auto [low, high] = std::minmax(values[2 * j], values[2 * j + 1]);
-      // Beside an edge, one side must do.
+      // At the edge of the support only one side is finite, so it is used for both.
       const double drop = 2 * mode.height - high - (std::isfinite(low) ? low : high);
       drops_[j] = std::clamp(drop, 0.05, 20.0);
       if ((drop > 0.3 && drop < 3) || is_last) continue;
@@ -137,12 +139,13 @@ class LaplaceFit {
     for (std::size_t j = 0; j < dimension(); ++j) add_both_sides(mode.axis(j), radius);
   }
 
-  // A Gaussian has its mass where it has dropped by d / 2. A mode that has not is made wider.
+  // A Gaussian has most of its mass at radius sqrt(d), where its logarithm has dropped by d / 2. If
+  // the integrand has dropped much less there, the fit is widened.
   void receive_width(Vector values) {
     const std::size_t d = dimension();
     std::sort(values.begin(), values.end());
     const double drop = mode.height - (values[d - 1] + values[d]) / 2;
-    // One that has proved heavier than a Gaussian has its mass further out still.
+    // After one widening the tails are known to be heavy, so a larger drop is required.
     if (!(drop < (round_ == 0 ? 0.35 : 0.7) * static_cast<double>(d))) return;
     for (double& cell : mode.shape.root.cells) cell *= 1.4;
     if (++round_ < kMostWidenings) propose_width();

@@ -1,8 +1,8 @@
 // Fits the spline of each axis to weighted points, as Lepage's vegas does its grid ("A new
-// algorithm for adaptive multidimensional integration", 1978). Seen through its spline so far, an
-// axis should be standard normal. What is left is measured by its mean, its spread and a short
-// cosine series, each kept as far as it stands out of the noise, and is then folded into the
-// spline.
+// algorithm for adaptive multidimensional integration", 1978). Under the inverse of its current
+// spline, a coordinate should be standard normal. The departure from that is measured by a mean, a
+// spread and a short cosine series. Each is shrunk according to its noise, and the result is
+// composed with the spline.
 #ifndef QUASIMC_LEARN_MARGINS_H
 #define QUASIMC_LEARN_MARGINS_H
 
@@ -10,7 +10,7 @@
 
 namespace quasimc {
 
-// Points, a row after another, with weights that sum to 1.
+// Points in row-major order, with weights that sum to 1.
 struct Weighted {
   std::size_t d = 0;
   Vector y;
@@ -39,7 +39,8 @@ inline void shrink(Vector& estimates, double noise) {
   }
 }
 
-// Where each knot's normal probability is reached, counted in cells that have some masses.
+// Given the masses of equal cells, finds the quantile at each knot's normal probability, in units
+// of cells.
 inline Vector places_of_knots(const Vector& masses) {
   Vector scores(masses.size() - 1);
   const double total = std::accumulate(masses.begin(), masses.end(), 0.0);
@@ -62,7 +63,7 @@ class MarginFit {
       : before_(before),
         means_(points.d),
         log_spreads_(points.d),
-        waves_(kWaves, Vector(points.d)) {
+        cosines_(kCosines, Vector(points.d)) {
     const std::size_t d = points.d;
     Vector v(points.y.size());
     for (std::size_t i = 0; i < points.size(); ++i) {
@@ -74,15 +75,15 @@ class MarginFit {
       }
     }
     for (std::size_t j = 0; j < d; ++j) {
-      // With few points the old spread still counts, halved.
+      // With few effective points, the variance is shrunk towards that of half the old spread.
       const double prior = std::min(2 * noise * noise, 1.0);
       const double variance = std::max(log_spreads_[j] - means_[j] * means_[j], 1e-12);
       log_spreads_[j] = std::log((1 - prior) * variance + prior / 4) / 2;
     }
     shrink(means_, noise * std::exp(*std::max_element(log_spreads_.begin(), log_spreads_.end())));
     shrink(log_spreads_, noise / std::sqrt(2.0));
-    measure_waves(points, v);
-    for (Vector& wave : waves_) shrink(wave, noise);
+    measure_cosines(points, v);
+    for (Vector& coefficients : cosines_) shrink(coefficients, noise);
   }
 
   // The values of one axis's new spline at the knots.
@@ -96,19 +97,20 @@ class MarginFit {
   }
 
  private:
-  static constexpr std::size_t kWaves = 10;
+  static constexpr std::size_t kCosines = 10;
   static constexpr std::size_t kCells = 280;
 
   // The standardised axis is cut into cells from -7 to 7.
   static double edge(double cell) { return cell * (14.0 / kCells) - 7; }
 
-  // Each wave at the middle of each cell. They are orthonormal under the normal law.
-  static const std::vector<std::array<double, kWaves>>& wave_table() {
+  // Each cosine of the series at the middle of each cell. They are orthonormal under the normal
+  // law.
+  static const std::vector<std::array<double, kCosines>>& cosine_table() {
     static const auto table = [] {
-      std::vector<std::array<double, kWaves>> all(kCells);
+      std::vector<std::array<double, kCosines>> all(kCells);
       for (std::size_t cell = 0; cell < kCells; ++cell) {
         const double u = std::erfc(-edge(cell + 0.5) / std::sqrt(2.0)) / 2;
-        for (std::size_t m = 0; m < kWaves; ++m) {
+        for (std::size_t m = 0; m < kCosines; ++m) {
           all[cell][m] = std::sqrt(2.0) * std::cos(3.141592653589793 * (m + 1.0) * u);
         }
       }
@@ -117,7 +119,7 @@ class MarginFit {
     return table;
   }
 
-  void measure_waves(const Weighted& points, const Vector& v) {
+  void measure_cosines(const Weighted& points, const Vector& v) {
     for (std::size_t j = 0; j < points.d; ++j) {
       std::array<double, kCells> masses{};
       const double scale = std::exp(-log_spreads_[j]);
@@ -126,18 +128,19 @@ class MarginFit {
         masses[static_cast<std::size_t>(std::clamp(cell, 0.0, kCells - 1.0))] += points.weights[i];
       }
       for (std::size_t cell = 0; cell < kCells; ++cell) {
-        for (std::size_t m = 0; m < kWaves; ++m)
-          waves_[m][j] += masses[cell] * wave_table()[cell][m];
+        for (std::size_t m = 0; m < kCosines; ++m)
+          cosines_[m][j] += masses[cell] * cosine_table()[cell][m];
       }
     }
   }
 
-  // Those of the cells under the fitted density, which never falls under a fifth of the normal one.
+  // The masses of the cells under the fitted density, which is kept above a fifth of the normal
+  // density.
   [[nodiscard]] Vector masses(std::size_t j) const {
     Vector masses(kCells);
     for (std::size_t cell = 0; cell < kCells; ++cell) {
       double ratio = 1;
-      for (std::size_t m = 0; m < kWaves; ++m) ratio += waves_[m][j] * wave_table()[cell][m];
+      for (std::size_t m = 0; m < kCosines; ++m) ratio += cosines_[m][j] * cosine_table()[cell][m];
       const double s = edge(cell + 0.5);
       masses[cell] =
           (0.2 + (ratio - 0.2 + std::hypot(ratio - 0.2, 0.1)) / 2) * std::exp(-s * s / 2);
@@ -148,7 +151,7 @@ class MarginFit {
   const std::vector<Spline>& before_;
   Vector means_;
   Vector log_spreads_;
-  std::vector<Vector> waves_;
+  std::vector<Vector> cosines_;
 };
 
 }  // namespace quasimc

@@ -17,7 +17,8 @@ class MixtureFit {
     }
   }
 
-  // A component that few points speak for stays near where it was, so none dies.
+  // Runs EM. A component with few effective points is shrunk towards its old covariance, so that it
+  // does not collapse.
   void improve(int steps) {
     const std::vector<Component> priors = components;
     for (int step = 0; step < steps; ++step) {
@@ -65,7 +66,7 @@ class MixtureFit {
     own.root.solve(s.data());
   }
 
-  // Shares each point's weight among the components.
+  // The E step: divides each point's weight among the components.
   void attribute() {
     const std::size_t n = points_.size();
     parts_.assign(components.size(), Vector(n));
@@ -115,7 +116,7 @@ class MixtureFit {
     return {mass, mean, covariance.root()};
   }
 
-  // How much a component would gain by a split, and the direction of that in its own scale.
+  // A score for splitting a component, and the direction of the split in its whitened coordinates.
   [[nodiscard]] std::pair<double, Vector> fault_of(std::size_t k) const {
     const std::size_t d = points_.d;
     const Vector& part = parts_[k];

@@ -1,5 +1,5 @@
-// The search for the modes of a logarithm: an ascent from each of many points, and a Gaussian for
-// each distinct mode. Like a rule, it proposes points and receives their values.
+// The search for the modes of the log integrand: an ascent from each of many points, and a Gaussian
+// for each distinct mode. Like a rule, it proposes points and receives their values.
 #ifndef QUASIMC_LEARN_MODES_H
 #define QUASIMC_LEARN_MODES_H
 
@@ -52,7 +52,7 @@ class ModeSearch {
   static constexpr std::size_t kFewModes = 3;
   static constexpr std::size_t kGroup = 32;
 
-  // The modes with a share of the mass that a tolerance could notice.
+  // Counts the separate modes whose mass is more than exp(-9) times the largest.
   [[nodiscard]] std::size_t count_modes() const {
     double top = kLogOfZero;
     for (const Mode& mode : modes) top = std::max(top, mode.log_mass());
@@ -122,8 +122,9 @@ class ModeSearch {
     counted_ = count_modes();
   }
 
-  // Fits the next end of an ascent that may be a new mode. After the last, further groups start
-  // until one finds no mode that matters, or two in a row where there are many.
+  // Fits a Gaussian at the next end point of an ascent that may be a new mode. When none is left,
+  // it starts another group of ascents. The search ends when a group finds no significant mode, or
+  // when two in a row find none if there are many modes.
   void fit_next() {
     while (next_iterate_ < ascent_.iterates.size()) {
       const Iterate& end = ascent_.iterates[next_iterate_++];

@@ -23,7 +23,7 @@ class Scale {
                 : kind_ == Kind::bounded ? std::log(upper_ - lower_) - kLogRootTwoPi
                                          : std::log(spread_)) {}
 
-  // The place of y, which adds the logarithm of its weight.
+  // Maps y into the domain, and adds the logarithm of its weight to `log_weight`.
   double place(double y, double& log_weight) const {
     log_weight += offset_;
     if (kind_ == Kind::normal || kind_ == Kind::bounded) log_weight -= y * y / 2;

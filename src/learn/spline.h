@@ -1,6 +1,6 @@
-// A smooth rising map of the line: the rational quadratic spline of Gregory and Delbourgo (1982),
-// "Piecewise rational quadratic interpolation to monotonic data". Its slope has no steps, and its
-// inverse has a closed form. Past its knots it is straight.
+// A smooth increasing map of the real line: the rational quadratic spline of Gregory and Delbourgo
+// (1982), "Piecewise rational quadratic interpolation to monotonic data". Its derivative is
+// continuous, and its inverse has a closed form. Beyond its knots it is linear.
 #ifndef QUASIMC_LEARN_SPLINE_H
 #define QUASIMC_LEARN_SPLINE_H
 
@@ -31,7 +31,7 @@ class Spline {
     }
   }
 
-  // Each multiplies `slope` by that of the map.
+  // at() and inverse() both multiply `slope` by the derivative of the forward map.
   double at(double v, double& slope) const {
     const double place = (v - knot(0)) / kStep;
     if (!(place > 0 && place < kKnots - 1)) {

@@ -1,4 +1,4 @@
-// Small dense matrices, a row after another.
+// Small dense square matrices, in row-major order.
 #ifndef QUASIMC_LEARN_SQUARE_H
 #define QUASIMC_LEARN_SQUARE_H
 
@@ -42,7 +42,7 @@ struct Square {
     return product;
   }
 
-  // It times its transpose.
+  // This matrix times its transpose.
   [[nodiscard]] Square squared() const {
     Square product(d);
     for (std::size_t i = 0; i < d; ++i) {
@@ -52,8 +52,8 @@ struct Square {
     return product;
   }
 
-  // Cholesky's lower root of its lower triangle. If that is not positive definite, as a fit to few
-  // points may not be, the diagonal is raised until it is.
+  // The lower Cholesky factor, computed from the lower triangle. If the matrix is not positive
+  // definite, as can happen in a fit to few points, its diagonal is inflated until it is.
   [[nodiscard]] Square root() const {
     for (int attempt = 0; attempt < 17; ++attempt) {
       const double ridge = attempt == 0 ? 0 : std::pow(10.0, attempt - 11);
@@ -73,7 +73,7 @@ struct Square {
     return Square(d, 1);
   }
 
-  // For a lower triangle: x becomes its inverse times x, or the inverse of its transpose times x.
+  // For a lower triangular matrix L, these replace x by L^-1 x and by L'^-1 x.
   void solve(double* x) const {
     for (std::size_t i = 0; i < d; ++i) x[i] = (x[i] - dot((*this)[i], x, i)) / (*this)[i][i];
   }

@@ -37,8 +37,7 @@ struct Truncated {
   }
 };
 
-// The value above which lies a share u of the law on (a, b), for an `a` past 30: by Newton's
-// method.
+// The upper u-quantile of the normal law truncated to (a, b), for a > 30, by Newton's method.
 inline double far_quantile(double a, double b, double u) {
   const double above = log_upper_tail(a);
   const double beyond = std::exp(log_upper_tail(b) - above);

@@ -1,5 +1,5 @@
 // Kronecker's sequence, frac(i alpha), with a random shift. Alpha is held to 128 binary places, so
-// an index of 52 digits costs none of a point's.
+// a point keeps full precision even at a 52-bit index.
 #ifndef QUASIMC_POINTS_KRONECKER_H
 #define QUASIMC_POINTS_KRONECKER_H
 
@@ -52,7 +52,7 @@ class KroneckerColumn final : public Column {
  public:
   struct Options {
     const double* alpha;
-    bool roots;  // is each the square of what is meant?
+    bool roots;  // are the values the squares of the intended ones?
     bool scramble;
   };
 

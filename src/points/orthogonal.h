@@ -38,7 +38,8 @@ class BoseColumn final : public Column {
       const std::uint32_t a = row / q_;
       const std::uint32_t b = row % q_;
       const std::uint32_t symbol = coordinate_ == 0 ? a : field_.sum(b, multiples_[a]);
-      // The q rows of a symbol share out its q strata, in an order that each symbol turns.
+      // The q rows with a given symbol take one each of its q strata, in an order that is rotated
+      // for each symbol.
       const auto place = static_cast<std::uint32_t>(before_(coordinate_ == 0 ? b : a));
       out[i] = static_cast<double>(symbols_(symbol) * q_ +
                                    after_(add_modulo(place, turns_[symbol], q_)));

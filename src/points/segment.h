@@ -22,7 +22,7 @@ inline std::size_t total_count(const std::vector<Segment>& segments) {
   return count;
 }
 
-// Told of each run of a column while it is still in the cache: (coordinate, values, count).
+// Called on each run of a column while it is still in the cache: (coordinate, values, count).
 using Finish = std::function<void(std::uint32_t, double*, std::size_t)>;
 
 // Writes the segments one below the other into a column-major matrix.

@@ -11,11 +11,12 @@ struct Placed {
   double weight;
 };
 
-// From (0, 1), Kumaraswamy's curve 1 - (1 - u^a)^b first flattens any singular end. Then the range
-// is reached evenly or, if it has a scale, by centre + scale * t / (1 - t^2).
+// Maps (0, 1) to the range in two steps. Kumaraswamy's curve 1 - (1 - u^a)^b first weakens any
+// endpoint singularity. The second map is linear or, if the axis has a scale, centre + scale * t /
+// (1 - t^2).
 class Axis {
  public:
-  // The rows of `axes` in R/domain-space.R.
+  // The rows of new_axes() in R/domain-space.R.
   static constexpr std::size_t kFields = 8;
 
   explicit Axis(const double* field)
@@ -60,7 +61,7 @@ class Axis {
     if (point.x <= lower_) point.x = std::nextafter(lower_, upper_);
     if (point.x >= upper_) point.x = std::nextafter(upper_, lower_);
     if (!normal_) return {point.x, point.weight * weight};
-    // Past 37 a normal tail is under the least double.
+    // Beyond 37 the normal density is close to underflow.
     if (std::abs(point.x) > 37) return {0, 0};
     return {point.x, point.weight * weight * density(point.x)};
   }
@@ -78,7 +79,7 @@ class Axis {
       }
       return;
     }
-    // The nodes of a product repeat their coordinates, so the latest few are remembered.
+    // The nodes of a product rule repeat their coordinates, so recent results are cached.
     std::array<std::pair<double, Placed>, 256> known;
     known.fill({kUnknown, {}});
     for (std::size_t i = 0; i < n; ++i) {
@@ -90,7 +91,7 @@ class Axis {
     }
   }
 
-  // The coordinate that is placed at x.
+  // The inverse of place(): the coordinate that maps to x.
   [[nodiscard]] double locate(double x) const {
     if (hermite_) return (x - centre_) / scale_;
     const double part =
@@ -108,8 +109,8 @@ class Axis {
     return std::isinf(y) ? std::copysign(1.0, y) : y / (0.5 + std::hypot(0.5, y));
   }
 
-  // Each is given the parts of the unit interval below and above the point, so that both ends keep
-  // their digits.
+  // Both maps take the distances of the point from 0 and from 1, so that they are accurate near
+  // either end.
   [[nodiscard]] Placed evenly(double below, double above) const {
     const double width = upper_ - lower_;
     return {below < 0.5 ? lower_ + below * width : upper_ - above * width, width};
@@ -133,7 +134,7 @@ class Axis {
   double scale_;
   double a_;
   double b_;
-  bool normal_;  // is the integrand weighed by the standard normal density?
+  bool normal_;  // is the integrand weighted by the standard normal density?
   bool hermite_;
   double first_;  // the range of t
   double last_;

@@ -1,8 +1,7 @@
-// A rule in one variable, with what its values tell beyond their sum: the interpolating polynomial,
-// and its coefficients in the polynomials that are orthonormal under the rule. Those are null
-// rules, and how they fall gives the error (Berntsen and Espelid 1991, "Error estimation in
-// automatic quadrature routines"; Gonnet 2012, "A review of error estimation in adaptive
-// quadrature").
+// A rule in one variable, with its interpolating polynomial and the polynomials that are
+// orthonormal under it. The high-degree coefficients in that basis are null rules, and their rate
+// of decay gives the error estimate (Berntsen and Espelid 1991, "Error estimation in automatic
+// quadrature routines"; Gonnet 2012, "A review of error estimation in adaptive quadrature").
 #ifndef QUASIMC_RULES_BASIS_H
 #define QUASIMC_RULES_BASIS_H
 
@@ -29,7 +28,7 @@ class Basis {
 
   [[nodiscard]] std::size_t size() const { return nodes.size(); }
 
-  // The polynomial of a degree, at the nodes.
+  // The values at the nodes of the orthonormal polynomial of this degree.
   [[nodiscard]] const Values& polynomial(std::size_t degree) const { return polynomials_[degree]; }
 
   [[nodiscard]] double coefficient(std::size_t degree, const double* values) const {
@@ -50,7 +49,7 @@ class Basis {
     for (std::size_t i = 0; i < size(); ++i) out[i] *= scale;
   }
 
-  // Those weights at several places side by side.
+  // The same weights at several points at once, one in each SIMD lane.
   template <class Lanes>
   QUASIMC_INLINE void lagrange_lanes(const Lanes& t, Lanes* out) const {
     Lanes sum{};
@@ -99,15 +98,15 @@ inline std::vector<Basis> bases_of(const std::vector<HalfRule>& halves) {
   return {halves.begin(), halves.end()};
 }
 
-// How the last coefficients fall. They go in pairs, since an even or odd integrand has every second
-// one 0.
+// The decay of the highest coefficients. They are taken in pairs, since every second one is 0 for
+// an even or odd integrand.
 struct Decay {
-  // Coefficients that fall by less than this from pair to pair may be those of a kink.
+  // If the ratio of successive pairs is above this, the integrand may have a kink.
   static constexpr double kSmooth = 0.35;
 
   double last = 0;   // the size of the last pair
   double most = 0;   // and of the largest of the last three
-  double ratio = 0;  // the slowest fall
+  double ratio = 0;  // the largest ratio of successive pairs
 
   // `pairs` has the highest degrees first. Sizes up to `noise` count as 0.
   Decay(const double* pairs, std::size_t count, double noise)
@@ -124,8 +123,8 @@ struct Decay {
 
   [[nodiscard]] bool is_resolved() const { return ratio < kSmooth; }
 
-  // The error of a mean. A rule is exact for many more pairs than `credit`, the number that the
-  // fall is trusted to go on for.
+  // The error estimate for the mean value. The decay is extrapolated over `credit` more pairs,
+  // which is cautious: the rule is exact for many more.
   [[nodiscard]] double error(double credit) const {
     return is_resolved() ? last * std::pow(ratio / kSmooth, credit) : most;
   }

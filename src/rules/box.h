@@ -1,5 +1,5 @@
-// A box of the unit cube with its values. As on the line, any other point of it whose value is
-// known is a check point, which must agree with the nodes.
+// A box in the unit cube, with the integrand's values at its nodes. As in panel.h, any other point
+// in it with a known value is a check point, which is compared with the interpolant.
 #ifndef QUASIMC_RULES_BOX_H
 #define QUASIMC_RULES_BOX_H
 
@@ -19,24 +19,24 @@ struct CheckPoint {
 };
 
 struct Box {
-  // Up to here a box has a product rule.
+  // Boxes use a product rule in up to this many dimensions.
   static constexpr std::size_t kMostForProducts = 4;
 
   Values lower;
   Values upper;
   std::vector<int> orders;  // of the product rule; empty for Genz and Malik's
-  Values values;            // at the nodes, an output after another; empty until they are evaluated
+  Values values;            // at the nodes, output by output; empty until evaluated
   std::vector<CheckPoint> check_points;
   Estimates estimates;
-  Values cautious;     // the error of each output if its parent proves to have claimed too little
-  Values levels;       // how far a check point may be off
-  Values heights;      // the largest magnitude at a node
-  Values axis_errors;  // each axis's share of the error
-  Values decays;       // and its slowest fall
-  double peak = 0;     // the height of the spike that it or a ancestor was last cut for
-  int follow_ups = 0;  // the cuts left for a spike that does not grow
-  int trials = 0;      // how often its orders may yet be raised with no sign that this pays
-  std::size_t spike = 0;  // the node of its own spike
+  Values cautious;        // errors to use if the parent's estimate proves too small
+  Values levels;          // the allowed residual at a check point
+  Values heights;         // the largest magnitude at a node
+  Values axis_errors;     // the error attributed to each axis
+  Values decays;          // the slowest coefficient decay along each axis
+  double peak = 0;        // the highest spike seen in this box or an ancestor
+  int follow_ups = 0;     // the splits still to be spent on a spike that does not grow
+  int trials = 0;         // how many more times to raise the order without seeing decay
+  std::size_t spike = 0;  // the index of the node at this box's spike
   bool spiked = false;
   bool rough = false;  // has a check point, or a higher order, shown that it is not smooth?
   bool atomic = false;
@@ -69,7 +69,7 @@ struct Box {
     return values.empty() || (!check_points.empty() && check_points.back().g.empty());
   }
 
-  // Adds the points that it waits for.
+  // Appends the points that still need values.
   void list_points(Values& points) const {
     if (values.empty()) {
       const auto own = rule();
@@ -83,7 +83,7 @@ struct Box {
     }
   }
 
-  // Takes their values, and gives the end of those.
+  // Reads their values from `next`, and returns a pointer past the last one read.
   const double* receive(const double* next, std::size_t outputs, const Estimates& totals) {
     if (!is_waiting()) return next;
     const bool is_new = values.empty();
@@ -97,7 +97,7 @@ struct Box {
       read(*own, totals);
     }
     next = compare_check_points(*own, next, is_new);
-    // Of many, the highest stay.
+    // Keep only the eight check points with the largest magnitudes.
     const auto higher = [](const CheckPoint& a, const CheckPoint& b) {
       return std::abs(a.g[0]) > std::abs(b.g[0]);
     };
@@ -123,7 +123,8 @@ struct Box {
     return worst;
   }
 
-  // A part of it, which waits for values. The node at any spike becomes a check point.
+  // Makes a sub-box, not yet evaluated. It inherits the check points inside it, and the node at any
+  // spike becomes one too.
   [[nodiscard]] Box part(Values from, Values to, std::vector<int> new_orders) const {
     Box child;
     child.lower = std::move(from);
@@ -137,7 +138,7 @@ struct Box {
     std::for_each(check_points.begin(), check_points.end(), pass_on);
     if (!spiked) return child;
     const CheckPoint top = check_point_at(spike);
-    // On a face, it may be the value beside a pole.
+    // A node on the child's lower face is dropped, since it may lie right beside a pole.
     bool inside = true;
     for (std::size_t j = 0; j < dimension(); ++j) inside = inside && top.u[j] != child.lower[j];
     if (inside) pass_on(top);
@@ -162,8 +163,8 @@ struct Box {
     return true;
   }
 
-  // For each face within the cube, the point just across it from the highest node of an output
-  // there.
+  // For each face inside the cube, finds the node on it where output k is largest, and returns a
+  // point just across the face from that node.
   [[nodiscard]] std::vector<Values> across_faces(std::size_t k) const {
     std::vector<Values> points;
     const auto own = rule();
@@ -246,13 +247,13 @@ struct Box {
         note_spike(height);
       }
     }
-    // A node with nearly all of it says nothing of the axes. Beside a pole, cuts along one alone
-    // would only bring it nearer.
+    // If one node has nearly all the mass, the errors by axis mean nothing, so all axes count
+    // equally. Splitting only one of them would just move the node closer to a pole.
     if (lone) axis_errors.assign(dimension(), 1);
     rough = rough || lone;
   }
 
-  // In short runs, so that rounding does not grow with the number of nodes.
+  // Sums in blocks of 64, so that rounding error does not grow with the number of nodes.
   static Estimate weighted_sum(const Values& weights, const double* g) {
     long double value = 0;
     double size = 0;
@@ -267,9 +268,9 @@ struct Box {
     return {static_cast<double>(value), 0, 0, size};
   }
 
-  // Compares the check points with the interpolant, and keeps those that are off it. Those without
-  // values take theirs from `next`, whose end it gives. A box that is not new has compared the
-  // others.
+  // Compares the check points with the interpolant, and keeps those that disagree. Old ones are
+  // compared only if the box is new. Points without values read them from `next`, which is advanced
+  // and returned.
   const double* compare_check_points(const BoxRule& own, const double* next, bool is_new) {
     const std::size_t outputs = estimates.size();
     const auto is_due = [&](const CheckPoint& point) { return is_new || point.g.empty(); };
@@ -297,8 +298,8 @@ struct Box {
     return next;
   }
 
-  // Tells whether the values `g` at a check point are off the interpolant, and adds the error if
-  // so.
+  // Returns whether the values `g` at a check point disagree with the interpolant, and if so
+  // increases the error estimate.
   bool is_off(const BoxRule& own, const double* g, const std::vector<Values>& expected,
               std::size_t place) {
     bool off = false;
@@ -307,7 +308,7 @@ struct Box {
       const bool is_higher = std::abs(g[k]) > 4 * heights[k];
       if (!(gap > levels[k]) && !is_higher) continue;
       const double error = 4 * gap * volume() / static_cast<double>(own.size());
-      // It may lie off any axis.
+      // A check point does not show which axis is at fault.
       if (error > estimates[k].error) axis_errors.assign(dimension(), 1);
       estimates[k].error += error;
       note_spike(gap);

@@ -1,4 +1,5 @@
-// What a box needs of its rule. A rule works on (-1, 1)^d, and gives means.
+// The interface of a cubature rule for one box. A rule works on (-1, 1)^d, and its weights sum to
+// 1.
 #ifndef QUASIMC_RULES_BOX_RULE_H
 #define QUASIMC_RULES_BOX_RULE_H
 
@@ -9,10 +10,10 @@ namespace quasimc {
 struct BoxReading {
   Values errors;          // by axis; they add up to the error
   Values decays;          // by axis, the highest coefficients over those of half their degree
-  double cautious = 0;    // the error, had no fall been trusted
+  double cautious = 0;    // the error estimate without extrapolating the decay
   double level = 0;       // how far off expected() may be
   std::size_t spike = 0;  // the node at a spike, if there is one
-  bool spiked = false;    // is it unresolved on a few lines alone?
+  bool spiked = false;    // is the integrand unresolved on only a few lines of nodes?
 };
 
 class BoxRule {
@@ -27,15 +28,15 @@ class BoxRule {
   // One for each node.
   [[nodiscard]] virtual const Values& weights() const = 0;
 
-  // Writes the nodes for a box, a row after another.
+  // Writes the nodes for a box, in row-major order.
   virtual void place(const Values& lower, const Values& upper, double* out) const = 0;
 
   [[nodiscard]] virtual Values node(std::size_t i) const = 0;
 
-  // `g` has a value for each node, and differences up to `noise` mean nothing.
+  // Estimates the error from the values `g` at the nodes. Differences up to `noise` are rounding.
   [[nodiscard]] virtual BoxReading read(const double* g, double noise) const = 0;
 
-  // What the values at the nodes suggest for some points, which come a row after another.
+  // Predicts the integrand at `points` (row-major) from its values at the nodes.
   [[nodiscard]] virtual Values expected(const double* g, const Values& points) const = 0;
 };
 

@@ -1,5 +1,5 @@
-// The search for a jump, a kink, a peak or a pole. Each round cuts a bracket into 16 cells, and
-// keeps the two round the largest second difference.
+// Locates a jump, a kink, a peak or a pole by bracketing. Each round divides the bracket into 16
+// cells, and keeps the two on either side of the largest second difference.
 #ifndef QUASIMC_RULES_BRACKET_H
 #define QUASIMC_RULES_BRACKET_H
 
@@ -13,7 +13,7 @@ struct Bracket {
     smooth,  // the bracket is as wide as the feature
     clean,   // a jump or a kink, with smooth sides
     steep,   // a cusp, or a weak pole that is by now too narrow to matter
-    pole     // at `centre`, as nearly as doubles tell
+    pole     // at `centre`, to machine precision
   };
 
   static constexpr std::size_t kCells = 16;
@@ -43,7 +43,8 @@ struct Bracket {
     return x;
   }
 
-  // Takes the values on the grid. A feature with less mass than `negligible` needs no closer place.
+  // Narrows the bracket, given the values on grid(). A feature with less mass than `negligible`
+  // need not be located more precisely.
   void narrow(const Samples& samples, std::size_t k, double negligible) {
     if (is_at_hole(samples, k)) return;
     const auto f = [&](std::size_t i) { return PanelReading::weighted(Span{}, samples, i, k); };
@@ -69,18 +70,18 @@ struct Bracket {
       return;
     }
     keep(samples, peak - 1, peak, peak + 1);
-    // On the last doubles, the cells must be whole numbers of them.
+    // Near machine precision, each cell must span a whole number of doubles.
     if (to - from < kCells * spacing()) {
       from = std::max(centre - kCells / 2.0 * spacing(), samples.x(0));
       to = std::min(centre + kCells / 2.0 * spacing(), samples.x(kCells));
     }
-    // A pole is followed to its last bit, since panels close to it would be noise.
+    // A pole is located to machine precision, since panels near a misplaced pole would give noise.
     const bool clean = aside < 1e-3 * amplitude;
     const bool bounded = clean || amplitude < first / 4 || mass <= 1e-6 * negligible;
     if (level >= 2 && mass <= negligible && mass < before / 2 && bounded) {
       found = clean ? Found::clean : Found::steep;
     } else if (level >= 24) {
-      // Only round 0 are the doubles this fine.
+      // Only near 0 are doubles dense enough for this many rounds.
       found = clean ? Found::clean : Found::pole;
       if (from <= 0 && to >= 0) centre = 0;
     }
@@ -99,7 +100,7 @@ struct Bracket {
     for (std::size_t i = start; i <= last; ++i) known.add(samples, i);
   }
 
-  // One place that has no finite value is the pole itself.
+  // If the value is non-finite at exactly one interior point, that point is the pole.
   bool is_at_hole(const Samples& samples, std::size_t k) {
     double place = kUnknown;
     for (std::size_t i = 0; i <= kCells; ++i) {

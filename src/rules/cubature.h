@@ -10,7 +10,7 @@ class Cubature final : public Rule {
  public:
   Cubature() = default;
 
-  // `hints` are points to look at, a row after another.
+  // `hints` are points (row-major) that become the first check points.
   Cubature(std::size_t d, const Values& hints) : boxes_{whole_cube(d)} {
     for (std::size_t i = 0; i < hints.size(); i += d) {
       boxes_[0].check_points.push_back({Values(&hints[i], &hints[i] + d), {}});
@@ -44,7 +44,7 @@ class Cubature final : public Rule {
       rows.insert(rows.end(), {static_cast<double>(box.rule()->size()), estimate.size,
                                estimate.error + estimate.irreducible, box.height()});
     }
-    // Until boxes have their values, each stands for its part of its parent.
+    // A box that has not been evaluated yet reports its fraction of its parent's estimates.
     const std::size_t width = 2 * dimension() + 4;
     for (const Split& split : splits_) {
       for (const std::size_t i : {split.first, split.second}) {
@@ -62,7 +62,8 @@ class Cubature final : public Rule {
   }
 
  private:
-  // Two halves that wait for their values, or one box twice, and what their parent claimed.
+  // A refinement that is waiting for values, with the parent's estimates. If the order was raised
+  // instead of the box being halved, `first` equals `second`.
   struct Split {
     std::size_t first = 0;
     std::size_t second = 0;
@@ -76,7 +77,8 @@ class Cubature final : public Rule {
 
   [[nodiscard]] std::size_t dimension() const { return boxes_[0].dimension(); }
 
-  // Boxes that move the sum by more than their parent's error are not trusted as it was.
+  // If refining changed the integral by more than the parent's error estimate, that estimate was
+  // too small, so the new boxes use their cautious errors.
   void compare(const Split& split) {
     Box& first = boxes_[split.first];
     Box& second = boxes_[split.second];
@@ -99,14 +101,14 @@ class Cubature final : public Rule {
     for (const Box& box : boxes_) held += box.values.size() + 100;
     is_full_ = held >= kMostValues;
     if (is_full_) return false;
-    // A round about doubles the work at most.
+    // A round at most roughly doubles the number of values.
     const std::size_t most = held + std::min<std::size_t>(held + 2048, std::size_t{1} << 19);
     double factor = 1;
     for (std::size_t k = 0; k < totals.size(); ++k) {
       factor = std::max(factor, 2 * totals[k].error / (tolerance.target(totals, k) + 1e-300));
     }
     for (const std::size_t i :
-         in_turn(worst_regions(boxes_, totals, tolerance, boxes_.size(), 1.0 / 256))) {
+         worst_first(worst_regions(boxes_, totals, tolerance, boxes_.size(), 1.0 / 256))) {
       if (held > most) break;
       std::vector<Box> parts = refined(boxes_[i], factor);
       splits_.push_back(
@@ -119,8 +121,8 @@ class Cubature final : public Rule {
     return !splits_.empty();
   }
 
-  // The boxes that are marked or in doubt, the worst first.
-  [[nodiscard]] std::vector<std::size_t> in_turn(const std::vector<bool>& marked) const {
+  // The boxes that are marked or have a spike to follow up, largest error first.
+  [[nodiscard]] std::vector<std::size_t> worst_first(const std::vector<bool>& marked) const {
     std::vector<std::size_t> chosen;
     Values errors(boxes_.size());
     for (std::size_t i = 0; i < boxes_.size(); ++i) {
@@ -135,7 +137,8 @@ class Cubature final : public Rule {
     return chosen;
   }
 
-  // Scrambled points test a claim. Their first coordinate picks a box by its volume.
+  // Proposes scrambled points to verify convergence, and returns whether there are any. A point's
+  // first coordinate picks a box with probability proportional to its volume.
   bool propose_check(const Setting& setting) {
     if (is_full_) return false;
     const std::size_t d = dimension();
@@ -167,8 +170,8 @@ class Cubature final : public Rule {
     return true;
   }
 
-  // A peak that small boxes have found may go on in a large one beside them, between its nodes. The
-  // boxes whose mass is the most concentrated show where to look.
+  // A peak found by small boxes may extend into a large neighbour, between its nodes. So check
+  // points are placed just outside the boxes with the most concentrated mass.
   void look_across_faces() {
     for (std::size_t k = 0; k < std::min<std::size_t>(totals.size(), 4); ++k) {
       Values worth(boxes_.size());
@@ -208,7 +211,7 @@ class Cubature final : public Rule {
       outcome = own;
       where.clear();
       for (std::size_t j = 0; j < dimension(); ++j) where.push_back(worst.at(j, 0));
-      // Where a pole is integrable, the boxes round it have long since lost their mass.
+      // Near an integrable pole, a box this small would have almost no mass.
       if (worst.atomic && worst.estimates[k].size > 1e-3 * totals[k].size) {
         totals[k].irreducible = kInfinity;
         outcome = Outcome::diverges;

@@ -1,4 +1,5 @@
-// How the line is cut into pieces: at first, and wherever a piece has too large an error.
+// How a range is divided into pieces: the initial layout, and the subdivision of a piece whose
+// error is too large.
 #ifndef QUASIMC_RULES_CUTS_H
 #define QUASIMC_RULES_CUTS_H
 
@@ -6,8 +7,8 @@
 
 namespace quasimc {
 
-// Adds panels in the logarithm of the distance from an origin, from one point to another. They
-// widen as they go, after `steady` of them.
+// Adds panels from `start` to `stop`, integrated in the logarithm of the distance from `origin`.
+// The first `steady` have equal widths in that variable, and later ones grow.
 inline void add_scales(double origin, double start, double stop, int steady, Pieces& out) {
   const double side = start > origin ? 1 : -1;
   const double last = std::abs(stop - origin);
@@ -23,8 +24,8 @@ inline void add_scales(double origin, double start, double stop, int steady, Pie
   }
 }
 
-// Adds pieces from `far` towards a singularity at `origin`: up to `near` or, if that is the origin,
-// up to a tail that starts within `tail` of it.
+// Adds a graded mesh from `far` to `near`, towards a singularity at `origin`. If `near` is the
+// origin, the last piece is a tail that starts about `tail` from it.
 inline void add_graded(double origin, double near, double far, double tail, Pieces& out) {
   if (near == far) return;
   const double side = far > origin ? 1 : -1;
@@ -62,7 +63,7 @@ class Layout {
     for (Piece& piece : pieces) add_check_points(piece);
   }
 
-  // Could a feature of width 1 slip between the points of a plain layout?
+  // Is the range so wide that equal panels could miss a feature of width 1?
   static bool is_wide(double from, double to) { return to - from > 100; }
 
   Pieces pieces;
@@ -99,8 +100,8 @@ class Layout {
     }
   }
 
-  // Every scale from 1 to 2^21 has panels, since that is where users' mass mostly lies. A tail's
-  // ladder looks further.
+  // Covers distances from 1 to 2^21 with panels, since most integrands have their mass there. On an
+  // infinite range, the geometric nodes of a tail cover the rest.
   void add_wide(double origin, double far) {
     const double side = far > origin ? 1 : -1;
     const double unit = std::max(1.0, 0x1p-30 * std::abs(origin));
@@ -118,7 +119,8 @@ class Layout {
     }
   }
 
-  // An end of the range is never evaluated, but points close to it are.
+  // Adds a panel's ends as check points. An end of the whole range is never evaluated, so points
+  // close to it are used instead.
   void add_check_points(Piece& piece) const {
     if (piece.kind != Piece::Kind::panel) return;
     Values others;
@@ -142,7 +144,7 @@ class Layout {
   Values poles_;
 };
 
-// The pieces that take the place of one.
+// Subdivides a piece. The results are in `children`.
 class Cutter {
  public:
   // `allowed` is the error that a tail may keep, for each output.
@@ -159,7 +161,7 @@ class Cutter {
     }
   }
 
-  // Cuts a panel towards an end, -1 or 1.
+  // Grades a panel towards its lower (-1) or upper (1) end.
   Cutter(const Piece& parent, int end) : parent_(parent) {
     grade(end < 0 ? parent.span.from : parent.span.to, end < 0 ? parent.span.to : parent.span.from);
     for (Piece& child : children) {
@@ -195,7 +197,7 @@ class Cutter {
     }
   }
 
-  // The tail starts inside any check point, so that none is lost.
+  // The tail starts closer to the origin than any check point, so that the panels inherit them all.
   void grade(double origin, double far) {
     double tail = 0x1p-12 * std::abs(far - origin);
     for (std::size_t i = 0; i < parent_.check_points.size(); ++i) {
@@ -247,7 +249,7 @@ class Cutter {
     }
   }
 
-  // Panels take over as much of a tail as has any error to speak of.
+  // Replaces the part of a tail that has significant error by panels.
   void cut_tail(const Estimates& totals, const Values& allowed) {
     const Span& span = parent_.span;
     const bool outward = is_outward(span);

@@ -1,5 +1,5 @@
-// How an integrand behaves at the faces of a region. Near a singular face it goes as a power of the
-// distance, which three points on the way there show.
+// Detects singularities at the faces of a region. Near a singular face the integrand behaves like a
+// power of the distance, whose exponent is estimated from three points.
 #ifndef QUASIMC_RULES_FACES_H
 #define QUASIMC_RULES_FACES_H
 
@@ -12,8 +12,8 @@ namespace quasimc {
 constexpr double kFirstHalvings = 14;
 constexpr double kHalvings = 5;
 
-// A close look starts 2^-90 of the way from a face at 0. From any other face it starts 2^-32 of the
-// face's own size away, so that its last point still has ten bits of distance.
+// With `closely`, the first point is at 2^-90 of the distance to a face at 0. For any other face it
+// is 2^-32 |face| away, so that the last point's distance still has ten significant bits.
 constexpr double kCloseHalvings = 90;
 constexpr double kCloseBits = 32;
 
@@ -27,7 +27,7 @@ inline Values generic_point(const std::vector<Axis>& axes) {
 }
 
 // Three points for each finite face, on the way to it from a point inside: first the lower and then
-// the upper face of each axis. They come a column after another.
+// the upper face of each axis. The result is column-major.
 inline Values face_points(const std::vector<Axis>& axes, const Values& inside, bool closely) {
   std::vector<std::pair<std::size_t, double>> moves;
   for (std::size_t j = 0; j < axes.size(); ++j) {
@@ -50,8 +50,8 @@ inline Values face_points(const std::vector<Axis>& axes, const Values& inside, b
   return points;
 }
 
-// The power at each face, from the magnitudes at those points. Differences remove a constant. It is
-// NaN where they are lost in rounding, or change sign.
+// Estimates the exponent at each face from |f| at those points. Taking differences removes any
+// added constant. The result is NaN if the differences are lost in rounding or change sign.
 inline Values face_powers(const Values& heights) {
   Values powers;
   for (std::size_t i = 0; i < heights.size(); i += 3) {
@@ -63,8 +63,8 @@ inline Values face_powers(const Values& heights) {
   return powers;
 }
 
-// A smooth integrand has a power of 1 or more. One under -1.5 is the flank of a peak or diverges,
-// and no change of variable would help.
+// A smooth integrand has an exponent of 1 or more. Below -1.5, the points are on the side of a peak
+// or the integral diverges, and no change of variable would help.
 inline bool is_singular_power(double power) { return power < 0.9 && power > -1.5; }
 
 }  // namespace quasimc

@@ -1,6 +1,6 @@
-// Stretches of the line where the integrand is not finite. The panels count them as 0. That is
-// right for Inf times 0 far out in a tail, which shows in that nothing near the stretch has any
-// mass.
+// Finds intervals where the integrand is not finite. The panels count such values as 0, which is
+// right for Inf * 0 far out in a tail. An interval is accepted as harmless if there is almost no
+// mass near it.
 #ifndef QUASIMC_RULES_GAPS_H
 #define QUASIMC_RULES_GAPS_H
 
@@ -9,7 +9,7 @@
 namespace quasimc {
 
 struct Gap {
-  Outcome outcome = Outcome::met;  // if there is none that matters
+  Outcome outcome = Outcome::met;  // `met` if no gap matters
   double from = 0;
   double to = 0;
 };

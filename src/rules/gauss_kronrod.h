@@ -1,4 +1,4 @@
-// The globally adaptive rule on the line.
+// Globally adaptive Gauss-Kronrod quadrature in one dimension.
 #ifndef QUASIMC_RULES_GAUSS_KRONROD_H
 #define QUASIMC_RULES_GAUSS_KRONROD_H
 
@@ -12,7 +12,7 @@ class GaussKronrod final : public Rule {
  public:
   GaussKronrod() = default;
 
-  // `least_checks` is the least number of points that test a claim of success.
+  // `least_checks` is the minimum number of check points used to verify convergence.
   GaussKronrod(Layout layout, std::size_t least_checks, std::uint64_t seed)
       : pieces_(std::move(layout.pieces)), least_checks_(least_checks), seed_(seed % (1ULL << 53)) {
     order();
@@ -21,7 +21,7 @@ class GaussKronrod final : public Rule {
     }
   }
 
-  // Adds a point at which the first round is to look.
+  // Adds x as a check point for the next round, if it lies inside a panel.
   void look_at(double x) {
     Piece& piece = piece_at(x);
     if (piece.kind == Piece::Kind::panel && x > piece.span.from && x < piece.span.to) {
@@ -97,7 +97,7 @@ class GaussKronrod final : public Rule {
     return best.second;
   }
 
-  Values features;  // the places that searches have found
+  Values features;  // the singularities and jumps located by bracketing
 
  private:
   void order() {
@@ -112,8 +112,8 @@ class GaussKronrod final : public Rule {
     return *(above - 1);
   }
 
-  // Must a piece be cut whatever its error? Not if its irregularity is the flank of its
-  // neighbour's.
+  // Must this piece be split even if its error is small? An irregularity at an end is ignored if
+  // the neighbour there has much larger values, since it then belongs to the neighbour.
   [[nodiscard]] bool needs_follow_up(std::size_t i) const {
     const Piece& piece = pieces_[i];
     const Irregularity& irregularity = piece.irregularity;
@@ -124,7 +124,7 @@ class GaussKronrod final : public Rule {
     return pieces_[next].height(irregularity.output) < 1.5 * piece.height(irregularity.output);
   }
 
-  // Plans the next cuts; tells whether there are any.
+  // Plans the next subdivisions, and returns whether there are any.
   bool refine(const Tolerance& tolerance) {
     // A piece's other fields take about as much room as a hundred values.
     const std::size_t limit = kMostValues / (100 + 24 * totals.size());
@@ -164,7 +164,8 @@ class GaussKronrod final : public Rule {
     order();
   }
 
-  // Plans more points for a piece that is better searched or lengthened than cut; tells if so.
+  // Tries to refine a piece without splitting it, by bracketing an irregularity or by extending a
+  // tail. Returns whether it asked for more points.
   bool go_on_in(Piece& piece, const Values& allowed) {
     const Irregularity& irregularity = piece.irregularity;
     if (piece.kind == Piece::Kind::tail) return deepen_if_short(piece, allowed);
@@ -199,7 +200,8 @@ class GaussKronrod final : public Rule {
     return false;
   }
 
-  // Plans the test of a claim, or a wider search if an output has been 0 throughout; tells if so.
+  // Plans check points to verify convergence, or a denser search if an output has been 0 everywhere
+  // so far. Returns whether there are any.
   bool propose_check(const Setting& setting) {
     const auto is_lost = [](const Estimate& total) { return std::isinf(total.irreducible); };
     if (is_full_ || std::all_of(totals.begin(), totals.end(), is_lost)) return false;
@@ -214,7 +216,7 @@ class GaussKronrod final : public Rule {
       if (first && look_at_ends()) return true;
     }
     checked_ = true;
-    // One point at random in each of equal cells: a scrambled net in one dimension.
+    // Stratified sampling: one random point in each of `cells` equal parts of each initial panel.
     Words words({replicate_key(seed_, ++checks_done_), 0, Purpose::jitter});
     const std::size_t cells = std::min<std::size_t>(count, 1 << 19) / roots_.size() + 1;
     for (const Span& root : roots_) {
@@ -226,7 +228,7 @@ class GaussKronrod final : public Rule {
     return true;
   }
 
-  // Goes through the scales at each end.
+  // Looks for mass very near each end of the range, by extending tails and grading the end panels.
   bool look_at_ends() {
     bool any = false;
     Pieces fresh;
@@ -273,7 +275,7 @@ class GaussKronrod final : public Rule {
     } else if (own == Outcome::missing) {
       where = {worst.irregularity.from, is_outward(span) ? span.side * kInfinity : span.origin};
     } else {
-      // The sign of a zero tells its side.
+      // A signed zero records which side of the origin the tail is on.
       where = {is_outward(span)   ? span.side * kInfinity
                : span.origin == 0 ? span.side * 0
                                   : span.origin};

@@ -10,8 +10,9 @@
 namespace quasimc {
 
 // It has degree 7, and rules of degrees 5, 3 and 1 within it. Their differences are null rules,
-// read as by Berntsen, Espelid and Genz (1991), "An adaptive algorithm for the approximate
-// calculation of multiple integrals". Fourth differences share the error among the axes.
+// which give the error as in Berntsen, Espelid and Genz (1991), "An adaptive algorithm for the
+// approximate calculation of multiple integrals". Fourth differences divide the error among the
+// axes.
 class GenzMalikRule final : public BoxRule {
  public:
   explicit GenzMalikRule(std::size_t d) : d_(d) {
@@ -95,7 +96,7 @@ class GenzMalikRule final : public BoxRule {
   }
 
   std::size_t d_;
-  Values nodes_;  // a row after another
+  Values nodes_;  // row-major
   Values weights_;
   Values fifth_;
   Values third_;

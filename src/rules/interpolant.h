@@ -1,4 +1,4 @@
-// The polynomial through a sparse grid's values, at some points.
+// Evaluates the polynomial that interpolates a sparse grid's values.
 #ifndef QUASIMC_RULES_INTERPOLANT_H
 #define QUASIMC_RULES_INTERPOLANT_H
 
@@ -30,7 +30,7 @@ class Interpolant {
     double frontier = 0;  // the magnitudes of the frontier's terms, added up
   };
 
-  // Each output at each point, a row after another.
+  // Returns each output at each point, in row-major order.
   [[nodiscard]] std::vector<Value> at(const Values& points, std::size_t outputs) const {
     const std::size_t d = terms_.dimension();
     const std::size_t n = points.size() / d;
@@ -56,8 +56,8 @@ class Interpolant {
     unsigned bits;
   };
 
-  // Points go side by side, so many at a time. Terms are small, so fewer would leave most of the
-  // time to the loops round them.
+  // The number of points evaluated together. Terms are small, so with fewer the loop overhead would
+  // dominate.
   static constexpr std::size_t kLanes = 32;
   using Lanes = std::array<double, kLanes>;
 
@@ -85,7 +85,7 @@ class Interpolant {
     return (starts_[level + 1] - starts_[level]) / 2;
   }
 
-  // As Terms::contract(), for the points side by side. `room` holds the sums of one axis.
+  // Like Terms::contract(), for kLanes points at once. `room` is scratch space.
   Lanes contract(const Term& term, const std::vector<Lanes>& lagrange, const double* values,
                  std::size_t count, std::vector<Lanes>& room) const {
     if (room.size() < count) room.resize(count);
@@ -156,7 +156,7 @@ class Interpolant {
   std::vector<Part> parts_;
   std::vector<std::size_t> ends_;
   std::vector<int> tops_;               // the highest level of each axis
-  std::vector<std::size_t> starts_{0};  // of each level's nodes among those of an axis
+  std::vector<std::size_t> starts_{0};  // where each level's nodes start among those of an axis
 };
 
 }  // namespace quasimc

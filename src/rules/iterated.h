@@ -1,6 +1,6 @@
-// The unit square as a line of lines. Boxes cannot follow a jump or a kink along a curve, but each
-// line crosses it at points, which its rule locates. All the inner lines of a round advance
-// together.
+// Iterated integration over the unit square, with Gauss-Kronrod in both directions. Boxes cannot
+// follow a jump or a kink along a curve, but an inner integral meets it at single points, which
+// bracketing locates. All inner integrals of a round advance together.
 #ifndef QUASIMC_RULES_ITERATED_H
 #define QUASIMC_RULES_ITERATED_H
 
@@ -12,8 +12,8 @@ class Iterated final : public Rule {
  public:
   Iterated() = default;
 
-  // `inner` is the tolerance of each inner line, and `hints` are points to look at, a row after
-  // another.
+  // `inner` is the tolerance of each inner integral. `hints` are points (row-major) near which to
+  // place check points.
   Iterated(Tolerance inner, const Values& hints, std::uint64_t seed)
       : outer_(Layout(0, 1, 2, {}), 32, seed),
         inner_(std::move(inner)),
@@ -36,7 +36,7 @@ class Iterated final : public Rule {
     outer_.propose({setting.tolerance, {}, 0});
     totals = outer_.totals;
     outcome = outer_.outcome;
-    // The second coordinate is from the heaviest inner line.
+    // The second coordinate comes from the inner integral with the most mass.
     if (!outer_.where.empty()) where = {std::clamp(outer_.where[0], 0.0, 1.0), singular_y_};
     for (const double x : outer_.points) {
       lines_.push_back(new_line(x));
@@ -54,7 +54,7 @@ class Iterated final : public Rule {
     points.clear();
   }
 
-  // The strips of the outer line.
+  // Each piece of the outer rule, as a strip of the square.
   [[nodiscard]] Values regions() const override {
     const Values strips = outer_.regions();
     Values rows;
@@ -71,7 +71,7 @@ class Iterated final : public Rule {
   }
 
  private:
-  // What an inner line has found.
+  // The singularities and jumps that the inner integral at x has located.
   struct LineFeatures {
     double x = 0;
     Values features;
@@ -82,7 +82,8 @@ class Iterated final : public Rule {
   void propose_line(std::size_t i, const Setting& within) {
     GaussKronrod& line = lines_[i];
     line.propose(within);
-    // A line that is this rough is noise, and memory must hold all the lines of a round.
+    // An inner integral with this many pieces is probably noise. Stop it, since all those of a
+    // round must fit in memory together.
     if (line.piece_count() * lines_.size() > kMostValues / 64 && line.outcome == Outcome::working) {
       line.points.clear();
       line.outcome = Outcome::memory;
@@ -90,11 +91,11 @@ class Iterated final : public Rule {
     for (const double y : line.points) points.insert(points.end(), {outer_.points[i], y});
   }
 
-  // Where a line grazes a curve, its two crossings are too close to be found unaided. So it looks
-  // between the features of the nearest line on each side that has any.
+  // Where a line is nearly tangent to a curve, its two crossings are so close that the nodes miss
+  // them. So check points go between the features found by the nearest line on each side.
   [[nodiscard]] GaussKronrod new_line(double x) {
     Layout layout(0, 1, 1, {});
-    // A search costs less than the cuts that would narrow it down first.
+    // Start bracketing at once: that costs less than subdividing first.
     layout.pieces[0].suspect = true;
     GaussKronrod line(std::move(layout), 8, replicate_key(seed_++, 1));
     for (const double side : {-1, 1}) {

@@ -1,5 +1,5 @@
-// A panel of the line under the Gauss-Kronrod rule of 21 nodes: its sum, its error, and where in it
-// any irregularity lies.
+// One panel of the 21-point Gauss-Kronrod rule: its integral, its error estimate, and the location
+// of any irregularity.
 #ifndef QUASIMC_RULES_PANEL_H
 #define QUASIMC_RULES_PANEL_H
 
@@ -16,8 +16,8 @@ inline const Basis& kronrod() {
 
 constexpr std::size_t kPanelNodes = 21;
 
-// An interval, and the variable that it is integrated in: x itself or, if it has a side, the
-// logarithm of the distance from an origin. There a power of the distance is an exponential.
+// An interval and its variable of integration: x itself or, if `side` is not 0, the logarithm of
+// the distance from `origin`. In that variable a power of the distance becomes an exponential.
 struct Span {
   double from = 0;
   double to = 0;
@@ -46,19 +46,19 @@ struct Span {
     return 2 * std::log((x - origin) / near) / std::log((to - origin) / near) - 1;
   }
 
-  // A part of it. A narrow one gains nothing from logarithms.
+  // A subinterval. A narrow one gains nothing from logarithms, so it uses x itself.
   [[nodiscard]] Span part(double a, double b) const {
     const bool narrow = side == 0 || b - a < 0.1 * slope(a);
     return narrow ? Span{a, b} : Span{a, b, origin, side};
   }
 
-  // Has it so few doubles that its nodes would run together?
+  // Is the interval so narrow that its nodes would barely be distinct doubles?
   [[nodiscard]] bool is_atomic() const {
     return to - from < std::max(256 * kRounding * std::max(std::abs(from), std::abs(to)), 1e-300);
   }
 };
 
-// Points with their values: a place, and then each output there.
+// Evaluated points. Each is stored as x, followed by the value of each output.
 struct Samples {
   std::size_t outputs = 0;
   Values data;
@@ -86,7 +86,8 @@ struct Samples {
   void add(const Samples& other, std::size_t i) { add(other.x(i), other.f(i), other.outputs); }
 };
 
-// What keeps a panel from being resolved.
+// Why a panel is not resolved: roughness that is spread over it, a local feature such as a jump, or
+// a hole (an isolated non-finite value).
 struct Irregularity {
   enum class Kind : int { none, spread, local, hole };
 
@@ -100,9 +101,9 @@ struct Irregularity {
   void archive(Archive& fields) { fields(kind, from, to, end, amplitude, output); }
 };
 
-// One output of a panel. A check point is any other point of it whose value is known: its ends, the
-// nodes of its parent, and the points of a test. Each must lie on the interpolant, which shows a
-// jump beyond the last node, and keeps a peak that has once been seen.
+// The estimate of one output on a panel. A check point is any point other than a node whose value
+// is known: an end, a node of the parent, or a random point. Comparing these with the interpolant
+// reveals a jump beyond the last node, and stops a peak from being lost once seen.
 class PanelReading {
  public:
   // `value_error` is the error of the values themselves.
@@ -115,7 +116,7 @@ class PanelReading {
       estimate.size += basis.weights[i] * std::abs(g_[i]);
     }
     const auto [least, most] = std::minmax_element(g_.begin(), g_.end());
-    // A node is rounded too, which moves its value along the slope.
+    // The position of a node is rounded too, which changes its value in proportion to the slope.
     const double far = std::max(std::abs(span.from), std::abs(span.to));
     const double near = std::min(span.slope(span.from), span.slope(span.to));
     const double grain = span.side == 0 ? far : std::max(std::abs(span.origin) / near, 1.0);
@@ -130,7 +131,8 @@ class PanelReading {
     read_coefficients();
   }
 
-  // Adds what a check point shows; tells whether it is off the interpolant.
+  // Returns whether check point i disagrees with the interpolant, and if so updates the error and
+  // the irregularity.
   bool compare(const Samples& check_points, std::size_t i, double t, const double* lagrange) {
     const double expected = std::inner_product(g_.begin(), g_.end(), lagrange, 0.0);
     const double gap = std::abs(weighted(span_, check_points, i, irregularity.output) - expected);
@@ -142,8 +144,8 @@ class PanelReading {
         gap * width_ * ((end > 0 ? 1 : nodes[above]) - (end < 0 ? -1 : nodes[above - 1]));
     if (irregularity.kind == Irregularity::Kind::local && gap <= irregularity.amplitude)
       return true;
-    // The check point is the middle of the bracket, or its end, so that a search has it among its
-    // points.
+    // Put the check point at the middle or an end of the bracket, so that it is on the bracketing
+    // grid.
     const double x = check_points.x(i);
     const double left = end < 0 ? 0 : x - nodes_.x(above - 1);
     const double right = end > 0 ? 0 : nodes_.x(above) - x;
@@ -157,7 +159,7 @@ class PanelReading {
     return true;
   }
 
-  // A value times the slope of the variable; 0 if it is not finite.
+  // A value times the Jacobian of the span's variable, or 0 if that is not finite.
   static double weighted(const Span& span, const Samples& samples, std::size_t i, std::size_t k) {
     const double g = samples.f(i)[k] * span.slope(samples.x(i));
     return std::abs(g) < 1e300 ? g : 0;
@@ -185,7 +187,8 @@ class PanelReading {
     if (level_ > 30 * noise_) locate_irregularity(high);
   }
 
-  // The part of high degree gathers round a jump, a kink or a spike, and is spread out for a wave.
+  // The high-degree part of the interpolant is concentrated near a jump, a kink or a spike, but is
+  // spread over the panel for an oscillation.
   void locate_irregularity(const std::array<double, kHigh>& high) {
     std::array<double, kPanelNodes> energy{};
     for (std::size_t i = 0; i < kPanelNodes; ++i) {

@@ -1,4 +1,4 @@
-// A piece of the line: a panel, a panel in which a search is under way, or a tail.
+// A piece of the range: a panel, a panel in which a feature is being bracketed, or a tail.
 #ifndef QUASIMC_RULES_PIECE_H
 #define QUASIMC_RULES_PIECE_H
 
@@ -10,15 +10,15 @@ namespace quasimc {
 struct Piece {
   enum class Kind : int { panel, bracket, tail };
 
-  // The generations for which irregularity is followed though it neither grows nor matters: the
-  // flank of a narrow peak looks like that.
+  // A local irregularity is followed for this many subdivisions even if it is small and does not
+  // grow, since it may be the edge of a narrow peak.
   static constexpr int kFollowUps = 2;
 
   Kind kind = Kind::panel;
   Span span;
   Values wanted;          // the points that it waits for, a panel's nodes first
   std::size_t pairs = 0;  // how many pairs of points beside an end follow those nodes
-  Samples nodes;          // or the nodes of a tail
+  Samples nodes;          // of the panel or the tail
   Samples check_points;
   Values value_error;  // of each output
   Estimates estimates;
@@ -27,7 +27,7 @@ struct Piece {
   double inherited = 0;  // the amplitude of its parent's irregularity
   int follow_ups = kFollowUps;
   bool suspect = false;  // was it cut out round its parent's irregularity?
-  bool deep = false;     // has a tail all its nodes?
+  bool deep = false;     // has the tail been extended as far as it can go?
   Outcome limit = Outcome::rounding;
 
   void archive(Archive& fields) {
@@ -79,7 +79,8 @@ struct Piece {
     pairs = 0;
   }
 
-  // `totals` tell which output matters most. They are empty at first.
+  // Computes a panel's estimates. `totals` decide which output's irregularity is kept, and are
+  // empty in the first round.
   void read_panel(const Estimates& totals) {
     const std::size_t outputs = nodes.outputs;
     const bool is_new = estimates.empty();
@@ -109,7 +110,7 @@ struct Piece {
     }
   }
 
-  // `totals` are those of the panels.
+  // Computes a tail's estimates. `totals` are sums over the other pieces.
   void read_tail(const Estimates& totals) {
     estimates.resize(nodes.outputs);
     irregularity = {};
@@ -142,7 +143,7 @@ struct Piece {
     wanted = tail_nodes(span, span.slope(nodes.x(nodes.size() - 1)), true);
   }
 
-  // Is there no value at an end, -1 or 1, so that it may be singular?
+  // Is the value at the lower (-1) or upper (1) end unknown? Such an end may be singular.
   [[nodiscard]] bool is_open(int end) const {
     return !check_points.has(end < 0 ? span.from : span.to);
   }
@@ -163,8 +164,8 @@ struct Piece {
   }
 
  private:
-  // Keeps the check points that are ends or have something to tell. Gives the place of a lone value
-  // that is not finite, or NaN.
+  // Keeps the check points that are ends or disagree with the interpolant. Returns the position of
+  // an isolated non-finite value, or NaN if there is none.
   double compare_check_points(std::vector<PanelReading>& readings) {
     double hole = kUnknown;
     std::size_t holes = 0;
@@ -191,7 +192,8 @@ struct Piece {
     return holes > 1 ? kUnknown : hole;
   }
 
-  // So near an end, cancellation spoils many a value, so a pair counts only if its two agree.
+  // This close to an end, cancellation often spoils the integrand's value. So a pair of points
+  // gives a check point only if its two values agree to 1%.
   void receive_pair(std::size_t i, const double* values, std::size_t outputs) {
     const double* own = values + i * outputs;
     for (std::size_t k = 0; k < outputs; ++k) {

@@ -1,6 +1,6 @@
-// The product of rules in one variable, each axis with its own order. Their outer nodes lie close
-// to the faces, so that no jump hides between two boxes, but not on them, where the integrand may
-// be infinite. Null rules along each line of nodes give each axis its error.
+// A tensor-product rule with its own order on each axis. The outer nodes lie close to the faces, so
+// that no jump hides between two boxes, but not on them, where the integrand may be infinite. Null
+// rules along each line of nodes give each axis its error.
 #ifndef QUASIMC_RULES_PRODUCT_H
 #define QUASIMC_RULES_PRODUCT_H
 
@@ -18,7 +18,7 @@ inline const std::vector<Basis>& lobatto_rules() {
 
 class ProductRule final : public BoxRule {
  public:
-  // Each order is a place in lobatto_rules(). The first axis runs fastest.
+  // Each order is an index into lobatto_rules(). The first axis runs fastest.
   explicit ProductRule(const std::vector<int>& orders) {
     for (const int order : orders) {
       bases_.push_back(&lobatto_rules()[order]);
@@ -75,8 +75,8 @@ class ProductRule final : public BoxRule {
           along.largest * kFewLines * static_cast<double>(bases_.size() - 1) > along.sum;
       reading.spiked =
           reading.spiked && few && reading.decays[j] > 0.1 && along.largest > 1e4 * noise;
-      // The worst line of the first axis gives all coordinates but that one, and the second's gives
-      // it.
+      // The worst line along the first axis gives every coordinate of the spike except the first,
+      // which comes from the worst line along the second axis.
       if (j < 2) reading.spike += j == 0 ? along.line : along.line % stride;
     }
     return reading;
@@ -97,7 +97,7 @@ class ProductRule final : public BoxRule {
   static constexpr std::size_t kMostNodes = 47;
   static constexpr std::size_t kNulls = 8;
 
-  // Points go side by side, so many at a time. Most boxes have few.
+  // The number of points interpolated together. It is small because most boxes have few.
   static constexpr std::size_t kLanes = 8;
   using Lanes = std::array<double, kLanes>;
 
@@ -123,7 +123,7 @@ class ProductRule final : public BoxRule {
   // The sizes of the last three pairs of coefficients, and then of the pair at half their degree.
   using Pairs = std::array<double, kNulls / 2>;
 
-  // The lines of each further axis that one spike can touch.
+  // About how many lines of nodes one spike can affect, for each other axis.
   static constexpr double kFewLines = 2.2;
 
   struct Along {
@@ -133,8 +133,8 @@ class ProductRule final : public BoxRule {
     std::size_t line = 0;  // the first node of the line that has it
   };
 
-  // An axis's error is that of the mean over its lines, whose coefficients partly cancel. A share
-  // of their magnitudes guards against their doing so by chance.
+  // The error along an axis comes from the coefficients averaged over its lines, which partly
+  // cancel. Their mean magnitude gets a weight of 1/6, in case they cancel by chance.
   Along read_along(const Basis& basis, std::size_t stride, const double* g) const {
     const std::size_t n = basis.size();
     std::array<std::array<double, kNulls>, kMostNodes> nulls{};
@@ -174,10 +174,10 @@ class ProductRule final : public BoxRule {
     return along;
   }
 
-  // The rule is exact to twice the degree of its coefficients. If these fall as a power of the
-  // degree, they fall by as much again on the way there, and by its square if they fall
-  // geometrically. A fall counts only as far as the last pairs bear it out, since a small kink can
-  // hide under a smooth part.
+  // The rule is exact to about twice the degree of the last coefficient, so the decay is
+  // extrapolated that far. Algebraic decay repeats the factor seen since half the degree, and
+  // geometric decay squares it. The last pairs must confirm the decay, since a small kink can hide
+  // under a smooth part.
   static void add_axis(const Pairs& pairs, double n, double noise, BoxReading& reading) {
     const Decay decay(pairs.data(), 3, noise);
     const double ratio = std::min(std::sqrt(pairs[0] / std::max(pairs[2], noise)), 1.0);

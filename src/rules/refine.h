@@ -7,7 +7,7 @@
 
 namespace quasimc {
 
-// Coefficients that fall by less may be those of a kink.
+// If the coefficients decay by a ratio above this, the integrand may have a kink.
 constexpr double kSmoothFall = 0.04;
 
 // The order with which a box starts: 11 nodes on each axis of a square, and otherwise 7.
@@ -22,7 +22,8 @@ inline Box whole_cube(std::size_t d) {
   return box;
 }
 
-// The orders that should take a box's error down by a factor; its own if none would.
+// The orders expected to divide a box's error by `factor`, or its present orders if raising them
+// would not help.
 inline std::vector<int> raised_orders(const Box& box, double factor) {
   constexpr double kMostNodes = 3e5;
   const std::vector<Basis>& rules = lobatto_rules();
@@ -39,7 +40,8 @@ inline std::vector<int> raised_orders(const Box& box, double factor) {
     double nodes = 1;
     for (std::size_t j = 0; j < orders.size(); ++j) {
       if (box.axis_errors[j] > allowed && can_rise(j)) {
-        // The error goes about as the fifth power of the fall, and that geometrically with n.
+        // The error is roughly the fifth power of the decay ratio, which shrinks geometrically with
+        // the number of nodes.
         const double gain =
             std::log(box.axis_errors[j] / allowed) / (5 * -std::log(std::min(box.decays[j], 0.5)));
         const double wanted =
@@ -54,7 +56,7 @@ inline std::vector<int> raised_orders(const Box& box, double factor) {
   return box.orders;
 }
 
-// The one or two boxes that take the place of one.
+// Returns the same box with higher orders, or else its two halves.
 inline std::vector<Box> refined(const Box& box, double factor) {
   std::vector<int> orders = raised_orders(box, factor);
   if (orders != box.orders) {

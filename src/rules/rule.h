@@ -1,5 +1,6 @@
-// What the adaptive rules share. A rule never calls the integrand: it plans a round of points, and
-// takes their values. So it can be stopped, stored and served by workers between any two rounds.
+// The common parts of the adaptive rules. A rule never calls the integrand: it proposes a round of
+// points and later receives their values. So it can be stopped and stored between rounds, and
+// workers can evaluate the points.
 #ifndef QUASIMC_RULES_RULE_H
 #define QUASIMC_RULES_RULE_H
 
@@ -19,7 +20,7 @@ using Values = std::vector<double>;
 constexpr double kRounding = std::numeric_limits<double>::epsilon();
 constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
 
-// A magnitude that underflow has as good as wiped out.
+// Magnitudes below this are treated as having underflowed to 0.
 constexpr double kNothing = 1e-295;
 
 // A rule keeps at most this many values of the integrand: 64 MB.
@@ -37,7 +38,7 @@ enum class Outcome : int {
   rough        // a sparse grid has no finer level
 };
 
-// One output on one region, or on all.
+// The estimate of one output, on one region or summed over all.
 struct Estimate {
   double value = 0;
   double error = 0;        // what splitting can remove
@@ -70,14 +71,14 @@ Estimates sum_estimates(const Regions& regions, std::size_t outputs) {
   return totals;
 }
 
-// The tolerance.
+// The accuracy required of each output.
 struct Tolerance {
   Values absolute{0};  // one for all outputs, or one for each
   double relative = 0;
-  double cancelled = 0;  // the share of its magnitude allowed to an integral that seems to be 0
+  double cancelled = 0;  // tolerance relative to the integral of |f|, if the result seems 0
   bool paired = false;   // are the outputs real parts, and then imaginary ones?
 
-  bool ratios = false;  // is each output wanted over the last?
+  bool ratios = false;  // is each output to be divided by the last?
 
   void archive(Archive& fields) { fields(absolute, relative, cancelled, paired, ratios); }
 
@@ -110,7 +111,7 @@ struct Tolerance {
     return totals[k].error + totals[k].irreducible <= allowed(totals, k);
   }
 
-  // How much error is worth leaving where splitting could remove it.
+  // The target for the error that splitting can remove, allowing for the irreducible error.
   [[nodiscard]] double target(const Estimates& totals, std::size_t k) const {
     const double most = allowed(totals, k);
     const double irreducible = totals[k].irreducible;
@@ -127,8 +128,8 @@ struct Tolerance {
 };
 
 // Marks the fewest regions whose errors, once removed, would meet the tolerance with room to spare
-// (Gladwell 1987, "Vectorisation of one dimensional quadrature codes"). It takes `most` at most,
-// and none whose error is under `least` times the worst.
+// (Gladwell 1987, "Vectorisation of one dimensional quadrature codes"). It marks at most `most`
+// regions, and none whose error is under `least` times the worst.
 template <class Regions>
 std::vector<bool> worst_regions(const Regions& regions, const Estimates& totals,
                                 const Tolerance& tolerance, std::size_t most, double least) {
@@ -158,14 +159,15 @@ std::vector<bool> worst_regions(const Regions& regions, const Estimates& totals,
   return marked;
 }
 
-// Gives `count` scrambled points of the cube, a row after another. Each `turn` has other points.
-using Scrambled = std::function<Values(std::size_t count, std::size_t turn)>;
+// Returns `count` scrambled points of the cube, in row-major order. Each `set` is a different
+// scramble.
+using Scrambled = std::function<Values(std::size_t count, std::size_t set)>;
 
 // What a rule is given for one call, and does not store.
 struct Setting {
   Tolerance tolerance;
   Scrambled scrambled;
-  std::size_t most_searched = 0;  // the points that a search for any mass may take at once
+  std::size_t most_searched = 0;  // the most points in one round of a search for nonzero values
 };
 
 class Rule {
@@ -180,11 +182,11 @@ class Rule {
   // Fills `points`, or else sets the outcome.
   virtual void propose(const Setting& setting) = 0;
 
-  // Takes `outputs` values for each of `points`, a row after another, and updates the totals.
+  // Takes `outputs` values for each of `points`, in row-major order, and updates the totals.
   virtual void receive(const Values& values, std::size_t outputs) = 0;
 
-  // The lower and then the upper corner of each region, with its evaluations and the first output's
-  // magnitude, error and height.
+  // For each region: its lower and upper corners, its number of nodes, and the first output's
+  // integral of |f|, error and largest magnitude.
   [[nodiscard]] virtual Values regions() const = 0;
 
   virtual void archive(Archive& fields) { fields(points, totals, outcome, where); }
@@ -192,7 +194,7 @@ class Rule {
   Values points;
   Estimates totals;
   Outcome outcome = Outcome::working;
-  Values where;  // the place of what went wrong
+  Values where;  // the location of the problem that `outcome` reports
 };
 
 inline std::size_t power_of_two_above(double x) {

@@ -13,8 +13,8 @@ QUASIMC_INLINE double in_lane(const std::array<double, kWidth>& values, std::siz
   return values[lane];
 }
 
-// The weighted sum of each of some `lines` of n values, which are numbers or have one for each
-// lane. `sums` may be the values themselves. Two partial sums keep the processor busy.
+// Computes the weighted sum of each of `lines` runs of n values. A value is a scalar or has a
+// number for each lane. `sums` may alias `values`. Two partial sums hide the latency of addition.
 template <class Lanes, class Value>
 QUASIMC_INLINE void sum_lines(const Lanes* weights, const Value* values, std::size_t n,
                               std::size_t lines, Lanes* sums) {

@@ -1,6 +1,7 @@
 // The dimension-adaptive sparse grid of Gerstner and Griebel (2003), "Dimension-adaptive
-// tensor-product quadrature". It closes the terms of its frontier that have the most error, and
-// opens those above them. Its error is the frontier's, unless a test finds more.
+// tensor-product quadrature". The open terms (their active set) form the frontier. Each round
+// closes those with the most error, and opens their forward neighbours. The error estimate is the
+// sum over the frontier, unless check points show a larger one.
 #ifndef QUASIMC_RULES_SPARSE_H
 #define QUASIMC_RULES_SPARSE_H
 
@@ -13,7 +14,8 @@ class Sparse final : public Rule {
  public:
   Sparse() = default;
 
-  // It starts with five nodes on each axis, and with each pair of axes. `hints` join each test.
+  // It starts with five nodes on each axis, and with each pair of axes. `hints` are added to every
+  // set of check points.
   Sparse(std::vector<int> hermite, Values hints) : hints_(std::move(hints)) {
     terms_.hermite = std::move(hermite);
     terms_.add(Levels(terms_.dimension(), 0));
@@ -38,7 +40,8 @@ class Sparse final : public Rule {
     add_up(outputs);
   }
 
-  // For each axis, its highest level's nodes, in the place of a region's evaluations.
+  // A sparse grid has no regions, so this returns the number of nodes in the highest level of each
+  // axis.
   [[nodiscard]] Values regions() const override {
     Values nodes(terms_.dimension(), 1);
     for (const Term& term : terms_.all) {
@@ -62,14 +65,15 @@ class Sparse final : public Rule {
 
   static double upper_tail(double z) { return std::erfc(z / std::sqrt(2.0)) / 2; }
 
-  // The probability of a half-space that holds a share of the spread points, taken high.
+  // If a half-space holds the fraction `estimate` of the check points spread by kSpread, this is a
+  // generous estimate of its probability without the spreading.
   static double unspread(double estimate) {
     double z = std::min(1.5 * estimate + 0.02, 0.5);
     standard_normal(&z, 1);
     return upper_tail(-kSpread * z);
   }
 
-  // Adds the terms above one whose other lower neighbours are closed too.
+  // Closes a term, and adds each forward neighbour whose backward neighbours are all closed.
   void close(std::size_t place) {
     terms_.all[place].open = false;
     for (Estimate& estimate : terms_.all[place].estimates) estimate.error = 0;
@@ -123,8 +127,8 @@ class Sparse final : public Rule {
     return next + count * outputs;
   }
 
-  // A difference can be small by chance, so it counts as no less than the two before it foretell.
-  // Where they fall slowly, more are to come.
+  // A difference can be small by chance, so the error is also predicted from the two levels before
+  // it. Slow decay increases the error, to allow for the levels still to come.
   void set_error(Term& term, std::size_t k) const {
     Estimate& estimate = term.estimates[k];
     double error = std::abs(estimate.value);
@@ -146,7 +150,8 @@ class Sparse final : public Rule {
     if (error > 2 * estimate.irreducible) (last ? estimate.irreducible : estimate.error) += error;
   }
 
-  // Roundings add in squares. The magnitude is the test's, if there has been one.
+  // Irreducible errors add in quadrature. The integral of |f| also uses the estimate from the check
+  // points, if there is one.
   void add_up(std::size_t outputs) {
     totals = sum_estimates(terms_.all, outputs);
     for (std::size_t k = 0; k < outputs; ++k) {
@@ -174,7 +179,7 @@ class Sparse final : public Rule {
       failed = failed || totals[k].error > tolerance.target(totals, k);
     }
     if (!unmet && (!failed || nodes_ >= recheck_)) return false;
-    // A round adds about a third to the grid. After a failed test, any term may be at fault.
+    // A round adds about a third to the grid. After a failed check, any term may be at fault.
     const std::size_t before = nodes_;
     const std::size_t most = before + std::clamp<std::size_t>(before / 3, 16, 1 << 18);
     const std::vector<bool> marked =
@@ -190,7 +195,7 @@ class Sparse final : public Rule {
     return std::any_of(terms_.all.begin(), terms_.all.end(), is_open) && refine(tolerance);
   }
 
-  // The open terms, by their error for each node or else the cheapest first.
+  // The open terms, sorted by decreasing error per node or, if `by_cost`, cheapest first.
   [[nodiscard]] std::vector<std::size_t> frontier(bool by_cost) const {
     std::vector<std::size_t> open;
     Values worth(terms_.all.size());
@@ -233,9 +238,10 @@ class Sparse final : public Rule {
     return true;
   }
 
-  // The test samples the integrand less the interpolant. Gauss's rules have twice the degree of
-  // their interpolants, so the square of that remainder bounds the error of a smooth integrand from
-  // below. A remainder that the frontier does not explain is a feature that the grid has missed.
+  // The check samples the residual, f minus the interpolant. A Gauss rule has twice the degree of
+  // its interpolant, so even for a smooth integrand the error is at least about the squared
+  // relative residual. A residual that the frontier does not explain is a feature that the grid has
+  // missed.
   void receive_check(const Values& values) {
     const std::size_t outputs = totals.size();
     const std::size_t count = values.size() / outputs;
@@ -291,11 +297,11 @@ class Sparse final : public Rule {
 
   Terms terms_;
   Values hints_;
-  Values missed_;  // the error that the last test found, for each output
+  Values missed_;  // the error that the last check found, for each output
   Values sizes_;
   std::size_t evaluated_ = 0;  // the terms that have their values
   std::size_t nodes_ = 1;
-  std::size_t recheck_ = 0;  // the nodes from which a failed test is worth repeating
+  std::size_t recheck_ = 0;  // the number of nodes at which to repeat a failed check
   std::size_t checks_done_ = 0;
   bool checked_ = false;
   bool is_full_ = false;

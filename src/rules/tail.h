@@ -1,7 +1,8 @@
-// What lies beyond the last panel, towards a singularity or towards infinity. A ladder of points
-// climbs through its scales. Against the logarithm of the distance a power is an exponential, which
-// two nodes integrate exactly, so the error is the bend of the ladder. Past the last node it is
-// extrapolated. Unlike extrapolation from the panels alone, this sees a power that gives out.
+// The integral beyond the last panel, towards a singularity or infinity, from geometrically spaced
+// nodes. In the logarithm of the distance a power is an exponential, which two nodes integrate
+// exactly, so the error comes from changes in the rate of decay. The part past the last node is
+// extrapolated. Unlike extrapolation from the panels alone, this notices when a power law stops
+// holding.
 #ifndef QUASIMC_RULES_TAIL_H
 #define QUASIMC_RULES_TAIL_H
 
@@ -16,11 +17,11 @@ inline double edge_of(const Span& tail) {
   return (tail.side > 0) == is_outward(tail) ? tail.from : tail.to;
 }
 
-// The least distance from an origin at which a panel is not yet noise.
+// The smallest distance from an origin at which rounding of the nodes does not ruin a panel.
 inline double finest_panel(double origin) { return std::max(0x1p-36 * std::abs(origin), 1e-280); }
 
-// The nodes past a distance, out to 1e40 or in to 1e-40; or on to the end of the doubles if `deep`.
-// They are powers of two, so that few are rounded.
+// The nodes beyond `distance`, out to about 1e40 or in to 1e-40, or nearly to the limits of doubles
+// if `deep`. Their distances are powers of two, so that few are rounded.
 inline Values tail_nodes(const Span& tail, double distance, bool deep) {
   const bool outward = is_outward(tail);
   const int reach = deep ? 960 : 132;
@@ -36,7 +37,7 @@ inline Values tail_nodes(const Span& tail, double distance, bool deep) {
   }
 }
 
-// One output on a ladder.
+// The estimate of one output from the nodes of a tail.
 class TailReading {
  public:
   // `size` is the magnitude of the integral over the panels.
@@ -55,7 +56,8 @@ class TailReading {
     find_bump();
   }
 
-  // The distance past which the steps have less error than `allowed`, or where they turn ragged.
+  // How far panels should replace the tail: to where the remaining error is below `allowed`, or to
+  // where the values start to change sign or vanish.
   [[nodiscard]] double enough(double allowed) const {
     std::size_t end = errors.size();
     while (end > 1 && allowed >= errors[end - 1]) allowed -= errors[--end];
@@ -73,10 +75,10 @@ class TailReading {
   Estimate estimate;     // its error and irreducible error are left to the caller
   Values errors;         // of each step
   double beyond = 0;     // the error past the last node
-  bool cut = false;      // was the ladder cut short, so that it cannot be made longer?
+  bool cut = false;      // were the last nodes unusable, so that more would not help?
   std::size_t bump = 0;  // a node past a peak that stands out, or 0
   Outcome limit = Outcome::pole;
-  double broken = kUnknown;  // the first place of a stretch that is not finite, if that matters
+  double broken = kUnknown;  // where the values stop being finite, if that matters
 
  private:
   void read(const Span& tail, const Samples& nodes, std::size_t k) {
@@ -119,8 +121,9 @@ class TailReading {
     cut = true;
   }
 
-  // A steady power that drops to 0 past 1e20 has overflowed in a denominator. Values that fall to
-  // nearly nothing, turn ragged and then grow to the end are what is left of a cancellation.
+  // Drops values that are numerical artefacts. If a steady power drops to 0 beyond 1e20, a
+  // denominator has overflowed. If values fall to nearly 0, become erratic and then grow, they are
+  // cancellation error.
   void drop_artefacts() {
     const std::size_t n = g_.size();
     std::size_t last = n;
@@ -160,8 +163,8 @@ class TailReading {
     errors.push_back(error);
   }
 
-  // With a rate a that drifts by b, the rest is g / (a + b / a). That is exact for a power of the
-  // depth too, as 1 / (x log(x)^2) gives.
+  // If the decay rate is a and its derivative is b, the remaining integral is g / (a + b / a). This
+  // is also exact for a power of the logarithm, as in 1 / (x log(x)^2).
   void extrapolate() {
     const std::size_t n = g_.size();
     const double recent = envelope(n - std::max<std::size_t>(n / 4, 2), n);
@@ -189,7 +192,8 @@ class TailReading {
     estimate.value += rest;
     estimate.size += std::abs(rest);
     beyond = std::abs(rest - g_[n - 1] / rate) + std::abs(rest) * 8 * kRounding / (rate * stride);
-    // Where the integrand has given out early, nothing confirms the rest.
+    // If the usable values ended early, nothing confirms the extrapolation, so all of it counts as
+    // error.
     if (cut && depth_[n - 1] < 30) beyond += std::abs(rest);
   }
 

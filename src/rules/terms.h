@@ -18,9 +18,9 @@ using Levels = std::string;
 
 struct Term {
   std::vector<int> raised;  // each raised axis, and then its level
-  Values values;            // an output after another; empty until they are evaluated
-  Values sums;              // of those with their weights
-  Values sizes;             // and of their magnitudes
+  Values values;            // output by output; empty until evaluated
+  Values sums;              // the weighted sum of each output's values
+  Values sizes;             // the same for their magnitudes
   Estimates estimates;
   bool open = true;  // is it on the frontier?
 
@@ -52,7 +52,7 @@ class Terms {
     return levels;
   }
 
-  // The place of a term in `all`, or the size of that.
+  // The index of a term in `all`, or all.size() if it is absent.
   [[nodiscard]] std::size_t find(const Levels& levels) const {
     const auto found = places_.find(levels);
     return found == places_.end() ? all.size() : found->second;
@@ -91,8 +91,8 @@ class Terms {
     }
   }
 
-  // A term's values against weights(axis, level), which has one for each node, the centre too.
-  // These are a rule's own for its integral, and Lagrange's for its interpolant.
+  // The weighted sum of a term's values. weights(axis, level) has a weight for each node, including
+  // the centre: quadrature weights for the integral, or Lagrange weights for the interpolant.
   template <class Weights>
   [[nodiscard]] double contract(const Term& term, const double* values, const Weights& weights,
                                 Values& room) const {
@@ -114,16 +114,17 @@ class Terms {
     return values[0];
   }
 
-  // A term's difference is a sum over some terms at or below it. On each raised axis, such a part
-  // has the same level, the one before with a minus, or 0 with the change in the centre's weight.
-  // Calls visit(place of the part, its sign, the raised axes that it has at 0 as bits).
+  // Expands a term's difference as a sum over terms at or below it. On each raised axis, a part has
+  // either the same level, or the previous level with a minus sign, or level 0 times the change in
+  // the centre's weight. Calls visit(index of the part, its sign, bit mask of the raised axes that
+  // it has at level 0).
   template <class Visit>
   void for_parts(const Term& term, const Visit& visit) const {
     Levels part = levels(term);
     descend(term, part, 0, 1, 0, visit);
   }
 
-  // The product of those changes.
+  // The product of the changes in the centre's weight, over the axes in `bits`.
   template <class Weights>
   [[nodiscard]] static double centred(const Term& term, unsigned bits, const Weights& weights) {
     double product = 1;

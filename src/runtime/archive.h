@@ -14,7 +14,7 @@ namespace quasimc {
 
 class Archive {
  public:
-  // One that writes, and one that reads.
+  // The first constructor makes an archive for writing, and the second one for reading.
   Archive() = default;
   Archive(const double* first, std::size_t count) : reading_(true), next_(first), left_(count) {}
 

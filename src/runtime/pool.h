@@ -93,7 +93,7 @@ class ThreadPool {
   }
 
   std::vector<std::thread> threads_;
-  std::mutex mutex_;  // guards what follows
+  std::mutex mutex_;  // protects the members below
   std::condition_variable offered_;
   std::condition_variable finished_;
   const std::function<void()>* work_ = nullptr;

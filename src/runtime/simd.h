@@ -37,7 +37,7 @@
 #define QUASIMC_UNROLL _Pragma("unroll")
 #define QUASIMC_SIMD
 #else
-// Where every function could fuse, as on arm64, a search for a design would take another course.
+// Turns off fused multiply-add, which on arm64 would change the course of a design search.
 #ifdef __FP_FAST_FMA
 #pragma GCC optimize("fp-contract=off")
 #endif
@@ -50,7 +50,8 @@
 #endif
 
 #define QUASIMC_INLINE inline __attribute__((always_inline))
-// For a large visitor, which GCC would leave out of the kernel and so off its path.
+// Forces a large visitor to be inlined. Otherwise GCC would compile it outside the kernel, without
+// the kernel's instruction set.
 #define QUASIMC_VISITOR __attribute__((always_inline))
 
 namespace quasimc {
