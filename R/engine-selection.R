@@ -102,7 +102,7 @@ with_answer <- function(job, state) {
     refused[i] <- state$candidates[[name]]$refused <- is_refused(step, steps[-i], state$problem)
     verdict[i] <- if (step$verdict == "stalled" && !ends_run(job, state, name)) "open" else step$verdict
     shortfall[i] <- state$candidates[[name]]$shortfall
-    distrusted[i] <- !is.null(step$provisional) || any(step$heavy)
+    distrusted[i] <- is_distrusted(step, steps[-i], state$problem)
   }
   answer <- select_answer(verdict, shortfall, refused, distrusted)
   state[c("best", "verdict")] <- list(names(steps)[answer$place], answer$verdict)

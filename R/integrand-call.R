@@ -170,7 +170,10 @@ fail_shape <- function(integrand, x) {
   }
   fail(
     "{.arg {integrand$label}} must return a number, or a row of numbers, for each point.",
-    x = "For {n} point{?s} it returned {describe(attempt(cpp_call(integrand$fun, integrand$args, integrand$takes, inputs)))}.",
+    x = paste(
+      "For {n} point{?s} it returned",
+      "{describe(attempt(cpp_call(integrand$fun, integrand$args, integrand$takes, inputs)))}."
+    ),
     i = if (!is.null(integrand$frame)) "The margins that it gets are {.val {integrand$coordinates}}.",
     i = "If it is written for one point at a time, set {.code vectorised = FALSE}."
   )

@@ -118,10 +118,10 @@ check_postponed <- function(done, integrand) {
   }
   for (item in done$postponed) {
     if (NROW(item$x) == 0) next
-    integrand <- corrected(item$integrand %||% integrand, checks$corrections)
-    rows <- cpp_extreme_rows(integrand_inputs(integrand, item$x), item$values, item$counts, checks$records, item$key)
-    integrand$draws <- item$draws
-    as_user_code(spot_check_rows(integrand, item$x, item$values, rows))
+    own <- corrected(item$integrand %||% integrand, checks$corrections)
+    rows <- cpp_extreme_rows(integrand_inputs(own, item$x), item$values, item$counts, checks$records, item$key)
+    own$draws <- item$draws
+    as_user_code(spot_check_rows(own, item$x, item$values, rows))
   }
 }
 

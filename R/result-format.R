@@ -1,5 +1,4 @@
-# Opening estimates of earlier formats, one format at a time. The layouts that they are turned into are spelt out here,
-# since the package's own constructors give only the latest.
+# Opening estimates of earlier formats. Each conversion raises the format by one.
 
 #' Convert an estimate from format 2 to format 3
 #'

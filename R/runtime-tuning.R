@@ -55,7 +55,7 @@ tuning <- list(
   precision = c(low = 3e3, moderate = 2e4, high = 2e5),
   # A method whose error is unknown, and one whose claim was refused, are forecast to need these multiples of their work.
   blind_cost = 32, refused_cost = 2^12,
-  # An error that is unchecked, or comes from a heavy tail, counts so many times over in the choice of the answer.
+  # An error that is unchecked, disputed or from a heavy tail counts so many times over in the choice of the answer.
   distrust = 8,
 
   # Acceptance. Evidence: {automatic}, {peaks}.

@@ -55,30 +55,44 @@ stall_reason <- function(step) {
 is_refused <- function(step, others, problem) {
   # A sample of a divergent integral has a finite mean and error all the same.
   if (problem$diverges && is.null(step[["error"]])) return(TRUE)
+  levels <- tuning$contradiction_levels
   for (other in others) {
-    if (contradicts(other, step, problem)) return(TRUE)
+    room <- half_width(step, levels[["own"]]) + tolerance(step, problem$goal) +
+      half_width(other, levels[["other"]]) * !step$std_error %in% 0
+    if (contradicts(other, step, problem, room)) return(TRUE)
   }
   step$verdict == "converged" && has_missed_peak(step, problem)
 }
 
+#' May the error of a step be far too small? It then counts for less in the choice of an unfinished run's answer
+#' @inheritParams is_refused
+#' @noRd
+is_distrusted <- function(step, others, problem) {
+  for (other in others) {
+    # Each estimate lies outside the interval of the other.
+    room <- pmax(half_width(step, 0.95), half_width(other, 0.95))
+    if (contradicts(other, step, problem, room)) return(TRUE)
+  }
+  !is.null(step$provisional) || any(step$heavy)
+}
+
 #' Does one step contradict another?
 #'
-#' Methods miss mass far more often than they invent it. So of two that disagree, the one that has seen more is believed.
-#' An error that is provisional contradicts nothing, and it gives way to any other, as does a sample that never varied.
+#' Methods miss mass far more often than they invent it. So of two that disagree, the one that has seen more is
+#' believed. A provisional error contradicts nothing, and gives way to any other. So does a sample that never varied.
 #' @param other A list from `new_step()`, the evidence.
 #' @inheritParams judge_candidate
+#' @param room Numeric vector, how far apart the two estimates may lie.
 #' @noRd
-contradicts <- function(other, step, problem) {
+contradicts <- function(other, step, problem, room) {
   if (any(step$unseen & !other$unseen & other$magnitude > 0, na.rm = TRUE)) return(TRUE)
   if (!is.null(other$provisional)) return(FALSE)
-  levels <- tuning$contradiction_levels
-  is_constant <- step$std_error %in% 0
-  room <- half_width(step, levels[["own"]]) + tolerance(step, problem$goal) +
-    half_width(other, levels[["other"]]) * !is_constant
   # A posterior's outputs are ratios, and only its last tells the mass.
   last <- length(step$estimate)
-  has_more <- if (problem$kind == "posterior") other$estimate[last] > step$estimate[last] else other$magnitude > step$magnitude
-  isTRUE(any(abs(other$estimate - step$estimate) > room & (has_more | is_constant | !is.null(step$provisional))))
+  has_more <- other$magnitude > step$magnitude
+  if (problem$kind == "posterior") has_more <- other$estimate[last] > step$estimate[last]
+  gives_way <- has_more | step$std_error %in% 0 | !is.null(step$provisional)
+  isTRUE(any(abs(other$estimate - step$estimate) > room & gives_way))
 }
 
 #' Has cubature a peak still to resolve that is far higher than any value of a plain sample?

@@ -44,6 +44,22 @@ test_that("calls go one way between the layers, and each name is defined once", 
   expect_identical(calls_against(defined), character())
 })
 
+test_that("methods neither evaluate nor read the clock, and the selector names no method", {
+  skip_on_cran()
+  skip_if(is.null(source_folder) || !file.exists(file.path(source_folder, "RcppExports.R")), "no sources")
+  defined <- definitions(source_folder)
+  used <- unlist(defined$uses[defined$prefix %in% c("method", "selector", "learn", "rule")])
+  forbidden <- c("evaluate", "evaluate_one", "integral_evaluator", "now", "worker_count")
+  expect_true(all(forbidden %in% defined$name) && "new_request" %in% used)
+  expect_identical(intersect(used, forbidden), character())
+  selector <- concatenate(lapply(list.files(source_folder, "^selector-", full.names = TRUE), function(file) {
+    as.list(parse(file, keep.source = FALSE))
+  }))
+  # "modes" is also the reason for a stall.
+  strings <- sprintf('"%s"', setdiff(names(method_table()), "modes"))
+  expect_false(any(vapply(strings, grepl, NA, deparse1(selector), fixed = TRUE)))
+})
+
 test_that("a call against the order is found", {
   folder <- withr::local_tempdir()
   writeLines("low <- function(x) lapply(x, high)", file.path(folder, "law-low.R"))
