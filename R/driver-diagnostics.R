@@ -1,6 +1,6 @@
 # The warnings of a finished run, worded once for every engine.
 
-#' Warn of whatever makes an estimate less than it seems
+#' Warn if an estimate is unreliable or has not met its goal
 #' @param x An `mc_estimate`.
 #' @param run The environment of its run.
 #' @noRd

@@ -1,9 +1,9 @@
 # The one place where the integrand is evaluated for the methods of the automatic estimator. It runs in this process or
 # on a worker.
 
-#' What a process needs to answer the requests of a job: an environment
+#' Create the environment that a process needs to answer the requests of a job
 #' @param job A list from `new_job()`.
-#' @param goal Not used.
+#' @param goal A list from `new_goal()`; not used.
 #' @noRd
 prepare_evaluation <- function(job, goal) {
   cpp_environment(list(integral = job$integral, on_warning = repeated_warning_filter(), runner = NULL, key = NULL))
@@ -32,7 +32,7 @@ evaluate_piece <- function(context, piece) {
   list(first = piece$first, size = piece$size, values = values)
 }
 
-#' The runner of a piece's sample. The context keeps the latest, since a stage has many pieces
+#' The runner for a piece of a sample. The context caches the latest runner, since a stage has many pieces
 #' @inheritParams evaluate_piece
 #' @param integral A list from `new_integral()`.
 #' @noRd
@@ -47,7 +47,7 @@ runner_for <- function(context, integral, piece) {
   context$runner <- new_runner(integral, plan, piece$request$sample$size, evaluator)
 }
 
-#' What a request wants at its points
+#' Evaluate the integrand at a request's points, in the form that the request `wants`
 #' @inheritParams runner_for
 #' @param request A list from `new_request()`.
 #' @noRd
@@ -56,7 +56,11 @@ request_values <- function(integral, request) {
   switch(request$wants,
     values = {
       if (!is.null(request$repair)) return(repaired_values(integral, request))
-      values <- if (space$d == 1) lenient_values(integral, space, request$x) else space_values(integral, space, request$x)
+      values <- if (space$d == 1) {
+        lenient_values(integral, space, request$x)
+      } else {
+        space_values(integral, space, request$x)
+      }
       if (is.null(request$weight)) values else weigh_points(values, request$weight)
     },
     logs = ,
@@ -108,7 +112,7 @@ space_logs <- function(integral, request, finite) {
   found
 }
 
-#' The sums over the atoms of a space that a request for `"sums"` wants
+#' The three sums over the atoms of a space that answer a request for `"sums"`
 #' @inheritParams space_values
 #' @noRd
 atom_sums <- function(integral, space, x) {
@@ -131,7 +135,7 @@ weigh_points <- function(values, weight) {
   values
 }
 
-#' A few points with their values, which need not be finite, for a worker to reproduce
+#' Evaluate a few trial points that each worker must reproduce. Values that are not finite count as 0
 #' @inheritParams prepare_evaluation
 #' @noRd
 lenient_trial <- function(job) {

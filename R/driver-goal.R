@@ -1,6 +1,6 @@
-# What the user asks for.
+# A goal is what the user asks for: a number of evaluations or a tolerance, with limits on the work and the time.
 
-#' Check what the user asks for
+#' Check the user's options, and build a goal from them
 #' @param options A list of the user's arguments.
 #' @noRd
 new_goal <- function(options) {
@@ -26,8 +26,8 @@ new_goal <- function(options) {
   goal
 }
 
-#' Check a tolerance. One of the two may be 0
-#' @param x The value given.
+#' Check `abs_tol` or `rel_tol`. Zero is allowed, since the other may be positive
+#' @param x The user's value, of any type.
 #' @param arg String, the argument's name.
 #' @noRd
 check_tolerance <- function(x, arg) {

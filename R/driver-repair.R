@@ -1,9 +1,9 @@
 # Adaptive methods call the integrand where a plain sample never would: at 1e40, or exactly on a diagonal. This file
 # deals with the errors, warnings and missing values that it gives there.
 
-#' The values on a line, with `NA` where the integrand fails at a scale that only a search visits
+#' Evaluate the integrand on a line, giving `NA` where it fails at the extreme scales that only a search visits
 #'
-#' Its warnings at such points are dropped. The rule on the line judges missing values itself, in src/rules/gaps.h.
+#' Warnings at such points are dropped. The Gauss-Kronrod rule deals with missing values itself, in src/rules/gaps.h.
 #' @inheritParams space_values
 #' @noRd
 lenient_values <- function(integral, space, x) {
@@ -21,7 +21,7 @@ lenient_values <- function(integral, space, x) {
     error = function(error) NULL
   )
   if (!is.null(values) && !warned) return(values)
-  # The user must hear of an error or a warning at the usual points. One such point is added, in case there are none.
+  # Evaluate the usual points again, so that the user sees their errors and warnings. Add one, in case there are none.
   start <- if (ends[1] > -Inf) ends[1] else min(ends[2], unit) - unit
   own <- space_values(integral, space, matrix(c(start + 0.3 * min(unit, diff(ends)), x[usual])))
   if (!is.null(values)) return(values)
@@ -30,10 +30,10 @@ lenient_values <- function(integral, space, x) {
   values
 }
 
-#' The weighted values of a request, all of them finite
+#' The weighted values of a request, with any that are not finite repaired
 #'
-#' An isolated point, or one on a diagonal, takes the value just beside it. A whole stretch without values counts as 0
-#' if the integrand has died away before it, and is otherwise an error.
+#' An isolated point, or one on a diagonal, takes the value just beside it. A whole region without finite values counts
+#' as 0 if the integrand has decayed to nothing before it, and is otherwise an error.
 #' @inheritParams request_values
 #' @noRd
 repaired_values <- function(integral, request) {
@@ -54,7 +54,9 @@ repaired_values <- function(integral, request) {
   values
 }
 
-#' Refuse points whose values are not finite, unless there is no mass beside them on the way to the anchor
+#' Raise an error for points whose values are not finite, unless they lie where the mass has died away or at a pole
+#'
+#' The mass is measured along the ray from each point to the anchor.
 #' @inheritParams space_values
 #' @param x Numeric matrix of those points. The nearest three are tried.
 #' @param anchor Numeric vector, a point where the integrand has mass.
@@ -86,7 +88,7 @@ is_beside_pole <- function(integral, space, x, inside) {
   all(is.finite(heights)) && heights[d + 2] < heights[d + 1] * 100^(d - 0.8)
 }
 
-#' A handler that drops R's warning of NaNs, which a function gives beyond its range, and lets any other through once
+#' A warning handler that drops R's "NaNs produced", and lets each other warning through only once
 #' @noRd
 repeated_warning_filter <- function() {
   heard <- NULL

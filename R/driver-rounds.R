@@ -1,5 +1,5 @@
-# A stage in rounds of pieces, which the scheduler does here or on workers. The clock sets the size of a
-# round; it cannot change a result, since an engine's sums do not depend on how its work is cut.
+# The driver does a stage in rounds of pieces, which the scheduler runs in this process or on workers. The clock sets
+# the size of a round. That cannot change a result, since an engine's sums do not depend on how its work is divided.
 
 #' Do what is left of the current stage; `FALSE` if the time runs out first
 #' @param run An environment from `new_run()`.
@@ -23,34 +23,50 @@ finish_stage <- function(run) {
 schedule_run <- function(run) {
   engine <- run$engine
   if (is.null(engine$work)) {
-    engine[c("prepare", "work", "shrink", "trial")] <- list(prepare_evaluation, evaluate_piece, shrink_block, lenient_trial)
+    engine[c("prepare", "work", "shrink", "trial")] <- list(
+      prepare_evaluation, evaluate_piece, shrink_block, lenient_trial
+    )
   }
   shared <- list(job = run$job, goal = run$goal, engine = engine, corrections = current_corrections())
   if (!run$goal$parallel) return(new_schedule(shared, prepare_engine, engine$work))
   new_schedule(shared, prepare_worker, work_on_worker, parallel = TRUE, trial = engine_trial, failed = failed_on_worker)
 }
 
-#' What a process does for an engine. A worker checks under a copy of the main process's check state
-#' @param shared A list of `job`, `goal`, `engine` and the check state's `corrections`; on a worker, its `records` too.
-#' @param context A list from `prepare_worker()`.
-#' @param piece A list from the engine's `pieces()`.
-#' @param done A list from `work_on_worker()`.
+#' Prepare the context that a process needs for an engine's pieces
+#' @param shared A list of `job`, `goal`, `engine` and the vectorisation check's `corrections`. On a worker it also has
+#'   the check's `records`.
 #' @noRd
 prepare_engine <- function(shared) shared$engine$prepare(shared$job, shared$goal)
 
+#' Prepare a worker's context: the shared list, with the engine's own context as `prepared`
+#' @inheritParams prepare_engine
+#' @noRd
 prepare_worker <- function(shared) c(shared, list(prepared = prepare_engine(shared)))
 
+#' Do one piece on a worker, under a copy of the main process's check state
+#' @param context A list from `prepare_worker()`.
+#' @param piece A list from the engine's `pieces()`.
+#' @noRd
 work_on_worker <- function(context, piece) {
   done <- check_apart(context$engine$work(context$prepared, piece), context$corrections, context$records)
   if (!is.null(context$engine$shrink)) done$value <- context$engine$shrink(done$value)
   done
 }
 
+#' Does a worker's result hold a failure, at which the other workers should stop?
+#' @inheritParams work_on_worker
+#' @param done A list from `work_on_worker()`.
+#' @noRd
 failed_on_worker <- function(context, done) !is.null(context$engine$failed) && context$engine$failed(done$value)
 
-engine_trial <- function(shared) with_spot_checks(function() shared$engine$trial(shared$job), shared$corrections, quiet = TRUE)
+#' Compute the engine's trial values, which each worker must reproduce
+#' @inheritParams prepare_engine
+#' @noRd
+engine_trial <- function(shared) {
+  with_spot_checks(function() shared$engine$trial(shared$job), shared$corrections, quiet = TRUE)
+}
 
-#' A round in this process. It takes about a quarter of a second, so that the clock is watched
+#' Run one round in this process. A round takes about a quarter of a second, so that `max_time` is checked often
 #' @inheritParams finish_stage
 #' @noRd
 round_here <- function(run) {
@@ -61,7 +77,7 @@ round_here <- function(run) {
   run$pace <- ceiling((run$count - before) / max(4 * seconds, 1e-6))
 }
 
-#' A round on workers. It should take a few seconds, and several times what it costs to send
+#' Run one round on workers. A round should take a few seconds, and several times as long as sending it does
 #' @inheritParams finish_stage
 #' @noRd
 round_on_workers <- function(run) {
@@ -90,7 +106,7 @@ seconds_left <- function(run) if (run$goal$max_time < Inf) run$started + run$goa
 
 #' The pieces of a round, each with the number of stages that it lies `ahead`
 #'
-#' Where sending is slow, as in a scheduler's queue, a fixed budget sends later stages along with the current one.
+#' If sending is slow, as in a cluster's queue, a run with a fixed budget sends later stages along with the current one.
 #' @inheritParams finish_stage
 #' @param size A number, about how many evaluations to send.
 #' @param workers A number.
@@ -111,7 +127,7 @@ pieces_of_round <- function(run, size, workers) {
   }
 }
 
-#' Take in the results that were waiting for this stage
+#' Take in the results that workers computed ahead of time for the current stage
 #' @inheritParams finish_stage
 #' @noRd
 take_ahead <- function(run) {
@@ -123,17 +139,20 @@ take_ahead <- function(run) {
   }
 }
 
-#' Take in the result of a piece
+#' Take in a worker's result, after doing the checks that the worker has postponed
 #' @inheritParams finish_stage
 #' @param done A list from `work_on_worker()`.
-#' @param result What the engine's `work()` gave.
-#' @param piece The list that it was given.
+#' @param piece A list from the engine's `pieces()`.
 #' @noRd
 take_from_worker <- function(run, done, piece) {
   check_postponed(done, run$job$integral$integrand)
   take_result(run, done$value, piece)
 }
 
+#' Add the result of a piece to the run's state, and update the progress bar
+#' @inheritParams take_from_worker
+#' @param result The value of the engine's `work()`, of the type that its `absorb()` takes.
+#' @noRd
 take_result <- function(run, result, piece) {
   run$state <- run$engine$absorb(run$job, run$state, result)
   run$count <- run$count + piece$size

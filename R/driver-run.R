@@ -1,15 +1,15 @@
 # The one loop behind every estimate: it takes an engine from stage to stage, until the goal is met or the
 # budget or the time runs out.
 
-#' Take a job to a goal; gives an `mc_estimate`
+#' Run a job until it meets its goal or reaches a limit; gives an `mc_estimate`
 #'
-#' An error or an interrupt on the way carries the work done so far. If the check corrects a function,
-#' the job starts again from no points.
+#' An error or an interrupt carries the work done so far. If the vectorisation check changes how a function is called,
+#' the job restarts from the beginning.
 #' @param job A list from `new_job()`.
 #' @param goal A list from `new_goal()`.
 #' @param from A list from `new_progress()` to go on from, or `NULL`.
 #' @param started A number, the time of the user's call.
-#' @param known A list, the answers that `try_shortcut()` has had already.
+#' @param known A list, the integrand's answers that `try_shortcut()` has already computed.
 #' @noRd
 drive <- function(job, goal, from = NULL, started = now(), known = NULL) {
   engine <- find_engine(job$engine)
@@ -35,7 +35,7 @@ partial_estimate <- function(run) {
   presented(run, run_estimate(run, step))
 }
 
-#' An estimate in the form that its engine gives to users
+#' Convert an estimate to the form that its engine gives to users
 #' @inheritParams pursue
 #' @param x An `mc_estimate`, or `NULL`.
 #' @noRd
@@ -52,10 +52,10 @@ final_state <- function(job, goal) {
   run$state
 }
 
-#' How far a job has come: a plain list, which a result keeps
-#' @param state The engine's state.
+#' Record a job's progress in a plain list, which a result keeps so that it can be resumed
+#' @param state A list, the engine's state.
 #' @param history A list, the steps of the stages before the current one.
-#' @param corrections,records Lists, as in the check's check state.
+#' @param corrections,records Lists, as in `with_spot_checks()`.
 #' @param elapsed A number of seconds.
 #' @noRd
 new_progress <- function(state, history = list(), corrections = NULL, records = NULL, elapsed = 0) {
@@ -64,7 +64,7 @@ new_progress <- function(state, history = list(), corrections = NULL, records = 
 
 #' A run: the environment that the driver's functions share
 #' @inheritParams drive
-#' @param judged Logical: is each stage concluded, and held against the goal?
+#' @param judged Logical: is a step computed after each stage, and compared with the goal?
 #' @noRd
 new_run <- function(job, goal, from, started, judged = TRUE) {
   engine <- find_engine(job$engine)
@@ -90,7 +90,7 @@ pursue <- function(run) {
   watched <- run$goal$max_time < Inf && !in_pieces
   repeat {
     if (in_pieces && !finish_stage(run)) return(run$verdict <- "max_time")
-    # An interrupt's handler concludes too, and could not call a function that R was still loading.
+    # The interrupt handler calls `conclude_run()` too, and would fail on a function that R was still lazy-loading.
     if (run$judged) run$step <- suspendInterrupts(conclude_run(run))
     verdict <- judge(run$history, run$step, run$goal, last = FALSE, is_pointwise(reading_of(run)))
     if (is.null(verdict) && watched && is_late(run)) verdict <- "max_time"
@@ -103,7 +103,7 @@ pursue <- function(run) {
 
 #' Go on to the next stage
 #' @inheritParams pursue
-#' @param state The engine's state for it.
+#' @param state A list, the engine's state for that stage.
 #' @noRd
 begin_stage <- function(run, state) {
   if (!is.null(run$step)) {
@@ -114,21 +114,27 @@ begin_stage <- function(run, state) {
   run$step <- NULL
 }
 
-#' The step that a run has come to, or `NULL`
+#' The step for a run's work so far, or `NULL` if there is none yet
 #' @inheritParams pursue
 #' @noRd
 conclude_run <- function(run) {
   before <- if (length(run$history) > 0) run$history[[length(run$history)]]
   step <- run$engine$conclude(run$job, run$state, before)
-  if (is.null(step$verdict) && length(step$estimate) > 1 && !is.null(reading_of(run)$complex)) pair_parts(step) else step
+  if (is.null(step$verdict) && length(step$estimate) > 1 && !is.null(reading_of(run)$complex)) {
+    pair_parts(step)
+  } else {
+    step
+  }
 }
 
-#' How the outputs of a run's function are read: its integrand as the check has left it
+#' A run's integrand with the vectorisation check's corrections, which say how its outputs are read
 #' @inheritParams pursue
 #' @noRd
 reading_of <- function(run) corrected(run$job$integral$integrand %||% list(label = "model"))
 
-#' Has a run that has something to show passed `max_time`? One that has nothing yet is hurried, if its engine can do that
+#' Should a run stop for `max_time`?
+#'
+#' A late run that has no estimate yet goes on. Its engine's `hurry()`, if there is one, is asked for a quick estimate.
 #' @inheritParams pursue
 #' @noRd
 is_late <- function(run) {
@@ -138,13 +144,13 @@ is_late <- function(run) {
   FALSE
 }
 
-#' Show how far a run has come
+#' Update a run's progress bar
 #' @inheritParams pursue
 #' @param count A number of evaluations.
 #' @noRd
 show_count <- function(run, count) show_progress(run, count, run$goal[["n"]] %||% NA, about_run(run)$unit)
 
-#' How a run's result is described
+#' The description of a run's result: a list from `new_about()`
 #' @inheritParams pursue
 #' @noRd
 about_run <- function(run) {

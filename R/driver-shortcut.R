@@ -1,13 +1,13 @@
 # The driver's shortcut for easy integrals. Over an interval or a small box, one rule always runs first and alone, and
-# most integrals need nothing else. So the driver's loop starts in C++ (src/shortcut.cpp), with no probe and no selector.
+# most integrals need nothing else. So the loop starts in C++ (src/shortcut.cpp), with no probe and no selector.
 #
-# The shortcut keeps the integrand's answers, and nothing else. If it stops short, the loop in R starts from the beginning
-# and takes those answers in the place of evaluations. The state of a result is made in the same way when it is needed.
+# The shortcut keeps only the integrand's answers. If it stops early, the loop in R starts from the beginning and reuses
+# those answers instead of evaluating again. `work_of()` rebuilds the state of a shortcut's result in the same way.
 
 #' The arguments of a call of `auto_integrate()` over a Cartesian region
-#' @param f The integrand.
+#' @param f A function, the integrand.
 #' @param args A list, the values of `...`.
-#' @param lower,upper,d The user's arguments, which have not been checked.
+#' @param lower,upper,d The user's arguments, of any type, since they have not been checked.
 #' @param options A list of the user's other arguments.
 #' @noRd
 new_plain_call <- function(f, args, lower, upper, d, options) {
@@ -19,7 +19,7 @@ new_plain_call <- function(f, args, lower, upper, d, options) {
 
 #' Try the shortcut; gives an `mc_estimate`, or else a list of the answers that are known, which may be empty
 #'
-#' An error or a warning of the integrand ends it. The loop in R then repeats that round, and deals with them.
+#' An error or a warning from the integrand ends the shortcut. The loop in R then repeats that round and handles it.
 #' @param call A list from `new_plain_call()`.
 #' @noRd
 try_shortcut <- function(call) {
@@ -35,7 +35,9 @@ try_shortcut <- function(call) {
   if (is.null(found)) known else found
 }
 
-#' Does a function's code neither pool the points of a block, unless it is trusted, nor reset R's generator?
+#' Is a function's code safe for the shortcut?
+#'
+#' It must not reset R's generator. Unless it is trusted, it must not combine the points of a block, as `sum(x)` would.
 #' @inheritParams new_integrand
 #' @param takes Character vector from `taken_arguments()`.
 #' @param trusted Logical: has the user said that it is vectorised?
@@ -50,7 +52,7 @@ is_plain_code <- function(fun, args, takes, trusted) {
 # long as the integral.
 latest_limits <- new.env()
 
-#' What the shortcut may do under some options, as a list; `NULL` if it is not to be tried
+#' The shortcut's limits under the user's options, as a list; `NULL` if the shortcut does not apply
 #'
 #' `rules` has the method that runs first in each dimension, and the evaluations for which it runs `alone`.
 #' @inheritParams new_plain_call

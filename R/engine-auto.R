@@ -1,6 +1,8 @@
 # The engine "auto" connects the driver to the methods. A stage is one slice of the budget, which the selector has given
 # to one method. The driver evaluates that method's requests, and the engine passes the values back to it.
 
+#' The functions of the engine "auto", as `engine_table()` describes them
+#' @noRd
 auto_engine <- function() {
   list(
     start = function(job, goal) next_slice(job, new_selection(job, goal)),
@@ -18,7 +20,7 @@ auto_engine <- function() {
   )
 }
 
-#' The plan of a job for this engine
+#' The plan of a job for the engine "auto"
 #' @param engine String, the user's choice.
 #' @param seed A number.
 #' @param nested Logical: is the call inside another integrand?
@@ -31,10 +33,11 @@ new_auto_plan <- function(engine, seed, nested, look_at = NULL, box = NULL) {
 
 #' The engine's state before any method has been chosen
 #'
-#' * `problem` is what the methods see, and `candidates` a named list with a record for each that has begun.
-#' * `running` names the method that has the slice, which began at its count `slice_start`. It waits for the answer to its
-#'   `request`, of which `done` evaluations have been `received`. Between two stages of the driver, it is `paused`.
-#' * `best` names the method whose step is the answer so far, and `verdict` is that on the run.
+#' * `problem` is what the methods see. `candidates` is a named list with a record for each method that has begun.
+#' * `running` names the method that has the current slice, and `slice_start` is its count when the slice began.
+#' * `request` is the request being evaluated. `done` counts its finished evaluations, and `received` has the values.
+#' * `paused` is true between two stages of the driver.
+#' * `best` names the method whose step is the answer so far, and `verdict` is the verdict on the whole run.
 #' * `spent` counts all the evaluations, and `unhurried` is the state to resume from after a rough estimate.
 #' @inheritParams drive
 #' @noRd
@@ -42,7 +45,7 @@ new_selection <- function(job, goal) {
   integrand <- corrected(job$integral$integrand)
   plan <- job$plan
   kind <- integrand$transform$kind %||% "plain"
-  # A function may draw random numbers only in a rare branch, which a first attempt has then met.
+  # A function may draw random numbers only in a rare branch. If an earlier attempt reached that branch, we must sample.
   for (own in list(integrand, if (kind == "posterior") corrected(integrand$transform$weight))) {
     if (identical(own$deterministic, FALSE)) plan$engine <- engine_for_noise(own, plan$engine)
   }
@@ -69,7 +72,9 @@ engine_for_noise <- function(integrand, engine) {
   )
 }
 
-#' The goal as the methods see it. A budget aims at the last digit, and the error of a logarithm is a relative one
+#' Convert the user's goal to the one that the methods see
+#'
+#' A fixed budget becomes a tolerance near rounding. An absolute tolerance on a logarithm becomes a relative tolerance.
 #' @inheritParams drive
 #' @inheritParams new_problem
 #' @noRd
@@ -81,7 +86,7 @@ selection_goal <- function(goal, kind) {
   goal
 }
 
-#' The problem as a method gets it
+#' The problem to pass to a method, with the domain and the remaining budget filled in
 #' @inheritParams drive
 #' @param state A list from `new_selection()`.
 #' @param pilot Logical: is the method a pilot?
@@ -93,7 +98,7 @@ current_problem <- function(job, state, pilot = FALSE) {
   problem
 }
 
-#' Give the next slice to a method, and take its first request. The state has none if the run has ended
+#' Give the next slice to a method, and take its first request. If the run has ended, the state gets no request
 #' @inheritParams current_problem
 #' @noRd
 next_slice <- function(job, state) {
@@ -126,7 +131,7 @@ without_methods <- function(state) {
   state
 }
 
-#' Take the next request of the running method. If it has none that the budget allows, it is closed
+#' Take the running method's next request. The method is closed if it has finished or the request is over budget
 #' @inheritParams current_problem
 #' @param method A list from `new_method()`.
 #' @param problem A list from `current_problem()`.
@@ -141,10 +146,10 @@ take_request <- function(state, method, problem) {
   state
 }
 
-#' The next pieces of the request
+#' Cut the next pieces from the current request
 #'
-#' Each is a list of a `request`, its `size` and the problem's `shift`. It also has the `segments` of a sample, or else the
-#' evaluations that come before its `first`.
+#' Each piece is a list of a `request`, its `size` and the problem's `shift`. A piece of a sample also has `segments`.
+#' Any other piece has `first`, the number of the request's evaluations that come before it.
 #' @inheritParams current_problem
 #' @param size,most Numbers of evaluations: about how many in all, and at most in one piece.
 #' @noRd
@@ -153,7 +158,9 @@ request_pieces <- function(job, state, size, most) {
   shift <- state$problem$shift
   if (request$wants == "sample") {
     job$plan <- request$plan
-    shared <- list(request = list(wants = "sample", plan = request$plan, sample = request$sample["size"]), shift = shift)
+    shared <- list(
+      request = list(wants = "sample", plan = request$plan, sample = request$sample["size"]), shift = shift
+    )
     return(lapply(sample_pieces(job, request$sample, size, most), c, shared))
   }
   group <- request$space$group
@@ -169,7 +176,7 @@ request_pieces <- function(job, state, size, most) {
   })
 }
 
-#' Take in the result of a piece. Once the request is answered, the method receives it
+#' Store the result of a piece, and pass the values to the method once the whole request is answered
 #' @inheritParams current_problem
 #' @param result A list from `evaluate_piece()`.
 #' @noRd
@@ -191,9 +198,9 @@ absorb_piece <- function(job, state, result) {
   deliver(job, state, bind_blocks(state$received))
 }
 
-#' Give the running method the answer to its request. It goes on with its slice, or the next slice is chosen
+#' Give the running method the answer to its request, and then continue its slice or begin the next one
 #' @inheritParams current_problem
-#' @param values The answer.
+#' @param values A numeric matrix, the updated sample for a request of one, or `NULL` if an optional request failed.
 #' @noRd
 deliver <- function(job, state, values) {
   request <- state$request
@@ -214,7 +221,7 @@ deliver <- function(job, state, values) {
   state
 }
 
-#' If the time has run out during a search, the state in which a rough estimate comes next; otherwise `NULL`
+#' Switch to a rough estimate when the time has run out; gives the new state, or `NULL` if no search is under way
 #' @inheritParams current_problem
 #' @noRd
 hurry_selection <- function(job, state) {
@@ -222,12 +229,12 @@ hurry_selection <- function(job, state) {
   hurried <- with_findings(job, state)
   hurried[c("request", "done", "received", "unhurried")] <- list(NULL, 0, list(), state)
   hurried$problem$hurried <- TRUE
-  # The search itself has left room for so few points, unless it was given hardly any.
+  # Raise `max_n` if needed, so that the few points of the rough estimate always fit in the budget.
   hurried$problem$goal$max_n <- max(state$problem$goal$max_n, state$spent + tuning$rough_points)
   next_slice(job, hurried)
 }
 
-#' A stored state under a new goal
+#' Adapt a stored state of the engine to a new goal
 #' @inheritParams current_problem
 #' @inheritParams drive
 #' @noRd
@@ -253,7 +260,7 @@ resume_selection <- function(job, state, goal) {
   state
 }
 
-#' One candidate under a new goal, or `NULL` if its method is to start again
+#' Adapt one candidate to a new goal; gives `NULL` if its method must start again
 #' @inheritParams current_problem
 #' @param name String, the method's name.
 #' @param is_new_aim Logical: has the tolerance changed?

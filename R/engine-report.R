@@ -1,4 +1,4 @@
-# What the engine "auto" tells of its run.
+# How the engine "auto" reports its run: the answer, the path of the methods that were tried, and any warnings.
 
 # What the path says of a method that has stalled, for each reason.
 stall_outcomes <- c(
@@ -18,12 +18,12 @@ shown_answer <- function(state) {
   shown_step(state, step)
 }
 
-#' A step as the quantities that the user asked for. That of a posterior has the step of its `log_normaliser`
+#' Convert a step to the quantities that the user asked for. A posterior's step gets a `log_normaliser` step too
 #' @inheritParams current_problem
 #' @param step A list from `new_step()`.
 #' @noRd
 shown_step <- function(state, step) {
-  # A rule that is cut short in its search for mass has an error of 0, and has not yet called it unseen.
+  # A rule that is stopped before it finds any mass has an error of 0, and has not yet marked the output as `unseen`.
   if (identical(step$outcome, "working")) step$unseen <- step$unseen | step$magnitude == 0
   problem <- state$problem
   last <- length(step$estimate)
@@ -38,7 +38,7 @@ shown_step <- function(state, step) {
   )
 }
 
-#' A posterior's estimate with its `log_normaliser`
+#' Add the `log_normaliser` to a posterior's estimate. Any other estimate is left as it is
 #' @inheritParams current_problem
 #' @param x An `mc_estimate`.
 #' @noRd
@@ -51,7 +51,7 @@ with_log_normaliser <- function(job, state, x) {
   x
 }
 
-#' What was tried, as a data frame. `estimate` and `error` are those of the first output
+#' The result's `path`: a data frame of the methods tried, with the `estimate` and `error` of the first output
 #' @inheritParams current_problem
 #' @noRd
 auto_path <- function(state) {
@@ -81,7 +81,7 @@ new_path <- function(engine, method, n_eval, estimate, error, outcome) {
   ))
 }
 
-#' The rows of one method, in a list
+#' The rows that one method adds to the path, in a list
 #' @inheritParams resume_candidate
 #' @noRd
 path_rows <- function(state, name) {
@@ -105,13 +105,15 @@ path_rows <- function(state, name) {
   c(rows, list(new_path_row(describe_method(method, candidate$state), count, outcome, step)))
 }
 
-#' A method in a few words
+#' Describe a method in a few words
 #' @param method A list from `new_method()`.
-#' @param state Its own state.
+#' @param state A list, the method's own state.
 #' @noRd
-describe_method <- function(method, state) if (is.character(method$describe)) method$describe else method$describe(state)
+describe_method <- function(method, state) {
+  if (is.character(method$describe)) method$describe else method$describe(state)
+}
 
-#' How the run is described
+#' The description of an automatic run: a list from `new_about()`
 #' @inheritParams current_problem
 #' @noRd
 about_auto <- function(job, state) {
@@ -134,12 +136,14 @@ about_auto <- function(job, state) {
     },
     flaws = if (!is.null(stall)) paste(stall$headline, stall$found), notes = auto_notes(state, step),
     advice = if (job$plan$nested) NA else unseen_advice(state$problem$kind, job$integral$domain),
-    finding = if (state$verdict == "open" && !is.null(step$outcome)) worst_region(job$integral$domain, best_spread(state)),
+    finding = if (state$verdict == "open" && !is.null(step$outcome)) {
+      worst_region(job$integral$domain, best_spread(state))
+    },
     fields = list(engine = method$engine, path = path)
   )
 }
 
-#' Why a run has stalled, as from `stall_finding()`; or `NULL` if it has not, or if that is no news
+#' Why a run has stalled, from `stall_finding()`; `NULL` if it has not stalled, or the stall needs no warning of its own
 #' @inheritParams current_problem
 #' @noRd
 auto_stall <- function(job, state) {
@@ -168,7 +172,7 @@ best_spread <- function(state) {
   if (!is.null(spread_of)) spread_of(state$candidates[[state$best]]$state)
 }
 
-#' Where most of an unfinished rule's error lies, in a sentence; or `NULL` if it is spread out
+#' A sentence on where much of an unfinished rule's error lies; `NULL` if no region has over a fifth of it
 #' @inheritParams stall_finding
 #' @param spread A list from `best_spread()`, or `NULL`.
 #' @noRd
@@ -197,7 +201,7 @@ unseen_advice <- function(kind, domain) {
   )
 }
 
-#' What a reader must know of the estimate, in sentences; or `NULL`
+#' The notes that are printed with an automatic estimate, as sentences; or `NULL`
 #' @inheritParams shown_step
 #' @noRd
 auto_notes <- function(state, step) {
@@ -216,7 +220,7 @@ auto_notes <- function(state, step) {
 
 #' The fields that a summary has if the answer is that of a plain sample
 #' @inheritParams warn_of_stall
-#' @param names Character vector, those of the outputs; or `NULL`.
+#' @param names Character vector, the names of the outputs; or `NULL`.
 #' @noRd
 auto_details <- function(job, state, step, names) {
   own <- if (!is.null(state$best)) state$candidates[[state$best]]$state

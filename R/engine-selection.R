@@ -1,6 +1,6 @@
-# How the engine "auto" takes stock after a slice, and asks the selector what comes next.
+# After each slice, the engine "auto" updates its answer and asks the selector which method runs next.
 
-#' The names of the methods that can run. A pilot that can run is the only one
+#' The names of the methods that can run. If a pilot can run, only the first such pilot is named
 #' @inheritParams take_request
 #' @noRd
 open_methods <- function(state, problem) {
@@ -28,7 +28,7 @@ next_method <- function(job, state) {
   for (i in seq_along(names)) {
     method <- find_method(names[i])
     candidate <- state$candidates[[names[i]]] %||% new_candidate()
-    # An estimate that a learnt sample, or its own claim, has shown to be wrong will not soon be right.
+    # A refused method is unlikely to recover soon if it claimed to have converged, or if a proposal has been learnt.
     is_wrong <- candidate$refused && (candidate$step$verdict == "converged" || !is.null(problem$learnt))
     needed[i] <- if (is_wrong) tuning$refused_cost * candidate$count else method$forecast(candidate, problem)
     if (needed[i] == 0) return(names[i])
@@ -56,17 +56,19 @@ end_slice <- function(job, state) {
   with_answer(job, state)
 }
 
-#' The state with the findings of the running method in its problem
+#' Copy the running method's findings into the state's problem
 #' @inheritParams current_problem
 #' @noRd
 with_findings <- function(job, state) {
   findings_of <- find_method(state$running)$findings
-  findings <- if (!is.null(findings_of)) findings_of(state$candidates[[state$running]]$state, current_problem(job, state))
+  findings <- if (!is.null(findings_of)) {
+    findings_of(state$candidates[[state$running]]$state, current_problem(job, state))
+  }
   state$problem[names(findings)] <- findings
   state
 }
 
-#' A candidate with its method's latest step. It is closed if that has stalled
+#' Update a candidate with its method's latest step, and close the candidate if that step has stalled
 #' @param candidate A list from `new_candidate()`.
 #' @inheritParams take_request
 #' @noRd
@@ -84,7 +86,7 @@ with_report <- function(candidate, method, problem) {
   candidate
 }
 
-#' The state with the acceptance test applied to every step, and with the `best` of them and the `verdict`
+#' Apply the acceptance test to every step, and set the state's `best` method and `verdict`
 #' @inheritParams current_problem
 #' @noRd
 with_answer <- function(job, state) {
@@ -109,7 +111,7 @@ with_answer <- function(job, state) {
   state
 }
 
-#' A problem with what the steps of all the methods show together
+#' Record in the problem what the steps show: that there is an estimate, and any divergence or heavy tail
 #' @inheritParams take_request
 #' @param steps A list of steps.
 #' @noRd
@@ -122,7 +124,7 @@ with_evidence <- function(problem, steps) {
   problem
 }
 
-#' Does a method's stall hold for all the others? It does unless it is the method's own limit, or another may overcome it
+#' Does a method's stall end the run? Not if the reason is among its `own_limits`, or another method may overcome it
 #' @inheritParams resume_candidate
 #' @noRd
 ends_run <- function(job, state, name) {
@@ -137,7 +139,7 @@ ends_run <- function(job, state, name) {
   TRUE
 }
 
-#' The state to show: in the middle of a slice, it has the running method's latest step. It is never resumed from
+#' The state for reporting, updated with the running method's latest step. A run is never resumed from this state
 #' @inheritParams current_problem
 #' @noRd
 latest_selection <- function(job, state) {

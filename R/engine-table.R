@@ -4,29 +4,29 @@
 #' The table of engines
 #'
 #' Each entry gives a list of functions. They take a `job` from `new_job()`, the engine's own `state`, a
-#' `goal` from `new_goal()` and a `step` from `new_step()`. Three are needed:
+#' `goal` from `new_goal()` and a `step` from `new_step()`. Three functions are required:
 #' * `start(job, goal)`: the state before any evaluation;
 #' * `advance(job, state, goal)`: the state after one more stage, or `NULL` if the goal allows no more;
 #' * `conclude(job, state, before)`: the step so far, or `NULL` if there is none yet; `before` is the step
 #'   of the stage before, or `NULL`.
 #'
-#' To have long stages watched by the clock and shared among workers, `advance()` only opens a stage, and
-#' these do its work:
+#' An engine may divide its stages into pieces, so that the driver can stop at `max_time` and use workers. `advance()`
+#' then only opens a stage, and these functions do the work:
 #' * `left(job, state)`: the evaluations that the stage still needs;
 #' * `pieces(job, state, size, most)`: a list of the next pieces of work, each a list with its `size` in
 #'   evaluations: about `size` in all, and about `most` at most in each;
 #' * `prepare(job, goal)`: the context that a process needs for any piece;
-#' * `work(context, piece)`: its result, and `absorb(job, state, result)`: the state with that taken in;
+#' * `work(context, piece)`: the result of a piece, and `absorb(job, state, result)`: the state with that result added;
 #' * `batch(job)`: the evaluations that a worker gets at first, and `trial(job)`: values that it must reproduce;
-#' * an engine whose pieces are requests of methods has no `prepare`, `work` or `trial`: the driver answers those itself;
+#' * if the pieces are requests of methods, leave out `prepare`, `work` and `trial`: the driver supplies its own;
 #' * optionally `failed(result)`: does a result hold a failure, at which the other workers should stop?
 #' * optionally `shrink(result)`: a result that is smaller to send, and `skip(job, state)`: the state as if
 #'   its stage were done, where the next stage can be planned without the results.
 #'
 #' The rest is optional:
-#' * `blank(job, state)`: if an error comes before any step, one with no estimate, so that the work can be resumed;
+#' * `blank(job, state)`: a step with no estimate, so that work can be resumed after an error before the first step;
 #' * `hurry(job, state)`: if the time runs out before any step, a state that gives one soon, or `NULL`;
-#' * `check(job, goal, state)`: refuses a goal that it cannot serve; `state` is `NULL` for a new run;
+#' * `check(job, goal, state)`: raises an error for a goal that the engine cannot serve; `state` is `NULL` in a new run;
 #' * `resume(job, state, goal)`: a stored state, fitted to a new goal;
 #' * `earlier(job, state, step)`: steps before `step`, for the trace of a run that has no others;
 #' * `about(job, state)`: a list from `new_about()`;
@@ -44,20 +44,20 @@ engine_table <- function() {
 # The engines in use, each built when it is first needed.
 engines <- new.env()
 
-#' An engine's functions
+#' Look up an engine's functions by its name
 #' @param name String.
 #' @noRd
 find_engine <- function(name) engines[[name]] %||% register_engine(name, engine_table()[[name]]())
 
-#' Make an engine known under a name, in this session; gives it
+#' Register an engine under a name until R exits; gives the engine
 #' @param name String.
 #' @param engine A list of functions.
 #' @noRd
 register_engine <- function(name, engine) engines[[name]] <- engine
 
-#' What an engine is to do: a plain list, which a result keeps and a worker gets
-#' @param engine String, its name.
+#' Build a job, which says what an engine is to do. It is a plain list, since results store it and workers receive it
+#' @param engine String, the engine's name.
 #' @param integral A list from `new_integral()`, or `NULL` for a simulation.
-#' @param plan Whatever else the engine needs, and that no stage changes.
+#' @param plan A list of whatever else the engine needs and no stage changes; or `NULL`.
 #' @noRd
 new_job <- function(engine, integral, plan = NULL) list(engine = engine, integral = integral, plan = plan)

@@ -1,26 +1,26 @@
 # What the automatic estimators share: their checks, and the job that they drive.
 
-#' The domain of a law, with any table that would pay for itself
+#' The domain of a law, with its quantiles tabulated where that should save time
 #' @param law A `quasimc_law`.
-#' @param engine The user's argument.
+#' @param engine The user's argument, a string unless it is invalid.
 #' @noRd
 prepared_domain <- function(law, engine) {
   law_domain(if (law$inputs > 1 || identical(engine, "sample")) law_prepare(law) else law)
 }
 
-#' Integrate over a Cartesian region in the loop in R
+#' Integrate over a Cartesian region with the driver's loop in R, reusing any answers from the shortcut
 #' @param call A list from `new_plain_call()`.
 #' @inheritParams drive
 #' @noRd
 integrate_plain_call <- function(call, known, started = now()) {
-  # The shortcut has found that the function gives one value for each point, so the bounds need no trial of it.
+  # If the shortcut got answers, the function gives one value for each point, and `new_region()` need not test that.
   vectorised <- if (length(known) > 0) TRUE else call$options$vectorised
   region <- new_region(call$lower, call$upper, call$d, "cartesian", call$f, call$args, vectorised)
   options <- c(call$options, list(seed = call$seed))
   estimate_automatically(call$f, call$args, region, options, started = started, known = known, nested = call$nested)
 }
 
-#' The `work` of an estimate. One that the shortcut has given gets its job and its state here
+#' The `work` of an estimate. An estimate from the shortcut has no job or state, so they are rebuilt here
 #' @param x An `mc_estimate`.
 #' @noRd
 work_of <- function(x) {
@@ -69,7 +69,7 @@ estimate_automatically <- function(f, args, domain, options, transform = NULL, s
 most_for_learning <- 1024
 
 #' Check the choice of an engine
-#' @param engine The value given.
+#' @param engine The user's value, of any type.
 #' @param d A number, the dimension of the cube.
 #' @noRd
 check_engine <- function(engine, d) {
@@ -84,7 +84,7 @@ check_engine <- function(engine, d) {
 }
 
 #' Check `look_at`; gives a matrix with a row for each point
-#' @param x The value given.
+#' @param x The user's value, of any type.
 #' @param domain A list from `new_domain()`.
 #' @param takes Character vector, the arguments of `f` that get coordinates.
 #' @noRd

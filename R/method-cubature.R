@@ -1,5 +1,7 @@
 # Adaptive cubature in boxes: src/rules/cubature.h.
 
+#' Build the method of adaptive cubature
+#' @noRd
 cubature_method <- function() {
   new_rule_method(
     "adaptive rule in boxes", function(problem) box_rule_plan("cubature", problem),
@@ -9,7 +11,9 @@ cubature_method <- function() {
   )
 }
 
-#' Left to itself it takes only the dimensions of a product rule. If it is forced, Genz and Malik's rule takes more
+#' Does cubature apply to a problem?
+#'
+#' By default it does only in the dimensions of a product rule. `engine = "rule"` allows more, by Genz and Malik's rule.
 #' @inheritParams allows
 #' @noRd
 cubature_applies <- function(problem) {
@@ -17,7 +21,7 @@ cubature_applies <- function(problem) {
     (problem$engine == "rule" || problem$space$d <= tuning$most_for_products)
 }
 
-#' The evaluations of its first box
+#' The evaluations that cubature needs for its first box
 #' @inheritParams allows
 #' @noRd
 first_cubature_cost <- function(problem) {
@@ -25,7 +29,7 @@ first_cubature_cost <- function(problem) {
   problem$space$group * if (d <= 2) 11^d else if (d <= tuning$most_for_products) 7^d else 2^d + 2 * d^2
 }
 
-#' Its forecast
+#' Forecast the evaluations that cubature still needs
 #' @inheritParams rule_forecast
 #' @noRd
 forecast_cubature <- function(candidate, problem) {
@@ -35,22 +39,22 @@ forecast_cubature <- function(candidate, problem) {
   first <- first_cubature_cost(problem)
   if (count == 0) return(first)
   needed <- rule_forecast(candidate, problem, tuning$rate_known_after[["rule"]] * first)
-  # In two dimensions its boxes lead on to iterated integration, which finishes what they cannot.
+  # In two dimensions, iterated integration takes over after enough cubature, so its cost caps the forecast.
   leads_on <- problem$space$d == 2 && !is_partition_ready(problem$partition, problem)
   if (leads_on) min(needed, tuning$iterated_cost * problem$space$group) else needed
 }
 
-#' What other methods are told of its boxes
+#' The partition that cubature shares with other methods
 #'
-#' It is a list of the `rule`, which `rule_regions()` reads, its `step`, and whether it has `ended`.
-#' @inheritParams start_rule
+#' It is a list of the `rule`, which `rule_regions()` reads, the rule's `step`, and whether the rule has `ended`.
+#' @inheritParams propose_for_rule
 #' @noRd
 new_partition <- function(state, problem) {
   rule <- state[c("plan", "stored", "count")]
   list(rule = rule, step = comparable_step(rule_step(state), problem), ended = is.null(state$x))
 }
 
-#' Has cubature had its chance, so that a method which builds on its boxes may begin?
+#' Has cubature ended, or run for long enough, so that iterated integration may begin?
 #' @param partition A list from `new_partition()`.
 #' @inheritParams allows
 #' @noRd

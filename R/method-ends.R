@@ -2,6 +2,8 @@
 # distance from a face, the axis gets a change of variable that flattens it. A power of -1 or less means divergence.
 # The powers are read in src/rules/faces.h.
 
+#' Build the pilot that looks for singular faces
+#' @noRd
 ends_method <- function() {
   new_method(
     "rule", "look at the ends", pilot = TRUE,
@@ -13,15 +15,17 @@ ends_method <- function() {
   )
 }
 
-#' Its state
+#' The first state of the pilot that looks for singular faces
 #'
-#' The faces are approached from the point `inside`. `suspects` says of each finite face whether it seems to diverge, and
-#' is to be looked at more closely. `divergence` is as for `divergence_step()`.
+#' The faces are approached from the point `inside`. `suspects` marks the finite faces at which the integral seems to
+#' diverge, and which get a closer look. `divergence` is a list from `new_divergence()`, or `NULL`.
 #' @inheritParams allows
 #' @noRd
 new_ends_state <- function(problem) {
   axes <- fitted_axes(problem)
-  list(axes = axes, inside = problem$anchor %||% generic_point(axes), flat_axes = NULL, suspects = NULL, divergence = NULL)
+  list(
+    axes = axes, inside = problem$anchor %||% generic_point(axes), flat_axes = NULL, suspects = NULL, divergence = NULL
+  )
 }
 
 #' Propose three points on the way to each face
@@ -35,8 +39,10 @@ propose_ends <- function(state, problem) {
   new_request(x[rep(state$suspects, each = 3), , drop = FALSE], problem$space)
 }
 
-#' Receive their values
+#' Estimate the power at each face from the values near it, and flatten the face or record a divergence
 #' @inheritParams propose_ends
+#' @param request A list from `new_request()`.
+#' @param values Numeric matrix, the answer to the request; or `NULL` if an optional request has failed.
 #' @noRd
 receive_ends <- function(state, request, values, problem) {
   found <- cpp_face_powers(rowSums(abs(values)))
@@ -55,25 +61,25 @@ receive_ends <- function(state, request, values, problem) {
 
 #' Give each singular face the exponent that flattens it
 #' @inheritParams generic_point
-#' @param faces Integer vector, their places in the matrix of bounds.
+#' @param faces Integer vector, the indices of the singular faces in the matrix of bounds.
 #' @param powers Numeric vector, the power of the distance at each.
 #' @noRd
 flatten_faces <- function(axes, faces, powers) {
   if (length(faces) == 0) return(axes)
   at_zero <- axes[c("lower", "upper"), ][faces] == 0
-  # Squaring takes a root away. Beside any end but 0, a higher exponent would run out of digits.
+  # An exponent of 2 removes a square root. At an end other than 0, an exponent above 3 would run out of digits.
   exponent <- ifelse(abs(abs(powers) - 0.5) < 0.01, 2, ifelse(at_zero, pmin(round(4 / pmax(powers + 1, 0.1)), 12), 3))
   axes[c("a", "b"), ][faces] <- exponent
   axes
 }
 
-#' What a pilot keeps once it has seen the integral diverge
-#' @param where Numeric vector, the point of the space at which it does.
+#' Record that a pilot has seen the integral diverge
+#' @param where Numeric vector, the point of the space at which it diverges.
 #' @param values Numeric matrix, any values of the integrand.
 #' @noRd
 new_divergence <- function(where, values) list(where = t(where), outputs = ncol(values), names = colnames(values))
 
-#' The step of a pilot whose state has such a `divergence`, which ends the run; otherwise `NULL`
+#' The step that ends the run if a pilot's state has a `divergence`; otherwise `NULL`
 #' @inheritParams propose_ends
 #' @noRd
 divergence_step <- function(state, problem) {

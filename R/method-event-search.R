@@ -1,11 +1,13 @@
-# The pilot that finds where an event happens on a line, however narrow it is. It looks at the distance from the event
-# on a grid, and follows each dip of it down on ever finer grids.
+# The pilot that finds where an event happens on a line, however narrow it is. It computes the distance from the event
+# on a grid, and refines the grid around each local minimum, or "dip", of that distance.
 
 # The most dips that are followed, the points of each finer grid, and how many grids there are at most.
 most_dips <- 16
 dip_points <- 17
 most_dip_grids <- 13
 
+#' Build the pilot that searches for an event on a line
+#' @noRd
 event_search_method <- function() {
   new_method(
     "rule", "look for the event", pilot = TRUE, searches = TRUE,
@@ -18,7 +20,7 @@ event_search_method <- function() {
   )
 }
 
-#' Propose the first grid in the normal scale, or one round each dip
+#' Propose the first grid in the normal scale, or a finer grid around each dip
 #' @param state A list of the `scale`, the number of `grids` so far, the `dips` to follow, and the `hits` of the event.
 #' @inheritParams start_rule
 #' @noRd
@@ -32,8 +34,9 @@ propose_event_search <- function(state, problem) {
   normal_request(state$scale, matrix(z), optional = TRUE, kept = z)
 }
 
-#' Receive the distances there
+#' Receive the distances from the event on a grid, record any hits, and choose the dips to refine
 #' @inheritParams propose_event_search
+#' @inheritParams receive_ends
 #' @noRd
 receive_event_search <- function(state, request, values, problem) {
   z <- request$kept
@@ -48,7 +51,7 @@ receive_event_search <- function(state, request, values, problem) {
   dim(z) <- dim(distance) <- c(dip_points, length(state$dips))
   lowest <- cbind(max.col(-t(distance), "first"), seq_along(state$dips))
   state$hits <- c(state$hits, z[lowest][distance[lowest] <= 0])
-  # A dip that has flattened above 0 is no event.
+  # A dip that levels off above 0 never reaches the event, and is dropped.
   deepens <- distance[lowest] < 0.9 * pmax(distance[1, ], distance[dip_points, ])
   state$dips <- z[lowest][distance[lowest] > 0 & deepens]
   state

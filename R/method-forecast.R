@@ -1,11 +1,11 @@
 # How methods forecast the work that they still need, from how their error has fallen so far.
 
-#' A method's part in a run
+#' Build a candidate, the record that a run keeps of one method
 #'
 #' * `state` is the method's own, and `count` its evaluations so far.
 #' * `step` is its latest estimate, and `history` a list of the earlier ones.
-#' * `shortfall` is the error of that step over the tolerance, and `refused` says whether other evidence contradicts it.
-#' * `closed` is the reason why the method rests, or `NULL`.
+#' * `shortfall` is that step's error divided by the tolerance. `refused` says whether other evidence contradicts it.
+#' * `closed` is the reason why the method cannot run (`"finished"`, `"stalled"` or `"max_n"`), or `NULL` if it can.
 #' @param state A list, or `NULL` if the method has not begun.
 #' @noRd
 new_candidate <- function(state = NULL) {
@@ -21,7 +21,7 @@ extrapolated_cost <- function(count, shortfall, rate) {
   if (shortfall == Inf) tuning$blind_cost * count else count * max(shortfall^(1 / rate) - 1, 0)
 }
 
-#' The power as which a candidate's error has fallen while its work has tripled, or `NULL` if it is too soon to tell
+#' The rate of convergence of a candidate over the last tripling of its work, or `NULL` if it is too soon to tell
 #' @param candidate A list from `new_candidate()`.
 #' @noRd
 observed_rate <- function(candidate) {
@@ -33,10 +33,10 @@ observed_rate <- function(candidate) {
   }
 }
 
-#' The forecast of an adaptive rule that has begun
+#' Forecast the evaluations that an adaptive rule still needs, once it has begun
 #'
-#' Its first errors say little of how they will fall, and for many digits it is the only hope. So it is given the benefit
-#' of the doubt for a while.
+#' A rule's first errors say little about its rate, and only a rule can reach many digits. So a fast rate is assumed at
+#' first.
 #' @inheritParams observed_rate
 #' @inheritParams allows
 #' @param known_after A number, the evaluations from which the observed rate is believed.
@@ -51,17 +51,17 @@ rule_forecast <- function(candidate, problem, known_after, least_rate = tuning$r
   if (prefers_learnt(problem)) needed * tuning$rule_handicap else needed
 }
 
-#' The evaluations for which the first rule runs alone in a small box: as many as a sample should need, within a limit
+#' The head start of the first rule in a small box: the evaluations for which no other method runs
 #'
-#' Its first errors say little. A smooth integrand is finished by then, and so is many a singular corner.
+#' It is what a sample should need, up to a limit. That is enough for a smooth integrand, and for many singular corners.
 #' @inheritParams drive
 #' @noRd
 head_start <- function(goal) {
   min(guessed_sample_cost(least_points, list(precision = wanted_precision(NULL, goal))), tuning$box_alone)
 }
 
-#' Is a rule within that? Where an axis is a whole line, no one rule is known to be best
-#' @param count A number, its evaluations so far.
+#' Is a rule still within its head start? There is none if an axis is a whole line, where no rule is known to be best
+#' @param count A number, the rule's evaluations so far.
 #' @inheritParams allows
 #' @noRd
 has_head_start <- function(count, problem) {
@@ -73,7 +73,7 @@ has_head_start <- function(count, problem) {
 #' @noRd
 prefers_learnt <- function(problem) !is.null(problem$learnt) && problem$precision < tuning$precision[["high"]]
 
-#' The forecast of a sample that has begun. Its next stage doubles it
+#' Forecast the evaluations that a sample still needs, once it has begun. The least is one stage, which doubles it
 #' @inheritParams observed_rate
 #' @noRd
 sample_forecast <- function(candidate) {
@@ -92,23 +92,27 @@ guessed_sample_cost <- function(first_cost, problem) {
   max(2 * first_cost, 4 * min(problem$precision, 1e7)^tuning$sample_rate)
 }
 
-#' The `patience` of samples and of rules, as `new_forecasts()` takes it
+#' The `patience` of a sample, as `new_forecasts()` takes it
 #' @inheritParams allows
 #' @noRd
 sample_patience <- function(problem) {
   tuning$patience[[if (problem$precision < tuning$precision[["high"]]) "sample" else "sample_for_many_digits"]]
 }
 
+#' The `patience` of a rule, as `new_forecasts()` takes it
+#' @inheritParams allows
+#' @noRd
 rule_patience <- function(problem) if (prefers_learnt(problem)) sample_patience(problem) else tuning$patience[["rule"]]
 
-#' The integral's magnitude over the tolerance, by the best step so far or else by the goal alone
+#' The integral's magnitude divided by the tolerance, from the best step so far or else from the goal alone
 #' @param step A list from `new_step()`, or `NULL`.
 #' @inheritParams drive
 #' @noRd
 wanted_precision <- function(step, goal) {
   precision <- if (is.null(step)) 0 else max(finite_or_zero(step$magnitude / tolerance(step, goal)))
   # An estimate that is mostly error says nothing of how much cancels.
-  is_known <- precision > 0 && (!is.null(goal$abs_tol) || all(half_width(step, 0.95) < abs(step$estimate), na.rm = TRUE))
+  is_known <- precision > 0 &&
+    (!is.null(goal$abs_tol) || all(half_width(step, 0.95) < abs(step$estimate), na.rm = TRUE))
   if (is_known) return(precision)
   1 / (goal$rel_tol %||% if (is.null(goal$abs_tol) && !is.null(step)) tuning$default_tolerance else 1e-6)
 }

@@ -1,5 +1,7 @@
 # The adaptive Gauss-Kronrod rule on the line: src/rules/gauss_kronrod.h.
 
+#' Build the adaptive Gauss-Kronrod method
+#' @noRd
 gauss_kronrod_method <- function() {
   new_rule_method(
     "adaptive Gauss-Kronrod rule", gauss_kronrod_plan,
@@ -7,14 +9,14 @@ gauss_kronrod_method <- function() {
   )
 }
 
-#' Its plan
+#' The plan of the Gauss-Kronrod rule for a problem
 #' @inheritParams allows
 #' @noRd
 gauss_kronrod_plan <- function(problem) {
   new_rule_plan("gauss_kronrod", problem$space, problem$seed, problem_hints(problem))
 }
 
-#' It runs alone at first, and for as long as it is searching for any mass
+#' Forecast the Gauss-Kronrod rule's further evaluations. It runs alone at first, and while it has found no mass
 #' @inheritParams rule_forecast
 #' @noRd
 forecast_gauss_kronrod <- function(candidate, problem) {

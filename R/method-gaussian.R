@@ -1,6 +1,8 @@
 # The probability of a box under a Gaussian law. The variables are drawn one by one within their bounds, so every point
 # hits the event, and only its weight is needed. The mathematics is in src/learn/gaussian_box.h.
 
+#' Build the method for the probability of a Gaussian box
+#' @noRd
 gaussian_method <- function() {
   new_sampling_method(
     "learn", "sobol through a tilted Gaussian",
@@ -10,8 +12,9 @@ gaussian_method <- function() {
   )
 }
 
-#' The box of a Gaussian law that an event is, as `cpp_gaussian_box()` gives it; an empty list if it has no width;
-#' or `NULL` if it is none
+#' Express an event as a box under a Gaussian law
+#'
+#' Gives a list from `cpp_gaussian_box()`, an empty list if the box has no width, or `NULL` if the event is no such box.
 #' @param law A `quasimc_law`.
 #' @inheritParams event_bounds
 #' @noRd

@@ -2,6 +2,8 @@
 # frozen and sampled afresh, so that no round enters the estimate. If that sample stays far from the goal, learning goes
 # on with larger rounds, and a better proposal starts a new sample.
 
+#' Build the method that samples from a learnt proposal
+#' @noRd
 learn_method <- function() {
   new_method(
     "learn", describe_learning, applies = learn_applies, start = new_learn_state, propose = propose_learning,
@@ -14,22 +16,30 @@ learn_method <- function() {
   )
 }
 
-#' On the line the rule does better, unless the user has asked for learning
+#' Does learning apply to a problem? In one dimension a rule does better, so there the user must ask for learning
 #' @inheritParams allows
 #' @noRd
 learn_applies <- function(problem) {
-  if (problem$engine == "auto") problem$space$d > 1 && !problem$diverges else problem$engine == "learn" && is.null(problem$box)
+  if (problem$engine == "auto") {
+    problem$space$d > 1 && !problem$diverges
+  } else {
+    problem$engine == "learn" && is.null(problem$box)
+  }
 }
 
-#' Its state
+#' The first state of the learning method
 #'
-#' It has the `learner`, the `sampler` through the best proposal so far with that one's `score`, and the steps of the
-#' samples that were `replaced`. `has_new_step` says that a stage of the sample has just ended.
+#' It has the `learner`, the `sampler` for the best proposal so far, that proposal's `score`, and a row of the path for
+#' each sample that was `replaced`. `has_new_step` says that a stage of the sample has just ended.
 #' @inheritParams allows
 #' @noRd
 new_learn_state <- function(problem) {
   scale <- problem_scale(problem)
-  hints <- if (problem$domain$kind == "region") problem_hints(problem) else space_hints(problem$domain, scale$space, problem$look_at)
+  hints <- if (problem$domain$kind == "region") {
+    problem_hints(problem)
+  } else {
+    space_hints(problem$domain, scale$space, problem$look_at)
+  }
   hints <- if (!is_in_logs(problem)) to_normal_scale(scale, rbind(scale$anchor, hints))
   learner <- new_learner(scale, problem$seed, problem$kind == "event", hints, problem$modes, problem$budget)
   state <- list(learner = learner, sampler = NULL, score = Inf, replaced = list(), has_new_step = FALSE)
@@ -45,8 +55,10 @@ propose_learning <- function(state, problem) {
   if (!is.null(state$sampler)) propose_stage(state$sampler, problem)
 }
 
-#' Receive their values
+#' Pass the values to the learner or to the sample, and switch between learning and sampling when that is due
 #' @inheritParams propose_learning
+#' @param request A list from `propose_learning()`.
+#' @param values The answer: a numeric matrix or `NULL` for the learner, and otherwise as in `receive_stage()`.
 #' @noRd
 receive_learning <- function(state, request, values, problem) {
   state$has_new_step <- state$learner$phase == "finished"
@@ -61,7 +73,7 @@ receive_learning <- function(state, request, values, problem) {
   state
 }
 
-#' Once learning has finished, start a sample through its best proposal, if that is worth having
+#' Freeze the learner's best proposal and start a new sample from it, if it is enough of an improvement
 #' @inheritParams propose_learning
 #' @noRd
 freeze_proposal <- function(state, problem) {
@@ -73,7 +85,9 @@ freeze_proposal <- function(state, problem) {
     step <- weighted_step(old, learner$singular)
     is_better <- best$score < state$score / tuning$least_gain || any(step$heavy)
     if (learner$singular || identical(best$map, old$plan$proposal$map) || !is_better) return(state)
-    row <- new_path_row(describe_learning(state), step$n_eval, "a better map was learnt", comparable_step(step, problem))
+    row <- new_path_row(
+      describe_learning(state), step$n_eval, "a better map was learnt", comparable_step(step, problem)
+    )
     state$replaced <- c(state$replaced, list(row))
   }
   proposal <- list(
@@ -85,7 +99,7 @@ freeze_proposal <- function(state, problem) {
   state
 }
 
-#' Has the sample cost several times as much as the learning, with far to go and the budget to learn more?
+#' Should learning resume? Yes if the budget allows, and the sample is far from the goal after twice the learning's work
 #' @inheritParams propose_learning
 #' @noRd
 needs_more_learning <- function(state, problem) {
@@ -110,7 +124,9 @@ weighted_step <- function(sampler, singular) {
   step
 }
 
-#' Before it begins, it waits for a plain sample where that may serve, and is guessed to cost several rounds
+#' Forecast the evaluations that the learning method still needs
+#'
+#' Learning first waits for a plain sample, where that may be enough. Until it has a step, the guess is several rounds.
 #' @inheritParams rule_forecast
 #' @noRd
 forecast_learning <- function(candidate, problem) {
@@ -120,7 +136,7 @@ forecast_learning <- function(candidate, problem) {
   (if (problem$sampled > 0) 16 else 4) * first_round(problem$space$d) + problem$precision^1.25
 }
 
-#' What other methods are told
+#' The findings of learning: the best proposal, and whether the mass is concentrated or has too many modes
 #' @inheritParams propose_learning
 #' @noRd
 learning_findings <- function(state, problem) {
@@ -132,7 +148,7 @@ learning_findings <- function(state, problem) {
   )
 }
 
-#' The request for points of the cube through a learnt proposal
+#' Map points of the unit cube through a learnt proposal; gives a request
 #' @param proposal A list of the normal `scale`, the `map`, and whether the integrand comes `in_logs`.
 #' @inheritParams place_on_axes
 #' @noRd
@@ -146,14 +162,21 @@ place_learnt <- function(proposal, u) {
   new_request(x, scale$space, weight = weight, repair = scale[c("axes", "anchor")])
 }
 
-#' The method in a few words, and the rows of the path that came before its sample
+#' Describe the learning method in a few words
 #' @inheritParams propose_learning
 #' @noRd
 describe_learning <- function(state) {
   map <- state$sampler$plan$proposal$map
-  if (is.null(map)) paste(length(state$learner$tried), "rounds of learning") else paste("sobol through", describe_learnt(map))
+  if (is.null(map)) {
+    paste(length(state$learner$tried), "rounds of learning")
+  } else {
+    paste("sobol through", describe_learnt(map))
+  }
 }
 
+#' The rows of the path that come before the current sample: the learning, and any samples that were replaced
+#' @inheritParams propose_learning
+#' @noRd
 earlier_learning <- function(state) {
   if (is.null(state$sampler)) return(NULL)
   learning <- new_path_row(describe_learning(state["learner"]), state$learner$count, "froze its best map")

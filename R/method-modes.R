@@ -1,6 +1,8 @@
-# The pilot for an integrand that comes in logarithms. It looks at some points of a wide density, searches for the modes
-# of each output from the highest of them, and finds the shift that brings the integral near 1.
+# The pilot for an integrand that comes in logarithms. It takes a trial sample from a wide density, searches for the
+# modes of each output from the highest points, and finds the shift that brings the integral near 1.
 
+#' Build the pilot that searches for modes
+#' @noRd
 modes_method <- function() {
   new_method(
     "learn", "search for the modes", pilot = TRUE, searches = TRUE, applies = is_in_logs, start = new_modes_state,
@@ -8,10 +10,10 @@ modes_method <- function() {
   )
 }
 
-#' Its state
+#' The first state of the pilot that searches for modes
 #'
-#' `n` is the size of the next look, and `y` and `logs` are the points and the logarithms of the last. The `search` under
-#' way is for the first of the `outputs` that are left, and `found` has a list from `found_modes()` for each that is done.
+#' `n` is the size of the next trial sample, and `y` and `logs` are the points and logarithms of the last one. `search`
+#' is for the first of the `outputs` that are left. `found` has a list from `found_modes()` for each finished output.
 #' @inheritParams allows
 #' @noRd
 new_modes_state <- function(problem) {
@@ -23,7 +25,7 @@ new_modes_state <- function(problem) {
   )
 }
 
-#' Propose the points of a look, or those of the search
+#' Propose a trial sample, or the next points of the mode search
 #' @param state A list from `new_modes_state()`.
 #' @inheritParams start_rule
 #' @noRd
@@ -36,8 +38,11 @@ propose_modes <- function(state, problem) {
   normal_request(scale, y, kept = y)
 }
 
-#' Receive their logarithms. A look at which some output has no mass is repeated twice at most, with more points
+#' Receive the logarithms for a trial sample or the mode search
+#'
+#' If some output has no mass in a trial sample, a larger one is taken, up to three samples in all.
 #' @inheritParams propose_modes
+#' @inheritParams receive_ends
 #' @noRd
 receive_modes <- function(state, request, values, problem) {
   if (!is.null(state$search)) {
@@ -54,7 +59,7 @@ receive_modes <- function(state, request, values, problem) {
   next_mode_search(state)
 }
 
-#' Keep the result of a search that has finished, and start that of the next output
+#' Store the result of a finished mode search, and start the search for the next output
 #' @inheritParams propose_modes
 #' @noRd
 next_mode_search <- function(state) {
@@ -69,12 +74,14 @@ next_mode_search <- function(state) {
   state
 }
 
-#' The shift, the modes and their places. The axes of a law are centred on the main mode
+#' The findings of the mode search: the shift, the modes and their places, and a law's axes centred on the main mode
 #' @inheritParams propose_modes
 #' @noRd
 modes_findings <- function(state, problem) {
   found <- state$found
-  if (length(state$search$components) > 0) found <- c(found, list(c(found_modes(state$search), output = state$outputs[1])))
+  if (length(state$search$components) > 0) {
+    found <- c(found, list(c(found_modes(state$search), output = state$outputs[1])))
+  }
   shift <- numeric(ncol(state$logs) %||% 1)
   for (own in found) shift[own$output] <- own$log_mass
   modes <- concatenate(lapply(found, `[[`, "components"))

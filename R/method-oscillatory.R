@@ -1,9 +1,10 @@
-# Tails that oscillate. Under a smooth window that is many waves wide, the waves cancel exponentially fast, whatever
-# their length (Ooura 2001, "A continuous Euler transformation and its application to the Fourier transform of a slowly
-# decaying function"). What does not oscillate leaves a power of the window's width, which is extrapolated.
+# Tails that oscillate. Under a smooth window that is many periods wide, the oscillations cancel exponentially fast,
+# whatever their period (Ooura 2001, "A continuous Euler transformation and its application to the Fourier transform of
+# a slowly decaying function"). The rest of the tail leaves an error that is a power of the window's width, and
+# extrapolation removes it.
 #
-# The method first looks at the envelope of the tails. Each attempt then integrates under several windows at once, by the
-# Gauss-Kronrod rule, and the next has windows eight times as wide.
+# The method first looks at the envelope of the tails. Each attempt then integrates under several windows at once, by
+# the Gauss-Kronrod rule, and the next attempt has windows eight times as wide.
 
 # The windows of one attempt, each twice as wide as the one before.
 window_count <- 7
@@ -12,6 +13,8 @@ window_count <- 7
 envelope_octaves <- 41
 envelope_points <- 32 * envelope_octaves
 
+#' Build the method for oscillatory tails
+#' @noRd
 oscillatory_method <- function() {
   new_method(
     "rule", "Gauss-Kronrod rule under smooth windows",
@@ -28,9 +31,9 @@ oscillatory_method <- function() {
   )
 }
 
-#' Its state before any evaluation
+#' The first state of the oscillatory method
 #'
-#' `width` is that of the widest window, and `rule` the state of the attempt under way. `totals` is like the state of a
+#' `width` is the widest window's, and `rule` is the state of the attempt under way. `totals` is like the state of a
 #' rule, and holds the result of the latest attempt, whose regions are in `spread`.
 #' @inheritParams allows
 #' @noRd
@@ -49,13 +52,14 @@ new_oscillatory_state <- function(problem) {
 propose_oscillatory <- function(state, problem) {
   if (!is.null(state$rule)) return(propose_for_rule(state$rule))
   if (state$totals$count > 0) return(NULL)
-  # Irrational offsets keep the points from falling on the zeros of a wave.
+  # Irrational offsets keep the points from falling on the zeros of a periodic function.
   distances <- 2^((seq_len(envelope_points) - (seq_len(envelope_points) * sqrt(0.3)) %% 1) / 32)
   new_request(matrix(state$origin + outer(distances, c(-1, 1)[state$infinite])), problem$space)
 }
 
-#' Receive their values
+#' Receive the values of the envelope, or apply the windows to an attempt's values and advance its rule
 #' @inheritParams propose_oscillatory
+#' @inheritParams receive_ends
 #' @noRd
 receive_oscillatory <- function(state, request, values, problem) {
   state$totals$count <- state$totals$count + nrow(values)
@@ -85,7 +89,7 @@ steady_distance <- function(envelope) {
   2^max(-1, which(diff(logs) > pmin(trend, 0) + 1.2) + 1)
 }
 
-#' The setting of the rule under the windows. Extrapolation magnifies its errors, so it gets three more digits
+#' The setting of the rule under the windows. Its tolerance is 1,000 times tighter, since extrapolation magnifies errors
 #' @inheritParams allows
 #' @noRd
 window_setting <- function(problem) {
@@ -110,7 +114,7 @@ begin_attempt <- function(state, problem) {
   state
 }
 
-#' Extrapolate the integrals of an attempt, and end or begin the next
+#' Extrapolate the integrals of an attempt, and then stop or begin the next attempt
 #' @inheritParams propose_oscillatory
 #' @noRd
 finish_attempt <- function(state, problem) {
@@ -138,7 +142,7 @@ finish_attempt <- function(state, problem) {
   if (state$width > 2^45 || rule$count > most) end_attempts(state, "oscillates") else begin_attempt(state, problem)
 }
 
-#' The state once there will be no further attempt
+#' End the oscillatory method with an outcome
 #' @inheritParams propose_oscillatory
 #' @param outcome String.
 #' @noRd
@@ -149,8 +153,8 @@ end_attempts <- function(state, outcome) {
 }
 
 #' The limit of integrals under widening windows, and its error, by Aitken's extrapolation twice over
-#' @param sums Numeric vector.
-#' @param noise A number, their own error.
+#' @param sums Numeric vector, the integral under each window.
+#' @param noise A number, the error of those integrals.
 #' @noRd
 window_limit <- function(sums, noise) {
   best <- c(sums[length(sums)], Inf)

@@ -1,18 +1,18 @@
-# What the methods are told of an integral, and what they tell each other. A method never names another: it reads what
-# has been found, whoever has found it.
+# A problem holds what the methods know about an integral. Methods share their findings only through it, so no method
+# needs to know the name of another.
 
 #' Build a problem
 #'
 #' The arguments say what is to be integrated. Methods add these fields by their `findings`:
-#' * `shift`: what is taken off the logarithm of each output, which brings its integral near 1;
+#' * `shift`: the number subtracted from the logarithm of each output, to bring its integral near 1;
 #' * `modes`: a list of Gaussian components in the normal scale, and `too_many_modes`: may some have been left out?
-#' * `places`: a matrix of points of the normal scale's space where something happens;
-#' * `axes`, `anchor` and `peaks`: axes that are fitted to the mass, a point that has mass, and the points of any several
-#'   peaks; and `flat_axes`: the same axes with their singular ends flattened;
+#' * `places`: a matrix of the modes, or of points where the event happens, in the normal scale's space;
+#' * `axes`: axes that are centred and scaled to fit the mass, and `flat_axes`: the same with singular ends flattened;
+#' * `anchor`: a point that has mass, and `peaks`: a matrix of the peaks, if there are several;
 #' * `partition`: the boxes of a cubature rule, from `new_partition()`;
-#' * `sampled`: the size of the plain sample, or `Inf` once it has shown that it misses much of the mass;
+#' * `sampled`: the size of the plain sample, or `Inf` if it has a heavy tail or an output that never varied;
 #' * `learnt`: the best proposal that has been learnt, from `new_learnt()`, and `concentrated`: is the mass so
-#'   concentrated that points without one would only seem to do well?
+#'   concentrated that a sample without a proposal would miss it and still report a small error?
 #'
 #' The engine adds these before it calls a method:
 #' * `domain`: a list from `new_domain()`, and `budget`: the evaluations that the method may still use;
@@ -24,8 +24,9 @@
 #' @param kind String: `"plain"`, or the kind of the integrand's transform: `"log"`, `"posterior"` or `"event"`.
 #' @param goal A list from `new_goal()`.
 #' @param plan A list from `new_auto_plan()`, whose fields the problem gets.
-#' @param integrand A list from `new_integrand()`. The problem keeps only whether it is `complex` or `draws` random
-#'   numbers, whether it `is_dear` since it takes a point at a time, how many evaluations are `cheap`, and how many a `search` for any mass may take at once.
+#' @param integrand A list from `new_integrand()`. The problem records whether it is `complex`, `draws` random numbers,
+#'   or takes one point at a time (`is_dear`). That sets how many evaluations count as `cheap`, and how many a `search`
+#'   for nonzero values may take at once.
 #' @noRd
 new_problem <- function(space, kind, goal, plan, integrand) {
   is_dear <- is_pointwise(integrand$transform$weight %||% integrand)
@@ -40,13 +41,13 @@ new_problem <- function(space, kind, goal, plan, integrand) {
   )
 }
 
-#' Has the user left the choice open, or forced this engine?
+#' May this engine be used? It may if the user chose it or left the choice open
 #' @param problem A list from `new_problem()`.
 #' @param engine String.
 #' @noRd
 allows <- function(problem, engine) problem$engine == "auto" || problem$engine == engine
 
-#' Is the problem one for the rule on the line?
+#' Is the problem one-dimensional, with quadrature rules allowed?
 #' @inheritParams allows
 #' @noRd
 is_on_line <- function(problem) allows(problem, "rule") && problem$space$d == 1
@@ -56,7 +57,9 @@ is_on_line <- function(problem) allows(problem, "rule") && problem$space$d == 1
 #' @noRd
 is_in_logs <- function(problem) problem$kind == "log" || problem$kind == "posterior"
 
-#' May a rule in several dimensions be tried? The indicator of an event jumps, which suits none past two dimensions
+#' May a rule in several dimensions be tried?
+#'
+#' The indicator of an event is discontinuous, so by default an event gets a rule only in two dimensions.
 #' @inheritParams allows
 #' @noRd
 suits_rules <- function(problem) {
@@ -65,7 +68,7 @@ suits_rules <- function(problem) {
   switch(problem$engine, auto = d > 1 && d <= most, rule = d > 1, sparse = d > 0, FALSE)
 }
 
-#' The points of the space where something is known to happen: a matrix with a row for each, or `NULL`
+#' The points that methods should look at: the user's `look_at`, and any `places` and `peaks`; a matrix or `NULL`
 #' @inheritParams allows
 #' @noRd
 problem_hints <- function(problem) {
@@ -75,14 +78,14 @@ problem_hints <- function(problem) {
   rbind(space_hints(problem$domain, space, problem$look_at), places, problem$peaks)
 }
 
-#' The normal scale of a problem. Logarithms keep the one in which their modes were found
+#' The normal scale of a problem. An integrand in logarithms keeps the scale in which its modes were found
 #' @inheritParams allows
 #' @noRd
 problem_scale <- function(problem) {
   new_normal_scale(problem$domain, problem$axes, if (!is_in_logs(problem)) problem$anchor)
 }
 
-#' A method's step in the quantities that the tolerance refers to: complex numbers, or a posterior's ratios
+#' Convert a method's step to the quantities that the tolerance refers to: complex numbers, or a posterior's ratios
 #' @param step A list from `new_step()`.
 #' @inheritParams allows
 #' @noRd

@@ -1,6 +1,8 @@
 # The rough estimate that a run gives if its time runs out during a search. It takes a few points from the best density
 # that is known by then. They cannot show how much the search would still have found, so the error is infinite.
 
+#' Build the method that gives the rough estimate
+#' @noRd
 rough_method <- function() {
   new_method(
     "sample", "a few points, as the time ran out",
@@ -10,8 +12,8 @@ rough_method <- function() {
   )
 }
 
-#' Propose its points
-#' @param state A list of its `step`, and the `shift` of the logarithms that this refers to.
+#' Propose the points of the rough estimate
+#' @param state A list of the method's `step`, and the `shift` of the logarithms that the step refers to.
 #' @inheritParams start_rule
 #' @noRd
 propose_rough <- function(state, problem) {
@@ -22,8 +24,9 @@ propose_rough <- function(state, problem) {
   normal_request(scale, points$y, "logs", kept = points$log_density)
 }
 
-#' Receive their values. Logarithms get a shift of their own, since the search may not have found one
+#' Compute the rough estimate from its values. Logarithms are shifted again, since the search may have found no shift
 #' @inheritParams propose_rough
+#' @inheritParams receive_ends
 #' @noRd
 receive_rough <- function(state, request, values, problem) {
   found <- split_logs(values)

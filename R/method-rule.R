@@ -23,9 +23,12 @@ box_rule_plan <- function(kind, problem, axes = flat_axes(problem), inner = NULL
   new_rule_plan(kind, problem$space, problem$seed, problem_hints(problem), axes, problem$anchor, inner)
 }
 
-#' The axes that the pilots have left: fitted to the mass, and also with singular ends flattened
+#' The axes as the pilots have fitted them to the mass, or else a first guess
 #' @inheritParams allows
 #' @noRd
 fitted_axes <- function(problem) problem$axes %||% guessed_axes(problem$space)
 
+#' The fitted axes, with any singular ends flattened
+#' @inheritParams allows
+#' @noRd
 flat_axes <- function(problem) problem$flat_axes %||% fitted_axes(problem)

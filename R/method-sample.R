@@ -1,5 +1,7 @@
-# Scrambled points that have learnt nothing, beyond where the scaling pilot has found the mass.
+# The plain sample: scrambled Sobol' points with no learnt proposal. It uses the scaling pilot's axes, if there are any.
 
+#' Build the method that takes a plain sample
+#' @noRd
 sample_method <- function() {
   new_sampling_method(
     "sample", function(state) if (is.null(state$plan$proposal)) "sobol" else "sobol round the mass",
@@ -15,16 +17,19 @@ sample_method <- function() {
   )
 }
 
-#' It would not get as far along a wide line as the rule has, and would miss the mass of most logarithms
+#' Does a plain sample apply to a problem?
+#'
+#' On a wide line it would not reach as far as the rule does. It would also miss the mass of most log integrands.
 #' @inheritParams allows
 #' @noRd
 sample_applies <- function(problem) {
   if (problem$engine != "auto") return(problem$engine == "sample")
   space <- problem$space
-  suits_plain_points(problem) && if (space$d == 1) length(wide_axes(space)) == 0 else space$d > 1 && !is_in_logs(problem)
+  suits_plain_points(problem) &&
+    if (space$d == 1) length(wide_axes(space)) == 0 else space$d > 1 && !is_in_logs(problem)
 }
 
-#' Its step, with what other methods' claims are compared with
+#' The step of a plain sample, with its size as `plain_points` and its largest magnitude as `highest`
 #' @inheritParams propose_stage
 #' @noRd
 plain_sample_step <- function(state, problem) {
@@ -33,7 +38,9 @@ plain_sample_step <- function(state, problem) {
   step
 }
 
-#' A first sample is cheap beside a sparse grid, and is often all that a few digits need
+#' Forecast the evaluations that a plain sample still needs
+#'
+#' For a few digits in many dimensions it runs first, since it costs less than a sparse grid and is often enough.
 #' @inheritParams rule_forecast
 #' @noRd
 forecast_sample <- function(candidate, problem) {
@@ -42,7 +49,7 @@ forecast_sample <- function(candidate, problem) {
   if (problem$space$d > tuning$most_for_products && few_digits) 0 else guessed_sample_cost(least_points, problem)
 }
 
-#' The request for points of the cube on some axes
+#' Map points of the unit cube onto some axes; gives a request
 #' @param proposal A list of a `space`, its `axes` and any `anchor`.
 #' @param u Numeric matrix.
 #' @param weight Numeric vector, recycled: a further weight of each point.

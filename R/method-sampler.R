@@ -14,13 +14,13 @@ new_sampling_method <- function(engine, describe, proposal_of, ..., report = fun
   )
 }
 
-#' The state of a sample before any evaluation
+#' The first state of a method that samples
 #'
-#' It has the `plan`, the `sample` with its sums, the `traits` of its values, and the `step` of its latest stage. If that
-#' hints at a singularity, it `wants_rays` first.
+#' It has the `plan`, the `sample` with its sums, the `traits` of its values, and the `step` of its latest stage.
+#' `wants_rays` is true if a stage hints at a singularity, so that values along rays to the boundary are needed next.
 #' @inheritParams allows
-#' @param proposal `NULL` for points of the domain itself. Or a list of the name of the `method` whose `place()` moves
-#'   them, with all that this needs. It may say how many `inputs` it takes, and that it is `learnt`.
+#' @param proposal `NULL` to sample the domain itself. Otherwise a list with the name of the `method` whose `place()`
+#'   maps the points, and the data that it needs. The list may also give the number of `inputs`, and `learnt = TRUE`.
 #' @param fills_budget Logical: choose the number of replicates that uses the most of the budget?
 #' @noRd
 new_sampler_state <- function(problem, proposal, fills_budget = FALSE) {
@@ -30,7 +30,7 @@ new_sampler_state <- function(problem, proposal, fills_budget = FALSE) {
   list(plan = plan, sample = new_sample_state(plan), traits = traits, step = NULL, wants_rays = FALSE)
 }
 
-#' Propose the next stage. A sample too small to trust is taken only if there is no other estimate
+#' Propose a sample's next stage. A sample too small to trust is taken only if there is no other estimate
 #' @param state A list from `new_sampler_state()`.
 #' @inheritParams start_rule
 #' @noRd
@@ -45,14 +45,16 @@ propose_stage <- function(state, problem) {
   if (is.na(size)) over_budget else new_sample_request(plan, open_stage(plan, sample, size))
 }
 
-#' Receive its sums, or the values along the rays
+#' Receive the sums of a sample's stage, or the values along the rays, and update its step
 #' @inheritParams propose_stage
+#' @param request A list from `new_sample_request()`.
+#' @param values A list, the sample with the new sums; or the values along the rays, from `follow_rays()`.
 #' @noRd
 receive_stage <- function(state, request, values, problem) {
   if (!state$wants_rays) state$sample <- values
   step <- sample_step(state$plan, state$traits, state$sample, if (state$wants_rays) values else state$step$rays)
   state$wants_rays <- step$wants_rays
-  # A constant may hide a rare event as well as 0 does, unless nothing but this sample is to be used.
+  # A constant sample may have missed a rare event. If other methods could find one, it is too soon to accept it.
   has_rivals <- problem$engine != "sample" && is.null(problem$box)
   if (has_rivals && step$n_eval < 2 * problem$search && isTRUE(all(step$std_error == 0))) step$early <- TRUE
   if (!step$wants_rays) state$step <- compact_step(step)

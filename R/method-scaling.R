@@ -1,13 +1,15 @@
 # The pilot that finds where the mass lies on wide or infinite ranges, and gives each such axis a centre and a scale.
 #
-# It has three phases. "search" scatters points over many scales until some have mass. "ascent" goes from the best of them
-# along each axis in turn, until the centre rests. "separate" finds which of the other points belong to another peak,
-# since the integrand is lower half-way to them; the best of those starts a new ascent.
+# It has three phases. "search" scatters points over many scales until some have mass. "ascent" starts at the best of
+# them and centres each axis in turn, until the centre stops moving. "separate" finds the points that belong to another
+# peak, because the integrand is much lower half-way to them. The best of those starts a new ascent.
 
 # The most peaks that it follows, and the most sweeps over the axes for each.
 most_peaks <- 4
 most_sweeps <- 12
 
+#' Build the scaling pilot
+#' @noRd
 scaling_method <- function() {
   new_method(
     "rule", "look at the scales", pilot = TRUE, searches = TRUE, applies = scaling_applies, start = new_scaling_state,
@@ -16,7 +18,7 @@ scaling_method <- function() {
   )
 }
 
-#' Logarithms have had a search for their modes, so only a rule needs it then
+#' Does the scaling pilot apply? An integrand in logarithms has had a mode search, and needs scaling only for a rule
 #' @inheritParams allows
 #' @noRd
 scaling_applies <- function(problem) {
@@ -25,10 +27,10 @@ scaling_applies <- function(problem) {
   suits_rules(problem) || space$d <= 100 && !is_in_logs(problem)
 }
 
-#' Its state
+#' The first state of the scaling pilot
 #'
-#' `n` is the size of the next search, and `most` its limit. `starts` has the points `x` that have mass, best first, with
-#' their `height`. `ascent` is the one under way, and `peaks` a list of those that have ended.
+#' `n` is the size of the next search, and `most` its limit. `starts` has the points `x` that have mass, best first,
+#' with their `height`. `ascent` is the ascent under way, and `peaks` is a list of the results of earlier ones.
 #' @inheritParams allows
 #' @noRd
 new_scaling_state <- function(problem) {
@@ -39,7 +41,7 @@ new_scaling_state <- function(problem) {
   )
 }
 
-#' Propose the points of its phase
+#' Propose the points of the scaling pilot's current phase
 #' @param state A list from `new_scaling_state()`.
 #' @inheritParams start_rule
 #' @noRd
@@ -61,8 +63,9 @@ propose_scaling <- function(state, problem) {
   )
 }
 
-#' Receive their values
+#' Pass the magnitudes of the values to the scaling pilot's current phase
 #' @inheritParams propose_scaling
+#' @inheritParams receive_ends
 #' @noRd
 receive_scaling <- function(state, request, values, problem) {
   heights <- rowSums(abs(values))
@@ -75,7 +78,7 @@ receive_scaling <- function(state, request, values, problem) {
   state
 }
 
-#' The request of a search, with any hints
+#' The request for points scattered over many scales, together with any hints
 #'
 #' A quarter of the points have a scale for each axis, a quarter lie on the diagonal, and the rest have one scale.
 #' @inheritParams propose_scaling
@@ -94,7 +97,7 @@ scattered_request <- function(state, problem) {
   offsets[kind == 1, ] <- (sign(own[, 1] - 0.5) * scale_of(u[, d + 2]))[kind == 1]
   x[, wide] <- reflect_into(offsets, state$axes[, wide, drop = FALSE])
   hints <- problem_hints(problem)
-  # A point beside a pole would be the highest, and is of no use. So each is weighted by the volume round it.
+  # A point beside a pole would be the highest, but is a poor start. So each point is weighted by the volume around it.
   log_volume <- c(numeric(NROW(hints)), rowSums(pmin(log(abs(offsets)), 0)))
   new_request(rbind(hints, x), problem$space, kept = log_volume)
 }
@@ -120,6 +123,7 @@ reflect_into <- function(offsets, axes) {
 #' Start from the points of a search that have mass, or search again with eight times as many
 #' @inheritParams propose_scaling
 #' @param heights Numeric vector, the magnitude of all outputs together at each point.
+#' @param request A list from `scattered_request()`.
 #' @noRd
 receive_scattered <- function(state, request, heights) {
   best <- utils::head(order(-(log(heights) + request$kept)), min(sum(heights > 0), 1024))
@@ -129,11 +133,11 @@ receive_scattered <- function(state, request, heights) {
   state
 }
 
-#' Begin an ascent from the first of some starts
+#' Begin an ascent from the best starting point
 #'
-#' It is at the point `x`, and at the `place` of one wide axis within a `sweep`, which began at the point `before`.
+#' The ascent is at the point `x`. `place` indexes the wide axis that is next in the `sweep`, which began at `before`.
 #' @inheritParams propose_scaling
-#' @param starts A list, as in the state.
+#' @param starts A list of `x` and `height`, as in `new_scaling_state()`.
 #' @noRd
 begin_ascent <- function(state, starts) {
   x <- starts$x[1, ]
@@ -145,7 +149,7 @@ begin_ascent <- function(state, starts) {
 #' Places on an axis at distances of many scales from a point
 #' @param x A number, the point's coordinate.
 #' @param axis Numeric vector, a column of the axes.
-#' @param first Logical: is its scale still unknown?
+#' @param first Logical: is the scale of the axis still unknown?
 #' @noRd
 places_along <- function(x, axis, first) {
   distances <- axis[["scale"]] * 2^c(seq.int(if (first) -40 else -16, -10, 3), seq.int(-8, 6, 0.5), seq.int(7, 40, 3))
@@ -180,7 +184,7 @@ receive_along <- function(state, places, heights) {
   state
 }
 
-#' The mass along one axis, or `NULL` if it has none
+#' Summarise the mass along one axis; gives `NULL` if there is none
 #'
 #' Gives a list of its `centre`, its `spread`, the `best` place, and any `infinite_end` towards which it does not fall.
 #' @inheritParams receive_along
@@ -203,14 +207,14 @@ mass_along <- function(places, heights, x, axis) {
   spread <- max((marks[3] - marks[1]) / 2, abs(marks[2] - x) / 8, 1e-10 * abs(x), 1e-200)
   mean <- sum(mass * places)
   sd <- sqrt(sum(mass * (places - mean)^2))
-  # Moments are the more exact, unless a tail is heavy.
+  # The mean and the standard deviation are more accurate than quantiles, unless a tail is heavy.
   if (!isTRUE(sd < 2 * spread && sd > spread / 4)) return(list(centre = marks[2], spread = spread, best = marks[2]))
   is_high <- heights[which.min(abs(places - mean))] > heights[places == marks[2]] / 2
   list(centre = mean, spread = sd, best = if (is_high) mean else marks[2])
 }
 
-#' Does the mass for each scale keep its size to the end of a line, or grow until it overflows?
-#' @param mass Numeric vector, in order of distance.
+#' Does a tail seem to diverge? It does if its mass has not begun to fall by the last point, or by an overflow
+#' @param mass Numeric vector, the integrand's magnitude times the distance, in order of distance.
 #' @noRd
 fails_to_fall <- function(mass) {
   last <- match(FALSE, is.finite(mass), length(mass) + 1) - 1
@@ -236,7 +240,9 @@ receive_separation <- function(state, heights) {
   begin_ascent(state, list(x = state$starts$x[apart, , drop = FALSE], height = state$starts$height[apart]))
 }
 
-#' The axes of the heaviest peak. If others matter, the axes span them all, and their mirror images too
+#' The findings of the scaling pilot: the axes and the anchor of the peak with the most mass
+#'
+#' If other peaks matter too, the axes keep their first centre, and are widened to span all the peaks.
 #' @inheritParams propose_scaling
 #' @noRd
 scaling_findings <- function(state, problem) {

@@ -1,5 +1,7 @@
 # The dimension-adaptive sparse grid: src/rules/sparse.h.
 
+#' Build the sparse grid method
+#' @noRd
 sparse_method <- function() {
   new_rule_method(
     "adaptive sparse grid", function(problem) box_rule_plan("sparse", problem, hermite_axes(problem)),
@@ -10,7 +12,9 @@ sparse_method <- function() {
   )
 }
 
-#' It needs one smooth peak. In two or three dimensions it beats product rules only by its Gauss-Hermite nodes
+#' Does the sparse grid apply to a problem?
+#'
+#' It needs one smooth peak. In two or three dimensions it beats product rules only where it uses Gauss-Hermite nodes.
 #' @inheritParams allows
 #' @noRd
 sparse_applies <- function(problem) {
@@ -36,8 +40,8 @@ hermite_axes <- function(problem) {
   axes
 }
 
-#' Its step. Until the grid has been compared with the integrand at random points, its error may be far off
-#' @inheritParams start_rule
+#' The sparse grid's step. Its error is marked as provisional, since it may be far off where the grid has no nodes
+#' @inheritParams propose_for_rule
 #' @noRd
 sparse_step <- function(state, problem) {
   step <- rule_step(state)
@@ -45,7 +49,7 @@ sparse_step <- function(state, problem) {
   step
 }
 
-#' About the evaluations that give it a useful estimate. Gauss-Hermite nodes need fewer
+#' About how many evaluations the sparse grid needs for a useful estimate. Gauss-Hermite nodes need fewer
 #' @inheritParams allows
 #' @noRd
 first_sparse_cost <- function(problem) {
@@ -53,9 +57,14 @@ first_sparse_cost <- function(problem) {
   space$group * (2 * space$d^2 + if (any(is_whole_line(space))) 100 else 300)
 }
 
+#' Does the goal need so few digits that a learnt sample would reach it with ease?
+#' @inheritParams allows
+#' @noRd
 wants_few_digits <- function(problem) problem$precision <= tuning$precision[["moderate"]]
 
-#' Its forecast. Where a sample can give the digits that are wanted, it must prove itself sooner
+#' Forecast the evaluations that the sparse grid still needs
+#'
+#' If a sample could reach the goal, the grid's observed rate replaces the optimistic first rate sooner.
 #' @inheritParams rule_forecast
 #' @noRd
 forecast_sparse <- function(candidate, problem) {

@@ -1,5 +1,7 @@
 # Scrambled points in the boxes of a cubature rule, which serve as strata where the rule itself converges too slowly.
 
+#' Build the method of stratified sampling
+#' @noRd
 stratified_method <- function() {
   new_sampling_method(
     "sample", "sobol in a rule's boxes", strata_of_partition,
@@ -12,7 +14,7 @@ stratified_method <- function() {
   )
 }
 
-#' It waits until the rule has had a fair chance
+#' Forecast the evaluations that a stratified sample still needs. It waits until cubature has done enough work
 #' @inheritParams rule_forecast
 #' @noRd
 forecast_stratified <- function(candidate, problem) {
@@ -21,9 +23,9 @@ forecast_stratified <- function(candidate, problem) {
   if (is_ready) guessed_sample_cost(2 * least_points, problem) else Inf
 }
 
-#' Its proposal: the rule's `regions`, and the `order` in which the first coordinate picks them with some `probability`
+#' The stratified proposal: the rule's `regions`, with the `probability` and `order` by which coordinate 1 picks them
 #'
-#' The points follow the error and the mass that the rule has found, and some the volume, in case it has missed any.
+#' Points are allocated by each region's error and mass, and partly by its volume, in case the rule has missed mass.
 #' @inheritParams allows
 #' @noRd
 strata_of_partition <- function(problem) {
@@ -32,8 +34,8 @@ strata_of_partition <- function(problem) {
   volume <- exp(rowSums(log(regions$upper - regions$lower)))
   share <- function(x) finite_or_zero(x / sum(x))
   wanted <- share(share(regions$error) + share(regions$size) + volume / 2)
-  # A run of Sobol' points is even if its share is a power of two and starts at a multiple of that. So shares are
-  # rounded down to those, doubled where there is room, and put in falling order.
+  # The Sobol' points in a stratum are evenly spread if its share is a power of two and starts at a multiple of itself.
+  # So shares are rounded down to powers of two, doubled where there is room, and put in decreasing order.
   probability <- 2^floor(log2(pmax(wanted, 2^-30) / 1.001))
   repeat {
     fits <- which(probability <= 1 - sum(probability))
@@ -46,7 +48,7 @@ strata_of_partition <- function(problem) {
   c(list(method = "stratified"), strata, rule$plan[c("space", "axes", "anchor")])
 }
 
-#' The request for points of the cube in those strata
+#' Map points of the unit cube into the strata; gives a request
 #' @param proposal A list from `strata_of_partition()`.
 #' @inheritParams place_on_axes
 #' @noRd

@@ -1,5 +1,7 @@
-# The sum over all the values of a discrete law. It is the truncation pilot's work on a space that has no axis left.
+# The sum over all the values of a discrete law. It reuses the truncation pilot, on a space with no continuous axis.
 
+#' Build the method that sums over a discrete law
+#' @noRd
 sum_method <- function() {
   new_method(
     "rule", "sum over all values",
@@ -10,7 +12,7 @@ sum_method <- function() {
   )
 }
 
-#' Its step. The error is rounding, and whatever may lie past the last atoms
+#' The step of a sum. Its error is the rounding error plus whatever may lie beyond the last atoms
 #' @inheritParams propose_truncation
 #' @noRd
 sum_step <- function(state, problem) {

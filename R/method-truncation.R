@@ -1,9 +1,11 @@
-# The pilot that finds how much of an expectation lies beyond the reach of a law's space: past the last atoms of a sum, or
-# past the last quantiles of a margin that has no tail quantiles. If a sum leaves out too much, it is taken deeper.
+# The pilot that estimates the `leak`: the share of an expectation that lies past the last atoms of a sum, or past the
+# last quantiles of a margin that has no tail quantiles. If a sum leaves out too much, more atoms are added.
 
-# The standard normal values at which a tail is looked at. Those of the outer two steps come first.
+# The standard normal values at which a tail is evaluated. The two outermost pairs come first.
 tail_places <- c(-8, 8, -7, 7, -6:6)
 
+#' Build the truncation pilot
+#' @noRd
 truncation_method <- function() {
   new_method(
     "rule", "look at the law's tails", pilot = TRUE,
@@ -17,7 +19,9 @@ truncation_method <- function() {
   )
 }
 
-#' Its state: the best `space` so far with its `sums` at one point, and the space that is `tried` next, or `NULL`
+#' The first state of the truncation pilot
+#'
+#' It has the best `space` so far, the `sums` found on it, and the space to be `tried` next, which is `NULL` at the end.
 #' @inheritParams allows
 #' @noRd
 new_truncation_state <- function(problem) list(space = problem$space, sums = NULL, tried = problem$space)
@@ -30,7 +34,7 @@ short_axes <- function(space) {
   utils::head(unlist(lapply(space$parts, function(part) if (part$way == "cube") part$axes)), 64)
 }
 
-#' Propose one point, and a line through it along each of those axes
+#' Propose one point, and a line through it along each of the `short_axes()`
 #' @param state A list from `new_truncation_state()`.
 #' @inheritParams start_rule
 #' @noRd
@@ -44,8 +48,9 @@ propose_truncation <- function(state, problem) {
   new_request(x, space, "sums", optional = !is.null(state$sums))
 }
 
-#' Receive their sums
+#' Estimate a space's leak from its sums, and try a space with more atoms if the leak is too large
 #' @inheritParams propose_truncation
+#' @inheritParams receive_ends
 #' @noRd
 receive_truncation <- function(state, request, values, problem) {
   is_first <- is.null(state$sums)
@@ -64,7 +69,7 @@ receive_truncation <- function(state, request, values, problem) {
   state
 }
 
-#' The share of a sum that its last atoms hold; 1 if the sum is the whole integral, is cut, and has seen nothing
+#' The share of a truncated sum that its last atoms hold; 1 if the sum is the whole integral and has seen only zeros
 #' @inheritParams wide_axes
 #' @param sums A list of the matrices `sum`, `magnitude` and `edge`.
 #' @noRd
@@ -82,7 +87,7 @@ share_past_quantiles <- function(values) {
   for (line in seq_len(nrow(values) / length(tail_places))) {
     own <- values[(line - 1) * length(tail_places) + seq_along(tail_places), , drop = FALSE]
     mass <- finite_or_zero(abs(own)) * stats::dnorm(tail_places)
-    # A tail that falls by r from 7 to 8 has about 1 / log(r) of its last step still to come.
+    # If the mass falls by a factor r from 7 to 8, the integral beyond 8 is about the mass at 8 divided by log(r).
     rest <- mass[1:2, , drop = FALSE] / pmax(log(mass[3:4, , drop = FALSE] / mass[1:2, , drop = FALSE]), 0.1)
     leak <- leak + max(finite_or_zero(colSums(finite_or_zero(rest)) / colSums(mass)))
   }

@@ -1,9 +1,9 @@
 # The acceptance test, which is the same for every method. A step must meet the tolerance by its own error, and must not
 # be contradicted by anything else that the run has seen.
 
-#' A method's step with its verdict: `"open"`, `"converged"` or `"stalled"`
+#' Add a verdict to a method's step: `"open"`, `"converged"` or `"stalled"`
 #'
-#' A step that has an `outcome` has been ended by its method. Any other is judged by its error, as `mc_integrate()` does.
+#' A step that has an `outcome` is judged by that outcome. Any other is judged by its error, as in `mc_integrate()`.
 #' @param step A list from `new_step()`.
 #' @param history A list of the method's earlier steps.
 #' @param problem A list from `new_problem()`.
@@ -21,7 +21,7 @@ judge_candidate <- function(step, history, problem) {
   step
 }
 
-#' The same for a step that has an outcome. An integral that cancels to rounding is as good as it can be
+#' Add a verdict to a step that has an outcome. An integral that cancels to within rounding counts as converged
 #' @inheritParams judge_candidate
 #' @param goal A list from `new_goal()`.
 #' @noRd
@@ -48,7 +48,7 @@ stall_reason <- function(step) {
   if (any(step$unseen) && !identical(step$outcome, "memory")) "unseen" else step$outcome %||% "heavy"
 }
 
-#' Does other evidence speak against a step?
+#' Must a step be refused, because other evidence from the run contradicts it?
 #' @inheritParams judge_candidate
 #' @param others A list of the latest steps of the other methods.
 #' @noRd
@@ -64,7 +64,7 @@ is_refused <- function(step, others, problem) {
   step$verdict == "converged" && has_missed_peak(step, problem)
 }
 
-#' May the error of a step be far too small? It then counts for less in the choice of an unfinished run's answer
+#' Might a step's error be far too small? Such a step counts for less when an unfinished run's answer is chosen
 #' @inheritParams is_refused
 #' @noRd
 is_distrusted <- function(step, others, problem) {
@@ -78,8 +78,9 @@ is_distrusted <- function(step, others, problem) {
 
 #' Does one step contradict another?
 #'
-#' Methods miss mass far more often than they invent it. So of two that disagree, the one that has seen more is
-#' believed. A provisional error contradicts nothing, and gives way to any other. So does a sample that never varied.
+#' Methods miss mass far more often than they invent it, so of two steps that disagree, the one with more mass is
+#' believed. A step whose error is provisional, or whose sample never varied, loses regardless of mass. A
+#' provisional error is never used as evidence.
 #' @param other A list from `new_step()`, the evidence.
 #' @inheritParams judge_candidate
 #' @param room Numeric vector, how far apart the two estimates may lie.
@@ -87,7 +88,7 @@ is_distrusted <- function(step, others, problem) {
 contradicts <- function(other, step, problem, room) {
   if (any(step$unseen & !other$unseen & other$magnitude > 0, na.rm = TRUE)) return(TRUE)
   if (!is.null(other$provisional)) return(FALSE)
-  # A posterior's outputs are ratios, and only its last tells the mass.
+  # A posterior's outputs are ratios, except the last, which is the mass.
   last <- length(step$estimate)
   has_more <- other$magnitude > step$magnitude
   if (problem$kind == "posterior") has_more <- other$estimate[last] > step$estimate[last]
@@ -95,12 +96,12 @@ contradicts <- function(other, step, problem, room) {
   isTRUE(any(abs(other$estimate - step$estimate) > room & gives_way))
 }
 
-#' Has cubature a peak still to resolve that is far higher than any value of a plain sample?
+#' Has a plain sample missed a peak? It has if cubature is still resolving one far higher than any sampled value
 #' @inheritParams judge_candidate
 #' @noRd
 has_missed_peak <- function(step, problem) {
   if (is.null(step$highest) || is.null(problem$partition)) return(FALSE)
-  # The two have the same values only on the same axes.
+  # The rule's values and the sample's can be compared only if both use the same axes.
   if (any(problem$space$normal) || !identical(flat_axes(problem), fitted_axes(problem))) return(FALSE)
   regions <- rule_regions(problem$partition$rule)
   higher <- regions$height > tuning$missed_peak_height * step$highest

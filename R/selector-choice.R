@@ -1,22 +1,24 @@
-# The choice of the method that runs next, and of the answer. It sees only numbers, and knows no method by name. Only
-# counts of evaluations decide, never the clock, so a seed fixes the result.
+# The selector chooses the method that runs next, and the answer. It sees only numbers, and knows no method by name. It
+# uses counts of evaluations and never the clock, so a seed fixes the result.
 
-#' The forecasts of the methods that can run: a list of vectors with an element for each
-#' @param needed The further evaluations that it should need to meet the goal: 0 to run at once, `Inf` to wait.
-#' @param spent Its evaluations so far.
-#' @param first_cost About the evaluations of its first slice.
-#' @param shortfall Its error over the tolerance, or `Inf` if that is unknown.
-#' @param patience It gets a slice in any case once the leader has had so many times its work.
-#' @param effort The time of one of its evaluations, in any unit.
+#' The forecasts of the methods that can run: a list of vectors with an element for each method
+#' @param needed Numeric vector, the further evaluations needed to meet the goal: 0 to run at once, `Inf` to wait.
+#' @param spent Numeric vector, the evaluations so far.
+#' @param first_cost Numeric vector, the approximate evaluations of the first slice.
+#' @param shortfall Numeric vector, the error divided by the tolerance, or `Inf` if that is unknown.
+#' @param patience Numeric vector. A method is due a slice once the leader has done this many times as much work.
+#' @param effort Numeric vector, the time of one evaluation, in any unit.
 #' @noRd
 new_forecasts <- function(needed, spent, first_cost, shortfall, patience, effort) {
-  list(needed = needed, spent = spent, first_cost = first_cost, shortfall = shortfall, patience = patience, effort = effort)
+  list(
+    needed = needed, spent = spent, first_cost = first_cost, shortfall = shortfall, patience = patience, effort = effort
+  )
 }
 
-#' The place of the method that gets the next slice of the budget
+#' Choose the method that gets the next slice of the budget; gives its index
 #'
-#' It is the leader, which should meet the goal soonest. But forecasts err, so while the leader has far to go, a
-#' method that has had much less work gets some.
+#' This is usually the leader, the method that is forecast to meet the goal soonest. But forecasts can be wrong, so
+#' while the leader has far to go, a method that has done much less work gets a slice.
 #' @param forecasts A list from `new_forecasts()`.
 #' @param budget A number, the evaluations that are left.
 #' @noRd
@@ -31,7 +33,7 @@ select_method <- function(forecasts, budget) {
   if (length(neglected) > 0) neglected[which.min(work[neglected])] else leader
 }
 
-#' Where no method should meet the goal within the budget, the place of the one that should come nearest
+#' Choose the method that should come nearest to a goal that none can meet within the budget; gives its index
 #' @inheritParams select_method
 #' @noRd
 select_nearest <- function(forecasts, budget) {
@@ -44,12 +46,12 @@ select_nearest <- function(forecasts, budget) {
   if (any(is.finite(left))) which.min(replace(left, !is.finite(left), NA)) else which.min(forecasts$needed)
 }
 
-#' The answer among the methods that have an estimate: a list of its `place`, and the `verdict` on the run
+#' Choose the answer among the methods that have an estimate: a list of its index, `place`, and the run's `verdict`
 #'
-#' A claim of success comes first, and then a stall that holds for every method. Otherwise the run is still open, and the
-#' answer so far is the one nearest the goal. An estimate that was refused is the answer only if all were.
-#' @param verdict Character vector: `"converged"` for a claim, `"stalled"` for such a stall, and otherwise `"open"`.
-#' @param shortfall Numeric vector, each error over the tolerance.
+#' A converged estimate is preferred, and then a stall that holds for every method. Otherwise the run is still open, and
+#' the answer so far is the one nearest the goal. An estimate that was refused is the answer only if all were.
+#' @param verdict Character vector: `"converged"`, `"stalled"` for a stall that holds for every method, or `"open"`.
+#' @param shortfall Numeric vector, each error divided by the tolerance.
 #' @param refused Logical vector: does other evidence contradict the estimate?
 #' @param distrusted Logical vector: may its error be far too small?
 #' @noRd

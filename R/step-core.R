@@ -2,8 +2,8 @@
 
 #' Build a step
 #'
-#' Its error is of one of two kinds: a standard error, or a rule's own estimate of its `error`. Each vector has an element
-#' for each output. The fields from `modulus` on are `NULL` where they do not apply.
+#' A step has either a standard error or a rule's own estimate of its `error`. Each vector has an element for each
+#' output. The fields from `modulus` on are `NULL` where they do not apply.
 #' @param estimate Numeric vector.
 #' @param n_eval A number, the evaluations so far.
 #' @param std_error,error Numeric vectors; give one.
@@ -18,14 +18,14 @@
 #' @param ends A list for intervals that are not symmetric, as `interval_ends()` reads it.
 #' @param limits Numeric vector, the least and the most that the quantity can be.
 #' @param tail_index Numeric vector, Hill's index of a heavy tail.
-#' @param stuck Logical vector: has the error stopped falling?
-#' @param outcome String, from a method that decides for itself when it has ended: `"working"` until then, and afterwards
-#'   `"met"` or the reason for a stall that `stall_finding()` words.
+#' @param stuck Logical vector: is the error irreducible, in that more evaluations have stopped reducing it?
+#' @param outcome String, from a method that decides for itself when it has ended: `"working"` until then, and
+#'   afterwards `"met"` or one of the reasons for a stall that `stall_finding()` describes.
 #' @param where Numeric matrix, the places in the method's space that such a reason refers to.
 #' @param provisional Logical: is the error a guess that the method has yet to check?
 #' @param verdict String, from `judge_candidate()`: `"open"`, `"converged"` or `"stalled"`.
-#' @param cancels Logical vector, from the same: is the integral 0 to within rounding?
-#' @param highest A number, the largest magnitude of the first output among points that have learnt nothing.
+#' @param cancels Logical vector, from `judge_candidate()`: is the integral 0 to within rounding?
+#' @param highest A number, the largest magnitude of the first output in a plain sample.
 #' @param plain_points A number, how many of the points came from the domain itself.
 #' @param own A named list that only the engine or the method of the step reads.
 #' @noRd
@@ -53,7 +53,7 @@ correlations <- function(step) {
   if (is.null(cor)) diag(length(step$estimate)) else if (nrow(cor) < ncol(cor)) crossprod(cor) else cor
 }
 
-#' A step whose size grows with the number of outputs, and not with its square
+#' Compress a step's correlations, so that its size grows with the number of outputs and not with its square
 #'
 #' Correlations that come from a few replicates have a low rank, so a few rows of their Cholesky factor hold them all.
 #' @inheritParams correlations
@@ -67,7 +67,7 @@ compact_step <- function(step) {
   step
 }
 
-#' The half-width of the interval: a rule's error, or else Student's, which is the normal one if `df` is infinite
+#' The half-width of a step's interval: a rule's error, or else the standard error times Student's quantile
 #' @param step A list from `new_step()`.
 #' @param level A number.
 #' @noRd
@@ -76,15 +76,18 @@ half_width <- cpp_half_width
 # The numbers of standard errors at which a step's `ends` are given. src/results.cpp relies on them.
 end_factors <- c(seq(0, 4, by = 0.05), seq(4.25, 8, by = 0.25))
 
-#' The interval: a matrix of its lower and upper ends, with a row for each output
+#' A step's interval: a matrix of its lower and upper ends, with a row for each output
 #'
-#' It is cut to any `limits` of the step. Any `ends` of the step are a list of two matrices, with a column for each of `end_factors`.
+#' The interval is clipped to the step's `limits`, if any. An asymmetric interval comes from the step's `ends`, a list
+#' of two matrices with a column for each of `end_factors`.
 #' @inheritParams half_width
-#' @param factor A number of standard errors, in the place of Student's; or `NULL`.
+#' @param factor A number of standard errors, to use instead of Student's quantile; or `NULL`.
 #' @noRd
 interval_ends <- function(step, level, factor = NULL) cpp_interval_ends(step, level, factor)
 
-#' Pair the real parts of a step with its imaginary ones, which follow them. One part of a pair may be 0 throughout
+#' Pair the real parts of a step with the imaginary parts that follow them
+#'
+#' One part may be constant, as the imaginary part of a real value is. That is not `unseen` if the other part varies.
 #' @inheritParams half_width
 #' @noRd
 pair_parts <- function(step) {
@@ -99,7 +102,7 @@ pair_parts <- function(step) {
 }
 
 #' Linear combinations of estimates: a list of `estimate`, `std_error` and `cor`
-#' @param result A list of the same three.
+#' @param result A list of `estimate`, `std_error` and `cor`.
 #' @param weights Numeric matrix with a row for each combination.
 #' @noRd
 combine <- function(result, weights) {
@@ -113,7 +116,7 @@ combine <- function(result, weights) {
   )
 }
 
-#' Refuse more estimates than a result holds
+#' Raise an error if a result would hold more than 1,024 estimates
 #' @param outputs,each Numbers: the outputs, and the estimates of each.
 #' @param what String.
 #' @noRd

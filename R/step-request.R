@@ -6,10 +6,10 @@
 #' What the method receives depends on what it `wants`. It is always a matrix with a row for each point.
 #' * `"values"`: each output times the Jacobian of the domain and the point's `weight`.
 #' * `"logs"`: each output as `factor * exp(log)`, which `split_logs()` takes apart. For an event, `factor` is the
-#'   distance from the bounds. `"log_weight"` is the same, but leaves out all except the weight of a posterior.
+#'   distance from the bounds. `"log_weight"` is the same, but for a posterior it evaluates only the weight.
 #' * `"exp_logs"`: the product itself, which must be finite.
-#' * `"sums"`: over the atoms of the space, the sums of the values, of their magnitudes, and of the magnitudes next to a
-#'   cut, side by side.
+#' * `"sums"`: three sums over the atoms of the space, side by side: of the values, of their magnitudes, and of the
+#'   magnitudes at the last atoms of a truncated sum.
 #' * `"weight"`: the `weight` alone, where the integrand is known to be 1.
 #' @param x Numeric matrix of points of the space.
 #' @param space A list from `new_space()`.
@@ -35,8 +35,8 @@ new_request <- function(x, space, wants = "values", weight = NULL, log_weight = 
 #' with those sums added.
 #' @param plan A list from `new_plan()`.
 #' @param sample A list from `open_stage()`.
-#' @param rays Numeric matrix from `boundary_rays()`, to receive the values along those instead; or `NULL`. They are no
-#'   part of the sample, and are not counted.
+#' @param rays Numeric matrix from `boundary_rays()`, to receive the values along those rays instead; or `NULL`. These
+#'   values are not part of the sample, and do not count as evaluations.
 #' @noRd
 new_sample_request <- function(plan, sample, rays = NULL) {
   cost <- sum(sample$target - sample$done)
@@ -58,7 +58,7 @@ normal_request <- function(scale, y, wants = "log_weight", optional = FALSE, kep
   new_request(placed$x, scale$space, wants, log_weight = placed$log_weight, optional = optional, kept = kept)
 }
 
-#' The answer to such a request as a list of the matrices `factor` and `log`
+#' Split the answer to a request for logarithms into a list of the matrices `factor` and `log`
 #' @param values Numeric matrix.
 #' @noRd
 split_logs <- function(values) {
@@ -66,7 +66,7 @@ split_logs <- function(values) {
   list(factor = values[, outputs, drop = FALSE], log = values[, -outputs, drop = FALSE])
 }
 
-#' The request for some of the points
+#' Restrict a request to some of its points
 #' @param request A list from `new_request()`.
 #' @param rows Integer vector.
 #' @noRd

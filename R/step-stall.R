@@ -57,7 +57,7 @@ stall_finding <- function(domain, space, step) {
 #' @noRd
 is_in_tail <- function(space, x) any(is.infinite(x)) || length(space$poles) > 0 && x %in% space$poles
 
-#' Where a point lies, in a few words
+#' Describe where a point lies, in a few words
 #' @inheritParams stall_finding
 #' @inheritParams is_in_tail
 #' @noRd
@@ -68,7 +68,7 @@ describe_place <- function(domain, space, x) {
   paste(if (any(is.infinite(x))) "towards" else "near", format_place(domain, space, x))
 }
 
-#' Where a stretch lies, in a few words
+#' Describe where an interval lies, in a few words
 #' @inheritParams stall_finding
 #' @param where Numeric matrix, its two ends or one of its points.
 #' @noRd
@@ -77,10 +77,10 @@ describe_stretch <- function(domain, space, where) {
   if (length(ends) == 1) paste("as at", ends) else paste("from about", ends[1], "to", ends[2])
 }
 
-#' Refuse an integrand that is not finite on a whole stretch
+#' Raise the error for an integrand that is not finite on a whole interval or region
 #' @param integral A list from `new_integral()`.
 #' @param value A number, one of its values.
-#' @param place String, where the stretch lies.
+#' @param place String, where that interval or region lies.
 #' @noRd
 fail_stretch <- function(integral, value, place) {
   subject <- if (is.null(integral$integrand$transform$weight)) "{.arg f}" else "{.arg log_weight} or {.arg f}"
