@@ -10,6 +10,9 @@
 #' the aim is three significant digits, and a rule goes on to eight while that takes under 65,536 evaluations (8,192
 #' for a function that takes one point at a time). An integral that cancels to 0 ends at rounding level, and says so.
 #'
+#' If `max_time` runs out before any method has an estimate, as it can during a search for the mass, the result is a
+#' guess from 64 points with an infinite `error`. [mc_resume()] goes on with the search.
+#'
 #' A rule's `error` is its own estimate, which is usually far too large and is never a standard error. A sample's is the
 #' half-width of its interval at `level`.
 #'
@@ -23,15 +26,16 @@
 #'   numbers.
 #' * `"learn"` fits a density to the integrand in rounds of trial points, freezes it, and sends fresh scrambled points
 #'   through it, so the estimate is unbiased and its interval is that of the replicates. It tries a smooth map of each
-#'   axis, a correlated Gaussian, one bent along a curved ridge, and mixtures of those, after climbing to any narrow
+#'   axis, a correlated Gaussian, one bent along a curved ridge, and mixtures of those, after a search for any narrow
 #'   peaks. One point in 32 ignores what was learnt, which bounds the weights. A tolerance is not met on weights that
 #'   have a heavy tail, or an effective number under 100.
-#' * `"auto"` gives each turn to the method that should finish first, by how its error has fallen so far. Counts of
-#'   evaluations decide, never the clock. The result's `path` shows what was tried, and `n_eval` counts it all.
+#' * `"auto"` forecasts from each method's errors so far which one should finish first, and gives that one the next slice
+#'   of the budget. Counts of evaluations decide, never the clock. An estimate is refused if another method has seen
+#'   clearly more mass. The result's `path` shows what was tried, and `n_eval` counts it all.
 #'
-#' Before a rule claims success, scrambled points are held against its interpolant, and any that disagree are followed
-#' up. On an infinite or very wide range the mass is sought over many scales, so `f` may be called at points such as
-#' `1e40`; if it fails or warns there, that is passed over.
+#' Before a rule claims success, its fitted polynomials are compared with `f` at random points, and refined where they
+#' differ. On an infinite or very wide range the mass is sought over many scales, so `f` may be called at points such as
+#' `1e40`. An error or a warning of `f` at such a point is ignored.
 #'
 #' @section When it fails:
 #' A divergent integral gets a warning of class `quasimc_divergent`, and an infinite `error`. A tolerance that is out of

@@ -11,7 +11,8 @@
 #'
 #' The sampler, the seed and the number of replicates stay as they were. A sequence is continued. A
 #' design that cannot be extended, such as a Latin hypercube, gets an independent one added. An automatic
-#' estimate goes on choosing its method, and a rule may stop short of `n`, at its last digit.
+#' estimate goes on choosing its method, and a rule may stop short of `n`, at its last digit. One that release 0.2.0
+#' stored starts again from its first evaluation.
 #'
 #' @param estimate An [mc_estimate] from any estimator or from [mc_simulate()], the result of [mc_propagate()] or
 #'   [mc_sensitivity()], or a condition that carries one.

@@ -1,4 +1,4 @@
-# What it costs to call a user's function: small calls and steps, and the check.
+# What it costs to call a user's function: small calls and steps, and the vectorisation check.
 
 inside <- asNamespace("quasimc")
 product <- function(x, y) x * y
@@ -15,9 +15,9 @@ step_cost <- function(f, lower, upper) {
   x <- u[, 1]
   bare <- if (ncol(u) == 1) function() f(x) else function() f(x, x)
   t <- inside$with_spot_checks(function() {
-    race(through = repeated(function() values_at(u)), bare = repeated(bare), unit = repeated(unit))
+    median_times(integral = repeated(function() values_at(u)), bare = repeated(bare), unit = repeated(unit))
   })
-  (t[["through"]] - t[["bare"]]) / t[["unit"]]
+  (t[["integral"]] - t[["bare"]]) / t[["unit"]]
 }
 
 bench_small <- function() {
@@ -25,13 +25,13 @@ bench_small <- function() {
     `A step of 42 points in a box, d = 2` = step_cost(product, 0, 2:3),
     `A step of 42 points on the whole line` = step_cost(dnorm, -Inf, Inf)
   )
-  t <- race(
+  t <- median_times(
     unit = repeated(unit),
     `A whole call, n = 1024, of function(x, y)` = repeated(function() mc_integrate(product, n = 1024)),
     `The same of a matrix` = repeated(function() mc_integrate(column_product, d = 2, n = 1024))
   )
   units <- c(steps, t[-1] / t[["unit"]])
-  targets <- c(0.4, 0.4, 18, 18)
+  targets <- c(0.4, 0.4, 15, 15)
   do.call(rbind, Map(finding, names(units), sprintf("%.3g", units), targets, units < targets))
 }
 

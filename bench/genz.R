@@ -45,7 +45,7 @@ ours <- function(tolerance, estimator = mc_integrate, ...) {
 contest <- function(work, problems, tolerance, solvers) {
   exact <- vapply(problems, `[[`, 0, "exact")
   solve_all <- lapply(solvers, function(solver) function() suppressWarnings(vapply(problems, solver, 0)))
-  time <- do.call(race, c(solve_all, `mc_integrate()'s evaluations alone` = integrands_alone(problems, tolerance)))
+  time <- do.call(median_times, c(solve_all, `mc_integrate()'s evaluations alone` = integrands_alone(problems, tolerance)))
   within <- vapply(solve_all, function(solve) sum(abs(solve() / exact - 1) <= tolerance), 0)
   data.frame(
     Problems = work, Method = names(time), `Total time` = show_time(time),

@@ -100,7 +100,7 @@ bench_gaussian <- function(tolerance = 1e-3) {
     }
     # A peer that takes seconds is timed once.
     quick <- list(mvtnorm = genz, TruncatedNormal = botev)[names(peers)[peers < 2]]
-    times <- c(do.call(race, c(list(ours), quick)), peers[peers >= 2])
+    times <- c(do.call(median_times, c(list(ours), quick)), peers[peers >= 2])
     work <- paste0(kind, ", d = ", d)
     if (length(peers) == 0) return(replace(versus(work, times[1], "neither reaches it", Inf, 3), 4:5, "-"))
     versus(work, times[1], names(which.min(times[-1])), min(times[-1]), 3)

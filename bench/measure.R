@@ -8,7 +8,7 @@ seconds <- function(run, collect = TRUE) {
 }
 
 # The median seconds of one call of each function. A quick one is timed in a batch; a slow one three times.
-race <- function(...) {
+median_times <- function(...) {
   runs <- list(...)
   first <- vapply(runs, seconds, 0)
   batch <- pmax(floor(0.03 / vapply(seq_along(runs), function(i) if (first[i] < 0.5) seconds(runs[[i]]) else 1, 0)), 1)

@@ -49,7 +49,7 @@ bench_plain <- function(n = 2^22) {
   fill <- fill_buffer()
   row <- function(work, ours, peer, theirs, target, judged, threads = 1, size = n) {
     runs <- sapply(paths, on_path, run = ours, threads = threads)
-    t <- do.call(race, c(runs, theirs = theirs, memory = function() fill(size, 1, threads)))
+    t <- do.call(median_times, c(runs, theirs = theirs, memory = function() fill(size, 1, threads)))
     shown <- setNames(paste0(show_time(t[paths]), ", ", show_ratio(t[["theirs"]] / t[paths])), paths)
     data.frame(
       Work = work, Threads = threads, Peer = peer, `Its time` = show_time(t[["theirs"]]), as.list(shown),

@@ -2,7 +2,7 @@
 
 bench_points <- function(n = 2^20, d = 32) {
   normals <- do.call(law_joint, rep(list(law("norm")), d))
-  t <- race(
+  t <- median_times(
     owen = function() points_sobol(n, d), lms = function() points_sobol(n, d, "lms"),
     shift = function() points_sobol(n, d, "shift"), qrng = function() qrng::sobol(n, d, "digital.shift"),
     spacefillr = function() spacefillr::generate_sobol_owen_set(n, d),
@@ -35,7 +35,7 @@ bench_laws <- function() {
   density <- function(x) exp(-x^2 / 2) * (1 + sin(3 * x)^2)
   sigma <- 0.5^abs(outer(1:32, 1:32, `-`))
   stream <- descriptive_stream(law("exp"))
-  t <- race(
+  t <- median_times(
     gamma = function() draw(law("gamma", 2.5), 1e6), qgamma = function() qgamma(runif(1e6), 2.5),
     custom = function() draw(law_custom(density = density), 1e6),
     pinv = function() Runuran::ur(suppressWarnings(Runuran::pinv.new(density, lb = -Inf, ub = Inf)), 1e6),
@@ -54,6 +54,6 @@ bench_discrepancy <- function() {
   x <- points_sobol(8192, 8, seed = 1)
   kinds <- c(centered = "CD", wraparound = "WD", mixture = "MD", l2star = "L2-star")
   do.call(rbind, lapply(names(kinds), function(type) {
-    versus(paste(type, "at 8192 x 8"), race(function() discrepancy(x, type)), "SciPy", scipy(kinds[[type]]), 15)
+    versus(paste(type, "at 8192 x 8"), median_times(function() discrepancy(x, type)), "SciPy", scipy(kinds[[type]]), 15)
   }))
 }

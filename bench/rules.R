@@ -3,7 +3,7 @@
 # Each solver's seconds on each problem, a row for each problem.
 times_of <- function(problems, solvers) {
   t(vapply(problems, function(problem) {
-    do.call(race, lapply(solvers, function(solver) function() try(solver(problem, 1e-6), silent = TRUE)))
+    do.call(median_times, lapply(solvers, function(solver) function() try(solver(problem, 1e-6), silent = TRUE)))
   }, numeric(length(solvers))))
 }
 
@@ -29,11 +29,11 @@ bench_rules <- function() {
   )
 }
 
+smooth_families <- c("oscillatory", "product_peak", "corner_peak", "gaussian")
+
 bench_smooth <- function() {
   do.call(rbind, lapply(c(2:6, 8, 10), function(d) {
-    problems <- lapply(genz_problems(d, c("oscillatory", "product_peak", "corner_peak", "gaussian")), function(own) {
-      problem(own$f, own$exact, d = d)
-    })
+    problems <- lapply(genz_problems(d, smooth_families), function(own) problem(own$f, own$exact, d = d))
     ours <- outcomes(problems, by_quasimc, 1e-6)
     theirs <- outcomes(problems, by_cuhre, 1e-6)
     count <- function(found) format(round(mean(found$n_eval)), big.mark = ",")

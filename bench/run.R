@@ -2,8 +2,8 @@
 # Usage: Rscript bench/run.R [part ...]
 library(quasimc)
 files <- c(
-  "report", "measure", "problems", "peaks", "points", "genz", "rules", "learning", "calls", "scale", "response",
-  "models", "uncertainty", "designs", "paths"
+  "report", "measure", "problems", "peaks", "points", "genz", "rules", "easy", "learning", "calls", "scale",
+  "response", "models", "uncertainty", "designs", "paths"
 )
 for (file in files) source(sprintf("bench/%s.R", file))
 options(cli.progress_show_after = Inf, warn = 1)
@@ -12,7 +12,8 @@ set.seed(1)
 parts <- list(
   kernels = bench_kernels, plain = bench_plain, busy = bench_busy,
   points = bench_points, laws = bench_laws, discrepancy = bench_discrepancy, genz = bench_genz,
-  rules = bench_rules, smooth = bench_smooth, vegas = bench_vegas, learning = bench_learning, gaussian = bench_gaussian,
+  easy = bench_easy, rules = bench_rules, smooth = bench_smooth, vegas = bench_vegas, learning = bench_learning,
+  gaussian = bench_gaussian,
   indices = bench_indices, quantiles = bench_quantiles, designs = bench_designs, large = bench_large_design,
   small = bench_small, check = bench_check, scale = bench_scale, response = bench_response
 )

@@ -12,7 +12,7 @@ bench_overhead <- function() {
     1 - inside / total
   }))
   by_hand <- function() mean(replicate(16, mean(sine(qrng::sobol(2^18, 10, "digital.shift")))))
-  t <- race(builtin = function() mc_integrate(integrand("sine", 10), n = 2^22), by_hand = by_hand)
+  t <- median_times(builtin = function() mc_integrate(integrand("sine", 10), n = 2^22), by_hand = by_hand)
   load <- median(replicate(5, callr::r(function() system.time(library(quasimc))[["elapsed"]])))
   gain <- t[["by_hand"]] / t[["builtin"]]
   rbind(
@@ -24,7 +24,7 @@ bench_overhead <- function() {
 
 bench_fill <- function() {
   fill <- fill_buffer()
-  t <- race(
+  t <- median_times(
     fill = function() fill(2^20, 32, 2), `Sobol'` = function() points_sobol(2^20, 32),
     Halton = function() points_halton(2^20, 32), Lattice = function() points_lattice(2^20, 32)
   )
@@ -43,7 +43,7 @@ bench_growth <- function() {
   before <- future::plan(future::multisession, workers = 2)
   on.exit(future::plan(before))
   gaussian <- function(d, n) function() mc_integrate(integrand("genz_gaussian", d), n = n, replicates = 1)
-  t <- race(
+  t <- median_times(
     one = on_threads(1), two = on_threads(2), here = function() mc_integrate(slow, n = 2^18),
     workers = function() mc_integrate(slow, n = 2^18, parallel = TRUE),
     base = gaussian(10, 4e6), points = gaussian(10, 4e7), dimension = gaussian(100, 4e6)
@@ -74,7 +74,7 @@ bench_studies <- function() {
   times <- 1:12 / 12
   payoff <- function(w) exp(-0.05) * pmax(rowMeans(100 * exp(0.5 * w - rep(0.075 * times, each = nrow(w)))) - 100, 0)
   saved <- summary(mc_expect(payoff, law_brownian(times), n = 2^22, replicates = 64, seed = 1))$variance_saved
-  t <- race(
+  t <- median_times(
     `Three samplers on the sine, d = 1 to 30` = function() {
       compare_methods("sine", c("random", "halton", "sobol"), n = 1000, d = 1:30)
     },

@@ -43,7 +43,7 @@ bench_indices <- function(n = 1e4, seeds = 1:20) {
     peers <- c(by_sensitivity(model, n, seeds), by_sensobol(model, n))
     target <- if (name %in% names(smooth)) 10 else 1
     data.frame(
-      Model = name, quasimc = sprintf("%.1e", ours), `Its time` = show_time(race(function() fit(1))),
+      Model = name, quasimc = sprintf("%.1e", ours), `Its time` = show_time(median_times(function() fit(1))),
       sensitivity = sprintf("%.1e", peers[1]), sensobol = sprintf("%.1e", peers[2]),
       Ratio = show_ratio(min(peers) / ours), Target = paste0(target, "x"),
       Met = verdict(isTRUE(min(peers) / ours >= target)),
@@ -62,7 +62,7 @@ bench_quantiles <- function() {
   }
   share <- error("sobol") / error("random")
   growth <- function(estimator, name) {
-    times <- do.call(race, lapply(2^17 * c(1, 10), function(n) function() estimator(five$f, five$law, n = n, seed = 1)))
+    times <- do.call(median_times, lapply(2^17 * c(1, 10), function(n) function() estimator(five$f, five$law, n = n, seed = 1)))
     finding(
       paste0("Time for ten times the runs of `", name, "()`"), show_ratio(times[2] / times[1]), "12x",
       times[2] <= 12 * times[1]

@@ -69,15 +69,18 @@ tortured <- function(binding, arguments) {
 }
 
 invisible(compiler::enableJIT(0))
-contents <- function(x) if (is.environment(x)) as.list(x) else x
+contents <- function(x) {
+  if (inherits(x, "mc_estimate")) x$elapsed <- NULL
+  if (is.environment(x)) as.list(x) else x
+}
 package$with_spot_checks(function() {
   for (key in setdiff(names(calls), "cpp_now ")) {
     binding <- bindings[[calls[[key]]$name]]
     arguments <- calls[[key]]$arguments
-    # A check state that counts turns would give each call another key.
+    # A check state that counts its calls would give each one another key.
     if (calls[[key]]$name == "cpp_spot_check") assign("turn", NULL, arguments[[5]])
-    # A rule hands back control after half a second, which torture would bring sooner.
-    if (calls[[key]]$name == "cpp_rule_rounds") arguments[[5]]$seconds <- Inf
+    # The shortcut gives up after a tenth of a second, which torture would bring sooner.
+    if (calls[[key]]$name == "cpp_shortcut") arguments[[3]]$seconds <- Inf
     # The first call may set records, which later ones then leave alone.
     plain <- replicate(2, do.call(binding, arguments, quote = TRUE), simplify = FALSE)[[2]]
     cat(key, "\n")

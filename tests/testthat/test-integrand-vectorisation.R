@@ -131,3 +131,16 @@ test_that("a list that is not the argument does not make a data frame of a point
   expect_equal(unname(by_call$estimate), unname(by_dollar$estimate))
   expect_length(by_dollar$estimate, 2)
 })
+
+test_that("what a worker postpones is checked against the function that gave it", {
+  f <- cube_integral(function(x) x[seq_along(x)]^2, list(), 1)$integrand
+  control <- modifyList(f, list(fun = function(x) -x[seq_along(x)], label = "control"))
+  x <- points_sobol(4096, 1, seed = 1)
+  done <- check_apart(lapply(list(control, f), evaluate, x), NULL, NULL)
+  expect_length(done$postponed, 2)
+  corrections <- with_spot_checks(quiet = TRUE, function() {
+    check_postponed(done, f)
+    current_corrections()
+  })
+  expect_null(corrections$f$mode)
+})
