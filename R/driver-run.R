@@ -168,8 +168,8 @@ run_estimate <- function(run, step) {
   # A stage that has been opened, and has no evaluation yet, adds no step.
   if (is.null(run$step)) earlier <- Filter(function(before) before$n_eval < step$n_eval, earlier)
   about <- about_run(run)
-  doubtful <- about$doubts_fail && any(step$heavy, step$unseen, length(about$flaws) > 0)
-  converged <- if (run$verdict == "done" && !doubtful) NA else run$verdict == "converged" && !doubtful
+  unreliable <- about$doubts_fail && any(step$heavy, step$unseen, length(about$flaws) > 0)
+  converged <- if (run$verdict == "done" && !unreliable) NA else run$verdict == "converged" && !unreliable
   elapsed <- run$elapsed + now() - run$started
   progress <- new_progress(run$state, run$history, current_corrections(), current_records(), elapsed)
   work <- list(job = run$job, goal = run$goal, progress = progress)

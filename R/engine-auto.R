@@ -245,12 +245,12 @@ resume_selection <- function(job, state, goal) {
     fail_budget(goal, paste("at least the", format_count(begun), "evaluations that are done or begun"))
   }
   goal <- selection_goal(goal, state$problem$kind)
-  aims <- c("abs_tol", "rel_tol", "level")
-  is_new_aim <- !identical(goal[aims], state$problem$goal[aims])
+  targets <- c("abs_tol", "rel_tol", "level")
+  is_new_tolerance <- !identical(goal[targets], state$problem$goal[targets])
   state$problem$goal <- goal
   is_under_way <- !is.null(state$request) && !state$paused && state$request$cost <= goal$max_n - state$spent
   for (name in names(state$candidates)) {
-    state$candidates[[name]] <- resume_candidate(job, state, name, is_new_aim, is_under_way && name == state$running)
+    state$candidates[[name]] <- resume_candidate(job, state, name, is_new_tolerance, is_under_way && name == state$running)
   }
   state <- with_answer(job, state)
   if (is_under_way && state$verdict == "open" && !is.null(state$candidates[[state$running]])) return(state)
@@ -263,17 +263,17 @@ resume_selection <- function(job, state, goal) {
 #' Adapt one candidate to a new goal; gives `NULL` if its method must start again
 #' @inheritParams current_problem
 #' @param name String, the method's name.
-#' @param is_new_aim Logical: has the tolerance changed?
+#' @param is_new_tolerance Logical: has the tolerance changed?
 #' @param is_running Logical: is its slice under way?
 #' @noRd
-resume_candidate <- function(job, state, name, is_new_aim, is_running) {
+resume_candidate <- function(job, state, name, is_new_tolerance, is_running) {
   candidate <- state$candidates[[name]]
   method <- find_method(name)
   if (method$pilot) return(candidate)
   # A method that has done nothing may start differently under the new budget.
   if (candidate$count == 0 && !is_running) return(NULL)
-  if (is_new_aim || identical(candidate$closed, "max_n")) candidate["closed"] <- list(NULL)
-  if (!is_new_aim) return(candidate)
+  if (is_new_tolerance || identical(candidate$closed, "max_n")) candidate["closed"] <- list(NULL)
+  if (!is_new_tolerance) return(candidate)
   problem <- current_problem(job, state)
   if (!is.null(method$resume)) candidate$state <- method$resume(candidate$state, problem) %||% return(NULL)
   with_report(candidate, method, problem)

@@ -77,16 +77,16 @@ warn_of_drift <- function(before, after) {
 
 #' The options of the new goal
 #' @param estimate An `mc_estimate`.
-#' @param aims A list of the user's `n`, `abs_tol` and `rel_tol`.
+#' @param targets A list of the user's `n`, `abs_tol` and `rel_tol`.
 #' @param dots A list, the values of `...`.
 #' @noRd
-resume_options <- function(estimate, aims, dots) {
+resume_options <- function(estimate, targets, dots) {
   options <- list(
     level = estimate$level, max_n = max(estimate$work$goal$max_n, default_max_n), max_time = Inf, parallel = FALSE
   )
   for (name in setdiff(names_or(dots), names(options))) {
-    fail_unused(name, c(names(aims), names(options)))
+    fail_unused(name, c(names(targets), names(options)))
   }
   options[names(dots)] <- dots
-  c(options, if (all(vapply(aims, is.null, NA))) estimate$work$goal[names(aims)] else aims)
+  c(options, if (all(vapply(targets, is.null, NA))) estimate$work$goal[names(targets)] else targets)
 }

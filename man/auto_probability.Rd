@@ -79,6 +79,9 @@ The run stops when \code{error} is at most \code{max(abs_tol, rel_tol * abs(esti
 the aim is three significant digits, and a rule goes on to eight while that takes under 65,536 evaluations (8,192
 for a function that takes one point at a time). An integral that cancels to 0 ends at rounding level, and says so.
 
+If \code{max_time} runs out before any method has an estimate, as it can during a search for the mass, the result is a
+guess from 64 points with an infinite \code{error}. \code{\link[=mc_resume]{mc_resume()}} goes on with the search.
+
 A rule's \code{error} is its own estimate, which is usually far too large and is never a standard error. A sample's is the
 half-width of its interval at \code{level}.
 }
@@ -95,16 +98,17 @@ where it is not; in 2 it follows a jump along a curve line by line. From 5 to 15
 numbers.
 \item \code{"learn"} fits a density to the integrand in rounds of trial points, freezes it, and sends fresh scrambled points
 through it, so the estimate is unbiased and its interval is that of the replicates. It tries a smooth map of each
-axis, a correlated Gaussian, one bent along a curved ridge, and mixtures of those, after climbing to any narrow
+axis, a correlated Gaussian, one bent along a curved ridge, and mixtures of those, after a search for any narrow
 peaks. One point in 32 ignores what was learnt, which bounds the weights. A tolerance is not met on weights that
 have a heavy tail, or an effective number under 100.
-\item \code{"auto"} gives each turn to the method that should finish first, by how its error has fallen so far. Counts of
-evaluations decide, never the clock. The result's \code{path} shows what was tried, and \code{n_eval} counts it all.
+\item \code{"auto"} forecasts from each method's errors so far which one should finish first, and gives that one the next slice
+of the budget. Counts of evaluations decide, never the clock. An estimate is refused if another method has seen
+clearly more mass. The result's \code{path} shows what was tried, and \code{n_eval} counts it all.
 }
 
-Before a rule claims success, scrambled points are held against its interpolant, and any that disagree are followed
-up. On an infinite or very wide range the mass is sought over many scales, so \code{f} may be called at points such as
-\code{1e40}; if it fails or warns there, that is passed over.
+Before a rule claims success, its fitted polynomials are compared with \code{f} at random points, and refined where they
+differ. On an infinite or very wide range the mass is sought over many scales, so \code{f} may be called at points such as
+\code{1e40}. An error or a warning of \code{f} at such a point is ignored.
 }
 
 \examples{

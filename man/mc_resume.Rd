@@ -34,7 +34,8 @@ done so far as \code{partial}. After an error that nothing caught, it is
 
 The sampler, the seed and the number of replicates stay as they were. A sequence is continued. A
 design that cannot be extended, such as a Latin hypercube, gets an independent one added. An automatic
-estimate goes on choosing its method, and a rule may stop short of \code{n}, at its last digit.
+estimate goes on choosing its method, and a rule may stop short of \code{n}, at its last digit. One that release 0.2.0
+stored starts again from its first evaluation.
 }
 \examples{
 rough <- mc_integrate(function(x) sqrt(rowSums(x)), d = 5, n = 1024, seed = 1)
