@@ -250,7 +250,8 @@ resume_selection <- function(job, state, goal) {
   state$problem$goal <- goal
   is_under_way <- !is.null(state$request) && !state$paused && state$request$cost <= goal$max_n - state$spent
   for (name in names(state$candidates)) {
-    state$candidates[[name]] <- resume_candidate(job, state, name, is_new_tolerance, is_under_way && name == state$running)
+    is_running <- is_under_way && name == state$running
+    state$candidates[[name]] <- resume_candidate(job, state, name, is_new_tolerance, is_running)
   }
   state <- with_answer(job, state)
   if (is_under_way && state$verdict == "open" && !is.null(state$candidates[[state$running]])) return(state)

@@ -50,10 +50,7 @@ estimate_automatically <- function(f, args, domain, options, transform = NULL, s
   integral <- new_integral(f, args, domain, options$vectorised, length(known) > 0)
   if (is_empty(domain)) return(empty_estimate(integral, goal, seed, transform))
   look_at <- if (!is.null(options$look_at)) check_look_at(options$look_at, domain, free_arguments(f, args))
-  if (domain$inputs > most_for_learning) engine <- "sample"
-  for (own in list(integral$integrand, transform$weight)) {
-    if (engine != "sample" && !is.null(own) && uses_generator(own, domain)) engine <- engine_for_noise(own, engine)
-  }
+  engine <- possible_engine(engine, list(integral$integrand, transform$weight), domain)
   if (engine != "sample") {
     integral$integrand$deterministic <- TRUE
     if (!is.null(transform$weight)) transform$weight$deterministic <- TRUE
@@ -67,6 +64,19 @@ estimate_automatically <- function(f, args, domain, options, transform = NULL, s
 }
 
 most_for_learning <- 1024
+
+#' The user's engine, or `"sample"` where nothing else can serve
+#' @param engine String.
+#' @param integrands A list of lists from `new_integrand()`, in which `NULL` is skipped.
+#' @param domain A list from `new_domain()`.
+#' @noRd
+possible_engine <- function(engine, integrands, domain) {
+  if (engine == "sample" || domain$inputs > most_for_learning) return("sample")
+  for (own in integrands) {
+    if (!is.null(own) && uses_generator(own, domain)) return(engine_for_noise(own, engine))
+  }
+  engine
+}
 
 #' Check the choice of an engine
 #' @param engine The user's value, of any type.

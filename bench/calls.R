@@ -5,7 +5,6 @@ product <- function(x, y) x * y
 column_product <- function(x) x[, 1] * x[, 2]
 
 unit <- function() integrate(dnorm, -Inf, Inf)
-repeated <- function(call) function() for (i in 1:100) call()
 
 # The units that one block of 42 points through an integral takes, beyond the function itself.
 step_cost <- function(f, lower, upper) {

@@ -14,8 +14,9 @@ median_ratio <- function(problems, ...) {
   solvers <- list(by_quasimc, ...)
   median(vapply(problems, function(problem) {
     runs <- lapply(solvers, function(solver) function() suppressWarnings(try(solver(problem, 1e-6), silent = TRUE)))
-    # Each run is timed without a collection of garbage, which would take far longer than the run.
-    time <- apply(replicate(15, vapply(runs, function(run) seconds(function() for (i in 1:3) run(), FALSE), 0)), 1, median)
+    # A collection of garbage before each run would take far longer than the run.
+    thrice <- function(run) seconds(function() for (i in 1:3) run(), collect = FALSE)
+    time <- apply(replicate(15, vapply(runs, thrice, 0)), 1, median)
     time[1] / min(time[-1])
   }, 0))
 }

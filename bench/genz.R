@@ -19,6 +19,8 @@ difficulty <- c(
   oscillatory = 9, product_peak = 7.25, gaussian = 7.03, continuous = 20.4, discontinuous = 4.3, corner_peak = 1.85
 )
 
+smooth_families <- c("oscillatory", "product_peak", "corner_peak", "gaussian")
+
 genz_problems <- function(dimensions, families = names(difficulty)[1:5]) {
   grid <- expand.grid(copy = 1:6, family = families, d = dimensions, stringsAsFactors = FALSE)
   Map(function(family, d, seed) {
@@ -45,7 +47,8 @@ ours <- function(tolerance, estimator = mc_integrate, ...) {
 contest <- function(work, problems, tolerance, solvers) {
   exact <- vapply(problems, `[[`, 0, "exact")
   solve_all <- lapply(solvers, function(solver) function() suppressWarnings(vapply(problems, solver, 0)))
-  time <- do.call(median_times, c(solve_all, `mc_integrate()'s evaluations alone` = integrands_alone(problems, tolerance)))
+  runs <- c(solve_all, `mc_integrate()'s evaluations alone` = integrands_alone(problems, tolerance))
+  time <- do.call(median_times, runs)
   within <- vapply(solve_all, function(solve) sum(abs(solve() / exact - 1) <= tolerance), 0)
   data.frame(
     Problems = work, Method = names(time), `Total time` = show_time(time),

@@ -29,8 +29,6 @@ bench_rules <- function() {
   )
 }
 
-smooth_families <- c("oscillatory", "product_peak", "corner_peak", "gaussian")
-
 bench_smooth <- function() {
   do.call(rbind, lapply(c(2:6, 8, 10), function(d) {
     problems <- lapply(genz_problems(d, smooth_families), function(own) problem(own$f, own$exact, d = d))

@@ -62,7 +62,8 @@ bench_quantiles <- function() {
   }
   share <- error("sobol") / error("random")
   growth <- function(estimator, name) {
-    times <- do.call(median_times, lapply(2^17 * c(1, 10), function(n) function() estimator(five$f, five$law, n = n, seed = 1)))
+    runs <- lapply(2^17 * c(1, 10), function(n) function() estimator(five$f, five$law, n = n, seed = 1))
+    times <- do.call(median_times, runs)
     finding(
       paste0("Time for ten times the runs of `", name, "()`"), show_ratio(times[2] / times[1]), "12x",
       times[2] <= 12 * times[1]

@@ -97,8 +97,8 @@ through it, so the estimate is unbiased and its interval is that of the replicat
 axis, a correlated Gaussian, one bent along a curved ridge, and mixtures of those, after a search for any narrow
 peaks. One point in 32 ignores what was learnt, which bounds the weights. A tolerance is not met on weights that
 have a heavy tail, or an effective number under 100.
-\item \code{"auto"} forecasts from each method's errors so far which one should finish first, and gives that one the next slice
-of the budget. Counts of evaluations decide, never the clock. An estimate is refused if another method has seen
+\item \code{"auto"} forecasts from each method's errors so far which one should finish first, and gives it the next slice of
+the budget. Counts of evaluations decide, never the clock. An estimate is refused if another method has seen
 clearly more mass. The result's \code{path} shows what was tried, and \code{n_eval} counts it all.
 }
 

@@ -11,7 +11,8 @@ midpoint_method <- function() {
       new_request(matrix(x), problem$space, weight = rep(width / panels, panels))
     },
     receive = function(state, request, values, problem) {
-      list(panels = nrow(values), count = state$count + request$cost, estimate = colSums(values), before = state$estimate)
+      count <- state$count + request$cost
+      list(panels = nrow(values), count = count, estimate = colSums(values), before = state$estimate)
     },
     report = function(state, problem) {
       if (is.null(state$before)) return(NULL)
