@@ -28,9 +28,7 @@ next_method <- function(job, state) {
   for (i in seq_along(names)) {
     method <- find_method(names[i])
     candidate <- state$candidates[[names[i]]] %||% new_candidate()
-    # A refused method is unlikely to recover soon if it claimed to have converged, or if a proposal has been learnt.
-    is_wrong <- candidate$refused && (candidate$step$verdict == "converged" || !is.null(problem$learnt))
-    needed[i] <- if (is_wrong) tuning$refused_cost * candidate$count else method$forecast(candidate, problem)
+    needed[i] <- forecast_of(names[i], candidate, problem)
     if (needed[i] == 0) return(names[i])
     spent[i] <- candidate$count
     first_cost[i] <- method$first_cost(problem)
@@ -39,6 +37,21 @@ next_method <- function(job, state) {
     effort[i] <- if (problem$is_dear) 1 else method$effort
   }
   names[select_method(new_forecasts(needed, spent, first_cost, shortfall, patience, effort), problem$budget)]
+}
+
+#' The further evaluations that a method is expected to need
+#' @param name String, the method's name.
+#' @param candidate A list from `new_candidate()`.
+#' @inheritParams take_request
+#' @noRd
+forecast_of <- function(name, candidate, problem) {
+  # A refused method is unlikely to recover soon if it claimed to have converged, or if a proposal has been learnt.
+  is_wrong <- candidate$refused && (candidate$step$verdict == "converged" || !is.null(problem$learnt))
+  if (is_wrong) return(tuning$refused_cost * candidate$count)
+  forecast <- find_method(name)$forecast
+  needed <- if (!is.null(forecast)) forecast(candidate, problem)
+  if (!is_number(needed)) fail("The forecast of the method {.val {name}} must be one number, not {describe(needed)}.")
+  needed
 }
 
 #' Take the findings and the step of the method whose slice has ended, and choose the answer so far

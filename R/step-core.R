@@ -20,7 +20,8 @@
 #' @param tail_index Numeric vector, Hill's index of a heavy tail.
 #' @param stuck Logical vector: is the error irreducible, in that more evaluations have stopped reducing it?
 #' @param outcome String, from a method that decides for itself when it has ended: `"working"` until then, and
-#'   afterwards `"met"` or one of the reasons for a stall that `stall_finding()` describes.
+#'   afterwards `"met"` or the reason for a stall, such as `"rounding"`, `"pole"`, `"diverges"` or `"memory"`.
+#'   `stall_finding()` words them all.
 #' @param where Numeric matrix, the places in the method's space that such a reason refers to.
 #' @param provisional Logical: is the error a guess that the method has yet to check?
 #' @param verdict String, from `judge_candidate()`: `"open"`, `"converged"` or `"stalled"`.

@@ -1,6 +1,7 @@
-# Puts a method first in the table, for the rest of a test.
+# Puts a method in the place of the Gauss-Kronrod rule, for the rest of a test. The shortcut knows nothing of that, and
+# the calls below avoid it.
 local_method <- function(method, env = parent.frame()) {
-  known_methods$all <- c(list(toy = method), all_methods())
+  known_methods$all <- c(list(toy = method), all_methods()[names(method_table()) != "gauss_kronrod"])
   withr::defer(known_methods$all <- NULL, env)
 }
 
@@ -58,4 +59,21 @@ test_that("a new method gets tolerances, budgets, the clock, workers and resumin
   expect_identical(mc_resume(late)$estimate, fit$estimate)
   local_workers()
   expect_identical(solve(parallel = TRUE)$estimate, fit$estimate)
+})
+
+test_that("a new method wins where it should finish first, and loses where it should not", {
+  winner <- function(effort) {
+    local_method(replace(midpoint_method(), "effort", effort))
+    expect_solved(auto_integrate(exp, look_at = 0.5, rel_tol = 1e-5, seed = 1), expm1(1), 1e-5)$method
+  }
+  expect_identical(c(winner(1), winner(1e4)), c("midpoint rule", "sobol"))
+})
+
+test_that("a faulty forecast is named", {
+  for (forecast in list(NULL, function(...) NaN, function(...) numeric())) {
+    local({
+      local_method(replace(midpoint_method(), "forecast", list(forecast)))
+      expect_refused(auto_integrate(exp, look_at = 0.5), 'forecast of the method "toy"')
+    })
+  }
 })
