@@ -14,6 +14,7 @@ recording <- function(name) {
     # So does another form of a function's inputs.
     if (name == "cpp_call_each") kinds <- c(class(arguments[[4]][[1]]), arguments[[6]])
     if (name == "cpp_checked_call") kinds <- c(names(arguments[[1]]), is.null(arguments[[3]]))
+    if (name == "cpp_shortcut") kinds <- length(arguments[[2]])
     if (name == "cpp_map_ranges") kinds <- typeof(arguments[[3]])
     if (name == "cpp_region_values") kinds <- is.null(arguments[[3]])
     key <- paste(name, toString(kinds))
@@ -38,6 +39,10 @@ invisible(list(
   mc_integrate(function(x) x[1] * x[2], d = 2, n = 64, control = control_variate(function(x) x[, 1], 0.5)),
   mc_integrate(dnorm, 0, Inf, n = 1024), mc_integrate(integrand("sine", 2), n = 64), integrand("sine", 1)(0.5),
   auto_integrate(sqrt), summary(auto_integrate(function(x, y) x * y, max_time = 60)), plot(auto_integrate(exp)),
+  auto_integrate(function(x, y) y / sqrt(x)), auto_integrate(function(x, y) dnorm(x) * y, c(-Inf, 0), c(Inf, 1)),
+  package$cpp_half_width(package$new_step(1, 16, 0.1, df = 15), 0.95),
+  package$cpp_generic_point(package$new_axes(package$new_space(c(0, 0), c(1, Inf)))),
+  draw(law_joint(a = law_discrete(1:3), b = law_discrete(1:3)), 9, "optimised"),
   mc_quantile(exp, law_triangular(0, 1, 2), n = 256, method = "lhs"), mc_sensitivity(~ a * b, pair, n = 256),
   auto_probability(identity, law_mvnorm(0, diag(2) + 1), lower = 0, rel_tol = 0.1),
   auto_integrate(function(x) -x[, 1]^2 - (x[, 2] - x[, 1]^2)^2, -Inf, Inf, d = 2, log_f = TRUE, engine = "learn"),
