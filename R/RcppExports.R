@@ -125,10 +125,6 @@ cpp_first_not_finite <- function(values) {
     .Call(`_quasimc_cpp_first_not_finite`, values)
 }
 
-cpp_region_values <- function(integrand, region, kernels, u, spot_checks) {
-    .Call(`_quasimc_cpp_region_values`, integrand, region, kernels, u, spot_checks)
-}
-
 cpp_integrand <- function(spec, x) {
     .Call(`_quasimc_cpp_integrand`, spec, x)
 }

@@ -84,24 +84,11 @@ check_reach <- function(integrand, domain) {
 #' @inheritParams map_points
 #' @noRd
 integral_evaluator <- function(integral, interior = TRUE) {
-  integrand <- integral$integrand
   domain <- integral$domain
   kernels <- domain_kernels(domain)
-  plain <- identical(integrand$draws, FALSE) && is.null(integrand$doubted) && !is_pointwise(integrand)
-  plain <- plain && is.null(integrand$transform)
-  in_one_call <- plain && is_fixed_region(domain)
   function(u) {
-    # An adaptive rule calls this often, on few points.
-    checks <- spot_checks$state
-    if (in_one_call && is.environment(checks) && length(checks$corrections) == 0 && dim(u)[1] > 1) {
-      values <- while_checking(
-        integrand, map_points(domain, u)$x, checks, cpp_region_values(integrand, domain, kernels, u, spot_checks)
-      )
-      if (!is.null(values)) return(values)
-      in_one_call <<- FALSE
-    }
     mapped <- with_some_point(map_points(domain, u, kernels, interior = interior), domain)
-    on_all_rows(weighted_values(integrand, mapped), mapped, nrow(u))
+    on_all_rows(weighted_values(integral$integrand, mapped), mapped, nrow(u))
   }
 }
 

@@ -33,7 +33,7 @@ tell_of_strict_check <- function(checks) {
 
 #' Run the compiled check, and find out whether an error or a warning arises only because points come in a block
 #' @inheritParams checked_values
-#' @param code An expression. The argument `x` is evaluated only if this raises a condition.
+#' @param code An expression.
 #' @noRd
 while_checking <- function(integrand, x, checks, code) {
   withCallingHandlers(

@@ -45,6 +45,7 @@ observed_rate <- function(candidate) {
 rule_forecast <- function(candidate, problem, known_after, least_rate = tuning$rule_rates[1]) {
   # A rule that has met the tolerance has only to check its claim, or is on its way to eight digits.
   if (candidate$shortfall <= 1) return(0)
+  known_after <- min(known_after, tuning$unproven_share * problem$goal$max_n)
   observed <- if (candidate$count > known_after && candidate$shortfall < Inf) observed_rate(candidate)
   rate <- min(max(observed %||% tuning$rule_rate, least_rate), tuning$rule_rates[2])
   needed <- max(extrapolated_cost(candidate$count, candidate$shortfall, rate), waiting_cost(candidate$state))

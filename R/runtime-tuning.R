@@ -80,6 +80,8 @@ tuning <- list(
   rule_rate = 3, rule_rates = c(0.4, 6),
   # The observed power is used once the rule's work exceeds this multiple of its first slice.
   rate_known_after = c(rule = 32, sparse_for_few_digits = 4),
+  # It is also believed once the rule has had this share of `max_n`, so that a small budget is not spent on a hope.
+  unproven_share = 1 / 8,
   # Within this multiple of its tolerance a sparse grid is converging, and its power is at least `sparse_rate`.
   sparse_near = 1e3, sparse_rate = 1.5,
   # A sparse grid whose error is this multiple of the integral's magnitude has not begun to converge.

@@ -400,20 +400,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_region_values
-SEXP cpp_region_values(SEXP integrand, SEXP region, SEXP kernels, SEXP u, SEXP spot_checks);
-RcppExport SEXP _quasimc_cpp_region_values(SEXP integrandSEXP, SEXP regionSEXP, SEXP kernelsSEXP, SEXP uSEXP, SEXP spot_checksSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type integrand(integrandSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type region(regionSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type kernels(kernelsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type u(uSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type spot_checks(spot_checksSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_region_values(integrand, region, kernels, u, spot_checks));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_integrand
 Rcpp::NumericVector cpp_integrand(const Rcpp::List& spec, const Rcpp::NumericMatrix& x);
 RcppExport SEXP _quasimc_cpp_integrand(SEXP specSEXP, SEXP xSEXP) {
@@ -1057,7 +1043,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_weigh", (DL_FUNC) &_quasimc_cpp_weigh, 3},
     {"_quasimc_cpp_map_ranges", (DL_FUNC) &_quasimc_cpp_map_ranges, 6},
     {"_quasimc_cpp_first_not_finite", (DL_FUNC) &_quasimc_cpp_first_not_finite, 1},
-    {"_quasimc_cpp_region_values", (DL_FUNC) &_quasimc_cpp_region_values, 5},
     {"_quasimc_cpp_integrand", (DL_FUNC) &_quasimc_cpp_integrand, 2},
     {"_quasimc_cpp_fused", (DL_FUNC) &_quasimc_cpp_fused, 4},
     {"_quasimc_cpp_quantiles", (DL_FUNC) &_quasimc_cpp_quantiles, 3},

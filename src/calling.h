@@ -64,9 +64,7 @@ class SeparateChecks {
 
 }  // namespace quasimc
 
-// Exports that other bindings call too.
+// An export that the shortcut calls too.
 SEXP cpp_checked_call(SEXP fields, SEXP x, SEXP inputs, SEXP strides, SEXP spot_checks);
-Rcpp::NumericVector cpp_quantiles(const Rcpp::List& kernels, const Rcpp::NumericVector& u,
-                                  bool shaped);
 
 #endif

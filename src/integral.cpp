@@ -1,6 +1,5 @@
-// Bindings for the maps and weights of estimate/, and the values of an integral over a fixed
-// region.
-#include "calling.h"
+// Bindings for the maps and weights of estimate/.
+#include "bindings.h"
 #include "estimate/range.h"
 #include "estimate/weights.h"
 #include "runtime/lanes.h"
@@ -80,28 +79,4 @@ double cpp_first_not_finite(const Rcpp::NumericVector& values) {
   const double* place =
       std::find_if_not(x, values.end(), [](double v) { return std::isfinite(v); });
   return static_cast<double>(place - x + 1);
-}
-
-// Evaluates the weighted integrand at points of the cube, for a region with constant bounds.
-// `kernels` do the mapping if it is a box. Returns NULL unless the values are plain finite numbers
-// that pass the vectorisation check without help from R.
-// [[Rcpp::export(rng = false)]]
-SEXP cpp_region_values(SEXP integrand, SEXP region, SEXP kernels, SEXP u, SEXP spot_checks) {
-  using quasimc::field;
-  const bool is_box = kernels != R_NilValue;
-  const Rcpp::Shield<SEXP> mapped(
-      is_box ? static_cast<SEXP>(cpp_quantiles(kernels, u, true))
-             : static_cast<SEXP>(cpp_map_ranges(u, field(region, "lower"), field(region, "upper"),
-                                                Rf_asReal(field(region, "edge")), R_NilValue,
-                                                R_NilValue)));
-  SEXP x = is_box ? static_cast<SEXP>(mapped) : VECTOR_ELT(mapped, 0);
-  if (!is_box && cpp_first_not_finite(x) > 0) return R_NilValue;
-  const Rcpp::Shield<SEXP> values(
-      cpp_checked_call(integrand, x, R_NilValue, R_NilValue, spot_checks));
-  if (!Rf_isMatrix(values) || cpp_first_not_finite(static_cast<SEXP>(values)) > 0)
-    return R_NilValue;
-  const Rcpp::NumericMatrix weighted =
-      is_box ? cpp_weigh(static_cast<SEXP>(values), R_NilValue, field(region, "volume"))
-             : cpp_weigh(static_cast<SEXP>(values), VECTOR_ELT(mapped, 1), VECTOR_ELT(mapped, 2));
-  return cpp_first_not_finite(weighted) > 0 ? R_NilValue : static_cast<SEXP>(weighted);
 }

@@ -16,7 +16,6 @@ recording <- function(name) {
     if (name == "cpp_checked_call") kinds <- c(names(arguments[[1]]), is.null(arguments[[3]]))
     if (name == "cpp_shortcut") kinds <- length(arguments[[2]])
     if (name == "cpp_map_ranges") kinds <- typeof(arguments[[3]])
-    if (name == "cpp_region_values") kinds <- is.null(arguments[[3]])
     key <- paste(name, toString(kinds))
     if (is.null(calls[[key]])) calls[[key]] <<- list(name = name, arguments = arguments)
     do.call(bindings[[name]], arguments, quote = TRUE)
