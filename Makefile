@@ -35,6 +35,7 @@ bench: private
 	@$(PRIVATE):$(CURDIR)/.work/peers Rscript bench/run.R $(PARTS)
 
 coverage: private
+	@Rscript tools/setup.R coverage
 	@$(PRIVATE) Rscript bench/coverage.R
 
 grammar: private

@@ -1,5 +1,5 @@
 # Installs what a make target needs and does not find: Debian's built packages where apt can be
-# used, and CRAN otherwise.  Usage: Rscript tools/setup.R run|check|bench|sanitize|cross|site
+# used, and CRAN otherwise.  Usage: Rscript tools/setup.R run|check|bench|coverage|sanitize|cross|site
 
 described <- function(fields) {
   entries <- trimws(unlist(strsplit(read.dcf("DESCRIPTION", fields), ",")))
@@ -26,6 +26,7 @@ needs <- list(
     r = c(runtime, described("Suggests"), peers),
     system = c("python3-scipy" = "${PYTHON:-/usr/bin/python3} -c 'import scipy'")
   ),
+  coverage = list(r = c(runtime, "mvtnorm")),
   sanitize = list(r = c(runtime, described("Suggests")), system = c(clang = "command -v clang++")),
   cross = list(r = runtime, system = c(
     "g++-mingw-w64-x86-64-posix" = "command -v x86_64-w64-mingw32-g++-posix",
