@@ -63,7 +63,7 @@ spread_of_map <- function(domain, scale, map) {
   # The defensive components reach so far that they would hide the rest.
   learnt <- y$log_density >= stats::quantile(y$log_density, 0.04)
   x <- lapply(utils::head(as_columns(x), 2), function(own) xtfrm(if (is.character(own)) factor(own) else own)[learnt])
-  if (length(x) == 2) return(data.frame(panel = "Points of the domain, on the first two axes", x = x[[1]], y = x[[2]]))
+  if (length(x) == 2) return(data.frame(panel = "Points of the map, on the first two axes", x = x[[1]], y = x[[2]]))
   breaks <- unique(stats::quantile(x[[1]], 0:32 / 32, names = FALSE))
   density <- diff(stats::ecdf(x[[1]])(breaks)) / diff(breaks)
   rectangles("Density of the learnt map", utils::head(breaks, -1), breaks[-1], 0, density)
