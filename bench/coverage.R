@@ -1,13 +1,13 @@
 # Measures how often intervals and tolerances hold, and writes the tables of docs/reliability.md.
 # With SEEDS or METHODS set, it runs that part and only prints it. PARTS picks from `methods`, `singular`,
-# `automatic`, `uncertainty` and `rare`.
+# `automatic`, `hidden`, `uncertainty` and `rare`.
 library(quasimc)
-for (file in c("report", "problems", "peaks", "genz", "automatic", "models", "intervals")) {
+for (file in c("report", "problems", "peaks", "hidden", "genz", "automatic", "models", "intervals")) {
   source(sprintf("bench/%s.R", file))
 }
-options(quasimc.threads = 1, width = 200)
+options(quasimc.threads = 1, width = 200, cli.progress_show_after = Inf)
 seeds <- seq_len(as.integer(Sys.getenv("SEEDS", "1000")))
-parts <- strsplit(Sys.getenv("PARTS", "methods, singular, automatic, uncertainty, rare"), ", *")[[1]]
+parts <- strsplit(Sys.getenv("PARTS", "methods, singular, automatic, hidden, uncertainty, rare"), ", *")[[1]]
 budget <- 4096
 
 # The distribution function of a sum of d uniforms, or its integral, by a recursion that does not cancel.
@@ -149,6 +149,7 @@ if ("automatic" %in% parts) {
   report("automatic", markdown_table(automatic_table(seq_len(ceiling(length(seeds) / 100)))))
   report("peaks", markdown_table(peaks_table(ceiling(length(seeds) / 5))))
 }
+if ("hidden" %in% parts) report("hidden", markdown_table(hidden_table(ceiling(length(seeds) / 2.5))))
 if ("uncertainty" %in% parts) {
   report("tails", markdown_table(tails_table(seeds)))
   report("indices", markdown_table(indices_table(seq_len(ceiling(length(seeds) / 2.5)), n = 1e4)))
