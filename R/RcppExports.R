@@ -193,8 +193,12 @@ cpp_fit_mixture <- function(y, weights, knots, start, splits, steps) {
     .Call(`_quasimc_cpp_fit_mixture`, y, weights, knots, start, splits, steps)
 }
 
-cpp_start_mode_search <- function(starts, heights, budget) {
-    .Call(`_quasimc_cpp_start_mode_search`, starts, heights, budget)
+cpp_start_mode_search <- function(starts, heights, budget, known) {
+    .Call(`_quasimc_cpp_start_mode_search`, starts, heights, budget, known)
+}
+
+cpp_predicted_heights <- function(known, y) {
+    .Call(`_quasimc_cpp_predicted_heights`, known, y)
 }
 
 cpp_continue_mode_search <- function(stored, heights) {

@@ -6,24 +6,47 @@
 #' @param knots Numeric matrix, the knots of each axis's spline; or `NULL`.
 #' @param rare Logical: is it for a rare event? Its mass decays exponentially past its edge, and may have distant parts.
 #' @param bends A list from `cpp_fit_bends()`, or `NULL`.
+#' @param added A list of defensive components for mass that a check has found, from `covering()`.
 #' @noRd
-new_learnt <- function(scale, components = list(), knots = NULL, rare = FALSE, bends = NULL) {
+new_learnt <- function(scale, components = list(), knots = NULL, rare = FALSE, bends = NULL, added = list()) {
   d <- scale$space$d
   wide <- as.double(scale$changes["kind", ] > 1)
-  defensive <- list(list(share = 2, scale = 1 + wide, bend = wide))
-  if (rare) defensive[[2]] <- list(share = 4, scale = rep(1 + min(3 / sqrt(d), 1.8), d), bend = wide)
+  defensive <- list(new_defensive(1 + wide, 2, bend = wide))
+  if (rare) defensive[[2]] <- new_defensive(rep(1 + min(3 / sqrt(d), 1.8), d), 4, bend = wide)
   # Shares are multiples of 1/64, so that each component gets a well-spread set of Sobol' points. Very many components
   # need finer shares.
   if (length(components) == 0) defensive[[1]]$share <- if (rare) 60 else 64
-  left <- 64 - sum(vapply(defensive, `[[`, 0, "share"))
+  left <- 64 - sum(vapply(defensive, `[[`, 0, "share")) - 64 * sum(vapply(added, `[[`, 0, "share"))
   fine <- if (length(components) > most_components) 4 else 1
   shares <- whole_shares(vapply(components, `[[`, 0, "share"), fine * left) / fine
   with_share <- function(part, share) replace(part, "share", share / 64)
   list(
-    components = Map(with_share, components, shares)[order(-shares)], knots = knots, bends = bends,
+    components = Map(with_share, components, shares)[order(-shares)], knots = knots, bends = bends, added = added,
     defensive = lapply(defensive, function(own) with_share(own, own$share)),
     tail = if (rare && d <= 12) c(1.2, 0.35) else if (length(components) > 1 || d <= 12) c(1.8, 0.15) else c(2.2, 0.12)
   )
+}
+
+#' Build a defensive component, as src/learn/density.h describes it
+#' @param scale,bend Numeric vectors with an element for each axis.
+#' @param share A number.
+#' @param centre,root Numeric vectors as in a fitted component, or `NULL`.
+#' @noRd
+new_defensive <- function(scale, share = 1, centre = NULL, root = NULL, bend = 0 * scale) {
+  list(share = share, scale = unname(scale), bend = unname(bend), centre = centre, root = root)
+}
+
+#' Defensive components with heavy tails that cover some Gaussians, and have a given share of the points between them
+#' @param components A list of components.
+#' @param share A number.
+#' @noRd
+covering <- function(components, share) {
+  masses <- vapply(components, `[[`, 0, "share")
+  shares <- whole_shares(sqrt(masses), max(round(64 * share), length(masses))) / 64
+  unname(Map(function(own, share) {
+    d <- length(own$mean)
+    new_defensive(rep(1, d), share, own$mean, own$root, rep(tuning$covering_bend / d^0.25, d))
+  }, components, shares))
 }
 
 #' Whole numbers of at least 1 that add up to a total, about in proportion to some shares
@@ -66,6 +89,11 @@ from_logs <- function(logs) {
   weights / sum(weights)
 }
 
+#' The logarithm of a mean, from the logarithms of its terms
+#' @inheritParams from_logs
+#' @noRd
+log_mean <- function(logs) if (max(logs) == -Inf) -Inf else max(logs) + log(mean(exp(logs - max(logs))))
+
 #' The effective sample size of weights that sum to 1
 #' @param weights Numeric vector.
 #' @noRd
@@ -86,36 +114,55 @@ tempered <- function(logs, wanted) {
   from_logs(2^range[1] * logs)
 }
 
-#' Pool some rounds into one weighted sample, in which each round counts by its effective size
+#' Build a round, the record of some points that were drawn from one map. Only those with mass are kept
+#' @param map A list from `new_learnt()`.
+#' @param points A list from `pilot_points()`.
+#' @param heights Numeric vector, the logarithm of the integrand at them.
+#' @noRd
+round_record <- function(map, points, heights) {
+  kept <- which(heights > -Inf)
+  list(
+    map = map, n = length(heights), y = points$y[kept, , drop = FALSE], log_density = points$log_density[kept],
+    heights = heights[kept]
+  )
+}
+
+#' Merge some rounds into one record, as if all their points came from the mixture of their maps
 #'
-#' Gives a list of the points `y`, the log integrand at them (`heights`), their `weights`, the effective `count`, and
-#' the `noise` of a mean.
-#' @param rounds A list of lists of `y`, their `log_density` and the `logs` of their weights, the latest first.
-#' @param wanted A number, the least effective size of the latest.
+#' A point that its own map hardly reached then does not outweigh the rest (Cornuet, Marin, Mira and Robert 2012,
+#' "Adaptive multiple importance sampling").
+#' @param rounds A list of lists from `round_record()`.
+#' @noRd
+merge_rounds <- function(rounds) {
+  if (length(rounds) == 1) return(rounds[[1]])
+  joined <- function(field) bind_blocks(lapply(rounds, `[[`, field))
+  y <- joined("y")
+  own_density <- joined("log_density")
+  source <- rep(seq_along(rounds), lengths(lapply(rounds, `[[`, "heights")))
+  counts <- vapply(rounds, `[[`, 0, "n")
+  parts <- lapply(seq_along(rounds), function(k) {
+    others <- cpp_learnt_density(rounds[[k]]$map, y[source != k, , drop = FALSE])
+    replace(own_density, source != k, others) + log(counts[k] / sum(counts))
+  })
+  log_density <- log_heights(list(factor = 1, log = do.call(cbind, parts)))
+  list(map = NULL, n = sum(counts), y = y, log_density = log_density, heights = joined("heights"))
+}
+
+#' Pool some rounds into one weighted sample
+#'
+#' Gives a list of the points `y`, their `heights` and `weights`, the effective `count`, and the `noise` of a mean.
+#' @inheritParams merge_rounds
+#' @param wanted A number, the least effective size.
 #' @noRd
 pool_rounds <- function(rounds, wanted) {
-  rounds <- Filter(function(round) any(round$logs > -Inf), rounds)
-  parts <- lapply(seq_along(rounds), function(i) {
-    kept <- which(rounds[[i]]$logs > -Inf)
-    logs <- rounds[[i]]$logs[kept]
-    weights <- if (i == 1) tempered(logs, wanted) else from_logs(logs)
-    count <- effective_count(weights)
-    heavy <- weights * length(weights) > 1e-4
-    list(
-      y = rounds[[i]]$y[kept[heavy], , drop = FALSE], weights = count * weights[heavy], count = count,
-      heights = (logs + rounds[[i]]$log_density[kept])[heavy]
-    )
-  })
-  counts <- vapply(parts, `[[`, 0, "count")
-  used <- c(TRUE, counts[-1] > max(wanted, counts[1] / 4))
-  weights <- unlist(lapply(parts[used], `[[`, "weights"))
-  weights <- weights / sum(weights)
+  all <- merge_rounds(rounds)
+  weights <- tempered(all$heights - all$log_density, wanted)
+  kept <- which(weights * length(weights) > 1e-4)
+  weights <- weights[kept] / sum(weights[kept])
   count <- effective_count(weights)
-  drawn <- sum(lengths(lapply(rounds[used], `[[`, "logs")))
   # Low-discrepancy points add little noise of their own, so only that of the weights is counted.
-  noise <- sqrt(max(1 - count / drawn, 0.05) / count)
-  joined <- function(field) bind_blocks(lapply(parts[used], `[[`, field))
-  list(y = joined("y"), heights = joined("heights"), weights = weights, count = count, noise = noise)
+  noise <- sqrt(max(1 - count / all$n, 0.05) / count)
+  list(y = all$y[kept, , drop = FALSE], heights = all$heights[kept], weights = weights, count = count, noise = noise)
 }
 
 # The most components that splitting makes, and the most dimensions in which a covariance is fitted.
@@ -136,9 +183,11 @@ fit_maps <- function(learner, pool, explore, is_far) {
   rare <- learner$rare
   d <- scale$space$d
   judged <- thin_pool(pool, 1024)
+  added <- covering(learner$missed, tuning$added_share[["least"]])
   candidate <- function(components, knots, parameters, bends = NULL) {
-    parameters <- parameters + sum(lengths(lapply(components, `[[`, "root")) > 0) * d * (d + 3) / 2
-    map <- new_learnt(scale, components, knots, rare, bends)
+    components <- lapply(components, denoised, judged$count)
+    parameters <- parameters + sum(unlist(lapply(components, `[[`, "parameters")))
+    map <- new_learnt(scale, components, knots, rare, bends, added)
     ratios <- judged$heights - cpp_learnt_density(map, judged$y)
     mean <- sum(judged$weights * ratios)
     variance <- sum(judged$weights * (ratios - mean)^2)
@@ -175,6 +224,37 @@ fit_maps <- function(learner, pool, explore, is_far) {
   )
 }
 
+#' Remove the noise from a fitted covariance, and count the component's free `parameters`
+#'
+#' Noise alone spreads equal variances over a known band (Marchenko and Pastur 1967, "Distribution of eigenvalues for
+#' some sets of random matrices"), and a proposal that is too narrow by chance gives heavy weights. So the principal
+#' variances within that band of their median are replaced by their mean.
+#' @param component A list.
+#' @param count A number, the effective size of the sample that its mixture was fitted to.
+#' @noRd
+denoised <- function(component, count) {
+  if (length(component$root) == 0) return(component)
+  d <- length(component$mean)
+  axes <- La.svd(matrix(component$root, d), nu = 0)
+  variances <- axes$d^2
+  noise <- min(sqrt(d / (count * component$share)), 0.7)
+  ratios <- variances / variances[ceiling(d / 2)]
+  is_bulk <- ratios > (1 - noise)^2 & ratios < (1 + noise)^2
+  component$parameters <- d + min(1 + sum(!is_bulk) * d, d * (d + 1) / 2)
+  if (sum(is_bulk) < 3) return(component)
+  variances[is_bulk] <- mean(variances[is_bulk])
+  replace(component, "root", list(root_of(variances, axes$vt)))
+}
+
+#' The `root` of a component, from its principal variances
+#' @param variances Numeric vector.
+#' @param axes Numeric matrix whose rows are the principal axes.
+#' @noRd
+root_of <- function(variances, axes) {
+  root <- qr.R(qr(sqrt(variances) * axes, tol = 0))
+  c(root * sign(diag(root)))
+}
+
 #' May the costlier fits be skipped? Once a product map has won twice running, they are tried only every third round
 #' @param product A list with the `variance` of the logarithms of its weights.
 #' @param wins A number.
@@ -202,13 +282,12 @@ thin_pool <- function(pool, size) {
 }
 
 #' Fit a product of one-dimensional factors to a round's log integrand; gives its knots, or `NULL` if none fits
-#' @param round A list of `y`, `log_density` and `logs`.
+#' @param round A list from `round_record()`.
 #' @noRd
 fit_factors <- function(round) {
-  kept <- which(round$logs > -Inf)
-  if (length(kept) < 0.9 * length(round$logs)) return(NULL)
-  logs <- round$logs[kept]
-  cpp_fit_factors(round$y[kept, , drop = FALSE], tempered(logs, length(logs) / 8), logs + round$log_density[kept])
+  kept <- length(round$heights)
+  if (kept < 0.9 * round$n) return(NULL)
+  cpp_fit_factors(round$y, tempered(round$heights - round$log_density, kept / 8), round$heights)
 }
 
 #' Refit a mixture by EM; gives a list of it and, if it may grow, of versions with components split
@@ -268,6 +347,11 @@ fit_tail <- function(candidate, pool) {
   }, 0)
   maps[[which.min(moments)]]
 }
+
+#' The means of some components, as the rows of a matrix; `NULL` if there are none
+#' @param components A list.
+#' @noRd
+component_means <- function(components) do.call(rbind, lapply(components, `[[`, "mean"))
 
 #' The standard deviation of a component on each axis
 #' @param component A list.

@@ -25,7 +25,7 @@ new_mode_search <- function(y, logs, most) {
   # The very highest come first, then some spread over the highest eighth, and then the others in order.
   ranks <- unique(c(1:17, round(seq(18, max(length(logs) / 8, 33), length.out = 16)), 18:385))
   starts <- order(-logs)[ranks[ranks <= sum(logs > -Inf)]]
-  cpp_start_mode_search(y[starts, , drop = FALSE], logs[starts], most)
+  cpp_start_mode_search(y[starts, , drop = FALSE], logs[starts], most, list())
 }
 
 #' The next request of a mode search. It is optional, since the integrand may fail far outside any sample

@@ -24,7 +24,8 @@ new_learner <- function(scale, seed, rare, hints, modes, budget) {
     size = min(first_round(scale$space$d), floor_power(max(budget / 4, 1))), map = new_learnt(scale, rare = rare),
     tried = list(), rounds = list(), log_sizes = NULL, idle = 0, reopened = 0, knots = NULL, mixture = NULL,
     frame = NULL, wins = 0, level = Inf, spreads = NULL, stalls = 0, search = NULL, searched = FALSE,
-    too_many_modes = FALSE, singular = FALSE
+    too_many_modes = FALSE, singular = FALSE, modes = NULL, check = NULL, checks = 0, missed = list(), unreached = 0,
+    varies = FALSE, hits = 0, first_value = NULL
   )
   if (!is.null(modes)) learner <- with_modes(learner, modes)
   within_budget(learner, budget)
@@ -62,6 +63,7 @@ learner_request <- function(learner) {
       points <- pilot_points(learner$map, d, learner$size, learner$seed, length(learner$tried), tuning$round_replicates)
       normal_request(scale, points$y, kept = points)
     },
+    check = check_request(learner$check),
     hints = normal_request(scale, learner$hints),
     modes = mode_search_request(learner$search, scale),
     pole = normal_request(scale, pole_points(found_modes(learner$search)$components[[1]]))
@@ -75,7 +77,13 @@ learner_request <- function(learner) {
 teach_learner <- function(learner, request, values, problem) {
   learner$count <- learner$count + request$cost
   budget <- learner$count + problem$budget
-  heights <- if (learner$phase != "round" && !is.null(values)) log_heights(split_logs(values), learner$log_sizes)
+  heights <- if (learner$phase != "round" && !is.null(values)) learner_heights(learner, split_logs(values))
+  if (!is.null(values) && !learner$varies) learner <- with_variation(learner, values[, 1], problem)
+  if (learner$phase == "modes" && is.null(learner$hints) && !learner$varies && learner$hits > 3) {
+    learner[c("phase", "search")] <- list("round", NULL)
+    return(within_budget(plan_round(learner, problem), budget))
+  }
+  if (learner$phase == "check") return(continue_learner_check(learner, request, heights, budget))
   if (learner$phase == "modes") learner$search <- continue_mode_search(learner$search, heights)
   learner <- switch(learner$phase,
     round = digest_round(learner, request$kept, split_logs(values), problem),
@@ -84,7 +92,74 @@ teach_learner <- function(learner, request, values, problem) {
     pole = end_mode_search(learner, heights)
   )
   if (learner$phase == "modes" && nrow(learner$search$y) == 0) learner$phase <- "pole"
-  within_budget(learner, budget)
+  learner <- within_budget(learner, budget)
+  if (learner$phase == "finished") begin_learner_check(learner, problem) else learner
+}
+
+#' Note whether the integrand `varies` where it is not 0. The values of an indicator lead to no mode
+#' @inheritParams teach_learner
+#' @param factors Numeric vector, values of its first output.
+#' @noRd
+with_variation <- function(learner, factors, problem) {
+  factors <- factors[is.finite(factors) & factors != 0]
+  learner$first_value <- learner$first_value %||% if (length(factors) > 0) factors[1]
+  learner[c("varies", "hits")] <- list(is_in_logs(problem) || any(factors != learner$first_value), learner$hits + length(factors))
+  learner
+}
+
+#' The logarithm of the integrand that a learner fits its maps to
+#' @inheritParams digest_round
+#' @noRd
+learner_heights <- function(learner, found) {
+  if (!learner$rare) return(log_heights(found, learner$log_sizes))
+  ifelse(rowSums(found$factor <= 0, na.rm = TRUE) == ncol(found$factor), found$log[, 1], -Inf)
+}
+
+#' Begin the check for missed mass on the best map of a learner that has finished its rounds
+#' @inheritParams teach_learner
+#' @noRd
+begin_learner_check <- function(learner, problem) {
+  best <- best_proposal(learner)
+  d <- learner$scale$space$d
+  if (length(best$map$components) == 0 || !is.finite(best$score) || d > most_correlated) return(learner)
+  if (!best$gains && problem$engine == "auto") return(learner)
+  needed <- min(max(needed_by(best, problem$goal, learner$log_sizes), 2 * least_points), problem$budget)
+  seeks_modes <- learner$searched && learner$varies && learner$checks == 0 && !problem$is_checked
+  aim <- new_check_aim(needed, expected_error(best, needed) / 5, seeks_modes, problem$is_dear, work = needed + learner$count)
+  learner$checks <- learner$checks + 1
+  learner$check <- new_check(
+    learner$scale, best$map, learner$modes, aim, learner$seed, learner$checks, problem$budget / 4
+  )
+  replace(learner, "phase", learner$check$phase |> switch(finished = "finished", "check"))
+}
+
+#' Advance a learner's check. If that has found missed mass, learning goes on from a map that covers it
+#' @inheritParams within_budget
+#' @inheritParams continue_check
+#' @noRd
+continue_learner_check <- function(learner, request, heights, budget) {
+  check <- learner$check <- continue_check(learner$check, request, heights)
+  if (check$phase != "finished") return(learner)
+  learner[c("phase", "check", "unreached")] <- list("finished", NULL, 0)
+  if (length(check$missed) == 0) return(learner)
+  mass <- sum(vapply(check$missed, `[[`, 0, "share"))
+  size <- learner$tried[[length(learner$tried)]]$n
+  if (learner$checks >= tuning$most_checks || learner$count + 2 * size > 0.8 * budget) {
+    return(replace(learner, "unreached", mass))
+  }
+  learner$rounds <- c(check$rounds, utils::head(learner$rounds, 2))
+  if (check$has_new_mode) {
+    learner <- with_modes(learner, check$modes)
+    return(reopen_learner(learner, learner$map, size))
+  }
+  missed <- c(check$missed, learner$missed)
+  learner$missed <- utils::head(missed, 4)
+  if (is.null(learner$frame)) {
+    mixture <- learner$mixture %||% list(outline_of(check$map, learner$scale$space$d))
+    learner$mixture <- c(mixture, lapply(check$missed, `[`, c("share", "mean", "root")))
+  }
+  learner <- with_next_map(learner, TRUE, TRUE)
+  reopen_learner(learner, learner$map, size)
 }
 
 #' Score a round, and decide what comes next
@@ -107,7 +182,7 @@ digest_round <- function(learner, points, found, problem) {
     logs <- log_heights(found, learner$log_sizes)
   }
   learner$tried <- c(learner$tried, list(c(score_round(found, learner$log_sizes %||% 0), list(map = learner$map))))
-  learner$rounds <- c(list(c(points, list(logs = logs))), utils::head(learner$rounds, 2))
+  learner$rounds <- with_round(learner$rounds, round_record(learner$map, points, logs + points$log_density))
   if (!any(logs > -Inf)) return(search_wider(learner, problem))
   if (learner$rare) return(plan_round(learner, problem))
   if (is_escaping(learner$scale, points$y, logs)) return(with_pole(learner))
@@ -117,6 +192,12 @@ digest_round <- function(learner, points, found, problem) {
   learner
 }
 
+#' Put a round before the earlier ones, of which the latest few are kept
+#' @param rounds A list of lists from `round_record()`.
+#' @param round Another.
+#' @noRd
+with_round <- function(rounds, round) utils::head(c(list(round), rounds), tuning$pooled_rounds)
+
 #' Has a round shown a narrow peak, or has the user pointed at one? A search needs values that lead uphill
 #' @inheritParams digest_round
 #' @param logs Numeric vector, the logarithms of the round's weights.
@@ -124,8 +205,7 @@ digest_round <- function(learner, points, found, problem) {
 needs_mode_search <- function(learner, found, logs) {
   if (learner$searched) return(FALSE)
   is_peaked <- effective_count(from_logs(logs)) < length(logs) * tuning$peaked_share
-  factors <- found$factor[logs > -Inf, 1]
-  (is_peaked || !is.null(learner$hints)) && (any(factors != factors[1]) || length(factors) < 3)
+  (is_peaked || !is.null(learner$hints)) && (learner$varies || learner$hits < 3)
 }
 
 #' Stop a learner that has found a pole. No map bounds the weights there, and one that missed the pole would score well
@@ -191,7 +271,7 @@ search_wider <- function(learner, problem) {
 begin_mode_search <- function(learner, heights, budget) {
   round <- learner$rounds[[1]]
   most <- min(budget / 3, tuning$most_for_modes)
-  learner$search <- new_mode_search(rbind(learner$hints, round$y), c(heights, round$logs + round$log_density), most)
+  learner$search <- new_mode_search(rbind(learner$hints, round$y), c(heights, round$heights), most)
   learner$phase <- "modes"
   learner
 }
@@ -214,7 +294,7 @@ end_mode_search <- function(learner, heights) {
 #' @noRd
 with_modes <- function(learner, modes) {
   learner[c("frame", "mixture")] <- straight_frame(learner$scale, modes)
-  learner[c("searched", "map")] <- list(TRUE, new_learnt(learner$scale, learner$mixture, learner$frame))
+  learner[c("searched", "modes", "map")] <- list(TRUE, modes, new_learnt(learner$scale, learner$mixture, learner$frame))
   learner
 }
 
@@ -238,9 +318,18 @@ plan_round <- function(learner, problem) {
     learner$phase <- "finished"
     return(learner)
   }
-  pool <- pool_rounds(learner$rounds, if (learner$rare) size / 64 else min(size / 8, 40 + 6 * d))
-  explore <- learner$rare || if (settled) needed > 2 * learner$count else learner$searched && last > 2
-  is_far <- problem$is_dear || learner$searched || last > 1 && needed > tuning$far_goal
+  explore <- learner$rare || learner$reopened > 0 ||
+    if (settled) needed > 2 * learner$count else learner$searched && last > 2
+  with_next_map(learner, explore, problem$is_dear || learner$searched || last > 1 && needed > tuning$far_goal)
+}
+
+#' Fit a learner's next map to its latest rounds
+#' @inheritParams fit_maps
+#' @noRd
+with_next_map <- function(learner, explore, is_far) {
+  size <- learner$rounds[[1]]$n
+  is_moving <- learner$rare && learner$level > 0
+  pool <- pool_rounds(learner$rounds, if (is_moving) size / 64 else min(size / 8, 40 + 6 * learner$scale$space$d))
   fitted <- fit_maps(learner, pool, explore, is_far)
   learner[names(fitted)] <- fitted
   learner
@@ -254,5 +343,6 @@ plan_round <- function(learner, problem) {
 reopen_learner <- function(learner, map, size) {
   size <- min(floor_power(max(size, tuning$first_round[1])), largest_round(learner$scale$space$d))
   learner[c("phase", "idle", "reopened", "map", "size")] <- list("round", -1, length(learner$tried), map, size)
+  learner[c("tried", "wins")] <- list(lapply(learner$tried, replace, "size", 0), 0)
   learner
 }

@@ -49,8 +49,14 @@ best_round <- function(tried) {
 needed_by <- function(round, goal, sizes) {
   relative <- if (is.null(goal$abs_tol)) goal$rel_tol %||% tuning$default_tolerance else goal$rel_tol %||% 0
   allowed <- max(relative * max(round$share, 0.01), exp(log(goal$abs_tol %||% 0) - round$mass - max(sizes %||% 0)))
-  max(2 * round$n * (2.2 * round$score / sqrt(round$n) / allowed)^(1 / 0.65), 1024)
+  max(round$n * (expected_error(round, round$n) / allowed)^(1 / 0.65), 1024)
 }
+
+#' The relative error that `n` points through a round's map are expected to reach
+#' @inheritParams needed_by
+#' @param n A number.
+#' @noRd
+expected_error <- function(round, n) 2.2 * round$score / sqrt(round$n) * (2 * round$n / n)^0.65
 
 #' Is it time to stop learning?
 #' @inheritParams within_budget
@@ -79,5 +85,5 @@ best_proposal <- function(learner) {
   first <- tried[[1]]
   plain_serves <- length(first$map$components) == 0 && first$size >= tuning$trusted_round
   gains <- !learner$singular && best$size > 0 && (!plain_serves || best$score < first$score / tuning$least_gain)
-  list(map = best$map, score = best$score, gains = gains)
+  c(best, list(gains = gains))
 }

@@ -83,7 +83,8 @@ freeze_proposal <- function(state, problem) {
   if (is.null(old) && !best$gains && problem$engine == "auto") return(state)
   if (!is.null(old)) {
     step <- weighted_step(old, learner$singular)
-    is_better <- best$score < state$score / tuning$least_gain || any(step$heavy)
+    is_better <- best$score < state$score / tuning$least_gain || any(step$heavy) ||
+      !identical(lapply(best$map$added, `[[`, "centre"), lapply(old$plan$proposal$map$added, `[[`, "centre"))
     if (learner$singular || identical(best$map, old$plan$proposal$map) || !is_better) return(state)
     row <- new_path_row(
       describe_learning(state), step$n_eval, "a better map was learnt", comparable_step(step, problem)

@@ -91,7 +91,7 @@ modes_findings <- function(state, problem) {
   if (length(modes) == 0 || is.null(space) || space$d == 0) return(findings)
   scale <- state$scale
   findings$modes <- utils::head(modes, tuning$most_modes)
-  findings$places <- from_normal_scale(scale, do.call(rbind, lapply(findings$modes, `[[`, "mean")))$x
+  findings$places <- from_normal_scale(scale, component_means(findings$modes))$x
   if (problem$engine == "auto" && any(abs(findings$places[, scale$space$normal]) > tuning$reach_of_rules)) {
     return(c(findings, list(engine = "learn", space = scale$space)))
   }

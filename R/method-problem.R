@@ -37,7 +37,8 @@ new_problem <- function(space, kind, goal, plan, integrand) {
     search = if (plan$nested) tuning$nested_search else tuning$search_factor * cheap,
     budget = goal$max_n, has_estimate = FALSE, diverges = FALSE, precision = NULL, heavy_count = 0, hurried = FALSE,
     domain = NULL, shift = NULL, modes = NULL, too_many_modes = FALSE, places = NULL, axes = NULL, anchor = NULL,
-    peaks = NULL, flat_axes = NULL, partition = NULL, sampled = 0, learnt = NULL, concentrated = FALSE
+    peaks = NULL, flat_axes = NULL, partition = NULL, sampled = 0, learnt = NULL, concentrated = FALSE,
+    is_checked = FALSE
   )
 }
 

@@ -65,6 +65,15 @@ tuning <- list(
   # A sample has missed a peak if a rule has seen values this many times as high as any in the sample.
   missed_peak_height = 3,
 
+  # The check for missed mass. Evidence: {hidden}, {peaks}, [learning].
+  least_probes = 256, pooled_rounds = 4,
+  probe_shares = c(near = 1 / 2, growing = 3 / 16, mirror = 1 / 16, domain = 1 / 4),
+  most_probes = 2^14, probe_thickness = c(1, 2.5, 6), most_for_basins = 16, basin_probes = c(least = 2^11, most = 2^15),
+  probe_tail = c(0.8, 0.6),
+  uncovered_excess = 4, unexplained = c(gap = 3, share = 0.03), check_starts = 16, most_check_searches = 5,
+  understated_mass = 2.5, most_follows = 6, most_leads = 4, unreached_points = 3, least_missed = 1e-4,
+  covering_bend = 0.6, added_share = c(least = 1 / 16, most = 1 / 2), most_checks = 8,
+
   # Rules. Evidence: [rules], [smooth], [genz].
   #
   # The Gauss-Kronrod rule gets this many evaluations before any other method is tried.

@@ -608,14 +608,26 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_start_mode_search
-Rcpp::List cpp_start_mode_search(const Rcpp::NumericMatrix& starts, SEXP heights, double budget);
-RcppExport SEXP _quasimc_cpp_start_mode_search(SEXP startsSEXP, SEXP heightsSEXP, SEXP budgetSEXP) {
+Rcpp::List cpp_start_mode_search(const Rcpp::NumericMatrix& starts, SEXP heights, double budget, SEXP known);
+RcppExport SEXP _quasimc_cpp_start_mode_search(SEXP startsSEXP, SEXP heightsSEXP, SEXP budgetSEXP, SEXP knownSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type starts(startsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type heights(heightsSEXP);
     Rcpp::traits::input_parameter< double >::type budget(budgetSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_start_mode_search(starts, heights, budget));
+    Rcpp::traits::input_parameter< SEXP >::type known(knownSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_start_mode_search(starts, heights, budget, known));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_predicted_heights
+Rcpp::NumericVector cpp_predicted_heights(SEXP known, const Rcpp::NumericMatrix& y);
+RcppExport SEXP _quasimc_cpp_predicted_heights(SEXP knownSEXP, SEXP ySEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type known(knownSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type y(ySEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_predicted_heights(known, y));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -1060,7 +1072,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_fit_factors", (DL_FUNC) &_quasimc_cpp_fit_factors, 3},
     {"_quasimc_cpp_fit_bends", (DL_FUNC) &_quasimc_cpp_fit_bends, 3},
     {"_quasimc_cpp_fit_mixture", (DL_FUNC) &_quasimc_cpp_fit_mixture, 6},
-    {"_quasimc_cpp_start_mode_search", (DL_FUNC) &_quasimc_cpp_start_mode_search, 3},
+    {"_quasimc_cpp_start_mode_search", (DL_FUNC) &_quasimc_cpp_start_mode_search, 4},
+    {"_quasimc_cpp_predicted_heights", (DL_FUNC) &_quasimc_cpp_predicted_heights, 2},
     {"_quasimc_cpp_continue_mode_search", (DL_FUNC) &_quasimc_cpp_continue_mode_search, 2},
     {"_quasimc_cpp_gaussian_box", (DL_FUNC) &_quasimc_cpp_gaussian_box, 3},
     {"_quasimc_cpp_gaussian_weights", (DL_FUNC) &_quasimc_cpp_gaussian_weights, 2},

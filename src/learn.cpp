@@ -71,16 +71,28 @@ Rcpp::List components_list(const std::vector<Component>& components) {
   return list;
 }
 
+// Modes are components that also have a `height`.
+std::vector<quasimc::Mode> modes_of(SEXP list) {
+  std::vector<quasimc::Mode> modes;
+  for (const Component& shape : components_of(list)) {
+    SEXP own = VECTOR_ELT(list, static_cast<R_xlen_t>(modes.size()));
+    modes.push_back({shape, Rf_asReal(field(own, "height"))});
+  }
+  return modes;
+}
+
 quasimc::Density density_of(SEXP map, std::size_t d) {
   std::vector<quasimc::Defensive> defensive;
-  SEXP list = field(map, "defensive");
-  for (R_xlen_t k = 0; k < Rf_xlength(list); ++k) {
-    SEXP own = VECTOR_ELT(list, k);
-    defensive.push_back({Rf_asReal(field(own, "share")), vector_of(field(own, "scale")),
-                         vector_of(field(own, "bend"))});
+  for (SEXP list : {field(map, "added"), field(map, "defensive")}) {
+    for (R_xlen_t k = 0; k < Rf_xlength(list); ++k) {
+      SEXP own = VECTOR_ELT(list, k);
+      defensive.push_back({Rf_asReal(field(own, "share")), vector_of(field(own, "scale")),
+                           vector_of(field(own, "bend")), vector_of(field(own, "centre")),
+                           square_of(field(own, "root"))});
+    }
   }
   std::vector<quasimc::Bend> bends;
-  list = field(map, "bends");
+  SEXP list = field(map, "bends");
   for (R_xlen_t k = 0; k < Rf_xlength(list); ++k) {
     SEXP own = VECTOR_ELT(list, k);
     bends.push_back({vector_of(field(own, "way")), Rf_asReal(field(own, "centre")),
@@ -121,17 +133,18 @@ void over_points(std::size_t n, std::size_t cost, const Task& task) {
 // A list of the `stored` search, the points `y` that it waits for, the `components` and the
 // `log_masses` of the modes so far, and whether those are `incomplete`.
 Rcpp::List mode_search_state(quasimc::ModeSearch& search) {
-  std::vector<Component> components;
+  static const quasimc::Record kMode({"share", "mean", "root", "height"});
+  Rcpp::List components(search.modes.size());
   Vector log_masses;
   for (const quasimc::Mode& mode : search.modes) {
-    components.push_back(mode.shape);
+    components[log_masses.size()] = kMode.of(1.0, mode.shape.mean, mode.shape.root.cells, mode.height);
     log_masses.push_back(mode.log_mass());
   }
   quasimc::Archive fields;
   search.archive(fields);
   static const quasimc::Record kFields({"stored", "y", "components", "log_masses", "incomplete"});
   return kFields.of(fields.written(), matrix_of(search.points(), search.dimension()),
-                    components_list(components), log_masses, search.is_incomplete());
+                    components, log_masses, search.is_incomplete());
 }
 
 }  // namespace
@@ -249,11 +262,27 @@ Rcpp::List cpp_fit_mixture(const Rcpp::NumericMatrix& y, SEXP weights, SEXP knot
 }
 
 // Starts a search for modes from the rows of `starts`, where the log integrand is `heights`.
-// Returns the list of mode_search_state().
+// Some modes may be `known` already. Returns the list of mode_search_state().
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_start_mode_search(const Rcpp::NumericMatrix& starts, SEXP heights, double budget) {
-  quasimc::ModeSearch search(rows_of(starts), vector_of(heights), budget);
+Rcpp::List cpp_start_mode_search(const Rcpp::NumericMatrix& starts, SEXP heights, double budget,
+                                 SEXP known) {
+  quasimc::ModeSearch search(rows_of(starts), vector_of(heights), budget, modes_of(known));
   return mode_search_state(search);
+}
+
+// The log integrand that the Gaussians at some modes predict for each row of `y`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_predicted_heights(SEXP known, const Rcpp::NumericMatrix& y) {
+  const std::vector<quasimc::Mode> modes = modes_of(known);
+  Rcpp::NumericVector heights(y.nrow(), quasimc::kLogOfZero);
+  Vector point(y.ncol());
+  for (int i = 0; i < y.nrow(); ++i) {
+    for (const quasimc::Mode& mode : modes) {
+      std::copy(y.row(i).begin(), y.row(i).end(), point.begin());
+      heights[i] = quasimc::log_add(heights[i], mode.height - mode.squared_distance(point) / 2);
+    }
+  }
+  return heights;
 }
 
 // Continues a stored search, given the log integrand at the points that it asked for.

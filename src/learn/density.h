@@ -45,11 +45,15 @@ struct Component {
   Square root;  // lower triangular; of order 0 for the identity
 };
 
-// A defensive component. Each coordinate is scale * sinh(bend * w) / bend for a standard normal w.
+// A defensive component, to which no spline or bend applies. Each coordinate is at first
+// scale * sinh(bend * w) / bend for a standard normal w. The point is then multiplied by any `root`,
+// and moved to any `centre`.
 struct Defensive {
   double share = 0;
   Vector scale;
   Vector bend;
+  Vector centre;
+  Square root;
 };
 
 // A shear that keeps volumes, since `shift` is at right angles to `way`.
@@ -86,7 +90,7 @@ class Density {
     }
     for (const Defensive& own : defensive_) {
       ends_.push_back(sum += own.share);
-      offsets_.push_back(std::log(own.share));
+      offsets_.push_back(std::log(own.share) - own.root.log_diagonal());
       for (const double scale : own.scale) offsets_.back() -= std::log(scale);
     }
   }
@@ -106,7 +110,9 @@ class Density {
       const Defensive& own = defensive_[part - components_.size()];
       for (std::size_t j = 0; j < d_; ++j) {
         const double bend = own.bend[j];
-        y[j] = own.scale[j] * (bend == 0 ? y[j] : std::sinh(bend * y[j]) / bend);
+        room[j] = own.scale[j] * (bend == 0 ? y[j] : std::sinh(bend * y[j]) / bend);
+        y[j] = own.root.d == 0 ? room[j] : dot(own.root[j], room, j + 1);
+        if (!own.centre.empty()) y[j] += own.centre[j];
       }
       return log_density(y, room);
     }
@@ -123,7 +129,7 @@ class Density {
       y[j] = splines_.empty() ? room[j] : splines_[j].at(room[j], slopes.factor);
     }
     for (std::size_t k = bends_.size(); k-- > 0;) bends_[k].apply(y, 1);
-    return add_defensive(y, of_components(room, room + d_) - slopes.log());
+    return add_defensive(y, of_components(room, room + d_) - slopes.log(), room);
   }
 
   double log_density(const double* y, double* room) const {
@@ -133,7 +139,7 @@ class Density {
     for (std::size_t j = 0; j < splines_.size(); ++j, slopes.settle()) {
       room[j] = splines_[j].inverse(room[j], slopes.factor);
     }
-    return add_defensive(y, of_components(room, room + d_) - slopes.log());
+    return add_defensive(y, of_components(room, room + d_) - slopes.log(), room);
   }
 
  private:
@@ -163,13 +169,16 @@ class Density {
     return sum;
   }
 
-  [[nodiscard]] double add_defensive(const double* y, double sum) const {
+  double add_defensive(const double* y, double sum, double* s) const {
     for (std::size_t k = 0; k < defensive_.size(); ++k) {
+      const Defensive& own = defensive_[k];
+      for (std::size_t j = 0; j < d_; ++j) s[j] = own.centre.empty() ? y[j] : y[j] - own.centre[j];
+      own.root.solve(s);
       LogProduct slopes;
       double squares = 0;
       for (std::size_t j = 0; j < d_; ++j) {
-        double w = y[j] / defensive_[k].scale[j];
-        if (const double bend = defensive_[k].bend[j]; bend != 0) {
+        double w = s[j] / own.scale[j];
+        if (const double bend = own.bend[j]; bend != 0) {
           const double slope = std::sqrt(1 + bend * bend * w * w);
           w = std::log(std::abs(bend * w) + slope) / bend;
           slopes.factor *= slope;

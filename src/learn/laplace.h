@@ -21,12 +21,15 @@ struct Mode {
     return height + shape.root.log_diagonal() + static_cast<double>(shape.root.d) * kLogRootTwoPi;
   }
 
-  // Does a point lie within about 1.6 standard deviations of it?
-  [[nodiscard]] bool holds(Vector y) const {
+  // The squared distance of a point, in standard deviations. The point is overwritten.
+  double squared_distance(Vector& y) const {
     for (std::size_t j = 0; j < y.size(); ++j) y[j] -= shape.mean[j];
     shape.root.solve(y.data());
-    return dot(y.data(), y.data(), y.size()) < 2.5;
+    return dot(y.data(), y.data(), y.size());
   }
+
+  // Does a point lie within about 1.6 standard deviations of it?
+  [[nodiscard]] bool holds(Vector y) const { return squared_distance(y) < 2.5; }
 
   [[nodiscard]] Vector axis(std::size_t j) const {
     Vector column(shape.root.d);

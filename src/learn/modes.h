@@ -12,9 +12,9 @@ class ModeSearch {
   ModeSearch() = default;
 
   // `starts` are points, one row after another, and `heights` the logarithm at them. The search
-  // takes at most `budget` evaluations.
-  ModeSearch(Vector starts, Vector heights, double budget)
-      : starts_(std::move(starts)), heights_(std::move(heights)), budget_(budget) {
+  // takes at most `budget` evaluations, and adds to the modes that are `known`.
+  ModeSearch(Vector starts, Vector heights, double budget, std::vector<Mode> known)
+      : modes(std::move(known)), starts_(std::move(starts)), heights_(std::move(heights)), budget_(budget) {
     begin_group();
     settle();
   }
@@ -109,12 +109,12 @@ class ModeSearch {
   void begin_group() {
     const std::size_t d = dimension();
     const std::size_t first = next_start_;
-    next_start_ = first == 0 ? 1 : std::min(first + kGroup, heights_.size());
+    next_start_ = modes.empty() && first == 0 ? 1 : std::min(first + kGroup, heights_.size());
     const Square inverse = modes.empty() ? Square(d, 1) : modes[0].shape.root.squared();
     std::vector<Iterate> iterates;
     for (std::size_t i = first; i < next_start_; ++i) {
       iterates.push_back(
-          {Vector(&starts_[i * d], &starts_[i * d] + d), heights_[i], inverse, first > 0});
+          {Vector(&starts_[i * d], &starts_[i * d] + d), heights_[i], inverse, !modes.empty()});
     }
     phase_ = Phase::ascent;
     ascent_ = Ascent(std::move(iterates), is_known());

@@ -1,0 +1,119 @@
+# Where the check for missed mass looks. Its probes come from a mixture, so each has a known density.
+
+#' The density of a check's probes, a map
+#'
+#' It has these parts, in the shares of `tuning$probe_shares`:
+#' * `near`: the fit with much heavier tails, and with thicker components, for the tips of a thin shape;
+#' * `growing`: the fit's outline at growing scales, for a wide part under a spike;
+#' * `mirror`: the mirror image of that outline, for the other side of a test or of a symmetric model;
+#' * `domain`: the domain itself at three scales, for anything else.
+#' @inheritParams from_normal_scale
+#' @param map A list from `new_learnt()`, the fit.
+#' @noRd
+probe_density <- function(scale, map) {
+  shares <- tuning$probe_shares
+  outline <- outline_of(map, scale$space$d)
+  spreads <- component_spreads(outline)
+  domain <- domain_outline(scale, outline$mean, spreads)
+  near <- concatenate(lapply(tuning$probe_thickness, function(factor) lapply(map$components, thickened, factor)))
+  plain <- c(map$added, covering(lapply(tuning$probe_thickness[-1], thickened, component = outline), 1))
+  map$components <- even_shares(near, shares[["near"]] * 3 / 4)
+  map$added <- even_shares(plain, shares[["near"]] / 4)
+  map$defensive <- c(
+    even_shares(growing_copies(scale, outline$mean, spreads), shares[["growing"]]),
+    list(new_defensive(spreads, shares[["mirror"]], 2 * domain$centre - outline$mean)),
+    even_shares(lapply(1:3, function(k) new_defensive(k * domain$spreads, centre = domain$centre)), shares[["domain"]])
+  )
+  replace(map, "tail", list(tuning$probe_tail))
+}
+
+#' The density of the further probes that look for the basin of a narrower mode, and their `count`: a list with the `map`
+#'
+#' Where tails fall as a Gaussian's do, such a basin is a ball beyond its mode, as seen from the known one. It is small if
+#' the two are close. So the probes lie round the domain's centre, round the known mode, and between the two.
+#' @inheritParams probe_density
+#' @param mode A component, the known mode.
+#' @noRd
+basin_density <- function(scale, mode) {
+  d <- scale$space$d
+  spreads <- component_spreads(mode)
+  domain <- domain_outline(scale, mode$mean, spreads)
+  towards_mode <- function(place, width, share) {
+    new_defensive(width * domain$spreads, share, domain$centre + place * (mode$mean - domain$centre))
+  }
+  # On a whole line the mode that is found first tends to be the nearer to 0, so the others lie further out.
+  further <- if (any(scale$changes["kind", ] > 1)) 1.8 else 1.2
+  parts <- c(
+    Map(towards_mode, c(-1 / 4, -1 / 4, 0, 1 / 2, 0.85), c(1, further, further^2, 0.75, 0.5), c(4, 4, 1, 3, 3) / 16),
+    even_shares(growing_copies(scale, mode$mean, 4 * spreads, 4), 1 / 16)
+  )
+  # The basin's share of the space shrinks with the dimension. Past a point, no affordable number would touch it, and
+  # neither would it if nothing shows how far apart modes may lie.
+  is_hopeful <- d <= tuning$most_for_basins && stats::median(domain$spreads / spreads) > 2
+  count <- min(2^(d + 5), tuning$basin_probes[[if (is_hopeful) "most" else "least"]])
+  list(map = list(components = list(), defensive = parts, tail = tuning$probe_tail), count = count)
+}
+
+#' Divide a share equally among some components
+#' @param components A list.
+#' @param share A number.
+#' @noRd
+even_shares <- function(components, share) lapply(components, replace, "share", share / length(components))
+
+#' The outline of a map: one component with the mean and the covariance of its fitted part
+#' @inheritParams probe_density
+#' @param d A number, the dimension.
+#' @noRd
+outline_of <- function(map, d) {
+  fitted <- sum(vapply(c(map$components, map$added), `[[`, 0, "share"))
+  map[c("defensive", "tail")] <- list(list(), c(Inf, 0))
+  n <- floor_power(64 * d)
+  u <- segment_points(sobol_spec(), whole_segments(n, 1), d, 1)
+  u[, 1] <- u[, 1] * fitted
+  y <- cpp_learnt_points(map, u)$y
+  mean <- colMeans(y)
+  axes <- La.svd((y - rep(mean, each = n)) / sqrt(n), nu = 0)
+  list(share = 1, mean = mean, root = root_of(pmax(axes$d, 1e-15 * axes$d[1])^2, axes$vt))
+}
+
+#' Make a component thicker by a factor in its thin directions, up to the width of its widest or of the domain
+#' @param component A list.
+#' @param factor A number.
+#' @noRd
+thickened <- function(component, factor) {
+  if (factor == 1 || length(component$root) == 0) return(component)
+  axes <- La.svd(matrix(component$root, length(component$mean)), nu = 0)
+  spreads <- pmin(factor * axes$d, pmax(axes$d, min(1.5 * axes$d[1], 1)))
+  replace(component, "root", list(root_of(spreads^2, axes$vt)))
+}
+
+#' Gaussians whose spreads double again and again: a list of defensive components
+#'
+#' They stop growing at about the spread of a law or of a bounded range.
+#' @inheritParams probe_density
+#' @param centre,spreads Numeric vectors.
+#' @param doublings A number.
+#' @noRd
+growing_copies <- function(scale, centre, spreads, doublings = 10) {
+  most <- ifelse(scale$changes["kind", ] > 1, Inf, pmax(spreads, 1))
+  lapply(unique(lapply(2^seq_len(doublings), function(k) pmin(k * spreads, most))), new_defensive, centre = centre)
+}
+
+#' Where mass is to be expected before any is seen: a list of a `centre` and the `spreads` in the normal scale
+#'
+#' That is the law, or the bounded range, itself. On a whole line it is the surroundings of 0, as far out as the known
+#' mass lies.
+#' @inheritParams growing_copies
+#' @param mean Numeric vector, the centre of the known mass.
+#' @noRd
+domain_outline <- function(scale, mean, spreads) {
+  changes <- scale$changes
+  centre <- numeric(length(mean))
+  wide <- ifelse(changes["kind", ] > 1, pmax(abs(mean), 2 * spreads), 1)
+  straight <- changes["kind", ] == 2
+  unit <- changes["spread", straight]
+  centre[straight] <- -changes["centre", straight] / unit
+  distance <- sqrt(mean(((mean - centre)[straight] * unit)^2))
+  wide[straight] <- pmax(distance / unit, 2 * spreads[straight])
+  list(centre = centre, spreads = wide)
+}
