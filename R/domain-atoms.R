@@ -41,16 +41,11 @@ atoms_of <- function(margin, depth) {
   list(values = as.double(seq(ends[1], ends[2])[inside > 0]), prob = inside[inside > 0], edges = edges)
 }
 
-#' The combinations of a space's atoms: a list of the `prob` of each, and whether it lies at an `edge`
+#' The probability of each combination of a space's atoms
 #' @param space A list from `new_space()`.
 #' @noRd
-atom_combinations <- function(space) {
+atom_probabilities <- function(space) {
   prob <- 1
-  inside <- 1
-  for (atoms in lapply(space$parts, `[[`, "atoms")) {
-    if (is.null(atoms)) next
-    prob <- c(outer(prob, atoms$prob))
-    inside <- c(outer(inside, !seq_along(atoms$prob) %in% atoms$edges))
-  }
-  list(prob = prob, edge = 1 - inside)
+  for (atoms in lapply(space$parts, `[[`, "atoms")) if (!is.null(atoms)) prob <- c(outer(prob, atoms$prob))
+  prob
 }

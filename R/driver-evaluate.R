@@ -85,10 +85,7 @@ request_values <- function(integral, request) {
 space_values <- function(integral, space, x) {
   domain <- integral$domain
   if (space$sign == 1 && is_fixed_region(domain)) return(evaluate(integral$integrand, x, NA))
-  if (space$group > 1) {
-    sums <- atom_sums(integral, space, x)
-    return(sums[, seq_len(ncol(sums) / 3), drop = FALSE])
-  }
+  if (space$group > 1) return(colSums(atom_terms(integral, space, x)))
   mapped <- space_points(domain, space, x)
   values <- evaluate(integral$integrand, mapped$x, NA)
   if (is.null(mapped$sign)) values else cpp_weigh(values, mapped$log_weight, mapped$sign)
@@ -112,17 +109,24 @@ space_logs <- function(integral, request, finite) {
   found
 }
 
-#' The three sums over the atoms of a space that answer a request for `"sums"`
+#' The terms of the sum over the atoms of a space: an array indexed by the combination, the point and the output
 #' @inheritParams space_values
 #' @noRd
-atom_sums <- function(integral, space, x) {
-  atoms <- atom_combinations(space)
+atom_terms <- function(integral, space, x) {
   group <- space$group
   points <- x[rep(seq_len(nrow(x)), each = group), , drop = FALSE]
   points <- law_values(integral$domain$law, space, points, rep(seq_len(group) - 1, nrow(x)))
-  terms <- evaluate(integral$integrand, points, if (space$d == 0) TRUE else NA) * atoms$prob
-  add <- function(terms) colSums(array(terms, c(group, nrow(x), ncol(terms)), list(NULL, NULL, colnames(terms))))
-  cbind(add(terms), add(abs(terms)), add(abs(terms) * atoms$edge))
+  terms <- evaluate(integral$integrand, points, if (space$d == 0) TRUE else NA) * atom_probabilities(space)
+  array(terms, c(group, nrow(x), ncol(terms)), list(NULL, NULL, colnames(terms)))
+}
+
+#' The answer to a request for `"sums"`
+#' @inheritParams space_values
+#' @noRd
+atom_sums <- function(integral, space, x) {
+  terms <- atom_terms(integral, space, x)
+  tails <- past_last_atoms(space, matrix(finite_or_zero(terms), space$group))
+  cbind(colSums(terms), colSums(abs(terms)), matrix(tails$rest, nrow(x)), matrix(tails$doubt, nrow(x)))
 }
 
 #' Multiply values by weights. A point of weight 0 gives 0, whatever its value

@@ -54,7 +54,8 @@ latest_limits <- new.env()
 
 #' The shortcut's limits under the user's options, as a list; `NULL` if the shortcut does not apply
 #'
-#' `rules` has the method that runs first in each dimension, and the evaluations for which it runs `alone`.
+#' `rules` has the method that runs first in each dimension, its `setting`, and the evaluations for which it runs
+#' `alone`.
 #' @inheritParams new_plain_call
 #' @param nested Logical: is the call inside another integrand?
 #' @noRd
@@ -64,17 +65,19 @@ shortcut_limits <- function(options, nested) {
   goal <- new_goal(options)
   vectorised <- check_vectorised(options$vectorised)
   suits <- identical(options$engine, "auto") && is.null(options$look_at) && !goal$parallel && !isFALSE(vectorised)
-  problem <- new_problem(new_space(0, 1), "plain", goal, new_auto_plan("auto", 0, nested), list(mode = "matrix"))
+  plan <- new_auto_plan("auto", 0, nested)
   pilot <- find_method("ends")
   limits <- if (suits) {
     first <- c("gauss_kronrod", "cubature", "cubature", "sparse")
-    rules <- Map(function(kind, alone) {
-      list(kind = kind, alone = alone, engine = find_method(kind)$engine, method = find_method(kind)$describe)
-    }, first, c(tuning$line_alone, rep(head_start(goal), 3)))
+    rules <- Map(function(kind, alone, d) {
+      problem <- new_problem(new_space(0, 1), "plain", selection_goal(goal, "plain", d), plan, list(mode = "matrix"))
+      method <- find_method(kind)
+      list(kind = kind, alone = alone, engine = method$engine, method = method$describe, setting = rule_setting(problem))
+    }, first, c(tuning$line_alone, rep(head_start(goal), 3)), seq_along(first))
     list(
       rules = rules, pilot = list(engine = pilot$engine, method = pilot$describe, outcome = pilot$ending),
       round = tuning$shortcut_round, max_n = goal$max_n, seconds = min(goal$max_time, tuning$shortcut_seconds),
-      width = tuning$wide_range, setting = rule_setting(problem), trusted = isTRUE(vectorised), level = goal$level,
+      width = tuning$wide_range, trusted = isTRUE(vectorised), level = goal$level,
       format = latest_format("mc_estimate")
     )
   }

@@ -53,8 +53,10 @@ new_selection <- function(job, goal) {
   space <- if (plan$engine != "sample" && is.null(plan$box)) {
     space_of(job$integral$domain, if (plan$engine != "learn") tuning$sum_depths[["first"]], allows(plan, "rule"))
   }
+  # A sum with more terms than the budget allows is integrated like any other law.
+  if (isTRUE(space$group > (goal$n %||% goal$max_n))) space <- space_of(job$integral$domain, NULL, allows(plan, "rule"))
   list(
-    problem = new_problem(space, kind, selection_goal(goal, kind), plan, integrand), candidates = list(),
+    problem = new_problem(space, kind, selection_goal(goal, kind, job$integral$domain$inputs), plan, integrand), candidates = list(),
     running = NULL, slice_start = 0, request = NULL, done = 0, received = list(), paused = FALSE, best = NULL,
     verdict = "open", spent = 0, unhurried = NULL
   )
@@ -75,10 +77,15 @@ engine_for_noise <- function(integrand, engine) {
 #' Convert the user's goal to the one that the methods see
 #'
 #' A fixed budget becomes a tolerance near rounding. An absolute tolerance on a logarithm becomes a relative tolerance.
+#'
+#' In several dimensions, a tiny estimate whose error is as large as itself may be only the flank of a peak. So there an
+#' absolute tolerance counts only once the integral of |f| has a digit. An event needs no such care, since it is bounded by 1.
 #' @inheritParams drive
 #' @inheritParams new_problem
+#' @param d A number, the dimension.
 #' @noRd
-selection_goal <- function(goal, kind) {
+selection_goal <- function(goal, kind, d) {
+  if (d > 1 && kind != "event") goal$flank <- tuning$flank_share
   if (!is.null(goal$n)) goal[c("n", "rel_tol", "max_n", "budgeted")] <- list(NULL, 1e-15, goal$n, TRUE)
   if (kind == "log" && !is.null(goal$abs_tol)) {
     goal[c("abs_tol", "rel_tol")] <- list(NULL, max(-expm1(-goal$abs_tol), goal$rel_tol))
@@ -244,7 +251,7 @@ resume_selection <- function(job, state, goal) {
   if ((goal$n %||% goal$max_n) < begun) {
     fail_budget(goal, paste("at least the", format_count(begun), "evaluations that are done or begun"))
   }
-  goal <- selection_goal(goal, state$problem$kind)
+  goal <- selection_goal(goal, state$problem$kind, job$integral$domain$inputs)
   targets <- c("abs_tol", "rel_tol", "level")
   is_new_tolerance <- !identical(goal[targets], state$problem$goal[targets])
   state$problem$goal <- goal

@@ -254,11 +254,14 @@ lower_level <- function(learner, distance) {
   learner
 }
 
-#' After a round that has seen nothing, plan one four times as large
+#' After a round that has seen nothing, plan one four times as large, with half of its points in the tails and corners
 #' @inheritParams teach_learner
 #' @noRd
 search_wider <- function(learner, problem) {
   learner$size <- 4 * learner$size
+  if (length(learner$map$components) == 0) {
+    learner$map$defensive <- even_shares(new_learnt(learner$scale, rare = TRUE)$defensive, 1)
+  }
   if (learner$size > min(problem$search / 4, (learner$count + problem$budget) / 3)) learner$phase <- "finished"
   learner
 }

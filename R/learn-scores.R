@@ -48,7 +48,8 @@ best_round <- function(tried) {
 #' @noRd
 needed_by <- function(round, goal, sizes) {
   relative <- if (is.null(goal$abs_tol)) goal$rel_tol %||% tuning$default_tolerance else goal$rel_tol %||% 0
-  allowed <- max(relative * max(round$share, 0.01), exp(log(goal$abs_tol %||% 0) - round$mass - max(sizes %||% 0)))
+  absolute <- exp(log(goal$abs_tol %||% 0) - round$mass - max(sizes %||% 0))
+  allowed <- max(relative * max(round$share, 0.01), min(absolute, goal$flank))
   max(round$n * (expected_error(round, round$n) / allowed)^(1 / 0.65), 1024)
 }
 

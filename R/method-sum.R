@@ -12,16 +12,18 @@ sum_method <- function() {
   )
 }
 
-#' The step of a sum. Its error is the rounding error plus whatever may lie beyond the last atoms
+#' The step of a sum. Its error is the rounding error plus the doubt about what lies past the last atoms
 #' @inheritParams propose_truncation
 #' @noRd
 sum_step <- function(state, problem) {
   if (is.null(state$sums)) return(NULL)
-  magnitude <- c(state$sums$magnitude)
-  leak <- state$space$leak
+  sums <- lapply(state$sums, c)
+  magnitude <- sums$magnitude + abs(sums$rest)
+  # The rounding of a ratio near 1 is magnified in the rest.
+  rounding <- .Machine$double.eps * (8 * magnitude + state$space$group * abs(sums$rest))
   new_step(
-    c(state$sums$sum), state$space$group,
-    error = (8 * .Machine$double.eps + leak) * magnitude, names = colnames(state$sums$sum), magnitude = magnitude,
-    unseen = magnitude < 1e-295 & leak > 0, outcome = "rounding"
+    sums$sum + sums$rest, state$space$group,
+    error = rounding + sums$doubt, names = colnames(state$sums$sum), magnitude = magnitude,
+    unseen = magnitude < 1e-295 & state$space$leak > 0, outcome = if (any(sums$doubt == Inf)) "diverges" else "rounding"
   )
 }

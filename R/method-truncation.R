@@ -57,8 +57,8 @@ receive_truncation <- function(state, request, values, problem) {
   space <- state$tried
   state["tried"] <- list(NULL)
   if (is.null(values)) return(state)
-  sums <- lapply(c(sum = 0, magnitude = 1, edge = 2), function(part) {
-    values[, part * ncol(values) / 3 + seq_len(ncol(values) / 3), drop = FALSE]
+  sums <- lapply(c(sum = 0, magnitude = 1, rest = 2, doubt = 3), function(part) {
+    values[, part * ncol(values) / 4 + seq_len(ncol(values) / 4), drop = FALSE]
   })
   space$leak <- share_past_atoms(space, sums) + share_past_quantiles(sums$sum[-1, , drop = FALSE])
   if (is_first || space$leak < state$space$leak) state[c("space", "sums")] <- list(space, sums)
@@ -69,14 +69,17 @@ receive_truncation <- function(state, request, values, problem) {
   state
 }
 
-#' The share of a truncated sum that its last atoms hold; 1 if the sum is the whole integral and has seen only zeros
+#' The share of a sum that its cut tails leave in doubt; 1 if the sum is the whole integral and has seen only zeros
+#'
+#' A whole integral gets its extrapolated rest added. Any other sum does not, so its rest is in doubt too.
 #' @inheritParams wide_axes
-#' @param sums A list of the matrices `sum`, `magnitude` and `edge`.
+#' @param sums A list of the matrices `sum`, `magnitude`, `rest` and `doubt`.
 #' @noRd
 share_past_atoms <- function(space, sums) {
   is_cut <- any(lengths(lapply(space$parts, function(part) part$atoms$edges)) > 0)
   if (space$d == 0 && is_cut && any(sums$magnitude == 0)) return(1)
-  max(finite_or_zero(sums$edge[1, ] / sums$magnitude[1, ]))
+  share <- (sums$doubt[1, ] + if (space$d > 0) abs(sums$rest[1, ]) else 0) / sums$magnitude[1, ]
+  min(max(share[!is.na(share)], 0), 1)
 }
 
 #' The share of the mass on some lines that lies past their ends, added up

@@ -31,11 +31,11 @@ new_rule_state <- function(plan) {
 }
 
 #' A tolerance, as src/rules/rule.h describes it
-#' @param absolute,relative,cancelled Numbers; the first may have one for each output.
+#' @param absolute,relative,cancelled,flank Numbers; the first may have one for each output.
 #' @param paired,ratios Logical.
 #' @noRd
-new_tolerance <- function(absolute, relative, cancelled = 0, paired = FALSE, ratios = FALSE) {
-  list(absolute = absolute, relative = relative, cancelled = cancelled, paired = paired, ratios = ratios)
+new_tolerance <- function(absolute, relative, cancelled = 0, paired = FALSE, ratios = FALSE, flank = 0) {
+  list(absolute = absolute, relative = relative, cancelled = cancelled, paired = paired, ratios = ratios, flank = flank)
 }
 
 #' The tolerances and limits that a rule gets before each round
@@ -48,7 +48,8 @@ rule_setting <- function(problem) {
   goal <- problem$goal
   group <- problem$space$group
   needed <- hoped <- new_tolerance(
-    goal$abs_tol %||% 0, goal$rel_tol %||% 0, paired = problem$complex, ratios = problem$kind == "posterior"
+    goal$abs_tol %||% 0, goal$rel_tol %||% 0, paired = problem$complex, ratios = problem$kind == "posterior",
+    flank = goal$flank %||% 0
   )
   if (is.null(goal$abs_tol) && is.null(goal$rel_tol)) {
     hoped$relative <- tuning$hoped_tolerance

@@ -64,6 +64,9 @@ tuning <- list(
   contradiction_levels = c(own = 0.999, other = 0.9999),
   # A sample has missed a peak if a rule has seen values this many times as high as any in the sample.
   missed_peak_height = 3,
+  # In several dimensions, `abs_tol` counts for at most this share of the integral of |f|. A sample needs an
+  # effective size of some hundreds to reach it, which the few highest points on a peak's flank cannot give.
+  flank_share = 0.1,
 
   # The check for missed mass. Evidence: {hidden}, {peaks}, [learning].
   least_probes = 256, pooled_rounds = 4,

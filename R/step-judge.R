@@ -73,12 +73,16 @@ stopping_width <- function(history, step, level) {
 #'
 #' The default is three significant digits. That is impossible for an integral that cannot be told from zero, so its
 #' tolerance is a share of the integral of the magnitude: 1e-5 at first, rising to 2e-3 as the run grows long.
+#'
+#' If the goal has a `flank`, an absolute tolerance counts for at most that share of the integral of the magnitude.
 #' @inheritParams judge
 #' @noRd
 tolerance <- function(step, goal) {
   size <- step$modulus %||% abs(step$estimate)
   if (length(c(goal$abs_tol, goal$rel_tol)) > 0) {
-    return(pmax.int(goal$abs_tol %||% 0, (goal$rel_tol %||% 0) * size))
+    absolute <- goal$abs_tol %||% 0
+    if (!is.null(goal$flank)) absolute <- pmin.int(absolute, goal$flank * step$magnitude)
+    return(pmax.int(absolute, (goal$rel_tol %||% 0) * size))
   }
   cancels <- size <= 2 * half_width(step, goal$level) + 1e-13 * step$magnitude
   ifelse(cancels, step$magnitude * min(max(2e-3 * step$n_eval / patience, 1e-5), 2e-3), tuning$default_tolerance * size)

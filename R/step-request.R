@@ -8,8 +8,8 @@
 #' * `"logs"`: each output as `factor * exp(log)`, which `split_logs()` takes apart. For an event, `factor` is the
 #'   distance from the bounds. `"log_weight"` is the same, but for a posterior it evaluates only the weight.
 #' * `"exp_logs"`: the product itself, which must be finite.
-#' * `"sums"`: three sums over the atoms of the space, side by side: of the values, of their magnitudes, and of the
-#'   magnitudes at the last atoms of a truncated sum.
+#' * `"sums"`: four matrices side by side. They are the sums over the atoms of the space, of the values and of their
+#'   magnitudes, and the `rest` and the `doubt` of `past_last_atoms()`.
 #' * `"weight"`: the `weight` alone, where the integrand is known to be 1.
 #' @param x Numeric matrix of points of the space.
 #' @param space A list from `new_space()`.

@@ -15,7 +15,9 @@ stall_finding <- function(domain, space, step) {
   finding <- switch(outcome,
     diverges = c(
       if (sure) "The integral diverges." else "The integral seems to diverge.",
-      if (NROW(where) > 1) {
+      if (space$d == 0) {
+        "The terms of its sum do not fall fast enough"
+      } else if (NROW(where) > 1) {
         paste("It overflows", describe_stretch(domain, space, where))
       } else {
         paste(if (tail) "Its tail does not fall fast enough" else "It has too strong a pole", place)

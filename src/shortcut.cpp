@@ -121,7 +121,7 @@ class Shortcut {
   bool run(Evaluator& evaluator) {
     const double alone = number(method_, "alone");
     if (d_ > 1 && !has_smooth_faces(evaluator)) return false;
-    const quasimc::RuleSetting setting(field(limits_, "setting"));
+    const quasimc::RuleSetting setting(field(method_, "setting"));
     quasimc::PlacedRule placed(plan_);
     const quasimc::Rule& rule = placed.rule();
     double slice_start = 0;
@@ -140,10 +140,10 @@ class Shortcut {
     total_ = rule.totals[0];
     count_ = placed.count();
     // Anything but a plain success is left to R, which writes the messages.
-    const quasimc::Tolerance& wanted = setting.needed;
-    const double error = total_.error + total_.irreducible;
+    quasimc::Tolerance wanted = setting.needed;
+    wanted.cancelled = 0;
     return rule.outcome == quasimc::Outcome::met && total_.size >= quasimc::kNothing &&
-           error <= std::max(wanted.absolute[0], wanted.relative * std::abs(total_.value));
+           wanted.is_met(rule.totals, 0);
   }
 
   // The list of new_estimate(). `work` is kept with it.

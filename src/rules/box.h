@@ -33,6 +33,7 @@ struct Box {
   Values heights;         // the largest magnitude at a node
   Values axis_errors;     // the error attributed to each axis
   Values decays;          // the slowest coefficient decay along each axis
+  Values residuals;       // summed over the latest check points; not archived
   double peak = 0;        // the highest spike seen in this box or an ancestor
   int follow_ups = 0;     // the splits still to be spent on a spike that does not grow
   int trials = 0;         // how many more times to raise the order without seeing decay
@@ -85,7 +86,9 @@ struct Box {
 
   // Reads their values from `next`, and returns a pointer past the last one read.
   const double* receive(const double* next, std::size_t outputs, const Estimates& totals) {
+    residuals.clear();
     if (!is_waiting()) return next;
+    residuals.resize(outputs);
     const bool is_new = values.empty();
     const auto own = rule();
     if (is_new) {
@@ -305,6 +308,7 @@ struct Box {
     bool off = false;
     for (std::size_t k = 0; k < estimates.size(); ++k) {
       const double gap = std::abs(g[k] - expected[k][place]);
+      residuals[k] += gap;
       const bool is_higher = std::abs(g[k]) > 4 * heights[k];
       if (!(gap > levels[k]) && !is_higher) continue;
       const double error = 4 * gap * volume() / static_cast<double>(own.size());

@@ -28,6 +28,7 @@ class Cubature final : public Rule {
   void receive(const Values& values, std::size_t outputs) override {
     const double* next = values.data();
     for (Box& box : boxes_) next = box.receive(next, outputs, totals);
+    if (splits_.empty() && checked_) sum_residuals(values.size() / outputs);
     for (const Split& split : splits_) compare(split);
     splits_.clear();
     evaluations_ += values.size() / outputs;
@@ -58,7 +59,7 @@ class Cubature final : public Rule {
 
   void archive(Archive& fields) override {
     Rule::archive(fields);
-    fields(boxes_, splits_, evaluations_, checks_done_, searched_, checked_);
+    fields(boxes_, splits_, shown_, evaluations_, checks_done_, searched_, checked_);
   }
 
  private:
@@ -76,6 +77,15 @@ class Cubature final : public Rule {
   };
 
   [[nodiscard]] std::size_t dimension() const { return boxes_[0].dimension(); }
+
+  // Takes the residuals that the boxes have found at `count` check points.
+  void sum_residuals(std::size_t count) {
+    shown_.assign(totals.size(), 0);
+    for (const Box& box : boxes_) {
+      for (std::size_t k = 0; k < box.residuals.size(); ++k)
+        shown_[k] += kRoughShare * box.residuals[k] / static_cast<double>(count);
+    }
+  }
 
   // If refining changed the integral by more than the parent's error estimate, that estimate was
   // too small, so the new boxes use their cautious errors.
@@ -196,6 +206,7 @@ class Cubature final : public Rule {
   void conclude(const Tolerance& tolerance) {
     outcome = Outcome::met;
     where.clear();
+    tolerance.raise_errors(totals, shown_);
     for (std::size_t k = 0; k < totals.size(); ++k) {
       if (tolerance.is_met(totals, k)) continue;
       const auto error = [k](const Box& box) {
@@ -221,6 +232,7 @@ class Cubature final : public Rule {
 
   std::vector<Box> boxes_;
   std::vector<Split> splits_;
+  Values shown_;  // the error that the last check allows, for each output
   std::size_t evaluations_ = 0;
   std::size_t checks_done_ = 0;
   std::size_t searched_ = 0;

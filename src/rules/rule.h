@@ -26,6 +26,10 @@ constexpr double kNothing = 1e-295;
 // A rule keeps at most this many values of the integrand: 64 MB.
 constexpr std::size_t kMostValues = std::size_t{1} << 23;
 
+// At a kink, a rule's error is under this share of the mean absolute residual of its interpolant 19
+// times in 20.
+constexpr double kRoughShare = 0.4;
+
 enum class Outcome : int {
   working,
   met,
@@ -80,6 +84,9 @@ struct Tolerance {
 
   bool ratios = false;  // is each output to be divided by the last?
 
+  // If positive, the absolute tolerance counts for at most this share of the integral of |f|.
+  double flank = 0;
+
   void archive(Archive& fields) { fields(absolute, relative, cancelled, paired, ratios); }
 
   [[nodiscard]] std::size_t partner(std::size_t k, std::size_t outputs) const {
@@ -104,7 +111,9 @@ struct Tolerance {
     const double other = paired ? totals[partner(k, totals.size())].value : 0;
     const double modulus = std::hypot(own.value, other);
     const double least = modulus <= 2 * (own.error + own.irreducible) ? cancelled * own.size : 0;
-    return std::max({absolute[k % absolute.size()] * unit, relative * modulus, least});
+    double most = absolute[k % absolute.size()] * unit;
+    if (flank > 0) most = std::min(most, flank * own.size);
+    return std::max({most, relative * modulus, least});
   }
 
   [[nodiscard]] bool is_met(const Estimates& totals, std::size_t k) const {
@@ -116,6 +125,17 @@ struct Tolerance {
     const double most = allowed(totals, k);
     const double irreducible = totals[k].irreducible;
     return most > irreducible ? std::max(most - irreducible, most / 100) : irreducible / 4;
+  }
+
+  // A weak kink can hide from a rule's own error, and in the noise of its check. So an error that
+  // meets the tolerance is raised towards what the check has `shown` to be possible, as far as the
+  // tolerance has room.
+  void raise_errors(Estimates& totals, const Values& shown) const {
+    constexpr double kRoom = 0.8;
+    for (std::size_t k = 0; k < shown.size(); ++k) {
+      if (!is_met(totals, k)) continue;
+      totals[k].error = std::max(totals[k].error, std::min(shown[k], kRoom * target(totals, k)));
+    }
   }
 
   // Has some output been 0 at every point?

@@ -5,6 +5,9 @@
 #ifndef QUASIMC_RULES_SPARSE_H
 #define QUASIMC_RULES_SPARSE_H
 
+#include <array>
+#include <utility>
+
 #include "laws/normal.h"
 #include "rules/interpolant.h"
 
@@ -56,12 +59,38 @@ class Sparse final : public Rule {
 
   void archive(Archive& fields) override {
     Rule::archive(fields);
-    fields(terms_, hints_, missed_, sizes_, evaluated_, nodes_, recheck_, checks_done_, checked_);
+    fields(terms_, hints_, missed_, shown_, sizes_, evaluated_, nodes_, recheck_, checks_done_,
+           checked_, is_doubted_, is_rough_);
   }
 
  private:
   static constexpr double kLeastChecks = 1024;
   static constexpr double kSpread = 2.5;
+  // The mean residual at the check points estimates the grid's error. If it is this many standard
+  // errors from 0, the check is repeated with more points, or the integrand is taken to be rough.
+  static constexpr double kDoubtful = 1;
+  static constexpr double kSignificant = 3;
+  static constexpr double kMoreChecks = 4;
+
+  struct Mean {
+    double value = 0;
+    double std_error = 0;
+  };
+
+  // The mean of some residuals. Each twelfth of the points is evenly spread by itself.
+  static Mean mean_of(const Values& residuals) {
+    constexpr std::size_t kBlocks = 12;
+    const auto count = static_cast<double>(residuals.size());
+    std::array<double, kBlocks> blocks{};
+    Mean mean;
+    for (std::size_t i = 0; i < residuals.size(); ++i) {
+      blocks[i * kBlocks / residuals.size()] += residuals[i] * kBlocks / count;
+      mean.value += residuals[i] / count;
+    }
+    for (const double block : blocks) mean.std_error = std::hypot(mean.std_error, block - mean.value);
+    mean.std_error /= std::sqrt(kBlocks * (kBlocks - 1.0));
+    return mean;
+  }
 
   static double upper_tail(double z) { return std::erfc(z / std::sqrt(2.0)) / 2; }
 
@@ -219,8 +248,8 @@ class Sparse final : public Rule {
     if (checked_ || is_full_) return false;
     checked_ = true;
     const auto nodes = static_cast<double>(nodes_);
-    const std::size_t count =
-        power_of_two_above(std::max(std::min(nodes / 8, 3e6 / nodes), kLeastChecks));
+    const double least = is_doubted_ ? kMoreChecks * kLeastChecks : kLeastChecks;
+    const std::size_t count = power_of_two_above(std::max(std::min(nodes / 8, 3e6 / nodes), least));
     points = setting.scrambled(count, ++checks_done_);
     Values normal = points;
     standard_normal(normal.data(), normal.size());
@@ -241,7 +270,7 @@ class Sparse final : public Rule {
   // The check samples the residual, f minus the interpolant. A Gauss rule has twice the degree of
   // its interpolant, so even for a smooth integrand the error is at least about the squared
   // relative residual. A residual that the frontier does not explain is a feature that the grid has
-  // missed.
+  // missed. A mean residual that is not 0 is an error that the frontier has not shown, as at a kink.
   void receive_check(const Values& values) {
     const std::size_t outputs = totals.size();
     const std::size_t count = values.size() / outputs;
@@ -249,16 +278,21 @@ class Sparse final : public Rule {
     const std::size_t drawn = 3 * outer;
     const std::vector<Interpolant::Value> expected = Interpolant(terms_).at(points, outputs);
     missed_.assign(outputs, 0);
+    shown_.assign(outputs, 0);
     sizes_.assign(outputs, 0);
+    const Estimates own = sum_estimates(terms_.all, outputs);
+    bool has_doubt = false;
     for (std::size_t k = 0; k < outputs; ++k) {
       double size = 0;
       double spread = 0;
       double remainder = 0;
       double explained = 0;
+      Values residuals;
       for (std::size_t i = k; i < drawn * outputs; i += outputs) {
+        residuals.push_back(values[i] - expected[i].whole);
         size += std::abs(values[i]) / drawn;
         spread += std::abs(values[i] - totals[k].value) / drawn;
-        remainder += std::abs(values[i] - expected[i].whole) / drawn;
+        remainder += std::abs(residuals.back()) / drawn;
         explained += expected[i].frontier / drawn;
       }
       const double noise = 1e3 * totals[k].irreducible + 1e-12 * size;
@@ -266,9 +300,9 @@ class Sparse final : public Rule {
       double outer_gaps = 0;
       double outer_count = 0;
       for (std::size_t i = 0; i < count; ++i) {
-        const Interpolant::Value& own = expected[i * outputs + k];
-        const double gap = std::abs(values[i * outputs + k] - own.whole);
-        if (gap <= 8 * (explained + own.frontier) + noise + 1e-12 * std::abs(own.whole)) continue;
+        const Interpolant::Value& fit = expected[i * outputs + k];
+        const double gap = std::abs(values[i * outputs + k] - fit.whole);
+        if (gap <= 8 * (explained + fit.frontier) + noise + 1e-12 * std::abs(fit.whole)) continue;
         const bool is_outer = i >= drawn && i < drawn + outer;
         (is_outer ? outer_gaps : surprises) += is_outer ? gap : 8 * gap / drawn;
         outer_count += is_outer;
@@ -278,7 +312,16 @@ class Sparse final : public Rule {
       sizes_[k] = size;
       const double squared = remainder > noise ? remainder * remainder / (spread + remainder) : 0;
       missed_[k] = std::max(squared, surprises);
+      if (remainder <= 1e-10 * size) continue;
+      const Mean mean = mean_of(residuals);
+      shown_[k] = std::abs(mean.value) + 2 * mean.std_error;
+      if (std::abs(mean.value) > own[k].error + totals[k].irreducible) {
+        has_doubt = has_doubt || std::abs(mean.value) > kDoubtful * mean.std_error;
+        is_rough_ = is_rough_ || std::abs(mean.value) > kSignificant * mean.std_error;
+      }
+      if (is_rough_) missed_[k] = std::max({missed_[k], shown_[k], kRoughShare * remainder});
     }
+    if (has_doubt && !is_rough_ && !std::exchange(is_doubted_, true)) checked_ = false;
     recheck_ = nodes_ + nodes_ / 2;
     points.clear();
     add_up(outputs);
@@ -286,6 +329,7 @@ class Sparse final : public Rule {
 
   void conclude(const Tolerance& tolerance) {
     outcome = Outcome::met;
+    tolerance.raise_errors(totals, shown_);
     for (std::size_t k = 0; k < totals.size(); ++k) {
       if (tolerance.is_met(totals, k)) continue;
       const bool rounding = totals[k].error + totals[k].irreducible < 1e-11 * totals[k].size;
@@ -298,12 +342,15 @@ class Sparse final : public Rule {
   Terms terms_;
   Values hints_;
   Values missed_;  // the error that the last check found, for each output
+  Values shown_;   // the largest error that its mean residual allows
   Values sizes_;
   std::size_t evaluated_ = 0;  // the terms that have their values
   std::size_t nodes_ = 1;
   std::size_t recheck_ = 0;  // the number of nodes at which to repeat a failed check
   std::size_t checks_done_ = 0;
   bool checked_ = false;
+  bool is_doubted_ = false;  // has a check called for larger ones?
+  bool is_rough_ = false;    // has any check shown an error that the frontier did not?
   bool is_full_ = false;
 };
 
