@@ -90,7 +90,10 @@ by_tails <- function(margin, z, tails) {
   log_p <- if (tails) log(abs(distinct)) else stats::pnorm(-abs(distinct), log.p = TRUE)
   x <- numeric(length(distinct))
   for (side in unique(upper)) {
-    x[upper == side] <- suppressWarnings(law_tail_quantile(margin, log_p[upper == side], side))
+    own <- log_p[upper == side]
+    x[upper == side] <- suppressWarnings(
+      law_do(margin, "node_quantile", own, side) %||% law_tail_quantile(margin, own, side)
+    )
   }
   x[match(z[, 1], distinct)]
 }

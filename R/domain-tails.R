@@ -53,7 +53,10 @@ extrapolate_tail <- function(terms, sizes) {
   doubt <- pmin(power$doubt, geometric$doubt)
   is_unsettled <- !(doubt < unsettled_tail * equal[[3]])
   rest[is_unsettled] <- 0
-  doubt[is_unsettled] <- ifelse(power$diverges | geometric$diverges, Inf, unsettled_tail * equal[[3]])[is_unsettled]
+  doubt[is_unsettled] <- unsettled_tail * equal[[3]][is_unsettled]
+  diverges <- power$diverges | geometric$diverges
+  rest[diverges] <- 0
+  doubt[diverges] <- Inf
   # Terms of both signs can only be bounded.
   sign <- finite_or_zero(blocks(terms, doubling_ends)[[3]] / doubling[[3]])
   is_signed <- abs(sign) > 1 - 1e-9

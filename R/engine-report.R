@@ -4,7 +4,8 @@
 stall_outcomes <- c(
   rounding = "at rounding level", pole = "at the limit of doubles", diverges = "diverges", oscillates = "oscillates",
   memory = "at its limit of regions", rough = "not smooth enough", met = "saw too little", unseen = "saw too little",
-  heavy = "saw too little", modes = "too many peaks"
+  heavy = "saw too little", modes = "too many peaks", leak = "beyond the law's quantiles",
+  unreached = "kept missing mass"
 )
 
 #' The answer so far as the step that the driver sees, or `NULL`
@@ -135,7 +136,7 @@ about_auto <- function(job, state) {
       replicates_detail(step$df + 1)
     },
     flaws = if (!is.null(stall)) paste(stall$headline, stall$found), notes = auto_notes(state, step),
-    advice = if (job$plan$nested) NA else unseen_advice(state$problem$kind, job$integral$domain),
+    advice = if (job$plan$nested) NA else unseen_advice(state$problem, job$integral$domain, step),
     finding = if (state$verdict == "open" && !is.null(step$outcome)) {
       worst_region(job$integral$domain, best_spread(state))
     },
@@ -186,12 +187,18 @@ worst_region <- function(domain, spread) {
 }
 
 #' What to do about an output that never varied, as the end of a sentence
-#' @inheritParams new_problem
+#' @inheritParams allows
 #' @inheritParams stall_finding
 #' @noRd
-unseen_advice <- function(kind, domain) {
-  switch(kind,
-    event = "raise {.arg max_n}, or write {.arg f} as a margin that shrinks towards the event.",
+unseen_advice <- function(problem, domain, step) {
+  switch(problem$kind,
+    event = if (isTRUE(step$estimate[1] > 0.5)) {
+      "ask for the probability of the opposite event, which keeps its digits however small it is."
+    } else if (isTRUE(problem$has_margin)) {
+      "raise {.arg max_n}, and check that {.arg f} can reach the bounds."
+    } else {
+      "raise {.arg max_n}, or write {.arg f} as a margin that shrinks towards the event."
+    },
     posterior = "give its place in {.arg look_at}; and check that {.arg log_weight} is not -Inf throughout.",
     if (domain$kind == "region") {
       "give its place in {.arg look_at}, or narrow the bounds."

@@ -145,7 +145,7 @@ auto_expect <- function(f, law, ..., log_weight = NULL, abs_tol = NULL, rel_tol 
   # Each function gets the named arguments that it has.
   theirs <- names_or(args) %in% if (!is.null(log_weight)) names(formals_of(log_weight))
   own <- integrand_arguments(f, args[!theirs | names_or(args) %in% names(formals_of(f))])
-  domain <- prepared_domain(law, engine)
+  domain <- prepared_domain(law, engine, max_time)
   if (is.null(log_weight)) return(estimate_automatically(f, own, domain, mget(auto_options)))
   use_runtime()
   weight <- integrand_on(domain, log_weight, args[theirs], "log_weight", check_vectorised(vectorised))
@@ -204,7 +204,7 @@ auto_probability <- function(f, law, ..., lower = -Inf, upper = Inf, abs_tol = N
       i = "If {.arg f} is {.code TRUE} on the event, use {.code lower = 1}; but a margin of safety steers better."
     )
   }
-  estimate_automatically(f, args, prepared_domain(law, engine), mget(auto_options), event)
+  estimate_automatically(f, args, prepared_domain(law, engine, max_time), mget(auto_options), event)
 }
 
 auto_options <- setdiff(names(formals(auto_expect)), c("f", "law", "...", "log_weight"))

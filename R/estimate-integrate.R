@@ -139,7 +139,7 @@ mc_expect <- function(f, law, ..., n = NULL, method = "sobol", abs_tol = NULL, r
   law <- as_law(law)
   f <- as_function(f, "f", law_layout(law))
   args <- integrand_arguments(f, list(...))
-  if (is.null(proposal)) law <- law_prepare(law)
+  if (is.null(proposal)) law <- prepared_within(law, max_time)
   estimate(f, args, law_domain(law), mget(estimator_options))
 }
 

@@ -3,9 +3,10 @@
 #' The domain of a law, with its quantiles tabulated where that should save time
 #' @param law A `quasimc_law`.
 #' @param engine The user's argument, a string unless it is invalid.
+#' @inheritParams prepared_within
 #' @noRd
-prepared_domain <- function(law, engine) {
-  law_domain(if (law$inputs > 1 || identical(engine, "sample")) law_prepare(law) else law)
+prepared_domain <- function(law, engine, max_time) {
+  law_domain(if (law$inputs > 1 || identical(engine, "sample")) prepared_within(law, max_time) else law)
 }
 
 #' Integrate over a Cartesian region with the driver's loop in R, reusing any answers from the shortcut
@@ -56,11 +57,21 @@ estimate_automatically <- function(f, args, domain, options, transform = NULL, s
     if (!is.null(transform$weight)) transform$weight$deterministic <- TRUE
   }
   integral$integrand$transform <- transform
-  is_box <- identical(transform$kind, "event") && identical(f, identity) && engine %in% c("auto", "learn")
+  is_box <- identical(transform$kind, "event") && is_identity(f) && engine %in% c("auto", "learn")
   box <- if (is_box) gaussian_box(domain$law, transform)
   if (identical(box, list())) return(empty_estimate(integral, goal, seed, NULL))
   job <- new_job("auto", integral, new_auto_plan(engine, seed, nested, look_at, box))
   with_stream(drive(job, goal, started = started, known = known), seed)
+}
+
+#' Does a function's code just return its one argument, as `function(x) x` does?
+#' @param f A function, or any other form of integrand.
+#' @noRd
+is_identity <- function(f) {
+  if (!is.function(f) || length(formals(f)) != 1) return(FALSE)
+  code <- body(f)
+  while (is.call(code) && length(code) == 2 && deparse1(code[[1]]) %in% c("{", "(", "return")) code <- code[[2]]
+  identical(code, as.name(names(formals(f))))
 }
 
 most_for_learning <- 1024

@@ -64,6 +64,7 @@ read_plainly <- function(integrand, x) {
     },
     is_harmless = function(warning) warned <<- !is_misuse(warning)
   )
+  check_output_count(NCOL(values), integrand$label)
   # Several outputs of one coordinate may have better names from a plain vector.
   if (is.null(values) || dim(values)[2] > 1 && NCOL(x) == 1) return(NULL)
   # A function of matrices may reach the same values at a bare point, but by way of a warning, which is slow.
@@ -183,6 +184,7 @@ read_as_points <- function(integrand, x) {
 #' @param values Numeric matrix.
 #' @noRd
 with_outputs <- function(integrand, values) {
+  check_output_count(NCOL(values) / if (is.null(integrand$complex)) 1 else 2, integrand$label)
   integrand$outputs <- integrand$outputs %||% outputs_named(integrand, dimnames(values)[[2]])
   integrand
 }

@@ -30,6 +30,16 @@ point_outputs <- function(integrand, values) {
   if (length(values) > 0) conform(integrand, values)
 }
 
+#' Refuse more outputs than an estimator can hold
+#' @param outputs A number.
+#' @param label String, the function's name.
+#' @noRd
+check_output_count <- function(outputs, label = "f") {
+  if (outputs > 1024) {
+    fail("{.arg {label}} has {format_count(outputs)} outputs, and the limit is 1,024.", i = "Take them in groups.")
+  }
+}
+
 #' Is there at least one value, and are they all numbers?
 #' @param x Any R value.
 #' @noRd

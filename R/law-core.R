@@ -125,6 +125,17 @@ law_tail_cdf <- function(law, x, upper) {
 
 law_prepare <- function(law) law_do(law, "prepare") %||% law
 
+# The table of one margin's quantiles takes up to about this many seconds to make.
+table_seconds <- 0.01
+
+#' Tabulate a law's quantiles, unless that might take over a quarter of the time that the user allows
+#' @param law A `quasimc_law`.
+#' @param max_time The user's argument, a number unless it is invalid.
+#' @noRd
+prepared_within <- function(law, max_time) {
+  if (is_number(max_time) && law$inputs > 16 && law$inputs * table_seconds > max_time / 4) law else law_prepare(law)
+}
+
 #' Refuse what a law does not have
 #' @param law A `quasimc_law`.
 #' @param what String.

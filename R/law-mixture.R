@@ -58,7 +58,7 @@ mixture_kind <- function() {
     quantile = mixture_quantile,
     cdf = function(law, x) Reduce(`+`, Map(`*`, lapply(law$laws, law_cdf, x), law$weights)),
     tail_cdf = function(law, x, upper) mix_logs(law, law_tail_cdf, x, upper),
-    tail_quantile = mixture_tail_quantile,
+    tail_quantile = mixture_tail_quantile, node_quantile = mixture_node_quantile,
     log_density = function(law, x) {
       if (is.na(law$discrete)) fail_lacks(law, "density")
       mix_logs(law, law_log_density, x)
@@ -119,6 +119,17 @@ mixture_tail_quantile <- function(law, log_p, upper) {
   }
   x <- ifelse(reached(least), least, bisect(reached, least, most, whole_variables(law)))
   ifelse(log_p == -Inf, if (upper) most else least, x)
+}
+
+#' Tail quantiles for the nodes of a rule, which may take any value in a gap between the components; `NULL` if the
+#' mixture is not continuous
+#' @inheritParams mixture_quantile
+#' @noRd
+mixture_node_quantile <- function(law, log_p, upper) {
+  if (!isFALSE(law$discrete) || !all(is.finite(log_p))) return(NULL)
+  parts <- lapply(law$laws, law_tail_quantile, log_p, upper)
+  gap <- function(x, i) (law_tail_cdf(law, x, upper) - log_p[i]) * if (upper) -1 else 1
+  find_roots(gap, do.call(pmin, parts), do.call(pmax, parts), 4 * .Machine$double.eps * abs(log_p))
 }
 
 #' The mean and variance of a mixture, by the law of total variance

@@ -64,6 +64,43 @@ bisect <- function(passes, from, to, whole = FALSE) {
   to
 }
 
+#' The roots of a smooth increasing function, in about a sixth of the steps that `bisect()` takes
+#'
+#' This is the Illinois form of regula falsi (Dowell and Jarratt 1971, "A modified regula falsi method for computing the
+#' root of an equation"). Where the function is flat at 0, any of its roots may be given.
+#' @param gap A function of a numeric vector, and of the indices of the brackets that its elements belong to.
+#' @param from,to Numeric vectors, the brackets.
+#' @param noise Numeric vector, the gaps that count as 0.
+#' @noRd
+find_roots <- function(gap, from, to, noise) {
+  open <- seq_along(from)
+  below <- gap(from, open)
+  above <- gap(to, open)
+  root <- ifelse(below >= -noise, from, to)
+  open <- which(below < -noise & above > noise)
+  rose <- rep(NA, length(from))
+  for (step in seq_len(128)) {
+    if (length(open) == 0) break
+    middle <- cpp_halfway(from[open], to[open])
+    guess <- (from + (to - from) * below / (below - above))[open]
+    # Every fourth step halves the number of doubles in the bracket, in case it spans many scales.
+    is_poor <- step %% 4 == 0 | !(guess > from[open] & guess < to[open]) %in% TRUE
+    guess[is_poor] <- middle[is_poor]
+    value <- gap(guess, open)
+    goes_on <- abs(value) > noise[open] & middle > from[open]
+    root[open] <- guess
+    rises <- value < 0
+    repeats <- (rises == rose[open]) %in% TRUE
+    above[open] <- ifelse(rises, above[open] / (1 + repeats), value)
+    below[open] <- ifelse(rises, value, below[open] / (1 + repeats))
+    from[open[rises]] <- guess[rises]
+    to[open[!rises]] <- guess[!rises]
+    rose[open] <- rises
+    open <- open[goes_on]
+  }
+  root
+}
+
 #' The distribution function of a law that has only its quantile function
 #' @param law A `quasimc_law`.
 #' @param x Numeric vector.

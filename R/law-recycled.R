@@ -36,6 +36,19 @@ pick_parameters <- function(parameters, long, i) {
   parameters
 }
 
+# The most margins that vector parameters may make. No estimator takes more dimensions.
+most_margins <- 1e6
+
+#' For each row of some columns, the index of the first row that equals it
+#' @param columns A list of vectors of one length.
+#' @noRd
+first_alike <- function(columns) {
+  Reduce(function(first, column) {
+    pairs <- first * (length(first) + 1) + match(column, column)
+    match(pairs, pairs)
+  }, columns, numeric(length(columns[[1]])))
+}
+
 #' A law for each element of some parameters: the one law, or their joint law
 #' @param parameters A named list.
 #' @param build A function of single values of those, that gives a law.
@@ -46,6 +59,9 @@ for_each_margin <- function(parameters, build, long = seq_along(parameters)) {
   count <- max(sizes)
   if (count == 1) return(do.call(build, lapply(parameters, as.double)))
   longest <- names(sizes)[sizes == count]
+  if (count > most_margins) {
+    fail("{.arg {longest[1]}} has {format_count(count)} values, and a law may have {format_count(most_margins)} margins.")
+  }
   for (name in names(sizes)[count %% sizes != 0]) {
     fail("{.arg {name}} has {sizes[[name]]} values, which cannot be recycled to the {count} of {.arg {longest[1]}}.")
   }
@@ -54,7 +70,11 @@ for_each_margin <- function(parameters, build, long = seq_along(parameters)) {
   parameters[longest] <- Map(function(x, name) {
     x[order_by_name(names(x), names, count, name, paste0("those of `", naming, "`"))]
   }, parameters[longest], longest)
-  margins <- lapply(seq_len(count), function(i) do.call(build, pick_parameters(parameters, long, i), TRUE))
+  # Margins with the same parameters are one law, which is built and checked once.
+  first <- first_alike(lapply(parameters[long], rep_len, count))
+  distinct <- unique(first)
+  margins <- lapply(distinct, function(i) do.call(build, pick_parameters(parameters, long, i), TRUE))
+  margins <- margins[match(first, distinct)]
   names(margins) <- names
   independent_law(margins)
 }

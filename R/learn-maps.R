@@ -23,8 +23,17 @@ new_learnt <- function(scale, components = list(), knots = NULL, rare = FALSE, b
   list(
     components = Map(with_share, components, shares)[order(-shares)], knots = knots, bends = bends, added = added,
     defensive = lapply(defensive, function(own) with_share(own, own$share)),
-    tail = if (rare && d <= 12) c(1.2, 0.35) else if (length(components) > 1 || d <= 12) c(1.8, 0.15) else c(2.2, 0.12)
+    tail = first_tail(d, rare, length(components))
   )
+}
+
+#' Where a map's tails begin to stretch, and by how much. The cost of each axis adds up, so many axes get less
+#' @param d,count Numbers: the dimension, and the map's components.
+#' @inheritParams new_learnt
+#' @noRd
+first_tail <- function(d, rare, count) {
+  if (d <= 12) return(if (rare) c(1.2, 0.35) else c(1.8, 0.15))
+  if (count > 1) c(1.8, 0.15) else c(2.2, 0.12 * min(most_correlated / d, 1))
 }
 
 #' Build a defensive component, as src/learn/density.h describes it

@@ -196,7 +196,9 @@ digest_round <- function(learner, points, found, problem) {
 #' @param rounds A list of lists from `round_record()`.
 #' @param round Another.
 #' @noRd
-with_round <- function(rounds, round) utils::head(c(list(round), rounds), tuning$pooled_rounds)
+with_round <- function(rounds, round) {
+  utils::head(c(list(round), rounds), if (ncol(round$y) > most_correlated) 2 else tuning$pooled_rounds)
+}
 
 #' Has a round shown a narrow peak, or has the user pointed at one? A search needs values that lead uphill
 #' @inheritParams digest_round
@@ -245,7 +247,8 @@ distance_spread <- function(distance) {
 lower_level <- function(learner, distance) {
   sorted <- sort(distance)
   n <- length(sorted)
-  level <- sorted[n / 8]
+  # Far out in a tail each round gains less, so fewer points are asked to hit.
+  level <- sorted[n / if (length(learner$tried) < 6) 8 else 32]
   # Among ties, the level is the last value before them.
   if (level >= min(learner$level, sorted[n / 2])) level <- max(sorted[sorted < level], if (sorted[1] == level) level)
   learner$stalls <- if (level > 0 && level >= 0.99 * learner$level) learner$stalls + 1 else 0

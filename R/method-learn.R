@@ -7,7 +7,7 @@
 learn_method <- function() {
   new_method(
     "learn", describe_learning, applies = learn_applies, start = new_learn_state, propose = propose_learning,
-    receive = receive_learning, report = function(state, problem) weighted_step(state$sampler, state$learner$singular),
+    receive = receive_learning, report = function(state, problem) weighted_step(state$sampler, state$learner),
     forecast = forecast_learning, continues = function(state, count, before) !state$has_new_step,
     first_cost = function(problem) first_round(problem$domain$inputs), findings = learning_findings, searches = TRUE,
     effort = tuning$effort[["learn"]],
@@ -82,7 +82,7 @@ freeze_proposal <- function(state, problem) {
   old <- state$sampler
   if (is.null(old) && !best$gains && problem$engine == "auto") return(state)
   if (!is.null(old)) {
-    step <- weighted_step(old, learner$singular)
+    step <- weighted_step(old, learner)
     is_better <- best$score < state$score / tuning$least_gain || any(step$heavy) ||
       !identical(lapply(best$map$added, `[[`, "centre"), lapply(old$plan$proposal$map$added, `[[`, "centre"))
     if (learner$singular || identical(best$map, old$plan$proposal$map) || !is_better) return(state)
@@ -105,7 +105,7 @@ freeze_proposal <- function(state, problem) {
 #' @noRd
 needs_more_learning <- function(state, problem) {
   learner <- state$learner
-  step <- comparable_step(weighted_step(state$sampler, learner$singular), problem)
+  step <- comparable_step(weighted_step(state$sampler, learner), problem)
   is_far <- any(step$heavy) || shortfall_of(step, problem$goal) > tuning$relearn_shortfall
   has_room <- problem$budget > 4 * (learner$count + step$n_eval)
   is_far && has_room && !learner$singular && length(learner$tried) > 0 && step$n_eval >= 2 * learner$count
@@ -113,13 +113,14 @@ needs_more_learning <- function(state, problem) {
 
 #' The step of a sample through a learnt proposal, or `NULL`
 #' @param sampler A list from `new_sampler_state()`, or `NULL`.
-#' @param singular Logical: has learning found a pole? No proposal bounds the weights there.
+#' @param learner A list from `new_learner()`. If it has found a pole, no proposal bounds the weights.
 #' @noRd
-weighted_step <- function(sampler, singular) {
+weighted_step <- function(sampler, learner) {
   step <- sampler$step
   if (is.null(step)) return(NULL)
   few <- effective_size(sampler$plan, sampler$sample, length(step$estimate)) < tuning$least_effective
-  step$heavy <- step$heavy | !step$unseen & (few | singular)
+  step$heavy <- step$heavy | !step$unseen & (few | learner$singular)
+  step$unreached <- learner$unreached
   step$std_error <- step$std_error * tuning$weight_allowance
   step$plain_points <- step$n_eval * sampler$plan$proposal$map$defensive[[1]]$share
   step
@@ -142,7 +143,9 @@ forecast_learning <- function(candidate, problem) {
 #' @noRd
 learning_findings <- function(state, problem) {
   learner <- state$learner
-  if (is.null(state$sampler)) return(if (learner$phase != "finished") list(learnt = learner$map))
+  if (is.null(state$sampler)) {
+    return(c(list(has_margin = learner$varies), if (learner$phase != "finished") list(learnt = learner$map)))
+  }
   list(
     learnt = state$sampler$plan$proposal$map, concentrated = learner$searched || learner$rare,
     too_many_modes = problem$too_many_modes || learner$too_many_modes

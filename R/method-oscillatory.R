@@ -119,7 +119,7 @@ begin_attempt <- function(state, problem) {
 #' @noRd
 finish_attempt <- function(state, problem) {
   rule <- state$rule
-  if (!rule$outcome %in% c("met", "rounding")) return(end_attempts(state, "oscillates"))
+  if (!rule$outcome %in% c("met", "rounding", "memory")) return(end_attempts(state, "oscillates"))
   # Each matrix has a row for each window, and a column for each output below the origin and then above it.
   by_window <- lapply(rule[c("estimate", "error", "magnitude")], matrix, window_count)
   limits <- mapply(window_limit, asplit(by_window$estimate, 2), apply(by_window$error, 2, max))
@@ -138,8 +138,10 @@ finish_attempt <- function(state, problem) {
   if (all(met)) return(end_attempts(state, "met"))
   if (all(met | totals$error <= tuning$rounding_share * totals$magnitude)) return(end_attempts(state, "rounding"))
   # An attempt costs eight times the one before, and is given up sooner if there is no sign of a limit.
-  most <- if (any(totals$error == Inf)) 2^16 else 2^19
-  if (state$width > 2^45 || rule$count > most) end_attempts(state, "oscillates") else begin_attempt(state, problem)
+  has_limit <- all(totals$error < Inf)
+  goes_on <- rule$outcome != "memory" && state$width <= 2^45 && rule$count <= if (has_limit) 2^19 else 2^16
+  if (goes_on) return(begin_attempt(state, problem))
+  end_attempts(state, if (has_limit || rule$outcome == "memory") "memory" else "oscillates")
 }
 
 #' End the oscillatory method with an outcome

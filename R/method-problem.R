@@ -38,7 +38,7 @@ new_problem <- function(space, kind, goal, plan, integrand) {
     budget = goal$max_n, has_estimate = FALSE, diverges = FALSE, precision = NULL, heavy_count = 0, hurried = FALSE,
     domain = NULL, shift = NULL, modes = NULL, too_many_modes = FALSE, places = NULL, axes = NULL, anchor = NULL,
     peaks = NULL, flat_axes = NULL, partition = NULL, sampled = 0, learnt = NULL, concentrated = FALSE,
-    is_checked = FALSE
+    is_checked = FALSE, has_margin = FALSE
   )
 }
 

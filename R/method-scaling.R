@@ -226,18 +226,38 @@ fails_to_fall <- function(mass) {
 #' @inheritParams receive_scattered
 #' @noRd
 receive_separation <- function(state, heights) {
-  axes <- state$ascent$axes
-  spreads <- axes["scale", state$wide] / tuning$axis_scale
-  # Mass that fills much of a finite range needs no scale.
-  axes["scale", axes["scale", ] > (axes["upper", ] - axes["lower", ]) / 4] <- 0
-  log_mass <- log(max(finite_or_zero(heights[[1]]), 1e-320)) + sum(log(spreads))
-  state$peaks <- c(state$peaks, list(list(x = state$ascent$x, axes = axes, spreads = spreads, log_mass = log_mass)))
+  state$peaks <- c(state$peaks, list(ascent_peak(state, heights[[1]])))
   apart <- setdiff(which(heights[-1] < state$starts$height / 1e3), 1)
   if (length(apart) == 0 || length(state$peaks) == most_peaks) {
     state[c("phase", "starts", "ascent")] <- list("finished", NULL, NULL)
     return(state)
   }
   begin_ascent(state, list(x = state$starts$x[apart, , drop = FALSE], height = state$starts$height[apart]))
+}
+
+#' The peak that an ascent has reached: a list of a point `x`, the `axes`, their `spreads` and its `log_mass`
+#'
+#' An ascent runs into any pole, where the lines show ever smaller scales that hold ever less mass. If far more mass lies
+#' at the distance of the starting point, that distance is the scale.
+#' @inheritParams propose_scaling
+#' @param height A number, the integrand's magnitude at the end of the ascent.
+#' @noRd
+ascent_peak <- function(state, height) {
+  x <- state$ascent$x
+  axes <- state$ascent$axes
+  spreads <- axes["scale", state$wide] / tuning$axis_scale
+  log_mass <- log(max(finite_or_zero(height), 1e-320)) + sum(log(spreads))
+  distances <- abs(state$starts$x[1, ] - x)[state$wide]
+  log_mass_around <- log(state$starts$height[1]) + sum(log(distances))
+  if (log_mass_around > log_mass + log(10)) {
+    x <- state$starts$x[1, ]
+    spreads <- pmax(distances, exp(mean(log(distances))))
+    log_mass <- log_mass_around
+    axes["scale", state$wide] <- tuning$axis_scale * spreads
+  }
+  # Mass that fills much of a finite range needs no scale.
+  axes["scale", axes["scale", ] > (axes["upper", ] - axes["lower", ]) / 4] <- 0
+  list(x = x, axes = axes, spreads = spreads, log_mass = log_mass)
 }
 
 #' The findings of the scaling pilot: the axes and the anchor of the peak with the most mass

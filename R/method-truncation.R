@@ -11,7 +11,7 @@ truncation_method <- function() {
     "rule", "look at the law's tails", pilot = TRUE,
     applies = function(problem) {
       space <- problem$space
-      !is.null(space$parts) && problem$engine != "learn" && space$d > 0 &&
+      !is.null(space$parts) && space$d > 0 &&
         (space$group > 1 || length(short_axes(space)) > 0)
     },
     start = new_truncation_state, propose = propose_truncation, receive = receive_truncation,

@@ -55,9 +55,7 @@ fused_values <- function(runner, segments) {
 check_width <- function(plan, columns) {
   outputs <- output_count(plan, columns)
   # The columns of a sensitivity analysis are terms of its indices, whose number has been checked.
-  if (outputs > 1024 && is.null(plan$design)) {
-    fail("{.arg f} has {outputs} outputs, and the limit is 1,024.", i = "Take them in groups.")
-  }
+  if (is.null(plan$design)) check_output_count(outputs)
   kept <- cell_count(plan) * columns * (3 + if (uses_clt(plan)) columns else 0)
   if (kept > 2^25) {
     fail(

@@ -14,10 +14,28 @@ judge_candidate <- function(step, history, problem) {
     goal$max_n <- default_max_n
     verdict <- judge_error(history, step, goal, last = FALSE, problem$is_dear)
     step$verdict <- if (is.null(verdict)) "open" else if (verdict == "converged") verdict else "stalled"
+    step <- with_unreached(step, problem)
   } else {
     step <- judge_outcome(step, goal)
   }
   if (step$verdict == "converged" && problem$too_many_modes) step[c("verdict", "outcome")] <- list("stalled", "modes")
+  step
+}
+
+#' Add to a sample's standard error the mass that its points are known not to reach
+#'
+#' That is the mass past the last quantiles of a law, and any that the check for missed mass has found and the proposal
+#' still fails to cover. More points would not reach it, so if it spoils a tolerance that was met, the step has stalled.
+#' @inheritParams judge_candidate
+#' @noRd
+with_unreached <- function(step, problem) {
+  leak <- problem$space$leak %||% 0
+  share <- leak + (step$unreached %||% 0)
+  if (share < tuning$negligible_leak) return(step)
+  step$std_error <- step$std_error + share * step$magnitude / 2
+  if (step$verdict == "converged" && any(half_width(step, problem$goal$level) > tolerance(step, problem$goal))) {
+    step[c("verdict", "outcome")] <- list("stalled", if (leak > share / 2) "leak" else "unreached")
+  }
   step
 }
 

@@ -30,7 +30,7 @@ stall_finding <- function(domain, space, step) {
     ),
     pole = c(
       short, paste(if (tail) "A tail falls too slowly" else "A pole is too strong", "for doubles to resolve", place),
-      if (tail) "Change the variable, or loosen the tolerance." else "Shift the pole to 0, or loosen the tolerance."
+      paste(if (tail || any(where == 0)) "Change the variable," else "Shift the pole to 0,", "or loosen the tolerance.")
     ),
     leak = c(
       short, "Some mass lies further out in a tail than the law's quantiles reach",
@@ -43,6 +43,10 @@ stall_finding <- function(domain, space, step) {
     modes = c(
       "The estimate may leave out some peaks.", "The search was still finding new ones when it had to stop",
       "Integrate over parts of the region, or use a symmetry."
+    ),
+    unreached = c(
+      short, "Each check found more mass that the learnt map had missed, and the error includes the last of it",
+      "Raise `max_n`, loosen the tolerance, or change the variables so that the mass is less thin or has lighter tails."
     ),
     rough = c(short, "The integrand is not smooth enough for a sparse grid", "Use `engine = \"auto\"`."),
     c(short, "What is left of the error is rounding", "Loosen the tolerance, or give `abs_tol`.")

@@ -46,6 +46,17 @@ class Evaluator {
     return first;
   }
 
+  // Does a function of one variable return one value at a point? A first round of a function with
+  // very many outputs could fill the memory before their number was known.
+  [[nodiscard]] bool has_one_output(double point) const {
+    const Rcpp::Shield<SEXP> inputs(Rf_allocVector(VECSXP, 1));
+    SET_VECTOR_ELT(inputs, 0, Rf_allocMatrix(REALSXP, 1, 1));
+    REAL(VECTOR_ELT(inputs, 0))[0] = point;
+    const quasimc::Function function{field(integrand_, "fun"), field(integrand_, "args"),
+                                     field(integrand_, "takes")};
+    return Rf_xlength(quasimc::call_block(function, inputs)) == 1;
+  }
+
   [[nodiscard]] SEXP answers() const { return quasimc::list_of(answers_); }
 
  private:
@@ -129,6 +140,7 @@ class Shortcut {
       if (slice_start >= alone || !can_take(placed)) return false;
       Values weights;
       const Rcpp::Shield<SEXP> x(placed.place(rule.points, weights));
+      if (d_ == 1 && placed.count() == 0 && !evaluator.has_one_output(REAL(x)[0])) return false;
       const double* values = evaluator.at(x, weights, d_ > 1);
       if (!values) return false;
       placed.receive(values, 1);

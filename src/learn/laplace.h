@@ -66,6 +66,8 @@ class LaplaceFit {
 
   static constexpr int kMostRescalings = 16;
   static constexpr int kMostWidenings = 6;
+  // The points for the mixed derivatives take 16 d^3 bytes, so past this dimension there are none.
+  static constexpr std::size_t kMostForPairs = 160;
 
   [[nodiscard]] std::size_t dimension() const { return mode.shape.mean.size(); }
 
@@ -102,7 +104,7 @@ class LaplaceFit {
   // The four corners that give the mixed derivative of each pair of axes.
   void propose_pairs() {
     phase_ = Phase::pairs;
-    for (std::size_t i = 0; i < dimension(); ++i) {
+    for (std::size_t i = 0; i < dimension() && dimension() <= kMostForPairs; ++i) {
       for (std::size_t j = 0; j < i; ++j) {
         for (const double side : {-1, 1}) {
           Vector both;
@@ -119,7 +121,7 @@ class LaplaceFit {
     Square curvature(d);
     for (std::size_t i = 0, next = 0; i < d; ++i) {
       curvature[i][i] = drops_[i];
-      for (std::size_t j = 0; j < i; ++j, next += 4) {
+      for (std::size_t j = 0; j < i && !values.empty(); ++j, next += 4) {
         const double* at = &values[next];
         const double cross = (at[0] + at[1] - at[2] - at[3]) / 4;
         const double most = 0.9999 * std::sqrt(drops_[i] * drops_[j]);

@@ -51,6 +51,12 @@ class ModeSearch {
   static constexpr std::size_t kMostModes = 40;
   static constexpr std::size_t kFewModes = 3;
   static constexpr std::size_t kGroup = 32;
+  static constexpr std::size_t kMostCells = std::size_t{1} << 20;
+
+  // Each ascent holds a matrix and asks for d points at once, so in many dimensions fewer run together.
+  [[nodiscard]] std::size_t group_size() const {
+    return std::clamp<std::size_t>(kMostCells / (dimension() * dimension()), 1, kGroup);
+  }
 
   // Counts the separate modes whose mass is more than exp(-9) times the largest.
   [[nodiscard]] std::size_t count_modes() const {
@@ -109,7 +115,7 @@ class ModeSearch {
   void begin_group() {
     const std::size_t d = dimension();
     const std::size_t first = next_start_;
-    next_start_ = modes.empty() && first == 0 ? 1 : std::min(first + kGroup, heights_.size());
+    next_start_ = modes.empty() && first == 0 ? 1 : std::min(first + group_size(), heights_.size());
     const Square inverse = modes.empty() ? Square(d, 1) : modes[0].shape.root.squared();
     std::vector<Iterate> iterates;
     for (std::size_t i = first; i < next_start_; ++i) {
