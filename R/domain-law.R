@@ -42,9 +42,18 @@ law_space <- function(law, depth, line) {
 margin_way <- function(margin) {
   if (margin$kind == "gaussian") return("gaussian")
   if (is_conditional(margin) || margin$inputs > 1) return("cube")
+  # Inverting such a mixture would nest one bisection in another, and reach no further than its cube does.
+  if (is_composed(margin)) return("cube")
   kernel <- if (margin$kind == "family") family_kernel(margin)[[1]]$kind
   if (identical(kernel, "unif")) return("uniform")
   if (is.null(kernel) && is.null(attempt(law_do(margin, "tail_quantile", -1, TRUE)))) "cube" else "tails"
+}
+
+#' Is a margin a mixture that has a component with only a quantile function? Its first input then picks the component
+#' @inheritParams margin_way
+#' @noRd
+is_composed <- function(margin) {
+  margin$kind == "mixture" && !isTRUE(margin$by_inversion) && "quantile" %in% vapply(margin$laws, `[[`, "", "kind")
 }
 
 #' The values of a law at points of its space
@@ -122,8 +131,8 @@ margin_hints <- function(margin, way, space, x) {
   if (is_conditional(margin) || margin$variables > 1) {
     fail("{.arg look_at} cannot be placed under a copula or a conditional margin.", i = "Leave it out.")
   }
-  below <- law_tail_cdf(margin, x[, 1], FALSE)
-  above <- law_tail_cdf(margin, x[, 1], TRUE)
+  below <- if (is_composed(margin)) log(composed_place(margin, x[, 1])) else law_tail_cdf(margin, x[, 1], FALSE)
+  above <- if (is_composed(margin)) log_rest(below) else law_tail_cdf(margin, x[, 1], TRUE)
   if (space$tails) return(ifelse(below < above, exp(below), -exp(above)))
   if (way == "uniform" || !any(space$normal)) return(exp(below))
   pmin(pmax(ifelse(below < above, 1, -1) * stats::qnorm(pmin(below, above), log.p = TRUE), -36), 36)

@@ -4,8 +4,8 @@
 # A tail is measured in blocks of this share of its atoms. With fewer atoms than blocks, only its last term is used.
 tail_blocks <- 16
 
-# A tail whose terms do not fall is taken to hold at most this many times its last block, unless it clearly diverges.
-unsettled_tail <- 2^14
+# Unless it clearly diverges, a tail is taken to hold at most its last terms' size for this many times its atoms.
+unsettled_tail <- 2^10
 
 #' Extrapolate every tail that a space's sum has cut off
 #'
@@ -51,16 +51,27 @@ extrapolate_tail <- function(terms, sizes) {
   is_power <- power$doubt < geometric$doubt
   rest <- ifelse(is_power, power$rest, geometric$rest)
   doubt <- pmin(power$doubt, geometric$doubt)
-  is_unsettled <- !(doubt < unsettled_tail * equal[[3]])
+  most <- unsettled_tail * n * last_size(sizes)
+  diverges <- (power$diverges | geometric$diverges) & most > equal[[3]]
+  is_unsettled <- !(doubt < most)
   rest[is_unsettled] <- 0
-  doubt[is_unsettled] <- unsettled_tail * equal[[3]][is_unsettled]
-  diverges <- power$diverges | geometric$diverges
+  doubt[is_unsettled] <- most[is_unsettled]
   rest[diverges] <- 0
   doubt[diverges] <- Inf
   # Terms of both signs can only be bounded.
   sign <- finite_or_zero(blocks(terms, doubling_ends)[[3]] / doubling[[3]])
   is_signed <- abs(sign) > 1 - 1e-9
   list(rest = ifelse(is_signed, sign * rest, 0), doubt = doubt + ifelse(is_signed, 0, abs(rest)))
+}
+
+#' The size of a tail's last terms: the largest of the four that end at the last nonzero one in its last block
+#' @inheritParams extrapolate_tail
+#' @noRd
+last_size <- function(sizes) {
+  n <- nrow(sizes)
+  block <- (n - n %/% tail_blocks + 1):n
+  last <- block[max.col(t(sizes[block, , drop = FALSE] > 0), "last")]
+  do.call(pmax.int, lapply(0:3, function(back) sizes[cbind(last - back, seq_along(last))]))
 }
 
 #' Continue the sums of three blocks at their last ratio

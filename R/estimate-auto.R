@@ -10,6 +10,9 @@
 #' the aim is three significant digits, and a rule goes on to eight while that takes under 65,536 evaluations (8,192
 #' for a function that takes one point at a time). An integral that cancels to 0 ends at rounding level, and says so.
 #'
+#' In several dimensions, `abs_tol` counts for at most a tenth of the integral of `abs(f)`. A tiny estimate that has no
+#' correct digit may be only the flank of a peak that has not been found yet.
+#'
 #' If `max_time` runs out before any method has an estimate, as it can during a search for the mass, the result is a
 #' guess from 64 points with an infinite `error`. [mc_resume()] goes on with the search.
 #'
@@ -33,8 +36,15 @@
 #'   the budget. Counts of evaluations decide, never the clock. An estimate is refused if another method has seen
 #'   clearly more mass. The result's `path` shows what was tried, and `n_eval` counts it all.
 #'
+#' @section How a claim is tested:
 #' Before a rule claims success, its fitted polynomials are compared with `f` at random points, and refined where they
-#' differ. On an infinite or very wide range the mass is sought over many scales, so `f` may be called at points such as
+#' differ.
+#'
+#' A method that fits itself to the mass that it has found would never notice the rest. So in several dimensions each
+#' such fit is checked first, with points from far wider densities. The check looks for a second mode, a second region, a
+#' wide part under a spike, and the tips of a thin shape. Whatever it finds is added to the fit.
+#'
+#' On an infinite or very wide range the mass is sought over many scales, so `f` may be called at points such as
 #' `1e40`. An error or a warning of `f` at such a point is ignored.
 #'
 #' @section When it fails:
@@ -43,7 +53,8 @@
 #' no harm; on a stretch that matters it is an error.
 #'
 #' No method can find a narrow peak that leaves no trace at any point, on top of an integrand that is well behaved
-#' elsewhere. If you know of one, give its place in `look_at`.
+#' elsewhere. In many dimensions the same holds for a mode that is several times narrower than another. If you know of
+#' such a peak, give its place in `look_at`.
 #'
 #' @inheritSection mc_integrate The region
 #' @param f A function or a one-sided formula, as for [mc_integrate()].
@@ -166,8 +177,9 @@ auto_expect <- function(f, law, ..., log_weight = NULL, abs_tol = NULL, rel_tol 
 #' comes from plain points of the law, and is 1 if a rule or a sum has done all the work. A region of failure that lies
 #' behind a wall of safe values, where no level leads, can be missed.
 #'
-#' If `f` is `identity` and the law is Gaussian, in up to 1,024 dimensions, the variables are drawn one by one within
-#' their bounds, in Genz's order and with Botev's tilt. That keeps its relative accuracy down to 1e-300.
+#' If `f` is `identity` or `function(x) x`, and the law is Gaussian in up to 1,024 dimensions, the variables are drawn
+#' one by one within their bounds, in Genz's order and with Botev's tilt. That keeps its relative accuracy down to
+#' 1e-300.
 #'
 #' @inheritSection auto_integrate The tolerance
 #' @inheritSection auto_integrate The engines

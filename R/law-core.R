@@ -8,6 +8,7 @@
 #' * `quantile(law, p)`, `cdf(law, x)`, `log_density(law, x)`;
 #' * `tail_quantile(law, log_p, upper)`, `tail_cdf(law, x, upper)`: the same in logarithms, from
 #'   either end, for accuracy far out;
+#' * `node_quantile(law, log_p, upper)`: a quicker `tail_quantile` that is good enough for a rule's nodes;
 #' * `kernels(law)`: a compiled quantile function for each input, or `NULL`;
 #' * `finish(law, z, mapped)`: the rest of the map, from the kernels' results if `mapped` and
 #'   otherwise from the cube; `NULL` if the kernels or the quantile function are all of it;

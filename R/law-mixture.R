@@ -95,6 +95,16 @@ compose <- function(law, u) {
   x
 }
 
+#' A point of the unit interval that `compose()` turns into each value, through the component in which it is most central
+#' @param law A mixture of one variable.
+#' @param x Numeric vector.
+#' @noRd
+composed_place <- function(law, x) {
+  within <- matrix(vapply(law$laws, law_cdf, numeric(length(x)), x), length(x))
+  component <- max.col(-abs(within - 0.5), "first")
+  c(0, cumsum(law$weights))[component] + law$weights[component] * within[cbind(seq_along(x), component)]
+}
+
 #' True quantiles, by bisection between those of the components
 #' @param law A mixture.
 #' @param p,log_p Numeric vectors of probabilities, or of their logarithms.

@@ -18,13 +18,15 @@
 #' @param modes A list of components, the Gaussians at the known modes; or `NULL`.
 #' @param aim A list from `new_check_aim()`.
 #' @param seed,set Numbers. Each set has other probes.
-#' @param budget A number, the evaluations that the check may use.
+#' @param budget A number, the evaluations that are left. The check takes only a share of them.
 #' @noRd
 new_check <- function(scale, map, modes, aim, seed, set, budget) {
+  budget <- budget * tuning$check_share
   check <- list(
     scale = scale, map = map, modes = modes, aim = aim, seed = seed, set = 2^10 + 16 * set, budget = budget,
-    phase = "finished", draw = NULL, rounds = list(), log_total = NULL, probes = NULL, starts = NULL, search = NULL,
-    searches = 0, has_basins = FALSE, follows = 0, log_followed = -Inf, missed = list(), has_new_mode = FALSE
+    phase = "finished", draw = NULL, rounds = list(), log_total = NULL, starts = NULL, search = NULL,
+    searches = 0, has_basins = FALSE, leads = NULL, follows = 0, log_followed = -Inf, missed = list(),
+    has_new_mode = FALSE
   )
   if (budget < 2 * tuning$least_probes) return(check)
   count <- max(2 * follow_count(check), min(floor_power(aim$work / 4), tuning$most_probes))
@@ -80,10 +82,7 @@ continue_check <- function(check, request, heights) {
   check$budget <- check$budget - request$cost
   heights <- heights %||% rep(-Inf, nrow(request$x))
   points <- request$kept
-  if (check$phase %in% c("probe", "follow")) {
-    round <- round_record(check$draw$map, points, heights[seq_along(points$log_density)])
-    check$rounds <- c(list(round), check$rounds)
-  }
+  if (check$phase %in% c("probe", "follow")) check <- with_check_round(check, points, heights)
   check <- switch(check$phase,
     probe = receive_probes(check, points, heights),
     modes = replace(check, "search", list(continue_mode_search(check$search, heights))),
@@ -91,29 +90,47 @@ continue_check <- function(check, request, heights) {
     follow = follow_up(check)
   )
   while (check$phase == "modes" && nrow(check$search$y) == 0) check <- end_check_search(check)
-  if (check$phase == "finished") check[c("starts", "draw")] <- list(NULL, NULL)
+  if (check$phase == "finished") {
+    check[c("starts", "draw", "rounds")] <- list(NULL, NULL, if (length(check$missed) > 0) check$rounds)
+  }
   check
 }
 
-#' Estimate the integral from the probes, and go on to look for modes or to follow the uncovered points
+#' Record a round of a check. The first, which is of the probes, also gives the logarithm of the integral
+#'
+#' The points that lie far above the fit are few, and are all that matter, so they are thinned apart from the others.
+#' @inheritParams receive_probes
+#' @noRd
+with_check_round <- function(check, points, heights) {
+  heights <- heights[seq_along(points$log_density)]
+  check$log_total <- check$log_total %||% log_mean(heights - points$log_density)
+  round <- round_record(check$draw$map, points, heights)
+  class <- findInterval(log_excess(check, round$y, round$heights), c(-Inf, c(1 / 2, 1) * tuning$uncovered_excess))
+  check$rounds <- c(list(thin_round(round, class, follow_count(check))), check$rounds)
+  check
+}
+
+#' Go on from the probes to look for modes or to follow the uncovered points
 #' @inheritParams continue_check
 #' @param points A list of the probes `y`, their `log_density`, and the `known` points that were evaluated after them.
 #' @noRd
 receive_probes <- function(check, points, heights) {
-  drawn <- seq_along(points$log_density)
-  check$log_total <- log_mean(heights[drawn] - points$log_density)
   if (check$log_total == -Inf) return(replace(check, "phase", "finished"))
   if (!check$aim$seeks_modes) return(follow_up(check))
-  for (k in seq_along(check$modes)) check$modes[[k]]$height <- heights[length(drawn) + k]
+  for (k in seq_along(check$modes)) check$modes[[k]]$height <- heights[length(points$log_density) + k]
   check$starts <- list(y = rbind(points$y, points$known), heights = heights)
   begin_check_search(check)
 }
 
-#' The log density of a map without its defensive components, which say nothing of where the mass lies
-#' @inheritParams new_check
+#' The logarithm of the normalised integrand over the density of the fit, at some points
+#'
+#' The fit's defensive components are left out, since they say nothing of where the mass lies.
+#' @inheritParams continue_check
 #' @param y Numeric matrix of points.
 #' @noRd
-fitted_density <- function(map, y) cpp_learnt_density(replace(map, "defensive", list(list())), y)
+log_excess <- function(check, y, heights) {
+  heights - check$log_total - cpp_learnt_density(replace(check$map, "defensive", list(list())), y)
+}
 
 #' Begin ascents from the points that the known modes explain least, or go on to the next phase if there are none
 #'
@@ -123,7 +140,7 @@ fitted_density <- function(map, y) cpp_learnt_density(replace(map, "defensive", 
 #' @noRd
 begin_check_search <- function(check) {
   starts <- check$starts
-  modes <- check$modes %||% list(c(check$map$components[[1]], height = max(check$rounds[[1]]$heights)))
+  modes <- check$modes %||% list(c(check$map$components[[1]], height = max(starts$heights, check$rounds[[1]]$heights)))
   rows <- unexplained_points(modes, starts$y, starts$heights)
   if (length(rows) == 0 || check$searches == tuning$most_check_searches) return(after_check_search(check, modes))
   rows <- if (is.null(check$modes)) which.max(starts$heights) else utils::head(rows, tuning$check_starts)
@@ -138,7 +155,7 @@ begin_check_search <- function(check) {
 #'
 #' They are in order of how much of the predicted drop from the top they have failed to make, the most first.
 #' @param modes A list of components, each with its `height`.
-#' @inheritParams fitted_density
+#' @inheritParams log_excess
 #' @inheritParams continue_check
 #' @noRd
 unexplained_points <- function(modes, y, heights) {
@@ -157,7 +174,7 @@ end_check_search <- function(check) {
   modes <- Map(replace, search$components, "share", exp(search$log_masses - check$log_total))
   new <- modes[seq_along(modes) > length(check$modes)]
   if (length(new) == 0) return(after_check_search(check, check$modes))
-  excess <- vapply(new, `[[`, 0, "height") - check$log_total - fitted_density(check$map, component_means(new))
+  excess <- log_excess(check, component_means(new), vapply(new, `[[`, 0, "height"))
   missed <- new[excess > tuning$uncovered_excess & vapply(new, `[[`, 0, "share") > check$aim$allowed]
   goes_on <- is.null(check$modes) || length(missed) > 0
   check[c("modes", "missed")] <- list(modes, c(check$missed, missed))
@@ -184,32 +201,43 @@ after_check_search <- function(check, modes) {
   if (check$has_new_mode) replace(check, "phase", "finished") else follow_up(check)
 }
 
-#' Fit Gaussians to the uncovered points of the latest round, and decide whether to sample them
-#'
-#' A few points in many dimensions understate a mass by far, so even a tiny one is followed for as long as it grows.
+#' Fit Gaussians to the uncovered points of the rounds so far, and decide whether to sample them
 #' @inheritParams follow_count
 #' @noRd
 follow_up <- function(check) {
   check$phase <- "finished"
   round <- merge_rounds(check$rounds)
-  uncovered <- which(round$heights - check$log_total - fitted_density(check$map, round$y) > tuning$uncovered_excess)
+  uncovered <- which(log_excess(check, round$y, round$heights) > tuning$uncovered_excess)
   if (length(uncovered) == 0) return(check)
-  d <- check$scale$space$d
-  log_mass <- (round$heights - round$log_density - log(round$n) - check$log_total)[uncovered]
+  log_mass <- (round$heights + log_volumes(round) - check$log_total)[uncovered]
   log_followed <- log_mean(log_mass) + log(length(log_mass))
   matters <- unreached_share(check, round) > check$aim$allowed
-  is_known <- effective_count(from_logs(log_mass)) > if (matters && check$follows > 0) d / check$follows else 4 * d
-  may_matter <- log_followed > max(log(check$aim$allowed) - tuning$understated_mass * d, check$log_followed + log(2))
-  has_room <- check$follows < tuning$most_follows && check$budget >= 2 * tuning$least_probes
-  goes_on <- !is_known && (matters || may_matter) && has_room
+  is_uncertain <- is_mass_uncertain(check, log_mass, log_followed, matters)
+  goes_on <- is_uncertain && check$follows < tuning$most_follows && check$budget >= 2 * tuning$least_probes
   if (!goes_on && !matters) return(check)
   leads <- fit_leads(check, round$y[uncovered, , drop = FALSE], log_mass)
-  if (!goes_on) {
-    check$missed <- lapply(leads, function(own) replace(own, "share", own$share * exp(log_followed)))
-    return(check)
-  }
-  check[c("follows", "log_followed")] <- list(check$follows + 1, log_followed)
-  with_draw(check, "follow", list(components = leads, tail = tuning$probe_tail), follow_count(check))
+  if (!goes_on) return(replace(check, "missed", list(with_total_share(leads, exp(log_followed)))))
+  check[c("leads", "follows", "log_followed")] <- list(leads, check$follows + 1, log_followed)
+  map <- list(components = with_total_share(thickened_copies(leads), 1), tail = tuning$probe_tail)
+  with_draw(check, "follow", map, follow_count(check))
+}
+
+#' Could another round change what is known of the uncovered mass?
+#'
+#' Mass that matters is followed until it stops growing, since a thin tip shows itself a piece at a time. A few points in
+#' many dimensions understate a mass by far, so even a tiny one is followed for as long as it doubles.
+#' @inheritParams follow_count
+#' @param log_mass Numeric vector, the logarithm of each uncovered point's share of the integral.
+#' @param log_followed A number, the logarithm of their sum.
+#' @param matters Logical: is the mass that a sample would not reach more than is allowed?
+#' @noRd
+is_mass_uncertain <- function(check, log_mass, log_followed, matters) {
+  d <- check$scale$space$d
+  count <- effective_count(from_logs(log_mass))
+  growth <- log_followed - check$log_followed
+  if (check$follows == 0 && count > 4 * d) return(FALSE)
+  if (matters) return(check$follows < 2 || growth > log(1.1) || count < d / check$follows)
+  count < 4 * d && growth > log(2) && log_followed > log(check$aim$allowed) - tuning$understated_mass * d
 }
 
 #' The share of the integral that the sample from a fit is unlikely to reach
@@ -219,7 +247,7 @@ follow_up <- function(check) {
 #' @param round A list from `round_record()`.
 #' @noRd
 unreached_share <- function(check, round) {
-  log_volume <- -round$log_density - log(round$n)
+  log_volume <- log_volumes(round)
   log_fit <- cpp_learnt_density(check$map, round$y)
   by_weight <- order(log_fit - round$heights)
   expected <- cumsum(check$aim$points * exp(log_fit + log_volume)[by_weight])
@@ -231,7 +259,8 @@ unreached_share <- function(check, round) {
 #' @param y Numeric vector.
 #' @noRd
 nearest_shape <- function(map, y) {
-  shapes <- c(if (is.null(map$knots) && length(map$bends) == 0) map$components else list(outline_of(map, length(y))), map$added)
+  is_plain <- is.null(map$knots) && length(map$bends) == 0
+  shapes <- c(if (is_plain) map$components else list(outline_of(map, length(y))), map$added)
   shapes <- lapply(shapes, function(own) list(share = 1, mean = own$centre %||% own$mean, root = own$root, height = 0))
   nearness <- vapply(shapes, function(own) cpp_predicted_heights(list(own), t(y)), 0)
   thickened(shapes[[which.max(nearness)]], tuning$probe_thickness[2])
@@ -239,16 +268,15 @@ nearest_shape <- function(map, y) {
 
 #' Fit a mixture to some uncovered points; gives a list of components
 #' @inheritParams follow_count
-#' @inheritParams fitted_density
+#' @inheritParams log_excess
 #' @param log_mass Numeric vector, the logarithms of their weights.
 #' @noRd
 fit_leads <- function(check, y, log_mass) {
   d <- ncol(y)
   weights <- tempered(log_mass, 10 + 3 * d)
-  start <- if (check$follows > 0) check$draw$map$components else list(nearest_shape(check$map, y[which.max(weights), ]))
+  start <- check$leads %||% list(nearest_shape(check$map, y[which.max(weights), ]))
   leads <- cpp_fit_mixture(y, weights, NULL, start, 0, 4)
   if (length(leads) < tuning$most_leads) leads <- cpp_fit_mixture(y, weights, NULL, leads, 1, 8)
   leads <- Filter(function(own) own$share > 1e-3, leads)
-  total <- sum(vapply(leads, `[[`, 0, "share"))
-  lapply(leads, function(own) denoised(replace(own, "share", own$share / total), effective_count(weights)))
+  lapply(with_total_share(leads, 1), denoised, effective_count(weights))
 }

@@ -6,7 +6,7 @@
 #' @param knots Numeric matrix, the knots of each axis's spline; or `NULL`.
 #' @param rare Logical: is it for a rare event? Its mass decays exponentially past its edge, and may have distant parts.
 #' @param bends A list from `cpp_fit_bends()`, or `NULL`.
-#' @param added A list of defensive components for mass that a check has found, from `covering()`.
+#' @param added A list of defensive components that count as fitted, such as those from `covering()`.
 #' @noRd
 new_learnt <- function(scale, components = list(), knots = NULL, rare = FALSE, bends = NULL, added = list()) {
   d <- scale$space$d
@@ -16,7 +16,7 @@ new_learnt <- function(scale, components = list(), knots = NULL, rare = FALSE, b
   # Shares are multiples of 1/64, so that each component gets a well-spread set of Sobol' points. Very many components
   # need finer shares.
   if (length(components) == 0) defensive[[1]]$share <- if (rare) 60 else 64
-  left <- 64 - sum(vapply(defensive, `[[`, 0, "share")) - 64 * sum(vapply(added, `[[`, 0, "share"))
+  left <- 64 - total_share(defensive) - 64 * total_share(added)
   fine <- if (length(components) > most_components) 4 else 1
   shares <- whole_shares(vapply(components, `[[`, 0, "share"), fine * left) / fine
   with_share <- function(part, share) replace(part, "share", share / 64)
@@ -124,6 +124,8 @@ tempered <- function(logs, wanted) {
 }
 
 #' Build a round, the record of some points that were drawn from one map. Only those with mass are kept
+#'
+#' Once a round has been thinned, each point stands for several. `log_count` is the logarithm of their number.
 #' @param map A list from `new_learnt()`.
 #' @param points A list from `pilot_points()`.
 #' @param heights Numeric vector, the logarithm of the integrand at them.
@@ -132,9 +134,28 @@ round_record <- function(map, points, heights) {
   kept <- which(heights > -Inf)
   list(
     map = map, n = length(heights), y = points$y[kept, , drop = FALSE], log_density = points$log_density[kept],
-    heights = heights[kept]
+    heights = heights[kept], log_count = numeric(length(kept))
   )
 }
+
+#' Thin each class of a round's points to about `size`, so that it is quick to evaluate them under other maps
+#' @param round A list from `round_record()`.
+#' @param class Integer vector, a positive number for each point.
+#' @param size A number.
+#' @noRd
+thin_round <- function(round, class, size) {
+  chance <- pmin(size / tabulate(class), 1)[class]
+  # Every k-th Sobol' point would be a poor sample. Multiples of the golden ratio bear no relation to those points.
+  kept <- which((seq_along(class) * (sqrt(5) - 1) / 2) %% 1 < chance)
+  round$log_count <- round$log_count - log(chance)
+  for (field in c("y", "log_density", "heights", "log_count")) round[[field]] <- take_rows(round[[field]], kept)
+  round
+}
+
+#' The logarithm of the volume that each point of a round stands for
+#' @inheritParams thin_round
+#' @noRd
+log_volumes <- function(round) round$log_count - round$log_density - log(round$n)
 
 #' Merge some rounds into one record, as if all their points came from the mixture of their maps
 #'
@@ -154,7 +175,10 @@ merge_rounds <- function(rounds) {
     replace(own_density, source != k, others) + log(counts[k] / sum(counts))
   })
   log_density <- log_heights(list(factor = 1, log = do.call(cbind, parts)))
-  list(map = NULL, n = sum(counts), y = y, log_density = log_density, heights = joined("heights"))
+  list(
+    map = NULL, n = sum(counts), y = y, log_density = log_density, heights = joined("heights"),
+    log_count = joined("log_count")
+  )
 }
 
 #' Pool some rounds into one weighted sample
@@ -165,7 +189,7 @@ merge_rounds <- function(rounds) {
 #' @noRd
 pool_rounds <- function(rounds, wanted) {
   all <- merge_rounds(rounds)
-  weights <- tempered(all$heights - all$log_density, wanted)
+  weights <- tempered(all$heights + log_volumes(all), wanted)
   kept <- which(weights * length(weights) > 1e-4)
   weights <- weights[kept] / sum(weights[kept])
   count <- effective_count(weights)
@@ -183,16 +207,16 @@ most_correlated <- 64
 #' The best map has the lowest mean plus half the variance of its log weights. Overfitting lowers the mean, so each
 #' parameter carries a penalty.
 #' @inheritParams within_budget
+#' @inheritParams new_learnt
 #' @param pool A list from `pool_rounds()`.
 #' @param explore Logical: is the integral hard enough to try more components?
 #' @param is_far Logical: is the goal so distant, or the integral so hard, that a product map must be nearly exact?
 #' @noRd
-fit_maps <- function(learner, pool, explore, is_far) {
+fit_maps <- function(learner, pool, added, explore, is_far) {
   scale <- learner$scale
   rare <- learner$rare
   d <- scale$space$d
   judged <- thin_pool(pool, 1024)
-  added <- covering(learner$missed, tuning$added_share[["least"]])
   candidate <- function(components, knots, parameters, bends = NULL) {
     components <- lapply(components, denoised, judged$count)
     parameters <- parameters + sum(unlist(lapply(components, `[[`, "parameters")))
@@ -296,7 +320,7 @@ thin_pool <- function(pool, size) {
 fit_factors <- function(round) {
   kept <- length(round$heights)
   if (kept < 0.9 * round$n) return(NULL)
-  cpp_fit_factors(round$y, tempered(round$heights - round$log_density, kept / 8), round$heights)
+  cpp_fit_factors(round$y, tempered(round$heights + log_volumes(round), kept / 8), round$heights)
 }
 
 #' Refit a mixture by EM; gives a list of it and, if it may grow, of versions with components split
@@ -355,6 +379,20 @@ fit_tail <- function(candidate, pool) {
     max(logs) - log(max(from_logs(logs)))
   }, 0)
   maps[[which.min(moments)]]
+}
+
+#' The sum of the shares of some components
+#' @param components A list.
+#' @noRd
+total_share <- function(components) sum(vapply(components, `[[`, 0, "share"))
+
+#' Rescale the shares of some components to a given sum
+#' @inheritParams total_share
+#' @param total A number.
+#' @noRd
+with_total_share <- function(components, total) {
+  factor <- total / total_share(components)
+  lapply(components, function(own) replace(own, "share", own$share * factor))
 }
 
 #' The means of some components, as the rows of a matrix; `NULL` if there are none

@@ -15,10 +15,10 @@ probe_density <- function(scale, map) {
   outline <- outline_of(map, scale$space$d)
   spreads <- component_spreads(outline)
   domain <- domain_outline(scale, outline$mean, spreads)
-  near <- concatenate(lapply(tuning$probe_thickness, function(factor) lapply(map$components, thickened, factor)))
-  plain <- c(map$added, covering(lapply(tuning$probe_thickness[-1], thickened, component = outline), 1))
-  map$components <- even_shares(near, shares[["near"]] * 3 / 4)
-  map$added <- even_shares(plain, shares[["near"]] / 4)
+  plain <- c(thickened_copies(map$added), covering(thickened_copies(list(outline))[-1], 1))
+  plain_share <- if (length(map$added) > 0) 1 / 2 else 1 / 4
+  map$components <- even_shares(thickened_copies(map$components), shares[["near"]] * (1 - plain_share))
+  map$added <- even_shares(plain, shares[["near"]] * plain_share)
   map$defensive <- c(
     even_shares(growing_copies(scale, outline$mean, spreads), shares[["growing"]]),
     list(new_defensive(spreads, shares[["mirror"]], 2 * domain$centre - outline$mean)),
@@ -65,7 +65,7 @@ even_shares <- function(components, share) lapply(components, replace, "share", 
 #' @param d A number, the dimension.
 #' @noRd
 outline_of <- function(map, d) {
-  fitted <- sum(vapply(c(map$components, map$added), `[[`, 0, "share"))
+  fitted <- total_share(c(map$components, map$added))
   map[c("defensive", "tail")] <- list(list(), c(Inf, 0))
   n <- floor_power(64 * d)
   u <- segment_points(sobol_spec(), whole_segments(n, 1), d, 1)
@@ -82,9 +82,16 @@ outline_of <- function(map, d) {
 #' @noRd
 thickened <- function(component, factor) {
   if (factor == 1 || length(component$root) == 0) return(component)
-  axes <- La.svd(matrix(component$root, length(component$mean)), nu = 0)
+  axes <- La.svd(matrix(component$root, sqrt(length(component$root))), nu = 0)
   spreads <- pmin(factor * axes$d, pmax(axes$d, min(1.5 * axes$d[1], 1)))
   replace(component, "root", list(root_of(spreads^2, axes$vt)))
+}
+
+#' Some components, followed by thicker copies of them
+#' @inheritParams even_shares
+#' @noRd
+thickened_copies <- function(components) {
+  concatenate(lapply(tuning$probe_thickness, function(factor) lapply(components, thickened, factor)))
 }
 
 #' Gaussians whose spreads double again and again: a list of defensive components

@@ -1,16 +1,20 @@
 # Learning a proposal in rounds. Each round draws fresh scrambled points from one map, scores the map by the error that
-# they reach, and fits the next. After a round that shows a narrow peak, the learner searches for modes.
+# they reach, and fits the next. After a round that shows a narrow peak, the learner searches for modes. Its best map must then
+# pass the check for missed mass (R/learn-revision.R).
 
 #' Build a learner
 #'
-#' Its `phase` is `"round"`, `"hints"`, `"modes"`, `"pole"` or `"finished"`, and `count` its evaluations so far.
+#' Its `phase` is `"round"`, `"hints"`, `"modes"`, `"pole"`, `"check"` or `"finished"`. `count` is its evaluations.
 #' * The next round has `size` points of the `map`. `tried` has each round's map and scores, and `rounds` the points of
-#'   the last three. `log_sizes` weighs the outputs against each other.
+#'   the last few. `log_sizes` weighs the outputs against each other.
 #' * `idle` counts the rounds that have gained nothing, since the round at which learning was last `reopened`.
 #' * `knots`, `mixture`, `frame` and `wins` are the starting values for `fit_maps()`.
 #' * For an event, `level` is the distance that counts as a hit so far, in units of each output's `spreads`. `stalls`
 #'   counts the rounds in which it has not moved.
-#' * `search` is a search for modes that is under way. `searched`, `too_many_modes` and `singular` say what came of one.
+#' * `search` is a search for modes that is under way. `searched`, `too_many_modes` and `singular` say what came of one,
+#'   and `modes` has what it found. `varies`, `hits` and `first_value` tell an indicator from a function with slopes.
+#' * `check` is a check that is under way. `checks` counts those so far, and `misses` those that found missed mass.
+#'   `missed` has components for the latest of that mass, and `unreached` is the share that is still not covered.
 #' @param scale A list from `new_normal_scale()`.
 #' @param seed A number.
 #' @param rare Logical: is the integrand an event?
@@ -24,8 +28,8 @@ new_learner <- function(scale, seed, rare, hints, modes, budget) {
     size = min(first_round(scale$space$d), floor_power(max(budget / 4, 1))), map = new_learnt(scale, rare = rare),
     tried = list(), rounds = list(), log_sizes = NULL, idle = 0, reopened = 0, knots = NULL, mixture = NULL,
     frame = NULL, wins = 0, level = Inf, spreads = NULL, stalls = 0, search = NULL, searched = FALSE,
-    too_many_modes = FALSE, singular = FALSE, modes = NULL, check = NULL, checks = 0, missed = list(), unreached = 0,
-    varies = FALSE, hits = 0, first_value = NULL
+    too_many_modes = FALSE, singular = FALSE, modes = NULL, check = NULL, checks = 0, misses = 0, missed = list(),
+    unreached = 0, varies = !is.null(modes), hits = 0, first_value = NULL
   )
   if (!is.null(modes)) learner <- with_modes(learner, modes)
   within_budget(learner, budget)
@@ -46,7 +50,8 @@ largest_round <- function(d) min(floor_power(2^21 / d), tuning$largest_round)
 #' @inheritParams new_learner
 #' @noRd
 within_budget <- function(learner, budget) {
-  if (learner$phase == "round" && (learner$size < 64 || learner$count + learner$size > 0.8 * budget)) {
+  most <- tuning$learning_share[["last"]] * budget
+  if (learner$phase == "round" && (learner$size < 64 || learner$count + learner$size > most)) {
     learner$phase <- "finished"
   }
   learner
@@ -76,34 +81,30 @@ learner_request <- function(learner) {
 #' @noRd
 teach_learner <- function(learner, request, values, problem) {
   learner$count <- learner$count + request$cost
-  budget <- learner$count + problem$budget
-  heights <- if (learner$phase != "round" && !is.null(values)) learner_heights(learner, split_logs(values))
-  if (!is.null(values) && !learner$varies) learner <- with_variation(learner, values[, 1], problem)
-  if (learner$phase == "modes" && is.null(learner$hints) && !learner$varies && learner$hits > 3) {
-    learner[c("phase", "search")] <- list("round", NULL)
-    return(within_budget(plan_round(learner, problem), budget))
-  }
-  if (learner$phase == "check") return(continue_learner_check(learner, request, heights, budget))
-  if (learner$phase == "modes") learner$search <- continue_mode_search(learner$search, heights)
+  found <- if (!is.null(values)) split_logs(values)
+  if (!is.null(found) && !learner$varies) learner <- with_variation(learner, found$factor[, 1])
+  heights <- if (learner$phase != "round" && !is.null(found)) learner_heights(learner, found)
+  if (learner$phase == "check") return(continue_learner_check(learner, request, heights, problem))
   learner <- switch(learner$phase,
-    round = digest_round(learner, request$kept, split_logs(values), problem),
+    round = digest_round(learner, request$kept, found, problem),
     hints = begin_mode_search(learner, heights, problem$budget),
-    modes = learner,
+    modes = continue_learner_search(learner, heights, problem),
     pole = end_mode_search(learner, heights)
   )
   if (learner$phase == "modes" && nrow(learner$search$y) == 0) learner$phase <- "pole"
-  learner <- within_budget(learner, budget)
+  learner <- within_budget(learner, learner$count + problem$budget)
   if (learner$phase == "finished") begin_learner_check(learner, problem) else learner
 }
 
-#' Note whether the integrand `varies` where it is not 0. The values of an indicator lead to no mode
+#' Note whether the integrand `varies` where it is not 0, and count those `hits`
 #' @inheritParams teach_learner
 #' @param factors Numeric vector, values of its first output.
 #' @noRd
-with_variation <- function(learner, factors, problem) {
+with_variation <- function(learner, factors) {
   factors <- factors[is.finite(factors) & factors != 0]
-  learner$first_value <- learner$first_value %||% if (length(factors) > 0) factors[1]
-  learner[c("varies", "hits")] <- list(is_in_logs(problem) || any(factors != learner$first_value), learner$hits + length(factors))
+  if (learner$hits == 0 && length(factors) > 0) learner$first_value <- factors[1]
+  learner$hits <- learner$hits + length(factors)
+  learner$varies <- any(factors != learner$first_value)
   learner
 }
 
@@ -113,53 +114,6 @@ with_variation <- function(learner, factors, problem) {
 learner_heights <- function(learner, found) {
   if (!learner$rare) return(log_heights(found, learner$log_sizes))
   ifelse(rowSums(found$factor <= 0, na.rm = TRUE) == ncol(found$factor), found$log[, 1], -Inf)
-}
-
-#' Begin the check for missed mass on the best map of a learner that has finished its rounds
-#' @inheritParams teach_learner
-#' @noRd
-begin_learner_check <- function(learner, problem) {
-  best <- best_proposal(learner)
-  d <- learner$scale$space$d
-  if (length(best$map$components) == 0 || !is.finite(best$score) || d > most_correlated) return(learner)
-  if (!best$gains && problem$engine == "auto") return(learner)
-  needed <- min(max(needed_by(best, problem$goal, learner$log_sizes), 2 * least_points), problem$budget)
-  seeks_modes <- learner$searched && learner$varies && learner$checks == 0 && !problem$is_checked
-  aim <- new_check_aim(needed, expected_error(best, needed) / 5, seeks_modes, problem$is_dear, work = needed + learner$count)
-  learner$checks <- learner$checks + 1
-  learner$check <- new_check(
-    learner$scale, best$map, learner$modes, aim, learner$seed, learner$checks, problem$budget / 4
-  )
-  replace(learner, "phase", learner$check$phase |> switch(finished = "finished", "check"))
-}
-
-#' Advance a learner's check. If that has found missed mass, learning goes on from a map that covers it
-#' @inheritParams within_budget
-#' @inheritParams continue_check
-#' @noRd
-continue_learner_check <- function(learner, request, heights, budget) {
-  check <- learner$check <- continue_check(learner$check, request, heights)
-  if (check$phase != "finished") return(learner)
-  learner[c("phase", "check", "unreached")] <- list("finished", NULL, 0)
-  if (length(check$missed) == 0) return(learner)
-  mass <- sum(vapply(check$missed, `[[`, 0, "share"))
-  size <- learner$tried[[length(learner$tried)]]$n
-  if (learner$checks >= tuning$most_checks || learner$count + 2 * size > 0.8 * budget) {
-    return(replace(learner, "unreached", mass))
-  }
-  learner$rounds <- c(check$rounds, utils::head(learner$rounds, 2))
-  if (check$has_new_mode) {
-    learner <- with_modes(learner, check$modes)
-    return(reopen_learner(learner, learner$map, size))
-  }
-  missed <- c(check$missed, learner$missed)
-  learner$missed <- utils::head(missed, 4)
-  if (is.null(learner$frame)) {
-    mixture <- learner$mixture %||% list(outline_of(check$map, learner$scale$space$d))
-    learner$mixture <- c(mixture, lapply(check$missed, `[`, c("share", "mean", "root")))
-  }
-  learner <- with_next_map(learner, TRUE, TRUE)
-  reopen_learner(learner, learner$map, size)
 }
 
 #' Score a round, and decide what comes next
@@ -186,7 +140,7 @@ digest_round <- function(learner, points, found, problem) {
   if (!any(logs > -Inf)) return(search_wider(learner, problem))
   if (learner$rare) return(plan_round(learner, problem))
   if (is_escaping(learner$scale, points$y, logs)) return(with_pole(learner))
-  if (!needs_mode_search(learner, found, logs)) return(plan_round(learner, problem))
+  if (!needs_mode_search(learner, logs)) return(plan_round(learner, problem))
   if (is.null(learner$hints)) return(begin_mode_search(learner, NULL, problem$budget))
   learner$phase <- "hints"
   learner
@@ -194,7 +148,7 @@ digest_round <- function(learner, points, found, problem) {
 
 #' Put a round before the earlier ones, of which the latest few are kept
 #' @param rounds A list of lists from `round_record()`.
-#' @param round Another.
+#' @param round Another such list.
 #' @noRd
 with_round <- function(rounds, round) {
   utils::head(c(list(round), rounds), if (ncol(round$y) > most_correlated) 2 else tuning$pooled_rounds)
@@ -204,7 +158,7 @@ with_round <- function(rounds, round) {
 #' @inheritParams digest_round
 #' @param logs Numeric vector, the logarithms of the round's weights.
 #' @noRd
-needs_mode_search <- function(learner, found, logs) {
+needs_mode_search <- function(learner, logs) {
   if (learner$searched) return(FALSE)
   is_peaked <- effective_count(from_logs(logs)) < length(logs) * tuning$peaked_share
   (is_peaked || !is.null(learner$hints)) && (learner$varies || learner$hits < 3)
@@ -238,7 +192,7 @@ distance_spread <- function(distance) {
   if (isTRUE(spread > 0)) spread else 1
 }
 
-#' Move the level towards an event, so that an eighth of the points hit it
+#' Move the level towards an event, so that an eighth of the points hit it, or later a thirty-second
 #'
 #' This is the cross-entropy method of Rubinstein (1997), "Optimization of computer simulation models with rare events".
 #' @inheritParams within_budget
@@ -251,7 +205,7 @@ lower_level <- function(learner, distance) {
   level <- sorted[n / if (length(learner$tried) < 6) 8 else 32]
   # Among ties, the level is the last value before them.
   if (level >= min(learner$level, sorted[n / 2])) level <- max(sorted[sorted < level], if (sorted[1] == level) level)
-  learner$stalls <- if (level > 0 && level >= 0.99 * learner$level) learner$stalls + 1 else 0
+  learner$stalls <- if (learner$level > 0 && level >= 0.99 * learner$level) learner$stalls + 1 else 0
   learner$level <- if (learner$level == 0 || sum(sorted <= 0) > n / 16) 0 else max(level, 0)
   if (sum(sorted <= learner$level) > 0.9 * n && learner$level > 0) learner$stalls <- learner$stalls + 1
   learner
@@ -280,6 +234,20 @@ begin_mode_search <- function(learner, heights, budget) {
   learner$search <- new_mode_search(rbind(learner$hints, round$y), c(heights, round$heights), most)
   learner$phase <- "modes"
   learner
+}
+
+#' Advance a learner's mode search. It is given up if the integrand proves to be an indicator, which has no modes
+#'
+#' With hints it goes on all the same, since it then finds the size of the region that they point at.
+#' @inheritParams teach_learner
+#' @inheritParams continue_mode_search
+#' @noRd
+continue_learner_search <- function(learner, heights, problem) {
+  if (!is.null(learner$hints) || learner$varies || learner$hits <= 3) {
+    return(replace(learner, "search", list(continue_mode_search(learner$search, heights))))
+  }
+  learner[c("phase", "search")] <- list("round", NULL)
+  plan_round(learner, problem)
 }
 
 #' End a mode search. The next map is a mixture at its modes, unless the main one is a pole
@@ -336,12 +304,17 @@ with_next_map <- function(learner, explore, is_far) {
   size <- learner$rounds[[1]]$n
   is_moving <- learner$rare && learner$level > 0
   pool <- pool_rounds(learner$rounds, if (is_moving) size / 64 else min(size / 8, 40 + 6 * learner$scale$space$d))
-  fitted <- fit_maps(learner, pool, explore, is_far)
+  added <- covering(learner$missed, tuning$added_share)
+  # The points past a level lie in an ever thinner layer, so a map fitted to them alone would advance ever more slowly.
+  if (is_moving) added <- list(new_defensive(rep(1, ncol(pool$y)), tuning$advancing_share, colSums(pool$weights * pool$y)))
+  fitted <- fit_maps(learner, pool, added, explore, is_far)
   learner[names(fitted)] <- fitted
   learner
 }
 
 #' Restart a finished learner from a given map, with rounds of about a given size
+#'
+#' The earlier rounds' scores have proved too good, so they are no longer trusted.
 #' @inheritParams within_budget
 #' @param map A list from `new_learnt()`.
 #' @param size A number, about the points of its next round.

@@ -32,13 +32,13 @@ new_pilot_check <- function(problem) {
   scale <- problem_scale(problem)
   d <- scale$space$d
   modes <- problem$modes %||% list(list(share = 1, mean = numeric(d), root = c(diag(d))))
-  widened <- lapply(modes, function(own) lapply(1:3, function(k) list(share = own$share / k, mean = own$mean, root = k * own$root)))
-  map <- new_learnt(scale, utils::head(concatenate(widened), tuning$most_modes))
+  widened <- function(k) lapply(modes, function(own) list(share = own$share / k, mean = own$mean, root = k * own$root))
+  map <- new_learnt(scale, utils::head(concatenate(lapply(1:3, widened)), tuning$most_modes))
   aim <- new_check_aim(
     problem$cheap, max(1 / wanted_precision(NULL, problem$goal) / 4, tuning$least_missed), TRUE, problem$is_dear,
     starts = if (!is_in_logs(problem)) to_normal_scale(scale, rbind(problem$anchor, problem_hints(problem)))
   )
-  new_check(scale, map, problem$modes, aim, problem$seed, 0, problem$budget / 4)
+  new_check(scale, map, problem$modes, aim, problem$seed, 0, problem$budget)
 }
 
 #' The findings of the pilot. Missed mass becomes further modes, and places that the rules must look at
@@ -50,8 +50,7 @@ check_findings <- function(state, problem) {
   scale <- state$scale
   known <- problem$modes %||% list(outline_of(state$map, scale$space$d))
   if (!is_in_logs(problem) && !is.null(state$modes)) known <- state$modes[1]
-  total <- sum(vapply(known, `[[`, 0, "share"))
-  modes <- c(lapply(known, function(own) replace(own, "share", own$share / total)), state$missed)
+  modes <- c(with_total_share(known, 1), state$missed)
   list(
     modes = modes, places = from_normal_scale(scale, component_means(modes))$x, concentrated = TRUE, is_checked = TRUE
   )

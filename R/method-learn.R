@@ -7,7 +7,7 @@
 learn_method <- function() {
   new_method(
     "learn", describe_learning, applies = learn_applies, start = new_learn_state, propose = propose_learning,
-    receive = receive_learning, report = function(state, problem) weighted_step(state$sampler, state$learner),
+    receive = receive_learning, report = weighted_step,
     forecast = forecast_learning, continues = function(state, count, before) !state$has_new_step,
     first_cost = function(problem) first_round(problem$domain$inputs), findings = learning_findings, searches = TRUE,
     effort = tuning$effort[["learn"]],
@@ -29,8 +29,9 @@ learn_applies <- function(problem) {
 
 #' The first state of the learning method
 #'
-#' It has the `learner`, the `sampler` for the best proposal so far, that proposal's `score`, and a row of the path for
-#' each sample that was `replaced`. `has_new_step` says that a stage of the sample has just ended.
+#' It has the `learner`, the `sampler` for the best proposal so far, and a row of the path for each sample that was
+#' `replaced`. `score`, `misses` and `unreached` are as they were when that proposal was frozen. `has_new_step` says that
+#' a stage of the sample has just ended.
 #' @inheritParams allows
 #' @noRd
 new_learn_state <- function(problem) {
@@ -42,7 +43,9 @@ new_learn_state <- function(problem) {
   }
   hints <- if (!is_in_logs(problem)) to_normal_scale(scale, rbind(scale$anchor, hints))
   learner <- new_learner(scale, problem$seed, problem$kind == "event", hints, problem$modes, problem$budget)
-  state <- list(learner = learner, sampler = NULL, score = Inf, replaced = list(), has_new_step = FALSE)
+  state <- list(
+    learner = learner, sampler = NULL, score = Inf, misses = 0, unreached = 0, replaced = list(), has_new_step = FALSE
+  )
   if (learner$phase == "finished") freeze_proposal(state, problem) else state
 }
 
@@ -82,9 +85,9 @@ freeze_proposal <- function(state, problem) {
   old <- state$sampler
   if (is.null(old) && !best$gains && problem$engine == "auto") return(state)
   if (!is.null(old)) {
-    step <- weighted_step(old, learner)
-    is_better <- best$score < state$score / tuning$least_gain || any(step$heavy) ||
-      !identical(lapply(best$map$added, `[[`, "centre"), lapply(old$plan$proposal$map$added, `[[`, "centre"))
+    step <- weighted_step(state)
+    is_better <- best$score < state$score / tuning$least_gain || any(step$heavy) || learner$misses > state$misses
+    if (identical(best$map, old$plan$proposal$map)) state$unreached <- learner$unreached
     if (learner$singular || identical(best$map, old$plan$proposal$map) || !is_better) return(state)
     row <- new_path_row(
       describe_learning(state), step$n_eval, "a better map was learnt", comparable_step(step, problem)
@@ -96,7 +99,7 @@ freeze_proposal <- function(state, problem) {
   )
   # What learning has left of a small budget is seldom a power of two.
   state$sampler <- new_sampler_state(problem, proposal, fills_budget = problem$budget < 2^21)
-  state$score <- best$score
+  state[c("score", "misses", "unreached")] <- list(best$score, learner$misses, learner$unreached)
   state
 }
 
@@ -105,22 +108,22 @@ freeze_proposal <- function(state, problem) {
 #' @noRd
 needs_more_learning <- function(state, problem) {
   learner <- state$learner
-  step <- comparable_step(weighted_step(state$sampler, learner), problem)
+  step <- comparable_step(weighted_step(state), problem)
   is_far <- any(step$heavy) || shortfall_of(step, problem$goal) > tuning$relearn_shortfall
   has_room <- problem$budget > 4 * (learner$count + step$n_eval)
   is_far && has_room && !learner$singular && length(learner$tried) > 0 && step$n_eval >= 2 * learner$count
 }
 
-#' The step of a sample through a learnt proposal, or `NULL`
-#' @param sampler A list from `new_sampler_state()`, or `NULL`.
-#' @param learner A list from `new_learner()`. If it has found a pole, no proposal bounds the weights.
+#' The step of a sample through a learnt proposal, or `NULL`. At a pole no proposal bounds the weights, so they are heavy
+#' @inheritParams propose_learning
 #' @noRd
-weighted_step <- function(sampler, learner) {
+weighted_step <- function(state, problem = NULL) {
+  sampler <- state$sampler
   step <- sampler$step
   if (is.null(step)) return(NULL)
   few <- effective_size(sampler$plan, sampler$sample, length(step$estimate)) < tuning$least_effective
-  step$heavy <- step$heavy | !step$unseen & (few | learner$singular)
-  step$unreached <- learner$unreached
+  step$heavy <- step$heavy | !step$unseen & (few | state$learner$singular)
+  step$unreached <- state$unreached
   step$std_error <- step$std_error * tuning$weight_allowance
   step$plain_points <- step$n_eval * sampler$plan$proposal$map$defensive[[1]]$share
   step
@@ -134,7 +137,7 @@ weighted_step <- function(sampler, learner) {
 forecast_learning <- function(candidate, problem) {
   if (!is.null(candidate$step)) return(sample_forecast(candidate))
   wanted <- if (problem$is_dear || problem$kind == "event") 1 else tuning$sample_before_learning
-  if (!is_in_logs(problem) && problem$sampled < wanted) return(Inf)
+  if (!is_in_logs(problem) && !problem$concentrated && problem$sampled < wanted) return(Inf)
   (if (problem$sampled > 0) 16 else 4) * first_round(problem$space$d) + problem$precision^1.25
 }
 

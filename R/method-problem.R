@@ -9,6 +9,9 @@
 #' * `places`: a matrix of the modes, or of points where the event happens, in the normal scale's space;
 #' * `axes`: axes that are centred and scaled to fit the mass, and `flat_axes`: the same with singular ends flattened;
 #' * `anchor`: a point that has mass, and `peaks`: a matrix of the peaks, if there are several;
+#' * `past_quantiles`: the mass beyond a law's last quantiles, from `mass_past_quantiles()`;
+#' * `is_checked`: have those axes or modes had the check for missed mass?
+#' * `has_margin`: do the values of an event's function show how far a point is from the event?
 #' * `partition`: the boxes of a cubature rule, from `new_partition()`;
 #' * `sampled`: the size of the plain sample, or `Inf` if it has a heavy tail or an output that never varied;
 #' * `learnt`: the best proposal that has been learnt, from `new_learnt()`, and `concentrated`: is the mass so
@@ -38,7 +41,7 @@ new_problem <- function(space, kind, goal, plan, integrand) {
     budget = goal$max_n, has_estimate = FALSE, diverges = FALSE, precision = NULL, heavy_count = 0, hurried = FALSE,
     domain = NULL, shift = NULL, modes = NULL, too_many_modes = FALSE, places = NULL, axes = NULL, anchor = NULL,
     peaks = NULL, flat_axes = NULL, partition = NULL, sampled = 0, learnt = NULL, concentrated = FALSE,
-    is_checked = FALSE, has_margin = FALSE
+    is_checked = FALSE, has_margin = FALSE, past_quantiles = NULL
   )
 }
 

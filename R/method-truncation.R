@@ -15,16 +15,19 @@ truncation_method <- function() {
         (space$group > 1 || length(short_axes(space)) > 0)
     },
     start = new_truncation_state, propose = propose_truncation, receive = receive_truncation,
-    findings = function(state, problem) list(space = state$space), ending = "bounded the tails"
+    findings = function(state, problem) state[c("space", "past_quantiles")], ending = "bounded the tails"
   )
 }
 
 #' The first state of the truncation pilot
 #'
 #' It has the best `space` so far, the `sums` found on it, and the space to be `tried` next, which is `NULL` at the end.
+#' `past_quantiles` is from `mass_past_quantiles()`.
 #' @inheritParams allows
 #' @noRd
-new_truncation_state <- function(problem) list(space = problem$space, sums = NULL, tried = problem$space)
+new_truncation_state <- function(problem) {
+  list(space = problem$space, sums = NULL, past_quantiles = NULL, tried = problem$space)
+}
 
 #' The first 64 normal axes whose margins get their values from the unit cube, which ends 1e-16 short of each tail
 #' @inheritParams wide_axes
@@ -60,8 +63,9 @@ receive_truncation <- function(state, request, values, problem) {
   sums <- lapply(c(sum = 0, magnitude = 1, rest = 2, doubt = 3), function(part) {
     values[, part * ncol(values) / 4 + seq_len(ncol(values) / 4), drop = FALSE]
   })
-  space$leak <- share_past_atoms(space, sums) + share_past_quantiles(sums$sum[-1, , drop = FALSE])
-  if (is_first || space$leak < state$space$leak) state[c("space", "sums")] <- list(space, sums)
+  past <- mass_past_quantiles(sums$sum[-1, , drop = FALSE])
+  space$leak <- share_past_atoms(space, sums) + past$share
+  if (is_first || space$leak < state$space$leak) state[c("space", "sums", "past_quantiles")] <- list(space, sums, past)
   if (is_first && space$group > 1 && space$leak >= tuning$negligible_leak) {
     deeper <- space_of(problem$domain, tuning$sum_depths[["deeper"]], line = problem$engine != "sparse")
     if (deeper$group > space$group && deeper$d == space$d) state$tried <- deeper
@@ -82,17 +86,19 @@ share_past_atoms <- function(space, sums) {
   min(max(share[!is.na(share)], 0), 1)
 }
 
-#' The share of the mass on some lines that lies past their ends, added up
+#' The mass on some lines that lies past their ends, added up: a list of its `share`, and its `size` for each output
 #' @param values Numeric matrix with a row for each of `tail_places` on each line.
 #' @noRd
-share_past_quantiles <- function(values) {
-  leak <- 0
+mass_past_quantiles <- function(values) {
+  share <- size <- 0
   for (line in seq_len(nrow(values) / length(tail_places))) {
     own <- values[(line - 1) * length(tail_places) + seq_along(tail_places), , drop = FALSE]
     mass <- finite_or_zero(abs(own)) * stats::dnorm(tail_places)
     # If the mass falls by a factor r from 7 to 8, the integral beyond 8 is about the mass at 8 divided by log(r).
     rest <- mass[1:2, , drop = FALSE] / pmax(log(mass[3:4, , drop = FALSE] / mass[1:2, , drop = FALSE]), 0.1)
-    leak <- leak + max(finite_or_zero(colSums(finite_or_zero(rest)) / colSums(mass)))
+    rest <- colSums(finite_or_zero(rest))
+    share <- share + max(finite_or_zero(rest / colSums(mass)))
+    size <- size + rest
   }
-  leak
+  list(share = share, size = size)
 }

@@ -16,6 +16,8 @@ tuning <- list(
   sum_depths = c(first = -80, deeper = -700),
   # A sum leaves out too much if that is over this share of it, which is about the rounding of a double.
   negligible_leak = 1e-15,
+  # The mass past a margin's last quantiles is taken to be at most this many times what a line through the law shows.
+  leak_off_lines = 100,
   # No rule reaches a mode that lies more standard deviations than this into the tail of a law.
   reach_of_rules = 30,
 
@@ -69,13 +71,33 @@ tuning <- list(
   flank_share = 0.1,
 
   # The check for missed mass. Evidence: {hidden}, {peaks}, [learning].
-  least_probes = 256, pooled_rounds = 4,
+  #
+  # A check may take this share of the evaluations that are left. It draws between `least_probes` and `most_probes`.
+  check_share = 1 / 4, least_probes = 256, most_probes = 2^14,
+  # The shares of the parts of `probe_density()`, the factors that thicken its components, and the stretch of its tails.
   probe_shares = c(near = 1 / 2, growing = 3 / 16, mirror = 1 / 16, domain = 1 / 4),
-  most_probes = 2^14, probe_thickness = c(1, 2.5, 6), most_for_basins = 16, basin_probes = c(least = 2^11, most = 2^15),
-  probe_tail = c(0.8, 0.6),
-  uncovered_excess = 4, unexplained = c(gap = 3, share = 0.03), check_starts = 16, most_check_searches = 5,
-  understated_mass = 2.5, most_follows = 6, most_leads = 4, unreached_points = 3, least_missed = 1e-4,
-  covering_bend = 0.6, added_share = c(least = 1 / 16, most = 1 / 2), most_checks = 8,
+  probe_thickness = c(1, 2.5, 6), probe_tail = c(0.8, 0.6),
+  # The further probes for the basin of a mode half as wide as the known one. The most find it in 12 dimensions 99 times
+  # in 100, and seldom do past `most_for_basins`.
+  basin_probes = c(least = 2^11, most = 2^15), most_for_basins = 16,
+  # The Gaussians at the known modes leave a point unexplained if its logarithm is `gap` above theirs, and that is over
+  # `share` of their drop. Each search starts from `check_starts` such points, and there are `most_check_searches`.
+  unexplained = c(gap = 3, share = 0.03), check_starts = 16, most_check_searches = 5,
+  # A point is uncovered if the logarithm of the normalised integrand is this far above that of the fit.
+  uncovered_excess = 4,
+  # The logarithm of a mass that a few probes show can be too low by this much for each dimension.
+  understated_mass = 2.5,
+  # Uncovered points are followed for at most this many rounds, with at most `most_leads` Gaussians.
+  most_follows = 6, most_leads = 4,
+  # A sample does not reach a region in which it expects fewer than this many points.
+  unreached_points = 3,
+  # A learnt map fails if the mass that it does not reach is over this share of its expected error. Fitted axes fail
+  # only if it is also over `least_missed`, since a rule reaches further into smooth tails than any sample.
+  missed_share_of_error = 1 / 5, least_missed = 1e-4,
+  # The share of a map's points that goes to mass that was once missed, and how heavy the tails of those points are.
+  added_share = 1 / 16, covering_bend = 0.6,
+  # After this many failed checks, the missed mass is added to the error.
+  most_misses = 7,
 
   # Rules. Evidence: [rules], [smooth], [genz].
   #
@@ -129,6 +151,8 @@ tuning <- list(
   first_round = c(1024, 8192), largest_round = 2^16,
   # A round has this many replicates, and is trusted if its effective sample size reaches `trusted_round`.
   round_replicates = 8, trusted_round = 30,
+  # On the way to a rare event, this share of a round has the law's own spread round the points at the latest level.
+  advancing_share = 1 / 2,
   # A new proposal is worth having if its error is smaller by this factor.
   least_gain = 1.2,
   # Fitting a round takes as long as sampling many times its points. So learning stops once the sample should need under
@@ -136,7 +160,10 @@ tuning <- list(
   # and for a function that takes a point at a time.
   enough_learnt = c(easy = 24, hard = 3),
   # Learning stops at these shares of the budget, with and without a proposal to trust, or after `most_rounds` rounds.
-  learning_share = c(settled = 0.4, unsettled = 0.75), most_rounds = 48,
+  # No round of any kind may end past the `last` share.
+  learning_share = c(settled = 0.4, unsettled = 0.75, last = 0.8), most_rounds = 48,
+  # Each fit pools this many of the latest rounds. Each is evaluated under every other's map, so more would be slow.
+  pooled_rounds = 4,
   # A round whose effective size is under this share of its points has a narrow peak, and modes are sought.
   peaked_share = 1 / 25,
   # A mode search takes at most this many evaluations during learning, and keeps at most `most_modes` modes.

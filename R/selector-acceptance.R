@@ -1,5 +1,9 @@
-# The acceptance test, which is the same for every method. A step must meet the tolerance by its own error, and must not
-# be contradicted by anything else that the run has seen.
+# The acceptance test, which is the same for every method. It has three parts.
+#
+# 1. Whatever the method was fitted to, be it axes, modes or a learnt map, has passed the check for missed mass
+#    (R/learn-check.R). That comes first, so that no work is spent on a fit that fails.
+# 2. The step meets the tolerance by its own error, to which any mass that it is known not to reach is added.
+# 3. Nothing else that the run has seen contradicts it.
 
 #' Add a verdict to a method's step: `"open"`, `"converged"` or `"stalled"`
 #'
@@ -29,12 +33,14 @@ judge_candidate <- function(step, history, problem) {
 #' @inheritParams judge_candidate
 #' @noRd
 with_unreached <- function(step, problem) {
-  leak <- problem$space$leak %||% 0
-  share <- leak + (step$unreached %||% 0)
-  if (share < tuning$negligible_leak) return(step)
-  step$std_error <- step$std_error + share * step$magnitude / 2
-  if (step$verdict == "converged" && any(half_width(step, problem$goal$level) > tolerance(step, problem$goal))) {
-    step[c("verdict", "outcome")] <- list("stalled", if (leak > share / 2) "leak" else "unreached")
+  past <- problem$past_quantiles
+  # That mass was measured on a few lines. Its share of theirs means little if they hold next to none of the integral.
+  leak <- if (!is.null(past)) pmin(past$share * step$magnitude, tuning$leak_off_lines * past$size) else 0
+  missed <- (step$unreached %||% 0) * step$magnitude
+  if (!isTRUE(any(leak + missed > tuning$negligible_leak * step$magnitude))) return(step)
+  step$std_error <- step$std_error + (leak + missed) / 2
+  if (step$verdict == "converged" && shortfall_of(step, problem$goal) > 1) {
+    step[c("verdict", "outcome")] <- list("stalled", if (any(leak > missed)) "leak" else "unreached")
   }
   step
 }

@@ -28,19 +28,20 @@
 #' @param cancels Logical vector, from `judge_candidate()`: is the integral 0 to within rounding?
 #' @param highest A number, the largest magnitude of the first output in a plain sample.
 #' @param plain_points A number, how many of the points came from the domain itself.
+#' @param unreached A number, the share of the integral that a sample's proposal is known to miss.
 #' @param own A named list that only the engine or the method of the step reads.
 #' @noRd
 new_step <- function(estimate, n_eval, std_error = NA_real_ * estimate, error = NULL, cor = NULL, df = Inf,
                      names = NULL, magnitude = abs(estimate), unseen = logical(length(estimate)),
                      heavy = logical(length(estimate)), early = FALSE, modulus = NULL, ends = NULL, limits = NULL,
                      tail_index = NULL, stuck = NULL, outcome = NULL, where = NULL, provisional = NULL, verdict = NULL,
-                     cancels = NULL, highest = NULL, plain_points = NULL, own = NULL) {
+                     cancels = NULL, highest = NULL, plain_points = NULL, unreached = NULL, own = NULL) {
   list(
     estimate = estimate, n_eval = n_eval, std_error = std_error, error = error, cor = cor, df = df, names = names,
     magnitude = magnitude, unseen = unseen, heavy = heavy, early = early, modulus = modulus, ends = ends,
     limits = limits, tail_index = tail_index, stuck = stuck, outcome = outcome, where = where,
     provisional = provisional, verdict = verdict, cancels = cancels, highest = highest, plain_points = plain_points,
-    own = own
+    unreached = unreached, own = own
   )
 }
 

@@ -59,7 +59,8 @@ class Cubature final : public Rule {
 
   void archive(Archive& fields) override {
     Rule::archive(fields);
-    fields(boxes_, splits_, shown_, evaluations_, checks_done_, searched_, checked_);
+    fields(boxes_, splits_, evaluations_, checks_done_, searched_, checked_);
+    fields.if_present(shown_);
   }
 
  private:

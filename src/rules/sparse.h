@@ -59,8 +59,8 @@ class Sparse final : public Rule {
 
   void archive(Archive& fields) override {
     Rule::archive(fields);
-    fields(terms_, hints_, missed_, shown_, sizes_, evaluated_, nodes_, recheck_, checks_done_,
-           checked_, is_doubted_, is_rough_);
+    fields(terms_, hints_, missed_, sizes_, evaluated_, nodes_, recheck_, checks_done_, checked_);
+    fields.if_present(shown_, is_doubted_, is_rough_);
   }
 
  private:

@@ -23,6 +23,12 @@ class Archive {
     (item(items), ...);
   }
 
+  // For the last fields of an archive, which one from an earlier release may lack.
+  template <class... Items>
+  void if_present(Items&... items) {
+    if (!reading_ || left_ > 0) (item(items), ...);
+  }
+
   [[nodiscard]] const std::vector<double>& written() const { return written_; }
 
  private:

@@ -27,6 +27,8 @@ past_limits <- alist(
   `limit of work` = discrepancy(numeric(3.2e6)),
   `limit of 6` = koksma_hlawka(rowSums, matrix(0.5, 1, 7)),
   `4,096` = law_brownian(1:4097),
+  `1,000,000 margins` = law("norm", numeric(1e6 + 1)),
+  `limit is 1,024` = auto_integrate(function(x) outer(x, 1:1e5)),
   `50` = law("wilcox", m = 51, n = 3),
   `1,000` = law("signrank", n = 1001),
   `2\\^53` = lcg(1, m = 2^53 + 2),

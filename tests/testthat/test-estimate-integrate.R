@@ -27,7 +27,7 @@ test_that("several outputs share the points, and keep their names", {
 test_that("the limit on outputs counts those of the integrand, and not the columns that a reduction adds", {
   lines <- function(k) mc_integrate(function(x) outer(c(x), seq_len(k)), n = 64, antithetic = TRUE, seed = 1)
   expect_near(lines(1024)$estimate, 1:1024 / 2, 1e-9)
-  expect_refused(lines(1025), "1025 outputs")
+  expect_refused(lines(1025), "1,025 outputs")
 })
 
 test_that("the Asian call is priced, and principal components cut its variance", {

@@ -20,3 +20,18 @@ test_that("components of several variables mix, and unlike ones are refused", {
   expect_refused(law_mixture(list(qexp, law_mvnorm(0, diag(2))), 1:2), "same variables")
   expect_refused(law_mixture(list(qexp, qnorm), 1), "one weight for each")
 })
+
+test_that("a rule's nodes under a mixture are its quantiles", {
+  mixture <- law_mixture(list(law("norm"), law("lnorm", 2), law("t", 3)), c(5, 2, 1))
+  log_p <- -c(0.7, 1, 5, 40, 600)
+  for (upper in c(FALSE, TRUE)) {
+    expect_equal(law_tail_cdf(mixture, mixture_node_quantile(mixture, log_p, upper), upper), log_p, tolerance = 1e-13)
+  }
+})
+
+test_that("a rule goes through the components of a mixture that is costly to invert, and finds a hint there", {
+  mixture <- law_mixture(list(law("norm"), law_custom(quantile = function(p) 10 + qexp(p))), c(1, 3))
+  expect_equal(auto_expect(function(x) x^2, mixture)$estimate, 1 / 4 + 3 / 4 * 122, tolerance = 1e-7)
+  spike <- auto_expect(function(x) 1 + dnorm(x, 11, 1e-5), mixture, look_at = 11)
+  expect_equal(spike$estimate, 1 + 3 / 4 * exp(-1), tolerance = 1e-6)
+})

@@ -33,3 +33,8 @@ test_that("a conditional margin may have vectors of parameters", {
   x <- draw(law_joint(a = law("exp"), b = function(a) law("norm", c(a, -a), 1e-9)), 5, seed = 1)
   expect_near(x[, 2:3], cbind(x[, "a"], -x[, "a"]), 1e-7)
 })
+
+test_that("margins with equal parameters are built once, and others are kept apart", {
+  expect_identical(first_alike(list(c(1, 2, 1, 1, 2), c(5, 5, 6, 5, 5))), c(1L, 2L, 3L, 1L, 2L))
+  expect_equal(unname(mean(law("gamma", c(1, 2, 1, 1), c(5, 5, 2, 5)))), c(0.2, 0.4, 0.5, 0.2))
+})

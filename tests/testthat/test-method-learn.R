@@ -119,3 +119,10 @@ test_that("climbs that end along the edge of a cliff are not taken for many peak
   exact <- 10^10 * expm1(0.01) * expm1(0.025) * expm1(0.1)^8
   for (seed in 1:3) expect_solved(auto_integrate(cliff, d = 10, rel_tol = 3e-3, seed = seed), exact, 3e-3)
 })
+
+test_that("a mode is fitted in hundreds of dimensions without the points for its mixed derivatives", {
+  skip_on_cran()
+  fit <- auto_integrate(function(x) -rowSums((x - 3)^2), -Inf, Inf, d = 200, log_f = TRUE, rel_tol = 0.02, seed = 1)
+  expect_lt(abs(fit$estimate - 100 * log(pi)), 0.04)
+  expect_lt(fit$path$n_eval[1], 2 * 200^2)
+})

@@ -14,6 +14,7 @@ contracts <- list(
   truncation = list(quote(auto_expect(function(n, u) n * u, list(n = law("pois", 2), u = law("unif")))), 1),
   event_search = list(quote(auto_probability(function(x) abs(x), law("norm"), upper = 1e-3)), 2 * pnorm(1e-3) - 1),
   scaling = list(quote(auto_integrate(function(x, y) dnorm(x, 300) * dnorm(y), -Inf, Inf)), 1),
+  check = list(quote(auto_integrate(function(x, y) exp(-x^2 - y^2), -Inf, Inf)), pi),
   ends = list(quote(auto_integrate(function(x, y) y / sqrt(x))), 1),
   sum = list(quote(auto_expect(function(n) n^2, law("pois", 2))), 6),
   gauss_kronrod = list(quote(auto_expect(abs, law("norm"))), sqrt(2 / pi)),
