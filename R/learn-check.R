@@ -69,7 +69,7 @@ check_request <- function(check) {
   scale <- check$scale
   if (check$phase == "modes") return(mode_search_request(check$search, scale))
   points <- pilot_points(check$draw$map, scale$space$d, check$draw$count, check$seed, check$set)
-  if (check$phase == "probe") points$known <- rbind(component_means(check$modes), check$aim$starts)
+  if (check$phase == "probe") points$known <- rbind(component_means(check$modes), check$aim$starts, near_centre(scale))
   normal_request(scale, rbind(points$y, points$known), optional = TRUE, kept = points)
 }
 
@@ -140,7 +140,8 @@ log_excess <- function(check, y, heights) {
 #' @noRd
 begin_check_search <- function(check) {
   starts <- check$starts
-  modes <- check$modes %||% list(c(check$map$components[[1]], height = max(starts$heights, check$rounds[[1]]$heights)))
+  if (all(starts$heights == -Inf)) return(after_check_search(check, check$modes))
+  modes <- check$modes %||% list(with_fitted_height(check$map$components[[1]], starts))
   rows <- unexplained_points(modes, starts$y, starts$heights)
   if (length(rows) == 0 || check$searches == tuning$most_check_searches) return(after_check_search(check, modes))
   rows <- if (is.null(check$modes)) which.max(starts$heights) else utils::head(rows, tuning$check_starts)
@@ -149,6 +150,17 @@ begin_check_search <- function(check) {
   )
   check[c("phase", "searches")] <- list("modes", check$searches + 1)
   check
+}
+
+#' Give a component the `height` at which it fits the points nearest its centre. A median ignores any spike among them
+#' @param component A list.
+#' @param starts A list of points `y` and their `heights`, of which some are finite.
+#' @noRd
+with_fitted_height <- function(component, starts) {
+  has_mass <- starts$heights > -Inf
+  drops <- -cpp_predicted_heights(list(c(component, height = 0)), starts$y[has_mass, , drop = FALSE])
+  is_near <- drops <= stats::quantile(drops, 1 / 8)
+  c(component, height = stats::median((starts$heights[has_mass] + drops)[is_near]))
 }
 
 #' The rows of the points that lie well above the Gaussians at some modes

@@ -106,6 +106,21 @@ growing_copies <- function(scale, centre, spreads, doublings = 10) {
   lapply(unique(lapply(2^seq_len(doublings), function(k) pmin(k * spreads, most))), new_defensive, centre = centre)
 }
 
+#' The centre of a domain in the normal scale: the median of a law, the middle of a bounded range, or 0 on a whole line
+#' @inheritParams probe_density
+#' @noRd
+domain_centre <- function(scale) {
+  changes <- scale$changes
+  unname(ifelse(changes["kind", ] == 2, -changes["centre", ] / changes["spread", ], 0))
+}
+
+#' A point next to the centre of a domain, which is where a prior's spike usually lies
+#'
+#' The centre itself is avoided, since many formulas lose all their digits to cancellation there.
+#' @inheritParams probe_density
+#' @noRd
+near_centre <- function(scale) domain_centre(scale) + tuning$centre_offset * cos(seq_len(scale$space$d))
+
 #' Where mass is to be expected before any is seen: a list of a `centre` and the `spreads` in the normal scale
 #'
 #' That is the law, or the bounded range, itself. On a whole line it is the surroundings of 0, as far out as the known
@@ -115,11 +130,10 @@ growing_copies <- function(scale, centre, spreads, doublings = 10) {
 #' @noRd
 domain_outline <- function(scale, mean, spreads) {
   changes <- scale$changes
-  centre <- numeric(length(mean))
+  centre <- domain_centre(scale)
   wide <- ifelse(changes["kind", ] > 1, pmax(abs(mean), 2 * spreads), 1)
   straight <- changes["kind", ] == 2
   unit <- changes["spread", straight]
-  centre[straight] <- -changes["centre", straight] / unit
   distance <- sqrt(mean(((mean - centre)[straight] * unit)^2))
   wide[straight] <- pmax(distance / unit, 2 * spreads[straight])
   list(centre = centre, spreads = wide)

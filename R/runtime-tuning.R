@@ -77,6 +77,8 @@ tuning <- list(
   # The shares of the parts of `probe_density()`, the factors that thicken its components, and the stretch of its tails.
   probe_shares = c(near = 1 / 2, growing = 3 / 16, mirror = 1 / 16, domain = 1 / 4),
   probe_thickness = c(1, 2.5, 6), probe_tail = c(0.8, 0.6),
+  # One probe lies this far from the domain's centre, where a second difference still has four digits.
+  centre_offset = 1e-6,
   # The further probes for the basin of a mode half as wide as the known one. The most find it in 12 dimensions 99 times
   # in 100, and seldom do past `most_for_basins`.
   basin_probes = c(least = 2^11, most = 2^15), most_for_basins = 16,

@@ -65,10 +65,12 @@ hidden_families <- list(
   },
   `A spike on a slab` = function(d) {
     width <- log_uniform(1, 0.3, 3)
-    centre <- rnorm(d) * (runif(1) < 0.5)
+    # The spike lies at the slab's centre, or at the origin as a prior's does.
+    centre <- rnorm(d) * (runif(1) < 0.7)
+    centres <- rbind(centre, centre * (runif(1) < 0.5))
     widths <- width / c(1, log_uniform(1, 5, 100))
     shares <- c(0, 1) + c(1, -1) * runif(1, 0.2, 0.8)
-    log_part <- function(x, k) log(shares[k]) + log_bell(x, centre, widths[k])
+    log_part <- function(x, k) log(shares[k]) + log_bell(x, centres[k, ], widths[k])
     density_problem(function(x) log_sum(log_part(x, 1), log_part(x, 2)), d)
   },
   `A thin wedge` = function(d) {

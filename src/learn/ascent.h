@@ -34,7 +34,7 @@ struct Iterate {
 class Ascent {
  public:
   // Tells whether a point lies at a mode that is known already, so that its ascent can stop.
-  using IsKnown = std::function<bool(const Vector&)>;
+  using IsKnown = std::function<bool(const Iterate&)>;
 
   Ascent() = default;
   Ascent(std::vector<Iterate> starts, const IsKnown& is_known) : iterates(std::move(starts)) {
@@ -74,7 +74,7 @@ class Ascent {
     active_.clear();
     for (std::size_t i = 0; i < iterates.size(); ++i) {
       Iterate& own = iterates[i];
-      if (own.idle >= kMostIdle || is_known(own.y)) continue;
+      if (own.idle >= kMostIdle || is_known(own)) continue;
       active_.push_back(i);
       own.gaps.resize(d);
       for (std::size_t j = 0; j < d; ++j) {
@@ -149,7 +149,7 @@ class Ascent {
 // Runs an ascent from one start to its end. `function` takes a list of points, and should be cheap.
 template <class Function>
 Vector maximise(const Function& function, const Vector& start) {
-  const auto is_known = [](const Vector& /*y*/) { return false; };
+  const auto is_known = [](const Iterate& /*own*/) { return false; };
   Ascent ascent({{start, function(start)[0], Square(start.size(), 1)}}, is_known);
   while (!ascent.points.empty()) ascent.receive(function(ascent.points), is_known);
   return ascent.iterates[0].y;

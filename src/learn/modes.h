@@ -51,6 +51,8 @@ class ModeSearch {
   static constexpr std::size_t kMostModes = 40;
   static constexpr std::size_t kFewModes = 3;
   static constexpr std::size_t kGroup = 32;
+  // An ascent that has stopped at a cusp or an edge is seldom this far below the top.
+  static constexpr double kSpikeRise = 2;
   static constexpr std::size_t kMostCells = std::size_t{1} << 20;
 
   // Each ascent holds a matrix and asks for d points at once, so in many dimensions fewer run together.
@@ -67,10 +69,12 @@ class ModeSearch {
     });
   }
 
+  // An ascent has reached a known mode if it is near that mode, and not on a spike far above it.
   [[nodiscard]] Ascent::IsKnown is_known() const {
-    return [this](const Vector& y) {
-      return std::any_of(modes.begin(), modes.end(),
-                         [&](const Mode& mode) { return mode.holds(y); });
+    return [this](const Iterate& own) {
+      return std::any_of(modes.begin(), modes.end(), [&](const Mode& mode) {
+        return own.height < mode.height + kSpikeRise && mode.holds(own.y);
+      });
     };
   }
 
@@ -134,7 +138,7 @@ class ModeSearch {
   void fit_next() {
     while (next_iterate_ < ascent_.iterates.size()) {
       const Iterate& end = ascent_.iterates[next_iterate_++];
-      if (modes.size() == kMostModes || is_known()(end.y) || is_negligible(end.height)) continue;
+      if (modes.size() == kMostModes || is_known()(end) || is_negligible(end.height)) continue;
       phase_ = Phase::fit;
       // Later modes start from the axes of the first, and so need one pass.
       fit_ = LaplaceFit({{1, end.y, end.inverse.root()}, end.height}, modes.empty() ? 2 : 1);

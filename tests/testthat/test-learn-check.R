@@ -69,6 +69,20 @@ test_that("a second mode is found, and a wide part under a spike", {
   expect_whole(auto_integrate(spiked, -Inf, Inf, d = 6, rel_tol = 2e-3, seed = 2), 2, 4e-3)
 })
 
+test_that("a spike at the origin is found beside a slab that is centred elsewhere", {
+  for (place in c(0.2, 1)) {
+    spiked <- function(x) bell(x, place, 1) + bell(x, 0, 0.02)
+    expect_whole(auto_integrate(spiked, -Inf, Inf, d = 6, rel_tol = 0.01, seed = 1), 2, 0.02)
+    logged <- function(x) log(spiked(x))
+    expect_whole(auto_integrate(logged, -Inf, Inf, d = 6, log_f = TRUE, abs_tol = 0.01, seed = 1), log(2), 0.01)
+  }
+})
+
+test_that("a bump that no point touches is found from a place near it", {
+  f <- function(x) 1 + x[, 1] + 1.5 * bell(x, 0.3, 0.01)
+  for (place in c(0.3, 0.31)) expect_whole(auto_integrate(f, d = 6, look_at = rep(place, 6), seed = 1), 3)
+})
+
 test_that("the tips of a wedge and of a banana are reached", {
   wedge <- function(x, y) y > 0.2 + 0.5 * x & y < 0.2 + 0.52 * x & x < 0.9
   expect_whole(auto_integrate(wedge, rel_tol = 0.02, seed = 1), 0.0081, 0.02 * 0.0081)
