@@ -30,7 +30,7 @@ new_check <- function(scale, map, modes, aim, seed, set, budget) {
   )
   if (budget < 2 * tuning$least_probes) return(check)
   count <- max(2 * follow_count(check), min(floor_power(aim$work / 4), tuning$most_probes))
-  with_draw(check, "probe", probe_density(scale, map), count)
+  with_draw(check, "probe", probe_density(scale, map, aim$hints), count)
 }
 
 #' What a check must establish, and how hard it may look
@@ -40,9 +40,13 @@ new_check <- function(scale, map, modes, aim, seed, set, budget) {
 #' @param is_dear Logical: is the integrand called for one point at a time?
 #' @param work A number, the evaluations that the fit and its sample take. The probes are about a quarter as many.
 #' @param starts Numeric matrix of points that are known to be high, or `NULL`.
+#' @inheritParams probe_density
 #' @noRd
-new_check_aim <- function(points, allowed, seeks_modes, is_dear, work = 1, starts = NULL) {
-  list(points = points, allowed = allowed, seeks_modes = seeks_modes, is_dear = is_dear, work = work, starts = starts)
+new_check_aim <- function(points, allowed, seeks_modes, is_dear, work = 1, starts = NULL, hints = NULL) {
+  list(
+    points = points, allowed = allowed, seeks_modes = seeks_modes, is_dear = is_dear, work = work, starts = starts,
+    hints = hints
+  )
 }
 
 #' The points in each round of the phase "follow"
@@ -140,8 +144,7 @@ log_excess <- function(check, y, heights) {
 #' @noRd
 begin_check_search <- function(check) {
   starts <- check$starts
-  if (all(starts$heights == -Inf)) return(after_check_search(check, check$modes))
-  modes <- check$modes %||% list(with_fitted_height(check$map$components[[1]], starts))
+  modes <- check$modes %||% list(with_fitted_height(check$map$components[[1]], check$rounds[[1]]))
   rows <- unexplained_points(modes, starts$y, starts$heights)
   if (length(rows) == 0 || check$searches == tuning$most_check_searches) return(after_check_search(check, modes))
   rows <- if (is.null(check$modes)) which.max(starts$heights) else utils::head(rows, tuning$check_starts)
@@ -152,15 +155,19 @@ begin_check_search <- function(check) {
   check
 }
 
-#' Give a component the `height` at which it fits the points nearest its centre. A median ignores any spike among them
+#' Give a component the `height` at which it fits a round's points
+#'
+#' That is the median, over the component's own distribution, of the height that each point implies. So a spike, which
+#' has little volume, does not move it.
 #' @param component A list.
-#' @param starts A list of points `y` and their `heights`, of which some are finite.
+#' @inheritParams unreached_share
 #' @noRd
-with_fitted_height <- function(component, starts) {
-  has_mass <- starts$heights > -Inf
-  drops <- -cpp_predicted_heights(list(c(component, height = 0)), starts$y[has_mass, , drop = FALSE])
-  is_near <- drops <= stats::quantile(drops, 1 / 8)
-  c(component, height = stats::median((starts$heights[has_mass] + drops)[is_near]))
+with_fitted_height <- function(component, round) {
+  drops <- -cpp_predicted_heights(list(c(component, height = 0)), round$y)
+  implied <- round$heights + drops
+  ranks <- order(implied)
+  below <- cumsum(from_logs(log_volumes(round) - drops)[ranks])
+  c(component, height = implied[ranks[which.max(below >= 1 / 2)]])
 }
 
 #' The rows of the points that lie well above the Gaussians at some modes
@@ -286,8 +293,10 @@ nearest_shape <- function(map, y) {
 fit_leads <- function(check, y, log_mass) {
   d <- ncol(y)
   weights <- tempered(log_mass, 10 + 3 * d)
-  start <- check$leads %||% list(nearest_shape(check$map, y[which.max(weights), ]))
-  leads <- cpp_fit_mixture(y, weights, NULL, start, 0, 4)
+  leads <- check$leads %||% list(nearest_shape(check$map, y[which.max(weights), ]))
+  # Each fit leans towards the shape that it starts from. Points enough to settle a shape are fitted again and again.
+  fits <- if (effective_count(from_logs(log_mass)) > 4 * d) tuning$lead_fits else 1
+  for (k in seq_len(fits)) leads <- cpp_fit_mixture(y, weights, NULL, leads, 0, 4)
   if (length(leads) < tuning$most_leads) leads <- cpp_fit_mixture(y, weights, NULL, leads, 1, 8)
   leads <- Filter(function(own) own$share > 1e-3, leads)
   lapply(with_total_share(leads, 1), denoised, effective_count(weights))

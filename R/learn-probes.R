@@ -7,11 +7,15 @@
 #' * `growing`: the fit's outline at growing scales, for a wide part under a spike;
 #' * `mirror`: the mirror image of that outline, for the other side of a test or of a symmetric model;
 #' * `domain`: the domain itself at three scales, for anything else.
+#'
+#' Any `hints` take half of the `near` share, with Gaussians of many widths round each.
 #' @inheritParams from_normal_scale
 #' @param map A list from `new_learnt()`, the fit.
+#' @param hints Numeric matrix, the points of `look_at` in the normal scale; or `NULL`.
 #' @noRd
-probe_density <- function(scale, map) {
+probe_density <- function(scale, map, hints = NULL) {
   shares <- tuning$probe_shares
+  if (!is.null(hints)) shares[["near"]] <- shares[["near"]] / 2
   outline <- outline_of(map, scale$space$d)
   spreads <- component_spreads(outline)
   domain <- domain_outline(scale, outline$mean, spreads)
@@ -22,9 +26,27 @@ probe_density <- function(scale, map) {
   map$defensive <- c(
     even_shares(growing_copies(scale, outline$mean, spreads), shares[["growing"]]),
     list(new_defensive(spreads, shares[["mirror"]], 2 * domain$centre - outline$mean)),
-    even_shares(lapply(1:3, function(k) new_defensive(k * domain$spreads, centre = domain$centre)), shares[["domain"]])
+    even_shares(lapply(1:3, function(k) new_defensive(k * domain$spreads, centre = domain$centre)), shares[["domain"]]),
+    even_shares(round_hints(hints), shares[["near"]])
   )
   replace(map, "tail", list(tuning$probe_tail))
+}
+
+#' The points of `look_at` in a normal scale: a matrix, or `NULL`
+#' @inheritParams probe_density
+#' @inheritParams allows
+#' @noRd
+normal_hints <- function(scale, problem) {
+  to_normal_scale(scale, space_hints(problem$domain, scale$space, problem$look_at))
+}
+
+#' Defensive components of many widths round the first few hints: a list
+#' @inheritParams probe_density
+#' @noRd
+round_hints <- function(hints) {
+  concatenate(lapply(seq_len(min(NROW(hints), tuning$check_starts)), function(i) {
+    lapply(tuning$hint_widths, function(width) new_defensive(rep(width, ncol(hints)), centre = hints[i, ]))
+  }))
 }
 
 #' The density of the further probes that look for the basin of a narrower mode, and their `count`: a list with the `map`

@@ -13,7 +13,7 @@ begin_learner_check <- function(learner, problem) {
   aim <- new_check_aim(
     needed, expected_error(best, needed) * tuning$missed_share_of_error,
     seeks_modes = learner$searched && learner$varies && learner$checks == 0 && !problem$is_checked,
-    is_dear = problem$is_dear, work = needed + learner$count
+    is_dear = problem$is_dear, work = needed + learner$count, hints = normal_hints(learner$scale, problem)
   )
   learner$checks <- learner$checks + 1
   check <- new_check(learner$scale, best$map, learner$modes, aim, learner$seed, learner$checks, problem$budget)

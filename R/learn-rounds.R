@@ -127,10 +127,11 @@ digest_round <- function(learner, points, found, problem) {
     learner$spreads <- learner$spreads %||% apply(found$factor, 2, distance_spread)
     distance <- do.call(pmax.int, as_columns(unname(found$factor) / rep(learner$spreads, each = nrow(points$y))))
     distance[is.na(distance)] <- Inf
+    # The earlier rounds can be pooled with this one only if they too have counted hits of the event itself.
+    if (learner$level > 0) learner$rounds <- list()
     learner <- lower_level(learner, distance)
     logs <- ifelse(distance <= learner$level, found$log[, 1], -Inf)
     found <- list(factor = matrix(distance <= 0), log = found$log[, 1, drop = FALSE])
-    if (learner$level > 0) learner$rounds <- list()
   } else {
     learner$log_sizes <- learner$log_sizes %||% output_sizes(found)
     logs <- log_heights(found, learner$log_sizes)
@@ -306,7 +307,9 @@ with_next_map <- function(learner, explore, is_far) {
   pool <- pool_rounds(learner$rounds, if (is_moving) size / 64 else min(size / 8, 40 + 6 * learner$scale$space$d))
   added <- covering(learner$missed, tuning$added_share)
   # The points past a level lie in an ever thinner layer, so a map fitted to them alone would advance ever more slowly.
-  if (is_moving) added <- list(new_defensive(rep(1, ncol(pool$y)), tuning$advancing_share, colSums(pool$weights * pool$y)))
+  if (is_moving) {
+    added <- list(new_defensive(rep(1, ncol(pool$y)), tuning$advancing_share, colSums(pool$weights * pool$y)))
+  }
   fitted <- fit_maps(learner, pool, added, explore, is_far)
   learner[names(fitted)] <- fitted
   learner

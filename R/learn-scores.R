@@ -27,18 +27,24 @@ score_round <- function(found, sizes) {
   )
 }
 
-#' The index of the best round so far, or `NULL` if none can be trusted
+#' The indices of the rounds that can be trusted
 #'
-#' A map that has lost a peak scores well, so one is passed over if another has clearly seen more mass.
+#' A map that has lost a peak scores well, so its round is left out if another has clearly seen more mass.
 #' @param tried A list, as in a learner's state.
 #' @noRd
-best_round <- function(tried) {
+trusted_rounds <- function(tried) {
   field <- function(name) vapply(tried, `[[`, 0, name)
-  trusted <- field("size") >= tuning$trusted_round
-  if (!any(trusted)) return(NULL)
-  least <- max((field("mass") - 4 * field("error"))[trusted])
-  whole <- trusted & field("mass") + 4 * field("error") + 1e-3 >= least
-  which(whole)[which.min(field("score")[whole])]
+  is_large <- field("size") >= tuning$trusted_round
+  least <- max((field("mass") - 4 * field("error"))[is_large], -Inf)
+  which(is_large & field("mass") + 4 * field("error") + 1e-3 >= least)
+}
+
+#' The index of the best round so far, or `NULL` if none can be trusted
+#' @inheritParams trusted_rounds
+#' @noRd
+best_round <- function(tried) {
+  trusted <- trusted_rounds(tried)
+  if (length(trusted) > 0) trusted[which.min(vapply(tried[trusted], `[[`, 0, "score"))]
 }
 
 #' About how many evaluations would meet the goal, with a round's map as the proposal
@@ -70,6 +76,8 @@ is_learnt <- function(learner, needed, settled, budget, is_dear) {
   spent <- learner$count + learner$size > budget * tuning$learning_share[[if (settled) "settled" else "unsettled"]]
   # More rounds are worth a try while sampling would cost far more than all the learning.
   patience <- if (needed > 64 * learner$count) 3 else if (needed > 8 * learner$count) 2 else 1
+  # The first rounds that reach a rare event have few effective points, and later fits gain from pooling them.
+  if (learner$rare) patience <- 2 * patience - 1
   enough <- tuning$enough_learnt[[if (is_dear || learner$rare || learner$searched) "hard" else "easy"]]
   spent || rounds >= tuning$most_rounds || learner$stalls >= 3 ||
     rounds > 1 && (needed < enough * learner$size || learner$idle >= patience)
@@ -84,7 +92,7 @@ best_proposal <- function(learner) {
   hits <- vapply(tried, `[[`, 0, "size")
   best <- tried[[if (learner$singular) 1 else best_round(tried) %||% max(which(hits == max(hits)))]]
   first <- tried[[1]]
-  plain_serves <- length(first$map$components) == 0 && first$size >= tuning$trusted_round
+  plain_serves <- length(first$map$components) == 0 && 1 %in% trusted_rounds(tried)
   gains <- !learner$singular && best$size > 0 && (!plain_serves || best$score < first$score / tuning$least_gain)
   c(best, list(gains = gains))
 }

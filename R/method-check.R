@@ -14,12 +14,13 @@ check_method <- function() {
   )
 }
 
-#' Is there a fit to check? On the line, the rule's own nodes cover every scale
+#' Is there a fit to check, or a place that the user has pointed at? On the line, the rule's own nodes cover every scale
 #' @inheritParams allows
 #' @noRd
 check_applies <- function(problem) {
   is_fitted <- if (is_in_logs(problem)) !is.null(problem$modes) else !is.null(problem$anchor)
-  is_fitted && problem$domain$inputs > 1 && problem$domain$inputs <= most_correlated && problem$kind != "event"
+  inputs <- problem$domain$inputs
+  (is_fitted || !is.null(problem$look_at)) && inputs > 1 && inputs <= most_correlated && problem$kind != "event"
 }
 
 #' The first state of the pilot, a list from `new_check()`
@@ -34,9 +35,11 @@ new_pilot_check <- function(problem) {
   modes <- problem$modes %||% list(list(share = 1, mean = numeric(d), root = c(diag(d))))
   widened <- function(k) lapply(modes, function(own) list(share = own$share / k, mean = own$mean, root = k * own$root))
   map <- new_learnt(scale, utils::head(concatenate(lapply(1:3, widened)), tuning$most_modes))
+  hints <- normal_hints(scale, problem)
   aim <- new_check_aim(
     problem$cheap, max(1 / wanted_precision(NULL, problem$goal) / 4, tuning$least_missed), TRUE, problem$is_dear,
-    starts = if (!is_in_logs(problem)) to_normal_scale(scale, rbind(problem$anchor, problem_hints(problem)))
+    starts = if (!is_in_logs(problem)) rbind(to_normal_scale(scale, rbind(problem$anchor, problem$peaks)), hints),
+    hints = hints
   )
   new_check(scale, map, problem$modes, aim, problem$seed, 0, problem$budget)
 }
@@ -49,7 +52,8 @@ check_findings <- function(state, problem) {
   if (length(state$missed) == 0) return(list(is_checked = TRUE))
   scale <- state$scale
   known <- problem$modes %||% list(outline_of(state$map, scale$space$d))
-  if (!is_in_logs(problem) && !is.null(state$modes)) known <- state$modes[1]
+  covered <- Filter(function(own) own$share > 1 / tuning$most_modes, setdiff(state$modes, state$missed))
+  if (!is_in_logs(problem) && length(covered) > 0) known <- covered[1]
   modes <- c(with_total_share(known, 1), state$missed)
   list(
     modes = modes, places = from_normal_scale(scale, component_means(modes))$x, concentrated = TRUE, is_checked = TRUE

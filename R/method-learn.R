@@ -137,7 +137,7 @@ weighted_step <- function(state, problem = NULL) {
 forecast_learning <- function(candidate, problem) {
   if (!is.null(candidate$step)) return(sample_forecast(candidate))
   wanted <- if (problem$is_dear || problem$kind == "event") 1 else tuning$sample_before_learning
-  if (!is_in_logs(problem) && !problem$concentrated && problem$sampled < wanted) return(Inf)
+  if (!is_in_logs(problem) && suits_plain_points(problem) && problem$sampled < wanted) return(Inf)
   (if (problem$sampled > 0) 16 else 4) * first_round(problem$space$d) + problem$precision^1.25
 }
 
@@ -147,7 +147,8 @@ forecast_learning <- function(candidate, problem) {
 learning_findings <- function(state, problem) {
   learner <- state$learner
   if (is.null(state$sampler)) {
-    return(c(list(has_margin = learner$varies), if (learner$phase != "finished") list(learnt = learner$map)))
+    own <- if (learner$phase == "finished") list(is_checked = TRUE) else list(learnt = learner$map)
+    return(c(own, has_margin = learner$varies))
   }
   list(
     learnt = state$sampler$plan$proposal$map, concentrated = learner$searched || learner$rare,

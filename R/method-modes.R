@@ -33,7 +33,7 @@ propose_modes <- function(state, problem) {
   scale <- state$scale
   if (!is.null(state$search)) return(mode_search_request(state$search, scale))
   if (!is.null(state$outputs)) return(NULL)
-  hints <- to_normal_scale(scale, space_hints(problem$domain, scale$space, problem$look_at))
+  hints <- normal_hints(scale, problem)
   y <- rbind(hints, pilot_points(new_learnt(scale, rare = TRUE), scale$space$d, state$n, problem$seed, 1000)$y)
   normal_request(scale, y, kept = y)
 }

@@ -10,7 +10,7 @@
 #' * `axes`: axes that are centred and scaled to fit the mass, and `flat_axes`: the same with singular ends flattened;
 #' * `anchor`: a point that has mass, and `peaks`: a matrix of the peaks, if there are several;
 #' * `past_quantiles`: the mass beyond a law's last quantiles, from `mass_past_quantiles()`;
-#' * `is_checked`: have those axes or modes had the check for missed mass?
+#' * `is_checked`: have those axes or modes had the check for missed mass, or has learning found nothing to fit?
 #' * `has_margin`: do the values of an event's function show how far a point is from the event?
 #' * `partition`: the boxes of a cubature rule, from `new_partition()`;
 #' * `sampled`: the size of the plain sample, or `Inf` if it has a heavy tail or an output that never varied;

@@ -62,6 +62,11 @@ receive_stage <- function(state, request, values, problem) {
 }
 
 #' Can a sample without a learnt proposal be believed?
+#'
+#' Its points take no notice of `look_at`. So in several dimensions it waits until a search has started from there.
 #' @inheritParams allows
 #' @noRd
-suits_plain_points <- function(problem) !problem$concentrated && !problem$diverges
+suits_plain_points <- function(problem) {
+  has_looked <- is.null(problem$look_at) || problem$space$d == 1 || problem$is_checked
+  has_looked && !problem$concentrated && !problem$diverges
+}

@@ -77,6 +77,8 @@ tuning <- list(
   # The shares of the parts of `probe_density()`, the factors that thicken its components, and the stretch of its tails.
   probe_shares = c(near = 1 / 2, growing = 3 / 16, mirror = 1 / 16, domain = 1 / 4),
   probe_thickness = c(1, 2.5, 6), probe_tail = c(0.8, 0.6),
+  # The widths of the probes round a place in `look_at`. A region of any size between them holds some whole Gaussian.
+  hint_widths = 4^-(1:7),
   # One probe lies this far from the domain's centre, where a second difference still has four digits.
   centre_offset = 1e-6,
   # The further probes for the basin of a mode half as wide as the known one. The most find it in 12 dimensions 99 times
@@ -91,6 +93,8 @@ tuning <- list(
   understated_mass = 2.5,
   # Uncovered points are followed for at most this many rounds, with at most `most_leads` Gaussians.
   most_follows = 6, most_leads = 4,
+  # A fit can narrow a Gaussian about threefold, so this many reach the least of the `hint_widths`.
+  lead_fits = 8,
   # A sample does not reach a region in which it expects fewer than this many points.
   unreached_points = 3,
   # A learnt map fails if the mass that it does not reach is over this share of its expected error. Fitted axes fail

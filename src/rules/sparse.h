@@ -315,7 +315,7 @@ class Sparse final : public Rule {
       if (remainder <= 1e-10 * size) continue;
       const Mean mean = mean_of(residuals);
       shown_[k] = std::abs(mean.value) + 2 * mean.std_error;
-      if (std::abs(mean.value) > own[k].error + totals[k].irreducible) {
+      if (std::abs(mean.value) > own[k].error + totals[k].irreducible && shown_[k] > surprises) {
         has_doubt = has_doubt || std::abs(mean.value) > kDoubtful * mean.std_error;
         is_rough_ = is_rough_ || std::abs(mean.value) > kSignificant * mean.std_error;
       }

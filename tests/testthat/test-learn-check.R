@@ -81,6 +81,12 @@ test_that("a spike at the origin is found beside a slab that is centred elsewher
 test_that("a bump that no point touches is found from a place near it", {
   f <- function(x) 1 + x[, 1] + 1.5 * bell(x, 0.3, 0.01)
   for (place in c(0.3, 0.31)) expect_whole(auto_integrate(f, d = 6, look_at = rep(place, 6), seed = 1), 3)
+  expect_whole(auto_integrate(f, d = 70, look_at = rep(0.3, 70), rel_tol = 0.01, seed = 1), 3, 0.03)
+  for (d in c(3, 5, 10)) {
+    volume <- pi^(d / 2) / gamma(d / 2 + 1) * 0.02^d
+    plateau <- function(x) 1 + x[, 1] + (rowSums((x - 0.3)^2) < 0.02^2) / volume
+    expect_whole(auto_integrate(plateau, d = d, look_at = rep(0.305, d), rel_tol = 0.01, seed = 1), 2.5, 0.025)
+  }
 })
 
 test_that("the tips of a wedge and of a banana are reached", {
@@ -91,8 +97,8 @@ test_that("the tips of a wedge and of a banana are reached", {
 })
 
 test_that("the check is cheap where there is nothing to find, and leaves the rules their digits", {
-  fit <- auto_integrate(function(x) (x[, 1] * x[, 2])^2 * exp(-rowSums(x^2)), -Inf, Inf, d = 4, rel_tol = 1e-7, seed = 1)
-  expect_whole(fit, pi^2 / 4, 1e-7 * pi^2 / 4)
+  f <- function(x) (1 + (x[, 1] * x[, 2])^2) * exp(-rowSums(x^2))
+  expect_whole(auto_integrate(f, -Inf, Inf, d = 4, rel_tol = 1e-7, seed = 1), 1.25 * pi^2, 1.25e-7 * pi^2)
   plain <- auto_integrate(function(x) exp(-rowSums(x^2)), -Inf, Inf, d = 10, seed = 1)
   expect_equal(plain$estimate, pi^5, tolerance = 1e-8)
   expect_lt(plain$path$n_eval[plain$path$method == "look for missed mass"], 5000)
