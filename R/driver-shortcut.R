@@ -72,7 +72,9 @@ shortcut_limits <- function(options, nested) {
     rules <- Map(function(kind, alone, d) {
       problem <- new_problem(new_space(0, 1), "plain", selection_goal(goal, "plain", d), plan, list(mode = "matrix"))
       method <- find_method(kind)
-      list(kind = kind, alone = alone, engine = method$engine, method = method$describe, setting = rule_setting(problem))
+      list(
+        kind = kind, alone = alone, engine = method$engine, method = method$describe, setting = rule_setting(problem)
+      )
     }, first, c(tuning$line_alone, rep(head_start(goal), 3)), seq_along(first))
     list(
       rules = rules, pilot = list(engine = pilot$engine, method = pilot$describe, outcome = pilot$ending),

@@ -56,7 +56,8 @@ new_selection <- function(job, goal) {
   # A sum with more terms than the budget allows is integrated like any other law.
   if (isTRUE(space$group > (goal$n %||% goal$max_n))) space <- space_of(job$integral$domain, NULL, allows(plan, "rule"))
   list(
-    problem = new_problem(space, kind, selection_goal(goal, kind, job$integral$domain$inputs), plan, integrand), candidates = list(),
+    problem = new_problem(space, kind, selection_goal(goal, kind, job$integral$domain$inputs), plan, integrand),
+    candidates = list(),
     running = NULL, slice_start = 0, request = NULL, done = 0, received = list(), paused = FALSE, best = NULL,
     verdict = "open", spent = 0, unhurried = NULL
   )
@@ -79,7 +80,8 @@ engine_for_noise <- function(integrand, engine) {
 #' A fixed budget becomes a tolerance near rounding. An absolute tolerance on a logarithm becomes a relative tolerance.
 #'
 #' In several dimensions, a tiny estimate whose error is as large as itself may be only the flank of a peak. So there an
-#' absolute tolerance counts only once the integral of |f| has a digit. An event needs no such care, since it is bounded by 1.
+#' absolute tolerance counts only once the integral of |f| has a digit. An event needs no such care, since it is bounded
+#' by 1.
 #' @inheritParams drive
 #' @inheritParams new_problem
 #' @param d A number, the dimension.

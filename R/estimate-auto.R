@@ -41,8 +41,8 @@
 #' differ.
 #'
 #' A method that fits itself to the mass that it has found would never notice the rest. So in several dimensions each
-#' such fit is checked first, with points from far wider densities. The check looks for a second mode, a second region, a
-#' wide part under a spike, and the tips of a thin shape. Whatever it finds is added to the fit.
+#' such fit is checked first, with points from far wider densities. The check looks for a second mode, a second region,
+#' a wide part under a spike, and the tips of a thin shape. Whatever it finds is added to the fit.
 #'
 #' On an infinite or very wide range the mass is sought over many scales, so `f` may be called at points such as
 #' `1e40`. An error or a warning of `f` at such a point is ignored.

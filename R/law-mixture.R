@@ -95,7 +95,7 @@ compose <- function(law, u) {
   x
 }
 
-#' A point of the unit interval that `compose()` turns into each value, through the component in which it is most central
+#' A point of the unit interval that `compose()` turns into each value, through the component where it is most central
 #' @param law A mixture of one variable.
 #' @param x Numeric vector.
 #' @noRd

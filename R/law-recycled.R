@@ -60,7 +60,7 @@ for_each_margin <- function(parameters, build, long = seq_along(parameters)) {
   if (count == 1) return(do.call(build, lapply(parameters, as.double)))
   longest <- names(sizes)[sizes == count]
   if (count > most_margins) {
-    fail("{.arg {longest[1]}} has {format_count(count)} values, and a law may have {format_count(most_margins)} margins.")
+    fail("{.arg {longest[1]}} has {format_count(count)} values, but the limit is {format_count(most_margins)} margins.")
   }
   for (name in names(sizes)[count %% sizes != 0]) {
     fail("{.arg {name}} has {sizes[[name]]} values, which cannot be recycled to the {count} of {.arg {longest[1]}}.")

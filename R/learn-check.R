@@ -243,8 +243,8 @@ follow_up <- function(check) {
 
 #' Could another round change what is known of the uncovered mass?
 #'
-#' Mass that matters is followed until it stops growing, since a thin tip shows itself a piece at a time. A few points in
-#' many dimensions understate a mass by far, so even a tiny one is followed for as long as it doubles.
+#' Mass that matters is followed until it stops growing, since a thin tip shows itself a piece at a time. A few points
+#' in many dimensions understate a mass by far, so even a tiny one is followed for as long as it doubles.
 #' @inheritParams follow_count
 #' @param log_mass Numeric vector, the logarithm of each uncovered point's share of the integral.
 #' @param log_followed A number, the logarithm of their sum.

@@ -49,10 +49,10 @@ round_hints <- function(hints) {
   }))
 }
 
-#' The density of the further probes that look for the basin of a narrower mode, and their `count`: a list with the `map`
+#' The further probes that look for the basin of a narrower mode: a list of their density, `map`, and their `count`
 #'
-#' Where tails fall as a Gaussian's do, such a basin is a ball beyond its mode, as seen from the known one. It is small if
-#' the two are close. So the probes lie round the domain's centre, round the known mode, and between the two.
+#' Where tails fall as a Gaussian's do, such a basin is a ball beyond its mode, as seen from the known one. It is small
+#' if the two are close. So the probes lie round the domain's centre, round the known mode, and between the two.
 #' @inheritParams probe_density
 #' @param mode A component, the known mode.
 #' @noRd

@@ -1,6 +1,6 @@
 # Learning a proposal in rounds. Each round draws fresh scrambled points from one map, scores the map by the error that
-# they reach, and fits the next. After a round that shows a narrow peak, the learner searches for modes. Its best map must then
-# pass the check for missed mass (R/learn-revision.R).
+# they reach, and fits the next. After a round that shows a narrow peak, the learner searches for modes. Its best map
+# must then pass the check for missed mass (R/learn-revision.R).
 
 #' Build a learner
 #'

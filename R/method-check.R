@@ -25,8 +25,8 @@ check_applies <- function(problem) {
 
 #' The first state of the pilot, a list from `new_check()`
 #'
-#' A rule or a sample on fitted axes reaches well beyond the Gaussian that they describe. So the fit that is checked also
-#' has that Gaussian at twice and three times its width.
+#' A rule or a sample on fitted axes reaches well beyond the Gaussian that they describe. So the fit that is checked
+#' also has that Gaussian at twice and three times its width.
 #' @inheritParams allows
 #' @noRd
 new_pilot_check <- function(problem) {

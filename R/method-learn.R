@@ -30,8 +30,8 @@ learn_applies <- function(problem) {
 #' The first state of the learning method
 #'
 #' It has the `learner`, the `sampler` for the best proposal so far, and a row of the path for each sample that was
-#' `replaced`. `score`, `misses` and `unreached` are as they were when that proposal was frozen. `has_new_step` says that
-#' a stage of the sample has just ended.
+#' `replaced`. `score`, `misses` and `unreached` are as they were when that proposal was frozen. `has_new_step` says
+#' that a stage of the sample has just ended.
 #' @inheritParams allows
 #' @noRd
 new_learn_state <- function(problem) {
@@ -114,7 +114,7 @@ needs_more_learning <- function(state, problem) {
   is_far && has_room && !learner$singular && length(learner$tried) > 0 && step$n_eval >= 2 * learner$count
 }
 
-#' The step of a sample through a learnt proposal, or `NULL`. At a pole no proposal bounds the weights, so they are heavy
+#' The step of a sample through a learnt proposal, or `NULL`. At a pole its weights always count as heavy
 #' @inheritParams propose_learning
 #' @noRd
 weighted_step <- function(state, problem = NULL) {

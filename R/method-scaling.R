@@ -237,8 +237,8 @@ receive_separation <- function(state, heights) {
 
 #' The peak that an ascent has reached: a list of a point `x`, the `axes`, their `spreads` and its `log_mass`
 #'
-#' An ascent runs into any pole, where the lines show ever smaller scales that hold ever less mass. If far more mass lies
-#' at the distance of the starting point, that distance is the scale.
+#' An ascent runs into any pole, where the lines show ever smaller scales that hold ever less mass. If far more mass
+#' lies at the distance of the starting point, that distance is the scale.
 #' @inheritParams propose_scaling
 #' @param height A number, the integrand's magnitude at the end of the ascent.
 #' @noRd

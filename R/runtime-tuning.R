@@ -81,8 +81,8 @@ tuning <- list(
   hint_widths = 4^-(1:7),
   # One probe lies this far from the domain's centre, where a second difference still has four digits.
   centre_offset = 1e-6,
-  # The further probes for the basin of a mode half as wide as the known one. The most find it in 12 dimensions 99 times
-  # in 100, and seldom do past `most_for_basins`.
+  # The further probes for the basin of a mode half as wide as the known one. The most find it in 12 dimensions nine
+  # times in ten, and seldom do past `most_for_basins`.
   basin_probes = c(least = 2^11, most = 2^15), most_for_basins = 16,
   # The Gaussians at the known modes leave a point unexplained if its logarithm is `gap` above theirs, and that is over
   # `share` of their drop. Each search starts from `check_starts` such points, and there are `most_check_searches`.

@@ -73,6 +73,9 @@ The run stops when \code{error} is at most \code{max(abs_tol, rel_tol * abs(esti
 the aim is three significant digits, and a rule goes on to eight while that takes under 65,536 evaluations (8,192
 for a function that takes one point at a time). An integral that cancels to 0 ends at rounding level, and says so.
 
+In several dimensions, \code{abs_tol} counts for at most a tenth of the integral of \code{abs(f)}. A tiny estimate that has no
+correct digit may be only the flank of a peak that has not been found yet.
+
 If \code{max_time} runs out before any method has an estimate, as it can during a search for the mass, the result is a
 guess from 64 points with an infinite \code{error}. \code{\link[=mc_resume]{mc_resume()}} goes on with the search.
 
@@ -99,10 +102,6 @@ have a heavy tail, or an effective number under 100.
 the budget. Counts of evaluations decide, never the clock. An estimate is refused if another method has seen
 clearly more mass. The result's \code{path} shows what was tried, and \code{n_eval} counts it all.
 }
-
-Before a rule claims success, its fitted polynomials are compared with \code{f} at random points, and refined where they
-differ. On an infinite or very wide range the mass is sought over many scales, so \code{f} may be called at points such as
-\code{1e40}. An error or a warning of \code{f} at such a point is ignored.
 }
 
 \section{When it fails}{
@@ -112,7 +111,8 @@ reach gets a warning that says what was found. \code{NaN} at an isolated point, 
 no harm; on a stretch that matters it is an error.
 
 No method can find a narrow peak that leaves no trace at any point, on top of an integrand that is well behaved
-elsewhere. If you know of one, give its place in \code{look_at}.
+elsewhere. In many dimensions the same holds for a mode that is several times narrower than another. If you know of
+such a peak, give its place in \code{look_at}.
 }
 
 \examples{

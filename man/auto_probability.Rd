@@ -70,14 +70,18 @@ If no point hits the event, the estimate is 0, the interval ends at an upper bou
 comes from plain points of the law, and is 1 if a rule or a sum has done all the work. A region of failure that lies
 behind a wall of safe values, where no level leads, can be missed.
 
-If \code{f} is \code{identity} and the law is Gaussian, in up to 1,024 dimensions, the variables are drawn one by one within
-their bounds, in Genz's order and with Botev's tilt. That keeps its relative accuracy down to 1e-300.
+If \code{f} is \code{identity} or \code{function(x) x}, and the law is Gaussian in up to 1,024 dimensions, the variables are drawn
+one by one within their bounds, in Genz's order and with Botev's tilt. That keeps its relative accuracy down to
+1e-300.
 }
 \section{The tolerance}{
 
 The run stops when \code{error} is at most \code{max(abs_tol, rel_tol * abs(estimate))} for every output. With no tolerance
 the aim is three significant digits, and a rule goes on to eight while that takes under 65,536 evaluations (8,192
 for a function that takes one point at a time). An integral that cancels to 0 ends at rounding level, and says so.
+
+In several dimensions, \code{abs_tol} counts for at most a tenth of the integral of \code{abs(f)}. A tiny estimate that has no
+correct digit may be only the flank of a peak that has not been found yet.
 
 If \code{max_time} runs out before any method has an estimate, as it can during a search for the mass, the result is a
 guess from 64 points with an infinite \code{error}. \code{\link[=mc_resume]{mc_resume()}} goes on with the search.
@@ -105,10 +109,6 @@ have a heavy tail, or an effective number under 100.
 the budget. Counts of evaluations decide, never the clock. An estimate is refused if another method has seen
 clearly more mass. The result's \code{path} shows what was tried, and \code{n_eval} counts it all.
 }
-
-Before a rule claims success, its fitted polynomials are compared with \code{f} at random points, and refined where they
-differ. On an infinite or very wide range the mass is sought over many scales, so \code{f} may be called at points such as
-\code{1e40}. An error or a warning of \code{f} at such a point is ignored.
 }
 
 \examples{

@@ -137,14 +137,15 @@ Rcpp::List mode_search_state(quasimc::ModeSearch& search) {
   Rcpp::List components(search.modes.size());
   Vector log_masses;
   for (const quasimc::Mode& mode : search.modes) {
-    components[log_masses.size()] = kMode.of(1.0, mode.shape.mean, mode.shape.root.cells, mode.height);
+    components[log_masses.size()] =
+        kMode.of(1.0, mode.shape.mean, mode.shape.root.cells, mode.height);
     log_masses.push_back(mode.log_mass());
   }
   quasimc::Archive fields;
   search.archive(fields);
   static const quasimc::Record kFields({"stored", "y", "components", "log_masses", "incomplete"});
-  return kFields.of(fields.written(), matrix_of(search.points(), search.dimension()),
-                    components, log_masses, search.is_incomplete());
+  return kFields.of(fields.written(), matrix_of(search.points(), search.dimension()), components,
+                    log_masses, search.is_incomplete());
 }
 
 }  // namespace

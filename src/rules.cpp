@@ -27,8 +27,9 @@ Values values_of(SEXP x) { return Rf_isNull(x) ? Values{} : Values(REAL(x), REAL
 
 Tolerance tolerance_of(SEXP list) {
   if (Rf_isNull(list)) return {};
-  return {values_of(field(list, "absolute")), number(list, "relative"), number(list, "cancelled"),
-          number(list, "paired") != 0, number(list, "ratios") != 0, number(list, "flank")};
+  return {values_of(field(list, "absolute")), number(list, "relative"),
+          number(list, "cancelled"),          number(list, "paired") != 0,
+          number(list, "ratios") != 0,        number(list, "flank")};
 }
 
 std::vector<Axis> axes_of(SEXP axes) {

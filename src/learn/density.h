@@ -46,8 +46,8 @@ struct Component {
 };
 
 // A defensive component, to which no spline or bend applies. Each coordinate is at first
-// scale * sinh(bend * w) / bend for a standard normal w. The point is then multiplied by any `root`,
-// and moved to any `centre`.
+// scale * sinh(bend * w) / bend for a standard normal w. The point is then multiplied by any
+// `root`, and moved to any `centre`.
 struct Defensive {
   double share = 0;
   Vector scale;

@@ -14,7 +14,10 @@ class ModeSearch {
   // `starts` are points, one row after another, and `heights` the logarithm at them. The search
   // takes at most `budget` evaluations, and adds to the modes that are `known`.
   ModeSearch(Vector starts, Vector heights, double budget, std::vector<Mode> known)
-      : modes(std::move(known)), starts_(std::move(starts)), heights_(std::move(heights)), budget_(budget) {
+      : modes(std::move(known)),
+        starts_(std::move(starts)),
+        heights_(std::move(heights)),
+        budget_(budget) {
     begin_group();
     settle();
   }
@@ -55,7 +58,8 @@ class ModeSearch {
   static constexpr double kSpikeRise = 2;
   static constexpr std::size_t kMostCells = std::size_t{1} << 20;
 
-  // Each ascent holds a matrix and asks for d points at once, so in many dimensions fewer run together.
+  // Each ascent holds a matrix and asks for d points at once, so in many dimensions fewer run
+  // together.
   [[nodiscard]] std::size_t group_size() const {
     return std::clamp<std::size_t>(kMostCells / (dimension() * dimension()), 1, kGroup);
   }

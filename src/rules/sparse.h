@@ -87,7 +87,8 @@ class Sparse final : public Rule {
       blocks[i * kBlocks / residuals.size()] += residuals[i] * kBlocks / count;
       mean.value += residuals[i] / count;
     }
-    for (const double block : blocks) mean.std_error = std::hypot(mean.std_error, block - mean.value);
+    for (const double block : blocks)
+      mean.std_error = std::hypot(mean.std_error, block - mean.value);
     mean.std_error /= std::sqrt(kBlocks * (kBlocks - 1.0));
     return mean;
   }
@@ -270,7 +271,8 @@ class Sparse final : public Rule {
   // The check samples the residual, f minus the interpolant. A Gauss rule has twice the degree of
   // its interpolant, so even for a smooth integrand the error is at least about the squared
   // relative residual. A residual that the frontier does not explain is a feature that the grid has
-  // missed. A mean residual that is not 0 is an error that the frontier has not shown, as at a kink.
+  // missed. A mean residual that is not 0 is an error that the frontier has not shown, as at a
+  // kink.
   void receive_check(const Values& values) {
     const std::size_t outputs = totals.size();
     const std::size_t count = values.size() / outputs;

@@ -25,7 +25,8 @@ test_that("a sum whose terms do not fall fast enough diverges", {
 
 test_that("a sample does not pass over the mass beyond a margin's last quantile", {
   inputs <- list(k = zipf, z = law("norm"))
-  expect_warning(auto_expect(function(k, z) k^5 * z^2, inputs, rel_tol = 0.01, engine = "learn", seed = 1), "further out")
+  f <- function(k, z) k^5 * z^2
+  expect_warning(auto_expect(f, inputs, rel_tol = 0.01, engine = "learn", seed = 1), "further out")
   fit <- expect_silent(auto_expect(function(k, z) k * z^2, inputs, rel_tol = 1e-3, seed = 1))
   expect_equal(fit$estimate, sum((1e4:1)^-5.5) / zeta[["6.5"]], tolerance = 2e-3)
 })
