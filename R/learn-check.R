@@ -259,18 +259,20 @@ is_mass_uncertain <- function(check, log_mass, log_followed, matters) {
   count < 4 * d && growth > log(2) && log_followed > log(check$aim$allowed) - tuning$understated_mass * d
 }
 
-#' The share of the integral that the sample from a fit is unlikely to reach
+#' The share of the integral that a sample from a fit is unlikely to reach, for each of some sizes
 #'
 #' It is the mass of the region with the highest weights, in which the sample is expected to have only a few points.
 #' @inheritParams follow_count
 #' @param round A list from `round_record()`.
+#' @param points Numeric vector, the sizes.
 #' @noRd
-unreached_share <- function(check, round) {
+unreached_share <- function(check, round, points = check$aim$points) {
   log_volume <- log_volumes(round)
   log_fit <- cpp_learnt_density(check$map, round$y)
   by_weight <- order(log_fit - round$heights)
-  expected <- cumsum(check$aim$points * exp(log_fit + log_volume)[by_weight])
-  sum(exp(round$heights + log_volume - check$log_total)[by_weight][expected < tuning$unreached_points])
+  chances <- cumsum(exp(log_fit + log_volume)[by_weight])
+  shares <- exp(round$heights + log_volume - check$log_total)[by_weight]
+  vapply(points, function(n) sum(shares[n * chances < tuning$unreached_points]), 0)
 }
 
 #' A first guess at the shape of the mass round a point: the nearest component of a map, thickened

@@ -23,7 +23,8 @@ begin_learner_check <- function(learner, problem) {
 
 #' Advance a learner's check. If that has found missed mass, learning goes on from a map that covers it
 #'
-#' If too many checks have failed, or the budget is nearly spent, the mass is left as `unreached`.
+#' If too many checks have failed, or the budget is nearly spent, the mass is left as `unreached`. That has the share
+#' which a sample would miss, for the sizes 1, 2, 4 and so on. A larger sample may reach the mass in a thin tail.
 #' @inheritParams teach_learner
 #' @inheritParams continue_check
 #' @noRd
@@ -35,7 +36,14 @@ continue_learner_check <- function(learner, request, heights, problem) {
   learner$misses <- learner$misses + 1
   size <- max(learner$tried[[length(learner$tried)]]$n, tuning$first_round[1])
   has_room <- learner$count + 2 * size <= tuning$learning_share[["last"]] * (learner$count + problem$budget)
-  if (learner$misses > tuning$most_misses || !has_room) return(replace(learner, "unreached", total_share(check$missed)))
+  if (learner$misses > tuning$most_misses || !has_room) {
+    learner$unreached <- if (check$has_new_mode) {
+      total_share(check$missed)
+    } else {
+      unreached_share(check, merge_rounds(check$rounds), 2^(0:30))
+    }
+    return(learner)
+  }
   learner$rounds <- c(check$rounds, utils::head(learner$rounds, 2))
   learner <- if (check$has_new_mode) with_modes(learner, check$modes) else with_missed_mass(learner, check)
   reopen_learner(learner, learner$map, size)

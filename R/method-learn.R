@@ -123,7 +123,8 @@ weighted_step <- function(state, problem = NULL) {
   if (is.null(step)) return(NULL)
   few <- effective_size(sampler$plan, sampler$sample, length(step$estimate)) < tuning$least_effective
   step$heavy <- step$heavy | !step$unseen & (few | state$learner$singular)
-  step$unreached <- state$unreached
+  doublings <- floor(log2(step$n_eval * c(1, tuning$growth_to_reach)))
+  step$unreached <- state$unreached[pmin(doublings + 1, length(state$unreached))]
   step$std_error <- step$std_error * tuning$weight_allowance
   step$plain_points <- step$n_eval * sampler$plan$proposal$map$defensive[[1]]$share
   step

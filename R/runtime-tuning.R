@@ -102,8 +102,9 @@ tuning <- list(
   missed_share_of_error = 1 / 5, least_missed = 1e-4,
   # The share of a map's points that goes to mass that was once missed, and how heavy the tails of those points are.
   added_share = 1 / 16, covering_bend = 0.6,
-  # After this many failed checks, the missed mass is added to the error.
-  most_misses = 7,
+  # After this many failed checks, the missed mass is added to the error. The run then stalls, unless a sample
+  # `growth_to_reach` times as large would reach enough of that mass.
+  most_misses = 7, growth_to_reach = 16,
 
   # Rules. Evidence: [rules], [smooth], [genz].
   #

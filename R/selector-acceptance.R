@@ -29,19 +29,20 @@ judge_candidate <- function(step, history, problem) {
 #' Add to a sample's standard error the mass that its points are known not to reach
 #'
 #' That is the mass past the last quantiles of a law, and any that the check for missed mass has found and the proposal
-#' still fails to cover. More points would not reach it, so if it spoils a tolerance that was met, the step has stalled.
+#' still fails to cover. If it spoils a tolerance that was met, the step has stalled, unless more points would reach it.
 #' @inheritParams judge_candidate
 #' @noRd
 with_unreached <- function(step, problem) {
   past <- problem$past_quantiles
   # That mass was measured on a few lines. Its share of theirs means little if they hold next to none of the integral.
   leak <- if (!is.null(past)) pmin(past$share * step$magnitude, tuning$leak_off_lines * past$size) else 0
-  missed <- (step$unreached %||% 0) * step$magnitude
+  shares <- step$unreached %||% 0
+  missed <- shares[1] * step$magnitude
   if (!isTRUE(any(leak + missed > tuning$negligible_leak * step$magnitude))) return(step)
   step$std_error <- step$std_error + (leak + missed) / 2
-  if (step$verdict == "converged" && shortfall_of(step, problem$goal) > 1) {
-    step[c("verdict", "outcome")] <- list("stalled", if (any(leak > missed)) "leak" else "unreached")
-  }
+  if (step$verdict != "converged" || shortfall_of(step, problem$goal) <= 1) return(step)
+  if (!any(leak > missed) && min(shares) < shares[1] / 2) return(replace(step, "verdict", "open"))
+  step[c("verdict", "outcome")] <- list("stalled", if (any(leak > missed)) "leak" else "unreached")
   step
 }
 

@@ -28,7 +28,8 @@
 #' @param cancels Logical vector, from `judge_candidate()`: is the integral 0 to within rounding?
 #' @param highest A number, the largest magnitude of the first output in a plain sample.
 #' @param plain_points A number, how many of the points came from the domain itself.
-#' @param unreached A number, the share of the integral that a sample's proposal is known to miss.
+#' @param unreached Numeric vector, the share of the integral that a sample is known to miss, and that which a much
+#'   larger one would.
 #' @param own A named list that only the engine or the method of the step reads.
 #' @noRd
 new_step <- function(estimate, n_eval, std_error = NA_real_ * estimate, error = NULL, cor = NULL, df = Inf,

@@ -110,6 +110,8 @@ test_that("mass that a sample is known not to reach goes into its error", {
   expect_identical(judged(0)[c("verdict", "std_error")], list(verdict = "converged", std_error = 1e-3))
   expect_identical(judged(0.002)[c("verdict", "std_error")], list(verdict = "converged", std_error = 2e-3))
   expect_identical(judged(0.05)[c("verdict", "outcome")], list(verdict = "stalled", outcome = "unreached"))
+  expect_identical(judged(c(0.05, 0.04))$verdict, "stalled")
+  expect_identical(judged(c(0.05, 0.001))$verdict, "open")
 })
 
 test_that("an absolute tolerance is not met on the flank of a peak, but is soon met by an integral that cancels", {
