@@ -12,7 +12,7 @@
 #'
 #' When its `phase` is `"finished"`, `missed` is a list of components for the mass that the fit has missed. Each has its
 #' `share` of the integral. If `has_new_mode` is true, they are modes, and `modes` has them after the known ones.
-#' `rounds` has the points that it has drawn, for the next fit.
+#' `rounds` has the points that it has drawn, for the next fit, and `unreached` is from `unreached_by_size()`.
 #' @param scale A list from `new_normal_scale()`.
 #' @param map A list from `new_learnt()`, the fit.
 #' @param modes A list of components, the Gaussians at the known modes; or `NULL`.
@@ -26,7 +26,7 @@ new_check <- function(scale, map, modes, aim, seed, set, budget) {
     scale = scale, map = map, modes = modes, aim = aim, seed = seed, set = 2^10 + 16 * set, budget = budget,
     phase = "finished", draw = NULL, rounds = list(), log_total = NULL, starts = NULL, search = NULL,
     searches = 0, has_basins = FALSE, leads = NULL, follows = 0, log_followed = -Inf, missed = list(),
-    has_new_mode = FALSE
+    has_new_mode = FALSE, unreached = 0
   )
   if (budget < 2 * tuning$least_probes) return(check)
   count <- max(2 * follow_count(check), min(floor_power(aim$work / 4), tuning$most_probes))
@@ -95,6 +95,7 @@ continue_check <- function(check, request, heights) {
   )
   while (check$phase == "modes" && nrow(check$search$y) == 0) check <- end_check_search(check)
   if (check$phase == "finished") {
+    check$unreached <- unreached_by_size(check)
     check[c("starts", "draw", "rounds")] <- list(NULL, NULL, if (length(check$missed) > 0) check$rounds)
   }
   check
@@ -244,7 +245,8 @@ follow_up <- function(check) {
 #' Could another round change what is known of the uncovered mass?
 #'
 #' Mass that matters is followed until it stops growing, since a thin tip shows itself a piece at a time. A few points
-#' in many dimensions understate a mass by far, so even a tiny one is followed for as long as it doubles.
+#' in many dimensions understate a mass by far, so even a tiny one is followed for a few rounds, and then for as long as
+#' it doubles.
 #' @inheritParams follow_count
 #' @param log_mass Numeric vector, the logarithm of each uncovered point's share of the integral.
 #' @param log_followed A number, the logarithm of their sum.
@@ -256,7 +258,8 @@ is_mass_uncertain <- function(check, log_mass, log_followed, matters) {
   growth <- log_followed - check$log_followed
   if (check$follows == 0 && count > 4 * d) return(FALSE)
   if (matters) return(check$follows < 2 || growth > log(1.1) || count < d / check$follows)
-  count < 4 * d && growth > log(2) && log_followed > log(check$aim$allowed) - tuning$understated_mass * d
+  is_young <- growth > log(2) || check$follows < tuning$follows_per_dimension * d
+  count < 4 * d && is_young && log_followed > log(check$aim$allowed) - tuning$understated_mass * d
 }
 
 #' The share of the integral that a sample from a fit is unlikely to reach, for each of some sizes
@@ -273,6 +276,14 @@ unreached_share <- function(check, round, points = check$aim$points) {
   chances <- cumsum(exp(log_fit + log_volume)[by_weight])
   shares <- exp(round$heights + log_volume - check$log_total)[by_weight]
   vapply(points, function(n) sum(shares[n * chances < tuning$unreached_points]), 0)
+}
+
+#' The share of the integral that a sample from a checked fit would miss, for the sizes 1, 2, 4 and so on
+#' @inheritParams follow_count
+#' @noRd
+unreached_by_size <- function(check) {
+  if (check$has_new_mode) return(total_share(check$missed))
+  if (check$log_total == -Inf) 0 else unreached_share(check, merge_rounds(check$rounds), 2^(0:30))
 }
 
 #' A first guess at the shape of the mass round a point: the nearest component of a map, thickened

@@ -23,27 +23,20 @@ begin_learner_check <- function(learner, problem) {
 
 #' Advance a learner's check. If that has found missed mass, learning goes on from a map that covers it
 #'
-#' If too many checks have failed, or the budget is nearly spent, the mass is left as `unreached`. That has the share
-#' which a sample would miss, for the sizes 1, 2, 4 and so on. A larger sample may reach the mass in a thin tail.
+#' If too many checks have failed, or the budget is nearly spent, the mass is left. Any that is `unreached` goes into
+#' the sample's error, also after a check that has passed.
 #' @inheritParams teach_learner
 #' @inheritParams continue_check
 #' @noRd
 continue_learner_check <- function(learner, request, heights, problem) {
   check <- continue_check(learner$check, request, heights)
   if (check$phase != "finished") return(replace(learner, "check", list(check)))
-  learner[c("phase", "check", "unreached")] <- list("finished", NULL, 0)
+  learner[c("phase", "check", "unreached")] <- list("finished", NULL, check$unreached)
   if (length(check$missed) == 0) return(learner)
   learner$misses <- learner$misses + 1
   size <- max(learner$tried[[length(learner$tried)]]$n, tuning$first_round[1])
   has_room <- learner$count + 2 * size <= tuning$learning_share[["last"]] * (learner$count + problem$budget)
-  if (learner$misses > tuning$most_misses || !has_room) {
-    learner$unreached <- if (check$has_new_mode) {
-      total_share(check$missed)
-    } else {
-      unreached_share(check, merge_rounds(check$rounds), 2^(0:30))
-    }
-    return(learner)
-  }
+  if (learner$misses > tuning$most_misses || !has_room) return(learner)
   learner$rounds <- c(check$rounds, utils::head(learner$rounds, 2))
   learner <- if (check$has_new_mode) with_modes(learner, check$modes) else with_missed_mass(learner, check)
   reopen_learner(learner, learner$map, size)

@@ -9,9 +9,20 @@ stratified_method <- function() {
       !is.null(problem$partition) && problem$engine == "auto" && problem$space$group == 1 && suits_plain_points(problem)
     },
     forecast = forecast_stratified, first_cost = function(problem) 2 * least_points, place = place_in_strata,
-    effort = tuning$effort[["stratified"]],
+    report = stratified_step, effort = tuning$effort[["stratified"]],
     spread = function(state) state$plan$proposal[c("regions", "space", "axes")]
   )
+}
+
+#' The step of a stratified sample, or `NULL`
+#'
+#' Few of its points fall in the boxes where the rule saw nothing. Until it is large, it would miss what the rule has.
+#' @inheritParams propose_stage
+#' @noRd
+stratified_step <- function(state, problem) {
+  step <- state$step
+  if (!is.null(step) && step$n_eval < tuning$least_stratified) step$early <- TRUE
+  step
 }
 
 #' Forecast the evaluations that a stratified sample still needs. It waits until cubature has done enough work

@@ -93,6 +93,8 @@ tuning <- list(
   understated_mass = 2.5,
   # Uncovered points are followed for at most this many rounds, with at most `most_leads` Gaussians.
   most_follows = 6, most_leads = 4,
+  # A distant lead can hide behind a nearer one, and takes about this many rounds for each dimension to show its mass.
+  follows_per_dimension = 1 / 4,
   # A fit can narrow a Gaussian about threefold, so this many reach the least of the `hint_widths`.
   lead_fits = 8,
   # A sample does not reach a region in which it expects fewer than this many points.
@@ -146,6 +148,9 @@ tuning <- list(
   heavy_shortfall = 16,
   # A sample in the boxes of a cubature rule waits until that has had 8^(d + 3) evaluations, or this many.
   stratified_after = 2^19,
+  # It is accepted only at this size. Its empty boxes then get about 6,000 points, which find a thousandth of the
+  # region.
+  least_stratified = 2^15,
 
   # Learning. Evidence: [vegas], [learning], [gaussian], {peaks}.
   #

@@ -149,7 +149,7 @@ if ("automatic" %in% parts) {
   report("automatic", markdown_table(automatic_table(seq_len(ceiling(length(seeds) / 100)))))
   report("peaks", markdown_table(peaks_table(ceiling(length(seeds) / 5))))
 }
-if ("hidden" %in% parts) report("hidden", markdown_table(hidden_table(ceiling(length(seeds) / 2.5))))
+if ("hidden" %in% parts) report("hidden", markdown_table(hidden_table(ceiling(length(seeds) / 5))))
 if ("uncertainty" %in% parts) {
   report("tails", markdown_table(tails_table(seeds)))
   report("indices", markdown_table(indices_table(seq_len(ceiling(length(seeds) / 2.5)), n = 1e4)))

@@ -155,15 +155,19 @@ run_hidden <- function(seed, family) {
     invokeRestart("muffleWarning")
   })
   off <- abs(fit$estimate - own$exact)
+  # The exact value of a slow series is itself uncertain by about this much.
+  rounding <- 1e-13 * max(own$exact, 0.1)
   c(
-    loose = is_loose, claims = fit$converged && !warned, n_eval = fit$n_eval, covered = off <= fit$error + 1e-14,
+    loose = is_loose, claims = fit$converged && !warned, n_eval = fit$n_eval, covered = off <= fit$error + rounding,
     right = off <= 2 * tolerance * if (own$is_absolute) 1 else own$exact
   )
 }
 
 hidden_table <- function(draws) {
   rows <- lapply(hidden_families, function(family) {
-    runs <- data.frame(do.call(rbind, parallel::mclapply(seq_len(draws), run_hidden, family)))
+    # The odd seeds come first, so that each core gets loose and tight runs alike.
+    seeds <- order(seq_len(draws) %% 2 == 0)
+    runs <- data.frame(do.call(rbind, parallel::mclapply(seeds, run_hidden, family)))
     claims <- runs[runs$claims == 1, ]
     loose <- runs[runs$loose == 1, ]
     data.frame(
