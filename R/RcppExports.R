@@ -21,6 +21,10 @@ cpp_index_terms <- function(design, polynomials, t, y, weights) {
     .Call(`_quasimc_cpp_index_terms`, design, polynomials, t, y, weights)
 }
 
+cpp_batch <- function(plan, evaluate) {
+    .Call(`_quasimc_cpp_batch`, plan, evaluate)
+}
+
 cpp_call <- function(fun, args, takes, inputs) {
     .Call(`_quasimc_cpp_call`, fun, args, takes, inputs)
 }

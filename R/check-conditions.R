@@ -60,9 +60,10 @@ fail <- function(..., class = NULL, parent = NULL, env = parent.frame()) {
 
 #' Raise a `quasimc_warning`
 #' @inheritParams fail
+#' @param data A named list of further fields.
 #' @noRd
-caution <- function(..., class = NULL, env = parent.frame()) {
-  rlang::warn(interpolate(c(...), env), class = c(class, "quasimc_warning"), call = user_call())
+caution <- function(..., class = NULL, data = list(), env = parent.frame()) {
+  rlang::warn(interpolate(c(...), env), class = c(class, "quasimc_warning"), call = user_call(), !!!data)
 }
 
 #' Give a `quasimc_message`

@@ -49,3 +49,14 @@ atom_probabilities <- function(space) {
   for (atoms in lapply(space$parts, `[[`, "atoms")) if (!is.null(atoms)) prob <- c(outer(prob, atoms$prob))
   prob
 }
+
+#' For each combination of a space's atoms: does it have an atom next to a truncated tail?
+#' @inheritParams atom_probabilities
+#' @noRd
+edge_atoms <- function(space) {
+  is_edge <- FALSE
+  for (atoms in lapply(space$parts, `[[`, "atoms")) {
+    if (!is.null(atoms)) is_edge <- c(outer(is_edge, seq_along(atoms$prob) %in% atoms$edges, `|`))
+  }
+  is_edge
+}

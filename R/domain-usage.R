@@ -80,7 +80,7 @@ warn_of_several_ranges <- function(lower, upper, f, corners) {
   if (!agree(matrix(together[tried]), matrix(apart))) return(invisible())
   caution_usage(
     "The bounds are read as one box in {d} dimensions, over which {.arg f} has {d} outputs.",
-    i = "For {d} separate integrals, use {.code mapply(function(a, b) auto_integrate(f, a, b)$value, lower, upper)}.",
+    i = "For {d} separate integrals, use {.code batch_integrate(f, lower, upper)}.",
     i = "If the box is meant, give {.code d = {d}}, which ends this warning."
   )
 }

@@ -184,5 +184,26 @@ tuning <- list(
   relearn_shortfall = 2.5,
   # Weights are skewed, so most samples underestimate both the integral and its variance. Their standard error is
   # multiplied by `weight_allowance`, and is not trusted if the effective sample size is under `least_effective`.
-  weight_allowance = 7 / 6, least_effective = 100
+  weight_allowance = 7 / 6, least_effective = 100,
+
+  # Batches. Evidence: [batch], {batch}; the help page of `batch_integrate()` promises the tolerances.
+  #
+  # The default relative tolerance for one variable, for two or three, and for more.
+  batch_tolerance = c(one = 1e-8, few = 1e-5, many = 1e-3),
+  # A call of the integrand has about this many evaluations. Its temporary vectors then stay in the processor's cache.
+  batch_block = 2^14,
+  # A law is followed for this many standard deviations: through the unit cube, and by its tails' own quantiles, where
+  # the normal density then underflows. Logarithms do not underflow, and go any distance along such a tail.
+  batch_reach = c(cube = 8, tails = 37),
+  # An adaptive rule may take this many evaluations, or else this many points. A step with absurd parameters then costs
+  # about as much as fifty ordinary ones.
+  batch_rule_budget = c(evaluations = 2^15, points = 2^12),
+  # While the rule has seen only zeros, it searches with up to this many points at once.
+  batch_search = c(row = 2^13, group = 2^10),
+  # The automatic estimator may take this many points for an integral that is referred to it.
+  batch_referred_budget = 2^20,
+  # Past this dimension the fit of a Gaussian would take more points than the sample, and all integrals are referred.
+  most_for_batches = 32,
+  # A warning names this many integrals of each kind.
+  batch_named = 10
 )

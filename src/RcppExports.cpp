@@ -76,6 +76,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_batch
+SEXP cpp_batch(SEXP plan, SEXP evaluate);
+RcppExport SEXP _quasimc_cpp_batch(SEXP planSEXP, SEXP evaluateSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type evaluate(evaluateSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_batch(plan, evaluate));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_call
 SEXP cpp_call(SEXP fun, SEXP args, SEXP takes, SEXP inputs);
 RcppExport SEXP _quasimc_cpp_call(SEXP funSEXP, SEXP argsSEXP, SEXP takesSEXP, SEXP inputsSEXP) {
@@ -1029,6 +1040,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_pool_beyond", (DL_FUNC) &_quasimc_cpp_pool_beyond, 3},
     {"_quasimc_cpp_fit_polynomial", (DL_FUNC) &_quasimc_cpp_fit_polynomial, 4},
     {"_quasimc_cpp_index_terms", (DL_FUNC) &_quasimc_cpp_index_terms, 5},
+    {"_quasimc_cpp_batch", (DL_FUNC) &_quasimc_cpp_batch, 2},
     {"_quasimc_cpp_call", (DL_FUNC) &_quasimc_cpp_call, 4},
     {"_quasimc_cpp_call_each", (DL_FUNC) &_quasimc_cpp_call_each, 6},
     {"_quasimc_cpp_each_point", (DL_FUNC) &_quasimc_cpp_each_point, 2},
