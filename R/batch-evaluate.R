@@ -14,22 +14,40 @@ calling_ways <- c("block", "row", "point")
 #' @param x A block of trial points for that row.
 #' @noRd
 new_batch_integrand <- function(fun, args, layout, columns, row, x, vectorised) {
-  integrand <- withCallingHandlers(
-    read_integrand(fun, c(args, row_arguments(columns, row)), layout, "f", x, vectorised),
-    quasimc_error = function(error) if (!is.null(error$parent)) fail_in_row(columns, row, error$parent)
-  )
-  integrand[c("args", "each")] <- list(args, columns)
-  integrand$calling <- if (is_pointwise(integrand)) {
-    "point"
-  } else if (needs_single_rows(integrand)) {
-    "row"
-  } else {
-    "block"
+  read <- function(vectorised) {
+    integrand <- withCallingHandlers(
+      read_integrand(fun, c(args, row_arguments(columns, row)), layout, "f", x, vectorised),
+      quasimc_error = function(error) if (!is.null(error$parent)) fail_in_row(columns, row, error$parent)
+    )
+    replace(integrand, c("args", "each", "calling"), list(args, columns, "block"))
   }
-  integrand
+  if (!isFALSE(vectorised)) {
+    integrand <- read(TRUE)
+    if (is.na(vectorised)) integrand$trusted <- NULL
+    found <- if (!needs_single_rows(integrand)) on_trial(integrand, probe_block, x, row)
+    if (!is.null(found)) return(found)
+  }
+  integrand <- read(vectorised)
+  replace(integrand, "calling", if (is_pointwise(integrand)) "point" else "row")
 }
 
-#' Must the function get one row at a time? It must for a list column, or if its code applies `max()` or `if` to a column
+#' Try a block whose columns line up with its points. Gives the integrand, or `NULL` unless single points agree with it
+#' @inheritParams batch_values
+#' @inheritParams row_arguments
+#' @noRd
+probe_block <- function(integrand, x, row) {
+  if (!is.null(integrand$trusted)) return(integrand)
+  rows <- rep(row, NROW(x))
+  values <- strictly(batch_values(integrand, x, rows, "block"))
+  for (alone in if (!is.null(values)) c("row", "point")) {
+    integrand$alone <- alone
+    if (agree(strictly(batch_values(integrand, x, rows, "point")), values)) {
+      return(c(integrand, if (may_pool_points(integrand)) list(doubted = TRUE)))
+    }
+  }
+}
+
+#' Must the function get one row at a time? It must for a list column, or if it applies `max()` or `if` to a column
 #' @param integrand A list from `new_batch_integrand()`.
 #' @noRd
 needs_single_rows <- function(integrand) {
@@ -52,17 +70,23 @@ fail_in_row <- function(columns, row, error) {
 #' @param x A block of points.
 #' @param rows Integer vector, the row of `each` for each point.
 #' @param calling String, one of `calling_ways`.
+#' @param inputs A list from `batch_inputs()`, for a block.
 #' @noRd
-batch_values <- function(integrand, x, rows, calling) {
-  if (calling == "block") return(batch_block_values(integrand, batch_inputs(integrand, x, rows), length(rows)))
+batch_values <- function(integrand, x, rows, calling, inputs = batch_inputs(integrand, x, rows)) {
+  if (calling == "block") return(batch_block_values(integrand, inputs, length(rows)))
   args <- integrand$args
-  if (calling == "point" && !is_pointwise(integrand)) integrand$mode <- integrand$alone %||% "point"
+  is_alone <- calling == "point" && !is_pointwise(integrand)
   values <- matrix(0, length(rows))
   withCallingHandlers(
     for (own in split(seq_along(rows), rows)) {
       integrand$args <- c(args, row_arguments(integrand$each, rows[own[1]]))
       points <- take_rows(x, own)
-      values[own] <- one_output(values_of(integrand, points) %||% fail_shape(integrand, points))
+      found <- if (is_alone) {
+        values_alone(integrand, integrand_inputs(integrand, points), seq_along(own))
+      } else {
+        values_of(integrand, points)
+      }
+      values[own] <- one_output(found %||% fail_shape(integrand, points))
     },
     error = function(error) fail_in_row(integrand$each, rows[own[1]], error)
   )
@@ -108,20 +132,14 @@ checked_batch_values <- function(run, x, rows) {
   integrand <- run$integrand
   calling <- integrand$calling
   inputs <- if (calling == "block") batch_inputs(integrand, x, rows) else integrand_inputs(integrand, x)
-  values <- try_batch_call(run, {
-    if (calling == "block") batch_block_values(integrand, inputs, length(rows)) else batch_values(integrand, x, rows, calling)
-  })
+  values <- try_batch_call(run, batch_values(integrand, x, rows, calling, inputs))
+  if (!identical(run$generator, .GlobalEnv$.Random.seed)) fail_drawing()
   if (is.null(values) || calling == "point" || !is.null(integrand$trusted)) return(values)
   picked <- picked_evaluations(run, inputs, values)
-  alone <- try_batch_call(run, batch_values(integrand, take_rows(x, picked), rows[picked], integrand_check_way(integrand)))
+  alone <- try_batch_call(run, batch_values(integrand, take_rows(x, picked), rows[picked], "point"))
   if (is.null(alone) || cpp_first_different(values, picked, alone) > 0) call_more_finely(integrand)
   values
 }
-
-#' The way of calling that a spot check uses. A function of matrices that fails on a single row can only get pairs of them
-#' @inheritParams needs_single_rows
-#' @noRd
-integrand_check_way <- function(integrand) if (identical(integrand$alone, "pair")) "row" else "point"
 
 #' The evaluations of a block that are spot-checked: each new extreme of an input or of the values, and a few others
 #'
@@ -140,8 +158,8 @@ picked_evaluations <- function(run, inputs, values) {
 
 #' The value of a call of the user's function, or `NULL` if it fails or misuses a block
 #'
-#' Other warnings are kept in the run, to be given once at its end. Those of `NaN` are dropped, since the methods look at
-#' the tails, and report any `NaN` that matters.
+#' Other warnings are kept in the run, to be given once at its end. Those of `NaN` are dropped, since the methods look
+#' at the tails, and report any `NaN` that matters.
 #' @inheritParams checked_batch_values
 #' @param code An expression.
 #' @noRd
@@ -174,15 +192,14 @@ call_more_finely <- function(integrand) {
 #' @noRd
 evaluate_batch <- function(run, x, rows) {
   values <- checked_batch_values(run, x, rows)
-  if (!identical(run$generator, .GlobalEnv$.Random.seed)) fail_drawing()
   if (!is.null(values)) return(list(values = values, failed = integer()))
   integrand <- run$integrand
-  ways <- setdiff(calling_ways[match(integrand$calling, calling_ways):3], "block")
   values <- numeric(length(rows))
   failed <- integer()
   for (own in split(seq_along(rows), run$rows$owner[rows])) {
-    found <- NULL
-    for (way in ways) found <- found %||% try_batch_call(run, batch_values(integrand, take_rows(x, own), rows[own], way))
+    points <- take_rows(x, own)
+    found <- checked_batch_values(run, points, rows[own]) %||%
+      try_batch_call(run, batch_values(integrand, points, rows[own], "point"))
     if (is.null(found)) failed <- c(failed, run$rows$owner[rows[own[1]]]) else values[own] <- found
   }
   if (length(failed) == 0 && integrand$calling != "point") call_more_finely(integrand)

@@ -1,8 +1,8 @@
 #' Compute many integrals in one call
 #'
-#' `batch_integrate()` takes the place of a loop over [stats::integrate()]: it gives one integral for each pair of limits
-#' and each row of parameters. `batch_expect()` gives one expectation under a law for each row. With `by`, the rows of a
-#' group form one integrand, as they do in the likelihood of a mixed model.
+#' `batch_integrate()` takes the place of a loop over [stats::integrate()]: it gives one integral for each pair of
+#' limits and each row of parameters. `batch_expect()` gives one expectation under a law for each row. With `by`, the
+#' rows of a group form one integrand, as they do in the likelihood of a mixed model.
 #'
 #' Both are fast because they call `f` once on the points of many integrals. Each integral still has its own nodes and
 #' meets its own tolerance, so its value does not depend on the other rows. The same call always gives the same values,
@@ -14,11 +14,12 @@
 #' in [mc_expect()]: as one matrix, as its first few arguments, or by their names.
 #'
 #' A column of `each` goes to the argument that has its name, and other columns are ignored. The column is repeated to
-#' line up with the points, so `f` should work element by element, as `dnorm()` does. A matrix column is repeated by rows.
+#' line up with the points, so `f` should work element by element, as `dnorm()` does. A matrix column is repeated by
+#' rows.
 #'
 #' A function that needs single values, because it applies `if` or `max()` to a parameter, is called once for each row.
-#' That also holds if it reads a list column, of which it gets one element. A function that needs single points is called
-#' once for each point. The package finds this out by itself, and the results are the same, but they take longer.
+#' That also holds if it reads a list column, of which it gets one element. A function that needs single points is
+#' called once for each point. The package finds this out by itself, and the results are the same, but they take longer.
 #'
 #' @section Integrals that do not converge:
 #' An integral that misses its tolerance keeps its best estimate, and one whose integrand has no value is `NaN`. One
@@ -28,14 +29,14 @@
 #' @section Methods:
 #' For one variable, the trapezoid rule is applied after a change of variable that also removes singularities at the
 #' ends. Its nodes close in on the mass of each integrand. For two or three variables the rule is a product of
-#' Gauss-Hermite rules, and for more it is a fixed set of scrambled Sobol' points. With `by` or `log_f`, these are centred
-#' and scaled to fit each integrand. Discrete variables are summed.
+#' Gauss-Hermite rules, and for more it is a fixed set of scrambled Sobol' points. With `by` or `log_f`, these are
+#' centred and scaled to fit each integrand. Discrete variables are summed.
 #'
 #' An integral with a jump, a kink, a pole or a slow tail goes on to the methods of [auto_integrate()]. With `log_f`
 #' their work is limited, since every optimiser tries some absurd parameters.
 #'
-#' A batch looks at fewer points than [auto_integrate()], so it is more likely to miss a narrow peak that lies apart from
-#' the rest of the mass. If you know of such a peak, split the range there.
+#' A batch looks at fewer points than [auto_integrate()], so it is more likely to miss a narrow peak that lies apart
+#' from the rest of the mass. If you know of such a peak, split the range there.
 #'
 #' @param f A function, or a one-sided formula in `.x` and the columns. It returns one number for each point.
 #' @param lower,upper Numeric vectors, with one limit for all integrals or one for each. They may be infinite.
@@ -49,10 +50,11 @@
 #' @param abs_tol,rel_tol Numbers or `NULL`. An integral has converged once its error is within either. The default
 #'   `rel_tol` is 1e-8 for one variable, 1e-5 for two or three, and 1e-3 for more. With `log_f`, both bound the error of
 #'   the logarithm.
-#' @param vectorised Logical: may `f` get many points and rows at once? `NA` finds out, and a given value skips the checks.
+#' @param vectorised Logical: may `f` get many points and rows at once? `NA` finds out, and a given value skips the
+#'   checks.
 #' @param details Logical: return a data frame in place of a vector?
-#' @return A numeric vector with a value for each integral. With `by` it is named after the groups, in the order in which
-#'   they first appear. An integral is `NA` if one of its limits is, or a value that `f` would read.
+#' @return A numeric vector with a value for each integral. With `by` it is named after the groups, in the order in
+#'   which they first appear. An integral is `NA` if one of its limits is, or a value that `f` would read.
 #'
 #'   With `details = TRUE`, a data frame of the `estimate`, its `error`, the number of evaluations `n_eval`, and whether
 #'   it has `converged`. For a smooth integrand the true error is usually far smaller than `error`.
@@ -82,8 +84,8 @@ batch_integrate <- function(f, lower, upper, each = NULL, ..., by = NULL, log_f 
   args <- integrand_arguments(f, list(...))
   check_given(lower, "lower")
   check_given(upper, "upper")
-  sizes <- c(length(lower), length(upper))
-  rows <- new_batch_rows(columns, by, if (is.data.frame(each)) nrow(each) else if (sizes[1] == 1) sizes[2] else sizes[1])
+  limits <- if (length(lower) == 1) length(upper) else length(lower)
+  rows <- new_batch_rows(columns, by, if (is.data.frame(each)) nrow(each) else limits)
   lower <- check_limit(lower, "lower", rows)
   upper <- check_limit(upper, "upper", rows)
   batch <- new_batch(rows, new_space(0, 1), NULL, lower, upper, mget(batch_options))

@@ -64,8 +64,8 @@ batch_trial_points <- function(batch, index) {
 #' @param read A list from `columns_read()`.
 #' @noRd
 warn_of_unread_columns <- function(batch, read, columns) {
-  if (length(read) > 0 || length(columns) == 0 || batch$rows$count < 2 || !is.null(batch$rows$labels)) return(invisible())
-  if (length(unique(batch$lower)) > 1 || length(unique(batch$upper)) > 1) return(invisible())
+  if (length(read) > 0 || length(columns) == 0 || !is.null(batch$rows$labels)) return(invisible())
+  if (batch$rows$count < 2 || length(unique(batch$lower)) > 1 || length(unique(batch$upper)) > 1) return(invisible())
   caution_usage(
     "{.arg f} has no argument for the column{?s} {.field {names(columns)}}, so all the integrals are the same.",
     i = "A column goes to the argument that has its name. The first argument is the variable of integration."
@@ -109,7 +109,7 @@ warn_of_unsettled <- function(batch, status) {
     shown <- utils::head(own, tuning$batch_named)
     names <- c(labels[shown] %||% shown, if (length(own) > length(shown)) paste(length(own) - length(shown), "more"))
     noun <- paste0(if (is.null(labels)) "Row" else "Group", if (length(own) > 1) "s")
-    sprintf("%s %s: %s.", noun, cli::ansi_collapse(names), unsettled_reasons[[kind]])
+    sprintf("%s %s: %s.", noun, cli::ansi_collapse(names, last = " and "), unsettled_reasons[[kind]])
   }, "")
   overflows <- !batch$log_f && any(c("unseen", "undefined") %in% names(kinds))
   caution(
@@ -117,6 +117,6 @@ warn_of_unsettled <- function(batch, status) {
     stats::setNames(sprintf("{lines[[%d]]}", seq_along(lines)), rep("x", length(lines))),
     i = if (overflows) "If {.arg f} underflows or overflows, return its logarithm and set {.code log_f = TRUE}.",
     i = if (!batch$details) "{.code details = TRUE} gives each integral's error, and says whether it has converged.",
-    class = "quasimc_unsettled", data = list(rows = unsettled)
+    class = "quasimc_not_converged", data = list(rows = unsettled)
   )
 }

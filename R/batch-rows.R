@@ -10,7 +10,7 @@ check_each <- function(each) {
     fail_argument("each", "a data frame or a named list", each, i = "Name a parameter, as in {.code list(rate = 1:3)}.")
   }
   columns <- lapply(as.list(each), function(column) if (inherits(column, "POSIXlt")) as.POSIXct(column) else column)
-  if (!all(nzchar(names_or(columns)))) fail("Every element of {.arg each} must have the name of an argument of {.arg f}.")
+  if (!all(nzchar(names_or(columns)))) fail("Every element of {.arg each} must have the name of an argument.")
   sizes <- vapply(columns, NROW, 0)
   odd <- which(sizes != sizes[1])[1]
   if (!is.na(odd)) {
@@ -25,8 +25,9 @@ check_each <- function(each) {
 
 #' Build the rows of a batch
 #'
-#' `count` is the number of integrals, and `owner` has the integral of each row. `members` lists the rows of each integral
-#' in turn, and `starts` has the number that come before each. `labels` names the groups, and is `NULL` without `by`.
+#' `count` is the number of integrals, and `owner` has the integral of each row. `members` lists the rows of each
+#' integral in turn, and `starts` has the number that come before each. `labels` names the groups, and is `NULL` without
+#' `by`.
 #' @param columns A list from `check_each()`.
 #' @param by The user's value, of any type.
 #' @param size A number, the rows that there are if there is no column.
@@ -132,7 +133,7 @@ columns_read <- function(fun, args, layout, columns) {
   if (length(both) > 0) fail("{.arg {both}} is both a variable of the law and a column of {.arg each}: rename one.")
   variables <- if (length(margins) > 0) margins else theirs[1]
   read <- intersect(setdiff(theirs, variables), names(columns))
-  if (anyDuplicated(names(columns)[names(columns) %in% read])) fail("The columns of {.arg each} must have distinct names.")
+  if (sum(names(columns) %in% read) > length(read)) fail("The columns of {.arg each} must have distinct names.")
   free <- free_arguments(fun, c(args, columns[read]))
   by_position <- length(margins) == 0 && length(free) == layout$d && identical(free, theirs[seq_along(free)])
   unset <- setdiff(free, variables)
@@ -156,7 +157,7 @@ fail_unset <- function(unset, variables, names) {
 #' @param row A whole number.
 #' @noRd
 row_arguments <- function(columns, row) {
-  lapply(columns, function(column) if (is.list(column) && is.null(dim(column))) column[[row]] else take_rows(column, row))
+  lapply(columns, function(own) if (is.list(own) && is.null(dim(own))) own[[row]] else take_rows(own, row))
 }
 
 #' A row and its arguments, as text

@@ -20,7 +20,7 @@ new_batch_run <- function(batch, integrand) {
   )))
 }
 
-#' Compute some integrals of a batch; gives a list of their `results` from `cpp_batch()`, and any `error` of the function
+#' Compute some integrals of a batch; gives a list of their `results` from `cpp_batch()`, and any `error` in `f`
 #' @inheritParams new_batch_run
 #' @param wanted Integer vector, the integrals.
 #' @noRd
@@ -34,14 +34,13 @@ run_batch <- function(batch, integrand, wanted) {
       cbind(matrix(NA, length(wanted), 2), 0, batch_statuses[["referred"]])
     }
     referred <- which(results[, 4] == batch_statuses[["referred"]])
-    for (i in seq_along(referred)) {
-      own <- tryCatch(refer_integral(run, wanted[referred[i]]), quasimc_row_error = identity)
-      if (inherits(own, "error")) break
-      results[referred[i], ] <- own + c(0, 0, results[referred[i], 3], 0)
-      show_progress(run, length(wanted) - length(referred) + i, length(wanted), "integrals")
-    }
-    for (own_warning in run$warnings) warning(own_warning)
-    list(results = results, error = if (length(referred) > 0 && inherits(own, "error")) own)
+    error <- tryCatch(quasimc_row_error = identity, for (i in seq_along(referred)) {
+      show_progress(run, length(wanted) - length(referred) + i - 1, length(wanted), "integrals")
+      spent <- results[referred[i], 3]
+      results[referred[i], ] <- refer_integral(run, wanted[referred[i]]) + c(0, 0, spent, 0)
+    })
+    for (own in run$warnings) warning(own)
+    list(results = results, error = error)
   })
 }
 
@@ -57,11 +56,11 @@ batch_plan <- function(run, wanted) {
   ways <- vapply(space$parts, `[[`, "", "way")
   relative <- max(goal$rel_tol, if (run$log_f) goal$abs_tol, 0)
   tolerance <- new_tolerance(if (run$log_f) 0 else goal$abs_tol %||% 0, relative, flank = tuning$flank_share)
-  reach <- tuning$batch_reach[[if (any(ways == "cube") || space$d > 1 && any(ways == "uniform")) "cube" else "tails"]]
+  has_cube <- any(ways == "cube") || space$d > 1 && any(ways == "uniform")
   list(
     d = space$d, in_logs = run$log_f, is_normal = space$d > 1 || any(space$normal),
     is_centred = run$log_f || !is.null(rows$labels), absolute = tolerance$absolute, relative = relative,
-    reach = if (run$log_f && reach > tuning$batch_reach[["cube"]]) Inf else reach,
+    reach = if (has_cube) tuning$batch_reach[["cube"]] else if (run$log_f) Inf else tuning$batch_reach[["tails"]],
     usual_reach = tuning$batch_reach[["cube"]], lower = run$lower[wanted], upper = run$upper[wanted],
     atoms = if (run$log_f) log(probabilities) else probabilities, is_edge = edge_atoms(space),
     members = rows$members, starts = rows$starts[wanted], sizes = diff(rows$starts)[wanted], block = tuning$batch_block,
@@ -83,12 +82,13 @@ batch_plan <- function(run, wanted) {
 answer_batch <- function(run, wanted, nodes, atom, point, row, finished) {
   show_progress(run, finished, length(wanted), "integrals")
   x <- nodes
-  if (!is.null(run$domain$law)) {
+  if (!is.null(run$domain)) {
     space <- run$space
-    z <- matrix(nodes, if (space$d > 0) length(nodes) / space$d else max(point, length(row) * (length(point) == 0)))
+    count <- if (length(point) > 0) point[length(point)] else length(row)
+    z <- matrix(nodes, count)
     # In several dimensions every axis of the methods is normal.
     if (space$d > 1) z[, !space$normal] <- hold_inside(stats::pnorm(z[, !space$normal]))
-    x <- as_batch_block(law_values(run$domain$law, space, z, if (length(atom) > 0) atom else numeric(nrow(z))))
+    x <- as_batch_block(law_values(run$domain$law, space, z, if (length(atom) > 0) atom else numeric(count)))
   }
   answer <- evaluate_batch(run, if (length(point) > 0) take_rows(x, point) else x, row)
   if (length(answer$failed) > 0) answer$failed <- match(answer$failed, wanted)
@@ -114,7 +114,10 @@ refer_integral <- function(run, index) {
   ))
   is_warned <- FALSE
   fit <- withCallingHandlers(
-    tryCatch(estimate_referred(run, f, domain, options), quasimc_error = function(error) row_error(error)),
+    tryCatch(
+      estimate_automatically(f, list(), domain, options, if (run$log_f) list(kind = "log"), nested = FALSE),
+      quasimc_error = row_error
+    ),
     quasimc_warning = function(warning) {
       is_warned <<- TRUE
       invokeRestart("muffleWarning")
@@ -123,14 +126,6 @@ refer_integral <- function(run, index) {
   if (is.null(fit)) return(c(NaN, NaN, 0, batch_statuses[["undefined"]]))
   status <- if (fit$converged && !is_warned) "converged" else "missed"
   c(fit$estimate, fit$error, fit$n_eval * length(members), batch_statuses[[status]])
-}
-
-#' Run the automatic estimator on a referred integral; gives a list with its `estimate`, `error`, `n_eval` and `converged`
-#' @inheritParams checked_batch_values
-#' @inheritParams estimate_automatically
-#' @noRd
-estimate_referred <- function(run, f, domain, options) {
-  estimate_automatically(f, list(), domain, options, if (run$log_f) list(kind = "log"), nested = FALSE)
 }
 
 #' Raise the error of the user's function that has caused another error. If there is none, give `NULL`

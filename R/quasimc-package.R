@@ -7,6 +7,9 @@
 #' * [mc_integrate()] and [mc_expect()] use the points that you name, and [quadrature()] the classical rules.
 #' * All but the last give an [mc_estimate], which [mc_resume()] continues and [delta_method()] transforms.
 #'
+#' @section Get many integrals at once:
+#' [batch_integrate()] and [batch_expect()] give one for each row of a data frame, or for each group in a likelihood.
+#'
 #' @section Analyse the uncertainty of a model:
 #' * What can the output be? [mc_propagate()].
 #' * How bad can it get? [mc_quantile()] and [mc_shortfall()].

@@ -186,7 +186,7 @@ tuning <- list(
   # multiplied by `weight_allowance`, and is not trusted if the effective sample size is under `least_effective`.
   weight_allowance = 7 / 6, least_effective = 100,
 
-  # Batches. Evidence: [batch], {batch}; the help page of `batch_integrate()` promises the tolerances.
+  # Batches. Evidence: [batch]; the help page of `batch_integrate()` promises the tolerances.
   #
   # The default relative tolerance for one variable, for two or three, and for more.
   batch_tolerance = c(one = 1e-8, few = 1e-5, many = 1e-3),
@@ -196,7 +196,7 @@ tuning <- list(
   # the normal density then underflows. Logarithms do not underflow, and go any distance along such a tail.
   batch_reach = c(cube = 8, tails = 37),
   # An adaptive rule may take this many evaluations, or else this many points. A step with absurd parameters then costs
-  # about as much as fifty ordinary ones.
+  # about as much as twenty ordinary ones.
   batch_rule_budget = c(evaluations = 2^15, points = 2^12),
   # While the rule has seen only zeros, it searches with up to this many points at once.
   batch_search = c(row = 2^13, group = 2^10),

@@ -20,7 +20,7 @@ navbar:
 articles:
 - title: Solve a problem
   navbar: Solve a problem
-  contents: [quasimc, adaptive, uncertainty, scaling]
+  contents: [quasimc, adaptive, likelihoods, uncertainty, scaling]
 - title: The course, in order
   navbar: The course, in order
   contents:
@@ -37,6 +37,8 @@ reference:
 - title: Get an integral, an expectation or a probability
   desc: The first three choose their method. The others do what you specify.
   contents: [auto_integrate, auto_expect, auto_probability, mc_integrate, mc_expect, quadrature]
+- title: Get many integrals at once
+  contents: [batch_integrate]
 - title: Work with an estimate
   contents: [mc_estimate, mc_resume, delta_method]
 - title: Analyse the uncertainty of a model

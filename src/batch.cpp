@@ -1,5 +1,5 @@
-// The loop of a batch. It keeps as many integrals under way as fill one block, gathers their points,
-// and has R evaluate them in one call. See R/batch-run.R.
+// The loop of a batch. It keeps as many integrals under way as fill one block, gathers their
+// points, and has R evaluate them in one call. See R/batch-run.R.
 #include "batch/climb.h"
 #include "batch/trapezoid.h"
 #include "batch_rule.h"
@@ -20,6 +20,7 @@ struct Active {
   bool is_adaptive = false;
   bool is_dropped = false;
   Values values{};
+  quasimc::Estimate first{quasimc::kUnknown, quasimc::kUnknown};  // that of the quick method
 };
 
 // Consecutive points of one integral.
@@ -35,9 +36,12 @@ class Batch {
   Batch(SEXP plan, SEXP evaluate)
       : plan_(plan),
         evaluate_(evaluate),
-        goal_{static_cast<std::size_t>(number(plan, "d")), number(plan, "in_logs") != 0,
-              number(plan, "is_normal") != 0,              number(plan, "reach"),
-              number(plan, "absolute"),                    number(plan, "relative")},
+        goal_{static_cast<std::size_t>(number(plan, "d")),
+              number(plan, "in_logs") != 0,
+              number(plan, "is_normal") != 0,
+              number(plan, "reach"),
+              number(plan, "absolute"),
+              number(plan, "relative")},
         setting_(field(plan, "setting")),
         ladder_(goal_.d, number(plan, "is_centred") != 0,
                 [this](std::size_t n, std::size_t replicate) {
@@ -147,7 +151,8 @@ class Batch {
         }
       }
       if (atoms > 1) {
-        for (std::size_t i = 0; i < span.count; ++i) atom.begin()[done + i] = static_cast<int>((span.first + i) % atoms);
+        for (std::size_t i = 0; i < span.count; ++i)
+          atom.begin()[done + i] = static_cast<int>((span.first + i) % atoms);
       }
       const int* members = members_.begin() + starts_[span.owner->index];
       for (std::size_t k = 0; k < rows_of(span.owner->index); ++k) {
@@ -163,7 +168,8 @@ class Batch {
   }
 
   // `failed` has the integrals, counted from 1, at whose points the integrand has raised an error.
-  void combine_rows(const std::vector<Span>& spans, const double* values, const Rcpp::IntegerVector& failed) {
+  void combine_rows(const std::vector<Span>& spans, const double* values,
+                    const Rcpp::IntegerVector& failed) {
     for (const Span& span : spans) {
       Active& own = *span.owner;
       double* to = &own.values[span.first];
@@ -176,11 +182,13 @@ class Batch {
         }
       }
       results_(own.index, 2) += static_cast<double>(span.count * rows);
-      own.is_dropped = own.is_dropped || std::binary_search(failed.begin(), failed.end(), own.index + 1);
+      own.is_dropped =
+          own.is_dropped || std::binary_search(failed.begin(), failed.end(), own.index + 1);
     }
   }
 
-  // Replaces the values at the points by those at the nodes. Returns false if a sum was cut too soon.
+  // Replaces the values at the points by those at the nodes. Returns false if a sum was cut too
+  // soon.
   bool sum_atoms(Values& values) const {
     const std::size_t atoms = atoms_.size();
     double most = goal_.nothing();
@@ -197,11 +205,13 @@ class Batch {
       most = std::max(most, top);
       const double shift = std::isfinite(top) ? top : 0;
       double sum = 0;
-      for (std::size_t k = 0; k < atoms; ++k) sum += goal_.in_logs ? std::exp(terms[k] - shift) : terms[k];
+      for (std::size_t k = 0; k < atoms; ++k)
+        sum += goal_.in_logs ? std::exp(terms[k] - shift) : terms[k];
       values[node] = goal_.in_logs ? std::log(sum) + shift : sum;
     }
     values.resize(values.size() / atoms);
-    if (most == goal_.nothing()) return goal_.d > 0 || std::count(is_edge_.begin(), is_edge_.end(), 1) == 0;
+    if (most == goal_.nothing())
+      return goal_.d > 0 || std::count(is_edge_.begin(), is_edge_.end(), 1) == 0;
     return most_at_edge < (goal_.in_logs ? most + std::log(kEdgeShare) : most * kEdgeShare);
   }
 
@@ -216,12 +226,13 @@ class Batch {
     }
     if (!own.method->points.empty()) return;
     if (own.method->status != Status::doubtful) return finish(own, own.method->status);
-    // An optimiser's absurd parameters make every likelihood hard, so logarithms get no further work.
+    // An optimiser's absurd parameters make every likelihood hard, so logarithms get no further
+    // work.
     finish(own, goal_.in_logs ? Status::missed : Status::referred);
   }
 
-  // Logarithms show where all the mass lies. Plain values can be 0 near mass that was not seen, so the
-  // rule then gets the whole range.
+  // Logarithms show where all the mass lies. Plain values can be 0 near mass that was not seen, so
+  // the rule then gets the whole range.
   void start_adaptive_rule(Active& own) {
     Findings found = own.method->findings;
     if (goal_.d == 1 && !goal_.in_logs) {
@@ -230,14 +241,19 @@ class Batch {
                      std::max(found.range[1], std::min(upper_[own.index], far))};
     }
     const auto cost = static_cast<double>(rows_of(own.index) * atoms_.size());
-    const double budget = std::max(number(plan_, "rule_budget") / cost, number(plan_, "least_budget"));
+    const double budget =
+        std::max(number(plan_, "rule_budget") / cost, number(plan_, "least_budget"));
+    own.first = {own.method->estimate, own.method->error};
     own.method = std::make_unique<AdaptiveRule>(goal_, setting_, std::move(found), budget);
     own.is_adaptive = true;
   }
 
   void finish(Active& own, Status status) {
-    results_(own.index, 0) = own.method->estimate;
-    results_(own.index, 1) = own.method->error;
+    const Method& method = *own.method;
+    const bool is_first_better = status == Status::missed && !std::isnan(own.first.value) &&
+                                 !(method.error <= own.first.error);
+    results_(own.index, 0) = is_first_better ? own.first.value : method.estimate;
+    results_(own.index, 1) = is_first_better ? own.first.error : method.error;
     results_(own.index, 3) = static_cast<double>(status);
     own.method.reset();
     ++finished_;

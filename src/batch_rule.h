@@ -1,5 +1,5 @@
-// The second method of a batch, for an integral that its quick method has left doubtful. It runs the
-// rule with which auto_integrate() would begin, on a limited budget.
+// The second method of a batch, for an integral that its quick method has left doubtful. It runs
+// the rule with which auto_integrate() would begin, on a limited budget.
 #ifndef QUASIMC_BATCH_RULE_H
 #define QUASIMC_BATCH_RULE_H
 
@@ -34,8 +34,8 @@ class AdaptiveRule final : public Method {
   }
 
  private:
-  // In several dimensions, these are distances from the law's centre beyond that of the fit. Past the
-  // first, a value that is not finite counts as 0. Past the second, the integrand is not asked.
+  // In several dimensions, these are distances from the law's centre beyond that of the fit. Past
+  // the first, a value that is not finite counts as 0. Past the second, the integrand is not asked.
   static constexpr double kTail = 8;
   static constexpr double kOutside = 37;
   // A rule takes values over 1e100 for a pole.
@@ -44,7 +44,7 @@ class AdaptiveRule final : public Method {
   static constexpr double kAxisScale = 3;
 
   void start() {
-    RulePlan plan{"gauss_kronrod", 1, findings.range, {}, findings.peaks};
+    RulePlan plan{"gauss_kronrod", 1, findings.range, {}, findings.places};
     if (goal_.d > 1) {
       const std::array<double, Axis::kFields> axis{-kInfinity, kInfinity, 0, kAxisScale, 1, 1};
       plan = {"cubature", 1, {}, std::vector<Axis>(goal_.d, Axis(axis.data()))};
@@ -58,8 +58,8 @@ class AdaptiveRule final : public Method {
     return std::sqrt(dot(z, z, goal_.d)) - std::sqrt(dot(centre.data(), centre.data(), goal_.d));
   }
 
-  // Adds the weights to some logarithms. Returns false if they are so far above the earlier ones that
-  // the rule must start again.
+  // Adds the weights to some logarithms. Returns false if they are so far above the earlier ones
+  // that the rule must start again.
   bool shift_logs(Values& logs) {
     double top = -kInfinity;
     for (std::size_t i = 0; i < logs.size(); ++i) {

@@ -1,6 +1,7 @@
 // Fits a Gaussian to one integrand of a batch by Newton's method. Derivatives are taken over steps
-// of the Gaussian's own size, so the fit is a fixed point that changes smoothly with the parameters.
-// The search in learn/modes.h does not have that property, and takes ten times as many points.
+// of the Gaussian's own size, so the fit is a fixed point that changes smoothly with the
+// parameters. The search in learn/modes.h does not have that property, and takes ten times as many
+// points.
 #ifndef QUASIMC_BATCH_CENTRING_H
 #define QUASIMC_BATCH_CENTRING_H
 
@@ -51,6 +52,8 @@ class Centring {
     return State::working;
   }
 
+  [[nodiscard]] double log_mass() const { return height + frame.root.log_diagonal(); }
+
   Frame frame;
   double height = -kInfinity;  // at the latest centre that was accepted
 
@@ -90,7 +93,8 @@ class Centring {
         change = std::max(change, std::abs(curvature[i][j] - (i == j)) / 2);
       }
     }
-    for (std::size_t i = 0; i < d; ++i) curvature[i][i] = std::max(curvature[i][i], kLeastCurvature);
+    for (std::size_t i = 0; i < d; ++i)
+      curvature[i][i] = std::max(curvature[i][i], kLeastCurvature);
     const Square lower = curvature.root();
     lower.solve(move.data());
     lower.solve_transposed(move.data());

@@ -3,6 +3,8 @@
 #ifndef QUASIMC_BATCH_CLIMB_H
 #define QUASIMC_BATCH_CLIMB_H
 
+#include <optional>
+
 #include "batch/centring.h"
 #include "batch/ladder.h"
 
@@ -24,21 +26,31 @@ class Climb final : public Method {
 
   void receive(const Values& values) override {
     const auto is_unfit = [this](double value) { return goal_.is_unfit(value); };
-    if (std::all_of(values.begin(), values.end(), is_unfit)) return end(Status::undefined);
+    const bool is_first = phase_ == Phase::rungs || centring_.height == -kInfinity;
+    if (is_first && std::all_of(values.begin(), values.end(), is_unfit))
+      return end(Status::undefined);
     if (phase_ == Phase::centring) return receive_centring(heights_of(values));
     if (phase_ == Phase::probes) return receive_probes(heights_of(values));
+    if (phase_ == Phase::rival) return receive_rival(heights_of(values));
     if (std::any_of(values.begin(), values.end(), is_unfit)) return give_up();
     const Values terms = terms_of(values);
     receive_rung(ladder_.is_sampled() ? sample_estimate(terms) : rule_estimate(terms, values));
   }
 
  private:
-  enum class Phase : int { centring, probes, rungs };
+  enum class Phase : int { centring, probes, rival, rungs };
 
   // The result of a rule hardly depends on the fit, but that of a sample does.
   static constexpr double kPrecisionForRules = 0.15;
   static constexpr double kPrecisionForSamples = 1e-4;
-  // Successive Gauss rules can agree by chance, so an error is at least this share of the one before.
+  // A second mode is looked for if a probe's logarithm is this much above that of the fit. It
+  // counts if it is `kApart` standard deviations from the first, and the logarithm of the ratio of
+  // their masses is over `kLeastLogMass`.
+  static constexpr double kLeastRise = 3;
+  static constexpr double kApart = 3;
+  static constexpr double kLeastLogMass = -20;
+  // Successive Gauss rules can agree by chance, so an error is at least this share of the one
+  // before.
   static constexpr double kFastestFall = 1.0 / 8;
   // This many standard errors of eight replicates cover 98% of runs.
   static constexpr double kStandardErrors = 3;
@@ -72,18 +84,42 @@ class Climb final : public Method {
     shift_ = goal_.in_logs && std::isfinite(centring_.height) ? centring_.height : 0;
     phase_ = Phase::probes;
     points = ladder_.probes();
-    for (std::size_t i = 0; i < ladder_.probes().size(); ++i) {
-      points.push_back((points[i] + frame().centre[i % goal_.d]) / 2);
-    }
   }
 
-  // A probe that is higher than the point half-way to the centre lies on another mode.
+  // The squared distance of a point from the centre, in standard deviations of the fit.
+  [[nodiscard]] double squared_distance(const double* z) const {
+    Values offset(z, z + goal_.d);
+    for (std::size_t j = 0; j < goal_.d; ++j) offset[j] -= frame().centre[j];
+    frame().root.solve(offset.data());
+    return dot(offset.data(), offset.data(), goal_.d);
+  }
+
+  // A second fit starts from the probe that has made the least of the drop that the first predicts.
   void receive_probes(const Values& heights) {
-    const std::size_t count = heights.size() / 2;
-    for (std::size_t i = 0; i < count; ++i) {
-      if (heights[i] > heights[count + i] + 1 + 1e-6 * std::abs(heights[i])) {
-        return end(Status::referred);
-      }
+    double most = 0;
+    for (std::size_t i = 0; i < heights.size(); ++i) {
+      const double drop = squared_distance(&points[i * goal_.d]) / 2;
+      const double rise = heights[i] - (centring_.height - drop);
+      if (!(rise > kLeastRise && rise / drop > most)) continue;
+      most = rise / drop;
+      rival_.emplace(goal_.d, kPrecisionForRules);
+      std::copy_n(&points[i * goal_.d], goal_.d, rival_->frame.centre.begin());
+      rival_->frame.root = frame().root;
+    }
+    phase_ = rival_ ? Phase::rival : Phase::rungs;
+    if (!rival_) return propose_rung();
+    points.clear();
+    rival_->propose(points);
+  }
+
+  void receive_rival(const Values& heights) {
+    const Centring::State state = rival_->receive(points, heights);
+    points.clear();
+    const bool is_apart = squared_distance(rival_->frame.centre.data()) > kApart * kApart;
+    if (is_apart && state == Centring::State::working) return rival_->propose(points);
+    const double log_ratio = rival_->log_mass() - centring_.log_mass();
+    if (is_apart && state == Centring::State::settled && log_ratio > kLeastLogMass) {
+      return end(Status::referred);
     }
     phase_ = Phase::rungs;
     propose_rung();
@@ -107,7 +143,8 @@ class Climb final : public Method {
       }
       const double log_weight =
           log_factor + rung.log_volumes[i] + log_normal_density(&points[i * goal_.d], goal_.d);
-      terms[i] = goal_.in_logs ? std::exp(values[i] + log_weight) : values[i] * std::exp(log_weight);
+      terms[i] =
+          goal_.in_logs ? std::exp(values[i] + log_weight) : values[i] * std::exp(log_weight);
     }
     return terms;
   }
@@ -158,7 +195,8 @@ class Climb final : public Method {
     sampled_ += static_cast<double>(terms.size());
     Estimate own{std::accumulate(sums_.begin(), sums_.end(), 0.0) / sampled_};
     own.size = magnitudes_ / sampled_;
-    for (const double sum : sums_) own.error = std::hypot(own.error, kCount * sum / sampled_ - own.value);
+    for (const double sum : sums_)
+      own.error = std::hypot(own.error, kCount * sum / sampled_ - own.value);
     own.error *= kStandardErrors / std::sqrt(kCount * (kCount - 1.0));
     // Constant values may hide a rare event, and a few large ones a heavy tail.
     if (own.error == 0 || kLeastEffective * largest_ > 4 * own.size) own.irreducible = kInfinity;
@@ -166,8 +204,8 @@ class Climb final : public Method {
   }
 
   // A result that jumped from one rung to the next as a parameter changed would spoil finite
-  // differences. So while the error is between half of the tolerance and all of it, the result moves
-  // smoothly over to the later rungs.
+  // differences. So while the error is between half of the tolerance and all of it, the result
+  // moves smoothly over to the later rungs.
   void receive_rung(const Estimate& own) {
     latest_ = own;
     const bool is_last = ++rung_ == ladder_.size();
@@ -193,6 +231,7 @@ class Climb final : public Method {
 
   Ladder& ladder_;
   Centring centring_;
+  std::optional<Centring> rival_;  // the fit to what may be a second mode
   Phase phase_;
   double shift_ = 0;
   std::size_t rung_ = 0;

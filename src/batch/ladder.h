@@ -1,5 +1,5 @@
-// The fixed rules that a batch uses under a law of several variables. A ladder is a sequence of ever
-// larger rules for the standard normal law, which is made once and serves every integral.
+// The fixed rules that a batch uses under a law of several variables. A ladder is a sequence of
+// ever larger rules for the standard normal law, which is made once and serves every integral.
 #ifndef QUASIMC_BATCH_LADDER_H
 #define QUASIMC_BATCH_LADDER_H
 
@@ -24,36 +24,38 @@ class Ladder {
   static constexpr std::size_t kMostForProducts = 3;
   static constexpr std::size_t kReplicates = 8;
 
-  // `is_centred` says whether the rules will be moved to a Gaussian that was fitted to each integrand.
+  // `is_centred` says whether the rules will be moved to a Gaussian that was fitted to each
+  // integrand.
   Ladder(std::size_t d, bool is_centred, Replicates replicates)
       : d_(d), is_centred_(is_centred), replicates_(std::move(replicates)) {
-    if (is_sampled()) return;
+    if (d < 2 || is_sampled()) return;
+    static const std::vector<Basis> kHermite = bases_of(hermite_nodes());
     // A rule that is not centred must reach 5 standard deviations by its third rung.
     const std::size_t least = is_centred ? 3 : 7;
-    for (const HalfRule& half : hermite_nodes()) {
-      const std::size_t order = 2 * half.size() - 1;
-      if (order >= least && std::pow(order, d) <= kMostNodes) bases_.emplace_back(half);
+    for (const Basis& basis : kHermite) {
+      if (basis.size() >= least && std::pow(basis.size(), d) <= kMostNodes)
+        bases_.push_back(&basis);
     }
   }
 
   [[nodiscard]] bool is_sampled() const { return d_ > kMostForProducts; }
   [[nodiscard]] bool is_centred() const { return is_centred_; }
   [[nodiscard]] std::size_t size() const { return is_sampled() ? kDoublings + 1 : bases_.size(); }
-  [[nodiscard]] const Basis& basis(std::size_t k) const { return bases_[k]; }
+  [[nodiscard]] const Basis& basis(std::size_t k) const { return *bases_[k]; }
 
   // A rung of a sample holds only the points that it adds, one replicate after another.
   const Rung& rung(std::size_t k) {
     while (rungs_.size() <= k) {
-      rungs_.push_back(is_sampled() ? sample(rungs_.size()) : product(bases_[rungs_.size()]));
+      rungs_.push_back(is_sampled() ? sample(rungs_.size()) : product(basis(rungs_.size())));
     }
     return rungs_[k];
   }
 
-  // Points that are spread a little more widely than the law, in row-major order.
+  // Points that are spread twice as widely as the law, in row-major order.
   const Values& probes() {
     if (!probes_.empty()) return probes_;
     const Values z = scores(kProbes, kReplicates);
-    for (std::size_t i = 0; i < z.size(); ++i) probes_.push_back(1.5 * z[i % d_ * kProbes + i / d_]);
+    for (std::size_t i = 0; i < z.size(); ++i) probes_.push_back(2 * z[i % d_ * kProbes + i / d_]);
     return probes_;
   }
 
@@ -61,10 +63,10 @@ class Ladder {
   static constexpr double kMostNodes = 1e4;
   static constexpr std::size_t kFirstPoints = 128;
   static constexpr std::size_t kDoublings = 5;
-  static constexpr std::size_t kProbes = 12;
-  // A centred sample is stretched by sinh(kStretch z) / kStretch, since a posterior's tails are often
-  // heavier than those of its fit.
-  static constexpr double kStretch = 0.3;
+  static constexpr std::size_t kProbes = 16;
+  // A centred sample is stretched by sinh(kStretch z) / kStretch, since a posterior's tails are
+  // often heavier than those of its fit.
+  static constexpr double kStretch = 0.2;
 
   [[nodiscard]] Values scores(std::size_t n, std::size_t replicate) const {
     Values z = replicates_(n, replicate);
@@ -114,7 +116,7 @@ class Ladder {
   std::size_t d_;
   bool is_centred_;
   Replicates replicates_;
-  std::vector<Basis> bases_;
+  std::vector<const Basis*> bases_;
   std::vector<Rung> rungs_;
   Values probes_;
 };

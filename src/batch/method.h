@@ -62,7 +62,7 @@ struct Frame {
 // What a method leaves for the adaptive rule that takes over from it.
 struct Findings {
   std::array<double, 2> range{};  // on the line: the part that holds the mass
-  Values peaks;                   // on the line: peaks that were not resolved
+  Values places;                  // on the line: peaks, jumps and kinks that were not resolved
   Frame frame;                    // in several dimensions
 };
 

@@ -41,14 +41,17 @@ class Trapezoid final : public Method {
   static constexpr double kLoosest = 1e-4;
   // A node is on an unresolved peak if its term is this many times those of both its neighbours.
   static constexpr double kSharp = 1e4;
-  static constexpr std::size_t kMostPeaks = 8;
+  // The next method is told of this many places at most, and of none that is far smoother than
+  // another.
+  static constexpr std::size_t kMostPlaces = 4;
+  static constexpr double kLeastRoughness = 1e-2;
   // A smooth integrand seldom needs more nodes than this, and an adaptive rule is then cheaper.
   static constexpr std::size_t kMostNodes = 1024;
   // At this level, neighbouring nodes are a few doubles apart.
   static constexpr int kLastLevel = 47;
   // If every value is 0, the step is halved this many times before an adaptive rule searches.
   static constexpr int kBlindRounds = 2;
-  // Many formulas lose their value to underflow this close to a finite end, on the scale of u.
+  // Beyond this u, a node is within 1e-6 of a finite end. Many formulas lose their digits there.
   static constexpr double kNearEnd = 14;
 
   // The first step is 1/8 on a finite range, which puts the nodes closer than those of
@@ -59,11 +62,17 @@ class Trapezoid final : public Method {
   }
 
   [[nodiscard]] double step() const { return 1 / static_cast<double>(std::int64_t{1} << level_); }
-  [[nodiscard]] std::int64_t index_of(double t) const { return static_cast<std::int64_t>(t / step()); }
+  [[nodiscard]] std::int64_t index_of(double t) const {
+    return static_cast<std::int64_t>(t / step());
+  }
   [[nodiscard]] std::int64_t count() const { return static_cast<std::int64_t>(terms_.size()); }
 
   [[nodiscard]] double place(std::int64_t i) const {
     return line_.place(line_.map.at(first_ + i, level_).offset);
+  }
+
+  [[nodiscard]] bool is_near_end(std::int64_t i) const {
+    return std::abs(line_.map.stretched(static_cast<double>(first_ + i) * step())) > kNearEnd;
   }
 
   void propose(std::int64_t from, std::int64_t number, std::int64_t stride) {
@@ -79,9 +88,11 @@ class Trapezoid final : public Method {
   // doubles is therefore unknown, which matters if the integrand has a pole there.
   void note_blur(const Values& values) {
     for (std::size_t side = 0; side < 2; ++side) {
-      const double value = side == 0 ? values.front() : values.back();
+      const std::size_t outer = side == 0 ? 0 : values.size() - 1;
+      const double value = values[outer];
       const double width = 4 * kRounding * std::abs(line_.ends[side]) / line_.size;
-      if (width == 0 || !std::isfinite(width) || !std::isfinite(value)) continue;
+      const bool is_near = std::abs(points[outer] - line_.ends[side]) < line_.size / 4;
+      if (!is_near || width == 0 || !std::isfinite(value)) continue;
       blur_ = std::max(blur_, goal_.in_logs ? value + std::log(width) : std::abs(value) * width);
     }
   }
@@ -100,7 +111,8 @@ class Trapezoid final : public Method {
     for (std::int64_t i = 0; i < number; ++i) {
       const std::int64_t index = from_ + i * stride_;
       const LineMap::Point point = line_.map.at(index, level_);
-      terms_[index - first_] = goal_.in_logs ? values[i] + point.log_weight : values[i] * point.weight;
+      terms_[index - first_] =
+          goal_.in_logs ? values[i] + point.log_weight : values[i] * point.weight;
     }
   }
 
@@ -115,8 +127,7 @@ class Trapezoid final : public Method {
     }
     note_range();
     const auto is_in_tail = [&](std::int64_t i, std::size_t side) {
-      const double u = line_.map.stretched(static_cast<double>(first_ + i) * step());
-      return is_unfit(terms_[i]) && (std::isinf(line_.ends[side]) || std::abs(u) > kNearEnd);
+      return is_unfit(terms_[i]) && (std::isinf(line_.ends[side]) || is_near_end(i));
     };
     std::int64_t low = 0;
     std::int64_t high = count() - 1;
@@ -205,7 +216,8 @@ class Trapezoid final : public Method {
     return std::max(std::abs(near), std::abs(half));
   }
 
-  // Ends the method if it has met the tolerance, or if no smaller step could. Returns whether it has.
+  // Ends the method if it has met the tolerance, or if no smaller step could. Returns whether it
+  // has.
   bool conclude() {
     std::array<double, 16> sums{};
     double size = 0;
@@ -223,7 +235,8 @@ class Trapezoid final : public Method {
     const double wanted = std::max(goal_.allowed(unit * value, unit * size) / unit, noise);
     const double allowed = std::min(wanted, kLoosest * size);
     if (own + unreached < allowed && !has_peak()) {
-      end(Status::converged, unit * value, unit * std::max(own + unreached, kNoise / 8 * size), shift_);
+      end(Status::converged, unit * value, unit * std::max(own + unreached, kNoise / 8 * size),
+          shift_);
       return true;
     }
     const bool is_cut = height(0) > least_ || height(count() - 1) > least_;
@@ -262,11 +275,28 @@ class Trapezoid final : public Method {
     if (range[0] > range[1]) std::swap(range[0], range[1]);
   }
 
+  // Notes the places that the next method must not miss: any unresolved peaks, and the nodes with
+  // the largest fourth differences, which lie at jumps and kinks.
+  void note_places() {
+    Values roughness(terms_.size());
+    for (std::int64_t i = 2; i + 2 < count(); ++i) {
+      const auto pair = [&](int k) { return scaled(terms_[i - k]) + scaled(terms_[i + k]); };
+      roughness[i] = is_sharp(i) ? kInfinity : std::abs(pair(2) - 4 * pair(1) + 3 * pair(0));
+    }
+    double least = 0;
+    while (top_ > 0 && findings.places.size() < kMostPlaces) {
+      const auto worst = std::max_element(roughness.begin(), roughness.end());
+      if (!(*worst > least)) break;
+      if (std::isfinite(*worst)) least = std::max(least, kLeastRoughness * *worst);
+      const std::int64_t i = worst - roughness.begin();
+      if (std::isinf(*worst) || !is_near_end(i)) findings.places.push_back(place(i));
+      std::fill(worst - 2, worst + 3, 0);
+    }
+  }
+
   void give_up() {
     if (!is_blocked_[0] && !is_blocked_[1]) note_range();
-    for (std::int64_t i = 1; i + 1 < count() && findings.peaks.size() < kMostPeaks; ++i) {
-      if (is_sharp(i)) findings.peaks.push_back(place(i));
-    }
+    note_places();
     end(Status::doubtful);
   }
 

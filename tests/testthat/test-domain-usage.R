@@ -1,5 +1,5 @@
 test_that("vectors of bounds for a function of one number get a warning, and stay one box", {
-  expect_warning(fit <- auto_integrate(dnorm, 0, c(1, 2, 3)), "3 separate integrals", class = "quasimc_slip")
+  expect_warning(fit <- auto_integrate(dnorm, 0, 1:3), "3 separate integrals.*batch_integrate", class = "quasimc_slip")
   expect_relative(fit$estimate, (pnorm(1:3) - 0.5) * 6 / 1:3, 1e-3)
   several <- list(function(x) dgamma(x, 3), Vectorize(function(x) max(x, 1)), function(x) dnorm(x, 1:2))
   for (f in several) expect_warning(suppressMessages(mc_integrate(f, 0, c(2, 3), n = 64)), "2 separate integrals")
