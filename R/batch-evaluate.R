@@ -132,8 +132,9 @@ checked_batch_values <- function(run, x, rows) {
   integrand <- run$integrand
   calling <- integrand$calling
   inputs <- if (calling == "block") batch_inputs(integrand, x, rows) else integrand_inputs(integrand, x)
+  before <- .GlobalEnv$.Random.seed
   values <- try_batch_call(run, batch_values(integrand, x, rows, calling, inputs))
-  if (!identical(run$generator, .GlobalEnv$.Random.seed)) fail_drawing()
+  if (!identical(before, .GlobalEnv$.Random.seed)) fail_drawing()
   if (is.null(values) || calling == "point" || !is.null(integrand$trusted)) return(values)
   picked <- picked_evaluations(run, inputs, values)
   alone <- try_batch_call(run, batch_values(integrand, take_rows(x, picked), rows[picked], "point"))

@@ -14,10 +14,8 @@ new_batch_run <- function(batch, integrand) {
   if (!is.null(integrand$complex)) {
     fail("{.arg f} must return real numbers.", i = "Integrate its real and imaginary parts in two calls.")
   }
-  list2env(c(batch, list(
-    integrand = integrand, records = new.env(), seen = 0, warnings = list(), generator = .GlobalEnv$.Random.seed,
-    started = now(), bar = NULL
-  )))
+  own <- list(integrand = integrand, records = new.env(), seen = 0, warnings = list(), started = now(), bar = NULL)
+  list2env(c(batch, own))
 }
 
 #' Compute some integrals of a batch; gives a list of their `results` from `cpp_batch()`, and any `error` in `f`
@@ -116,7 +114,7 @@ refer_integral <- function(run, index) {
   fit <- withCallingHandlers(
     tryCatch(
       estimate_automatically(f, list(), domain, options, if (run$log_f) list(kind = "log"), nested = FALSE),
-      quasimc_error = row_error
+      quasimc_not_finite = function(error) NULL, quasimc_error = function(error) stop(row_error(error) %||% error)
     ),
     quasimc_warning = function(warning) {
       is_warned <<- TRUE
@@ -128,12 +126,11 @@ refer_integral <- function(run, index) {
   c(fit$estimate, fit$error, fit$n_eval * length(members), batch_statuses[[status]])
 }
 
-#' Raise the error of the user's function that has caused another error. If there is none, give `NULL`
+#' The error that names a row, if one has caused an error of the automatic estimator; or `NULL`
 #' @param error A condition, or `NULL`.
 #' @noRd
 row_error <- function(error) {
-  if (inherits(error, "quasimc_row_error")) stop(error)
-  if (!is.null(error)) row_error(error$parent)
+  if (is.null(error) || inherits(error, "quasimc_row_error")) error else row_error(error$parent)
 }
 
 #' The integrand of one integral at a block of points: the product of its rows' values, or the sum of their logarithms
