@@ -17,6 +17,11 @@ Find below what you want to do. For a first tour, read \code{vignette("quasimc")
 }
 }
 
+\section{Get many integrals at once}{
+
+\code{\link[=batch_integrate]{batch_integrate()}} and \code{\link[=batch_expect]{batch_expect()}} give one for each row of a data frame, or for each group in a likelihood.
+}
+
 \section{Analyse the uncertainty of a model}{
 
 \itemize{
