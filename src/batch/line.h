@@ -109,6 +109,16 @@ class Line {
     return std::min(std::max(x, inside_[0]), inside_[1]);
   }
 
+  // Is 0 inside the range, but so far from its ends that the first nodes would step over a peak of
+  // width 1 there? That is where mass most often lies.
+  [[nodiscard]] bool hides_origin() const {
+    constexpr double kFarEnd = 16;
+    constexpr double kWideRange = 100;
+    const bool has_end = map.kind == LineMap::Kind::finite || map.kind == LineMap::Kind::half;
+    const auto [lower, upper] = inside_;
+    return has_end && lower < -kFarEnd && upper > kFarEnd && upper - lower > kWideRange;
+  }
+
   const LineMap& map;
   std::array<double, 2> ends;  // those that t = -Inf and t = Inf lead to
   double size;                 // the factor of the map's weights

@@ -25,6 +25,7 @@ class Trapezoid final : public Method {
     points.clear();
     if (!drop_unfit_ends()) return;
     scale_terms();
+    if (!goal_.in_logs && line_.hides_origin()) return give_up();
     if (top_ == 0) return count_blind_round();
     if (extend(0) || extend(1)) return;
     trim();
@@ -257,6 +258,7 @@ class Trapezoid final : public Method {
   void count_blind_round() {
     if (blind_rounds_++ < kBlindRounds) return refine();
     give_up();
+    if (goal_.is_normal && !goal_.in_logs) findings.range = {-goal_.reach, goal_.reach};
   }
 
   void refine() {

@@ -79,6 +79,8 @@ test_that("a peak far from the origin is found, or its row is named", {
   expect_rows(integrals(dnorm, -Inf, Inf, each = rows, log = TRUE, log_f = TRUE), 0, scale = 1)
   m <- c(10, 40, 150, 300)
   expect_rows(integrals(function(x, m) dnorm(x) + dnorm(x, m), -Inf, Inf, each = list(m = m)), 2)
+  expect_rows(integrals(function(x, m) dnorm(x) + dexp(10 * m - x), -Inf, 10 * m, each = list(m = m)), 2)
+  expect_rows(expectations(function(z, k) z > k, law("norm"), list(k = c(5, 9, 20))), pnorm(-c(5, 9, 20)))
 })
 
 test_that("an integral that cancels converges, and abs_tol is not met on the flank of a peak", {
