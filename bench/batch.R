@@ -126,9 +126,11 @@ bench_batch <- function() {
   write_section("docs/performance.md", "batch-notes", strwrap(width = 120, sprintf(
     paste(
       "100,000 rows raise the peak memory by %.0f MB. With the %d published problems on the line as its rows, a batch",
-      "reports convergence in %d, and has %d right to 1e-8."
+      "reports convergence in %d, and has %d right to 1e-8. These figures are from this processor: %s,",
+      "with lme4 %s and GLMMadaptive %s."
     ),
-    memory, length(line_problems), counts[["claimed"]], counts[["right"]]
+    memory, length(line_problems), counts[["claimed"]], counts[["right"]], processor(),
+    packageVersion("lme4"), packageVersion("GLMMadaptive")
   )))
   rows <- Map(compare_loop, names(row_kinds), rep(c(1e3, 1e5), each = length(row_kinds)))
   do.call(rbind, c(unname(rows), list(compare_likelihood(), compare_fit(), compare_slopes())))
