@@ -31,7 +31,7 @@ in_loop <- function(rows) {
 # A row of the table, with the largest error of each side.
 compared <- function(work, peer, time, errors, target) {
   row <- versus(work, time[[1]], peer, time[[2]], target)
-  shown <- sprintf("%.0e", errors)
+  shown <- ifelse(is.na(errors), "-", sprintf("%.0e", errors))
   data.frame(row[1:2], Error = shown[1], row[3:4], `Its error` = shown[2], row[5:7], check.names = FALSE)
 }
 
@@ -126,10 +126,10 @@ bench_batch <- function() {
   write_section("docs/performance.md", "batch-notes", strwrap(width = 120, sprintf(
     paste(
       "100,000 rows raise the peak memory by %.0f MB. With the %d published problems on the line as its rows, a batch",
-      "reports convergence in %d, and has %d right to 1e-8. These figures are from this processor: %s,",
-      "with lme4 %s and GLMMadaptive %s."
+      "reports convergence in %d, and has %d right to 1e-8.",
+      "The peers are lme4 %s and GLMMadaptive %s."
     ),
-    memory, length(line_problems), counts[["claimed"]], counts[["right"]], processor(),
+    memory, length(line_problems), counts[["claimed"]], counts[["right"]],
     packageVersion("lme4"), packageVersion("GLMMadaptive")
   )))
   rows <- Map(compare_loop, names(row_kinds), rep(c(1e3, 1e5), each = length(row_kinds)))

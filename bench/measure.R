@@ -31,8 +31,6 @@ quick_times <- function(runs) {
   apply(replicate(min(ceiling(4 / sum(turn())), 300), turn()), 1, quantile, 0.25)
 }
 
-processor <- function() sub(".*: ", "", grep("model name", readLines("/proc/cpuinfo"), value = TRUE)[1])
-
 repeated <- function(call) function() for (i in 1:100) call()
 
 scipy <- function(work) {

@@ -28,9 +28,10 @@ peers <- c(
   "qrng", "randtoolbox", "spacefillr", "DiceDesign", "lhs", "Runuran", "mvtnorm", "TruncatedNormal", "cubature",
   "sensitivity", "sensobol", "MaxPro", "dqrng", "future"
 )
+processor <- sub(".*: ", "", grep("model name", readLines("/proc/cpuinfo"), value = TRUE)[1])
 python <- c("-c", shQuote("import scipy; print(scipy.__version__)"))
 write_section("docs/performance.md", "machine", strwrap(width = 100, paste0(
-  processor(), ", ", parallel::detectCores(), " cores, ", quasimc:::use_runtime(), "; ", utils::osVersion, "; R ",
+  processor, ", ", parallel::detectCores(), " cores, ", quasimc:::use_runtime(), "; ", utils::osVersion, "; R ",
   getRversion(), ". Peers: ", toString(paste(peers, vapply(peers, function(name) format(packageVersion(name)), ""))),
   ", SciPy ", system2(Sys.getenv("PYTHON", "/usr/bin/python3"), python, stdout = TRUE), "."
 )))
