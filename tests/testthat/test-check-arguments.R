@@ -15,6 +15,8 @@ working_calls <- function() {
     law_custom = list(cdf = pnorm), law_discrete = list(values = 1:2, prob = 1:2), law_empirical = list(x = 1:3),
     auto_integrate = list(f = exp), auto_expect = list(f = exp, law = unit),
     auto_probability = list(f = exp, law = unit, upper = 2),
+    batch_integrate = list(f = function(x, a) a * x, lower = 0, upper = 1, each = list(a = 1:2)),
+    batch_expect = list(f = function(x, a) a * x, law = unit, each = list(a = 1:2)),
     law_triangular = list(min = 0, mode = 1, max = 3), law_pert = list(min = 0, mode = 1, max = 3),
     law_dirichlet = list(alpha = 1:2), law_matched = list(family = "gamma", mean = 2, sd = 1),
     mc_propagate = list(f = exp, law = unit, n = 16), mc_quantile = list(f = exp, law = unit, abs_tol = 0.1),
