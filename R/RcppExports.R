@@ -89,8 +89,8 @@ cpp_extremes <- function(kept, values) {
     .Call(`_quasimc_cpp_extremes`, kept, values)
 }
 
-cpp_heavy_tails <- function(extremes) {
-    .Call(`_quasimc_cpp_heavy_tails`, extremes)
+cpp_heavy_tails <- function(extremes, ends_light = FALSE) {
+    .Call(`_quasimc_cpp_heavy_tails`, extremes, ends_light)
 }
 
 cpp_fit_tails <- function(extremes, count) {

@@ -179,8 +179,8 @@ call_more_finely <- function(integrand) {
   calling <- calling_ways[match(integrand$calling, calling_ways) + 1]
   notice <- if (calling == "point") {
     new_notice(
-      "{.arg f} is called one point at a time, since blocks of points give other values.",
-      i = "To be fast, use {.fn pmax}, {.fn pmin} and {.fn ifelse} for {.fn max}, {.fn min} and {.code if}."
+      "{.arg f} is called one point at a time, since it gives other values for many points at once.",
+      i = "To make it faster, use {.fn pmax}, {.fn pmin} and {.fn ifelse} for {.fn max}, {.fn min} and {.code if}."
     )
   }
   restart_with(integrand, list(calling = calling), notice)

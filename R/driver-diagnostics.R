@@ -10,17 +10,13 @@ warn_of_diagnostics <- function(x, run) {
   delayedAssign("names", base::names(in_parts(x)$estimate))
   tells_unseen <- any(step$unseen) && !anyNA(x$about$advice)
   if (tells_unseen) {
-    usual <- if (subject == "f") "aim a {.arg proposal} or the bounds at it." else "it takes more runs."
+    usual <- if (subject == "f") "narrow the bounds, or give a {.arg proposal} that samples it." else "make more runs."
     warn_of_unseen(step$estimate, step$unseen, names, x$about$advice %||% usual, subject)
   }
   if (any(step$heavy)) {
     caution(
       "A few extreme values dominate {name_outputs(names, step$heavy, subject)}, so its error bar is not reliable.",
-      x = x$about[["tail"]] %||% if (!is.null(x$path)) {
-        "Its tail is heavy, or a pole is strong, and the integral may not exist."
-      } else if (subject == "f") {
-        "The integral may not exist, or its peak may need more points or a {.arg proposal}."
-      },
+      heavy_tail_causes(x, step),
       i = if (run$verdict == "diverges") {
         "The run gave up, since the error does not shrink with a tail this heavy. To go on, give {.arg max_n}."
       },
@@ -31,7 +27,7 @@ warn_of_diagnostics <- function(x, run) {
     caution(
       paste(
         if (any(step[["stuck"]]) && run$verdict == "max_n") "Gave up" else "Stopped at {.arg {run$verdict}},",
-        "after {format_count(x$n_eval)} {x$about$unit}, short of the goal."
+        "after {format_count(x$n_eval)} {x$about$unit}, before the goal was reached."
       ),
       x = if (!is.null(x$about$finding) && any(step[["stuck"]] %||% TRUE)) "{x$about$finding}",
       i = "This is the estimate so far; {.fn mc_resume} continues it.",
@@ -39,4 +35,24 @@ warn_of_diagnostics <- function(x, run) {
     )
   }
   if (!is.null(run$engine$warn)) run$engine$warn(run$job, run$state, step)
+}
+
+#' The bullets that say why a few values may dominate an estimate, and what to do
+#' @inheritParams warn_of_diagnostics
+#' @param step A list, its last step.
+#' @noRd
+heavy_tail_causes <- function(x, step) {
+  if (!is.null(x$about[["tail"]])) return(c(x = x$about[["tail"]]))
+  if (!is.null(x$path)) return(c(x = "It has a heavy tail or a strong singularity, and the integral may not exist."))
+  if (x$about$subject != "f") return(NULL)
+  is_skewed <- !is.null(step$skewed) && all(step$skewed[step$heavy])
+  more <- sprintf("{.code n = 2^%.0f}", ceiling(log2(x$n_eval)) + 4)
+  c(
+    x = if (is_skewed) {
+      "Its variance seems to be finite, but its values are too skewed for a sample of this size."
+    } else {
+      "The sample may be too small for a narrow peak or a long tail, or the integral may not exist."
+    },
+    i = paste0("Try more points, such as ", more, ", or a {.arg proposal} with more weight where {.arg f} is large.")
+  )
 }

@@ -20,7 +20,7 @@ new_goal <- function(options) {
   if (!is.null(goal$n)) {
     fail(
       "Give a number of evaluations, {.arg n}, or a tolerance, but not both.",
-      i = "To put a limit on the way to a tolerance, use {.arg max_n}."
+      i = "To limit the evaluations that a tolerance may take, use {.arg max_n}."
     )
   }
   goal

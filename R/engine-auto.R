@@ -70,7 +70,7 @@ new_selection <- function(job, goal) {
 engine_for_noise <- function(integrand, engine) {
   if (engine %in% c("auto", "sample")) return("sample")
   fail(
-    "{.arg {integrand$label}} draws random numbers, so the engine {.val {engine}} cannot serve it.",
+    "{.arg {integrand$label}} draws random numbers, so the engine {.val {engine}} cannot be used.",
     i = "Leave {.arg engine} out."
   )
 }

@@ -15,7 +15,7 @@ grid_engine <- function() {
     batch = function(job) block_rows(job$integral$domain$inputs),
     trial = function(job) integral_trial(job$integral),
     check = function(job, goal, state) {
-      if (!identical(goal$n, job$plan$nodes)) fail("A grid has {job$plan$nodes} nodes, so it serves no other goal.")
+      if (!identical(goal$n, job$plan$nodes)) fail("A grid has {job$plan$nodes} nodes, and cannot be extended.")
     },
     about = function(job, state) new_about(job$plan$rule)
   )

@@ -211,7 +211,7 @@ warn_of_indices <- function(job, state, step) {
   flat <- step$constant & !rounded
   if (any(flat)) {
     caution(
-      "{name_index_outputs(state, flat)} is constant, so it has no variance to share out, and its indices are NA.",
+      "{name_index_outputs(state, flat)} is constant, so it has no variance to split, and its indices are NA.",
       i = "If it varies only in a rare event, raise {.arg n}.", class = "quasimc_unseen"
     )
   }

@@ -197,7 +197,7 @@ unseen_advice <- function(problem, domain, step) {
     } else if (isTRUE(problem$has_margin)) {
       "raise {.arg max_n}, and check that {.arg f} can reach the bounds."
     } else {
-      "raise {.arg max_n}, or write {.arg f} as a margin that shrinks towards the event."
+      "raise {.arg max_n}, or let {.arg f} return a number that shows how near the event is."
     },
     posterior = "give its place in {.arg look_at}; and check that {.arg log_weight} is not -Inf throughout.",
     if (domain$kind == "region") {
@@ -219,7 +219,7 @@ auto_notes <- function(state, step) {
       log = "This is the logarithm of the integral.",
       posterior = "These are means under the weights; `log_normaliser` has the logarithm of the mean weight.",
       event = if (shown_step(state, step)$unseen) {
-        "No point has told the event from its opposite, so the interval is a bound."
+        "All the points fell on the same side of the event, so the interval is only a bound."
       }
     )
   )

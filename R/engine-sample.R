@@ -47,9 +47,11 @@ conclude_sample <- function(job, state, before) {
   plan <- job$plan
   traits <- new_sample_traits(job$integral$domain, job$integral$integrand$draws, plan)
   step <- sample_step(plan, traits, state, before$rays)
-  if (!step$wants_rays) return(step)
-  rays <- follow_rays(integral_evaluator(job$integral), boundary_rays(plan$inputs), length(step$estimate))
-  sample_step(plan, traits, state, rays)
+  follow <- function() follow_rays(integral_evaluator(job$integral), boundary_rays(plan$inputs), length(step$estimate))
+  if (step$wants_rays) step <- sample_step(plan, traits, state, follow())
+  if (!any(step$heavy) || !traits$has_rays || !samples_integrand(plan)) return(step)
+  rays <- step$rays %||% before$tail_rays %||% if (can_afford_rays(plan, state, step)) follow()
+  if (is.null(rays)) step else judge_far_tails(state, step, rays)
 }
 
 #' Shrink a block's result before a worker sends it, by keeping only the extremes of its values

@@ -213,7 +213,8 @@ auto_probability <- function(f, law, ..., lower = -Inf, upper = Inf, abs_tol = N
   if (missing(lower) && missing(upper)) {
     fail(
       "Give {.arg lower} or {.arg upper}, the bounds that {.arg f} is to lie within.",
-      i = "If {.arg f} is {.code TRUE} on the event, use {.code lower = 1}; but a margin of safety steers better."
+      i = "If {.arg f} is {.code TRUE} on the event, use {.code lower = 1}.",
+      i = "A rare event is found sooner if {.arg f} returns a number that shows how near the event is."
     )
   }
   estimate_automatically(f, args, prepared_domain(law, engine, max_time), mget(auto_options), event)

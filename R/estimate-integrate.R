@@ -191,8 +191,34 @@ integrand_arguments <- function(f, args) {
   # Matching against no formals keeps the names as typed, and expands any dots of the caller's own.
   call <- match.call(function(...) NULL, typed, envir = parent.frame(2))
   ours <- names(formals(sys.function(frame)))
+  if (length(args) > 0 && !"..." %in% theirs) check_no_sampler_options(args[!names_or(args) %in% theirs], call, ours)
   check_arguments_reach(f, args, names(call), ours)
   shared <- ours[ours %in% names(call) & ours %in% names(formals(f))[-1]]
   if (length(shared) > 0) warn_of_shared_arguments(f, mget(shared, sys.frame(frame)))
   args
+}
+
+#' Refuse options of the points, such as `scramble`, that were given to an estimator in place of its sampler
+#' @param args A list, the values of `...` that the user's function does not take.
+#' @param call The user's call.
+#' @param ours Character vector, the arguments of the function that the user called.
+#' @noRd
+check_no_sampler_options <- function(args, call, ours) {
+  options_of <- function(family) names(formals(named_family(family)$options))
+  families <- names(point_families())
+  if (is_string(call[["method"]])) families <- union(intersect(call[["method"]], families), families)
+  given <- intersect(names(args), c("scramble", "skip", "directions", "bases", "generator", "tent"))
+  families <- union(if (is.null(call[["method"]])) "sobol", families)
+  family <- Find(function(family) all(given %in% options_of(family)), families)
+  if (length(given) == 0 || is.null(family)) return(invisible())
+  meant <- deparse1(as.call(c(quote(sampler), family, as.list(call)[given])))
+  fail(
+    "{.arg {given}} {?is an option/are options} of the points, and not of this function.",
+    i = if ("method" %in% ours) "Write {.code method = {meant}}.",
+    i = if ("methods" %in% ours) "Put {.code {meant}} in the list of {.arg methods}.",
+    i = if (!any(c("method", "methods") %in% ours)) "To choose the points, call {.fn mc_integrate} or {.fn mc_expect}.",
+    i = if ("method" %in% ours && isFALSE(args[["scramble"]]) && is.null(call[["n"]])) {
+      "Unscrambled points give no error bar, so give their number too, as in {.code n = 1024}."
+    }
+  )
 }

@@ -37,6 +37,9 @@ print.summary_mc_estimate <- function(x, ...) {
   }
   if (any(!is.na(x$variance_saved))) {
     line("Variance saved against plain Monte Carlo: a factor of ", figures(x$variance_saved), ".")
+    if (any(x$variance_saved < 1, na.rm = TRUE)) {
+      line("A factor below 1 is a loss: plain Monte Carlo would do better with as many evaluations.")
+    }
   }
   invisible(x)
 }

@@ -187,7 +187,7 @@ warn_of_grid <- function(found, sums) {
     caution(
       "The grid does not resolve {name_outputs(names, found$missed)}: points off its nodes give another integral.",
       x = "It misses a peak, a wave, a singularity or a slow tail, so even its {.field error} is rough.",
-      i = "Raise {.arg n}, narrow the bounds or substitute a variable.",
+      i = "Raise {.arg n}, narrow the bounds, or change the variable.",
       class = "quasimc_unresolved"
     )
   }

@@ -15,7 +15,7 @@ check_infinite_ends <- function(integral, rule, n) {
       if (any(size[40, ] > 2 * size[20, ] + size[1, ])) {
         fail(
           "{.arg f} falls more slowly than 1/x^2 along coordinate {j}, so this rule has an infinite term.",
-          i = "If the integral exists, substitute a variable, or use {.code rule = \"midpoint\"}."
+          i = "If the integral exists, change the variable, or use {.code rule = \"midpoint\"}."
         )
       }
     }

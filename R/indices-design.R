@@ -29,7 +29,7 @@ new_index_design <- function(law, groups, pairs) {
 fail_dependent <- function(names) {
   fail(
     "The inputs {.val {names}} are dependent.",
-    x = "Sobol' indices share out the variance among independent inputs; among others the shares do not exist.",
+    x = "Sobol' indices split the variance among independent inputs. They are not defined for dependent ones.",
     i = "Keep dependent inputs together, as in {.code groups = list(both = {deparse1(utils::head(names, 4))})}.",
     class = "quasimc_dependent"
   )

@@ -68,3 +68,19 @@ ray_singularities <- function(values) {
   size <- abs(rises[2, ]) * power / expm1(power * stride) * (ray_depths[2] / 2)^power
   list(power = power, size = size, side = 1 + (rises[3, ] > 0), last = values[4, ])
 }
+
+#' The largest power `a` with which an output grows as `t^-a` at the far end of any ray
+#'
+#' It is `Inf` if a ray failed, or if the sample has more extreme values than the rays reach, as it does at a peak.
+#' @inheritParams ray_singularities
+#' @param sorted Numeric vector, the extremes of the sample's values.
+#' @noRd
+far_power <- function(values, sorted) {
+  values <- matrix(values, length(ray_depths))
+  centre <- stats::median(sorted)
+  if (!all(is.finite(values)) || max(abs(values[4, ] - centre)) < max(abs(sorted - centre))) return(Inf)
+  growth <- abs((values[4, ] - values[3, ]) / (values[3, ] - values[2, ]))
+  # A ray that stays among the sample's values has only rounding in its differences.
+  leaves <- values[4, ] <= sorted[1] | values[4, ] >= sorted[length(sorted)]
+  log(max(growth[leaves], 1, na.rm = TRUE)) / log(ray_depths[1] / ray_depths[2])
+}

@@ -92,6 +92,7 @@ check_arguments_reach <- function(fun, args, given, ours) {
     misspelt <- nchar(name) > 4 && min(utils::adist(name, ours, ignore.case = TRUE)) < 2
     if (misspelt || !"..." %in% theirs) fail_unused(name, c(ours, theirs))
   }
+  if (!"..." %in% theirs) check_unnamed_reach(args, theirs, ours)
   if (!any(given %in% theirs)) return(invisible())
   check_not_captured(given, ours[seq_len(match("...", ours) - 1)], theirs)
   free <- free_arguments(fun, args)
@@ -99,8 +100,38 @@ check_arguments_reach <- function(fun, args, given, ours) {
   # In function(a, b, c, d) with d = 4, the last argument is a coordinate.
   if (length(clash) > 0 && !identical(free[1:4], letters[1:4])) {
     fail(
-      "{.arg {clash}} is an argument of both {.arg f} and this function, and stays with this one.",
+      "{.arg {clash}} is an argument of both {.arg f} and this function, so {.arg f} would not get it.",
       i = "Rename it in {.arg f}, or fix its value there."
+    )
+  }
+}
+
+#' Refuse a value without a name that the user's function has no argument for, and warn of one that looks like `n`
+#' @inheritParams check_arguments_reach
+#' @param theirs Character vector, the arguments of the user's function.
+#' @noRd
+check_unnamed_reach <- function(args, theirs, ours) {
+  unnamed <- args[!nzchar(names_or(args))]
+  if (length(unnamed) == 0) return(invisible())
+  open <- setdiff(theirs, names(args))[-1]
+  value <- unnamed[[min(length(open) + 1, length(unnamed))]]
+  is_count <- is.numeric(value) && length(value) == 1 && isTRUE(value >= 2 && value == round(value))
+  count <- intersect(c("n", "max_n"), ours)[1]
+  as_count <- if (is_count && !is.na(count)) {
+    "For the number of points, write {.code {count} = {format(value, scientific = FALSE)}}."
+  }
+  if (length(unnamed) > length(open)) {
+    fail(
+      "An argument without a name goes to {.arg f}, which has no place for {describe(value)}.",
+      i = as_count %||% "Give the argument its name, as in {.code seed = 1}."
+    )
+  }
+  # Nobody takes fewer than 100 points, or calls a parameter y or z.
+  receiver <- open[length(unnamed)]
+  if (identical(count, "n") && is_count && value >= 100 && receiver %in% c("y", "z")) {
+    caution_usage(
+      "The value {describe(value)} has no name, so it goes to {.arg f} as its argument {.arg {receiver}}.",
+      i = as_count, i = "If it is meant for {.arg f}, write {.code {receiver} = {describe(value)}}."
     )
   }
 }

@@ -90,7 +90,8 @@ evaluate <- function(integrand, x, finite = TRUE) {
   values <- if (several && is.null(integrand$trusted) && integrand$mode != "point" && integrand$mode != "row") {
     checked_values(integrand, x, checks)
   } else {
-    as_user_code(withCallingHandlers(values_of(integrand, x), error = function(error) fail_integrand(integrand, error)))
+    report <- function(error) fail_integrand(integrand, x, error)
+    as_user_code(withCallingHandlers(values_of(integrand, x), error = report))
   }
   if (!identical(before, .GlobalEnv$.Random.seed)) note_drawing(integrand, before)
   if (is.null(values)) fail_shape(integrand, x)
@@ -120,7 +121,7 @@ check_values_at <- function(integrand, x, values, finite) {
   if (is.na(bad)) return(invisible())
   row <- (bad - 1) %% nrow(values) + 1
   as_user_code(spot_check_rows(integrand, x, values, row))
-  fail_value(integrand$label, values[bad], take_rows(x, row))
+  fail_value(integrand$label, values[bad], take_rows(x, row), dimension_advice(integrand, NCOL(x)))
 }
 
 #' Evaluate a function that must give one number for each point
@@ -142,13 +143,30 @@ evaluate_one <- function(integrand, x, finite = TRUE) {
 scan_values <- function(integrand, x) suppressWarnings(evaluate_one(integrand, x, NA))
 
 #' Report an error of the user's function as the parent of ours, unless the error already names the function
-#' @param integrand A list from `new_integrand()`.
+#' @inheritParams evaluate
 #' @param error A condition.
 #' @noRd
-fail_integrand <- function(integrand, error) {
+fail_integrand <- function(integrand, x, error) {
   if (is.null(integrand$guarded) && !inherits(error, "quasimc_outputs")) {
-    fail("`{integrand$label}` failed.", parent = error)
+    fail("`{integrand$label}` failed.", dimension_advice(integrand, NCOL(x)), parent = error)
   }
+}
+
+#' Bullets for a function whose code reads a coordinate that the points lack, as `x[, 2]` can; otherwise `NULL`
+#' @param integrand A list from `new_integrand()`.
+#' @param d A number, how many coordinates the points have.
+#' @noRd
+dimension_advice <- function(integrand, d) {
+  if (integrand$label != "f" || !is.null(integrand$columns) || !nzchar(integrand$takes[1])) return(NULL)
+  code <- deparse(body(integrand$fun), 500)
+  pattern <- sprintf("(?<![[:alnum:]._$])\\Q%s\\E\\[(\\[|, )?([0-9]+:)?\\K[0-9]+(?=L?\\])", integrand$takes[1])
+  needed <- max(as.numeric(unlist(regmatches(code, gregexpr(pattern, code, perl = TRUE)))), 0)
+  if (needed <= d) return(NULL)
+  c(
+    x = sprintf("It reads coordinate %.0f, but each point has only %.0f.", needed, d),
+    i = sprintf("For an integral, give the dimension: {.code d = %.0f}.", needed),
+    i = sprintf("For an expectation, give a law of %.0f variables, as {.fn law_joint} makes.", needed)
+  )
 }
 
 #' Refuse a result of the wrong type or size
@@ -183,15 +201,18 @@ fail_shape <- function(integrand, x) {
 #' @param label String, the function's name.
 #' @param value A number.
 #' @param point A block of one point.
+#' @param advice Character vector of bullets that name the cause, or `NULL` if that is not known.
 #' @noRd
-fail_value <- function(label, value, point) {
+fail_value <- function(label, value, point, advice = NULL) {
   point <- as_columns(point)
   huge <- any(vapply(point, function(x) is.numeric(x) && abs(x) > 700, NA))
   fail(
     "{.arg {label}} is {value} at the point {format_point(point)}.",
     i = "It must be finite wherever it is sampled.",
-    i = if (is.na(value) && !is.nan(value)) "An index past the last coordinate gives NA: is the dimension right?",
-    i = if (huge) "If a factor overflows this far out, add logarithms, or use finite bounds.",
+    advice %||% if (is.na(value) && !is.nan(value)) {
+      c(i = "An index past the last coordinate gives NA: is the dimension right?")
+    },
+    i = if (huge) "If a factor overflows this far out, compute with logarithms, or use finite bounds.",
     class = "quasimc_not_finite"
   )
 }

@@ -39,7 +39,7 @@ check_shared_draws <- function(integrand, x, rows, early) {
   if (any(found, na.rm = TRUE)) {
     give_up_blocks(
       integrand, x, "It draws fewer random numbers for a block than for its points, which would share them.",
-      "To be fast, draw a number for each point, as `rnorm(length(x))` does."
+      "To make it faster, draw a number for each point, as `rnorm(length(x))` does."
     )
   }
 }

@@ -108,9 +108,9 @@ gives_columns <- function(integrand, x, arrange) {
 warn_of_two_readings <- function(integrand, x, values, points) {
   i <- cpp_first_different(values, seq_len(nrow(values)), points)
   caution_usage(
-    "{.arg {integrand$label}} has two readings, and is read as a function of a matrix of points.",
+    "{.arg {integrand$label}} works on a matrix of points and on one point, but gives different values.",
     x = gsub("([{}])", "\\1\\1", describe_difference(x, values, i, points[i, ])),
-    i = "Set {.code vectorised = TRUE} for the first, or {.code vectorised = FALSE} for the second."
+    i = "It is given a matrix. Confirm that with {.code vectorised = TRUE}, or set {.code vectorised = FALSE}."
   )
 }
 

@@ -27,7 +27,7 @@ tell_of_strict_check <- function(checks) {
   checks$strict_since <- Inf
   give_notice(new_notice(
     "{.arg f} is also called at each point alone, since it applies {.fn max}, {.code if} or their like to a block.",
-    i = "The values have agreed so far. If it is right on blocks, {.code vectorised = TRUE} spares this."
+    i = "The values have agreed so far. If it is vectorised, {.code vectorised = TRUE} skips this check."
   ))
 }
 
@@ -43,7 +43,7 @@ while_checking <- function(integrand, x, checks, code) {
       as_user_code(
         if (is.null(checks$rows)) check_block_failure(integrand, x) else check_point_failure(integrand, x, checks$rows)
       )
-      fail_integrand(integrand, error)
+      fail_integrand(integrand, x, error)
     },
     warning = function(warning) {
       # The one-point calls would repeat the warnings that the block has already given.
@@ -219,12 +219,12 @@ blocks_notice <- function(integrand, x, found, cure = NULL) {
   }
   # A function of matrices may be meant to see the whole sample, which it never does.
   if (identical(integrand$alone, "row") && !is.null(dim(x))) {
-    advice <- paste("It is called on one row at a time.", cure %||% paste("To be fast, use", advice))
+    advice <- paste("It is called on one row at a time.", cure %||% paste("To make it faster, use", advice))
     return(new_notice(entangled, x = "{found}", i = advice, drawing, warn = TRUE))
   }
   new_notice(
-    "{.arg {integrand$label}} is called one point at a time, since blocks of points give other values.",
-    x = "{found}", i = cure %||% paste("To be fast, recycle no constant, and use", advice)
+    "{.arg {integrand$label}} is called one point at a time, since it gives other values for many points at once.",
+    x = "{found}", i = cure %||% paste("To make it faster, do not let R recycle a vector of constants, and use", advice)
   )
 }
 

@@ -83,7 +83,7 @@ attach_copula <- function(law, copula) {
   law <- flatten_margins(law)
   d <- length(law$margins)
   if (d < 2 || law$inputs != d || law$variables != d || has_conditional(law)) {
-    fail("A copula ties two or more margins, each of one variable and none of them conditional.")
+    fail("A copula needs two or more margins. Each must have one variable, and none may be conditional.")
   }
   # A copula sets the ranks of its margins. Drawing a mixture by composition would lose them, so margins use inversion.
   law$margins <- lapply(law$margins, function(margin) {

@@ -184,11 +184,11 @@ check_variates <- function(x, interior = TRUE) {
   if (interior) {
     fail(
       "The law gave the value {numbers[bad]}.",
-      i = "Its parameters may be invalid, or its tails may pass the largest number R can hold."
+      i = "Its parameters may be invalid, or its tails may exceed the largest number R can hold."
     )
   }
   fail(
-    "A point on the edge of the unit cube was mapped to {numbers[bad]}.",
+    "A point on the edge of the unit cube gave the value {numbers[bad]}.",
     x = "Unscrambled points start at the origin, where an unbounded variable is infinite.",
     i = "Use {.code skip = 1} to leave the origin out, or {.code scramble = TRUE}."
   )

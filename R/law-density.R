@@ -22,7 +22,7 @@ check_not_counts <- function(density, k, bounds) {
   beside <- c(k - 1e-4, k + 1e-4)
   beside <- beside[beside > bounds[1] & beside < bounds[2]]
   if (length(k) > 1 && isTRUE(sum(density(k) > 0) > 1 && all(density(beside) == 0))) {
-    fail("{.arg density} is positive at whole numbers alone, so it is no density.", i = "Use {.fn law_discrete}.")
+    fail("{.arg density} is positive only at whole numbers, so it is not a density.", i = "Use {.fn law_discrete}.")
   }
 }
 
@@ -35,7 +35,7 @@ invert_density <- function(density, bounds) {
   scan <- scan_density(checked, bounds, 2^10, 20) %||% scan_density(checked, bounds, 2^16, 30) %||%
     fail(
       "{.arg density} is zero at every point tried.",
-      i = "Give {.arg lower} and {.arg upper} close around its mass."
+      i = "Give {.arg lower} and {.arg upper} close to the range where it is positive."
     )
   usable <- function(x) finite_or_zero(checked(x))
   caps <- anchor_caps(usable, bounds)

@@ -82,7 +82,7 @@ warn_of_uneven_margins <- function(law, sampler) {
     "With correlated variables, {.val {format(sampler)}} points do not give every margin one value in each stratum.",
     x = "The points are stratified before the correlation mixes their coordinates. The law is still the right one.",
     i = "To stratify every margin, draw the margins independently, and reorder them with {.fn impose_correlation}.",
-    i = "To keep the law's own dependence with even points, use {.code method = \"sobol\"}."
+    i = "To keep the law's own dependence with well-spread points, use {.code method = \"sobol\"}."
   )
 }
 

@@ -67,7 +67,7 @@ match_moments <- function(family, mean, sd) {
   own_family(family, as.list(parameters))
 }
 
-beyond_doubles <- "Its parameters would pass what R's numbers can hold."
+beyond_doubles <- "Its parameters would be too large or too small for R."
 
 #' `log(1 + (sd / mean)^2)` for Weibull's law of shape `1 / power`. A series serves where the logarithms cancel
 #' @param power A number.

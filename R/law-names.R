@@ -16,7 +16,7 @@ order_by_name <- function(given, wanted, count, arg, what) {
   if (!anyNA(places) && !anyDuplicated(places)) return(places)
   fail(
     "The names of {.arg {arg}} contradict {what}.",
-    x = "They are {.val {given}}, against {.val {wanted}}.",
+    x = "They are {.val {given}}, where {.val {wanted}} are expected.",
     i = "Use the same names in any order, or match by position with {.code unname({arg})}."
   )
 }

@@ -9,31 +9,37 @@ trial_probabilities <- stats::plogis(c(-9, -4, -2, -1, 0.001, 1, 2, 4, 9) * sqrt
 #' @noRd
 quantile_law <- function(quantile, arg) {
   mistake <- find_mistake(check_function(quantile, arg))
-  if (is.null(mistake)) checked_quantile_law(quantile, arg) else
-    with_mistake(checked_quantile_law(quantile, arg), mistake, arg)
+  if (is.null(mistake)) return(checked_quantile_law(quantile, arg, may_be_density = arg != "quantile"))
+  with_mistake(checked_quantile_law(quantile, arg, may_be_density = FALSE), mistake, arg)
 }
 
-checked_quantile_law <- function(quantile, arg) {
+#' Build a law from a function that must never decrease
+#' @inheritParams quantile_law
+#' @param may_be_density Logical: could the user have meant a density that no family's name gives away?
+#' @noRd
+checked_quantile_law <- function(quantile, arg, may_be_density) {
   integrand <- scalar_integrand(quantile, trial_probabilities, arg)
   trial <- function(seed) with_stream(evaluate_one(integrand, trial_probabilities), seed)
   x <- trial(0)
   if (!identical(x, trial(1))) {
     fail("{.arg {arg}} must be a quantile function, but it gives different values at each call.")
   }
-  check_increasing(x, arg)
+  if (may_be_density && is_written_as_density(quantile, integrand)) report_density(quantile, x, arg)
+  check_increasing(x, arg, if (all(x >= 0)) density_advice(quantile, "lower = ..., upper = ..."))
   mark_atoms(new_law("quantile", quantile = integrand), x)
 }
 
 #' Refuse a quantile function that falls
 #' @param x Numeric vector, its values at `trial_probabilities`.
 #' @param arg String, its name.
+#' @param advice String, a further bullet; or `NULL`.
 #' @noRd
-check_increasing <- function(x, arg) {
+check_increasing <- function(x, arg, advice = NULL) {
   i <- which(diff(x) < 0)[1] + 0:1
   if (anyNA(i)) return(invisible())
   fail(
     "{.arg {arg}} must be a quantile function, which never decreases.",
-    x = "At {signif(trial_probabilities[i], 3)} it gives {signif(x[i], 5)}.",
+    x = "At {signif(trial_probabilities[i], 3)} it gives {signif(x[i], 5)}.", i = advice,
     i = "If it is a function of an upper tail, such as {.code -log(u)}, write {.code 1 - u} for {.code u}."
   )
 }

@@ -167,6 +167,6 @@ check_progress <- function(kept, tries, n) {
   if (tries < 2^22 || kept > 0 && n / kept * tries <= 2^32) return(invisible())
   fail(
     "Only {kept} of {format_count(tries)} tries were kept.",
-    i = "The proposal must cover the mass of {.arg density}, and {.arg bound} must not be far too high."
+    i = "The proposal must often fall where {.arg density} is large, and {.arg bound} must not be far too high."
   )
 }

@@ -51,7 +51,7 @@ certain_law <- function(min, mode, max) {
   if (min > mode || mode > max) {
     fail("{.arg min}, {.arg mode} and {.arg max} must come in that order of size, not as {min}, {mode} and {max}.")
   }
-  if (max - min == Inf) fail("The range from {.arg min} to {.arg max} passes the largest number that R can hold.")
+  if (max - min == Inf) fail("The range from {.arg min} to {.arg max} exceeds the largest number that R can hold.")
   if (min == max) law_discrete(min)
 }
 

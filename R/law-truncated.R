@@ -49,7 +49,7 @@ law_truncated <- function(law, lower = -Inf, upper = Inf) {
 #' @param bounds Numeric vector of two.
 #' @noRd
 fail_no_mass <- function(bounds) {
-  fail("The law has no mass between {bounds[1]} and {bounds[2]}, or less than its functions can tell from none.")
+  fail("The probability between {bounds[1]} and {bounds[2]} is 0, or too small for the law's functions to compute.")
 }
 
 #' Can a law give probabilities and quantiles far in its tails?

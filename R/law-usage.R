@@ -102,3 +102,40 @@ with_mistake <- function(code, mistake, arg) {
   )
   law
 }
+
+#' Is a function probably a density on (0, 1)? It is if its argument is `x`, and it is positive with the integral 1
+#'
+#' The exponential quantile function has that integral too, but it is unbounded, so the midpoints fall short of it.
+#' @inheritParams find_mistake
+#' @param integrand A list from `scalar_integrand()`, for the same function.
+#' @noRd
+is_written_as_density <- function(fun, integrand) {
+  if (!identical(names(formals(fun)), "x") || any(startsWith(all.names(body(fun)), "q"))) return(FALSE)
+  values <- attempt(evaluate_one(integrand, (1:256 - 0.5) / 256))
+  !is.null(values) && all(values >= 0) && abs(mean(values) - 1) < 1e-4
+}
+
+#' The bullet that says how to make a law from a density
+#' @inheritParams find_mistake
+#' @param bounds String, the code of the bounds.
+#' @noRd
+density_advice <- function(fun, bounds) {
+  code <- paste0("function(", toString(names(formals(fun))), ") ", deparse1(body(fun)))
+  if (nchar(code) > 50 || grepl("[{}]", code)) code <- "..."
+  sprintf("For the law with this density, write {.code law_custom(density = %s, %s)}.", code, bounds)
+}
+
+#' Refuse a density on (0, 1) in the place of a quantile function, or warn if it could be either
+#' @inheritParams find_mistake
+#' @inheritParams check_increasing
+#' @noRd
+report_density <- function(fun, x, arg) {
+  advice <- density_advice(fun, "lower = 0, upper = 1")
+  if (is.unsorted(x)) {
+    fail("{.arg {arg}} looks like a density, but it must be a law or a quantile function.", i = advice)
+  }
+  caution_usage(
+    "{.arg {arg}} is read as a quantile function, but it looks like a density.",
+    i = advice, i = "If it is a quantile function, call its argument {.arg p}, which ends this warning."
+  )
+}

@@ -29,7 +29,7 @@ plot.quasimc_comparison <- function(x, against = NULL, ...) {
       ggplot2::geom_point(columns(colour = "method", shape = "method")),
       ggplot2::scale_colour_manual(values = rep_len(palette, count), aesthetics = c("colour", "fill"), drop = FALSE),
       ggplot2::scale_shape_manual(values = rep_len(c(16, 17, 15, 18, 1, 2, 0), count), drop = FALSE),
-      ggplot2::scale_y_log10(), if (against == "n") count_axis(), ggplot2::facet_wrap("panel")
+      ggplot2::scale_y_log10(labels = brief_numbers), if (against == "n") count_axis(), ggplot2::facet_wrap("panel")
     ) +
     ggplot2::labs(
       x = if (against == "n") "Evaluations" else "Dimension", colour = NULL, fill = NULL, shape = NULL,

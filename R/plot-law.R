@@ -5,13 +5,38 @@
 plot.quasimc_law <- function(x, type = NULL, ...) {
   check_no_dots(...)
   law <- as_law(x, "x")
-  if (!is.null(type)) check_choice(type, "type", c("density", "cdf"))
+  if (!is.null(type)) type <- check_choice(type, "type", c("density", "cdf", "quantile"))
   use_runtime()
+  if (identical(type, "quantile")) as_single_law(law, "x")
   if (law$variables > 1) return(plot_sample_of(law))
   at <- plot_range(law)
   type <- type %||% if (is.null(attempt(law_log_density(law, at[1])))) "cdf" else "density"
-  ggplot <- if (type == "cdf") cdf_plot(law, at) else density_plot(law, at)
-  ggplot + ggplot2::labs(x = law$names %||% "x", subtitle = toString(format(law), 70))
+  name <- law$names %||% "x"
+  ggplot <- switch(type,
+    density = density_plot(law, at) + ggplot2::labs(x = name),
+    cdf = cdf_plot(law, at) + ggplot2::labs(x = name),
+    quantile = quantile_plot(law, at) + ggplot2::labs(x = "Probability", y = paste("Quantile of", name))
+  )
+  ggplot + ggplot2::labs(subtitle = toString(format(law), 70))
+}
+
+#' Plot a law's quantile function. A discrete law has a step for each value, with a dot at the end that belongs to it
+#' @inheritParams density_plot
+#' @noRd
+quantile_plot <- function(law, at) {
+  if (isTRUE(law$discrete)) {
+    to <- law_cdf(law, at)
+    steps <- data.frame(from = c(0, utils::head(to, -1)), to = to, value = on_axis(law, at))
+    return(
+      new_plot(steps[steps$to > steps$from, ], x = "to", y = "value") +
+        ggplot2::geom_segment(columns(xend = "from", yend = "value"), colour = palette[1]) +
+        ggplot2::geom_point(colour = palette[1])
+    )
+  }
+  p <- 1:999 / 1000
+  curve <- data.frame(p = p, value = law_quantile(law, p))
+  new_plot(curve[curve$value >= min(at) & curve$value <= max(at), ], x = "p", y = "value") +
+    list(ggplot2::geom_line(colour = palette[1]), ggplot2::expand_limits(x = 0:1))
 }
 
 #' Plot a sample of the first two variables of a law

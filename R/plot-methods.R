@@ -55,8 +55,15 @@ in_order <- function(x) factor(x, unique(x))
 #' A logarithmic axis of counts
 #' @noRd
 count_axis <- function() {
-  brief <- function(n) ifelse(n < 1e4, as.character(n), sub("e\\+0?", "e", format(n, scientific = TRUE, trim = TRUE)))
-  ggplot2::scale_x_log10(labels = brief, guide = ggplot2::guide_axis(check.overlap = TRUE))
+  ggplot2::scale_x_log10(labels = brief_numbers, guide = ggplot2::guide_axis(check.overlap = TRUE))
+}
+
+#' Short labels for the breaks of a logarithmic axis, such as 300, 1e5 and 1e-8
+#' @param x Numeric vector.
+#' @noRd
+brief_numbers <- function(x) {
+  powers <- sub("e[+]?(-?)0?", "e\\1", vapply(x, format, "", scientific = TRUE))
+  ifelse(x == 0 | abs(x) >= 1e-2 & abs(x) < 1e4, as.character(x), powers)
 }
 
 #' @rdname plots
@@ -65,9 +72,9 @@ plot.mc_estimate <- function(x, ..., type = NULL) {
   check_no_dots(...)
   x <- in_parts(as_estimate(x, "x"))
   automatic <- !is.null(x[["path"]]) && !is.null(x$work)
-  types <- c(if (automatic) c("work", "error", "points"), "estimate")
+  types <- c(if (automatic) c("error", "points", "work"), "estimate")
   type <- check_choice(type %||% types[1], "type", types)
-  if (type != "estimate") return(plot_work(x, type))
+  if (type != "estimate") return(plot_automatic(x, type))
   trace <- x$trace[!is.na(x$trace$estimate) & x$trace$n_eval > 0, ]
   if (nrow(trace) == 0) fail("This estimate has no evaluations to plot.")
   trace$output <- in_order(trace$output)
@@ -110,7 +117,7 @@ plot.quasimc_components <- function(x, ...) {
 plot.quasimc_quality <- function(x, ...) {
   check_no_dots(...)
   titles <- c(
-    min_distance = "Least distance (more is better)", maxpro = "MaxPro (less is better)",
+    min_distance = "Smallest distance (more is better)", maxpro = "MaxPro (less is better)",
     discrepancy = "Centred discrepancy (less is better)", max_correlation = "Largest correlation (less is better)"
   )
   titles <- titles[names(titles) %in% names(x)]

@@ -177,7 +177,7 @@ warn_of_skip <- function(sampler, n, d) {
   if (!isTRUE(family$net) || family$suit(n, sampler$options, d) != n) return(invisible())
   if (skip %% max(family$suit(n / 16, sampler$options, d), 2) == 0) return(invisible())
   caution_usage(
-    "With {.code skip = {format(skip, scientific = FALSE)}}, these scrambled points lose their balance.",
+    "With {.code skip = {format(skip, scientific = FALSE)}}, these scrambled points are no longer spread uniformly.",
     x = "The error of a smooth integral can grow many times over.",
     i = "Leave {.arg skip} out, since they do not start at the origin, or make it a multiple of their number.",
     i = "If they are to be joined to the points before them, nothing is lost."

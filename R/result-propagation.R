@@ -189,8 +189,8 @@ propagation_notes <- function(design, columns, means) {
     if (any(means$heavy)) {
       paste0("A few extreme values dominate the mean of ", named(means$heavy), ": do not trust its interval.")
     },
-    if (any(constant)) paste0("These never varied, and a rarer event is not ruled out: ", named(constant), "."),
-    if (means$df < 1) "There are no intervals: that takes replicates of a randomised sampler.",
+    if (any(constant)) paste0("These never varied, but a rare event could change them: ", named(constant), "."),
+    if (means$df < 1) "There are no intervals: they need replicates of randomised points.",
     if (means$df >= 1) estimate$about$notes,
     units_note(estimate)
   )

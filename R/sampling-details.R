@@ -17,7 +17,10 @@ sample_details <- function(job, state, step, names) {
     allocation = if (!is.null(plan$strata)) paste0(plan$strata$allocation, " allocation", pilot),
     lines = c(
       if (plan$antithetic) "Antithetic: each point is averaged with its mirror image.",
-      sprintf("Conditioning: coordinate %.0f is averaged over %.0f nodes.", plan$integrate_out, conditioning_nodes)
+      sprintf(
+        "Conditioning: coordinate %.0f is averaged over %.0f nodes, each of which counts as an evaluation.",
+        plan$integrate_out, conditioning_nodes
+      )
     )
   )
 }
@@ -114,7 +117,7 @@ warn_of_reductions <- function(job, state, step) {
   if (size < min(50, sum(state$done) / 20)) {
     caution(
       "A few weights dominate: the effective sample size is only {signif(size, 2)}.",
-      i = "The error bar is not reliable. Move {.arg proposal} towards the mass of {.arg f}, or widen it.",
+      i = "The error bar is not reliable. Move {.arg proposal} to where {.arg f} is large, or widen it.",
       class = "quasimc_heavy_tail"
     )
   }

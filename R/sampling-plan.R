@@ -145,7 +145,7 @@ check_goal <- function(plan, goal) {
   biased <- has_midpoints(plan$sampler)
   if (biased || !is_randomised(plan$sampler)) {
     fail(
-      "{.val {format(plan$sampler)}} points cannot aim at a tolerance.",
+      "{.val {format(plan$sampler)}} points cannot be used with a tolerance.",
       x = "Replicates of them share a bias, which no error bar would show.",
       i = "Give {.arg n}, or use {if (biased) '\"lhs\"' else 'scrambled points'}."
     )

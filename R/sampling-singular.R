@@ -22,8 +22,7 @@ allow_for_singularities <- function(plan, traits, state, step, steep) {
   rays <- boundary_rays(d)
   values <- step$rays
   if (is.null(values)) {
-    # Rays are not followed within a stage, nor if they would cost over half of the sample.
-    step$wants_rays <- 2 * nrow(rays) * length(ray_depths) <= step$n_eval && all(state$done == state$target)
+    step$wants_rays <- can_afford_rays(plan, state, step)
     return(step)
   }
   for (j in hinted) {
@@ -38,6 +37,33 @@ allow_for_singularities <- function(plan, traits, state, step, steep) {
     if (!is.na(known)) step$heavy[j] <- known
   }
   step
+}
+
+#' May the rays be followed now? They are not followed within a stage, nor if they would cost over half of the sample
+#' @inheritParams floor_error
+#' @noRd
+can_afford_rays <- function(plan, state, step) {
+  2 * nrow(boundary_rays(plan$inputs)) * length(ray_depths) <= step$n_eval && all(state$done == state$target)
+}
+
+#' Tell skewed outputs from those with a heavy tail, by how they grow far beyond the sample
+#'
+#' The values of `x^3` under an exponential law look like a power tail in a small sample, though all their moments
+#' exist. Outputs whose variance is finite are marked as `skewed`, which changes the advice. If they are only mildly
+#' skewed, they also lose their `heavy` flag. A run to a tolerance still continues.
+#' @inheritParams floor_error
+#' @param rays Numeric matrix from `follow_rays()`.
+#' @noRd
+judge_far_tails <- function(state, step, rays) {
+  # The variance is finite below the power 1/2. The usual exponential-like tails show a power under 0.1 at this depth.
+  finite_variance <- 0.45
+  light <- 0.1
+  outputs <- seq_along(step$estimate)
+  power <- vapply(outputs, function(j) far_power(rays[, j], state$extremes[, j]), 0)
+  mild <- step$heavy & power < light & !cpp_heavy_tails(state$extremes, ends_light = TRUE)[outputs]
+  step$heavy[mild] <- FALSE
+  step$early <- step$early || any(mild)
+  c(step, list(skewed = power < finite_variance, tail_rays = rays))
 }
 
 #' Does each tail fit a power law whose shape exceeds `least`, by a margin that grows with the fit's standard error?

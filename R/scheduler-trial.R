@@ -58,7 +58,7 @@ fail_trial <- function(failure) {
     "A worker cannot reproduce what this process computes.",
     x = if (is.null(failure$error)) "This process got {a_few(failure$here)}, and the worker {a_few(failure$there)}.",
     i = "Options, environment variables and globals with computed names are not sent: pass them as arguments.",
-    i = "External pointers, such as connections and compiled functions, do not travel: make them in the function.",
+    i = "External pointers, such as connections and compiled functions, cannot be sent: make them in the function.",
     i = "Values must not depend on earlier calls, the clock, or a random generator other than R's.",
     i = "Otherwise, set {.code parallel = FALSE}.",
     class = "quasimc_not_reproduced", parent = failure$error

@@ -22,22 +22,22 @@ stall_finding <- function(domain, space, step) {
       } else {
         paste(if (tail) "Its tail does not fall fast enough" else "It has too strong a pole", place)
       },
-      "The estimate is only the part that was reached. Check `f`, and whether its values pass what doubles can hold."
+      "The estimate is only the part that was reached. Check `f`, and whether its values are too large for R."
     ),
     oscillates = c(
       "The integral seems to diverge.", paste("It oscillates, and does not fall fast enough,", place),
       "If it does converge, integrate between its zeros and sum the series."
     ),
     pole = c(
-      short, paste(if (tail) "A tail falls too slowly" else "A pole is too strong", "for doubles to resolve", place),
+      short, paste(if (tail) "A tail falls too slowly" else "A pole is too strong", "for double precision", place),
       paste(if (tail || any(where == 0)) "Change the variable," else "Shift the pole to 0,", "or loosen the tolerance.")
     ),
     leak = c(
-      short, "Some mass lies further out in a tail than the law's quantiles reach",
+      short, "Part of the expectation lies further out in a tail than the law's quantiles reach",
       "The expectation may diverge. If not, a family of `law()` reaches further than a bare quantile function."
     ),
     memory = c(
-      short, paste(c("The rule is at its limit of regions", place), collapse = ", with the most error "),
+      short, paste(c("The rule cannot split the region into more parts", place), collapse = ", with the most error "),
       "Loosen the tolerance, or split the region."
     ),
     modes = c(
@@ -45,8 +45,8 @@ stall_finding <- function(domain, space, step) {
       "Integrate over parts of the region, or use a symmetry."
     ),
     unreached = c(
-      short, "Each check found more mass that the learnt map had missed, and the error includes the last of it",
-      "Raise `max_n`, loosen the tolerance, or change the variables so that the mass is less thin or has lighter tails."
+      short, "Each check found a part of the integral that the proposal had missed, and the error includes the last",
+      "Raise `max_n`, loosen the tolerance, or change the variables so that the peak is rounder or has lighter tails."
     ),
     rough = c(short, "The integrand is not smooth enough for a sparse grid", "Use `engine = \"auto\"`."),
     c(short, "What is left of the error is rounding", "Loosen the tolerance, or give `abs_tol`.")
@@ -92,9 +92,10 @@ fail_stretch <- function(integral, value, place) {
   subject <- if (is.null(integral$integrand$transform$weight)) "{.arg f}" else "{.arg log_weight} or {.arg f}"
   cure <- if (is_over_region(integral)) "Narrow the bounds" else "Truncate the law"
   fail(
-    paste(subject, "is {if (is.na(value)) 'NaN or NA' else 'infinite'} on a whole stretch, {place}."),
-    i = if (is.na(value)) paste(cure, "to where it is defined, or give it a value there."),
-    i = if (!is.na(value)) "The integral diverges, or a factor overflows: add logarithms.",
+    paste(subject, "is {if (is.na(value)) 'NaN or NA' else 'infinite'} on a whole part of the region, {place}."),
+    dimension_advice(integral$integrand, integral$domain$layout$d) %||%
+      if (is.na(value)) c(i = paste(cure, "to where it is defined, or give it a value there.")),
+    i = if (!is.na(value)) "The integral diverges, or a factor overflows. If it overflows, compute with logarithms.",
     class = "quasimc_not_finite"
   )
 }

@@ -283,12 +283,13 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_heavy_tails
-std::vector<bool> cpp_heavy_tails(const Rcpp::NumericMatrix& extremes);
-RcppExport SEXP _quasimc_cpp_heavy_tails(SEXP extremesSEXP) {
+std::vector<bool> cpp_heavy_tails(const Rcpp::NumericMatrix& extremes, bool ends_light);
+RcppExport SEXP _quasimc_cpp_heavy_tails(SEXP extremesSEXP, SEXP ends_lightSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type extremes(extremesSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_heavy_tails(extremes));
+    Rcpp::traits::input_parameter< bool >::type ends_light(ends_lightSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_heavy_tails(extremes, ends_light));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -1057,7 +1058,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_by_replicate", (DL_FUNC) &_quasimc_cpp_by_replicate, 4},
     {"_quasimc_cpp_merge", (DL_FUNC) &_quasimc_cpp_merge, 4},
     {"_quasimc_cpp_extremes", (DL_FUNC) &_quasimc_cpp_extremes, 2},
-    {"_quasimc_cpp_heavy_tails", (DL_FUNC) &_quasimc_cpp_heavy_tails, 1},
+    {"_quasimc_cpp_heavy_tails", (DL_FUNC) &_quasimc_cpp_heavy_tails, 2},
     {"_quasimc_cpp_fit_tails", (DL_FUNC) &_quasimc_cpp_fit_tails, 2},
     {"_quasimc_cpp_floors", (DL_FUNC) &_quasimc_cpp_floors, 9},
     {"_quasimc_cpp_along_axis", (DL_FUNC) &_quasimc_cpp_along_axis, 4},

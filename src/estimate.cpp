@@ -93,11 +93,11 @@ Rcpp::NumericMatrix cpp_extremes(const Rcpp::NumericMatrix& kept,
 }
 
 // [[Rcpp::export(rng = false)]]
-std::vector<bool> cpp_heavy_tails(const Rcpp::NumericMatrix& extremes) {
+std::vector<bool> cpp_heavy_tails(const Rcpp::NumericMatrix& extremes, bool ends_light = false) {
   const std::size_t rows = extremes.nrow();
   std::vector<bool> heavy(extremes.ncol());
   for (std::size_t j = 0; j < heavy.size(); ++j) {
-    heavy[j] = quasimc::has_heavy_tail(extremes.begin() + j * rows, rows);
+    heavy[j] = quasimc::has_heavy_tail(extremes.begin() + j * rows, rows, ends_light);
   }
   return heavy;
 }

@@ -127,9 +127,11 @@ double moment_index(std::size_t n, Distance distance) {
 // Simpson, Gelman, Yao and Gabry (2024), "Pareto smoothed importance sampling", set the limit at
 // 0.7, and lower for a small sample. Ours is lower still: a sample that has missed the peak shows a
 // lighter tail than it has. In a small sample Hill's index is noisy, so a lower limit applies only
-// if moment_index() exceeds it too.
-inline bool has_heavy_tail(const double* sorted, std::size_t n) {
+// if moment_index() exceeds it too. A tail that `ends_light`, falling faster than any power far
+// beyond the sample, hides no such peak, and its intervals still cover up to a higher limit.
+inline bool has_heavy_tail(const double* sorted, std::size_t n, bool ends_light = false) {
   constexpr double kLimit = 0.63;
+  constexpr double kLightLimit = 0.75;
   constexpr double kSmallSampleLimit = 0.4;
   const double centre = sorted[(n - 1) / 2] / 2 + sorted[n / 2] / 2;
   const auto side = [&](std::size_t beyond, auto distance) {
@@ -137,7 +139,7 @@ inline bool has_heavy_tail(const double* sorted, std::size_t n) {
     // If the most extreme value is repeated, the tail is taken to be bounded.
     if (used < 6 || distance(0) == distance(5)) return false;
     const double index = detail::hill_index(used, distance);
-    if (index > kLimit) return true;
+    if (index > (ends_light ? kLightLimit : kLimit)) return true;
     return n <= 256 && std::min(index, detail::moment_index(beyond, distance)) > kSmallSampleLimit;
   };
   const auto [from, to] = std::equal_range(sorted, sorted + n, centre);

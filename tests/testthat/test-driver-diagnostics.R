@@ -53,3 +53,27 @@ test_that("a few large values that recur are no heavy tail", {
   expect_silent(fit <- mc_expect(identity, law_discrete(c(0, 1, 10), c(90, 9, 1)), n = 1e4, seed = 1))
   expect_covers(fit, 0.19)
 })
+
+test_that("skewed values whose moments all exist are not taken for an integral that does not", {
+  skip_on_cran()
+  run <- function(seed, power, n) {
+    said <- ""
+    fit <- withCallingHandlers(
+      mc_expect(function(x) x^power, law("exp"), n = n, method = "random", seed = seed),
+      quasimc_heavy_tail = function(warning) {
+        said <<- conditionMessage(warning)
+        invokeRestart("muffleWarning")
+      }
+    )
+    list(said = said, covers = prod(fit$conf_int - gamma(power + 1)) < 0)
+  }
+  mild <- lapply(1:300, run, power = pi - 1, n = 1000)
+  said <- vapply(mild, `[[`, "", "said")
+  expect_lt(mean(nzchar(said)), 0.1)
+  # The standard error of this share is 0.014.
+  expect_gt(mean(vapply(mild, `[[`, NA, "covers")[!nzchar(said)]), 0.9)
+  strong <- vapply(1:20, function(seed) run(seed, 4, 1000)$said, "")
+  expect_match(strong, "too skewed.*n = 2\\^14")
+  expect_false(any(grepl("not exist", c(said, strong))))
+  expect_warning(mc_expect(function(x) exp(1.2 * x), law("exp"), n = 1000, seed = 1), "may not exist")
+})

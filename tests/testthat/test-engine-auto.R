@@ -114,6 +114,6 @@ test_that("the result prints, transforms and plots", {
   falls <- drawn(plot(fit, type = "error"))[[1]]
   expect_equal(falls$y[nrow(falls)], log10(fit$error), tolerance = 1e-4)
   for (problem in problems) expect_s3_class(ggplot2::ggplot_build(plot(solve_problem(problem))), "ggplot_built")
-  expect_refused(plot(solve_problem(problems$sample), type = "points"), "nothing of that")
+  expect_refused(plot(solve_problem(problems$sample), type = "points"), "no points of its own")
   expect_refused(plot(mc_integrate(exp, n = 64), type = "work"), "estimate")
 })

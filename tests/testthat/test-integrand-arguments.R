@@ -53,3 +53,34 @@ test_that("a formula is a function of .x, of .x and .y, or of the margins that i
   expect_refused(mc_integrate(y ~ .x), "left side")
   expect_refused(mc_expect(~ z^2, pair), "does not use the point")
 })
+
+test_that("a number of points without its name gets the call that works", {
+  g <- function(x) sqrt(1 - x^2)
+  expect_refused(mc_integrate(g, 0, 1, 1000), "no place for 1000.*`n = 1000`")
+  expect_refused(mc_expect(exp, law("unif"), 1e5), "`n = 100000`")
+  expect_refused(auto_integrate(g, 0, 1, 1e-6), "Give the argument its name")
+  expect_warning(mc_integrate(function(x, y) x * y, 0, 1, 1000, seed = 1), "`y = 1000`", class = "quasimc_slip")
+  # A parameter may still go by position, as it does in integrate().
+  expect_silent(fit <- mc_integrate(function(x, k) k * x, 0, 1, 1000, seed = 1))
+  expect_covers(fit, 500)
+})
+
+test_that("an option of the points gets the sampler that has it", {
+  advice <- function(code) conditionMessage(tryCatch(code, quasimc_error = identity))
+  expect_match(advice(mc_integrate(exp, scramble = FALSE)), 'sampler\\("sobol", scramble = FALSE\\).*n = 1024')
+  expect_match(
+    advice(mc_expect(exp, qnorm, n = 9, method = "halton", scramble = FALSE, skip = 1)),
+    'sampler("halton", scramble = FALSE, skip = 1)', fixed = TRUE
+  )
+  expect_match(advice(auto_integrate(exp, scramble = FALSE)), "mc_integrate")
+  expect_covers(mc_integrate(function(x, skip) x + skip, skip = 1, seed = 1), 1.5)
+})
+
+test_that("a function that reads more coordinates than there are is told the dimension", {
+  expect_refused(mc_integrate(function(x) x[, 1] * x[, 2] * x[, 3]), "coordinate 3.*only 1.*`d = 3`")
+  expect_refused(auto_integrate(function(p) p[1] * p[12], d = 2), "`d = 12`")
+  expect_refused(quadrature(function(x) rowSums(x[, 1:4])), "`d = 4`")
+  expect_refused(mc_expect(function(x) x[[2]], law("norm")), "law of 2 variables")
+  other <- tryCatch(mc_integrate(function(x) stop(letters[5], x[1])), error = identity)
+  expect_false(grepl("coordinate", conditionMessage(other)))
+})

@@ -33,7 +33,7 @@ test_that("a function of matrices whose rows depend on each other gets one row a
 
 test_that("a function with a meaning for matrices and another at a bare point is read as released, with a warning", {
   shares <- function(x) x / rowSums(as.matrix(x))
-  expect_warning(value <- value_of(shares, d = 2), "two readings.*vectorised = FALSE")
+  expect_warning(value <- value_of(shares, d = 2), "gives different values.*vectorised = FALSE")
   expect_near(value, c(0.5, 0.5), 1e-3)
   expect_near(expect_silent(value_of(shares, d = 2, vectorised = TRUE)), c(0.5, 0.5), 1e-3)
   expect_near(expect_silent(value_of(function(x) rowSums(as.matrix(x)), d = 2)), 1, 1e-4)

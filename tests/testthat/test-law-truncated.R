@@ -25,8 +25,8 @@ test_that("a discrete law keeps both ends", {
 })
 
 test_that("an interval with no mass, or beyond the law's digits, is refused", {
-  expect_refused(law_truncated(law("exp"), -2, -1), "no mass")
-  expect_refused(law_truncated(law("norm"), 1, 1), "no mass")
+  expect_refused(law_truncated(law("exp"), -2, -1), "is 0, or too small")
+  expect_refused(law_truncated(law("norm"), 1, 1), "is 0, or too small")
   expect_refused(law_truncated(law("norm"), 2, 1), "above")
   expect_refused(law_truncated(law_custom(cdf = pnorm), 7, 8), "too far out")
 })

@@ -29,3 +29,17 @@ test_that("quantile functions get no warning", {
   )
   for (quantile in sound) expect_silent(draw(quantile, 2, seed = 1))
 })
+
+test_that("a density in the place of a law gets the call of law_custom() that works", {
+  g <- function(x) sqrt(1 - x^2)
+  error <- tryCatch(mc_integrate(g, proposal = function(x) 1.5 - x), quasimc_error = identity)
+  advice <- sub(".*`(law_custom[^`]*)`.*", "\\1", gsub("\\s+", " ", conditionMessage(error)))
+  expect_covers(mc_integrate(g, proposal = eval(str2lang(advice)), seed = 1), pi / 4)
+  expect_refused(mc_expect(g, function(x) exp(-x)), "law_custom\\(density")
+  # This one could be either, and keeps its meaning as a quantile function.
+  expect_warning(fit <- mc_expect(identity, function(x) 2 * x, seed = 1), "like a density", class = "quasimc_slip")
+  expect_covers(fit, 1)
+  expect_silent(draw(function(p) 2 * p, 3))
+  expect_silent(draw(function(x) -log(1 - x), 3))
+  expect_silent(draw(function(x) qunif(x, 0, 2), 3))
+})

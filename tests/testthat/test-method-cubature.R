@@ -84,5 +84,5 @@ test_that("divergence and missing values are reported in several dimensions", {
   expect_divergent(auto_integrate(function(x, y) 1 / (x^2 + y^2), seed = 1), "near \\(0, 0\\)")
   expect_divergent(in_boxes(function(x, y, z) (x^2 + y^2 + z^2)^-2), "near \\(0, 0, 0\\)")
   expect_divergent(auto_integrate(function(x, y) x * dcauchy(x) * dnorm(y), -Inf, Inf, seed = 1), "tail does not fall")
-  expect_refused(in_boxes(function(x, y) sqrt(1 - x^2 - y^2)), "NaN or NA on a whole stretch, as at")
+  expect_refused(in_boxes(function(x, y) sqrt(1 - x^2 - y^2)), "NaN or NA on a whole part of the region, as at")
 })

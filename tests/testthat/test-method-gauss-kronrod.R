@@ -71,9 +71,9 @@ test_that("values that are not finite do no harm unless they cover a stretch tha
   expect_solved(on_line(function(x) sin(x - 0.125) / (x - 0.125), -0.875, 1.125), 2 * 0.946083070367183)
   expect_solved(on_line(function(x) (exp(x) - 1 - x) / x^2), sum(1 / (1:20 * factorial(2:21))), 1e-6)
   expect_solved(on_line(function(x) if (any(x > 1e9)) stop("too far") else dexp(x), 0, Inf, vectorised = TRUE), 1)
-  expect_refused(on_line(function(x) sqrt(1 - x^2), -1, 2), "NaN or NA on a whole stretch, from about 1 to")
-  expect_refused(on_line(function(x) log(x) * dnorm(x), -Inf, Inf), "whole stretch")
-  expect_refused(on_line(function(x) (1e7 - x)^0.5 / x^1.5, 1, Inf), "whole stretch")
+  expect_refused(on_line(function(x) sqrt(1 - x^2), -1, 2), "NaN or NA on a whole part of the region, from about 1 to")
+  expect_refused(on_line(function(x) log(x) * dnorm(x), -Inf, Inf), "whole part")
+  expect_refused(on_line(function(x) (1e7 - x)^0.5 / x^1.5, 1, Inf), "whole part")
 })
 
 test_that("a divergent integral says so, and where", {

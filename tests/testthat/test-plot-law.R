@@ -23,3 +23,12 @@ test_that("a sample is set against a law in three ways, for every kind of value"
     expect_equal(sum(bars$y * if (target$discrete) 1 else bars$xmax - bars$xmin), 1, tolerance = 0.002)
   }
 })
+
+test_that("a quantile plot shows the generalised inverse", {
+  curve <- drawn(plot(law("exp", 2), type = "quantile"))[[1]]
+  expect_equal(curve$y, qexp(curve$x, 2))
+  steps <- drawn(plot(law_discrete(1:4, c(2, 0, 1, 1)), type = "quantile"))[[1]]
+  expect_equal(as.list(steps[c("xend", "x", "y")]), list(xend = c(0, 0.5, 0.75), x = c(0.5, 0.75, 1), y = c(1, 3, 4)))
+  expect_identical(nrow(drawn(plot(law_discrete(c("b", "a")), type = "quantile"))[[2]]), 2L)
+  expect_refused(plot(law_mvnorm(0, diag(2)), type = "quantile"), "one variable")
+})

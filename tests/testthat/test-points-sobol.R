@@ -81,7 +81,7 @@ test_that("higher orders interlace the digits of plain coordinates", {
 })
 
 test_that("a skip that spoils a scrambled net gets a warning, and a sound one none", {
-  expect_warning(x <- points_sobol(4096, 2, skip = 1, seed = 1), "lose their balance", class = "quasimc_slip")
+  expect_warning(x <- points_sobol(4096, 2, skip = 1, seed = 1), "no longer spread", class = "quasimc_slip")
   expect_identical(x, points_sobol(4097, 2, seed = 1)[-1, ])
   expect_warning(points_faure(243, 3, skip = 1), class = "quasimc_slip")
   expect_warning(mc_integrate(exp, method = sampler("sobol", skip = 1)), class = "quasimc_slip")
