@@ -1,13 +1,20 @@
 #' Compute many integrals in one call
 #'
-#' `batch_integrate()` takes the place of a loop over [stats::integrate()]: it gives one integral for each pair of
-#' limits and each row of parameters. `batch_expect()` gives one expectation under a law for each row. With `by`, the
-#' rows of a group form one integrand, as they do in the likelihood of a mixed model.
+#' @description
+#' `batch_integrate()` takes the place of a loop over [stats::integrate()]. It gives one integral for each pair of
+#' limits and each row of parameters. `batch_expect()` gives one expected value under a law for each row.
 #'
-#' Both are fast because they call `f` once on the points of many integrals. Each integral still has its own nodes and
-#' meets its own tolerance, so its value does not depend on the other rows. The same call always gives the same values,
-#' and they are smooth enough in the parameters for [stats::optim()] and [stats::nlminb()].
-#' See `vignette("likelihoods")` for worked examples.
+#' ```r
+#' batch_integrate(dnorm, -Inf, c(-1, 0, 1)) # the same as pnorm(c(-1, 0, 1))
+#' ```
+#'
+#' With `by`, the rows of a group form one integrand, as they do in the likelihood of a mixed model. See
+#' `vignette("likelihoods")` for worked examples.
+#'
+#' @details
+#' Both functions are fast because they call `f` once on the points of many integrals. Each integral still has its own
+#' points and meets its own tolerance, so its value does not depend on the other rows. The same call always gives the
+#' same values, and they are smooth enough in the parameters for [stats::optim()] and [stats::nlminb()].
 #'
 #' @section How `f` gets its arguments:
 #' The first argument of `f` is the variable of integration. Under a law of several variables, `f` takes them as it does
@@ -18,8 +25,8 @@
 #' rows.
 #'
 #' A function that needs single values, because it applies `if` or `max()` to a parameter, is called once for each row.
-#' That also holds if it reads a list column, of which it gets one element. A function that needs single points is
-#' called once for each point. The package finds this out by itself, and the results are the same, but they take longer.
+#' So is one that reads a list column, of which it gets one element. A function that needs single points is called once
+#' for each point. The package finds this out by itself. The results are the same, but they take longer.
 #'
 #' @section Integrals that do not converge:
 #' An integral that misses its tolerance keeps its best estimate, and one whose integrand has no value is `NaN`. One
@@ -27,16 +34,16 @@
 #' the row and its parameters, and its field `partial` holds the result so far.
 #'
 #' @section Methods:
-#' For one variable, the trapezoid rule is applied after a change of variable that also removes singularities at the
-#' ends. Its nodes close in on the mass of each integrand. For two or three variables the rule is a product of
-#' Gauss-Hermite rules, and for more it is a fixed set of scrambled Sobol' points. With `by` or `log_f`, these are
+#' For one variable, the method is the trapezoid rule, after a change of variable that also removes singularities at the
+#' ends. It adds points only where the integrand is large enough to matter. For two or three variables it is a product
+#' of Gauss-Hermite rules, and for more it is a fixed set of scrambled Sobol' points. With `by` or `log_f`, these are
 #' centred and scaled to fit each integrand. Discrete variables are summed.
 #'
-#' An integral with a jump, a kink, a pole or a slow tail goes on to the methods of [auto_integrate()]. With `log_f`
-#' their work is limited, since every optimiser tries some absurd parameters.
+#' An integral with a jump, a kink, a pole or a slowly falling tail goes on to the methods of [auto_integrate()]. With
+#' `log_f` their work is limited, since every optimiser tries some absurd parameters.
 #'
 #' A batch looks at fewer points than [auto_integrate()], so it is more likely to miss a narrow peak that lies apart
-#' from the rest of the mass. If you know of such a peak, split the range there.
+#' from the rest of the integrand. If you know of such a peak, split the range there.
 #'
 #' @param f A function, or a one-sided formula in `.x` and the columns. It returns one number for each point.
 #' @param lower,upper Numeric vectors, with one limit for all integrals or one for each. They may be infinite.

@@ -1,15 +1,21 @@
 #' Compare designs
 #'
-#' The four criteria of [design_lhs()], for any points of the unit cube. They compare designs of the same size.
+#' @description
+#' A design is a set of points at which to run a model. `design_quality()` measures how well designs of the same size
+#' fill the unit cube, by the four criteria of [design_lhs()].
+#'
+#' ```r
+#' design_quality(list(plain = points_lhs(30, 3), searched = design_lhs(30, 3)))
+#' ```
 #'
 #' @param x A design, as for [design_grow()], or a named list of them. For `plot()`, the result.
 #' @return A data frame with a row for each design, of its name as `design`, `n`, `d`, and:
-#' * `min_distance`, the least distance between two points, where more is better;
+#' * `min_distance`, the smallest distance between two points, where more is better;
 #' * `maxpro`, the criterion of Joseph, Gul and Ba, which is `Inf` if two points share a value;
 #' * `discrepancy`, the centred [discrepancy()];
 #' * `max_correlation`, the largest size of a correlation between two columns.
 #'
-#'   What needs two rows, or two columns that vary, is otherwise `NA`. For `plot()`, see [plots].
+#'   A criterion is `NA` if the design has too few rows or columns for it. For `plot()`, see [plots].
 #' @family designs
 #' @examples
 #' table <- design_quality(list(

@@ -1,38 +1,48 @@
-#' Designs for a costly model
+#' Choose a few points at which to run a costly model
 #'
-#' A random Latin hypercube is even in each input, and may still have clumps, or lie along a diagonal. `design_lhs()`
-#' searches for one that fills the cube. `design_grow()` adds rows to a design whose runs have been made.
+#' @description
+#' A random Latin hypercube spreads each input well, but its points may still form clumps or lie along a diagonal.
+#' `design_lhs()` searches for one that fills the unit cube. `design_grow()` adds points to a design whose runs you have
+#' already made.
 #'
-#' | `criterion` | What it makes good | Suits |
+#' ```r
+#' first <- design_lhs(20, d = 3)
+#' design_grow(first, 20) # the same 20 rows, and 20 more
+#' ```
+#'
+#' @details
+#' | `criterion` | What the search improves | Use it to |
 #' |---|---|---|
-#' | `"maximin"` | The least distance between two points | Fitting a surface in all the inputs |
-#' | `"maxpro"` | The distances in every projection | Fitting one, when few inputs may matter |
-#' | `"centered"` | The centred [discrepancy()] | A mean |
-#' | `"correlation"` | The squared correlations between columns | A linear model |
+#' | `"maximin"` | The smallest distance between two points | Fit a surface in all the inputs |
+#' | `"maxpro"` | The distances in every subset of the inputs | Fit a surface when only a few inputs may matter |
+#' | `"centered"` | The centred [discrepancy()] | Estimate a mean |
+#' | `"correlation"` | The squared correlations between the columns | Fit a linear model |
 #'
-#' The search is simulated annealing, by swaps of two values within a column. Its work is fixed by the size and by
-#' `effort`, so a seed gives the same design on any machine, though a later release may find a better one. A design has
-#' at most 5,000 rows and 600 columns.
+#' The search is simulated annealing: it swaps two values within a column, and keeps most of the swaps that help. The
+#' amount of work is fixed by the size and by `effort`. So a seed gives the same design on any machine, though a later
+#' release may find a better one. A design has at most 5,000 rows and 600 columns.
 #'
-#' `design_grow()` cuts each axis into as many strata as there will be rows, and puts the new values at the midpoints of
-#' the empty ones. If two old rows share a stratum, the whole cannot be Latin: the new values are then spread evenly
-#' over the empty strata, and a message gives an `n` that would do. Doubling a Latin hypercube always does.
+#' `design_grow()` cuts each axis into as many equal intervals as there will be rows, and puts the new values at the
+#' midpoints of the empty ones. If two old rows share an interval, the result cannot be a Latin hypercube. The new
+#' values are then spread over the empty intervals, and a message gives an `n` that would work. Doubling a Latin
+#' hypercube always works.
 #'
 #' @section As a sampler:
-#' `method = "optimised"`, or `sampler("optimised", criterion, effort)`, sends such a design through a law. Its values
-#' are midpoints, so it has the bias of a [descriptive_sample()], which never reaches the tails. The search adds
-#' another: it moves points towards the corners or away from them, which shifts the mean of an interaction. For a
-#' product of five bumps on 49 maximin points, that takes 40% off. No interval covers either bias,
-#' so it cannot aim at a tolerance.
+#' `method = "optimised"`, or `sampler("optimised", criterion, effort)`, turns such a design into a sample of a law.
+#' That sample has two biases, and no interval covers them, so it cannot be used with a tolerance.
+#'
+#' * Its values are midpoints, so it never reaches the tails, like a [descriptive_sample()].
+#' * The search moves points towards the corners or away from them. For a product of five bumps, the mean over 49
+#'   maximin points is 40% too low.
 #'
 #' [mc_propagate()] takes one design of all `n` runs, and its summary has the intervals that random points would have.
-#' Other estimators take a design for each replicate, and [mc_simulate()] one for each input of each run, which for an
-#' input of one variable is a descriptive sample.
+#' Other estimators take one design for each replicate. [mc_simulate()] takes one for each input of each run, which for
+#' an input of one variable is a descriptive sample.
 #'
 #' @param n Whole number of rows; for `design_grow()`, of rows to add.
 #' @param d Whole number of columns.
 #' @param criterion String, one of those in the table.
-#' @param effort Number, zero or more: the work, as a multiple of the usual.
+#' @param effort Number, zero or more: how long to search, as a multiple of the default.
 #' @param x Numeric matrix or data frame with a row for each point, or a numeric vector for one coordinate. Values lie
 #'   in \[0, 1\].
 #' @inheritParams points_random

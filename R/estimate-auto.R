@@ -1,74 +1,98 @@
-#' An integral, by a method chosen for it
+#' Compute an integral, with the method chosen for you
 #'
-#' Integrates `f` over a region with no choice of method to make. Adaptive rules take on peaks, jumps, singular ends
-#' and infinite ranges, scrambled points take over where a rule stalls, a map is learnt where the mass is concentrated,
-#' and a claim of success is tested before it is made.
-#' The integrand and the region are read as by [mc_integrate()].
+#' @description
+#' `auto_integrate()` integrates a function of one or more variables, and says how large the error may be. It copes with
+#' peaks, jumps, singularities and infinite ranges. Start here if you only want the answer.
+#'
+#' ```r
+#' auto_integrate(function(x) exp(-x^2), -Inf, Inf)
+#' auto_integrate(function(x, y) x * y, lower = c(0, 0), upper = c(1, 2))
+#' ```
+#'
+#' Write the function and the bounds as for [mc_integrate()]. `vignette("adaptive")` explains the methods.
 #'
 #' @section The tolerance:
-#' The run stops when `error` is at most `max(abs_tol, rel_tol * abs(estimate))` for every output. With no tolerance
-#' the aim is three significant digits, and a rule goes on to eight while that takes under 65,536 evaluations (8,192
-#' for a function that takes one point at a time). An integral that cancels to 0 ends at rounding level, and says so.
+#' The tolerance is the error that you will accept. The run stops when `error` is at most
+#' `max(abs_tol, rel_tol * abs(estimate))` for every output. If you give no tolerance, the run aims at three significant
+#' digits. A quadrature rule then goes on to eight digits if that takes under 65,536 evaluations, or under 8,192 for a
+#' function that takes one point at a time.
 #'
-#' In several dimensions, `abs_tol` counts for at most a tenth of the integral of `abs(f)`. A tiny estimate that has no
-#' correct digit may be only the flank of a peak that has not been found yet.
+#' If the answer comes from a sample, `error` is the half-width of its confidence interval. If it comes from a
+#' quadrature rule, `error` is the rule's own estimate of its error. That is usually far too large, and it is not a
+#' standard error.
 #'
-#' If `max_time` runs out before any method has an estimate, as it can during a search for the mass, the result is a
-#' guess from 64 points with an infinite `error`. [mc_resume()] goes on with the search.
-#'
-#' A rule's `error` is its own estimate, which is usually far too large and is never a standard error. A sample's is the
-#' half-width of its interval at `level`.
-#'
-#' @section The engines:
-#' * `"rule"` subdivides where the error is. On the line it uses the Gauss-Kronrod rule of 21 nodes, locates jumps and
-#'   poles, follows singular ends and slow tails in the logarithm of the distance, and sums oscillating tails under
-#'   smooth windows. In up to 4 dimensions it raises the order of a product rule where `f` is smooth and halves boxes
-#'   where it is not; in 2 it follows a jump along a curve line by line. From 5 to 15 it uses Genz and Malik's rule.
-#' * `"sparse"` is a dimension-adaptive sparse grid, for smooth integrands in about 4 to 20 dimensions, and up to 100.
-#' * `"sample"` is [mc_integrate()] or [mc_expect()] with Sobol' points. It alone serves a function that draws random
-#'   numbers.
-#' * `"learn"` fits a density to the integrand in rounds of trial points, freezes it, and sends fresh scrambled points
-#'   through it, so the estimate is unbiased and its interval is that of the replicates. It tries a smooth map of each
-#'   axis, a correlated Gaussian, one bent along a curved ridge, and mixtures of those, after a search for any narrow
-#'   peaks. One point in 32 ignores what was learnt, which bounds the weights. A tolerance is not met on weights that
-#'   have a heavy tail, or an effective number under 100.
-#' * `"auto"` forecasts from each method's errors so far which one should finish first, and gives it the next slice of
-#'   the budget. Counts of evaluations decide, never the clock. An estimate is refused if another method has seen
-#'   clearly more mass. The result's `path` shows what was tried, and `n_eval` counts it all.
-#'
-#' @section How a claim is tested:
-#' Before a rule claims success, its fitted polynomials are compared with `f` at random points, and refined where they
-#' differ.
-#'
-#' A method that fits itself to the mass that it has found would never notice the rest. So in several dimensions each
-#' such fit is checked first, with points from far wider densities. The check looks for a second mode, a second region,
-#' a wide part under a spike, and the tips of a thin shape. Whatever it finds is added to the fit.
-#'
-#' On an infinite or very wide range the mass is sought over many scales, so `f` may be called at points such as
-#' `1e40`. An error or a warning of `f` at such a point is ignored.
-#'
-#' @section When it fails:
-#' A divergent integral gets a warning of class `quasimc_divergent`, and an infinite `error`. A tolerance that is out of
-#' reach gets a warning that says what was found. `NaN` at an isolated point, or far out where `f` has died away, does
-#' no harm; on a stretch that matters it is an error.
-#'
-#' No method can find a narrow peak that leaves no trace at any point, on top of an integrand that is well behaved
-#' elsewhere. In many dimensions the same holds for a mode that is several times narrower than another. If you know of
-#' such a peak, give its place in `look_at`.
+#' Three cases are special:
+#' * An integral that cancels to 0 stops when only rounding error is left, and says so.
+#' * In several dimensions, `abs_tol` is reduced to at most a tenth of the integral of `abs(f)`. Otherwise a tiny
+#'   estimate could pass, when it has only seen the edge of a large peak.
+#' * If `max_time` runs out before any method has an estimate, the result is a guess from 64 points, with an infinite
+#'   `error`. [mc_resume()] continues the work.
 #'
 #' @inheritSection mc_integrate The region
+#' @section When it fails:
+#' An integral that diverges gets a warning of class `quasimc_divergent`, and an infinite `error`. A tolerance that
+#' cannot be reached gets a warning that gives the reason. It does no harm if `f` is `NaN` at an isolated point, or far
+#' out where it is negligible. If it is `NaN` on a part of the region that matters, you get an error.
+#'
+#' No method can find a narrow peak that changes none of the values it looks at. That can happen if the peak sits on an
+#' integrand that is well behaved elsewhere. In many dimensions, it can also happen to a second peak that is several
+#' times narrower than the first. If you know of such a peak, give its place in `look_at`.
+#'
+#' @section The engines:
+#' By default, the package predicts from each method's errors so far which one will finish first, and gives it the next
+#' share of the evaluations. It counts evaluations and not seconds, so a seed fixes the result. It rejects an estimate
+#' if another method has found clearly more of the integral. You can force one kind of method with `engine`:
+#'
+#' * `"rule"` is adaptive quadrature, which splits the region where the error is largest. In one dimension it uses the
+#'   Gauss-Kronrod rule of 21 nodes. It locates jumps and poles, changes the variable at singular ends and long tails,
+#'   and sums oscillating tails. In up to 4 dimensions it uses product rules in boxes, and in 2 it can follow a jump
+#'   along a curve. From 5 to 15 it uses Genz and Malik's rule.
+#' * `"sparse"` is a sparse grid, which refines the variables that matter most. It suits smooth integrands in about 4 to
+#'   20 dimensions, and takes up to 100.
+#' * `"sample"` is [mc_integrate()] or [mc_expect()] with Sobol' points. It is the only engine for a function that draws
+#'   random numbers.
+#' * `"learn"` is adaptive importance sampling. It fits a proposal density to the integrand in rounds of trial points.
+#'   It then makes the estimate from fresh Sobol' points, so that it has no bias. One point in 32 ignores the fit, which
+#'   keeps the weights bounded. The tolerance does not count as met if the weights have a heavy tail, or if their
+#'   effective number is under 100.
+#'
+#' @section Reading the result:
+#' The first line names the method that gave the answer. The field `path` lists all that were tried, and `n_eval` counts
+#' all their evaluations. Both use a few short terms:
+#'
+#' | Term | Meaning |
+#' |---|---|
+#' | the mass | The part of the region that contributes most of the integral |
+#' | a mode | A peak of the integrand |
+#' | a map | A fitted proposal. It is a change of variables that moves uniform points to where they are needed |
+#' | a map of each axis | A proposal with a density of its own for each variable |
+#' | a Gaussian, bent or in a mixture | A normal proposal, one that follows a curved ridge, or a sum of several |
+#' | a tilted Gaussian | A normal proposal that is shifted into a box, for [auto_probability()] |
+#' | learning | The rounds of trial points that fit the proposal |
+#'
+#' @section How success is checked:
+#' A quadrature rule fits polynomials to `f`. Before it reports success, they are compared with `f` at random points,
+#' and refined where they differ.
+#'
+#' A method that adapts to the peak it has found could overlook everything else. So in several dimensions, each fit is
+#' first checked with points from far wider densities. The check looks for a second peak, a second region, a wide base
+#' under a spike, and the tips of a thin shape. Whatever it finds is added to the fit.
+#'
+#' On an infinite or very wide range, the search covers many scales, so `f` may be called at points such as `1e40`. An
+#' error or a warning from `f` at such a point is ignored.
+#'
 #' @param f A function or a one-sided formula, as for [mc_integrate()].
 #' @inheritParams mc_integrate
-#' @param log_f Logical: does `f` return logarithms, with `-Inf` for 0? The estimate, its `error` and its interval are
-#'   then those of the logarithm of the integral, and so is `abs_tol`; `rel_tol` still refers to the integral itself.
-#' @param look_at Numeric vector or matrix, or `NULL`: places where something happens, such as a peak. On the line it
-#'   is a vector of places, and otherwise one point or a matrix with a row for each, in the coordinates of the bounds or
-#'   the values of the law.
+#' @param log_f Logical: does `f` return logarithms, with `-Inf` for 0? The estimate, its `error`, its interval and
+#'   `abs_tol` then refer to the logarithm of the integral. `rel_tol` still refers to the integral itself.
+#' @param look_at Numeric vector or matrix, or `NULL`: places that the method must look at, such as a narrow peak. In
+#'   one dimension it is a vector of places. In more, it is one point, or a matrix with a row for each. Give them in the
+#'   units of the bounds, or as values of the law.
 #' @param engine String: `"auto"`, or `"rule"`, `"sparse"`, `"sample"` or `"learn"` to force one.
 #' @param parallel Logical: share each round of points among the workers of the current `future::plan()`? The result
 #'   is the same. A rule has many small rounds, so this pays only for a slow `f`.
-#' @param seed Whole number, or `NULL` to take one from R's generator. Inside another integrand `NULL` stands for a
-#'   fixed seed, so that the outer integrand is smooth; the outer `error` leaves out the inner one.
+#' @param seed Whole number, or `NULL` to take one from R's generator. If this call is inside another integrand, `NULL`
+#'   stands for a fixed seed, so that the outer integrand is smooth. The outer `error` does not include the inner one.
 #' @return An [mc_estimate] that also has `error`, `engine` and `path`. [mc_resume()] continues it.
 #' @references
 #' Gonnet (2012), "A review of error estimation in adaptive quadrature". Genz and Malik (1980), "An adaptive algorithm
@@ -84,7 +108,7 @@
 #' disc <- auto_integrate(function(x, y) 4 * (x^2 + y^2 <= 1), rel_tol = 1e-8)
 #' summary(disc)
 #'
-#' # Eight dimensions, with the mass far from the origin
+#' # Eight dimensions, with the peak far from the origin
 #' auto_integrate(function(x) exp(-rowSums((x - 30)^2)), -Inf, Inf, d = 8)
 #'
 #' # An integral of about 1e-870, by its logarithm
@@ -110,21 +134,31 @@ auto_integrate <- function(f, lower = 0, upper = 1, ..., d = NULL, coordinates =
   estimate_automatically(f, args, region, mget(auto_options), if (log_f) list(kind = "log"))
 }
 
-#' An expectation, by a method chosen for it
+#' Compute an expected value, with the method chosen for you
 #'
-#' Computes \eqn{E f(X)} for \eqn{X} of a given law, as [auto_integrate()] does an integral. The function and the law
-#' are read as by [mc_expect()].
+#' @description
+#' `auto_expect()` computes \eqn{E[f(X)]} for a random variable or vector \eqn{X} with a given [law], which is the
+#' package's word for a distribution. It uses the methods of [auto_integrate()].
 #'
-#' A rule follows a tail as far as the law's quantiles go, which for R's own families is a probability of 1e-290.
-#' Independent discrete margins are summed, not sampled, if they have up to 2,048 combinations of values, or about a
-#' million when there is no other margin.
+#' ```r
+#' auto_expect(function(x) x^4, law("norm")) # 3
+#' ```
+#'
+#' Write the function as for [mc_expect()]. With `log_weight`, the result is a posterior mean, and includes the marginal
+#' likelihood.
+#'
+#' @details
+#' Independent discrete variables are summed, and not sampled, if they have up to 2,048 combinations of values. If all
+#' the variables are discrete, that limit is about a million. A quadrature rule follows a tail as far as the law's
+#' quantile function goes, which for R's own families is to a probability of 1e-290.
 #'
 #' @inheritSection auto_integrate The tolerance
-#' @inheritSection auto_integrate The engines
 #' @inheritSection auto_integrate When it fails
+#' @inheritSection auto_integrate The engines
 #' @inheritParams auto_integrate
 #' @inheritParams draw
-#' @param ... Further arguments of `f`. Those that `log_weight` names go to it, and to `f` only if that names them too.
+#' @param ... Further arguments of `f`. If `log_weight` has an argument of that name, it gets the value, and `f` gets it
+#'   only if it has such an argument too.
 #' @param log_weight A function or formula like `f` that gives the logarithm of a weight \eqn{w}, such as a log
 #'   likelihood; or `NULL`. The result is then \eqn{E f w / E w}{E[f w] / E[w]}, a posterior mean with `law` as the
 #'   prior. The tolerance holds for each such ratio, and for \eqn{E w}{E[w]} as well.
@@ -164,29 +198,39 @@ auto_expect <- function(f, law, ..., log_weight = NULL, abs_tol = NULL, rel_tol 
   estimate_automatically(f, own, posterior$domain, mget(auto_options), posterior$transform)
 }
 
-#' A probability, however small
+#' Compute a probability, however small
 #'
-#' The probability that every output of `f` lies between `lower` and `upper`, both included. Since it sees the values of
-#' `f`, and not just hit or miss, it can steer towards a rare event.
+#' @description
+#' `auto_probability()` gives the probability that every output of `f` lies between `lower` and `upper`, both included.
 #'
-#' Rounds of points move through nested levels of `f` until they reach the event (the cross-entropy method), with a
-#' mixture for several regions of failure. The last map is frozen and sampled afresh. So write `f` as a margin of safety
-#' that shrinks towards the event, and not as `TRUE` or `FALSE`. In one or two dimensions a rule may do better.
+#' ```r
+#' pair <- law_joint(x = law("norm"), y = law("exp"))
+#' auto_probability(function(x, y) x + y, pair, lower = 20)
+#' ```
 #'
-#' If no point hits the event, the estimate is 0, the interval ends at an upper bound, and there is a warning. The bound
-#' comes from plain points of the law, and is 1 if a rule or a sum has done all the work. A region of failure that lies
-#' behind a wall of safe values, where no level leads, can be missed.
+#' Let `f` return a number that shows how near the event is, such as the strength minus the load, and not `TRUE` or
+#' `FALSE`. The method uses those numbers to find a rare event.
 #'
-#' If `f` is `identity` or `function(x) x`, and the law is Gaussian in up to 1,024 dimensions, the variables are drawn
-#' one by one within their bounds, in Genz's order and with Botev's tilt. That keeps its relative accuracy down to
-#' 1e-300.
+#' @details
+#' The main method is the cross-entropy method. Each round moves a proposal density to the points that came nearest to
+#' the event, until it reaches the event. If there are several regions of failure, the proposal is a mixture. The
+#' estimate then comes from fresh points of the last proposal. In one or two dimensions, a quadrature rule may do
+#' better.
+#'
+#' A Gaussian law of up to 1,024 variables has a faster method, if `f` is `identity` or `function(x) x`. It draws the
+#' variables one by one within their bounds, as described by Genz (1992) and Botev (2017). It keeps its relative
+#' accuracy down to a probability of 1e-300.
+#'
+#' If no point falls in the event, you get a warning, the estimate is 0, and the interval ends at an upper bound. That
+#' bound comes from ordinary points of the law, and is 1 if a quadrature rule or a sum did all the work. The search can
+#' miss a region of failure if the values of `f` around it do not lead towards it.
 #'
 #' @inheritSection auto_integrate The tolerance
 #' @inheritSection auto_integrate The engines
 #' @inheritParams auto_integrate
 #' @inheritParams draw
 #' @param lower,upper Numeric vectors, one bound for all outputs or one for each; give at least one. If the bounds and
-#'   the outputs have names they go by name, and an output that is not named is unbounded.
+#'   the outputs have names, they are matched by name, and an output with no bound is free.
 #' @inherit auto_integrate return
 #' @references
 #' Genz (1992), "Numerical computation of multivariate normal probabilities". Botev (2017), "The normal law under linear
@@ -194,7 +238,7 @@ auto_expect <- function(f, law, ..., log_weight = NULL, abs_tol = NULL, rel_tol 
 #' models with rare events".
 #' @family estimators
 #' @examples
-#' # The load passes the strength about once in 2.7 million
+#' # The load exceeds the strength about once in 2.7 million
 #' beam <- law_joint(strength = law("norm", 9), load = law("norm", 2))
 #' auto_probability(function(strength, load) strength - load, beam, upper = 0, rel_tol = 0.01)
 #'

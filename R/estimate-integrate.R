@@ -1,88 +1,109 @@
-#' An integral, with an error bar
+#' Estimate an integral by Monte Carlo or quasi-Monte Carlo
 #'
-#' Estimates the integral of `f` over a region, with a fixed number of evaluations or to a
-#' tolerance. Memory does not grow with the number of points.
+#' @description
+#' `mc_integrate()` estimates the integral of `f` as an average over many points, and gives a standard error and a
+#' confidence interval. You choose the points, and either their number or the error that you will accept.
+#'
+#' ```r
+#' mc_integrate(exp, 0, 1, n = 1000, method = "random")
+#' mc_integrate(function(x, y) x * y, abs_tol = 1e-4)
+#' ```
+#'
+#' To have the method chosen for you, use [auto_integrate()]. `vignette("quasimc")` begins a course on these methods.
 #'
 #' @section The integrand:
-#' Write `f` in any of these ways:
-#' * `function(x, y, z)` gets a coordinate in each argument. If the law has names they go by name, and
-#'   a margin of several variables goes whole to the argument of its name. Arguments given in `...`
-#'   are not coordinates. Nor are those with a default, unless they are named after margins and no
-#'   other reading makes sense.
-#' * `function(x)` gets all the coordinates: as a matrix with a row for each point, as one point if
-#'   it uses `x[1]` or the like, or as a data frame of the margins if it uses `x$a`, `with()` or
-#'   `predict()`.
-#' * A formula uses `.x`, or `.x` and `.y`, or the names of margins: `~ .x^2`.
-#' * [integrand()] and [integrand_cpp()] run on threads, with no R in the loop.
+#' The integrand is the function `f`. You can write it in any of these ways:
+#' * `function(x, y, z)` gets one variable in each argument. If the variables have names, as in a [law_joint()], they
+#'   are matched to the arguments by name.
+#' * `function(x)` gets all the variables. It gets a matrix with a row for each point if it can use one, as with
+#'   `x[, 1]` or `rowSums(x)`. It gets one point if it uses `x[1]` or the like. It gets a data frame if it uses `x$a`,
+#'   `with()` or `predict()`.
+#' * A formula uses `.x`, or `.x` and `.y`, or the names of the variables, as in `~ .x^2`.
+#' * [integrand()] and [integrand_cpp()] give compiled functions, which run on several threads.
 #'
-#' It returns a number for each point, or several outputs as a vector, a matrix or a list. Outputs
-#' are matched by name. Logical values count as 0 and 1, complex values have an error for each part,
-#' and time differences come in one unit. If `f` draws random numbers, they are independent of the
-#' points, and fixed by `seed`, so `f` should not call `set.seed()` itself.
+#' It returns one number for each point. It may also return several outputs, as a vector, a matrix or a list, and these
+#' are matched by name. `TRUE` and `FALSE` count as 1 and 0.
 #'
-#' The value of `f` at one point alone is its definition. It is called on blocks of points, which is
-#' far faster, only as long as that gives the same values: single points are tried beside each block,
-#' at random and at the extremes. If they differ, as with `max()` in place of `pmax()`, the run starts
-#' again one point at a time, with a message. These trials do not count in `n`, and a given
-#' `vectorised` skips them.
+#' For speed, quasimc passes your function many points at once, and spot-checks the results against one-point calls. If
+#' they differ, as they do with `max()` in the place of `pmax()`, the run starts again with one point at a time, and a
+#' message tells you. The checks do not count in `n`. Setting `vectorised` skips them.
 #'
-#' @section The budget:
-#' With `n`, `"random"` points form one sample, and the interval comes from the central limit
-#' theorem. Other randomised samplers split `n` into 8 to 16 independent replicates, of a size that
-#' suits them, and the interval is Student's; `n_eval` may then be a little below `n`. An
-#' unscrambled sampler, or `replicates = 1`, uses exactly `n` points and has no error bar. So do
-#' `"descriptive"` points in one dimension, or so few that a replicate would be a single point, since
-#' all replicates would then be the same.
+#' Some rarer cases:
+#' * An argument that you give in `...` is not a variable. An argument with a default keeps it, unless it has the name
+#'   of a variable and the function works only when it gets that variable.
+#' * A vector input of a [law_joint()], such as a Brownian path, goes whole to the argument that has its name.
+#' * A complex output has an error for each part. Time differences are converted to one unit.
+#' * If `f` draws random numbers, they are independent of the points, and `seed` fixes them. So `f` should not call
+#'   `set.seed()`.
+#'
+#' @section The number of points:
+#' With `n` and `method = "random"`, the interval comes from the central limit theorem. Other points are not
+#' independent, so `n` is split into 8 to 16 independent copies, called replicates. The interval then comes from their
+#' means, by Student's t. Each replicate has a size that suits the points, so `n_eval` may be a little below `n`.
 #'
 #' With a tolerance, the sample doubles until the half-width of the interval is at most
-#' `max(abs_tol, rel_tol * abs(estimate))` for every output. To guard against a lucky variance, half
-#' of the half-width before the last doubling must pass too. With neither `n` nor a tolerance, the
-#' aim is `rel_tol = 5e-4`, three significant digits; an integral that cannot be told from zero
-#' stops at 0.001% of the integral of `abs(f)`, or at up to 0.2% if that takes a million evaluations.
+#' `max(abs_tol, rel_tol * abs(estimate))` for every output. The previous interval must also be within twice the
+#' tolerance, in case the last one is narrow by chance.
 #'
-#' Even points can hide a jump or a long tail from all replicates alike. So the standard error is
-#' never below what the largest jump and the tails among the values seen could cause.
+#' With neither, the tolerance is `rel_tol = 5e-4`, which is three significant digits. An integral that cannot be told
+#' from zero then stops when its error is 0.001% of the integral of `abs(f)`, or up to 0.2% after a million evaluations.
 #'
-#' A warning, with `converged = FALSE`, tells of a goal that was not reached, of an integrand that
-#' was zero at every point, and of one that a few extreme values dominate. No method can warn of a
-#' narrow peak or a rare event that no point has hit, on top of an integrand that is well behaved
-#' elsewhere. A run to a tolerance may stop at 1024 points, so give `n` if you expect one. If extreme
-#' values keep the error from shrinking, the run gives up early, unless `max_n` is given.
+#' There is no error bar with unscrambled points or `replicates = 1`, which use exactly `n` points. The same holds for
+#' `"descriptive"` points in one dimension, or if a replicate would be a single point, since all replicates would then
+#' be equal.
+#'
+#' @section Warnings:
+#' You get a warning, and `converged` is `FALSE`, in three cases: the tolerance was not reached, the integrand was 0 at
+#' every point, or a few extreme values dominate the sample. If extreme values keep the error from shrinking, the run
+#' gives up early, unless you give `max_n`.
+#'
+#' No method can warn of a narrow peak or a rare event that no point has hit, if the integrand varies elsewhere. A run
+#' to a tolerance may stop at 1024 points, so give `n` if you expect such a feature.
+#'
+#' All the replicates can misplace a jump, or fall short in a long tail, in the same way. So the standard error is never
+#' reported as smaller than the error that the jumps and tails seen could cause.
 #'
 #' @section The region:
-#' Bounds are recycled to `d`, may be infinite, and change the sign when reversed. In a list, a
-#' bound may be a function of the earlier coordinates, written as an integrand is, which also gets
-#' any of `...` that it names. With spherical
-#' coordinates the bounds are on \eqn{(r, \phi_1, \ldots, \phi_{d-1})}{(r, angle 1, ..., angle d-1)},
-#' where \eqn{x_1 = r \cos \phi_1}{x1 = r cos(angle 1)}, the last angle runs up to \eqn{2\pi}{2 pi}
-#' and the others up to \eqn{\pi}{pi}; with cylindrical ones they are on \eqn{(r, \phi, z)}{(r, angle, z)}.
-#' `f` still gets Cartesian points, and the Jacobian is included.
+#' `lower` and `upper` have one bound for each variable, or one for all. A bound may be infinite. Reversing two bounds
+#' changes the sign of the integral.
+#'
+#' If the bounds are a list, a bound may be a function of the earlier variables. For example,
+#' `upper = list(1, function(x) x)` is a triangle. Such a function is written as an integrand is, and also gets those
+#' arguments in `...` that it names.
+#'
+#' With other `coordinates`, the bounds are on the radius and the angles. `f` still gets ordinary Cartesian points, and
+#' the package multiplies by the Jacobian.
+#' * Polar coordinates are \eqn{(r, \phi)}{(r, angle)}, and cylindrical ones are \eqn{(r, \phi, z)}{(r, angle, z)}.
+#' * Spherical ones are \eqn{(r, \phi_1, \ldots, \phi_{d-1})}{(r, angle 1, ..., angle d-1)}, where
+#'   \eqn{x_1 = r \cos \phi_1}{x1 = r cos(angle 1)}. The last angle runs up to \eqn{2\pi}{2 pi}, and the others up to
+#'   \eqn{\pi}{pi}.
 #'
 #' @param f A function or a one-sided formula: see the section on the integrand.
 #' @param lower,upper Numeric vectors of bounds, or lists of numbers and functions.
 #' @param ... Further arguments of `f`.
 #' @param d Whole number, the dimension, or `NULL` to take it from the bounds or from `f`.
 #' @param coordinates String: `"cartesian"`, `"polar"`, `"cylindrical"` or `"spherical"`.
-#' @param n Whole number of evaluations in the sample, never exceeded, or `NULL` to aim at a tolerance.
-#' @param method A [sampler()], the name of one, or a `function(n, d)`.
-#' @param abs_tol,rel_tol Numbers, or `NULL`: the half-width wanted, absolute and relative.
+#' @param n Whole number, the most evaluations of `f` that the sample may have; or `NULL` to use a tolerance.
+#' @param method The kind of points: a string such as `"random"`, `"sobol"` or `"lhs"`, a [sampler()], or a
+#'   `function(n, d)`.
+#' @param abs_tol,rel_tol Numbers, or `NULL`: the error that you will accept, in the units of the result or as a share
+#'   of it. For a sample, the error is the half-width of the confidence interval.
 #' @param level Number between 0 and 1, the confidence level.
-#' @param replicates Whole number of independent replicates, or `NULL` to let the budget decide.
-#' @param antithetic Logical: pair each point \eqn{u} of the cube with \eqn{1 - u}? This helps when
-#'   `f` is monotone.
+#' @param replicates Whole number of independent replicates, or `NULL` to choose it from the number of points.
+#' @param antithetic Logical: pair each point \eqn{u} of the cube with \eqn{1 - u}? This helps when `f` only rises or
+#'   only falls.
 #' @param control A [control_variate()], a list of them, or `NULL`.
-#' @param proposal A [law] to sample instead, with weights, or `NULL`. See [variance-reduction].
+#' @param proposal A [law] to draw the points from, for importance sampling; or `NULL`. See [variance-reduction].
 #' @param strata The value of [stratify()], or `NULL`.
 #' @param integrate_out Whole number or string: a coordinate to average out by quadrature, or
 #'   `NULL`. See [variance-reduction].
-#' @param max_n Whole number, the most evaluations on the way to a tolerance.
-#' @param max_time Number of seconds after which to return what there is, with a warning.
+#' @param max_n Whole number, the most evaluations that a run to a tolerance may take.
+#' @param max_time Number of seconds after which the run stops, and returns its estimate so far with a warning.
 #' @param vectorised Logical: does `f` take many points at once? `NA` finds out, and keeps checking.
 #' @param parallel Logical: share the work among the workers of the current `future::plan()`? The
 #'   result is the same.
 #' @inheritParams points_random
-#' @return An [mc_estimate]. An error or an interrupt on the way carries the work done so far, which
-#'   [mc_resume()] continues.
+#' @return An [mc_estimate]. If the run fails or is interrupted, [mc_resume()] can continue it.
 #' @family estimators
 #' @examples
 #' mc_integrate(function(x, y) 4 * (x^2 + y^2 <= 1), abs_tol = 1e-3, seed = 1)
@@ -106,13 +127,22 @@ mc_integrate <- function(f, lower = 0, upper = 1, ..., d = NULL, coordinates = "
   estimate(f, args, region, mget(estimator_options))
 }
 
-#' An expectation, with an error bar
+#' Estimate an expected value by Monte Carlo or quasi-Monte Carlo
 #'
-#' Estimates \eqn{E f(X)} for \eqn{X} of a given law, with a fixed number of evaluations or to a
-#' tolerance. Memory does not grow with the number of points.
+#' @description
+#' `mc_expect()` estimates \eqn{E[f(X)]} for a random variable or vector \eqn{X} with a given [law], which is the
+#' package's word for a distribution. It gives a standard error and a confidence interval.
+#'
+#' ```r
+#' mc_expect(function(x) x^2, law("norm"), n = 1000, method = "random")
+#' mc_expect(function(x) x > 3, law("exp"), abs_tol = 0.001) # a probability
+#' ```
+#'
+#' To have the method chosen for you, use [auto_expect()].
 #'
 #' @inheritSection mc_integrate The integrand
-#' @inheritSection mc_integrate The budget
+#' @inheritSection mc_integrate The number of points
+#' @inheritSection mc_integrate Warnings
 #' @inheritParams mc_integrate
 #' @inheritParams draw
 #' @inherit mc_integrate return

@@ -1,9 +1,16 @@
-#' Quadrature on a grid
+#' Integrate by the rectangle, midpoint, trapezoid or Simpson rule
 #'
-#' The classical rules, as tensor products in any dimension. On a smooth integrand in two or three
-#' dimensions they beat every Monte Carlo method, but their cost grows as `n^d`. Nodes are streamed
-#' in blocks and summed with compensation, so memory does not grow with their number.
+#' @description
+#' `quadrature()` cuts each axis into `n` equal panels, and applies a classical rule on the resulting grid.
 #'
+#' ```r
+#' quadrature(exp, 0, 1, n = 10, rule = "trapezoid")
+#' ```
+#'
+#' On a smooth integrand in up to three dimensions, these rules are usually far more accurate than Monte Carlo. But the
+#' number of points, or nodes, grows as `n^d`.
+#'
+#' @details
 #' | Rule | Nodes on an axis | Bound on the error, for each axis |
 #' |---|---|---|
 #' | `"left"`, `"right"` | \eqn{n} | \eqn{V M_1 h / 2} |
@@ -11,35 +18,35 @@
 #' | `"trapezoid"` | \eqn{n + 1} | \eqn{V M_2 h^2 / 12} |
 #' | `"simpson"` | \eqn{2n + 1} | \eqn{V M_4 h^4 / 2880} |
 #'
-#' Here \eqn{V} is the volume, \eqn{h} the width of a panel, and \eqn{M_k} a bound on the
-#' \eqn{k}-th derivative along the axis.
+#' Here \eqn{V} is the volume of the region, \eqn{h} is the width of a panel, and \eqn{M_k} is a bound on the \eqn{k}-th
+#' derivative along the axis.
 #'
-#' Every rule but the midpoint has nodes on the boundary, where `f` must be finite. On an infinite
-#' range it must then fall at least as fast as \eqn{1/x^2}.
-#'
-#' @section The error:
-#' On a smooth integrand that the grid resolves, `error` is the distance to a rule of higher order on
-#' the same nodes. It is `NA` with too few panels for that, and nothing is then checked.
-#'
-#' The nodes alone cannot show a peak between them, a wave in step with them, or what lies beyond
-#' the last. So the rule is also compared with adaptive integrals along lines through the region.
-#' Where they show a larger error, as they do at jumps, kinks and singular ends too, `error` is
-#' raised. A warning tells if it then passes a quarter of the integral of \eqn{|f|}, or if `f` was 0
-#' everywhere. The estimate is always the rule's own.
-#'
-#' The check takes some 4,000 to 30,000 evaluations in one to three dimensions, or up to about a fifth
-#' of a large grid. They are not counted in `n_eval`. They are the same at every call, leave R's generator
-#' alone, and are ignored where `f` fails. The check can still miss:
-#'
-#' * a peak that none of its points feels, beside other mass: in one dimension, one narrower than
-#'   about 1/20,000 of a finite range, or than 1/1,000 of its distance on an infinite one;
-#' * in more dimensions, a small feature that is not the highest value of one of the first four outputs;
-#' * a hundred jumps or more on a fine grid, or a wave of small height beside another that is resolved;
-#' * the error along an axis that has nearly all the nodes of a large grid;
-#' * on a coarse grid, an `error` that is small because those of the axes happen to cancel.
+#' Every rule but the midpoint rule has nodes on the boundary, so `f` must be finite there. On an infinite range, it
+#' must then fall at least as fast as \eqn{1/x^2}. The nodes are made in blocks and added with compensated summation, so
+#' memory does not grow with their number.
 #'
 #' @inheritSection mc_integrate The integrand
 #' @inheritSection mc_integrate The region
+#' @section The error:
+#' The estimate is always that of the rule you chose. For a smooth integrand, `error` is its distance from a more
+#' accurate rule on the same nodes. If there are too few panels for that, `error` is `NA`, and nothing is checked.
+#'
+#' The nodes alone cannot show a peak between them, a wave in step with them, or what lies beyond the last one. So the
+#' rule is also compared with adaptive integrals along lines through the region. If those show a larger error, as they
+#' also do at jumps, kinks and singular ends, then `error` is raised. You get a warning if it exceeds a quarter of the
+#' integral of \eqn{|f|}, or if `f` was 0 everywhere.
+#'
+#' This check takes about 4,000 to 30,000 evaluations in one to three dimensions, or up to a fifth of a large grid. They
+#' are not counted in `n_eval`. They are the same at every call, they leave R's random numbers alone, and they are
+#' ignored where `f` fails. The check can still miss:
+#'
+#' * a narrow peak, if the integrand is not 0 elsewhere. In one dimension, that is a peak narrower than about 1/20,000
+#'   of a finite range, or than 1/1,000 of its distance from 0 on an infinite range;
+#' * in more dimensions, a small feature that is not the highest value of one of the first four outputs;
+#' * a hundred jumps or more on a fine grid, or a low wave beside another that the grid follows well;
+#' * the error along an axis that has nearly all the nodes of a large grid;
+#' * on a coarse grid, errors along different axes that happen to cancel.
+#'
 #' @inheritParams mc_integrate
 #' @param n Whole number of panels on each axis, or a numeric vector of them. There are at most 1e10
 #'   nodes in all.

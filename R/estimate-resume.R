@@ -1,23 +1,34 @@
 #' Continue an estimate
 #'
-#' Takes an estimate to a larger `n` or a tighter tolerance, without repeating an evaluation. It
-#' works after [saveRDS()], in another R process, as long as the global variables and packages that
-#' the integrand uses are there too, unchanged. A warning tells if the new points disagree with the
-#' old ones, but a small change can pass unnoticed.
+#' @description
+#' `mc_resume()` takes an estimate to a larger `n` or a smaller tolerance, without repeating an evaluation. It also
+#' continues a run that failed or was interrupted.
 #'
-#' When the integrand fails late, a worker dies or you interrupt, the condition carries the work
-#' done so far as `partial`. After an error that nothing caught, it is
-#' `rlang::last_error()$partial`; after such an interrupt, call `mc_resume()` with no estimate.
+#' ```r
+#' rough <- mc_integrate(exp, n = 1024)
+#' mc_resume(rough, abs_tol = 1e-6)
+#' ```
 #'
-#' The sampler, the seed and the number of replicates stay as they were. A sequence is continued. A
-#' design that cannot be extended, such as a Latin hypercube, gets an independent one added. An automatic
-#' estimate goes on choosing its method, and a rule may stop short of `n`, at its last digit. One that release 0.2.0
-#' stored starts again from its first evaluation.
+#' @details
+#' The kind of points, the seed and the number of replicates stay as they were. A sequence, such as the Sobol' sequence,
+#' is continued. A set that cannot be extended, such as a Latin hypercube, gets a second, independent one. An automatic
+#' estimate goes on choosing its method, and a quadrature rule may stop before `n` if it has reached the last digit.
+#'
+#' @section After an error or an interrupt:
+#' If the integrand fails, a worker dies or you interrupt the run, the error or interrupt holds the work so far in its
+#' field `partial`. After an error that you did not catch, use `mc_resume(rlang::last_error()$partial)`. After an
+#' interrupt, call `mc_resume()` with no estimate.
+#'
+#' @section In another R session:
+#' You can store an estimate with [saveRDS()], and continue it later. The global variables and packages that the
+#' integrand uses must be there too, unchanged. You get a warning if the new points disagree with the old ones, but a
+#' small change can pass unnoticed. An automatic estimate that release 0.2.0 stored starts again from its first
+#' evaluation.
 #'
 #' @param estimate An [mc_estimate] from any estimator or from [mc_simulate()], the result of [mc_propagate()] or
 #'   [mc_sensitivity()], or a condition that carries one.
-#' @param n Whole number: the evaluations in all, those already made included; for a simulation,
-#'   the runs. Without `n` or a tolerance, the goal is the earlier one.
+#' @param n Whole number: the total number of evaluations, including those already made. For a simulation, it is the
+#'   number of runs. If you give neither `n` nor a tolerance, the earlier goal is kept.
 #' @inheritParams mc_integrate
 #' @param ... `level`, `max_n`, `max_time` or `parallel`, as for [mc_integrate()]. The last three
 #'   return to their defaults unless given.

@@ -1,18 +1,31 @@
-#' Quantiles and shortfalls of a model's outputs
+#' Estimate quantiles and expected shortfalls of a model's output
 #'
-#' `mc_quantile()` estimates quantiles of \eqn{f(X)}, such as a project's P90 cost or a value at risk.
-#' `mc_shortfall()` estimates the mean beyond the upper quantile, known as the expected shortfall. Write `f` so that a
-#' loss is positive.
+#' @description
+#' `mc_quantile()` estimates quantiles of \eqn{f(X)}, such as the cost that a project stays under nine times in ten.
+#' `mc_shortfall()` estimates the mean of the values above such a quantile, which is called the expected shortfall. For
+#' that, write `f` so that a loss is positive.
 #'
-#' The estimate is the quantile of all replicates pooled, since the mean of their own quantiles keeps the bias of a
-#' small sample (Kaplan, Li, Nakayama and Tuffin 2019). It is the least value whose share reaches the probability, as
-#' type 1 of [stats::quantile()], so that of a count is a count. The replicates give the error of its rank, and the
-#' interval is read off the pooled values, so it need not be symmetric. Where the quantile is an atom, a shortfall
-#' takes the part of that which lies beyond the probability.
+#' ```r
+#' tasks <- law_joint(a = law("exp"), b = law("exp"))
+#' mc_quantile(function(a, b) a + b, tasks, probs = 0.9)
+#' ```
 #'
-#' With neither `n` nor a tolerance, the aim is three significant digits. With fewer than 10 values beyond a quantile,
-#' or 20 in a shortfall, a warning gives the `n` that is needed. Only the values near each quantile are kept, so memory
-#' grows as the square root of `n`: a hundred million points take under 200 MB.
+#' See `vignette("uncertainty")` for worked examples.
+#'
+#' @details
+#' If you give neither `n` nor a tolerance, the run aims at three significant digits. A quantile needs at least 10
+#' values beyond it, and a shortfall needs 20. With fewer, a warning gives the `n` that is needed.
+#'
+#' The estimate is the smallest value that has at least the given share of the sample at or below it. This is type 1 of
+#' [stats::quantile()], so the quantile of a count is a count. It comes from all the replicates together, since the mean
+#' of their own quantiles would keep the bias of a small sample (Kaplan, Li, Nakayama and Tuffin 2019).
+#'
+#' The replicates show how uncertain the rank of that value is. The interval runs between the sample values at the two
+#' ends of that range of ranks, so it need not be symmetric. If the quantile is a value with a probability of its own, a
+#' shortfall counts only the part of that probability which lies beyond `probs`.
+#'
+#' Only the values near each quantile are kept, so memory grows as the square root of `n`. A hundred million points take
+#' under 200 MB.
 #'
 #' @inheritSection mc_integrate The integrand
 #' @inheritSection mc_propagate Replicates
@@ -94,27 +107,41 @@ model_integral <- function(f, args, law, plan, vectorised) {
   new_integral(f, args, law_domain(law_prepare(law)), vectorised)
 }
 
-#' Run a model over the law of its inputs
+#' Run a model on a sample of its uncertain inputs
 #'
-#' Gives every run, to summarise, plot or analyse as you would any data frame. `summary()` gives the means and quantiles
-#' of the outputs, with intervals for their sampling error. It also takes any column of numbers that you have added.
+#' @description
+#' `mc_propagate()` draws the inputs from their law, runs the model on each set of inputs, and returns all the runs as a
+#' data frame. `summary()` gives the means and quantiles of the outputs, with intervals for their sampling error.
 #'
-#' If a run fails, the error names its inputs, and has them as `inputs`. It has the runs that finished as `partial`, as
-#' an interrupt does, and [mc_resume()] makes the rest. That also adds runs to a finished result.
+#' ```r
+#' tasks <- law_joint(a = law("exp"), b = law("exp"))
+#' runs <- mc_propagate(function(a, b) a + b, tasks)
+#' summary(runs)
+#' ```
+#'
+#' See `vignette("uncertainty")` for worked examples.
+#'
+#' @details
+#' You can add columns of numbers to the result, and `summary()` includes them. [mc_resume()] adds more runs.
+#'
+#' If a run fails, the error names its inputs, and holds them in its field `inputs`. Its field `partial` holds the runs
+#' that finished, as that of an interrupt does. [mc_resume()] then makes the rest.
 #'
 #' If `f` draws random numbers, which ones a run gets depends on whether `f` is vectorised. To compare two models on the
-#' same noise, give both calls the same `seed` and `vectorised = FALSE`.
+#' same random numbers, give both calls the same `seed`, and `vectorised = FALSE`.
 #'
 #' @inheritSection mc_integrate The integrand
 #' @section Replicates:
-#' The runs come in independent replicates, usually 8 to 16, and intervals come from how those differ. So they are
-#' narrower for even points, where a formula for random ones would not be. Replicates of `"lhs"` and `"descriptive"`
-#' points are slices of one design (Qian 2012, "Sliced Latin hypercube designs"): together they are one Latin hypercube
-#' or descriptive sample, which reaches as far into the tails as its size allows. Their intervals then err on the wide
-#' side. Unscrambled points give none.
+#' The runs come in independent groups, called replicates. There are usually 8 to 16, and the intervals come from the
+#' differences between them. So the intervals are narrower for well-spread points than a formula for random points would
+#' make them. Unscrambled points give no intervals.
 #'
-#' In `mc_propagate()`, an `"optimised"` design is taken whole, as is an `"orthogonal"` one unless `n` is 8 to 16 times
-#' one of its sizes. Intervals are then those of random points.
+#' The replicates of `"lhs"` and `"descriptive"` points are slices of one design (Qian 2012, "Sliced Latin hypercube
+#' designs"). Together they form one Latin hypercube or descriptive sample, which reaches as far into the tails as its
+#' size allows. Their intervals are then somewhat too wide.
+#'
+#' `mc_propagate()` does not split an `"optimised"` design. Nor does it split an `"orthogonal"` one, unless `n` is 8 to
+#' 16 times one of its possible sizes. The intervals are then those that random points would have.
 #'
 #' @inheritParams mc_expect
 #' @param n Whole number of runs. Powers of two suit Sobol' points.
@@ -122,8 +149,8 @@ model_integral <- function(f, args, law, plan, vectorised) {
 #' @param probs Numeric vector of probabilities; for `summary()`, above 0 and below 1.
 #' @param type Whole number, as for [stats::quantile()]. Type 1 is that of `summary()`.
 #' @param ... Further arguments of `f`; for `tidy()`, of `summary()`; and for `quantile()`, of [stats::quantile()].
-#' @return A data frame of class `mc_propagation`, with a row for each run and a column for each input and output. One
-#'   output with no name is `f`. Taking rows gives a plain data frame.
+#' @return A data frame of class `mc_propagation`, with a row for each run and a column for each input and output. A
+#'   single output with no name is called `f`. Taking rows gives a plain data frame.
 #'
 #'   `summary()` gives a data frame of `output`, `statistic`, `estimate`, `lower` and `upper`, and `tidy()` the same
 #'   under the names that broom uses. `quantile()` gives the quantiles alone: a vector for one output, and otherwise a
@@ -169,40 +196,57 @@ whole_split <- function(plan, n) {
   c(counts[suited_size(plan, n / counts) == n / counts], counts, min(n, 8))[1] + 0
 }
 
-#' Which inputs drive a model's variance
+#' Find which inputs cause the variance of a model's output
 #'
-#' Sobol' indices share out the variance of each output among independent inputs.
-#' * The *first-order* index of an input is the share that knowing it would remove, on average.
-#' * Its *total* index adds all its interactions. It is the share that would be left if all the others were known, so an
-#'   input whose total index is near 0 can be fixed.
-#' * The index of a *pair* is the share of their interaction alone.
+#' @description
+#' `mc_sensitivity()` estimates Sobol' indices, which split the variance of each output among independent inputs.
 #'
-#' A pilot of up to 4,096 runs fits a sparse polynomial, whose indices are known exactly. Further runs, in which each
-#' input in turn is swapped between two points, estimate what the polynomial has missed, by the differences of Jansen
-#' (1999) and of Saltelli and others (2010). So a smooth model gets very small errors. Where the polynomial does
-#' not help, the classical estimators take its place. The intervals come from independent replicates, and do not rest
-#' on the fit.
+#' ```r
+#' inputs <- law_joint(a = law("norm"), b = law("norm"))
+#' mc_sensitivity(function(a, b) 2 * a + b, inputs) # a causes 80%, and b 20%
+#' ```
 #'
-#' With neither `n` nor a tolerance, the aim is 0.01 on every index. For `rel_tol`, an index counts as at
-#' least 0.01. A base point costs 2 runs and one more for each input, or two more with `pairs`. `max_time` does not cut
-#' the pilot short, so for a slow model give `n`, which counts the pilot too.
+#' * The *first-order* index of an input is the share of the variance that you would remove, on average, by learning its
+#'   value.
+#' * Its *total* index also counts its interactions with other inputs. It is the share that would be left if you learnt
+#'   all the others. So an input whose total index is near 0 can be fixed.
+#' * The index of a *pair* is the share that comes from their interaction alone.
 #'
-#' Inputs with rare outcomes, such as the yes-or-no events of a risk register, can matter most when they happen
-#' together. So the pilot has further runs in which each pair and larger set of them happens on purpose, and later runs
-#' favour the sets that matter, with weights that undo this. It works only for events that are inputs, such as
-#' `law("binom", 1, 0.02)`, and not for one that is written as `u < 0.02` inside `f`.
+#' See `vignette("uncertainty")` for worked examples.
 #'
-#' An estimate can fall just below 0 by sampling error. It is left so, since cutting it would bias sums of indices.
-#' An output that is constant, or varies only by rounding, has no indices: they are `NA`, with a warning. Dependent
-#' inputs, as under a [copula()] or a conditional margin, are refused unless one group holds them.
+#' @details
+#' If you give neither `n` nor a tolerance, the run aims at an error of 0.01 on every index. For `rel_tol`, an index
+#' counts as at least 0.01. An estimate can fall just below 0 by sampling error. It is left so, since raising it would
+#' bias any sum of indices.
+#'
+#' Dependent inputs, as under a [copula()] or a conditional law, are refused unless one of the `groups` holds them all.
+#' An output that is constant, or varies only by rounding, has no indices. They are `NA`, with a warning.
 #'
 #' @inheritSection mc_integrate The integrand
+#' @section Method and cost:
+#' A first sample of up to 4,096 runs, called the pilot, fits a polynomial to the model. The indices of that polynomial
+#' are known exactly. Further runs estimate what it has missed, so a smooth model gets very small errors. Where the
+#' polynomial does not help, the classical estimators take its place. The intervals come from independent replicates,
+#' and hold whether the fit is good or not.
+#'
+#' Those further runs start from two points, and exchange each input in turn between them (Jansen 1999; Saltelli and
+#' others 2010). Each such set costs two runs, and one more for each input, or two more with `pairs`. `max_time` does
+#' not cut the pilot short. So for a slow model, give `n`, which counts the pilot too.
+#'
+#' @section Inputs with rare outcomes:
+#' Rare events, such as the yes-or-no risks of a project, can matter most when they happen together. So the pilot has
+#' further runs in which each pair and larger set of them is made to happen. Later runs favour the sets that matter,
+#' with weights that correct for this.
+#'
+#' This works only for an event that is an input, such as `law("binom", 1, 0.02)`. It does not work for one that is
+#' written as `u < 0.02` inside `f`.
+#'
 #' @inheritParams mc_expect
 #' @param groups A list of vectors of the names or positions of inputs, or `NULL`. Each vector counts as one input,
-#'   under its name in the list. Inputs that are in none stay apart. A vector with a label for each input also works:
-#'   inputs with the same label form a group.
+#'   under its name in the list. An input that is in no group keeps its own index. A vector with a label for each input
+#'   also works: inputs with the same label form a group.
 #' @param pairs Logical: give the index of each pair too?
-#' @param n Whole number of runs of the model in all, never exceeded, or `NULL` to aim at a tolerance.
+#' @param n Whole number, the most runs of the model in all; or `NULL` to use a tolerance.
 #' @param x The result of `mc_sensitivity()`.
 #' @param row.names,optional Not used.
 #' @return An [mc_estimate] of class `mc_sensitivity`, with `n_eval`, `converged`, and `indices`: a data frame of

@@ -1,25 +1,35 @@
-#' Test integrands with known integrals
+#' Get a test function whose integral is known
 #'
-#' Standard functions on the unit cube, in vectorised C++, for any dimension.
+#' @description
+#' `integrand()` gives a standard test function on the unit cube, in any dimension. Use it to try or to compare methods.
+#' The functions are compiled, so they are fast.
+#'
+#' ```r
+#' f <- integrand("sine", d = 3)
+#' attr(f, "exact")
+#' mc_integrate(f)
+#' ```
+#'
+#' @details
+#' Each function is shown with the defaults of its parameters.
 #'
 #' * `"sine"`: \eqn{\prod (k\pi/2) \sin(k\pi x_j)}{prod(k pi / 2 sin(k pi x))}, with `k = 1`.
-#' * `"keister"`: \eqn{\pi^{d/2} \cos(\|z\| / \sqrt 2)}{pi^(d/2) cos(norm(z) / sqrt(2))}, where
-#'   \eqn{z} holds the normal quantiles of \eqn{x}.
-#' * `"sobol_g"`: \eqn{\prod (|4x_j - 2| + a_j)/(1 + a_j)}{prod((|4 x - 2| + a) / (1 + a))}, with
-#'   `a = 1:d`.
-#' * `"asian"`: a call on the geometric mean of a price at `d` dates, with `spot = 100`,
-#'   `strike = 100`, `rate = 0.05`, `volatility = 0.5`, `maturity = 1`, and a path built by
+#' * `"keister"`: \eqn{\pi^{d/2} \cos(\|z\| / \sqrt 2)}{pi^(d/2) cos(norm(z) / sqrt(2))}, where \eqn{z} holds the normal
+#'   quantiles of \eqn{x}.
+#' * `"sobol_g"`: \eqn{\prod (|4x_j - 2| + a_j)/(1 + a_j)}{prod((|4 x - 2| + a) / (1 + a))}, with `a = 1:d`.
+#' * `"asian"`: the discounted payment of a call option on the geometric mean of a price at `d` dates. It has
+#'   `spot = 100`, `strike = 100`, `rate = 0.05`, `volatility = 0.5` and `maturity = 1`. The path is built by
 #'   `construction = "walk"`, `"bridge"` or `"pca"`.
 #'
-#' Genz's six families have the parameters `a` and `u`, each one number or one for each coordinate.
-#' By default `u` is \eqn{1/\sqrt 5}{1 / sqrt(5)}, and the values of `a` are equal, with the sum shown.
+#' Genz's six families have the parameters `a` and `u`. Each is one number, or one for each coordinate. By default `u`
+#' is \eqn{1/\sqrt 5}{1 / sqrt(5)}, and the values of `a` are equal, with the sum that follows the name.
 #' * `"genz_oscillatory"`, 9: \eqn{\cos(2\pi u_1 + \sum a_j x_j)}{cos(2 pi u[1] + sum(a x))}.
 #' * `"genz_product_peak"`, 7.25: \eqn{\prod 1/(a_j^{-2} + (x_j - u_j)^2)}{prod(1 / (a^-2 + (x - u)^2))}.
 #' * `"genz_corner_peak"`, 1.85: \eqn{(1 + \sum a_j x_j)^{-d-1}}{(1 + sum(a x))^(-d - 1)}.
 #' * `"genz_gaussian"`, 7.03: \eqn{\exp(-\sum a_j^2 (x_j - u_j)^2)}{exp(-sum(a^2 (x - u)^2))}.
 #' * `"genz_continuous"`, 20.4: \eqn{\exp(-\sum a_j |x_j - u_j|)}{exp(-sum(a |x - u|))}.
-#' * `"genz_discontinuous"`, 4.3: \eqn{\exp(\sum a_j x_j)}{exp(sum(a x))} where
-#'   \eqn{x_1 \le u_1}{x[1] <= u[1]} and \eqn{x_2 \le u_2}{x[2] <= u[2]}, and 0 elsewhere.
+#' * `"genz_discontinuous"`, 4.3: \eqn{\exp(\sum a_j x_j)}{exp(sum(a x))} where \eqn{x_1 \le u_1}{x[1] <= u[1]} and
+#'   \eqn{x_2 \le u_2}{x[2] <= u[2]}, and 0 elsewhere.
 #'
 #' @param name String, one of those below.
 #' @param d Whole number, the dimension.

@@ -1,18 +1,27 @@
-#' An integrand written in C++
+#' Write an integrand in C++
 #'
-#' Compiles the body of `double f(const double* x, int d)`. The estimators then run points,
-#' quantiles, evaluation and sums in one threaded loop, with no R in it. With a variance reduction,
-#' or a law that needs R, the integrand is still compiled and threaded, but is called from R block
-#' by block.
+#' @description
+#' `integrand_cpp()` compiles the body of the C++ function `double f(const double* x, int d)`, which gets one point. The
+#' estimators can then evaluate it on several threads, without calling R.
 #'
-#' The code runs on several threads at once, so it must not call R or change anything shared. It
-#' sees `<cmath>`, `<algorithm>`, `<array>`, `<numeric>` and `<vector>`, with or without `std::`,
-#' and `M_PI`; lines that start with `#include` add other headers. An exception counts as the value
-#' `NaN`. Nothing checks that it reads only `x[0]` to `x[d - 1]`.
+#' ```r
+#' product <- integrand_cpp("return x[0] * x[1];", d = 2)
+#' mc_integrate(product)
+#' ```
 #'
-#' Each source is compiled once in an R process, which takes the same tools as installing a package
-#' from source: Rtools on Windows, Xcode's command line tools on macOS, and `r-base-dev` or `R-devel`
-#' on Linux. After [readRDS()], or on a worker, it is compiled again when first used.
+#' @details
+#' The code runs on several threads at once, so it must not call R or change anything shared. The indices of `x` run
+#' from 0 to `d - 1`, and nothing checks them. An exception counts as the value `NaN`.
+#'
+#' The code can use `<cmath>`, `<algorithm>`, `<array>`, `<numeric>` and `<vector>`, with or without `std::`, and
+#' `M_PI`. Lines that start with `#include` add other headers.
+#'
+#' Compiling needs the same tools as installing a package from source: Rtools on Windows, Xcode's command line tools on
+#' macOS, and `r-base-dev` or `R-devel` on Linux. It happens once in each R process. After [readRDS()], or on a worker,
+#' the code is compiled again when it is first used.
+#'
+#' With a variance reduction, or a law that needs R, the integrand still runs on threads, but R calls it for each block
+#' of points.
 #'
 #' @param code Character vector, the lines of the body.
 #' @param d Whole number, the dimension.

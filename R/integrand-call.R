@@ -192,6 +192,7 @@ fail_shape <- function(integrand, x) {
       "For {n} point{?s} it returned",
       "{describe(attempt(cpp_call(integrand$fun, integrand$args, integrand$takes, inputs)))}."
     ),
+    dimension_advice(integrand, NCOL(x)),
     i = if (!is.null(integrand$frame)) "The margins that it gets are {.val {integrand$coordinates}}.",
     i = "If it is written for one point at a time, set {.code vectorised = FALSE}."
   )

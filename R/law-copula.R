@@ -1,26 +1,34 @@
-#' A copula
+#' Describe the dependence between variables
 #'
-#' The dependence between the margins of a [law_joint()], apart from the margins themselves.
+#' @description
+#' A copula says how the variables of a [law_joint()] depend on each other. Each variable keeps its own law, which is
+#' called its margin.
 #'
-#' | Family | Parameters | Kendall's tau |
-#' |---|---|---|
-#' | `"gaussian"` | `cor` | \eqn{(2/\pi) \arcsin \rho}{(2/pi) asin(rho)} |
-#' | `"t"` | `cor`, `df` > 0 | the same |
-#' | `"clayton"` | `theta` >= -1/(d - 1) | \eqn{\theta/(\theta + 2)}{theta/(theta + 2)} |
-#' | `"gumbel"` | `theta` >= 1 | \eqn{1 - 1/\theta}{1 - 1/theta} |
-#' | `"frank"` | any `theta` for two margins, otherwise >= 0 | odd in `theta`, from -1 to 1 |
+#' ```r
+#' linked <- copula("gaussian", spearman = 0.6)
+#' draw(law_joint(a = law("exp"), b = law("lnorm"), copula = linked), 5)
+#' ```
 #'
-#' The Gaussian and Clayton copulas, and Frank's with two margins, are drawn by successive
-#' conditioning, from one coordinate a margin. The others share a random scale (Marshall and Olkin
-#' 1988), which takes one more coordinate for `"t"` and two more for `"gumbel"` and `"frank"`.
+#' @details
+#' | Family | Parameters | Kendall's tau | Extremes come together |
+#' |---|---|---|---|
+#' | `"gaussian"` | `cor` | \eqn{(2/\pi) \arcsin \rho}{(2/pi) asin(rho)} | Seldom |
+#' | `"t"` | `cor`, `df` > 0 | The same | At both ends |
+#' | `"clayton"` | `theta` >= -1/(d - 1) | \eqn{\theta/(\theta + 2)}{theta/(theta + 2)} | At the lower end |
+#' | `"gumbel"` | `theta` >= 1 | \eqn{1 - 1/\theta}{1 - 1/theta} | At the upper end |
+#' | `"frank"` | Any `theta` for two margins, and otherwise >= 0 | From -1 to 1, with the sign of `theta` | Seldom |
+#'
+#' The Gaussian and Clayton copulas, and Frank's with two margins, are drawn one variable at a time, and use one uniform
+#' number for each. The others multiply all the variables by one random scale (Marshall and Olkin 1988). That takes one
+#' more uniform number for `"t"`, and two more for `"gumbel"` and `"frank"`.
 #'
 #' @param family String, one of those in the table.
-#' @param ... Its parameters. `cor` is a correlation matrix or data frame, or one number for every
-#'   pair of margins; `df` and `theta` are numbers. Row or column names of `cor` that are those of
-#'   the margins are matched to them, in any order. If it names only some margins, the others are
-#'   independent. Unrelated names are ignored, and a mixture of both is refused.
-#' @param spearman,kendall A rank correlation of continuous margins, in the place of `cor` and in its forms, or one
-#'   number in the place of `theta`; or `NULL`. Unlike Pearson's correlation, it does not depend on the margins.
+#' @param ... Its parameters. `cor` is a correlation matrix or data frame, or one number for every pair of margins; `df`
+#'   and `theta` are numbers. If the rows or columns of `cor` have the names of the margins, they are matched by name.
+#'   If it names only some margins, the others are independent. If none of its names is that of a margin, it is matched
+#'   by position. It is an error if only some are.
+#' @param spearman,kendall A rank correlation of continuous margins, or `NULL`. It takes the place of `cor`, as a number
+#'   or a matrix, or of `theta`, as a number. Unlike Pearson's correlation, it does not depend on the margins.
 #' @return An object of class `quasimc_copula`.
 #' @references Marshall and Olkin (1988). Families of multivariate distributions.
 #' @family laws

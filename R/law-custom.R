@@ -1,27 +1,35 @@
-#' A law from its quantile function, distribution function or density
+#' Make a law from its density, distribution function or quantile function
 #'
-#' Any one of the three is enough. Without a quantile function, a numerical inverse is built once,
-#' as monotone polynomials, and evaluated in C++. Its error \eqn{|F(Q(u)) - u|} is at most 1e-10, or
-#' what the spacing of doubles allows. Jumps and flat stretches of a `cdf` are handled, by the
-#' generalised inverse \eqn{Q(u) = \inf\{x : F(x) \ge u\}}{Q(u) = inf{x: F(x) >= u}}.
+#' @description
+#' `law_custom()` makes a [law] that R has no family for. Any one of the three functions is enough.
 #'
-#' A density is first scanned for its mass, outwards from 0 and from each finite bound. A second
-#' mode whose whole width is below a thousandth of its distance from those points, or which is
-#' narrow and lies beyond 1e6, can fall between the scanned points. For such a law give the `cdf`,
-#' or use [law_mixture()].
+#' ```r
+#' falling <- law_custom(density = function(x) 1.5 - x, lower = 0, upper = 1)
+#' draw(falling, 5)
+#' ```
 #'
-#' The functions may be written for a vector or for one number at a time. They are called only
-#' between `lower` and `upper`. Without a `density`, [density()] takes a numerical derivative, good
-#' to about six digits.
+#' @details
+#' The functions may be written for a vector, or for one number at a time. They are called only between `lower` and
+#' `upper`.
 #'
-#' A distribution function, density or random generator in place of a quantile function, such as
-#' `pnorm` or `function(x) pgamma(x, 2)`, gets a warning or an error that names the function probably
-#' meant, here and wherever a law is wanted. If you do mean its values at a uniform variate, call
-#' the argument `u`, as in `function(u) pnorm(u)`.
+#' If you give no quantile function, the package builds one numerically, from increasing polynomials. Its error
+#' \eqn{|F(Q(u)) - u|} is at most 1e-10, where double precision allows that. A `cdf` may have jumps and flat parts,
+#' since the quantile function is the generalised inverse \eqn{Q(u) = \inf\{x : F(x) \ge u\}}{Q(u) = inf{x: F(x) >= u}}.
+#' If you give no `density`, then [density()] takes a numerical derivative, which has about six correct digits.
+#'
+#' To find where a density is positive, the package scans outwards from 0 and from each finite bound. It can miss a
+#' second peak whose whole width is under a thousandth of its distance from those points, or which is narrow and lies
+#' beyond 1e6. For such a law, give the `cdf`, or use [law_mixture()].
+#'
+#' @section A function in the place of a law:
+#' Wherever a law is wanted, a bare function is read as a quantile function. If it looks like a density, a distribution
+#' function or a random generator, such as `pnorm` or `function(x) pgamma(x, 2)`, you get a warning or an error that
+#' names what you probably meant. If you do mean its values at a uniform variable, call its argument `u`, as in
+#' `function(u) pnorm(u)`.
 #'
 #' @param quantile,cdf,density Functions of one argument, or `NULL`. The density need not be
 #'   normalised.
-#' @param lower,upper Numbers that bound the support.
+#' @param lower,upper Numbers, the smallest and the largest possible value.
 #' @inherit law return
 #' @family laws
 #' @examples

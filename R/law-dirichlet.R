@@ -1,10 +1,20 @@
-#' Shares that sum to 1
+#' Make a law of shares that add up to 1
 #'
-#' Dirichlet's law, as for a row of transition probabilities whose counts are `alpha`. Each share is a gamma variate
-#' over their sum. The variates come by inversion, one from each coordinate of the cube, so even points stay even. They
-#' are kept as logarithms, so a shape as small as 0.001 gives no `NaN`, though a share below 1e-308 is 0.
+#' @description
+#' The Dirichlet law describes uncertain shares, such as the probabilities of several outcomes that were counted `alpha`
+#' times in a study.
 #'
-#' Its `density()` is that of all the shares but the last, and its `quantile()` that of each share alone.
+#' ```r
+#' draw(law_dirichlet(c(well = 85, ill = 12, dead = 3)), 3)
+#' ```
+#'
+#' @details
+#' Each share is a gamma variable divided by the sum of them all. Each gamma variable comes from one uniform number by
+#' inversion, so well-spread points give well-spread shares. They are computed as logarithms, so a shape as small as
+#' 0.001 gives no `NaN`, though a share below 1e-308 becomes 0.
+#'
+#' `density()` gives the density of all the shares but the last. `quantile()` gives the quantiles of each share by
+#' itself.
 #'
 #' @param alpha Numeric vector of two or more positive shapes. Its names are those of the variables.
 #' @inherit law return

@@ -1,25 +1,31 @@
-#' Discrete and empirical laws
+#' Make a discrete law, or the law of a sample
 #'
-#' `law_discrete()` puts given weights on numbers or labels. `law_empirical()` puts the same weight
-#' on each value of a sample, so that its quantile at \eqn{p} is the order statistic
-#' \eqn{\lceil np \rceil}{ceiling(n p)}. Both invert in constant expected time. A probability that
-#' falls exactly on a cumulative sum gives the lower value, and a value of weight zero is never
-#' drawn. Numbers are taken in increasing order, and labels in the order given.
+#' @description
+#' `law_discrete()` gives probabilities to a set of numbers or labels. `law_empirical()` gives the same probability to
+#' each value of a sample. For a data frame or a matrix it draws whole rows, so the columns keep their dependence.
 #'
-#' Of a data frame or a matrix, `law_empirical()` resamples whole rows, so the columns keep their dependence.
+#' ```r
+#' draw(law_discrete(c("sun", "rain"), prob = c(0.7, 0.3)), 5)
+#' draw(law_empirical(faithful$waiting), 5)
+#' ```
 #'
-#' A function `prob` without `values` is summed over `from`, `from + 1`, ... until the rest is
-#' negligible. If that takes more than 4,194,304 terms, the rest must fall as a power, which is then
-#' continued.
+#' @details
+#' Both laws are drawn by inversion, in a time that does not grow with the number of values. Numbers are taken in
+#' increasing order, and labels in the order given. A probability that equals a cumulative sum exactly gives the lower
+#' value, and a value of weight zero is never drawn. So the quantile of `law_empirical()` at \eqn{p} is the sorted value
+#' number \eqn{\lceil np \rceil}{ceiling(n p)}.
 #'
-#' @param values A numeric, character, logical or factor vector, or `NULL` for the names of `prob`
-#'   (as numbers, if they all are), or failing those for `1, 2, ...`. A [table] alone is read as `prob`.
-#' @param prob Numeric vector or [table] of weights, or a function that gives the weight of a value.
-#'   Weights are normalised, and `NULL` makes them equal. Names that are the `values`, or their names,
-#'   are matched to them, in any order. Unrelated names are ignored, and names that fit only in part
-#'   are refused.
-#' @param from Whole number: the least value, when `values` is `NULL`. If it is left out, a function
-#'   `prob` starts at 0 and a vector at 1.
+#' If `prob` is a function and there are no `values`, it is summed over `from`, `from + 1`, and so on, until the rest is
+#' negligible. If that takes more than 4,194,304 terms, the rest must fall as a power of the value, and that power is
+#' then continued.
+#'
+#' @param values A numeric, character, logical or factor vector, or `NULL`. Then the values are the names of `prob`,
+#'   read as numbers if possible, or else `1, 2, ...`. A [table] alone is read as `prob`.
+#' @param prob Numeric vector or [table] of weights, or a function that gives the weight of a value. The weights need
+#'   not add up to 1, and `NULL` makes them equal. If they are named after the `values`, or have the same names, they
+#'   are matched by name. If none of the names fits, they are matched by position. It is an error if only some fit.
+#' @param from Whole number: the smallest value, when `values` is `NULL`. If it is left out, a function `prob` starts at
+#'   0 and a vector at 1.
 #' @param x A vector of any of the types of `values`, or a data frame or matrix of such columns, without missing
 #'   values.
 #' @inherit law return

@@ -1,17 +1,30 @@
-#' Draw from a law
+#' Draw a sample from a law
 #'
-#' Maps the points of any sampler to a law, by inversion wherever that can be done, so that the
-#' variates are as even as the points.
+#' @description
+#' `draw()` gives `n` values of a random variable or vector. They are independent by default. With another `method`,
+#' such as `"sobol"`, they follow the law more closely than independent values do.
+#'
+#' ```r
+#' draw(law("exp", rate = 2), 5)
+#' draw(law("exp", rate = 2), 8, method = "sobol")
+#' ```
+#'
+#' @details
+#' `draw()` applies the law's quantile function to uniform points wherever it can. So the values are as well spread as
+#' the points.
 #'
 #' A correlation mixes the coordinates of a point. So under a [copula()] or [law_mvnorm()], `"lhs"` and `"descriptive"`
-#' points do not stratify every margin, and a warning says so: [impose_correlation()] keeps the strata. If all the
-#' variables are discrete, `"optimised"` points repeat a combination of values only as often as its probability calls
-#' for.
+#' points do not give every variable one value in each of `n` equally likely intervals, and a warning says so.
+#' [impose_correlation()] does keep that property.
+#'
+#' If all the variables are discrete, `"optimised"` points repeat a combination of values only as often as its
+#' probability calls for.
 #'
 #' @inheritSection law Large samples
-#' @param law A [law], a named list of them, or a bare quantile function such as `qnorm`.
-#' @param n Whole number of variates.
-#' @param method A [sampler()], the name of one, or a `function(n, d)`.
+#' @param law A [law], such as `law("exp", rate = 2)`; a named list of laws; or a quantile function, such as `qnorm`.
+#' @param n Whole number of values.
+#' @param method The kind of points: a string such as `"random"`, `"sobol"` or `"lhs"`, a [sampler()], or a
+#'   `function(n, d)`.
 #' @inheritParams points_random
 #' @param frame Logical: always give a data frame? Counts and values that were given as integers are then integers.
 #' @return A vector for one variable, a matrix for several, and a data frame when one of several
@@ -20,7 +33,7 @@
 #' @examples
 #' draw(law("weibull", shape = 2), 5, seed = 1)
 #'
-#' # The mean of even points is much closer to the true mean, 1.
+#' # The mean from Sobol' points is much closer to the true mean, 1.
 #' mean(draw(law("exp"), 1024, seed = 1))
 #' mean(draw(law("exp"), 1024, "sobol", seed = 1))
 #'
@@ -103,10 +116,17 @@ compiled_variates <- function(law, points) {
   if (is.matrix(x) && ncol(x) == 1) cpp_strip_dim(x) else x
 }
 
-#' A descriptive sample
+#' Draw a descriptive sample
 #'
-#' The `n` regular values \eqn{F^{-1}((i - 0.5)/n)}{Q((i - 0.5)/n)} of a law, in random order. The
-#' set of values is fixed, so a simulation fed with them varies only through their sequence.
+#' @description
+#' A descriptive sample holds the `n` quantiles of a law at the probabilities \eqn{(i - 0.5)/n}, in random order. The
+#' set of values is always the same, so a simulation that uses them varies only through their order.
+#'
+#' ```r
+#' descriptive_sample(law("exp", rate = 0.5), 10)
+#' ```
+#'
+#' See `vignette("descriptive-sampling")` for what this gains and costs.
 #'
 #' @inheritSection points_lhs Bias
 #' @inheritParams draw

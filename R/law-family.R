@@ -1,32 +1,42 @@
-#' A law from a named family
+#' Make a law from one of R's families
 #'
-#' Any family with a visible quantile function `q<family>` will do, from base R, a package or your
-#' own code. Its `p<family>` and `d<family>` are used too, where they exist. The parameters are
-#' checked at once.
+#' @description
+#' A law is the package's word for a probability distribution. `law()` makes one from the name of a family, and its
+#' parameters. The name is that of R's functions without their first letter, so `"norm"` stands for `dnorm()`, `pnorm()`
+#' and `qnorm()`.
 #'
-#' Parameters that are vectors give independent variables, one for each element, with shorter
-#' vectors recycled. Their names name the variables, and are matched between parameters. A family
-#' whose quantile function takes a vector whole, such as the probabilities of categories, stays a law
-#' of one variable.
+#' ```r
+#' height <- law("norm", mean = 170, sd = 8)
+#' draw(height, 5)
+#' quantile(height, 0.9)
+#' ```
 #'
-#' Wherever a law is wanted, you may also give a quantile function, a named list of laws (for their
-#' [law_joint()]), or distributions of the package distributional: of one variable, multivariate
-#' normal, or a vector of them for independent variables.
+#' @details
+#' Any family works if R can find its quantile function `q<family>`, in base R, a package or your own code. The
+#' functions `p<family>` and `d<family>` are used too, if they exist. The parameters are checked at once.
+#'
+#' Parameters that are vectors give several independent variables. For example, `mean = c(a = 0, b = 10)` creates the
+#' variables `a` and `b`. Shorter vectors are recycled, and vectors with names are matched by name. A family whose
+#' quantile function takes a whole vector, such as the probabilities of some categories, stays a law of one variable.
+#'
+#' Wherever a law is wanted, you may also give:
+#' * a quantile function, such as `qnorm`;
+#' * a named list of laws, which stands for their [law_joint()];
+#' * a distribution of the package distributional. It may have one variable, or be multivariate normal. A vector of them
+#'   gives independent variables.
 #'
 #' @section Large samples:
-#' The uniform, exponential, normal, log-normal and Weibull quantiles run in vectorised C++, and
-#' agree with R's to 1e-14, relative, at any sample size.
+#' The uniform, exponential, normal, log-normal and Weibull quantiles are computed in C++. They agree with R's to a
+#' relative error of 1e-14.
 #'
-#' The gamma, beta, t, chi-squared and F quantiles are slow in R. For 8192 variates or more, and in
-#' every estimator, they are read from a table of polynomials, four to each halving of the tail
-#' probability. Each polynomial is checked against R's function between its nodes, and is used only
-#' if it agrees to 1e-12, relative; R's function answers for the others. So a large sample and a
-#' small one with the same seed can differ from the twelfth digit. [quantile()] never uses the
-#' table.
+#' The gamma, beta, t, chi-squared and F quantiles are slow in R. So for 8192 values or more, and in every estimator,
+#' they come from a table of polynomials. Each polynomial is checked against R's function, and is used only if it agrees
+#' to a relative error of 1e-12. R's function is used elsewhere. A large sample and a small one with the same seed can
+#' therefore differ from the twelfth digit on. [quantile()] never uses the table.
 #'
 #' @param family String: `"norm"` for `qnorm()`, and so on.
 #' @param ... The family's parameters, under their full names or in order.
-#' @return An object of class `quasimc_law`. See [law-methods] for what it answers.
+#' @return An object of class `quasimc_law`. See [draw()] and [law-methods] for what you can do with it.
 #' @family laws
 #' @examples
 #' waiting <- law("weibull", shape = 2)

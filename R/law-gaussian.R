@@ -1,20 +1,30 @@
-#' Gaussian vectors and Brownian paths
+#' Make a law of correlated normal variables, or of a Brownian path
 #'
-#' Both are drawn as \eqn{\mu + A z}{mean + A z}, where \eqn{z} holds independent standard normal
-#' variates and \eqn{A A^T = \Sigma}{A A' = sigma}. Every root \eqn{A} gives the same law. But
-#' low-discrepancy points are most even in their first coordinates, so a root that puts most of the
-#' variance there (`"pca"`, or `"bridge"` for a path) gives a far smaller error.
+#' @description
+#' `law_mvnorm()` is the multivariate normal law with a given mean and covariance matrix. `law_brownian()` is the law of
+#' a standard Brownian motion at given times.
 #'
-#' The principal axes do not depend on R's linear algebra library, beyond rounding. The first large
-#' element of each is positive. Among axes of equal length, each in turn takes all that is left of
-#' the variable with the most left, or of the last among equals.
+#' ```r
+#' draw(law_mvnorm(c(x = 0, y = 1), matrix(c(1, 0.8, 0.8, 1), 2)), 3)
+#' draw(law_brownian(1:4 / 4), 3)
+#' ```
+#'
+#' @details
+#' Both are drawn as \eqn{\mu + A z}{mean + A z}, where \eqn{z} holds independent standard normal variables and
+#' \eqn{A A^T = \Sigma}{A A' = sigma}. Every such matrix \eqn{A}, called a root, gives the same law. But Sobol' points
+#' are best in their first coordinates. So a root that puts most of the variance there gives a far smaller error. That
+#' is `"pca"`, the principal components, or `"bridge"` for a path. See `vignette("asian-option")`.
+#'
+#' The principal components do not depend on R's linear algebra library, apart from rounding. The first large element of
+#' each is positive. If several have the same variance, each in turn takes all the remaining variance of one variable.
+#' That is the variable with the most left, or the last of them in a tie.
 #'
 #' @param mean Numeric vector, or one number for every variable. Its names, or those of `sigma`,
 #'   name the variables. If both have names, `sigma` is put in the order of `mean`.
 #' @param sigma Numeric covariance matrix or data frame, of at most 4096 variables. It may be singular.
-#' @param root String: `"cholesky"`, or `"pca"` for the principal axes, longest first. Cholesky's
-#'   root takes the variables in their order, unless `sigma` is so nearly singular that rounding
-#'   would spoil it; it then takes next the one that the others explain least.
+#' @param root String: `"cholesky"`, or `"pca"` for the principal components, largest first. Cholesky's root takes the
+#'   variables in their order, unless `sigma` is so nearly singular that rounding would spoil that. It then always takes
+#'   next the variable that the earlier ones explain least.
 #' @param times Numeric vector of increasing times, from 0 on. The path starts at 0 at time 0.
 #' @param construction String: `"pca"`; `"bridge"`, which draws the last time first and then keeps
 #'   halving; or `"walk"`, which adds increments in order.

@@ -1,17 +1,28 @@
-#' Several variables: independent, conditional, or tied by a copula
+#' Make a law of several variables
 #'
-#' Each margin takes its own coordinates of the cube, in order. A margin that is a function of
-#' earlier ones gives simulation by successive conditioning.
+#' @description
+#' `law_joint()` puts several laws together. Each is called a margin. The variables are independent, unless you give a
+#' [copula()], or a margin is a function of earlier ones.
 #'
-#' A conditional margin that returns a [law()] family is called once for a whole block of points,
-#' with vectors, as long as that gives the values that single points do. Any other is called for each
-#' distinct value of its arguments, which is slow when they are continuous.
+#' ```r
+#' draw(law_joint(price = law("lnorm"), demand = law("pois", 20)), 3)
+#' draw(law_joint(a = law("exp"), b = function(a) law("norm", mean = a)), 3)
+#' ```
+#'
+#' @details
+#' The margins use the coordinates of each point in order. Sobol' points are best in their first coordinates, so put the
+#' most important variables first.
+#'
+#' A margin that is a function gives the conditional law of its variable, given the earlier ones. If it returns a family
+#' from [law()], it is called once for many points, with vectors as its arguments, as long as that gives the same values
+#' as single points do. Any other function is called for each distinct value of its arguments, which is slow if they are
+#' continuous.
 #'
 #' @param ... The margins, with names: [law]s, quantile functions, single numbers for constant inputs, or functions
 #'   that return a law and whose arguments are the names of earlier margins. Unnamed margins are `x1`, `x2`, ...
 #'   A named list of margins stands for its elements here, and for their joint law wherever a law is
 #'   wanted.
-#' @param copula A [copula()] that ties margins of one variable each, or `NULL`.
+#' @param copula A [copula()] that makes the margins dependent, or `NULL`. Each margin must then have one variable.
 #' @inherit law return
 #' @family laws
 #' @examples

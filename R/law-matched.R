@@ -1,10 +1,16 @@
-#' The member of a family that has a given mean and deviation, or two given quantiles
+#' Make a law from its mean and standard deviation, or from two quantiles
 #'
-#' Studies report a mean with its standard error, or an interval, and seldom a family's own parameters. This finds
-#' those, and says so if no member of the family has what is asked.
+#' @description
+#' Studies report a mean with its standard error, or an interval, and seldom the parameters of a family. `law_matched()`
+#' finds those parameters. If no member of the family fits, you get an error that says why.
 #'
-#' Vectors of means and deviations give independent margins, which take their names. A deviation of 0, or two equal
-#' quantiles, give a constant.
+#' ```r
+#' law_matched("gamma", mean = 1200, sd = 300)
+#' ```
+#'
+#' @details
+#' Vectors of means and standard deviations give several independent variables, which take their names. A standard
+#' deviation of 0, or two equal quantiles, give a constant.
 #'
 #' @param family String: `"norm"`, `"lnorm"`, `"gamma"`, `"beta"`, `"weibull"`, `"logis"`, `"unif"` or, for quantiles
 #'   alone, `"cauchy"`.

@@ -1,16 +1,26 @@
-#' What a law answers
+#' Get the quantiles, probabilities and moments of a law
 #'
-#' Quantiles, the distribution function, the density (or, for a discrete law, the probability of a
-#' value), and moments.
+#' @description
+#' These functions give the quantiles of a [law], its distribution function, its density, and its mean and variance. For
+#' a discrete law, `density()` gives the probability of a value.
 #'
-#' Moments come from formulas for R's families and from sums for discrete laws. For other laws they
-#' are integrals of the quantile function, good to about eight digits unless a tail is so heavy that
-#' the moment barely exists. A moment that is infinite is `Inf`, and one that is undefined is `NaN`;
-#' `mean()` warns of both, and `summary()` prints a note. The moments of a conditional margin are
-#' estimated from a fixed Sobol' sample; [mc_expect()] gives them with an error bar.
+#' ```r
+#' wait <- law("exp", rate = 0.5)
+#' cdf(wait, 2) # the probability of waiting at most 2
+#' mean(wait)
+#' ```
 #'
-#' `cdf()` and the function of that name in the package distributional each take the other's objects,
-#' so the order in which the two packages are attached does not matter.
+#' @details
+#' The mean and the variance come from formulas for R's families, and from sums for discrete laws. For other laws they
+#' are integrals of the quantile function. These have about eight correct digits, unless a tail is so heavy that the
+#' moment barely exists. The moments of a conditional margin are estimated from a fixed Sobol' sample, and [mc_expect()]
+#' gives them with an error bar.
+#'
+#' A moment that is infinite is `Inf`, and one that is not defined is `NaN`. `mean()` warns of both, and `summary()`
+#' prints a note.
+#'
+#' The package distributional also has a function `cdf()`. Each of the two takes the other's objects, so it does not
+#' matter which package you attach first.
 #'
 #' @param x,object,law A [law].
 #' @param probs Numeric vector of probabilities.

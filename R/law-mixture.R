@@ -1,14 +1,23 @@
-#' A mixture of laws
+#' Make a mixture of laws
 #'
-#' The composition method: pick component \eqn{k} with probability \eqn{w_k}, then draw from it. The
-#' first coordinate of a point picks the component, and is then stretched back to (0, 1) and used
-#' again. So a mixture needs no extra coordinate, and each component gets its share of the points,
-#' as evenly spread as they were.
+#' @description
+#' A mixture picks one of several laws at random, with given weights, and then draws from it. This is also called the
+#' composition method.
 #'
-#' @param laws A list of [law]s, quantile functions or constants, of numbers, each with as many variables.
-#' @param weights Numeric vector with a weight for each law. Weights are normalised. Names that are
-#'   those of `laws` are matched to them, in any order. Unrelated names are ignored, and names that
-#'   fit only in part are refused.
+#' ```r
+#' peaks <- law_mixture(list(law("norm", mean = -2), law("norm", mean = 3)), c(0.25, 0.75))
+#' draw(peaks, 5)
+#' ```
+#'
+#' @details
+#' The first coordinate of a point picks the law. It is then stretched back to the interval from 0 to 1, and used again.
+#' So a mixture needs no extra coordinate, and each law gets its share of the points, as well spread as they were.
+#'
+#' @param laws A list of [law]s, quantile functions or constants. They must be numeric, and have the same number of
+#'   variables.
+#' @param weights Numeric vector with a weight for each law. The weights need not add up to 1. If they have the names of
+#'   `laws`, they are matched by name. If none of the names fits, they are matched by position. It is an error if only
+#'   some fit.
 #' @inherit law return
 #' @family laws
 #' @examples

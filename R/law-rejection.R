@@ -1,16 +1,24 @@
-#' Sampling by rejection
+#' Draw a sample by rejection
 #'
-#' Draws \eqn{X} from `proposal`, whose density is \eqn{g}, and keeps it if
-#' \eqn{U M g(X) \le f(X)}{U M g(X) <= f(X)} for a uniform \eqn{U}. If \eqn{f \le M g}{f <= M g}
-#' everywhere, the values kept follow `density`, and the share kept is its integral over \eqn{M}.
+#' @description
+#' `rejection_sample()` draws from a density \eqn{f} with the help of a law that is easy to draw from, called the
+#' proposal. It draws \eqn{X} from the proposal, whose density is \eqn{g}, and keeps it with the probability
+#' \eqn{f(X) / (M g(X))}. The bound \eqn{M} must make \eqn{M g} at least \eqn{f} everywhere.
 #'
-#' Without a `bound`, the largest \eqn{f / g} is sought from a sample of the proposal and refined by
-#' local search. The inequality is checked at every point tried, at the best points of that search
-#' too. A given bound that fails is an error. A bound that was found is raised, and the sampling
-#' starts again; if it keeps rising, the proposal's tails are too light, which is an error.
+#' ```r
+#' rejection_sample(function(x) 6 * x * (1 - x), 5, proposal = law("unif"), bound = 1.5)
+#' ```
 #'
-#' The sampling stops with an error if nothing is kept in 4,194,304 tries, or if the share kept
-#' shows that it would take more than \eqn{2^{32}}{2^32}.
+#' @details
+#' The share of the tries that are kept is the integral of \eqn{f}, divided by \eqn{M}.
+#'
+#' If you give no `bound`, the package looks for the largest \eqn{f / g}, first in a sample of the proposal and then by
+#' a local search. It checks the inequality at every point that it tries. If your own bound fails, you get an error. If
+#' a bound that the package found fails, it is raised, and the sampling starts again. If it keeps rising, the tails of
+#' the proposal are too light, and you get an error.
+#'
+#' You also get an error if nothing is kept in 4,194,304 tries, or if the whole sample would take more than
+#' \eqn{2^{32}}{2^32} tries.
 #'
 #' @param density A function, written as an integrand is for [mc_expect()]. It need not be
 #'   normalised. Only its part within the proposal's support is sampled.

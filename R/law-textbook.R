@@ -1,9 +1,15 @@
-#' The Box-Muller transform
+#' Turn uniform numbers into normal ones by the Box-Muller method
 #'
-#' Turns each pair of uniforms into a pair of independent standard normal variates,
-#' \eqn{(r \cos 2 \pi v, r \sin 2 \pi v)}{(r cos(2 pi v), r sin(2 pi v))} for the pair \eqn{(u, v)},
-#' with \eqn{r = \sqrt{-2 \log u}}{r = sqrt(-2 log u)}.
-#' It is here for teaching: [draw()] uses inversion, which is faster.
+#' @description
+#' `box_muller()` turns each pair \eqn{(u, v)} of uniform numbers into two independent standard normal ones. They are
+#' \eqn{r \cos 2 \pi v}{r cos(2 pi v)} and \eqn{r \sin 2 \pi v}{r sin(2 pi v)}, where
+#' \eqn{r = \sqrt{-2 \log u}}{r = sqrt(-2 log u)}.
+#'
+#' ```r
+#' box_muller(runif(4))
+#' ```
+#'
+#' It is here for teaching. [draw()] uses inversion, which is faster.
 #'
 #' @param u Numeric matrix with an even number of columns, paired in order, or a numeric vector of
 #'   even length, whose neighbours are paired. Values lie in \[0, 1\], and the first of a pair is
@@ -35,11 +41,17 @@ box_muller <- function(u) {
   u
 }
 
-#' A linear congruential generator
+#' Run a linear congruential generator
 #'
-#' The states \eqn{z_{k+1} = (a z_k + c) \bmod m}{z[k + 1] = (a z[k] + c) mod m}, divided by
-#' \eqn{m}, in exact arithmetic. The defaults are the minimal standard of Park and Miller (1988). It
-#' is here for teaching: [points_random()] is far better.
+#' @description
+#' `lcg()` computes the whole numbers \eqn{z_{k+1} = (a z_k + c) \bmod m}{z[k + 1] = (a z[k] + c) mod m} exactly, and
+#' divides them by \eqn{m}. The defaults are the "minimal standard" of Park and Miller (1988).
+#'
+#' ```r
+#' lcg(5, seed = 0, a = 5, c = 3, m = 16)
+#' ```
+#'
+#' It is here for teaching. [points_random()] is a far better generator.
 #'
 #' @param n Whole number of values.
 #' @param seed Whole number, the state \eqn{z_0}{z[0]}, which is not returned.

@@ -1,10 +1,19 @@
-#' Laws from a least, a likeliest and a greatest value
+#' Make a law from a smallest, a most likely and a largest value
 #'
-#' The usual ways to turn an expert's three figures into a law. The triangular density is straight on each side of the
-#' mode, and its mean is `(min + mode + max) / 3`. The PERT law is a beta law on the range, with the mean
-#' `(min + shape * mode + max) / (shape + 2)`, so it gives the ends less weight.
+#' @description
+#' These are the two usual ways to turn an expert's three numbers into a law. The density of `law_triangular()` is a
+#' triangle. That of `law_pert()` is a smooth hump, which gives the two ends less weight.
 #'
-#' Vectors give independent margins, which take their names. Where `min` equals `max`, the value is certain.
+#' ```r
+#' quantile(law_pert(8, 10, 20), c(0.5, 0.9))
+#' ```
+#'
+#' @details
+#' The mean of the triangular law is `(min + mode + max) / 3`. The PERT law is a beta law on the range, with the mean
+#' `(min + shape * mode + max) / (shape + 2)`.
+#'
+#' Vectors give several independent variables, which take their names. If `min` equals `max`, the variable is a
+#' constant.
 #'
 #' @param min,mode,max Numeric vectors, in that order of size.
 #' @param shape Numeric vector, zero or more: the weight of the mode. Zero gives the uniform law.

@@ -1,11 +1,19 @@
-#' A law cut to an interval
+#' Restrict a law to an interval
 #'
-#' The law of \eqn{X} given that \eqn{a \le X \le b}{a <= X <= b}, drawn by inversion:
-#' \eqn{F^{-1}((1 - u) F(a) + u F(b))}{Q((1 - u) F(a) + u F(b))}. Probabilities are held as
-#' logarithms and counted from the nearer tail, so the interval may lie any distance out.
+#' @description
+#' `law_truncated()` gives the law of a variable \eqn{X}, given that it lies between `lower` and `upper`.
+#'
+#' ```r
+#' draw(law_truncated(law("norm"), lower = 0), 5)
+#' ```
+#'
+#' @details
+#' The values come by inversion, so none is rejected. For the bounds \eqn{a} and \eqn{b}, they are
+#' \eqn{F^{-1}((1 - u) F(a) + u F(b))}{Q((1 - u) F(a) + u F(b))}. The probabilities are kept as logarithms, and counted
+#' from the nearer tail, so the interval may lie very far out.
 #'
 #' @param law A [law] of one numeric variable, or a quantile function.
-#' @param lower,upper Numbers. Both ends are included, with any atom that the law has there.
+#' @param lower,upper Numbers. Both ends are included, which matters for a discrete law.
 #' @inherit law return
 #' @family laws
 #' @examples

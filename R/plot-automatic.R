@@ -16,7 +16,7 @@ plot_automatic <- function(x, type) {
     )
   }
   whole <- if (length(plots) == 1) plots[[1]] else side_by_side(plots[[1]], plots[[2]])
-  whole + ggplot2::labs(subtitle = describe_sample(x))
+  whole + ggplot2::labs(subtitle = paste(strwrap(describe_sample(x), 70), collapse = "\n"))
 }
 
 #' One ggplot that shows two others, each with its own axes
@@ -123,7 +123,7 @@ plot_subintervals <- function(regions, space, over_region) {
   title <- if (is_wide) "x, on a log scale to each side of 0" else if (over_region) "x" else "Cumulative probability"
   plot_rectangles(ends[shown, 1], ends[shown, 2], min(height[shown], 10) / 10, height[shown]) +
     list(ggplot2::scale_y_log10(labels = brief_numbers), if (is_wide) signed_log_axis(ends[shown, ])) +
-    ggplot2::labs(x = title, y = "Evaluations per unit of this axis")
+    ggplot2::labs(x = title, y = "Density of evaluations")
 }
 
 #' A logarithm that is linear near 0, and keeps the sign

@@ -117,11 +117,18 @@ padded <- function(x) {
   c(x[1] - margin, x, x[length(x)] + margin)
 }
 
-#' Set a sample against a law
+#' Compare a sample with a law in a plot
 #'
-#' Draws the sample in blue and the law in orange: their distribution functions, their quantiles
-#' against each other, or a histogram under the density. For a discrete law the histogram has a bar
-#' for each value. Only the quantile plot shows far outliers.
+#' @description
+#' `plot_fit()` draws the sample in blue and the law in orange. It can show their distribution functions, their
+#' quantiles against each other, or a histogram under the density.
+#'
+#' ```r
+#' plot_fit(rexp(200), law("exp"), "histogram")
+#' ```
+#'
+#' @details
+#' For a discrete law, the histogram has a bar for each value. Only the plot of the quantiles shows far outliers.
 #'
 #' @param x A vector of values, or a matrix with one column.
 #' @param law A [law] of one variable, or a quantile function.

@@ -1,32 +1,53 @@
-#' Plots of estimates, comparisons, components and laws
+#' Plot an estimate, a law or the result of a study
 #'
-#' `plot()` and `ggplot2::autoplot()` give the same ggplot object, which you can add to.
-#' * An [mc_estimate] shows the estimate and its interval as the sample grew. One from [auto_integrate()] or
-#'   its like shows how its error fell, and where its evaluations went: a rule's regions, or a learnt map's points.
-#' * A comparison from [compare_methods()] shows the mean squared error against `n` or `d`, with
-#'   bands of two standard errors. Against `n`, grey lines mark root mean squared errors that fall
-#'   as \eqn{n^{-1/2}}{n^-0.5}, \eqn{n^{-1}}{n^-1} and \eqn{n^{-3/2}}{n^-1.5}.
-#' * The result of [mc_propagate()] shows each output's distribution. Its `"tornado"` has a bar for each input, from the
-#'   least to the greatest mean of the output over the input's tenths or labels. Chance alone gives a short bar: to tell
-#'   a small effect from none, use [mc_sensitivity()]. Its `"inputs"` are each output against each input.
-#' * The result of [mc_sensitivity()] shows the indices as sorted bars, with their intervals.
-#' * The result of [design_quality()] shows each criterion for each design.
-#' * The result of [error_components()] shows each effect's share of the variance.
-#' * A [law] shows its density or its distribution function. For several variables, it shows a
-#'   sample of the first two.
+#' @description
+#' `plot()` works on most results of the package. It returns a ggplot object, which you can add to.
+#' `ggplot2::autoplot()` gives the same object.
+#'
+#' ```r
+#' plot(law("gamma", shape = 3))
+#' plot(mc_integrate(exp, abs_tol = 1e-6))
+#' ```
+#'
+#' @details
+#' | Object | `type` | What it shows |
+#' |---|---|---|
+#' | A [law] | `"density"` | Its density, or the probability of each value |
+#' | | `"cdf"` | Its distribution function |
+#' | | `"quantile"` | Its quantile function |
+#' | A law of several variables | | A sample of the first two |
+#' | An [mc_estimate] | `"estimate"` | The estimate and its interval as the sample grew |
+#' | One from an `auto_*()` function | `"error"` | How the estimated error fell, on log axes |
+#' | | `"points"` | Where the evaluations went: the panels of a rule, or points of a fitted proposal |
+#' | | `"work"` | Both of those, side by side |
+#' | The result of [compare_methods()] | | The mean squared error against `n` or `d` |
+#' | The result of [mc_propagate()] | `"distribution"` | A histogram of each output |
+#' | | `"tornado"` | How far each input moves the mean of each output |
+#' | | `"inputs"` | Each output against each input |
+#' | The result of [mc_sensitivity()] | | The indices as sorted bars, with their intervals |
+#' | The result of [design_quality()] | | Each criterion for each design |
+#' | The result of [error_components()] | | Each effect's share of the variance |
+#'
+#' The first type of each object is its default. An automatic estimate also has the type `"estimate"`. A theme or a
+#' scale that you add to the type `"work"` does not reach its two halves, so change those one at a time.
+#'
+#' In a comparison, the bands reach two standard errors to each side. The grey lines mark typical errors that fall as
+#' \eqn{n^{-1/2}}{n^-0.5}, \eqn{n^{-1}}{n^-1} and \eqn{n^{-3/2}}{n^-1.5}.
+#'
+#' For a tornado plot, the runs are sorted into ten groups by the value of an input, or into one group for each of its
+#' labels. The bar runs from the smallest to the largest mean output of those groups. Chance alone gives a short bar, so
+#' use [mc_sensitivity()] to tell a small effect from none.
 #'
 #' @param x The object to plot.
 #' @param against String: `"n"` or `"d"`, or `NULL` for the one that takes more values.
-#' @param type String, or `NULL` for the usual plot. For a law it is `"density"` or `"cdf"`. For an estimate it is
-#'   `"estimate"`; for an automatic one it may also be `"error"`, `"points"`, or `"work"` for both of those. For a
-#'   propagation it is `"distribution"`, `"tornado"` or `"inputs"`.
+#' @param type String, one of those in the table; or `NULL` for the default.
 #' @param ... Not used.
 #' @return A ggplot object.
 #' @name plots
 #' @examples
 #' plot(mc_integrate(function(x, y) 4 * (x^2 + y^2 <= 1), n = 2^16, seed = 1))
-#' plot(auto_integrate(function(x) abs(x - 0.3)^-0.5))
-#' plot(law("pois", 3))
+#' plot(auto_integrate(function(x) abs(x - 0.3)^-0.5), type = "work")
+#' plot(law("pois", 3), type = "quantile")
 NULL
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
@@ -55,7 +76,9 @@ in_order <- function(x) factor(x, unique(x))
 #' A logarithmic axis of counts
 #' @noRd
 count_axis <- function() {
-  ggplot2::scale_x_log10(labels = brief_numbers, guide = ggplot2::guide_axis(check.overlap = TRUE))
+  # Over a wide range, only the powers of ten have room for their labels.
+  breaks <- function(limits) if (limits[2] > 30 * limits[1]) 10^(0:16) else pretty(limits, 4)
+  ggplot2::scale_x_log10(breaks = breaks, labels = brief_numbers, guide = ggplot2::guide_axis(check.overlap = TRUE))
 }
 
 #' Short labels for the breaks of a logarithmic axis, such as 300, 1e5 and 1e-8

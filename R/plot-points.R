@@ -1,6 +1,11 @@
-#' Plot point sets
+#' Plot a set of points
 #'
-#' Draws two coordinates of one point set, or of several side by side.
+#' @description
+#' `plot_points()` draws two coordinates of one set of points, or of several sets side by side.
+#'
+#' ```r
+#' plot_points(list(random = points_random(256, 2), sobol = points_sobol(256, 2)))
+#' ```
 #'
 #' @param x Numeric matrix or data frame with a row for each point, or a named list of them. A set
 #'   with one coordinate is drawn against its index.

@@ -1,14 +1,28 @@
-#' How far points are from uniform
+#' Measure how uniformly points fill the unit cube
 #'
-#' The star discrepancy is the largest gap between the share of the points in a box
-#' \eqn{[0, t)} and the box's volume. The others are root mean squares of such gaps: over the same
-#' boxes (`"l2star"`), over boxes from the nearest corner (`"centered"`), over boxes that wrap round
-#' the cube (`"wraparound"`), or a blend of the last two (`"mixture"`). All are given as roots;
+#' @description
+#' A discrepancy compares the share of the points in a box with the volume of that box, for many boxes. The smaller it
+#' is, the better the points are spread. Compare only discrepancies of the same type.
+#'
+#' ```r
+#' discrepancy(points_random(256, 2), "star")
+#' discrepancy(points_sobol(256, 2), "star")
+#' ```
+#'
+#' @details
+#' | `type` | The boxes | The differences are combined by |
+#' |---|---|---|
+#' | `"star"` | Those with a corner at the origin | Their maximum |
+#' | `"l2star"` | The same | Their root mean square |
+#' | `"centered"` | Those that reach to the nearest corner of the cube | Their root mean square |
+#' | `"wraparound"` | All boxes, including those that wrap round the cube | Their root mean square |
+#' | `"mixture"` | A blend of the last two | Their root mean square |
+#'
 #' SciPy gives the squares of the last three.
 #'
-#' The L2 kinds take time in proportion to \eqn{n^2 d}, up to a limit of 1e13. The star discrepancy
-#' is exact, and visits about `choose(n + d, d)` boxes; its limit allows some 300,000 points in two
-#' dimensions, 6000 in three, 900 in four and 30 in ten.
+#' The star discrepancy is exact, and looks at about `choose(n + d, d)` boxes. That allows about 300,000 points in two
+#' dimensions, 6000 in three, 900 in four and 30 in ten. The other types take a time in proportion to \eqn{n^2 d}, which
+#' may be up to 1e13.
 #'
 #' @param x Numeric matrix or data frame with a row for each point and at most 600 columns, or a
 #'   numeric vector for one coordinate. Values lie in \[0, 1\].

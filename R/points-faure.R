@@ -1,17 +1,27 @@
-#' The Faure sequence
+#' Make points of the Faure sequence
 #'
-#' All coordinates use one prime base \eqn{b \ge d}{b >= d}. The first is the van der Corput
-#' sequence, and each further one multiplies the digits of the one before by Pascal's matrix, modulo
-#' \eqn{b}. Every run of \eqn{b^m} points from a multiple of \eqn{b^m} is a \eqn{(0, m, d)}-net:
-#' each box of volume \eqn{b^{-m}}{b^-m} whose sides are powers of \eqn{1/b} holds exactly one
-#' point. The scramble is nested, so it keeps that property.
+#' @description
+#' The Faure sequence is a low-discrepancy sequence: its points fill the unit cube more uniformly than random ones. All
+#' its coordinates use one prime base, which is at least `d`.
+#'
+#' ```r
+#' points_faure(9, d = 3)
+#' ```
+#'
+#' @details
+#' The first coordinate is the van der Corput sequence in the base \eqn{b}. Each further one multiplies the digits of
+#' the one before by Pascal's matrix, modulo \eqn{b}.
+#'
+#' The points are best when `n` is a power of the base. Any \eqn{b^m} points in a row, from a multiple of \eqn{b^m},
+#' form a \eqn{(0, m, d)}-net. This means that if you cut the cube into \eqn{b^m} equal boxes whose sides are powers of
+#' \eqn{1/b}, each box holds exactly one point. Scrambling keeps that property.
 #'
 #' @inheritSection points_random Seeds and growth
 #' @section The base:
-#' The default base grows with `d`, and all the values change with it. Give `base` to keep the
-#' earlier columns when `d` grows.
+#' The default base grows with `d`, and all the values change with it. To keep the earlier columns when `d` grows, give
+#' `base`.
 #' @inheritParams points_halton
-#' @param base Prime number, at least `d`, or `NULL` for the least such prime.
+#' @param base Prime number, at least `d`, or `NULL` for the smallest such prime.
 #' @inherit points_random return
 #' @references Faure (1982). Discrépance de suites associées à un système de numération (en
 #'   dimension s).

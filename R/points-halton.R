@@ -1,16 +1,27 @@
-#' Halton and van der Corput sequences
+#' Make points of the Halton or the van der Corput sequence
 #'
-#' The van der Corput sequence mirrors the digits of the index about the point: if
-#' \eqn{i = \sum_k a_k b^k}{i = sum(a_k b^k)}, point \eqn{i} is
-#' \eqn{\sum_k a_k b^{-k-1}}{sum(a_k b^(-k-1))}. The Halton sequence has one such coordinate for
-#' each prime base. Scrambling permutes the digits at random, independently at each position of each
-#' coordinate, which removes the stripes that large bases show.
+#' @description
+#' These are low-discrepancy sequences: their points fill the unit cube more uniformly than random ones. The van der
+#' Corput sequence has one coordinate. The Halton sequence has one such coordinate for each prime base.
+#'
+#' ```r
+#' points_halton(8, d = 2)
+#' points_halton(8, d = 2, scramble = FALSE, skip = 1) # as in a textbook
+#' ```
+#'
+#' @details
+#' The van der Corput sequence reflects the digits of the index about the point. If
+#' \eqn{i = \sum_k a_k b^k}{i = sum(a_k b^k)}, then point \eqn{i} is \eqn{\sum_k a_k b^{-k-1}}{sum(a_k b^(-k-1))}. In
+#' base 2, the index 6 is 110, which gives 0.011, or 3/8.
+#'
+#' Scrambling permutes the digits at random, independently at each position of each coordinate. It removes the stripes
+#' that large bases cause. See `vignette("low-discrepancy")`.
 #'
 #' @inheritSection points_random Seeds and growth
 #' @inheritParams points_random
 #' @param d Whole number of coordinates, at most 100,000.
-#' @param scramble Logical. `FALSE` gives the textbook sequence, which starts at the origin; printed
-#'   tables start at `skip = 1`.
+#' @param scramble Logical: randomise the points, so that an average over them has no bias? `FALSE` gives the textbook
+#'   sequence, which starts at the origin. Printed tables start at `skip = 1`.
 #' @param bases Numeric vector of `d` whole numbers with no common factor between any two, or `NULL`
 #'   for the first `d` primes.
 #' @param base Whole number, at least 2.

@@ -1,9 +1,17 @@
-#' The Hammersley set
+#' Make a Hammersley set of points
 #'
-#' Point \eqn{i}, for \eqn{i = 0, \ldots, n - 1}, is \eqn{i/n} followed by `d - 1` coordinates of
-#' the [Halton sequence][points_halton]. Knowing `n` in advance buys a little evenness, at the price
-#' that the set cannot be extended. Scrambling moves the first coordinate to a uniform place in
-#' \eqn{(i/n, (i + 1)/n)} and scrambles the others.
+#' @description
+#' Point \eqn{i} of the Hammersley set is \eqn{i/n}, followed by `d - 1` coordinates of the [Halton
+#' sequence][points_halton], for \eqn{i = 0, \ldots, n - 1}. It fills the unit cube a little more uniformly than
+#' Halton's points, but you cannot add points to it later.
+#'
+#' ```r
+#' points_hammersley(8, d = 2, scramble = FALSE)
+#' ```
+#'
+#' @details
+#' Scrambling moves the first coordinate to a uniform place between \eqn{i/n} and \eqn{(i + 1)/n}, and scrambles the
+#' others.
 #'
 #' @inheritParams points_halton
 #' @param scramble Logical. `FALSE` gives the textbook set, which includes the origin.

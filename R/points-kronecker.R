@@ -1,16 +1,24 @@
-#' Kronecker's sequence
+#' Make points of a Kronecker sequence
 #'
-#' Point \eqn{i} is the fractional part of \eqn{i \alpha}{i alpha}. By default \eqn{\alpha}{alpha} holds the square
-#' roots of the primes, which gives Richtmyer's sequence. Scrambling adds one random shift to each coordinate. No size
-#' suits it better than another, and it does best on a periodic integrand.
+#' @description
+#' Point \eqn{i} of a Kronecker sequence is the fractional part of \eqn{i \alpha}{i alpha}, for a vector
+#' \eqn{\alpha}{alpha} of irrational numbers. It is equally good for any `n`, and does best on a periodic integrand.
 #'
-#' The roots are held to 128 binary places, so a point is as accurate at a large index as at a small one. Your own
+#' ```r
+#' points_kronecker(8, d = 2)
+#' ```
+#'
+#' @details
+#' By default, \eqn{\alpha}{alpha} holds the square roots of the primes, which gives Richtmyer's sequence. Scrambling
+#' adds one random shift to each coordinate.
+#'
+#' The roots are kept to 128 binary digits, so a point is as accurate at a large index as at a small one. Your own
 #' `alpha` is taken as the exact number that R holds.
 #'
 #' @inheritSection points_random Seeds and growth
 #' @inheritParams points_halton
-#' @param alpha Numeric vector of `d` numbers that are not whole, or `NULL`. The points are even only if no sum of
-#'   small whole multiples of them is nearly whole.
+#' @param alpha Numeric vector of `d` numbers that are not whole, or `NULL`. The points are well spread only if no sum
+#'   of small whole multiples of them is nearly whole.
 #' @inherit points_random return
 #' @references Richtmyer (1951). The evaluation of definite integrals, and a quasi-Monte-Carlo method based on the
 #'   properties of algebraic numbers.

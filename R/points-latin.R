@@ -1,15 +1,22 @@
-#' Latin hypercubes and descriptive points
+#' Make a Latin hypercube, or descriptive points
 #'
-#' Both cut (0, 1) into `n` equal strata and put one value in each, in an independent random order
-#' for each column. A Latin hypercube takes a uniform value in the stratum. Descriptive points take
-#' its middle, \eqn{(i - 0.5)/n}, so that only the order is random.
+#' @description
+#' Both functions cut the interval from 0 to 1 into `n` equal parts, and put one value in each. Each column is then
+#' shuffled separately. A Latin hypercube takes a uniform random value in each part. Descriptive points take its middle,
+#' \eqn{(i - 0.5)/n}, so that only their order is random.
+#'
+#' ```r
+#' points_lhs(5, d = 2)
+#' points_descriptive(5, d = 2)
+#' ```
 #'
 #' @section Bias:
-#' Midpoints never reach the tails, so a descriptive mean is biased: for the exponential law it is
-#' 1.1% too low at `n = 31` and 0.034% at `n = 1009`. Replicates share that bias, and their interval
-#' does not show it. A Latin hypercube has no bias and nearly the same variance. Prefer `"lhs"` when
-#' the result depends on the tails, when `n` is small, or when the interval must cover the true
-#' value.
+#' Midpoints never reach the tails of a law, so a descriptive mean is biased. For the exponential law, it is 1.1% too
+#' low at `n = 31`, and 0.034% too low at `n = 1009`. All replicates share that bias, so their interval does not show
+#' it.
+#'
+#' A Latin hypercube has no bias, and nearly the same variance. Prefer `"lhs"` when the result depends on the tails,
+#' when `n` is small, or when the interval must cover the true value.
 #'
 #' @inheritParams points_random
 #' @inherit points_random return

@@ -1,24 +1,32 @@
-#' Rank-1 lattices
+#' Make the points of a lattice
 #'
-#' The points \eqn{(i z / n + \Delta) \bmod 1}{(i z / n + shift) mod 1} for \eqn{i = 0, \ldots, n - 1},
-#' with a generating vector \eqn{z} and a uniform random shift. Lattices are at their best on smooth
-#' periodic integrands. The tent map \eqn{1 - |2x - 1|} gives that advantage to smooth integrands
-#' that are not periodic.
+#' @description
+#' A rank-1 lattice takes the multiples of one vector \eqn{z} of whole numbers, divides them by `n`, and keeps the
+#' fractional parts. A random shift then makes each point uniform. Lattices are best for smooth, periodic integrands.
 #'
-#' Without a `generator`, a power of two takes the package's embedded vector, in an order that makes
-#' the first \eqn{2^m} rows a lattice for every \eqn{m}. That vector has 1024 coordinates, and was
-#' searched for sizes from \eqn{2^4}{2^4} to \eqn{2^{20}}{2^20}. Any other `n` takes a vector from
+#' ```r
+#' points_lattice(8, d = 2, generator = c(1, 3), scramble = FALSE)
+#' ```
+#'
+#' @details
+#' The points are \eqn{(i z / n + \Delta) \bmod 1}{(i z / n + shift) mod 1}, for \eqn{i = 0, \ldots, n - 1}. The tent
+#' transformation replaces each coordinate \eqn{x} by \eqn{1 - |2x - 1|}. It extends the advantage of a lattice to
+#' smooth integrands that are not periodic.
+#'
+#' If you give no `generator` and `n` is a power of two, the package uses a stored vector. The rows then come in an
+#' order that makes the first \eqn{2^m} of them a lattice, for every \eqn{m}. That vector has 1024 coordinates, and was
+#' chosen for sizes from \eqn{2^4}{2^4} to \eqn{2^{20}}{2^20}. For any other `n`, the vector comes from
 #' [lattice_generator()].
 #'
-#' `sampler("lattice")` is that extensible sequence, with `tent = TRUE`. With a `generator` it is a
-#' rule of fixed size, so set `replicates` and make `n` that many times the rule's size.
+#' `sampler("lattice")` uses the stored vector, with `tent = TRUE`. With your own `generator`, the lattice has a fixed
+#' size. So set `replicates`, and make `n` that many times its size.
 #'
 #' @inheritParams points_random
 #' @param scramble Logical: add the random shift?
 #' @param generator Numeric vector of `d` whole numbers; or one number \eqn{a}, for Korobov's
 #'   \eqn{(1, a, a^2, \ldots) \bmod n}{(1, a, a^2, ...) mod n}; or `NULL`. Each must have no factor in
 #'   common with `n`.
-#' @param tent Logical: apply the tent map?
+#' @param tent Logical: apply the tent transformation?
 #' @inherit points_random return
 #' @references Hickernell (2002). Obtaining \eqn{O(N^{-2+\epsilon})}{O(N^(-2 + epsilon))} convergence
 #'   for lattice quadrature rules.

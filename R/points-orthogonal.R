@@ -1,14 +1,22 @@
-#' A Latin hypercube that is even in pairs too
+#' Make a Latin hypercube that also spreads each pair of coordinates
 #'
-#' For \eqn{n = q^2}{n = q^2}, each coordinate has one point in each of \eqn{n} equal strata, and each pair of
-#' coordinates has one in each cell of a \eqn{q} by \eqn{q} grid. So a mean loses the error of the interactions of two
-#' inputs, as well as that of each alone. Every point is uniform, so the mean has no bias.
+#' @description
+#' For \eqn{n = q^2} points, each coordinate has one point in each of \eqn{n} equal intervals, as in any Latin
+#' hypercube. Each pair of coordinates also has one point in each cell of a \eqn{q} by \eqn{q} grid.
 #'
-#' The grids come from Bose's orthogonal arrays. \eqn{q} must be a prime or a power of one, and at least `d - 1`, so `n`
-#' is one of 4, 9, 16, 25, 49, 64, 81, 121, ... Any other is refused, with the nearest that work.
+#' ```r
+#' points_orthogonal(9, d = 3)
+#' ```
 #'
-#' An estimator gives each replicate such a size. On the way to a tolerance it adds further arrays, and a plain Latin
-#' hypercube for any few points that fill none.
+#' @details
+#' These points remove most of the error that comes from single inputs and from pairs of inputs. Every point is uniform,
+#' so a mean has no bias.
+#'
+#' The grids come from Bose's orthogonal arrays. \eqn{q} must be a prime or a power of one, and at least `d - 1`. So `n`
+#' is one of 4, 9, 16, 25, 49, 64, 81, 121, and so on. For any other `n`, an error gives the nearest sizes that work.
+#'
+#' An estimator gives each replicate such a size. With a tolerance, it adds further arrays, and a plain Latin hypercube
+#' for any points that are too few for one.
 #'
 #' @inheritParams points_random
 #' @param n Whole number of points: 1, or the square of a prime power.

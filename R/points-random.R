@@ -1,18 +1,27 @@
-#' Independent uniform points
+#' Make independent uniform points
 #'
-#' Pseudo-random points from the counter-based generator Philox4x32-10. Each value is a function of
-#' its row, its column and the seed, so any stretch of the sequence can be had directly.
+#' @description
+#' `points_random()` gives pseudo-random points in the unit cube, as `matrix(runif(n * d), n)` would. These are the
+#' points that `method = "random"` uses.
+#'
+#' ```r
+#' points_random(4, d = 2, seed = 1)
+#' ```
+#'
+#' @details
+#' The generator is Philox4x32-10. It computes each value from its row, its column and the seed, so it can start
+#' anywhere in the sequence at once.
 #'
 #' @section Seeds and growth:
-#' Randomised values lie strictly inside (0, 1). With one seed, `skip` continues the same sequence,
-#' in time that does not grow with `skip`, and a larger `n` or `d` leaves the earlier rows and
-#' columns as they were. The values do not depend on the processor or on the number of threads.
+#' With one seed, a larger `n` or `d` leaves the earlier rows and columns as they were. `skip` continues the same
+#' sequence, and a large `skip` costs no time. The values do not depend on the processor or on the number of threads.
+#' Random and scrambled values are never exactly 0 or 1.
 #'
 #' @param n Whole number of points.
 #' @param d Whole number of coordinates.
-#' @param skip Whole number of points to pass over; `skip + n` is at most \eqn{2^{52}}{2^52}.
-#' @param seed Whole number, or `NULL` to draw one from R's generator, so that [set.seed()]
-#'   governs. A given seed leaves R's generator alone.
+#' @param skip Whole number of points to leave out at the start; `skip + n` is at most \eqn{2^{52}}{2^52}.
+#' @param seed Whole number that makes the result repeatable, and leaves R's own random numbers alone. With `NULL`, a
+#'   seed is drawn from R's generator, so [set.seed()] makes the result repeatable.
 #' @return A numeric matrix with `n` rows, one for each point, and a column for each coordinate.
 #' @references Salmon, Moraes, Dror and Shaw (2011). Parallel random numbers: as easy as 1, 2, 3.
 #' @family points

@@ -1,16 +1,21 @@
-#' Refined descriptive points
+#' Make refined descriptive points
 #'
-#' Descriptive samples of random prime sizes, one after another, with the last cut short. Unlike
-#' [points_descriptive()], they need no `n` in advance: a larger `n` leaves the earlier rows as they
-#' were.
+#' @description
+#' Refined descriptive sampling joins descriptive samples of random prime sizes, and cuts the last one short. Unlike
+#' [points_descriptive()], it needs no `n` in advance: a larger `n` leaves the earlier rows as they were.
 #'
-#' The method is after Tari and Dahmani. The choice of sizes is this package's own: each cycle takes
-#' every prime in the range once, in random order, and all columns share the sizes. Mixing sizes
-#' does not cancel the bias of midpoints, which has the same sign at every size.
+#' ```r
+#' points_refined(8, sizes = c(3, 5))
+#' ```
+#'
+#' @details
+#' The method follows Tari and Dahmani. The choice of the sizes is this package's own. Each cycle takes every prime in
+#' the range once, in random order, and all the columns share these sizes. Mixing the sizes does not cancel the bias of
+#' midpoints, which has the same sign at every size.
 #'
 #' @inheritSection points_lhs Bias
 #' @inheritParams points_random
-#' @param sizes Numeric vector of two whole numbers, at most 1e6: the least and the most for a block.
+#' @param sizes Numeric vector of two whole numbers, at most 1e6: the smallest and the largest size of one sample.
 #' @inherit points_random return
 #' @family points
 #' @examples

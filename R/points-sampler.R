@@ -33,14 +33,24 @@ point_families <- function() {
   )
 }
 
-#' Describe a family of points
+#' Choose a kind of points, with its options
 #'
-#' A sampler names a point family and its options, without a size or a seed. Every `method`
-#' argument in the package takes one. It also takes the name alone, or your own `function(n, d)`
-#' that returns an `n` by `d` matrix of values in \[0, 1\].
+#' @description
+#' A sampler is a kind of points with its options, but with no size or seed. Give one as the `method` of any function in
+#' the package.
 #'
-#' Your own function is called once for each replicate, with R's generator seeded from `seed`. If
-#' it gives the same points twice, it counts as unscrambled, and an estimate has no error bar.
+#' ```r
+#' mc_integrate(exp, n = 1000, method = sampler("halton", scramble = FALSE, skip = 1))
+#' ```
+#'
+#' @details
+#' If you need no options, the name alone is enough, as in `method = "halton"`. The names are `"random"`, `"sobol"`,
+#' `"halton"`, `"van_der_corput"`, `"hammersley"`, `"faure"`, `"lattice"`, `"kronecker"`, `"lhs"`, `"descriptive"`,
+#' `"refined"`, `"orthogonal"` and `"optimised"`.
+#'
+#' A `method` may also be your own `function(n, d)`, which returns an `n` by `d` matrix of values from 0 to 1. It is
+#' called once for each replicate, with R's generator set from `seed`. If it gives the same points twice, it counts as
+#' unscrambled, and an estimate has no error bar.
 #'
 #' @param name String: the suffix of a `points_*()` function, such as `"sobol"`, or `"optimised"` for
 #'   [design_lhs()].

@@ -1,12 +1,22 @@
-#' Search for a lattice's generating vector
+#' Search for a good lattice
 #'
-#' Chooses the components one by one, each to minimise the worst-case error in the weighted Korobov
-#' space of smoothness 2,
+#' @description
+#' `lattice_generator()` finds a vector of whole numbers that makes a good lattice of `n` points, for
+#' [points_lattice()].
+#'
+#' ```r
+#' points_lattice(13, d = 2, generator = lattice_generator(13, 2))
+#' ```
+#'
+#' @details
+#' It chooses the components one at a time. Each minimises the worst-case error for smooth periodic functions, in the
+#' weighted Korobov space of smoothness 2:
 #' \deqn{e^2 = -1 + \frac{1}{n} \sum_{i=0}^{n-1} \prod_j (1 + 2\pi^2 \gamma_j B_2(\{i z_j / n\})),}{
-#' e^2 = -1 + mean(prod(1 + 2 pi^2 weights B2(frac(i z / n)))),}
-#' where \eqn{B_2(x) = x^2 - x + 1/6}{B2(x) = x^2 - x + 1/6}. For a prime or a power of two, all
-#' candidates are scored at once by the fast Fourier transform. For any other `n` they are scored
-#' one at a time, and above 1024 points only 128 of them for each component. A component repeats an
+#' e^2 = -1 + mean(prod(1 + 2 pi^2 weights B2(frac(i z / n)))),} where
+#' \eqn{B_2(x) = x^2 - x + 1/6}{B2(x) = x^2 - x + 1/6}.
+#'
+#' If `n` is a prime or a power of two, the fast Fourier transform scores all the candidates at once. For any other `n`
+#' they are scored one at a time, and above 1024 points only 128 are tried for each component. A component repeats an
 #' earlier one only when no other is left.
 #'
 #' @param n Whole number of points, at most \eqn{2^{24}}{2^24}.

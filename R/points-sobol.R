@@ -1,15 +1,26 @@
-#' The Sobol' sequence
+#' Make points of the Sobol' sequence
 #'
-#' A digital sequence in base 2, in Gray-code order, and the package's default for integration. It
-#' is most even when `n` is a power of two and `skip` a multiple of `n`. Scrambled points lose
-#' much of their accuracy with `skip = 1`, which gets a warning.
+#' @description
+#' The Sobol' sequence is a low-discrepancy sequence: its points fill the unit cube more uniformly than random ones. It
+#' is the package's default for integration. It is best when `n` is a power of two.
 #'
-#' The three scrambles all keep that evenness and make each point uniform:
-#' * `"owen"`, nested scrambling, has a variance of order \eqn{n^{-3}}{n^-3} on smooth integrands,
-#'   and errors close to normal, which a confidence interval needs;
-#' * `"lms"`, a random triangular matrix and a digital shift, has the same variance, but its errors
-#'   are mostly tiny and now and then large, so intervals from a few replicates are too short;
-#' * `"shift"`, a digital shift alone, has a variance of order \eqn{n^{-2}}{n^-2}.
+#' ```r
+#' points_sobol(8, d = 2)
+#' points_sobol(8, d = 2, scramble = FALSE) # as in a textbook
+#' ```
+#'
+#' `vignette("low-discrepancy")` shows how the points are built.
+#'
+#' @details
+#' Scrambling makes each point uniform, and keeps the points as well spread as they were. There are three kinds:
+#' * `"owen"` is nested scrambling. On a smooth integrand its variance falls as \eqn{n^{-3}}{n^-3}. Its errors are close
+#'   to normal, which a confidence interval needs.
+#' * `"lms"` multiplies the digits by a random triangular matrix, and adds a random shift. It has the same variance. But
+#'   its errors are mostly tiny and now and then large, so an interval from a few replicates is too short.
+#' * `"shift"` only adds a random shift to the digits. Its variance falls as \eqn{n^{-2}}{n^-2}.
+#'
+#' The points come in Gray-code order. If you use `skip`, make it a multiple of `n`. Scrambled points lose much of their
+#' accuracy with `skip = 1`, so that gets a warning.
 #'
 #' @inheritSection points_random Seeds and growth
 #' @inheritParams points_random

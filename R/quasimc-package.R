@@ -1,6 +1,9 @@
-#' quasimc: integrals with error bars, uncertainty analysis and even points
+#' quasimc: integrals with error bars, uncertainty analysis and quasi-Monte Carlo points
 #'
-#' Find below what you want to do. For a first tour, read `vignette("quasimc")`.
+#' This page lists the functions by task. For a course that starts from the beginning, read `vignette("quasimc")`.
+#'
+#' Three words come up everywhere. The *integrand* is the function to integrate. A *law* is a probability distribution.
+#' The *tolerance* is the error that you will accept.
 #'
 #' @section Get an integral, an expectation or a probability:
 #' * [auto_integrate()], [auto_expect()] and [auto_probability()] choose and adapt their method. Start here.
@@ -14,7 +17,7 @@
 #' * What can the output be? [mc_propagate()].
 #' * How bad can it get? [mc_quantile()] and [mc_shortfall()].
 #' * Which inputs matter? [mc_sensitivity()].
-#' * Which few runs of a costly model? [design_lhs()], [design_grow()] and [design_quality()].
+#' * At which few points should a costly model run? [design_lhs()], [design_grow()] and [design_quality()].
 #'
 #' @section Describe random inputs, and draw them:
 #' * One variable: [law()], [law_triangular()], [law_pert()], [law_matched()], [law_discrete()],
@@ -22,20 +25,20 @@
 #' * Several: [law_joint()], [copula()], [law_mvnorm()], [law_brownian()], [law_dirichlet()].
 #' * [draw()] and [descriptive_sample()] sample them; see also [law-methods] and [plot_fit()].
 #'
-#' @section Get even points in the unit cube:
+#' @section Get well-spread points in the unit cube:
 #' * Sequences: [points_sobol()], [points_halton()], [points_van_der_corput()], [points_faure()],
 #'   [points_lattice()], [points_kronecker()], [points_random()].
 #' * Sets of a given size: [points_lhs()], [points_descriptive()], [points_refined()], [points_hammersley()],
 #'   [points_orthogonal()].
-#' * [sampler()] describes any of them; [discrepancy()] and [plot_points()] judge them;
+#' * [sampler()] describes any of them; [discrepancy()] and [plot_points()] show how well they are spread;
 #'   [lattice_generator()] searches for a lattice.
 #'
 #' @section Run a simulation model:
 #' [mc_simulate()], [descriptive_stream()], [error_components()], [impose_correlation()].
 #'
-#' @section Get there sooner:
+#' @section Get an answer sooner:
 #' * Fewer evaluations: [variance-reduction], [control_variate()], [stratify()], [efficiency()], [sample_size()].
-#' * Cheaper ones: [integrand_cpp()].
+#' * Cheaper evaluations: [integrand_cpp()].
 #'
 #' @section Teach or study the methods:
 #' * [compare_methods()], [koksma_hlawka()], [assess_estimator()], [cramer_rao()], and their [plots].
@@ -52,8 +55,8 @@
 #' Errors have the class `quasimc_error`, and warnings `quasimc_warning`. The warnings of an
 #' estimator also have one of `quasimc_not_converged`, `quasimc_divergent`, `quasimc_unseen`,
 #' `quasimc_heavy_tail`, `quasimc_too_few`, `quasimc_noisy`,
-#' `quasimc_missed_support`, `quasimc_wrong_control` and `quasimc_unresolved`. A call that may
-#' have been meant otherwise warns with `quasimc_slip`. The message that a function is called one point
+#' `quasimc_missed_support`, `quasimc_wrong_control` and `quasimc_unresolved`. A call that was
+#' probably meant differently warns with `quasimc_slip`. The message that a function is called one point
 #' at a time has the class `quasimc_pointwise`.
 #'
 #' @keywords internal

@@ -1,30 +1,43 @@
-#' An estimate with its error bar
+#' Work with an estimate and its error bar
 #'
-#' The result of [auto_integrate()], [auto_expect()], [auto_probability()], [mc_integrate()],
-#' [mc_expect()], [mc_quantile()], [mc_shortfall()], [mc_simulate()] and [delta_method()]. It is a list
-#' with:
-#' * `estimate` and `std_error`: a number for each output, named if the outputs are;
-#' * `conf_int` and `level`: the interval, as two numbers or, for several outputs, a row for each;
-#' * `n_eval`: the number of evaluations;
-#' * `converged`: was the tolerance met? `NA` for a fixed `n`, unless a warning makes it `FALSE`;
-#' * `method`, `seed` and `elapsed`: the sampler, the seed that repeats the result, and the seconds;
-#' * `trace`: a data frame of the estimate and its interval as the sample grew;
-#' * `kind_of_error`: `"standard"` for a standard error. It is `"rule"` for a rule's own estimate of its error, which
-#'   has no confidence level: `std_error` is then `NA`, and the interval is the estimate give or take `error`;
-#' * `error`, `engine` and `path`, in an automatic estimate: the half-width of the interval, the engine that gave it,
-#'   and a data frame of what was tried, with the evaluations, the first output's estimate and error, and the outcome;
-#' * `log_normaliser`, from [auto_expect()] with `log_weight`: an `mc_estimate` of the logarithm of the mean weight;
-#' * `units`, if the outputs are time differences;
-#' * `value`, `abs.error` and `message`, for code that was written for [stats::integrate()]: the estimate, the
-#'   half-width of its interval, and `"OK"` unless `converged` is `FALSE`.
+#' @description
+#' An `mc_estimate` is the result of [auto_integrate()], [auto_expect()], [auto_probability()], [mc_integrate()],
+#' [mc_expect()], [mc_quantile()], [mc_shortfall()], [mc_simulate()] and [delta_method()].
 #'
-#' For complex outputs, `estimate` is complex, and so is `std_error`, with the error of each part in
-#' that part. Intervals and tables have a row for each real part, and then for each imaginary one.
+#' ```r
+#' fit <- mc_integrate(exp, n = 1024)
+#' fit$estimate
+#' confint(fit, level = 0.99)
+#' ```
 #'
-#' Its other elements serve [mc_resume()], and include the integrand.
+#' @details
+#' It is a list with these fields:
+#' * `estimate` and `std_error` have a number for each output, with names if the outputs have them.
+#' * `conf_int` is the confidence interval at `level`. It is two numbers, or a matrix with a row for each output.
+#' * `n_eval` is the number of evaluations.
+#' * `converged` says whether the tolerance was met. For a fixed `n` it is `NA`, unless a warning makes it `FALSE`.
+#' * `method` names the method, `seed` repeats the result, and `elapsed` is the time in seconds.
+#' * `trace` is a data frame of the estimate and its interval as the sample grew.
+#' * `kind_of_error` is `"standard"` for a standard error. It is `"rule"` for a quadrature rule's own estimate of its
+#'   error, which has no confidence level. `std_error` is then `NA`, and the interval is the estimate plus or minus
+#'   `error`.
+#' * `value`, `abs.error` and `message` are for code that was written for [stats::integrate()]. They are the estimate,
+#'   the half-width of its interval, and `"OK"` unless `converged` is `FALSE`.
 #'
-#' Chebyshev's interval has the half-width \eqn{s / \sqrt{1 - \mathrm{level}}}{se / sqrt(1 - level)}.
-#' It assumes nothing of the shape of the error, only that the standard error \eqn{s}{se} is right.
+#' An automatic estimate also has these:
+#' * `error` is the half-width of the interval, and `engine` is the kind of method that gave it.
+#' * `path` is a data frame of the methods that were tried, with their evaluations, their estimate and error for the
+#'   first output, and their outcome. [auto_integrate()] explains its terms.
+#' * `log_normaliser`, from [auto_expect()] with `log_weight`, is an `mc_estimate` of the logarithm of the mean weight.
+#'
+#' The other fields are for [mc_resume()], and include the integrand.
+#'
+#' Chebyshev's interval has the half-width \eqn{s / \sqrt{1 - \mathrm{level}}}{se / sqrt(1 - level)}. It assumes nothing
+#' about the shape of the error, but only that the standard error \eqn{s}{se} is right.
+#'
+#' If the outputs are time differences, the field `units` gives their unit. If they are complex, so are `estimate` and
+#' `std_error`, which holds the error of each part in that part. Intervals and tables then have a row for each real
+#' part, followed by a row for each imaginary one.
 #'
 #' @param x,object An `mc_estimate`.
 #' @param parm Character or numeric vector of outputs; all by default.
@@ -36,9 +49,9 @@
 #'   `confint()` a matrix of intervals.
 #'
 #'   `as.data.frame()` gives a row for each output, and `tidy()` the same under the
-#'   names that broom uses. `summary()` gives a list: `table`, `variance_saved` (the variance of
-#'   plain Monte Carlo with as many evaluations, over this one's) and, where they apply, `coef`,
-#'   `strata` and `ess`.
+#'   names that broom uses. `summary()` gives a list: `table`, `variance_saved` and, where they apply, `coef`,
+#'   `strata` and `ess`. `variance_saved` is the variance of plain Monte Carlo with as many evaluations, divided by this
+#'   estimate's.
 #' @family estimators
 #' @examples
 #' fit <- mc_expect(function(x) cbind(mean = x, square = x^2), law("exp"), n = 4096, seed = 1)

@@ -1,8 +1,18 @@
-#' A function of estimates, by the delta method
+#' Compute a function of estimates, with its error bar
 #'
-#' Estimates \eqn{g(\mu)}{g(mu)} by \eqn{g(\hat\mu)}{g(estimate)}, with the variance
-#' \eqn{\nabla g^T V \nabla g}{grad(g)' V grad(g)}, where \eqn{V} is `vcov(estimate)`. That is
-#' right when `g` is close to linear across the interval; a warning tells when it is far from it.
+#' @description
+#' `delta_method()` gives a function of one or more estimated means, such as their ratio, with a standard error and an
+#' interval.
+#'
+#' ```r
+#' fit <- mc_expect(function(x) cbind(a = x^2, b = x), law("exp"), n = 4096)
+#' delta_method(fit, function(a, b) a / b)
+#' ```
+#'
+#' @details
+#' The method treats `g` as linear near the estimates. The variance is then
+#' \eqn{\nabla g^T V \nabla g}{grad(g)' V grad(g)}, where \eqn{V} is `vcov(estimate)`. You get a warning if `g` is far
+#' from linear across the interval.
 #'
 #' @param estimate An [mc_estimate].
 #' @param g A function of the vector of means, or with an argument for each output. It returns one
@@ -81,12 +91,20 @@ delta_step <- function(step, at) {
   c(new_step(value, step$n_eval, result$std_error, unname(by_rule), result$cor, step$df), list(bent = bent))
 }
 
-#' Plan the size of a random sample
+#' Find how large a random sample must be
 #'
-#' The least \eqn{n} for which the mean of \eqn{n} independent values is within `tol` of the truth
-#' with probability `level`: \eqn{(z \sigma / \epsilon)^2}{(z sd / tol)^2} by the central limit
-#' theorem, or \eqn{\sigma^2 / (\epsilon^2 (1 - \mathrm{level}))}{sd^2 / (tol^2 (1 - level))} by
-#' Chebyshev's inequality, which holds for every law.
+#' @description
+#' `sample_size()` gives the smallest \eqn{n} for which the mean of \eqn{n} independent values is within `tol` of the
+#' truth, with the probability `level`.
+#'
+#' ```r
+#' sample_size(sd = 0.5, tol = 0.01)
+#' ```
+#'
+#' @details
+#' By the central limit theorem, it is \eqn{(z \sigma / \epsilon)^2}{(z sd / tol)^2}, where \eqn{z} is 1.96 for the
+#' level 0.95. Chebyshev's inequality holds for every law, and gives the larger size
+#' \eqn{\sigma^2 / (\epsilon^2 (1 - \mathrm{level}))}{sd^2 / (tol^2 (1 - level))}.
 #'
 #' @param sd Numeric vector, the standard deviation of one value.
 #' @param tol Numeric vector, the error allowed.
@@ -113,11 +131,22 @@ sample_size <- function(sd, tol, level = 0.95, method = "clt") {
   pmax(ceiling(signif(factor * (sd / tol)^2, 13)), 1)
 }
 
-#' Rank estimates of one quantity by their efficiency
+#' Rank several estimates of one quantity by their efficiency
 #'
-#' The variance per evaluation, \eqn{n s^2}{n se^2}, compares methods when evaluations are what
-#' costs. The variance times the seconds taken also counts each method's own work. For
-#' low-discrepancy points both fall as `n` grows, so compare at one `n`.
+#' @description
+#' `efficiency()` shows which method gets the smallest error for its work.
+#'
+#' ```r
+#' efficiency(
+#'   random = mc_integrate(exp, n = 4096, method = "random"),
+#'   sobol = mc_integrate(exp, n = 4096)
+#' )
+#' ```
+#'
+#' @details
+#' There are two measures. The squared standard error times the number of evaluations is the one to use when the
+#' function is costly. The squared standard error times the seconds also counts each method's own work. For
+#' low-discrepancy points both fall as `n` grows, so compare the methods at the same `n`.
 #'
 #' @param ... [mc_estimate]s, with names if you like, or one list of them.
 #' @return A data frame, best first within each output: `name`, `output`, `estimate`, `std_error`,

@@ -1,15 +1,23 @@
-#' Control variates
+#' Reduce the variance with a function whose integral you know
 #'
-#' A control \eqn{h} is a function whose expectation or integral \eqn{\mu}{mu} is known. The estimate
-#' becomes \eqn{\bar f - \beta (\bar h - \mu)}{mean(f) - beta (mean(h) - mu)}, which is better the more
-#' closely \eqn{h} follows `f`.
+#' @description
+#' A control variate is a function \eqn{h} that resembles `f`, and whose integral or expected value \eqn{\mu}{mu} you
+#' know. If the mean of \eqn{h} over the points is too high, that of `f` probably is too. So the estimate is corrected
+#' to \eqn{\bar f - \beta (\bar h - \mu)}{mean(f) - beta (mean(h) - mu)}.
 #'
-#' Without `coef`, \eqn{\beta}{beta} is fitted by least squares for the sampler in use. With random
-#' points the regression is over the points. With replicates it is over their means, because the
-#' error of even points comes from the fine detail of `f`, and the coefficient that is best for
-#' random points can make it worse. Each fitted control then costs one degree of freedom, and the
-#' interval allows for that. Controls that are constant or collinear do no harm. A warning tells
-#' when a control's mean is far from its `value`.
+#' ```r
+#' line <- control_variate(function(x) 1 + x, value = 1.5)
+#' mc_integrate(exp, n = 1000, method = "random", control = line)
+#' ```
+#'
+#' @details
+#' If you give no `coef`, then \eqn{\beta}{beta} is fitted by least squares. With random points, the regression is over
+#' the points. With other points, it is over the means of the replicates, because the coefficient that is best for
+#' random points can make their error worse. Each fitted control then costs one degree of freedom, and the interval
+#' allows for that.
+#'
+#' Controls that are constant, or that repeat each other, do no harm. You get a warning if the mean of a control is far
+#' from its `value`.
 #'
 #' @param fun A function, written as an integrand is, with one output for each control; or a list of
 #'   functions. It gets those of the estimator's `...` that it names.

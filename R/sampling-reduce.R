@@ -1,31 +1,45 @@
-#' Variance reduction
+#' Get a smaller error from the same number of evaluations
 #'
-#' Five techniques are arguments of [mc_integrate()] and [mc_expect()]. They combine with each other
-#' and with every sampler, `n` still counts evaluations of `f`, and [summary()][mc_estimate] shows
-#' what each did and how much variance was saved against plain Monte Carlo.
+#' @description
+#' Five techniques of variance reduction are arguments of [mc_integrate()] and [mc_expect()]: `antithetic`, `control`,
+#' `strata`, `proposal` and `integrate_out`.
+#'
+#' ```r
+#' summary(mc_integrate(exp, n = 1000, method = "random", antithetic = TRUE))
+#' ```
+#'
+#' They work with each other, and with every kind of points. `n` still counts the evaluations of `f`.
+#' [summary()][mc_estimate] shows what each did, and compares the variance with that of plain Monte Carlo for as many
+#' evaluations. `vignette("variance-reduction")` explains them with pictures.
 #'
 #' @section Antithetic variates:
-#' `antithetic = TRUE` averages `f` at \eqn{u} and at \eqn{1 - u}, within a stratum if there are
-#' strata. It removes the part of `f` that is odd about the centre of the cube.
+#' `antithetic = TRUE` averages `f` at each point \eqn{u} of the unit cube and at its mirror image \eqn{1 - u}. It helps
+#' when `f` only rises or only falls. With strata, the mirror image lies in the same stratum.
 #'
 #' @section Control variates and strata:
 #' See [control_variate()] and [stratify()].
 #'
 #' @section Importance sampling:
-#' With a `proposal` of density \eqn{q}, the estimate is the mean of \eqn{f(X) p(X) / q(X)}, where
-#' \eqn{p} is the density of the law or, in [mc_integrate()], the indicator of the region. Weights
-#' are formed from logarithms, and `f` is not called where \eqn{p} is zero. In other coordinates than
-#' Cartesian, the proposal is a law of the radius and the angles.
+#' A `proposal` is a [law] to draw the points from, which should put them where `f` matters most. To make one from a
+#' density, use [law_custom()].
 #'
-#' The effective sample size is \eqn{(\sum |v_i|)^2 / \sum v_i^2}{sum(|v|)^2 / sum(v^2)} for the
-#' weighted values \eqn{v_i}{v}, since a weight does no harm where `f` is zero. A warning tells when a
-#' few of them dominate, and when `f` is not zero at a trial point that the proposal cannot reach.
+#' If the proposal has the density \eqn{q}, the estimate is the mean of \eqn{f(X) p(X) / q(X)}. In [mc_expect()],
+#' \eqn{p} is the density of the law. In [mc_integrate()], it is 1 inside the region and 0 outside. `f` is not called
+#' where \eqn{p} is 0. The weights \eqn{p / q} are computed from logarithms. With polar or spherical coordinates, the
+#' proposal is a law of the radius and the angles.
+#'
+#' The summary gives the effective sample size, which is \eqn{(\sum |v_i|)^2 / \sum v_i^2}{sum(|v|)^2 / sum(v^2)} for
+#' the weighted values \eqn{v_i}{v}. It uses those values, and not the weights alone, since a large weight does no harm
+#' where `f` is 0. You get a warning if a few of them dominate, or if `f` is not 0 at a trial point that the proposal
+#' cannot reach.
 #'
 #' @section Conditioning:
-#' `integrate_out` replaces `f` by its average over one coordinate of the cube, given the others.
-#' The average is a symmetric rule of 32 nodes with a random offset, so it has no bias even on a
-#' step, and each point costs 32 evaluations. For a [law_joint()] without a copula, the coordinate
-#' may be the name of a margin.
+#' `integrate_out` replaces `f` by its average over one coordinate, given the others. That never raises the variance for
+#' each point. But each point then costs 32 evaluations, so it pays only if this coordinate causes nearly all the
+#' variance.
+#'
+#' The average is taken over 32 symmetric nodes with a random offset, so it has no bias, even at a jump. For a
+#' [law_joint()] with no copula, you can give the name of a variable.
 #'
 #' @name variance-reduction
 #' @family estimators

@@ -1,21 +1,30 @@
-#' Stratification
+#' Reduce the variance by sampling parts of the range separately
 #'
-#' Cuts the unit cube into boxes, samples each by itself, and adds the means weighted by the boxes'
-#' probabilities \eqn{p_h}. Proportional allocation gives a stratum a share \eqn{p_h} of the points.
-#' Optimal allocation gives it a share in proportion to \eqn{p_h \sigma_h}{p_h sd_h}.
+#' @description
+#' Stratification cuts the unit cube into boxes, called strata, and gives each a fixed share of the points. The estimate
+#' adds up their means, each times the probability of its stratum.
 #'
-#' The standard deviations come from a pilot sample, which counts in `n` and is not used again, so
-#' the estimate stays unbiased. It has about \eqn{2\sqrt{n/H}}{2 sqrt(n / H)} points in each of the
-#' \eqn{H} strata, or 64 on the way to a tolerance. A pilot can miss what is rare, so no stratum gets
-#' less than an eleventh of its proportional share.
+#' ```r
+#' mc_integrate(exp, n = 1000, method = "random", strata = stratify(10))
+#' ```
 #'
-#' With any sampler but `"random"` the error falls faster as a stratum grows, which favours more equal
-#' shares. They go as \eqn{\sqrt{p_h \sigma_h}}{sqrt(p_h sd_h)}, and are at least a third of the
-#' proportional ones. Each stratum's size is then rounded to one that suits the sampler.
+#' @details
+#' Proportional allocation gives a stratum of probability \eqn{p_h} the share \eqn{p_h} of the points. Optimal
+#' allocation gives it a share in proportion to \eqn{p_h \sigma_h}{p_h sd_h}, where \eqn{\sigma_h}{sd_h} is the standard
+#' deviation of `f` within it.
 #'
-#' @param breaks A whole number of equal strata, or a numeric vector of cut points on the
-#'   probability scale, for the first coordinate. Or a list of these, by coordinate, in order or by
-#'   name, with `NULL` for a coordinate that is not cut. There are at most 10,000 strata.
+#' Those standard deviations come from a first, small sample, called the pilot. It counts in `n` but does not enter the
+#' estimate, which therefore has no bias. It has about \eqn{2\sqrt{n/H}}{2 sqrt(n / H)} points in each of the \eqn{H}
+#' strata, or 64 if you give a tolerance. A pilot can miss a rare event, so every stratum gets at least an eleventh of
+#' its proportional share.
+#'
+#' With points other than `"random"`, the error of a stratum falls faster as it grows, which makes more equal shares
+#' better. The optimal shares are then in proportion to \eqn{\sqrt{p_h \sigma_h}}{sqrt(p_h sd_h)}, and at least a third
+#' of the proportional ones. Each size is then rounded to one that suits the points.
+#'
+#' @param breaks How to cut the first coordinate: a whole number of equal strata, or a numeric vector of cut points
+#'   between 0 and 1. To cut several coordinates, give a list of these, in order or by name, with `NULL` for a
+#'   coordinate that is not cut. There are at most 10,000 strata.
 #' @param allocation String: `"proportional"` or `"optimal"`.
 #' @return An object for the `strata` argument of [mc_integrate()] and [mc_expect()].
 #' @family estimators

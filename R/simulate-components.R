@@ -1,15 +1,21 @@
-#' Where a simulation's variance comes from
+#' Split a simulation's variance into set and sequence effects
 #'
-#' A random sample varies in two ways: in the set of its values, and in their sequence. Descriptive
-#' sampling removes the first. To measure both, `sets` sorted random samples are crossed with
-#' `orders` random permutations, and the model is run on every pair. A two-way analysis of variance
-#' then splits the variance of one random run into the set effect, the sequence effect and their
-#' interaction. Descriptive sampling can be expected to remove the set effect, and little of the
-#' rest.
+#' @description
+#' A random sample varies in two ways: in the set of its values, and in their order, or sequence. `error_components()`
+#' measures how much of a simulation's variance comes from each. Descriptive sampling removes the set effect, and little
+#' of the rest.
 #'
-#' The components are estimates, which are unbiased before a negative one is raised to zero; with 30
-#' sets, the set effect is good to about a quarter of itself. Random numbers that the model draws by
-#' itself count as interaction.
+#' ```r
+#' error_components(function(x) max(cumsum(x)), list(x = law("norm")), n = 50)
+#' ```
+#'
+#' @details
+#' The function draws `sets` sorted random samples and `orders` random permutations, and runs the model on every
+#' combination. A two-way analysis of variance then splits the variance of one run into the set effect, the sequence
+#' effect and their interaction. Random numbers that the model draws by itself count as interaction.
+#'
+#' The results are estimates. With 30 sets, the error of the set effect is about a quarter of its size. They have no
+#' bias, except that a negative one is raised to zero.
 #'
 #' @inheritParams mc_simulate
 #' @param sets,orders Whole numbers, at least 2.

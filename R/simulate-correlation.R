@@ -1,19 +1,27 @@
-#' Reorder columns to a rank correlation
+#' Give the columns of a sample a rank correlation
 #'
-#' The method of Iman and Conover: build normal scores that have the wanted correlation, and put each
-#' column of `x` in the order of its scores. Every column keeps its values exactly, so a descriptive
-#' sample or a Latin hypercube stays one. The scores' correlation is then corrected, up to 60 times,
-#' by what Spearman's still lacks.
+#' @description
+#' `impose_correlation()` reorders each column of a sample, so that the columns have the Spearman correlations that you
+#' ask for. Every column keeps exactly its values, so a descriptive sample or a Latin hypercube stays one.
 #'
-#' A target that is not positive semi-definite is refused, and so is one that ties in the columns put
-#' out of reach. A warning tells when the result misses by more than 0.02, as it may with few rows.
+#' ```r
+#' x <- points_lhs(100, d = 2)
+#' cor(impose_correlation(x, 0.6), method = "spearman")
+#' ```
+#'
+#' @details
+#' This is the method of Iman and Conover. It makes normal scores that have the wanted correlation, and puts each column
+#' of `x` in the order of its scores. It then corrects the correlation of the scores by the remaining difference, up to
+#' 60 times.
+#'
+#' You get an error if no variables can have the target correlations, or if ties in the columns put them out of reach.
+#' You get a warning if the result misses by more than 0.02, as it may with few rows.
 #'
 #' @param x Numeric matrix, or a data frame of numeric, logical or factor columns; factors rank by
 #'   their levels. It needs more rows than columns.
-#' @param cor The target: a matrix or data frame of Spearman correlations, or one number for every
-#'   pair. Row or column names that are those of the columns of `x` are matched to them, in any
-#'   order. If it names only some columns, the target for the others is 0. Unrelated names are
-#'   ignored, and a mixture of both is refused.
+#' @param cor The target: a matrix or data frame of Spearman correlations, or one number for every pair. If its rows or
+#'   columns have the names of the columns of `x`, they are matched by name. If it names only some columns, the target
+#'   for the others is 0. If none of its names fits, it is matched by position. It is an error if only some fit.
 #' @inheritParams points_random
 #' @return `x` with each column reordered, and without row names. A data.table loses its key and
 #'   its indices, and a grouped tibble is grouped afresh.

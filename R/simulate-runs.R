@@ -1,31 +1,40 @@
-#' Simulate a model, with descriptive inputs or any others
+#' Simulate a model whose inputs are long sequences
 #'
-#' Runs independent histories of a model, and gives the mean of each output with an interval. To see
-#' what descriptive sampling buys, run it again with `method = "random"` and compare with
-#' [efficiency()].
+#' @description
+#' `mc_simulate()` is for a model such as a queue, in which one run uses many values of each input. It makes independent
+#' runs, and gives the mean of each output with an interval. The inputs are descriptive samples by default.
 #'
-#' In each run, every input gets its own `n` values in its own random order, whatever the sampler. A
-#' low-discrepancy sequence in its natural order would not do, since its neighbours are far from
-#' independent. The values depend only on the seed, the run and the input's name and law. So two
-#' variants of a model get the same inputs from the same seed, and the difference of their `runs` is
-#' precise.
+#' ```r
+#' mc_simulate(function(step) max(cumsum(step)), list(step = law("norm")), n = 100)
+#' ```
+#'
+#' To see what descriptive sampling gains, run it again with `method = "random"`, and compare the two with
+#' [efficiency()]. See `vignette("descriptive-sampling")`.
+#'
+#' @details
+#' In each run, every input gets its own `n` values, in its own random order. That holds for every `method`. The
+#' neighbours in a low-discrepancy sequence are far from independent, so its natural order would not do.
+#'
+#' The values depend only on the seed, the run, and the input's name and law. So two variants of a model get the same
+#' inputs from the same seed, and the difference between their `runs` is precise. This is the method of common random
+#' numbers.
 #'
 #' @section What the interval covers:
-#' With `"descriptive"` and `"refined"`, it covers the random order of the values, and not the bias
-#' of midpoints. `"lhs"` removes that bias. Any method but `"random"` also makes the values within a
-#' run slightly dependent, since a long service leaves fewer long ones for later. That shifts an
-#' output which depends on several values at once, by an amount that shrinks as `1/n`. For the mean
-#' wait of 500 customers in a queue at half load, descriptive inputs give 0.487 where the truth is
-#' 0.497.
+#' With `"descriptive"` and `"refined"` inputs, the interval covers the random order of the values, but not the bias of
+#' midpoints. `"lhs"` removes that bias.
+#'
+#' Every method but `"random"` also makes the values within a run slightly dependent, since a long service leaves fewer
+#' long ones for later. That shifts an output which depends on several values at once, by an amount that shrinks as
+#' `1/n`. For the mean wait of 500 customers in a queue that is busy half of the time, descriptive inputs give 0.487,
+#' and the truth is 0.497.
 #'
 #' @inheritSection points_lhs Bias
 #' @param model A function with an argument for each input, which gets a vector of `n` values. It
 #'   returns numbers, with names if there are several.
-#' @param inputs A named list of [law]s, or a [law_joint()], which gives the same result as the list of
-#'   its margins. Margins that a copula or a condition ties are drawn and shuffled together, as one
-#'   input, so their `i`th values belong to each other.
+#' @param inputs A named list of [law]s, or a [law_joint()], which gives the same result as the list of its margins.
+#'   Dependent variables are drawn and shuffled together, so that their `i`th values belong to each other.
 #' @param n Whole number of values of each input in one run.
-#' @param runs Whole number of histories.
+#' @param runs Whole number of independent runs.
 #' @inheritParams mc_integrate
 #' @return An [mc_estimate] that also holds `runs`, a data frame with a row for each run and a
 #'   column for each output.

@@ -1,10 +1,17 @@
-#' Descriptive values, one at a time
+#' Get descriptive values one at a time
 #'
-#' For a model that asks for values as it goes, and does not know how many it will need. Use the
-#' stream where the model would call `rexp(1)` or the like; a call costs no more.
+#' @description
+#' `descriptive_stream()` makes a function that gives the next descriptive value at each call. Use it in a model that
+#' does not know how many values it will need, in the place of `rexp(1)` or the like. It is no slower.
 #'
-#' With `n`, the stream hands out a [descriptive_sample()] of that size, and reshuffles it when it
-#' is used up. Without, it hands out [refined][points_refined] blocks of random prime sizes.
+#' ```r
+#' next_gap <- descriptive_stream(law("exp"))
+#' next_gap()
+#' ```
+#'
+#' @details
+#' With `n`, the stream gives a [descriptive_sample()] of that size, and shuffles it again when it is used up. Without
+#' `n`, it gives [refined][points_refined] samples of random prime sizes.
 #'
 #' @inheritSection points_lhs Bias
 #' @inheritParams draw

@@ -1,12 +1,20 @@
 #' Compare methods on one integral
 #'
-#' Measures the bias, variance and mean squared error of samplers and quadrature rules on an
-#' integral over the unit cube, for several sizes and dimensions. One repeat is one set of exactly
-#' `n` points. A rule gets the finest grid that has at most `n` nodes, and a row of `NA` if none has.
-#' Rules and unscrambled samplers are run once, and have no variance.
+#' @description
+#' `compare_methods()` repeats each method on an integral over the unit cube, for several sizes and dimensions. It
+#' measures their bias, variance and mean squared error.
 #'
-#' The variance has the divisor `repeats`, so that `mse` is `bias^2 + variance`. Without an exact
-#' value, only the variance is known, and a message says so.
+#' ```r
+#' study <- compare_methods(exp, c("random", "sobol"), n = 2^(4:10), exact = exp(1) - 1)
+#' plot(study)
+#' ```
+#'
+#' @details
+#' One repeat is one set of exactly `n` points. A quadrature rule gets the finest grid that has at most `n` nodes, and a
+#' row of `NA` if there is none. Rules and unscrambled points are run once, and have no variance.
+#'
+#' The variance has the divisor `repeats`, so that `mse` is `bias^2 + variance`. If there is no exact value, only the
+#' variance is known, and a message says so.
 #'
 #' @param f A function with one output, written as for [mc_integrate()], or the name of an
 #'   [integrand()].

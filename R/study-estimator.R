@@ -1,7 +1,15 @@
-#' The bias and variance of a statistic
+#' Measure the bias and the variance of a statistic
 #'
-#' Applies a statistic to `repeats` independent samples of each size. The variance has the divisor
-#' `repeats`, so that `mse` is `bias^2 + variance`.
+#' @description
+#' `assess_estimator()` applies a statistic to many independent samples of each size, and compares the results with the
+#' true value.
+#'
+#' ```r
+#' assess_estimator(median, law("norm"), n = c(10, 100), truth = 0)
+#' ```
+#'
+#' @details
+#' The variance has the divisor `repeats`, so that `mse` is `bias^2 + variance`.
 #'
 #' @param statistic A function of a sample, as from [draw()], that returns one number.
 #' @param n Numeric vector of sample sizes.
@@ -57,14 +65,23 @@ apply_statistic <- function(x, number, statistic, seed) {
   unname(value)
 }
 
-#' The Cramér-Rao bound
+#' Compute the Cramér-Rao bound
 #'
-#' No unbiased estimator of a parameter \eqn{\theta}{theta} from \eqn{n} independent values has a
-#' variance below \eqn{1 / (n I)}, where
-#' \eqn{I = E (\partial \log f / \partial \theta)^2}{I = E (d log f / d theta)^2} is Fisher's
-#' information. The other parameters count as known. The derivative and the expectation are
-#' numerical, and good to about seven digits. A parameter that moves the ends of the support is
-#' refused, since the bound does not hold for it.
+#' @description
+#' `cramer_rao()` gives the smallest variance that an unbiased estimator of a parameter can have, from `n` independent
+#' values.
+#'
+#' ```r
+#' cramer_rao(law("norm", mean = 0, sd = 2), "mean", n = 10) # sd^2 / n
+#' ```
+#'
+#' @details
+#' The bound is \eqn{1 / (n I)}, where \eqn{I = E (\partial \log f / \partial \theta)^2}{I = E (d log f / d theta)^2} is
+#' the Fisher information of the density \eqn{f} for the parameter \eqn{\theta}{theta}. The other parameters count as
+#' known. The derivative and the expected value are computed numerically, to about seven digits.
+#'
+#' The bound does not hold for a parameter that changes the range of possible values, so you get an error for such a
+#' parameter.
 #'
 #' @param law A [law()] from a named family that has a density.
 #' @param parameter String, the parameter's name.

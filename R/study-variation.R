@@ -1,12 +1,18 @@
-#' The Koksma-Hlawka bound
+#' Compute the Koksma-Hlawka bound on the error of an average
 #'
-#' The error of the mean of `f` over points `x` is at most the variation of `f`, in the sense of
-#' Hardy and Krause, times the star [discrepancy()] of `x`.
+#' @description
+#' The error of the mean of `f` over the points `x` is at most the variation of `f` times the star [discrepancy()] of
+#' the points. In one dimension, the variation is the total distance that `f` moves up and down.
 #'
-#' The variation is the sum of the absolute mixed differences of `f` over the cube and over each face
-#' that meets the corner \eqn{(1, \ldots, 1)}. It is taken on a grid of one to five million nodes,
-#' so it approaches the truth from below. Two coarser grids show whether it has settled: if it keeps
-#' growing, as for the indicator of a disc, it is `Inf`, with a warning.
+#' ```r
+#' koksma_hlawka(function(x, y) x * y, points_sobol(64, d = 2))
+#' ```
+#'
+#' @details
+#' In general, the variation is that of Hardy and Krause. It is the sum of the absolute mixed differences of `f` over
+#' the cube, and over each face that meets the corner \eqn{(1, \ldots, 1)}. It is computed on a grid of one to five
+#' million nodes, so it is a little too low. Two coarser grids show whether it has settled. If it keeps growing, as it
+#' does for a function that jumps along a circle, the result is `Inf`, with a warning.
 #'
 #' @param f A function on the closed unit cube, written as for [mc_integrate()], with one output.
 #' @param x Points as for [discrepancy()], in at most six dimensions.

@@ -2,7 +2,7 @@
 % Please edit documentation in R/study-estimator.R
 \name{assess_estimator}
 \alias{assess_estimator}
-\title{The bias and variance of a statistic}
+\title{Measure the bias and the variance of a statistic}
 \usage{
 assess_estimator(
   statistic,
@@ -17,7 +17,7 @@ assess_estimator(
 \arguments{
 \item{statistic}{A function of a sample, as from \code{\link[=draw]{draw()}}, that returns one number.}
 
-\item{law}{A \link{law}, a named list of them, or a bare quantile function such as \code{qnorm}.}
+\item{law}{A \link{law}, such as \code{law("exp", rate = 2)}; a named list of laws; or a quantile function, such as \code{qnorm}.}
 
 \item{n}{Numeric vector of sample sizes.}
 
@@ -25,18 +25,25 @@ assess_estimator(
 
 \item{repeats}{Whole number of samples of each size.}
 
-\item{method}{A \code{\link[=sampler]{sampler()}}, the name of one, or a \verb{function(n, d)}.}
+\item{method}{The kind of points: a string such as \code{"random"}, \code{"sobol"} or \code{"lhs"}, a \code{\link[=sampler]{sampler()}}, or a
+\verb{function(n, d)}.}
 
-\item{seed}{Whole number, or \code{NULL} to draw one from R's generator, so that \code{\link[=set.seed]{set.seed()}}
-governs. A given seed leaves R's generator alone.}
+\item{seed}{Whole number that makes the result repeatable, and leaves R's own random numbers alone. With \code{NULL}, a
+seed is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} makes the result repeatable.}
 }
 \value{
 A data frame with a row for each \code{n}: the mean \code{estimate}, \code{bias}, \code{variance}, \code{mse}, and
 the standard errors \code{mse_se} and \code{bias_se}.
 }
 \description{
-Applies a statistic to \code{repeats} independent samples of each size. The variance has the divisor
-\code{repeats}, so that \code{mse} is \code{bias^2 + variance}.
+\code{assess_estimator()} applies a statistic to many independent samples of each size, and compares the results with the
+true value.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{assess_estimator(median, law("norm"), n = c(10, 100), truth = 0)
+}\if{html}{\out{</div>}}
+}
+\details{
+The variance has the divisor \code{repeats}, so that \code{mse} is \code{bias^2 + variance}.
 }
 \examples{
 # With the divisor n, the variance has the bias -1 / n.

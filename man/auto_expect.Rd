@@ -2,7 +2,7 @@
 % Please edit documentation in R/estimate-auto.R
 \name{auto_expect}
 \alias{auto_expect}
-\title{An expectation, by a method chosen for it}
+\title{Compute an expected value, with the method chosen for you}
 \usage{
 auto_expect(
   f,
@@ -24,95 +24,108 @@ auto_expect(
 \arguments{
 \item{f}{A function or a one-sided formula, as for \code{\link[=mc_integrate]{mc_integrate()}}.}
 
-\item{law}{A \link{law}, a named list of them, or a bare quantile function such as \code{qnorm}.}
+\item{law}{A \link{law}, such as \code{law("exp", rate = 2)}; a named list of laws; or a quantile function, such as \code{qnorm}.}
 
-\item{...}{Further arguments of \code{f}. Those that \code{log_weight} names go to it, and to \code{f} only if that names them too.}
+\item{...}{Further arguments of \code{f}. If \code{log_weight} has an argument of that name, it gets the value, and \code{f} gets it
+only if it has such an argument too.}
 
 \item{log_weight}{A function or formula like \code{f} that gives the logarithm of a weight \eqn{w}, such as a log
 likelihood; or \code{NULL}. The result is then \eqn{E f w / E w}{E[f w] / E[w]}, a posterior mean with \code{law} as the
 prior. The tolerance holds for each such ratio, and for \eqn{E w}{E[w]} as well.}
 
-\item{abs_tol, rel_tol}{Numbers, or \code{NULL}: the half-width wanted, absolute and relative.}
+\item{abs_tol, rel_tol}{Numbers, or \code{NULL}: the error that you will accept, in the units of the result or as a share
+of it. For a sample, the error is the half-width of the confidence interval.}
 
-\item{look_at}{Numeric vector or matrix, or \code{NULL}: places where something happens, such as a peak. On the line it
-is a vector of places, and otherwise one point or a matrix with a row for each, in the coordinates of the bounds or
-the values of the law.}
+\item{look_at}{Numeric vector or matrix, or \code{NULL}: places that the method must look at, such as a narrow peak. In
+one dimension it is a vector of places. In more, it is one point, or a matrix with a row for each. Give them in the
+units of the bounds, or as values of the law.}
 
 \item{engine}{String: \code{"auto"}, or \code{"rule"}, \code{"sparse"}, \code{"sample"} or \code{"learn"} to force one.}
 
 \item{level}{Number between 0 and 1, the confidence level.}
 
-\item{max_n}{Whole number, the most evaluations on the way to a tolerance.}
+\item{max_n}{Whole number, the most evaluations that a run to a tolerance may take.}
 
-\item{max_time}{Number of seconds after which to return what there is, with a warning.}
+\item{max_time}{Number of seconds after which the run stops, and returns its estimate so far with a warning.}
 
 \item{vectorised}{Logical: does \code{f} take many points at once? \code{NA} finds out, and keeps checking.}
 
 \item{parallel}{Logical: share each round of points among the workers of the current \code{future::plan()}? The result
 is the same. A rule has many small rounds, so this pays only for a slow \code{f}.}
 
-\item{seed}{Whole number, or \code{NULL} to take one from R's generator. Inside another integrand \code{NULL} stands for a
-fixed seed, so that the outer integrand is smooth; the outer \code{error} leaves out the inner one.}
+\item{seed}{Whole number, or \code{NULL} to take one from R's generator. If this call is inside another integrand, \code{NULL}
+stands for a fixed seed, so that the outer integrand is smooth. The outer \code{error} does not include the inner one.}
 }
 \value{
 An \link{mc_estimate} that also has \code{error}, \code{engine} and \code{path}. With \code{log_weight}, its \code{log_normaliser} is an
 \code{mc_estimate} of \eqn{\log E w}{log E[w]}, the log marginal likelihood.
 }
 \description{
-Computes \eqn{E f(X)} for \eqn{X} of a given law, as \code{\link[=auto_integrate]{auto_integrate()}} does an integral. The function and the law
-are read as by \code{\link[=mc_expect]{mc_expect()}}.
+\code{auto_expect()} computes \eqn{E[f(X)]} for a random variable or vector \eqn{X} with a given \link{law}, which is the
+package's word for a distribution. It uses the methods of \code{\link[=auto_integrate]{auto_integrate()}}.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{auto_expect(function(x) x^4, law("norm")) # 3
+}\if{html}{\out{</div>}}
+
+Write the function as for \code{\link[=mc_expect]{mc_expect()}}. With \code{log_weight}, the result is a posterior mean, and includes the marginal
+likelihood.
 }
 \details{
-A rule follows a tail as far as the law's quantiles go, which for R's own families is a probability of 1e-290.
-Independent discrete margins are summed, not sampled, if they have up to 2,048 combinations of values, or about a
-million when there is no other margin.
+Independent discrete variables are summed, and not sampled, if they have up to 2,048 combinations of values. If all
+the variables are discrete, that limit is about a million. A quadrature rule follows a tail as far as the law's
+quantile function goes, which for R's own families is to a probability of 1e-290.
 }
 \section{The tolerance}{
 
-The run stops when \code{error} is at most \code{max(abs_tol, rel_tol * abs(estimate))} for every output. With no tolerance
-the aim is three significant digits, and a rule goes on to eight while that takes under 65,536 evaluations (8,192
-for a function that takes one point at a time). An integral that cancels to 0 ends at rounding level, and says so.
+The tolerance is the error that you will accept. The run stops when \code{error} is at most
+\code{max(abs_tol, rel_tol * abs(estimate))} for every output. If you give no tolerance, the run aims at three significant
+digits. A quadrature rule then goes on to eight digits if that takes under 65,536 evaluations, or under 8,192 for a
+function that takes one point at a time.
 
-In several dimensions, \code{abs_tol} counts for at most a tenth of the integral of \code{abs(f)}. A tiny estimate that has no
-correct digit may be only the flank of a peak that has not been found yet.
+If the answer comes from a sample, \code{error} is the half-width of its confidence interval. If it comes from a
+quadrature rule, \code{error} is the rule's own estimate of its error. That is usually far too large, and it is not a
+standard error.
 
-If \code{max_time} runs out before any method has an estimate, as it can during a search for the mass, the result is a
-guess from 64 points with an infinite \code{error}. \code{\link[=mc_resume]{mc_resume()}} goes on with the search.
-
-A rule's \code{error} is its own estimate, which is usually far too large and is never a standard error. A sample's is the
-half-width of its interval at \code{level}.
-}
-
-\section{The engines}{
-
+Three cases are special:
 \itemize{
-\item \code{"rule"} subdivides where the error is. On the line it uses the Gauss-Kronrod rule of 21 nodes, locates jumps and
-poles, follows singular ends and slow tails in the logarithm of the distance, and sums oscillating tails under
-smooth windows. In up to 4 dimensions it raises the order of a product rule where \code{f} is smooth and halves boxes
-where it is not; in 2 it follows a jump along a curve line by line. From 5 to 15 it uses Genz and Malik's rule.
-\item \code{"sparse"} is a dimension-adaptive sparse grid, for smooth integrands in about 4 to 20 dimensions, and up to 100.
-\item \code{"sample"} is \code{\link[=mc_integrate]{mc_integrate()}} or \code{\link[=mc_expect]{mc_expect()}} with Sobol' points. It alone serves a function that draws random
-numbers.
-\item \code{"learn"} fits a density to the integrand in rounds of trial points, freezes it, and sends fresh scrambled points
-through it, so the estimate is unbiased and its interval is that of the replicates. It tries a smooth map of each
-axis, a correlated Gaussian, one bent along a curved ridge, and mixtures of those, after a search for any narrow
-peaks. One point in 32 ignores what was learnt, which bounds the weights. A tolerance is not met on weights that
-have a heavy tail, or an effective number under 100.
-\item \code{"auto"} forecasts from each method's errors so far which one should finish first, and gives it the next slice of
-the budget. Counts of evaluations decide, never the clock. An estimate is refused if another method has seen
-clearly more mass. The result's \code{path} shows what was tried, and \code{n_eval} counts it all.
+\item An integral that cancels to 0 stops when only rounding error is left, and says so.
+\item In several dimensions, \code{abs_tol} is reduced to at most a tenth of the integral of \code{abs(f)}. Otherwise a tiny
+estimate could pass, when it has only seen the edge of a large peak.
+\item If \code{max_time} runs out before any method has an estimate, the result is a guess from 64 points, with an infinite
+\code{error}. \code{\link[=mc_resume]{mc_resume()}} continues the work.
 }
 }
 
 \section{When it fails}{
 
-A divergent integral gets a warning of class \code{quasimc_divergent}, and an infinite \code{error}. A tolerance that is out of
-reach gets a warning that says what was found. \code{NaN} at an isolated point, or far out where \code{f} has died away, does
-no harm; on a stretch that matters it is an error.
+An integral that diverges gets a warning of class \code{quasimc_divergent}, and an infinite \code{error}. A tolerance that
+cannot be reached gets a warning that gives the reason. It does no harm if \code{f} is \code{NaN} at an isolated point, or far
+out where it is negligible. If it is \code{NaN} on a part of the region that matters, you get an error.
 
-No method can find a narrow peak that leaves no trace at any point, on top of an integrand that is well behaved
-elsewhere. In many dimensions the same holds for a mode that is several times narrower than another. If you know of
-such a peak, give its place in \code{look_at}.
+No method can find a narrow peak that changes none of the values it looks at. That can happen if the peak sits on an
+integrand that is well behaved elsewhere. In many dimensions, it can also happen to a second peak that is several
+times narrower than the first. If you know of such a peak, give its place in \code{look_at}.
+}
+
+\section{The engines}{
+
+By default, the package predicts from each method's errors so far which one will finish first, and gives it the next
+share of the evaluations. It counts evaluations and not seconds, so a seed fixes the result. It rejects an estimate
+if another method has found clearly more of the integral. You can force one kind of method with \code{engine}:
+\itemize{
+\item \code{"rule"} is adaptive quadrature, which splits the region where the error is largest. In one dimension it uses the
+Gauss-Kronrod rule of 21 nodes. It locates jumps and poles, changes the variable at singular ends and long tails,
+and sums oscillating tails. In up to 4 dimensions it uses product rules in boxes, and in 2 it can follow a jump
+along a curve. From 5 to 15 it uses Genz and Malik's rule.
+\item \code{"sparse"} is a sparse grid, which refines the variables that matter most. It suits smooth integrands in about 4 to
+20 dimensions, and takes up to 100.
+\item \code{"sample"} is \code{\link[=mc_integrate]{mc_integrate()}} or \code{\link[=mc_expect]{mc_expect()}} with Sobol' points. It is the only engine for a function that draws
+random numbers.
+\item \code{"learn"} is adaptive importance sampling. It fits a proposal density to the integrand in rounds of trial points.
+It then makes the estimate from fresh Sobol' points, so that it has no bias. One point in 32 ignores the fit, which
+keeps the weights bounded. The tolerance does not count as met if the weights have a heavy tail, or if their
+effective number is under 100.
+}
 }
 
 \examples{

@@ -2,7 +2,7 @@
 % Please edit documentation in R/estimate-auto.R
 \name{auto_integrate}
 \alias{auto_integrate}
-\title{An integral, by a method chosen for it}
+\title{Compute an integral, with the method chosen for you}
 \usage{
 auto_integrate(
   f,
@@ -35,110 +35,143 @@ auto_integrate(
 
 \item{coordinates}{String: \code{"cartesian"}, \code{"polar"}, \code{"cylindrical"} or \code{"spherical"}.}
 
-\item{log_f}{Logical: does \code{f} return logarithms, with \code{-Inf} for 0? The estimate, its \code{error} and its interval are
-then those of the logarithm of the integral, and so is \code{abs_tol}; \code{rel_tol} still refers to the integral itself.}
+\item{log_f}{Logical: does \code{f} return logarithms, with \code{-Inf} for 0? The estimate, its \code{error}, its interval and
+\code{abs_tol} then refer to the logarithm of the integral. \code{rel_tol} still refers to the integral itself.}
 
-\item{abs_tol, rel_tol}{Numbers, or \code{NULL}: the half-width wanted, absolute and relative.}
+\item{abs_tol, rel_tol}{Numbers, or \code{NULL}: the error that you will accept, in the units of the result or as a share
+of it. For a sample, the error is the half-width of the confidence interval.}
 
-\item{look_at}{Numeric vector or matrix, or \code{NULL}: places where something happens, such as a peak. On the line it
-is a vector of places, and otherwise one point or a matrix with a row for each, in the coordinates of the bounds or
-the values of the law.}
+\item{look_at}{Numeric vector or matrix, or \code{NULL}: places that the method must look at, such as a narrow peak. In
+one dimension it is a vector of places. In more, it is one point, or a matrix with a row for each. Give them in the
+units of the bounds, or as values of the law.}
 
 \item{engine}{String: \code{"auto"}, or \code{"rule"}, \code{"sparse"}, \code{"sample"} or \code{"learn"} to force one.}
 
 \item{level}{Number between 0 and 1, the confidence level.}
 
-\item{max_n}{Whole number, the most evaluations on the way to a tolerance.}
+\item{max_n}{Whole number, the most evaluations that a run to a tolerance may take.}
 
-\item{max_time}{Number of seconds after which to return what there is, with a warning.}
+\item{max_time}{Number of seconds after which the run stops, and returns its estimate so far with a warning.}
 
 \item{vectorised}{Logical: does \code{f} take many points at once? \code{NA} finds out, and keeps checking.}
 
 \item{parallel}{Logical: share each round of points among the workers of the current \code{future::plan()}? The result
 is the same. A rule has many small rounds, so this pays only for a slow \code{f}.}
 
-\item{seed}{Whole number, or \code{NULL} to take one from R's generator. Inside another integrand \code{NULL} stands for a
-fixed seed, so that the outer integrand is smooth; the outer \code{error} leaves out the inner one.}
+\item{seed}{Whole number, or \code{NULL} to take one from R's generator. If this call is inside another integrand, \code{NULL}
+stands for a fixed seed, so that the outer integrand is smooth. The outer \code{error} does not include the inner one.}
 }
 \value{
 An \link{mc_estimate} that also has \code{error}, \code{engine} and \code{path}. \code{\link[=mc_resume]{mc_resume()}} continues it.
 }
 \description{
-Integrates \code{f} over a region with no choice of method to make. Adaptive rules take on peaks, jumps, singular ends
-and infinite ranges, scrambled points take over where a rule stalls, a map is learnt where the mass is concentrated,
-and a claim of success is tested before it is made.
-The integrand and the region are read as by \code{\link[=mc_integrate]{mc_integrate()}}.
+\code{auto_integrate()} integrates a function of one or more variables, and says how large the error may be. It copes with
+peaks, jumps, singularities and infinite ranges. Start here if you only want the answer.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{auto_integrate(function(x) exp(-x^2), -Inf, Inf)
+auto_integrate(function(x, y) x * y, lower = c(0, 0), upper = c(1, 2))
+}\if{html}{\out{</div>}}
+
+Write the function and the bounds as for \code{\link[=mc_integrate]{mc_integrate()}}. \code{vignette("adaptive")} explains the methods.
 }
 \section{The tolerance}{
 
-The run stops when \code{error} is at most \code{max(abs_tol, rel_tol * abs(estimate))} for every output. With no tolerance
-the aim is three significant digits, and a rule goes on to eight while that takes under 65,536 evaluations (8,192
-for a function that takes one point at a time). An integral that cancels to 0 ends at rounding level, and says so.
+The tolerance is the error that you will accept. The run stops when \code{error} is at most
+\code{max(abs_tol, rel_tol * abs(estimate))} for every output. If you give no tolerance, the run aims at three significant
+digits. A quadrature rule then goes on to eight digits if that takes under 65,536 evaluations, or under 8,192 for a
+function that takes one point at a time.
 
-In several dimensions, \code{abs_tol} counts for at most a tenth of the integral of \code{abs(f)}. A tiny estimate that has no
-correct digit may be only the flank of a peak that has not been found yet.
+If the answer comes from a sample, \code{error} is the half-width of its confidence interval. If it comes from a
+quadrature rule, \code{error} is the rule's own estimate of its error. That is usually far too large, and it is not a
+standard error.
 
-If \code{max_time} runs out before any method has an estimate, as it can during a search for the mass, the result is a
-guess from 64 points with an infinite \code{error}. \code{\link[=mc_resume]{mc_resume()}} goes on with the search.
-
-A rule's \code{error} is its own estimate, which is usually far too large and is never a standard error. A sample's is the
-half-width of its interval at \code{level}.
-}
-
-\section{The engines}{
-
+Three cases are special:
 \itemize{
-\item \code{"rule"} subdivides where the error is. On the line it uses the Gauss-Kronrod rule of 21 nodes, locates jumps and
-poles, follows singular ends and slow tails in the logarithm of the distance, and sums oscillating tails under
-smooth windows. In up to 4 dimensions it raises the order of a product rule where \code{f} is smooth and halves boxes
-where it is not; in 2 it follows a jump along a curve line by line. From 5 to 15 it uses Genz and Malik's rule.
-\item \code{"sparse"} is a dimension-adaptive sparse grid, for smooth integrands in about 4 to 20 dimensions, and up to 100.
-\item \code{"sample"} is \code{\link[=mc_integrate]{mc_integrate()}} or \code{\link[=mc_expect]{mc_expect()}} with Sobol' points. It alone serves a function that draws random
-numbers.
-\item \code{"learn"} fits a density to the integrand in rounds of trial points, freezes it, and sends fresh scrambled points
-through it, so the estimate is unbiased and its interval is that of the replicates. It tries a smooth map of each
-axis, a correlated Gaussian, one bent along a curved ridge, and mixtures of those, after a search for any narrow
-peaks. One point in 32 ignores what was learnt, which bounds the weights. A tolerance is not met on weights that
-have a heavy tail, or an effective number under 100.
-\item \code{"auto"} forecasts from each method's errors so far which one should finish first, and gives it the next slice of
-the budget. Counts of evaluations decide, never the clock. An estimate is refused if another method has seen
-clearly more mass. The result's \code{path} shows what was tried, and \code{n_eval} counts it all.
+\item An integral that cancels to 0 stops when only rounding error is left, and says so.
+\item In several dimensions, \code{abs_tol} is reduced to at most a tenth of the integral of \code{abs(f)}. Otherwise a tiny
+estimate could pass, when it has only seen the edge of a large peak.
+\item If \code{max_time} runs out before any method has an estimate, the result is a guess from 64 points, with an infinite
+\code{error}. \code{\link[=mc_resume]{mc_resume()}} continues the work.
 }
-}
-
-\section{How a claim is tested}{
-
-Before a rule claims success, its fitted polynomials are compared with \code{f} at random points, and refined where they
-differ.
-
-A method that fits itself to the mass that it has found would never notice the rest. So in several dimensions each
-such fit is checked first, with points from far wider densities. The check looks for a second mode, a second region,
-a wide part under a spike, and the tips of a thin shape. Whatever it finds is added to the fit.
-
-On an infinite or very wide range the mass is sought over many scales, so \code{f} may be called at points such as
-\code{1e40}. An error or a warning of \code{f} at such a point is ignored.
 }
 
 \section{When it fails}{
 
-A divergent integral gets a warning of class \code{quasimc_divergent}, and an infinite \code{error}. A tolerance that is out of
-reach gets a warning that says what was found. \code{NaN} at an isolated point, or far out where \code{f} has died away, does
-no harm; on a stretch that matters it is an error.
+An integral that diverges gets a warning of class \code{quasimc_divergent}, and an infinite \code{error}. A tolerance that
+cannot be reached gets a warning that gives the reason. It does no harm if \code{f} is \code{NaN} at an isolated point, or far
+out where it is negligible. If it is \code{NaN} on a part of the region that matters, you get an error.
 
-No method can find a narrow peak that leaves no trace at any point, on top of an integrand that is well behaved
-elsewhere. In many dimensions the same holds for a mode that is several times narrower than another. If you know of
-such a peak, give its place in \code{look_at}.
+No method can find a narrow peak that changes none of the values it looks at. That can happen if the peak sits on an
+integrand that is well behaved elsewhere. In many dimensions, it can also happen to a second peak that is several
+times narrower than the first. If you know of such a peak, give its place in \code{look_at}.
+}
+
+\section{The engines}{
+
+By default, the package predicts from each method's errors so far which one will finish first, and gives it the next
+share of the evaluations. It counts evaluations and not seconds, so a seed fixes the result. It rejects an estimate
+if another method has found clearly more of the integral. You can force one kind of method with \code{engine}:
+\itemize{
+\item \code{"rule"} is adaptive quadrature, which splits the region where the error is largest. In one dimension it uses the
+Gauss-Kronrod rule of 21 nodes. It locates jumps and poles, changes the variable at singular ends and long tails,
+and sums oscillating tails. In up to 4 dimensions it uses product rules in boxes, and in 2 it can follow a jump
+along a curve. From 5 to 15 it uses Genz and Malik's rule.
+\item \code{"sparse"} is a sparse grid, which refines the variables that matter most. It suits smooth integrands in about 4 to
+20 dimensions, and takes up to 100.
+\item \code{"sample"} is \code{\link[=mc_integrate]{mc_integrate()}} or \code{\link[=mc_expect]{mc_expect()}} with Sobol' points. It is the only engine for a function that draws
+random numbers.
+\item \code{"learn"} is adaptive importance sampling. It fits a proposal density to the integrand in rounds of trial points.
+It then makes the estimate from fresh Sobol' points, so that it has no bias. One point in 32 ignores the fit, which
+keeps the weights bounded. The tolerance does not count as met if the weights have a heavy tail, or if their
+effective number is under 100.
+}
+}
+
+\section{Reading the result}{
+
+The first line names the method that gave the answer. The field \code{path} lists all that were tried, and \code{n_eval} counts
+all their evaluations. Both use a few short terms:\tabular{ll}{
+   Term \tab Meaning \cr
+   the mass \tab The part of the region that contributes most of the integral \cr
+   a mode \tab A peak of the integrand \cr
+   a map \tab A fitted proposal. It is a change of variables that moves uniform points to where they are needed \cr
+   a map of each axis \tab A proposal with a density of its own for each variable \cr
+   a Gaussian, bent or in a mixture \tab A normal proposal, one that follows a curved ridge, or a sum of several \cr
+   a tilted Gaussian \tab A normal proposal that is shifted into a box, for \code{\link[=auto_probability]{auto_probability()}} \cr
+   learning \tab The rounds of trial points that fit the proposal \cr
+}
+}
+
+\section{How success is checked}{
+
+A quadrature rule fits polynomials to \code{f}. Before it reports success, they are compared with \code{f} at random points,
+and refined where they differ.
+
+A method that adapts to the peak it has found could overlook everything else. So in several dimensions, each fit is
+first checked with points from far wider densities. The check looks for a second peak, a second region, a wide base
+under a spike, and the tips of a thin shape. Whatever it finds is added to the fit.
+
+On an infinite or very wide range, the search covers many scales, so \code{f} may be called at points such as \code{1e40}. An
+error or a warning from \code{f} at such a point is ignored.
 }
 
 \section{The region}{
 
-Bounds are recycled to \code{d}, may be infinite, and change the sign when reversed. In a list, a
-bound may be a function of the earlier coordinates, written as an integrand is, which also gets
-any of \code{...} that it names. With spherical
-coordinates the bounds are on \eqn{(r, \phi_1, \ldots, \phi_{d-1})}{(r, angle 1, ..., angle d-1)},
-where \eqn{x_1 = r \cos \phi_1}{x1 = r cos(angle 1)}, the last angle runs up to \eqn{2\pi}{2 pi}
-and the others up to \eqn{\pi}{pi}; with cylindrical ones they are on \eqn{(r, \phi, z)}{(r, angle, z)}.
-\code{f} still gets Cartesian points, and the Jacobian is included.
+\code{lower} and \code{upper} have one bound for each variable, or one for all. A bound may be infinite. Reversing two bounds
+changes the sign of the integral.
+
+If the bounds are a list, a bound may be a function of the earlier variables. For example,
+\code{upper = list(1, function(x) x)} is a triangle. Such a function is written as an integrand is, and also gets those
+arguments in \code{...} that it names.
+
+With other \code{coordinates}, the bounds are on the radius and the angles. \code{f} still gets ordinary Cartesian points, and
+the package multiplies by the Jacobian.
+\itemize{
+\item Polar coordinates are \eqn{(r, \phi)}{(r, angle)}, and cylindrical ones are \eqn{(r, \phi, z)}{(r, angle, z)}.
+\item Spherical ones are \eqn{(r, \phi_1, \ldots, \phi_{d-1})}{(r, angle 1, ..., angle d-1)}, where
+\eqn{x_1 = r \cos \phi_1}{x1 = r cos(angle 1)}. The last angle runs up to \eqn{2\pi}{2 pi}, and the others up to
+\eqn{\pi}{pi}.
+}
 }
 
 \examples{
@@ -149,7 +182,7 @@ auto_integrate(function(x) dnorm(x, 500, 50), -Inf, Inf)
 disc <- auto_integrate(function(x, y) 4 * (x^2 + y^2 <= 1), rel_tol = 1e-8)
 summary(disc)
 
-# Eight dimensions, with the mass far from the origin
+# Eight dimensions, with the peak far from the origin
 auto_integrate(function(x) exp(-rowSums((x - 30)^2)), -Inf, Inf, d = 8)
 
 # An integral of about 1e-870, by its logarithm

@@ -66,15 +66,19 @@ With \code{details = TRUE}, a data frame of the \code{estimate}, its \code{error
 it has \code{converged}. For a smooth integrand the true error is usually far smaller than \code{error}.
 }
 \description{
-\code{batch_integrate()} takes the place of a loop over \code{\link[stats:integrate]{stats::integrate()}}: it gives one integral for each pair of
-limits and each row of parameters. \code{batch_expect()} gives one expectation under a law for each row. With \code{by}, the
-rows of a group form one integrand, as they do in the likelihood of a mixed model.
+\code{batch_integrate()} takes the place of a loop over \code{\link[stats:integrate]{stats::integrate()}}. It gives one integral for each pair of
+limits and each row of parameters. \code{batch_expect()} gives one expected value under a law for each row.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{batch_integrate(dnorm, -Inf, c(-1, 0, 1)) # the same as pnorm(c(-1, 0, 1))
+}\if{html}{\out{</div>}}
+
+With \code{by}, the rows of a group form one integrand, as they do in the likelihood of a mixed model. See
+\code{vignette("likelihoods")} for worked examples.
 }
 \details{
-Both are fast because they call \code{f} once on the points of many integrals. Each integral still has its own nodes and
-meets its own tolerance, so its value does not depend on the other rows. The same call always gives the same values,
-and they are smooth enough in the parameters for \code{\link[stats:optim]{stats::optim()}} and \code{\link[stats:nlminb]{stats::nlminb()}}.
-See \code{vignette("likelihoods")} for worked examples.
+Both functions are fast because they call \code{f} once on the points of many integrals. Each integral still has its own
+points and meets its own tolerance, so its value does not depend on the other rows. The same call always gives the
+same values, and they are smooth enough in the parameters for \code{\link[stats:optim]{stats::optim()}} and \code{\link[stats:nlminb]{stats::nlminb()}}.
 }
 \section{How \code{f} gets its arguments}{
 
@@ -86,8 +90,8 @@ line up with the points, so \code{f} should work element by element, as \code{dn
 rows.
 
 A function that needs single values, because it applies \code{if} or \code{max()} to a parameter, is called once for each row.
-That also holds if it reads a list column, of which it gets one element. A function that needs single points is
-called once for each point. The package finds this out by itself, and the results are the same, but they take longer.
+So is one that reads a list column, of which it gets one element. A function that needs single points is called once
+for each point. The package finds this out by itself. The results are the same, but they take longer.
 }
 
 \section{Integrals that do not converge}{
@@ -99,16 +103,16 @@ the row and its parameters, and its field \code{partial} holds the result so far
 
 \section{Methods}{
 
-For one variable, the trapezoid rule is applied after a change of variable that also removes singularities at the
-ends. Its nodes close in on the mass of each integrand. For two or three variables the rule is a product of
-Gauss-Hermite rules, and for more it is a fixed set of scrambled Sobol' points. With \code{by} or \code{log_f}, these are
+For one variable, the method is the trapezoid rule, after a change of variable that also removes singularities at the
+ends. It adds points only where the integrand is large enough to matter. For two or three variables it is a product
+of Gauss-Hermite rules, and for more it is a fixed set of scrambled Sobol' points. With \code{by} or \code{log_f}, these are
 centred and scaled to fit each integrand. Discrete variables are summed.
 
-An integral with a jump, a kink, a pole or a slow tail goes on to the methods of \code{\link[=auto_integrate]{auto_integrate()}}. With \code{log_f}
-their work is limited, since every optimiser tries some absurd parameters.
+An integral with a jump, a kink, a pole or a slowly falling tail goes on to the methods of \code{\link[=auto_integrate]{auto_integrate()}}. With
+\code{log_f} their work is limited, since every optimiser tries some absurd parameters.
 
 A batch looks at fewer points than \code{\link[=auto_integrate]{auto_integrate()}}, so it is more likely to miss a narrow peak that lies apart
-from the rest of the mass. If you know of such a peak, split the range there.
+from the rest of the integrand. If you know of such a peak, split the range there.
 }
 
 \examples{

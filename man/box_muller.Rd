@@ -2,7 +2,7 @@
 % Please edit documentation in R/law-textbook.R
 \name{box_muller}
 \alias{box_muller}
-\title{The Box-Muller transform}
+\title{Turn uniform numbers into normal ones by the Box-Muller method}
 \usage{
 box_muller(u)
 }
@@ -15,10 +15,14 @@ not 0.}
 Normal variates, in the shape of \code{u}.
 }
 \description{
-Turns each pair of uniforms into a pair of independent standard normal variates,
-\eqn{(r \cos 2 \pi v, r \sin 2 \pi v)}{(r cos(2 pi v), r sin(2 pi v))} for the pair \eqn{(u, v)},
-with \eqn{r = \sqrt{-2 \log u}}{r = sqrt(-2 log u)}.
-It is here for teaching: \code{\link[=draw]{draw()}} uses inversion, which is faster.
+\code{box_muller()} turns each pair \eqn{(u, v)} of uniform numbers into two independent standard normal ones. They are
+\eqn{r \cos 2 \pi v}{r cos(2 pi v)} and \eqn{r \sin 2 \pi v}{r sin(2 pi v)}, where
+\eqn{r = \sqrt{-2 \log u}}{r = sqrt(-2 log u)}.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{box_muller(runif(4))
+}\if{html}{\out{</div>}}
+
+It is here for teaching. \code{\link[=draw]{draw()}} uses inversion, which is faster.
 }
 \examples{
 z <- box_muller(points_sobol(1024, 2, seed = 1))

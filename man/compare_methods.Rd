@@ -34,8 +34,8 @@ compare_methods(
 \item{parallel}{Logical: share the work among the workers of the current \code{future::plan()}? The
 result is the same.}
 
-\item{seed}{Whole number, or \code{NULL} to draw one from R's generator, so that \code{\link[=set.seed]{set.seed()}}
-governs. A given seed leaves R's generator alone.}
+\item{seed}{Whole number that makes the result repeatable, and leaves R's own random numbers alone. With \code{NULL}, a
+seed is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} makes the result repeatable.}
 }
 \value{
 A data frame of class \code{quasimc_comparison}: \code{method}, \code{d}, \code{n}, \code{n_eval}, the mean
@@ -45,14 +45,19 @@ method and dimension, the \code{rate} \eqn{r} and its standard error in a fit of
 squared error to \eqn{C n^r}; plain Monte Carlo has \eqn{r = -1/2}.
 }
 \description{
-Measures the bias, variance and mean squared error of samplers and quadrature rules on an
-integral over the unit cube, for several sizes and dimensions. One repeat is one set of exactly
-\code{n} points. A rule gets the finest grid that has at most \code{n} nodes, and a row of \code{NA} if none has.
-Rules and unscrambled samplers are run once, and have no variance.
+\code{compare_methods()} repeats each method on an integral over the unit cube, for several sizes and dimensions. It
+measures their bias, variance and mean squared error.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{study <- compare_methods(exp, c("random", "sobol"), n = 2^(4:10), exact = exp(1) - 1)
+plot(study)
+}\if{html}{\out{</div>}}
 }
 \details{
-The variance has the divisor \code{repeats}, so that \code{mse} is \code{bias^2 + variance}. Without an exact
-value, only the variance is known, and a message says so.
+One repeat is one set of exactly \code{n} points. A quadrature rule gets the finest grid that has at most \code{n} nodes, and a
+row of \code{NA} if there is none. Rules and unscrambled points are run once, and have no variance.
+
+The variance has the divisor \code{repeats}, so that \code{mse} is \code{bias^2 + variance}. If there is no exact value, only the
+variance is known, and a message says so.
 }
 \examples{
 by_size <- compare_methods("genz_gaussian", c("random", "sobol", "simpson"),

@@ -2,7 +2,7 @@
 % Please edit documentation in R/sampling-control.R
 \name{control_variate}
 \alias{control_variate}
-\title{Control variates}
+\title{Reduce the variance with a function whose integral you know}
 \usage{
 control_variate(fun, value, coef = NULL)
 }
@@ -18,17 +18,22 @@ functions. It gets those of the estimator's \code{...} that it names.}
 An object for the \code{control} argument of \code{\link[=mc_integrate]{mc_integrate()}} and \code{\link[=mc_expect]{mc_expect()}}.
 }
 \description{
-A control \eqn{h} is a function whose expectation or integral \eqn{\mu}{mu} is known. The estimate
-becomes \eqn{\bar f - \beta (\bar h - \mu)}{mean(f) - beta (mean(h) - mu)}, which is better the more
-closely \eqn{h} follows \code{f}.
+A control variate is a function \eqn{h} that resembles \code{f}, and whose integral or expected value \eqn{\mu}{mu} you
+know. If the mean of \eqn{h} over the points is too high, that of \code{f} probably is too. So the estimate is corrected
+to \eqn{\bar f - \beta (\bar h - \mu)}{mean(f) - beta (mean(h) - mu)}.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{line <- control_variate(function(x) 1 + x, value = 1.5)
+mc_integrate(exp, n = 1000, method = "random", control = line)
+}\if{html}{\out{</div>}}
 }
 \details{
-Without \code{coef}, \eqn{\beta}{beta} is fitted by least squares for the sampler in use. With random
-points the regression is over the points. With replicates it is over their means, because the
-error of even points comes from the fine detail of \code{f}, and the coefficient that is best for
-random points can make it worse. Each fitted control then costs one degree of freedom, and the
-interval allows for that. Controls that are constant or collinear do no harm. A warning tells
-when a control's mean is far from its \code{value}.
+If you give no \code{coef}, then \eqn{\beta}{beta} is fitted by least squares. With random points, the regression is over
+the points. With other points, it is over the means of the replicates, because the coefficient that is best for
+random points can make their error worse. Each fitted control then costs one degree of freedom, and the interval
+allows for that.
+
+Controls that are constant, or that repeat each other, do no harm. You get a warning if the mean of a control is far
+from its \code{value}.
 }
 \examples{
 line <- control_variate(function(x) 1 + x, value = 1.5)

@@ -2,41 +2,46 @@
 % Please edit documentation in R/law-copula.R
 \name{copula}
 \alias{copula}
-\title{A copula}
+\title{Describe the dependence between variables}
 \usage{
 copula(family, ..., spearman = NULL, kendall = NULL)
 }
 \arguments{
 \item{family}{String, one of those in the table.}
 
-\item{...}{Its parameters. \code{cor} is a correlation matrix or data frame, or one number for every
-pair of margins; \code{df} and \code{theta} are numbers. Row or column names of \code{cor} that are those of
-the margins are matched to them, in any order. If it names only some margins, the others are
-independent. Unrelated names are ignored, and a mixture of both is refused.}
+\item{...}{Its parameters. \code{cor} is a correlation matrix or data frame, or one number for every pair of margins; \code{df}
+and \code{theta} are numbers. If the rows or columns of \code{cor} have the names of the margins, they are matched by name.
+If it names only some margins, the others are independent. If none of its names is that of a margin, it is matched
+by position. It is an error if only some are.}
 
-\item{spearman, kendall}{A rank correlation of continuous margins, in the place of \code{cor} and in its forms, or one
-number in the place of \code{theta}; or \code{NULL}. Unlike Pearson's correlation, it does not depend on the margins.}
+\item{spearman, kendall}{A rank correlation of continuous margins, or \code{NULL}. It takes the place of \code{cor}, as a number
+or a matrix, or of \code{theta}, as a number. Unlike Pearson's correlation, it does not depend on the margins.}
 }
 \value{
 An object of class \code{quasimc_copula}.
 }
 \description{
-The dependence between the margins of a \code{\link[=law_joint]{law_joint()}}, apart from the margins themselves.
+A copula says how the variables of a \code{\link[=law_joint]{law_joint()}} depend on each other. Each variable keeps its own law, which is
+called its margin.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{linked <- copula("gaussian", spearman = 0.6)
+draw(law_joint(a = law("exp"), b = law("lnorm"), copula = linked), 5)
+}\if{html}{\out{</div>}}
 }
 \details{
-\tabular{lll}{
-   Family \tab Parameters \tab Kendall's tau \cr
-   \code{"gaussian"} \tab \code{cor} \tab \eqn{(2/\pi) \arcsin \rho}{(2/pi) asin(rho)} \cr
-   \code{"t"} \tab \code{cor}, \code{df} > 0 \tab the same \cr
-   \code{"clayton"} \tab \code{theta} >= -1/(d - 1) \tab \eqn{\theta/(\theta + 2)}{theta/(theta + 2)} \cr
-   \code{"gumbel"} \tab \code{theta} >= 1 \tab \eqn{1 - 1/\theta}{1 - 1/theta} \cr
-   \code{"frank"} \tab any \code{theta} for two margins, otherwise >= 0 \tab odd in \code{theta}, from -1 to 1 \cr
+\tabular{llll}{
+   Family \tab Parameters \tab Kendall's tau \tab Extremes come together \cr
+   \code{"gaussian"} \tab \code{cor} \tab \eqn{(2/\pi) \arcsin \rho}{(2/pi) asin(rho)} \tab Seldom \cr
+   \code{"t"} \tab \code{cor}, \code{df} > 0 \tab The same \tab At both ends \cr
+   \code{"clayton"} \tab \code{theta} >= -1/(d - 1) \tab \eqn{\theta/(\theta + 2)}{theta/(theta + 2)} \tab At the lower end \cr
+   \code{"gumbel"} \tab \code{theta} >= 1 \tab \eqn{1 - 1/\theta}{1 - 1/theta} \tab At the upper end \cr
+   \code{"frank"} \tab Any \code{theta} for two margins, and otherwise >= 0 \tab From -1 to 1, with the sign of \code{theta} \tab Seldom \cr
 }
 
 
-The Gaussian and Clayton copulas, and Frank's with two margins, are drawn by successive
-conditioning, from one coordinate a margin. The others share a random scale (Marshall and Olkin
-1988), which takes one more coordinate for \code{"t"} and two more for \code{"gumbel"} and \code{"frank"}.
+The Gaussian and Clayton copulas, and Frank's with two margins, are drawn one variable at a time, and use one uniform
+number for each. The others multiply all the variables by one random scale (Marshall and Olkin 1988). That takes one
+more uniform number for \code{"t"}, and two more for \code{"gumbel"} and \code{"frank"}.
 }
 \examples{
 tied <- law_joint(u = law("unif"), v = law("unif"), copula = copula("clayton", theta = 2))

@@ -2,7 +2,7 @@
 % Please edit documentation in R/study-estimator.R
 \name{cramer_rao}
 \alias{cramer_rao}
-\title{The Cramér-Rao bound}
+\title{Compute the Cramér-Rao bound}
 \usage{
 cramer_rao(law, parameter, n)
 }
@@ -17,12 +17,19 @@ cramer_rao(law, parameter, n)
 A numeric vector, the bound for each \code{n}.
 }
 \description{
-No unbiased estimator of a parameter \eqn{\theta}{theta} from \eqn{n} independent values has a
-variance below \eqn{1 / (n I)}, where
-\eqn{I = E (\partial \log f / \partial \theta)^2}{I = E (d log f / d theta)^2} is Fisher's
-information. The other parameters count as known. The derivative and the expectation are
-numerical, and good to about seven digits. A parameter that moves the ends of the support is
-refused, since the bound does not hold for it.
+\code{cramer_rao()} gives the smallest variance that an unbiased estimator of a parameter can have, from \code{n} independent
+values.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{cramer_rao(law("norm", mean = 0, sd = 2), "mean", n = 10) # sd^2 / n
+}\if{html}{\out{</div>}}
+}
+\details{
+The bound is \eqn{1 / (n I)}, where \eqn{I = E (\partial \log f / \partial \theta)^2}{I = E (d log f / d theta)^2} is
+the Fisher information of the density \eqn{f} for the parameter \eqn{\theta}{theta}. The other parameters count as
+known. The derivative and the expected value are computed numerically, to about seven digits.
+
+The bound does not hold for a parameter that changes the range of possible values, so you get an error for such a
+parameter.
 }
 \examples{
 cramer_rao(law("pois", lambda = 3), "lambda", n = 10) # lambda / n

@@ -2,7 +2,7 @@
 % Please edit documentation in R/result-tools.R
 \name{delta_method}
 \alias{delta_method}
-\title{A function of estimates, by the delta method}
+\title{Compute a function of estimates, with its error bar}
 \usage{
 delta_method(estimate, g)
 }
@@ -16,9 +16,17 @@ number or several.}
 An \link{mc_estimate}.
 }
 \description{
-Estimates \eqn{g(\mu)}{g(mu)} by \eqn{g(\hat\mu)}{g(estimate)}, with the variance
-\eqn{\nabla g^T V \nabla g}{grad(g)' V grad(g)}, where \eqn{V} is \code{vcov(estimate)}. That is
-right when \code{g} is close to linear across the interval; a warning tells when it is far from it.
+\code{delta_method()} gives a function of one or more estimated means, such as their ratio, with a standard error and an
+interval.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{fit <- mc_expect(function(x) cbind(a = x^2, b = x), law("exp"), n = 4096)
+delta_method(fit, function(a, b) a / b)
+}\if{html}{\out{</div>}}
+}
+\details{
+The method treats \code{g} as linear near the estimates. The variance is then
+\eqn{\nabla g^T V \nabla g}{grad(g)' V grad(g)}, where \eqn{V} is \code{vcov(estimate)}. You get a warning if \code{g} is far
+from linear across the interval.
 }
 \examples{
 moments <- mc_expect(function(x) cbind(m1 = x, m2 = x^2), law("exp"), n = 2^14, seed = 1)

@@ -2,36 +2,42 @@
 % Please edit documentation in R/law-draw.R
 \name{descriptive_sample}
 \alias{descriptive_sample}
-\title{A descriptive sample}
+\title{Draw a descriptive sample}
 \usage{
 descriptive_sample(law, n, shuffle = TRUE, seed = NULL)
 }
 \arguments{
-\item{law}{A \link{law}, a named list of them, or a bare quantile function such as \code{qnorm}.}
+\item{law}{A \link{law}, such as \code{law("exp", rate = 2)}; a named list of laws; or a quantile function, such as \code{qnorm}.}
 
-\item{n}{Whole number of variates.}
+\item{n}{Whole number of values.}
 
 \item{shuffle}{Logical. \code{FALSE} leaves the values in increasing order, and needs a law of one
 variable.}
 
-\item{seed}{Whole number, or \code{NULL} to draw one from R's generator, so that \code{\link[=set.seed]{set.seed()}}
-governs. A given seed leaves R's generator alone.}
+\item{seed}{Whole number that makes the result repeatable, and leaves R's own random numbers alone. With \code{NULL}, a
+seed is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} makes the result repeatable.}
 }
 \value{
 A vector for one variable, a matrix for several, and a data frame when one of several
 holds labels.
 }
 \description{
-The \code{n} regular values \eqn{F^{-1}((i - 0.5)/n)}{Q((i - 0.5)/n)} of a law, in random order. The
-set of values is fixed, so a simulation fed with them varies only through their sequence.
+A descriptive sample holds the \code{n} quantiles of a law at the probabilities \eqn{(i - 0.5)/n}, in random order. The
+set of values is always the same, so a simulation that uses them varies only through their order.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{descriptive_sample(law("exp", rate = 0.5), 10)
+}\if{html}{\out{</div>}}
+
+See \code{vignette("descriptive-sampling")} for what this gains and costs.
 }
 \section{Bias}{
 
-Midpoints never reach the tails, so a descriptive mean is biased: for the exponential law it is
-1.1\% too low at \code{n = 31} and 0.034\% at \code{n = 1009}. Replicates share that bias, and their interval
-does not show it. A Latin hypercube has no bias and nearly the same variance. Prefer \code{"lhs"} when
-the result depends on the tails, when \code{n} is small, or when the interval must cover the true
-value.
+Midpoints never reach the tails of a law, so a descriptive mean is biased. For the exponential law, it is 1.1\% too
+low at \code{n = 31}, and 0.034\% too low at \code{n = 1009}. All replicates share that bias, so their interval does not show
+it.
+
+A Latin hypercube has no bias, and nearly the same variance. Prefer \code{"lhs"} when the result depends on the tails,
+when \code{n} is small, or when the interval must cover the true value.
 }
 
 \examples{

@@ -2,37 +2,42 @@
 % Please edit documentation in R/simulate-stream.R
 \name{descriptive_stream}
 \alias{descriptive_stream}
-\title{Descriptive values, one at a time}
+\title{Get descriptive values one at a time}
 \usage{
 descriptive_stream(law, n = NULL, seed = NULL)
 }
 \arguments{
-\item{law}{A \link{law}, a named list of them, or a bare quantile function such as \code{qnorm}.}
+\item{law}{A \link{law}, such as \code{law("exp", rate = 2)}; a named list of laws; or a quantile function, such as \code{qnorm}.}
 
 \item{n}{Whole number, the size of the set, or \code{NULL}.}
 
-\item{seed}{Whole number, or \code{NULL} to draw one from R's generator, so that \code{\link[=set.seed]{set.seed()}}
-governs. A given seed leaves R's generator alone.}
+\item{seed}{Whole number that makes the result repeatable, and leaves R's own random numbers alone. With \code{NULL}, a
+seed is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} makes the result repeatable.}
 }
 \value{
 A function of no arguments that gives the next value: a number, a label or, for several
 variables, a vector or list.
 }
 \description{
-For a model that asks for values as it goes, and does not know how many it will need. Use the
-stream where the model would call \code{rexp(1)} or the like; a call costs no more.
+\code{descriptive_stream()} makes a function that gives the next descriptive value at each call. Use it in a model that
+does not know how many values it will need, in the place of \code{rexp(1)} or the like. It is no slower.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{next_gap <- descriptive_stream(law("exp"))
+next_gap()
+}\if{html}{\out{</div>}}
 }
 \details{
-With \code{n}, the stream hands out a \code{\link[=descriptive_sample]{descriptive_sample()}} of that size, and reshuffles it when it
-is used up. Without, it hands out \link[=points_refined]{refined} blocks of random prime sizes.
+With \code{n}, the stream gives a \code{\link[=descriptive_sample]{descriptive_sample()}} of that size, and shuffles it again when it is used up. Without
+\code{n}, it gives \link[=points_refined]{refined} samples of random prime sizes.
 }
 \section{Bias}{
 
-Midpoints never reach the tails, so a descriptive mean is biased: for the exponential law it is
-1.1\% too low at \code{n = 31} and 0.034\% at \code{n = 1009}. Replicates share that bias, and their interval
-does not show it. A Latin hypercube has no bias and nearly the same variance. Prefer \code{"lhs"} when
-the result depends on the tails, when \code{n} is small, or when the interval must cover the true
-value.
+Midpoints never reach the tails of a law, so a descriptive mean is biased. For the exponential law, it is 1.1\% too
+low at \code{n = 31}, and 0.034\% too low at \code{n = 1009}. All replicates share that bias, so their interval does not show
+it.
+
+A Latin hypercube has no bias, and nearly the same variance. Prefer \code{"lhs"} when the result depends on the tails,
+when \code{n} is small, or when the interval must cover the true value.
 }
 
 \examples{

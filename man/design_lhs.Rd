@@ -3,7 +3,7 @@
 \name{design_lhs}
 \alias{design_lhs}
 \alias{design_grow}
-\title{Designs for a costly model}
+\title{Choose a few points at which to run a costly model}
 \usage{
 design_lhs(n, d, criterion = "maximin", effort = 1, seed = NULL)
 
@@ -16,10 +16,10 @@ design_grow(x, n, criterion = "maximin", effort = 1, seed = NULL)
 
 \item{criterion}{String, one of those in the table.}
 
-\item{effort}{Number, zero or more: the work, as a multiple of the usual.}
+\item{effort}{Number, zero or more: how long to search, as a multiple of the default.}
 
-\item{seed}{Whole number, or \code{NULL} to draw one from R's generator, so that \code{\link[=set.seed]{set.seed()}}
-governs. A given seed leaves R's generator alone.}
+\item{seed}{Whole number that makes the result repeatable, and leaves R's own random numbers alone. With \code{NULL}, a
+seed is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} makes the result repeatable.}
 
 \item{x}{Numeric matrix or data frame with a row for each point, or a numeric vector for one coordinate. Values lie
 in [0, 1].}
@@ -29,38 +29,46 @@ in [0, 1].}
 \code{design_grow()} gives \code{x} with the new rows below it: a data frame if that is one, and otherwise a matrix.
 }
 \description{
-A random Latin hypercube is even in each input, and may still have clumps, or lie along a diagonal. \code{design_lhs()}
-searches for one that fills the cube. \code{design_grow()} adds rows to a design whose runs have been made.
+A random Latin hypercube spreads each input well, but its points may still form clumps or lie along a diagonal.
+\code{design_lhs()} searches for one that fills the unit cube. \code{design_grow()} adds points to a design whose runs you have
+already made.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{first <- design_lhs(20, d = 3)
+design_grow(first, 20) # the same 20 rows, and 20 more
+}\if{html}{\out{</div>}}
 }
 \details{
 \tabular{lll}{
-   \code{criterion} \tab What it makes good \tab Suits \cr
-   \code{"maximin"} \tab The least distance between two points \tab Fitting a surface in all the inputs \cr
-   \code{"maxpro"} \tab The distances in every projection \tab Fitting one, when few inputs may matter \cr
-   \code{"centered"} \tab The centred \code{\link[=discrepancy]{discrepancy()}} \tab A mean \cr
-   \code{"correlation"} \tab The squared correlations between columns \tab A linear model \cr
+   \code{criterion} \tab What the search improves \tab Use it to \cr
+   \code{"maximin"} \tab The smallest distance between two points \tab Fit a surface in all the inputs \cr
+   \code{"maxpro"} \tab The distances in every subset of the inputs \tab Fit a surface when only a few inputs may matter \cr
+   \code{"centered"} \tab The centred \code{\link[=discrepancy]{discrepancy()}} \tab Estimate a mean \cr
+   \code{"correlation"} \tab The squared correlations between the columns \tab Fit a linear model \cr
 }
 
 
-The search is simulated annealing, by swaps of two values within a column. Its work is fixed by the size and by
-\code{effort}, so a seed gives the same design on any machine, though a later release may find a better one. A design has
-at most 5,000 rows and 600 columns.
+The search is simulated annealing: it swaps two values within a column, and keeps most of the swaps that help. The
+amount of work is fixed by the size and by \code{effort}. So a seed gives the same design on any machine, though a later
+release may find a better one. A design has at most 5,000 rows and 600 columns.
 
-\code{design_grow()} cuts each axis into as many strata as there will be rows, and puts the new values at the midpoints of
-the empty ones. If two old rows share a stratum, the whole cannot be Latin: the new values are then spread evenly
-over the empty strata, and a message gives an \code{n} that would do. Doubling a Latin hypercube always does.
+\code{design_grow()} cuts each axis into as many equal intervals as there will be rows, and puts the new values at the
+midpoints of the empty ones. If two old rows share an interval, the result cannot be a Latin hypercube. The new
+values are then spread over the empty intervals, and a message gives an \code{n} that would work. Doubling a Latin
+hypercube always works.
 }
 \section{As a sampler}{
 
-\code{method = "optimised"}, or \code{sampler("optimised", criterion, effort)}, sends such a design through a law. Its values
-are midpoints, so it has the bias of a \code{\link[=descriptive_sample]{descriptive_sample()}}, which never reaches the tails. The search adds
-another: it moves points towards the corners or away from them, which shifts the mean of an interaction. For a
-product of five bumps on 49 maximin points, that takes 40\% off. No interval covers either bias,
-so it cannot aim at a tolerance.
+\code{method = "optimised"}, or \code{sampler("optimised", criterion, effort)}, turns such a design into a sample of a law.
+That sample has two biases, and no interval covers them, so it cannot be used with a tolerance.
+\itemize{
+\item Its values are midpoints, so it never reaches the tails, like a \code{\link[=descriptive_sample]{descriptive_sample()}}.
+\item The search moves points towards the corners or away from them. For a product of five bumps, the mean over 49
+maximin points is 40\% too low.
+}
 
 \code{\link[=mc_propagate]{mc_propagate()}} takes one design of all \code{n} runs, and its summary has the intervals that random points would have.
-Other estimators take a design for each replicate, and \code{\link[=mc_simulate]{mc_simulate()}} one for each input of each run, which for an
-input of one variable is a descriptive sample.
+Other estimators take one design for each replicate. \code{\link[=mc_simulate]{mc_simulate()}} takes one for each input of each run, which for
+an input of one variable is a descriptive sample.
 }
 
 \examples{

@@ -12,16 +12,20 @@ design_quality(x)
 \value{
 A data frame with a row for each design, of its name as \code{design}, \code{n}, \code{d}, and:
 \itemize{
-\item \code{min_distance}, the least distance between two points, where more is better;
+\item \code{min_distance}, the smallest distance between two points, where more is better;
 \item \code{maxpro}, the criterion of Joseph, Gul and Ba, which is \code{Inf} if two points share a value;
 \item \code{discrepancy}, the centred \code{\link[=discrepancy]{discrepancy()}};
 \item \code{max_correlation}, the largest size of a correlation between two columns.
 
-What needs two rows, or two columns that vary, is otherwise \code{NA}. For \code{plot()}, see \link{plots}.
+A criterion is \code{NA} if the design has too few rows or columns for it. For \code{plot()}, see \link{plots}.
 }
 }
 \description{
-The four criteria of \code{\link[=design_lhs]{design_lhs()}}, for any points of the unit cube. They compare designs of the same size.
+A design is a set of points at which to run a model. \code{design_quality()} measures how well designs of the same size
+fill the unit cube, by the four criteria of \code{\link[=design_lhs]{design_lhs()}}.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{design_quality(list(plain = points_lhs(30, 3), searched = design_lhs(30, 3)))
+}\if{html}{\out{</div>}}
 }
 \examples{
 table <- design_quality(list(

@@ -2,7 +2,7 @@
 % Please edit documentation in R/points-discrepancy.R
 \name{discrepancy}
 \alias{discrepancy}
-\title{How far points are from uniform}
+\title{Measure how uniformly points fill the unit cube}
 \usage{
 discrepancy(x, type = "centered")
 }
@@ -16,16 +16,29 @@ numeric vector for one coordinate. Values lie in [0, 1].}
 A number.
 }
 \description{
-The star discrepancy is the largest gap between the share of the points in a box
-\eqn{[0, t)} and the box's volume. The others are root mean squares of such gaps: over the same
-boxes (\code{"l2star"}), over boxes from the nearest corner (\code{"centered"}), over boxes that wrap round
-the cube (\code{"wraparound"}), or a blend of the last two (\code{"mixture"}). All are given as roots;
-SciPy gives the squares of the last three.
+A discrepancy compares the share of the points in a box with the volume of that box, for many boxes. The smaller it
+is, the better the points are spread. Compare only discrepancies of the same type.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{discrepancy(points_random(256, 2), "star")
+discrepancy(points_sobol(256, 2), "star")
+}\if{html}{\out{</div>}}
 }
 \details{
-The L2 kinds take time in proportion to \eqn{n^2 d}, up to a limit of 1e13. The star discrepancy
-is exact, and visits about \code{choose(n + d, d)} boxes; its limit allows some 300,000 points in two
-dimensions, 6000 in three, 900 in four and 30 in ten.
+\tabular{lll}{
+   \code{type} \tab The boxes \tab The differences are combined by \cr
+   \code{"star"} \tab Those with a corner at the origin \tab Their maximum \cr
+   \code{"l2star"} \tab The same \tab Their root mean square \cr
+   \code{"centered"} \tab Those that reach to the nearest corner of the cube \tab Their root mean square \cr
+   \code{"wraparound"} \tab All boxes, including those that wrap round the cube \tab Their root mean square \cr
+   \code{"mixture"} \tab A blend of the last two \tab Their root mean square \cr
+}
+
+
+SciPy gives the squares of the last three.
+
+The star discrepancy is exact, and looks at about \code{choose(n + d, d)} boxes. That allows about 300,000 points in two
+dimensions, 6000 in three, 900 in four and 30 in ten. The other types take a time in proportion to \eqn{n^2 d}, which
+may be up to 1e13.
 }
 \examples{
 discrepancy(points_van_der_corput(7, scramble = FALSE, skip = 1), "star")

@@ -2,19 +2,20 @@
 % Please edit documentation in R/law-draw.R
 \name{draw}
 \alias{draw}
-\title{Draw from a law}
+\title{Draw a sample from a law}
 \usage{
 draw(law, n, method = "random", seed = NULL, frame = FALSE)
 }
 \arguments{
-\item{law}{A \link{law}, a named list of them, or a bare quantile function such as \code{qnorm}.}
+\item{law}{A \link{law}, such as \code{law("exp", rate = 2)}; a named list of laws; or a quantile function, such as \code{qnorm}.}
 
-\item{n}{Whole number of variates.}
+\item{n}{Whole number of values.}
 
-\item{method}{A \code{\link[=sampler]{sampler()}}, the name of one, or a \verb{function(n, d)}.}
+\item{method}{The kind of points: a string such as \code{"random"}, \code{"sobol"} or \code{"lhs"}, a \code{\link[=sampler]{sampler()}}, or a
+\verb{function(n, d)}.}
 
-\item{seed}{Whole number, or \code{NULL} to draw one from R's generator, so that \code{\link[=set.seed]{set.seed()}}
-governs. A given seed leaves R's generator alone.}
+\item{seed}{Whole number that makes the result repeatable, and leaves R's own random numbers alone. With \code{NULL}, a
+seed is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} makes the result repeatable.}
 
 \item{frame}{Logical: always give a data frame? Counts and values that were given as integers are then integers.}
 }
@@ -23,32 +24,39 @@ A vector for one variable, a matrix for several, and a data frame when one of se
 holds labels.
 }
 \description{
-Maps the points of any sampler to a law, by inversion wherever that can be done, so that the
-variates are as even as the points.
+\code{draw()} gives \code{n} values of a random variable or vector. They are independent by default. With another \code{method},
+such as \code{"sobol"}, they follow the law more closely than independent values do.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{draw(law("exp", rate = 2), 5)
+draw(law("exp", rate = 2), 8, method = "sobol")
+}\if{html}{\out{</div>}}
 }
 \details{
+\code{draw()} applies the law's quantile function to uniform points wherever it can. So the values are as well spread as
+the points.
+
 A correlation mixes the coordinates of a point. So under a \code{\link[=copula]{copula()}} or \code{\link[=law_mvnorm]{law_mvnorm()}}, \code{"lhs"} and \code{"descriptive"}
-points do not stratify every margin, and a warning says so: \code{\link[=impose_correlation]{impose_correlation()}} keeps the strata. If all the
-variables are discrete, \code{"optimised"} points repeat a combination of values only as often as its probability calls
-for.
+points do not give every variable one value in each of \code{n} equally likely intervals, and a warning says so.
+\code{\link[=impose_correlation]{impose_correlation()}} does keep that property.
+
+If all the variables are discrete, \code{"optimised"} points repeat a combination of values only as often as its
+probability calls for.
 }
 \section{Large samples}{
 
-The uniform, exponential, normal, log-normal and Weibull quantiles run in vectorised C++, and
-agree with R's to 1e-14, relative, at any sample size.
+The uniform, exponential, normal, log-normal and Weibull quantiles are computed in C++. They agree with R's to a
+relative error of 1e-14.
 
-The gamma, beta, t, chi-squared and F quantiles are slow in R. For 8192 variates or more, and in
-every estimator, they are read from a table of polynomials, four to each halving of the tail
-probability. Each polynomial is checked against R's function between its nodes, and is used only
-if it agrees to 1e-12, relative; R's function answers for the others. So a large sample and a
-small one with the same seed can differ from the twelfth digit. \code{\link[=quantile]{quantile()}} never uses the
-table.
+The gamma, beta, t, chi-squared and F quantiles are slow in R. So for 8192 values or more, and in every estimator,
+they come from a table of polynomials. Each polynomial is checked against R's function, and is used only if it agrees
+to a relative error of 1e-12. R's function is used elsewhere. A large sample and a small one with the same seed can
+therefore differ from the twelfth digit on. \code{\link[=quantile]{quantile()}} never uses the table.
 }
 
 \examples{
 draw(law("weibull", shape = 2), 5, seed = 1)
 
-# The mean of even points is much closer to the true mean, 1.
+# The mean from Sobol' points is much closer to the true mean, 1.
 mean(draw(law("exp"), 1024, seed = 1))
 mean(draw(law("exp"), 1024, "sobol", seed = 1))
 

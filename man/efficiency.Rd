@@ -2,7 +2,7 @@
 % Please edit documentation in R/result-tools.R
 \name{efficiency}
 \alias{efficiency}
-\title{Rank estimates of one quantity by their efficiency}
+\title{Rank several estimates of one quantity by their efficiency}
 \usage{
 efficiency(...)
 }
@@ -15,9 +15,18 @@ A data frame, best first within each output: \code{name}, \code{output}, \code{e
 the factors by which each beats the first estimate given.
 }
 \description{
-The variance per evaluation, \eqn{n s^2}{n se^2}, compares methods when evaluations are what
-costs. The variance times the seconds taken also counts each method's own work. For
-low-discrepancy points both fall as \code{n} grows, so compare at one \code{n}.
+\code{efficiency()} shows which method gets the smallest error for its work.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{efficiency(
+  random = mc_integrate(exp, n = 4096, method = "random"),
+  sobol = mc_integrate(exp, n = 4096)
+)
+}\if{html}{\out{</div>}}
+}
+\details{
+There are two measures. The squared standard error times the number of evaluations is the one to use when the
+function is costly. The squared standard error times the seconds also counts each method's own work. For
+low-discrepancy points both fall as \code{n} grows, so compare the methods at the same \code{n}.
 }
 \examples{
 by <- function(method) mc_integrate(exp, n = 4096, method = method, seed = 1)

@@ -2,7 +2,7 @@
 % Please edit documentation in R/simulate-components.R
 \name{error_components}
 \alias{error_components}
-\title{Where a simulation's variance comes from}
+\title{Split a simulation's variance into set and sequence effects}
 \usage{
 error_components(model, inputs, n, sets = 30, orders = 30, seed = NULL)
 }
@@ -10,33 +10,35 @@ error_components(model, inputs, n, sets = 30, orders = 30, seed = NULL)
 \item{model}{A function with an argument for each input, which gets a vector of \code{n} values. It
 returns numbers, with names if there are several.}
 
-\item{inputs}{A named list of \link{law}s, or a \code{\link[=law_joint]{law_joint()}}, which gives the same result as the list of
-its margins. Margins that a copula or a condition ties are drawn and shuffled together, as one
-input, so their \code{i}th values belong to each other.}
+\item{inputs}{A named list of \link{law}s, or a \code{\link[=law_joint]{law_joint()}}, which gives the same result as the list of its margins.
+Dependent variables are drawn and shuffled together, so that their \code{i}th values belong to each other.}
 
 \item{n}{Whole number of values of each input in one run.}
 
 \item{sets, orders}{Whole numbers, at least 2.}
 
-\item{seed}{Whole number, or \code{NULL} to draw one from R's generator, so that \code{\link[=set.seed]{set.seed()}}
-governs. A given seed leaves R's generator alone.}
+\item{seed}{Whole number that makes the result repeatable, and leaves R's own random numbers alone. With \code{NULL}, a
+seed is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} makes the result repeatable.}
 }
 \value{
 A data frame of class \code{quasimc_components}, with a row for each \code{output} and the
 variances \code{set}, \code{sequence}, \code{interaction} and \code{total}. It has a \link[=plots]{plot()}.
 }
 \description{
-A random sample varies in two ways: in the set of its values, and in their sequence. Descriptive
-sampling removes the first. To measure both, \code{sets} sorted random samples are crossed with
-\code{orders} random permutations, and the model is run on every pair. A two-way analysis of variance
-then splits the variance of one random run into the set effect, the sequence effect and their
-interaction. Descriptive sampling can be expected to remove the set effect, and little of the
-rest.
+A random sample varies in two ways: in the set of its values, and in their order, or sequence. \code{error_components()}
+measures how much of a simulation's variance comes from each. Descriptive sampling removes the set effect, and little
+of the rest.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{error_components(function(x) max(cumsum(x)), list(x = law("norm")), n = 50)
+}\if{html}{\out{</div>}}
 }
 \details{
-The components are estimates, which are unbiased before a negative one is raised to zero; with 30
-sets, the set effect is good to about a quarter of itself. Random numbers that the model draws by
-itself count as interaction.
+The function draws \code{sets} sorted random samples and \code{orders} random permutations, and runs the model on every
+combination. A two-way analysis of variance then splits the variance of one run into the set effect, the sequence
+effect and their interaction. Random numbers that the model draws by itself count as interaction.
+
+The results are estimates. With 30 sets, the error of the set effect is about a quarter of its size. They have no
+bias, except that a negative one is raised to zero.
 }
 \examples{
 model <- function(x) c(mean = mean(x), rises = mean(diff(x) > 0), longest = max(diff(x)))

@@ -2,7 +2,7 @@
 % Please edit documentation in R/simulate-correlation.R
 \name{impose_correlation}
 \alias{impose_correlation}
-\title{Reorder columns to a rank correlation}
+\title{Give the columns of a sample a rank correlation}
 \usage{
 impose_correlation(x, cor, seed = NULL)
 }
@@ -10,27 +10,32 @@ impose_correlation(x, cor, seed = NULL)
 \item{x}{Numeric matrix, or a data frame of numeric, logical or factor columns; factors rank by
 their levels. It needs more rows than columns.}
 
-\item{cor}{The target: a matrix or data frame of Spearman correlations, or one number for every
-pair. Row or column names that are those of the columns of \code{x} are matched to them, in any
-order. If it names only some columns, the target for the others is 0. Unrelated names are
-ignored, and a mixture of both is refused.}
+\item{cor}{The target: a matrix or data frame of Spearman correlations, or one number for every pair. If its rows or
+columns have the names of the columns of \code{x}, they are matched by name. If it names only some columns, the target
+for the others is 0. If none of its names fits, it is matched by position. It is an error if only some fit.}
 
-\item{seed}{Whole number, or \code{NULL} to draw one from R's generator, so that \code{\link[=set.seed]{set.seed()}}
-governs. A given seed leaves R's generator alone.}
+\item{seed}{Whole number that makes the result repeatable, and leaves R's own random numbers alone. With \code{NULL}, a
+seed is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} makes the result repeatable.}
 }
 \value{
 \code{x} with each column reordered, and without row names. A data.table loses its key and
 its indices, and a grouped tibble is grouped afresh.
 }
 \description{
-The method of Iman and Conover: build normal scores that have the wanted correlation, and put each
-column of \code{x} in the order of its scores. Every column keeps its values exactly, so a descriptive
-sample or a Latin hypercube stays one. The scores' correlation is then corrected, up to 60 times,
-by what Spearman's still lacks.
+\code{impose_correlation()} reorders each column of a sample, so that the columns have the Spearman correlations that you
+ask for. Every column keeps exactly its values, so a descriptive sample or a Latin hypercube stays one.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{x <- points_lhs(100, d = 2)
+cor(impose_correlation(x, 0.6), method = "spearman")
+}\if{html}{\out{</div>}}
 }
 \details{
-A target that is not positive semi-definite is refused, and so is one that ties in the columns put
-out of reach. A warning tells when the result misses by more than 0.02, as it may with few rows.
+This is the method of Iman and Conover. It makes normal scores that have the wanted correlation, and puts each column
+of \code{x} in the order of its scores. It then corrects the correlation of the scores by the remaining difference, up to
+60 times.
+
+You get an error if no variables can have the target correlations, or if ties in the columns put them out of reach.
+You get a warning if the result misses by more than 0.02, as it may with few rows.
 }
 \examples{
 x <- draw(law_joint(price = law("lnorm"), demand = law("pois", 20)), 1000, "descriptive", seed = 1)

@@ -2,7 +2,7 @@
 % Please edit documentation in R/integral-builtin.R
 \name{integrand}
 \alias{integrand}
-\title{Test integrands with known integrals}
+\title{Get a test function whose integral is known}
 \usage{
 integrand(name, d, ...)
 }
@@ -18,30 +18,36 @@ A function of a matrix with a row for each point, or of one point, with the attr
 \code{d} and \code{exact}, its integral.
 }
 \description{
-Standard functions on the unit cube, in vectorised C++, for any dimension.
+\code{integrand()} gives a standard test function on the unit cube, in any dimension. Use it to try or to compare methods.
+The functions are compiled, so they are fast.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{f <- integrand("sine", d = 3)
+attr(f, "exact")
+mc_integrate(f)
+}\if{html}{\out{</div>}}
 }
 \details{
+Each function is shown with the defaults of its parameters.
 \itemize{
 \item \code{"sine"}: \eqn{\prod (k\pi/2) \sin(k\pi x_j)}{prod(k pi / 2 sin(k pi x))}, with \code{k = 1}.
-\item \code{"keister"}: \eqn{\pi^{d/2} \cos(\|z\| / \sqrt 2)}{pi^(d/2) cos(norm(z) / sqrt(2))}, where
-\eqn{z} holds the normal quantiles of \eqn{x}.
-\item \code{"sobol_g"}: \eqn{\prod (|4x_j - 2| + a_j)/(1 + a_j)}{prod((|4 x - 2| + a) / (1 + a))}, with
-\code{a = 1:d}.
-\item \code{"asian"}: a call on the geometric mean of a price at \code{d} dates, with \code{spot = 100},
-\code{strike = 100}, \code{rate = 0.05}, \code{volatility = 0.5}, \code{maturity = 1}, and a path built by
+\item \code{"keister"}: \eqn{\pi^{d/2} \cos(\|z\| / \sqrt 2)}{pi^(d/2) cos(norm(z) / sqrt(2))}, where \eqn{z} holds the normal
+quantiles of \eqn{x}.
+\item \code{"sobol_g"}: \eqn{\prod (|4x_j - 2| + a_j)/(1 + a_j)}{prod((|4 x - 2| + a) / (1 + a))}, with \code{a = 1:d}.
+\item \code{"asian"}: the discounted payment of a call option on the geometric mean of a price at \code{d} dates. It has
+\code{spot = 100}, \code{strike = 100}, \code{rate = 0.05}, \code{volatility = 0.5} and \code{maturity = 1}. The path is built by
 \code{construction = "walk"}, \code{"bridge"} or \code{"pca"}.
 }
 
-Genz's six families have the parameters \code{a} and \code{u}, each one number or one for each coordinate.
-By default \code{u} is \eqn{1/\sqrt 5}{1 / sqrt(5)}, and the values of \code{a} are equal, with the sum shown.
+Genz's six families have the parameters \code{a} and \code{u}. Each is one number, or one for each coordinate. By default \code{u}
+is \eqn{1/\sqrt 5}{1 / sqrt(5)}, and the values of \code{a} are equal, with the sum that follows the name.
 \itemize{
 \item \code{"genz_oscillatory"}, 9: \eqn{\cos(2\pi u_1 + \sum a_j x_j)}{cos(2 pi u[1] + sum(a x))}.
 \item \code{"genz_product_peak"}, 7.25: \eqn{\prod 1/(a_j^{-2} + (x_j - u_j)^2)}{prod(1 / (a^-2 + (x - u)^2))}.
 \item \code{"genz_corner_peak"}, 1.85: \eqn{(1 + \sum a_j x_j)^{-d-1}}{(1 + sum(a x))^(-d - 1)}.
 \item \code{"genz_gaussian"}, 7.03: \eqn{\exp(-\sum a_j^2 (x_j - u_j)^2)}{exp(-sum(a^2 (x - u)^2))}.
 \item \code{"genz_continuous"}, 20.4: \eqn{\exp(-\sum a_j |x_j - u_j|)}{exp(-sum(a |x - u|))}.
-\item \code{"genz_discontinuous"}, 4.3: \eqn{\exp(\sum a_j x_j)}{exp(sum(a x))} where
-\eqn{x_1 \le u_1}{x[1] <= u[1]} and \eqn{x_2 \le u_2}{x[2] <= u[2]}, and 0 elsewhere.
+\item \code{"genz_discontinuous"}, 4.3: \eqn{\exp(\sum a_j x_j)}{exp(sum(a x))} where \eqn{x_1 \le u_1}{x[1] <= u[1]} and
+\eqn{x_2 \le u_2}{x[2] <= u[2]}, and 0 elsewhere.
 }
 }
 \examples{

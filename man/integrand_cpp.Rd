@@ -2,7 +2,7 @@
 % Please edit documentation in R/integral-cpp.R
 \name{integrand_cpp}
 \alias{integrand_cpp}
-\title{An integrand written in C++}
+\title{Write an integrand in C++}
 \usage{
 integrand_cpp(code, d)
 }
@@ -16,20 +16,26 @@ A function of a matrix with a row for each point, or of one point, with the attr
 \code{d}.
 }
 \description{
-Compiles the body of \verb{double f(const double* x, int d)}. The estimators then run points,
-quantiles, evaluation and sums in one threaded loop, with no R in it. With a variance reduction,
-or a law that needs R, the integrand is still compiled and threaded, but is called from R block
-by block.
+\code{integrand_cpp()} compiles the body of the C++ function \verb{double f(const double* x, int d)}, which gets one point. The
+estimators can then evaluate it on several threads, without calling R.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{product <- integrand_cpp("return x[0] * x[1];", d = 2)
+mc_integrate(product)
+}\if{html}{\out{</div>}}
 }
 \details{
-The code runs on several threads at once, so it must not call R or change anything shared. It
-sees \verb{<cmath>}, \verb{<algorithm>}, \verb{<array>}, \verb{<numeric>} and \verb{<vector>}, with or without \verb{std::},
-and \code{M_PI}; lines that start with \verb{#include} add other headers. An exception counts as the value
-\code{NaN}. Nothing checks that it reads only \code{x[0]} to \code{x[d - 1]}.
+The code runs on several threads at once, so it must not call R or change anything shared. The indices of \code{x} run
+from 0 to \code{d - 1}, and nothing checks them. An exception counts as the value \code{NaN}.
 
-Each source is compiled once in an R process, which takes the same tools as installing a package
-from source: Rtools on Windows, Xcode's command line tools on macOS, and \code{r-base-dev} or \code{R-devel}
-on Linux. After \code{\link[=readRDS]{readRDS()}}, or on a worker, it is compiled again when first used.
+The code can use \verb{<cmath>}, \verb{<algorithm>}, \verb{<array>}, \verb{<numeric>} and \verb{<vector>}, with or without \verb{std::}, and
+\code{M_PI}. Lines that start with \verb{#include} add other headers.
+
+Compiling needs the same tools as installing a package from source: Rtools on Windows, Xcode's command line tools on
+macOS, and \code{r-base-dev} or \code{R-devel} on Linux. It happens once in each R process. After \code{\link[=readRDS]{readRDS()}}, or on a worker,
+the code is compiled again when it is first used.
+
+With a variance reduction, or a law that needs R, the integrand still runs on threads, but R calls it for each block
+of points.
 }
 \examples{
 \donttest{

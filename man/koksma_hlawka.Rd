@@ -2,7 +2,7 @@
 % Please edit documentation in R/study-variation.R
 \name{koksma_hlawka}
 \alias{koksma_hlawka}
-\title{The Koksma-Hlawka bound}
+\title{Compute the Koksma-Hlawka bound on the error of an average}
 \usage{
 koksma_hlawka(f, x)
 }
@@ -15,14 +15,17 @@ koksma_hlawka(f, x)
 A list of \code{variation}, \code{discrepancy} and their product, \code{bound}.
 }
 \description{
-The error of the mean of \code{f} over points \code{x} is at most the variation of \code{f}, in the sense of
-Hardy and Krause, times the star \code{\link[=discrepancy]{discrepancy()}} of \code{x}.
+The error of the mean of \code{f} over the points \code{x} is at most the variation of \code{f} times the star \code{\link[=discrepancy]{discrepancy()}} of
+the points. In one dimension, the variation is the total distance that \code{f} moves up and down.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{koksma_hlawka(function(x, y) x * y, points_sobol(64, d = 2))
+}\if{html}{\out{</div>}}
 }
 \details{
-The variation is the sum of the absolute mixed differences of \code{f} over the cube and over each face
-that meets the corner \eqn{(1, \ldots, 1)}. It is taken on a grid of one to five million nodes,
-so it approaches the truth from below. Two coarser grids show whether it has settled: if it keeps
-growing, as for the indicator of a disc, it is \code{Inf}, with a warning.
+In general, the variation is that of Hardy and Krause. It is the sum of the absolute mixed differences of \code{f} over
+the cube, and over each face that meets the corner \eqn{(1, \ldots, 1)}. It is computed on a grid of one to five
+million nodes, so it is a little too low. Two coarser grids show whether it has settled. If it keeps growing, as it
+does for a function that jumps along a circle, the result is \code{Inf}, with a warning.
 }
 \examples{
 x <- points_halton(100, 2, scramble = FALSE, skip = 1)

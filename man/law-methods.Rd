@@ -8,7 +8,7 @@
 \alias{density.quasimc_law}
 \alias{mean.quasimc_law}
 \alias{summary.quasimc_law}
-\title{What a law answers}
+\title{Get the quantiles, probabilities and moments of a law}
 \usage{
 \method{quantile}{quasimc_law}(x, probs = seq(0, 1, 0.25), ...)
 
@@ -40,18 +40,25 @@ gives the quantiles of each margin, as columns. \code{mean()} and \code{median()
 variable, and \code{summary()} a list of \code{mean}, \code{variance} and \code{sd}.
 }
 \description{
-Quantiles, the distribution function, the density (or, for a discrete law, the probability of a
-value), and moments.
+These functions give the quantiles of a \link{law}, its distribution function, its density, and its mean and variance. For
+a discrete law, \code{density()} gives the probability of a value.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{wait <- law("exp", rate = 0.5)
+cdf(wait, 2) # the probability of waiting at most 2
+mean(wait)
+}\if{html}{\out{</div>}}
 }
 \details{
-Moments come from formulas for R's families and from sums for discrete laws. For other laws they
-are integrals of the quantile function, good to about eight digits unless a tail is so heavy that
-the moment barely exists. A moment that is infinite is \code{Inf}, and one that is undefined is \code{NaN};
-\code{mean()} warns of both, and \code{summary()} prints a note. The moments of a conditional margin are
-estimated from a fixed Sobol' sample; \code{\link[=mc_expect]{mc_expect()}} gives them with an error bar.
+The mean and the variance come from formulas for R's families, and from sums for discrete laws. For other laws they
+are integrals of the quantile function. These have about eight correct digits, unless a tail is so heavy that the
+moment barely exists. The moments of a conditional margin are estimated from a fixed Sobol' sample, and \code{\link[=mc_expect]{mc_expect()}}
+gives them with an error bar.
 
-\code{cdf()} and the function of that name in the package distributional each take the other's objects,
-so the order in which the two packages are attached does not matter.
+A moment that is infinite is \code{Inf}, and one that is not defined is \code{NaN}. \code{mean()} warns of both, and \code{summary()}
+prints a note.
+
+The package distributional also has a function \code{cdf()}. Each of the two takes the other's objects, so it does not
+matter which package you attach first.
 }
 \examples{
 wait <- law("exp", rate = 0.5)

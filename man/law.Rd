@@ -2,7 +2,7 @@
 % Please edit documentation in R/law-family.R
 \name{law}
 \alias{law}
-\title{A law from a named family}
+\title{Make a law from one of R's families}
 \usage{
 law(family, ...)
 }
@@ -12,34 +12,43 @@ law(family, ...)
 \item{...}{The family's parameters, under their full names or in order.}
 }
 \value{
-An object of class \code{quasimc_law}. See \link{law-methods} for what it answers.
+An object of class \code{quasimc_law}. See \code{\link[=draw]{draw()}} and \link{law-methods} for what you can do with it.
 }
 \description{
-Any family with a visible quantile function \verb{q<family>} will do, from base R, a package or your
-own code. Its \verb{p<family>} and \verb{d<family>} are used too, where they exist. The parameters are
-checked at once.
+A law is the package's word for a probability distribution. \code{law()} makes one from the name of a family, and its
+parameters. The name is that of R's functions without their first letter, so \code{"norm"} stands for \code{dnorm()}, \code{pnorm()}
+and \code{qnorm()}.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{height <- law("norm", mean = 170, sd = 8)
+draw(height, 5)
+quantile(height, 0.9)
+}\if{html}{\out{</div>}}
 }
 \details{
-Parameters that are vectors give independent variables, one for each element, with shorter
-vectors recycled. Their names name the variables, and are matched between parameters. A family
-whose quantile function takes a vector whole, such as the probabilities of categories, stays a law
-of one variable.
+Any family works if R can find its quantile function \verb{q<family>}, in base R, a package or your own code. The
+functions \verb{p<family>} and \verb{d<family>} are used too, if they exist. The parameters are checked at once.
 
-Wherever a law is wanted, you may also give a quantile function, a named list of laws (for their
-\code{\link[=law_joint]{law_joint()}}), or distributions of the package distributional: of one variable, multivariate
-normal, or a vector of them for independent variables.
+Parameters that are vectors give several independent variables. For example, \code{mean = c(a = 0, b = 10)} creates the
+variables \code{a} and \code{b}. Shorter vectors are recycled, and vectors with names are matched by name. A family whose
+quantile function takes a whole vector, such as the probabilities of some categories, stays a law of one variable.
+
+Wherever a law is wanted, you may also give:
+\itemize{
+\item a quantile function, such as \code{qnorm};
+\item a named list of laws, which stands for their \code{\link[=law_joint]{law_joint()}};
+\item a distribution of the package distributional. It may have one variable, or be multivariate normal. A vector of them
+gives independent variables.
+}
 }
 \section{Large samples}{
 
-The uniform, exponential, normal, log-normal and Weibull quantiles run in vectorised C++, and
-agree with R's to 1e-14, relative, at any sample size.
+The uniform, exponential, normal, log-normal and Weibull quantiles are computed in C++. They agree with R's to a
+relative error of 1e-14.
 
-The gamma, beta, t, chi-squared and F quantiles are slow in R. For 8192 variates or more, and in
-every estimator, they are read from a table of polynomials, four to each halving of the tail
-probability. Each polynomial is checked against R's function between its nodes, and is used only
-if it agrees to 1e-12, relative; R's function answers for the others. So a large sample and a
-small one with the same seed can differ from the twelfth digit. \code{\link[=quantile]{quantile()}} never uses the
-table.
+The gamma, beta, t, chi-squared and F quantiles are slow in R. So for 8192 values or more, and in every estimator,
+they come from a table of polynomials. Each polynomial is checked against R's function, and is used only if it agrees
+to a relative error of 1e-12. R's function is used elsewhere. A large sample and a small one with the same seed can
+therefore differ from the twelfth digit on. \code{\link[=quantile]{quantile()}} never uses the table.
 }
 
 \examples{

@@ -2,7 +2,7 @@
 % Please edit documentation in R/law-custom.R
 \name{law_custom}
 \alias{law_custom}
-\title{A law from its quantile function, distribution function or density}
+\title{Make a law from its density, distribution function or quantile function}
 \usage{
 law_custom(
   quantile = NULL,
@@ -16,32 +16,39 @@ law_custom(
 \item{quantile, cdf, density}{Functions of one argument, or \code{NULL}. The density need not be
 normalised.}
 
-\item{lower, upper}{Numbers that bound the support.}
+\item{lower, upper}{Numbers, the smallest and the largest possible value.}
 }
 \value{
-An object of class \code{quasimc_law}. See \link{law-methods} for what it answers.
+An object of class \code{quasimc_law}. See \code{\link[=draw]{draw()}} and \link{law-methods} for what you can do with it.
 }
 \description{
-Any one of the three is enough. Without a quantile function, a numerical inverse is built once,
-as monotone polynomials, and evaluated in C++. Its error \eqn{|F(Q(u)) - u|} is at most 1e-10, or
-what the spacing of doubles allows. Jumps and flat stretches of a \code{cdf} are handled, by the
-generalised inverse \eqn{Q(u) = \inf\{x : F(x) \ge u\}}{Q(u) = inf{x: F(x) >= u}}.
+\code{law_custom()} makes a \link{law} that R has no family for. Any one of the three functions is enough.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{falling <- law_custom(density = function(x) 1.5 - x, lower = 0, upper = 1)
+draw(falling, 5)
+}\if{html}{\out{</div>}}
 }
 \details{
-A density is first scanned for its mass, outwards from 0 and from each finite bound. A second
-mode whose whole width is below a thousandth of its distance from those points, or which is
-narrow and lies beyond 1e6, can fall between the scanned points. For such a law give the \code{cdf},
-or use \code{\link[=law_mixture]{law_mixture()}}.
+The functions may be written for a vector, or for one number at a time. They are called only between \code{lower} and
+\code{upper}.
 
-The functions may be written for a vector or for one number at a time. They are called only
-between \code{lower} and \code{upper}. Without a \code{density}, \code{\link[=density]{density()}} takes a numerical derivative, good
-to about six digits.
+If you give no quantile function, the package builds one numerically, from increasing polynomials. Its error
+\eqn{|F(Q(u)) - u|} is at most 1e-10, where double precision allows that. A \code{cdf} may have jumps and flat parts,
+since the quantile function is the generalised inverse \eqn{Q(u) = \inf\{x : F(x) \ge u\}}{Q(u) = inf{x: F(x) >= u}}.
+If you give no \code{density}, then \code{\link[=density]{density()}} takes a numerical derivative, which has about six correct digits.
 
-A distribution function, density or random generator in place of a quantile function, such as
-\code{pnorm} or \code{function(x) pgamma(x, 2)}, gets a warning or an error that names the function probably
-meant, here and wherever a law is wanted. If you do mean its values at a uniform variate, call
-the argument \code{u}, as in \code{function(u) pnorm(u)}.
+To find where a density is positive, the package scans outwards from 0 and from each finite bound. It can miss a
+second peak whose whole width is under a thousandth of its distance from those points, or which is narrow and lies
+beyond 1e6. For such a law, give the \code{cdf}, or use \code{\link[=law_mixture]{law_mixture()}}.
 }
+\section{A function in the place of a law}{
+
+Wherever a law is wanted, a bare function is read as a quantile function. If it looks like a density, a distribution
+function or a random generator, such as \code{pnorm} or \code{function(x) pgamma(x, 2)}, you get a warning or an error that
+names what you probably meant. If you do mean its values at a uniform variable, call its argument \code{u}, as in
+\code{function(u) pnorm(u)}.
+}
+
 \examples{
 triangle <- law_custom(density = function(x) 1.5 - x, lower = 0, upper = 1)
 quantile(triangle, 0.5)

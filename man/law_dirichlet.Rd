@@ -2,7 +2,7 @@
 % Please edit documentation in R/law-dirichlet.R
 \name{law_dirichlet}
 \alias{law_dirichlet}
-\title{Shares that sum to 1}
+\title{Make a law of shares that add up to 1}
 \usage{
 law_dirichlet(alpha)
 }
@@ -10,15 +10,22 @@ law_dirichlet(alpha)
 \item{alpha}{Numeric vector of two or more positive shapes. Its names are those of the variables.}
 }
 \value{
-An object of class \code{quasimc_law}. See \link{law-methods} for what it answers.
+An object of class \code{quasimc_law}. See \code{\link[=draw]{draw()}} and \link{law-methods} for what you can do with it.
 }
 \description{
-Dirichlet's law, as for a row of transition probabilities whose counts are \code{alpha}. Each share is a gamma variate
-over their sum. The variates come by inversion, one from each coordinate of the cube, so even points stay even. They
-are kept as logarithms, so a shape as small as 0.001 gives no \code{NaN}, though a share below 1e-308 is 0.
+The Dirichlet law describes uncertain shares, such as the probabilities of several outcomes that were counted \code{alpha}
+times in a study.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{draw(law_dirichlet(c(well = 85, ill = 12, dead = 3)), 3)
+}\if{html}{\out{</div>}}
 }
 \details{
-Its \code{density()} is that of all the shares but the last, and its \code{quantile()} that of each share alone.
+Each share is a gamma variable divided by the sum of them all. Each gamma variable comes from one uniform number by
+inversion, so well-spread points give well-spread shares. They are computed as logarithms, so a shape as small as
+0.001 gives no \code{NaN}, though a share below 1e-308 becomes 0.
+
+\code{density()} gives the density of all the shares but the last. \code{quantile()} gives the quantiles of each share by
+itself.
 }
 \examples{
 moves <- law_dirichlet(c(well = 85, ill = 12, dead = 3))

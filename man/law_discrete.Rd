@@ -3,43 +3,46 @@
 \name{law_discrete}
 \alias{law_discrete}
 \alias{law_empirical}
-\title{Discrete and empirical laws}
+\title{Make a discrete law, or the law of a sample}
 \usage{
 law_discrete(values = NULL, prob = NULL, from = 0)
 
 law_empirical(x)
 }
 \arguments{
-\item{values}{A numeric, character, logical or factor vector, or \code{NULL} for the names of \code{prob}
-(as numbers, if they all are), or failing those for \verb{1, 2, ...}. A \link{table} alone is read as \code{prob}.}
+\item{values}{A numeric, character, logical or factor vector, or \code{NULL}. Then the values are the names of \code{prob},
+read as numbers if possible, or else \verb{1, 2, ...}. A \link{table} alone is read as \code{prob}.}
 
-\item{prob}{Numeric vector or \link{table} of weights, or a function that gives the weight of a value.
-Weights are normalised, and \code{NULL} makes them equal. Names that are the \code{values}, or their names,
-are matched to them, in any order. Unrelated names are ignored, and names that fit only in part
-are refused.}
+\item{prob}{Numeric vector or \link{table} of weights, or a function that gives the weight of a value. The weights need
+not add up to 1, and \code{NULL} makes them equal. If they are named after the \code{values}, or have the same names, they
+are matched by name. If none of the names fits, they are matched by position. It is an error if only some fit.}
 
-\item{from}{Whole number: the least value, when \code{values} is \code{NULL}. If it is left out, a function
-\code{prob} starts at 0 and a vector at 1.}
+\item{from}{Whole number: the smallest value, when \code{values} is \code{NULL}. If it is left out, a function \code{prob} starts at
+0 and a vector at 1.}
 
 \item{x}{A vector of any of the types of \code{values}, or a data frame or matrix of such columns, without missing
 values.}
 }
 \value{
-An object of class \code{quasimc_law}. See \link{law-methods} for what it answers.
+An object of class \code{quasimc_law}. See \code{\link[=draw]{draw()}} and \link{law-methods} for what you can do with it.
 }
 \description{
-\code{law_discrete()} puts given weights on numbers or labels. \code{law_empirical()} puts the same weight
-on each value of a sample, so that its quantile at \eqn{p} is the order statistic
-\eqn{\lceil np \rceil}{ceiling(n p)}. Both invert in constant expected time. A probability that
-falls exactly on a cumulative sum gives the lower value, and a value of weight zero is never
-drawn. Numbers are taken in increasing order, and labels in the order given.
+\code{law_discrete()} gives probabilities to a set of numbers or labels. \code{law_empirical()} gives the same probability to
+each value of a sample. For a data frame or a matrix it draws whole rows, so the columns keep their dependence.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{draw(law_discrete(c("sun", "rain"), prob = c(0.7, 0.3)), 5)
+draw(law_empirical(faithful$waiting), 5)
+}\if{html}{\out{</div>}}
 }
 \details{
-Of a data frame or a matrix, \code{law_empirical()} resamples whole rows, so the columns keep their dependence.
+Both laws are drawn by inversion, in a time that does not grow with the number of values. Numbers are taken in
+increasing order, and labels in the order given. A probability that equals a cumulative sum exactly gives the lower
+value, and a value of weight zero is never drawn. So the quantile of \code{law_empirical()} at \eqn{p} is the sorted value
+number \eqn{\lceil np \rceil}{ceiling(n p)}.
 
-A function \code{prob} without \code{values} is summed over \code{from}, \code{from + 1}, ... until the rest is
-negligible. If that takes more than 4,194,304 terms, the rest must fall as a power, which is then
-continued.
+If \code{prob} is a function and there are no \code{values}, it is summed over \code{from}, \code{from + 1}, and so on, until the rest is
+negligible. If that takes more than 4,194,304 terms, the rest must fall as a power of the value, and that power is
+then continued.
 }
 \examples{
 weather <- law_discrete(c("sun", "cloud", "rain"), c(2, 1, 1))

@@ -2,7 +2,7 @@
 % Please edit documentation in R/law-joint.R
 \name{law_joint}
 \alias{law_joint}
-\title{Several variables: independent, conditional, or tied by a copula}
+\title{Make a law of several variables}
 \usage{
 law_joint(..., copula = NULL)
 }
@@ -12,19 +12,27 @@ that return a law and whose arguments are the names of earlier margins. Unnamed 
 A named list of margins stands for its elements here, and for their joint law wherever a law is
 wanted.}
 
-\item{copula}{A \code{\link[=copula]{copula()}} that ties margins of one variable each, or \code{NULL}.}
+\item{copula}{A \code{\link[=copula]{copula()}} that makes the margins dependent, or \code{NULL}. Each margin must then have one variable.}
 }
 \value{
-An object of class \code{quasimc_law}. See \link{law-methods} for what it answers.
+An object of class \code{quasimc_law}. See \code{\link[=draw]{draw()}} and \link{law-methods} for what you can do with it.
 }
 \description{
-Each margin takes its own coordinates of the cube, in order. A margin that is a function of
-earlier ones gives simulation by successive conditioning.
+\code{law_joint()} puts several laws together. Each is called a margin. The variables are independent, unless you give a
+\code{\link[=copula]{copula()}}, or a margin is a function of earlier ones.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{draw(law_joint(price = law("lnorm"), demand = law("pois", 20)), 3)
+draw(law_joint(a = law("exp"), b = function(a) law("norm", mean = a)), 3)
+}\if{html}{\out{</div>}}
 }
 \details{
-A conditional margin that returns a \code{\link[=law]{law()}} family is called once for a whole block of points,
-with vectors, as long as that gives the values that single points do. Any other is called for each
-distinct value of its arguments, which is slow when they are continuous.
+The margins use the coordinates of each point in order. Sobol' points are best in their first coordinates, so put the
+most important variables first.
+
+A margin that is a function gives the conditional law of its variable, given the earlier ones. If it returns a family
+from \code{\link[=law]{law()}}, it is called once for many points, with vectors as its arguments, as long as that gives the same values
+as single points do. Any other function is called for each distinct value of its arguments, which is slow if they are
+continuous.
 }
 \examples{
 chain <- law_joint(a = law("exp"), b = function(a) law("norm", mean = a))

@@ -2,7 +2,7 @@
 % Please edit documentation in R/law-matched.R
 \name{law_matched}
 \alias{law_matched}
-\title{The member of a family that has a given mean and deviation, or two given quantiles}
+\title{Make a law from its mean and standard deviation, or from two quantiles}
 \usage{
 law_matched(family, mean = NULL, sd = NULL, quantiles = NULL, probs = NULL)
 }
@@ -15,15 +15,18 @@ alone, \code{"cauchy"}.}
 \item{quantiles, probs}{Numeric vectors of two values and of the probability below each, or \code{NULL}.}
 }
 \value{
-An object of class \code{quasimc_law}. See \link{law-methods} for what it answers.
+An object of class \code{quasimc_law}. See \code{\link[=draw]{draw()}} and \link{law-methods} for what you can do with it.
 }
 \description{
-Studies report a mean with its standard error, or an interval, and seldom a family's own parameters. This finds
-those, and says so if no member of the family has what is asked.
+Studies report a mean with its standard error, or an interval, and seldom the parameters of a family. \code{law_matched()}
+finds those parameters. If no member of the family fits, you get an error that says why.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{law_matched("gamma", mean = 1200, sd = 300)
+}\if{html}{\out{</div>}}
 }
 \details{
-Vectors of means and deviations give independent margins, which take their names. A deviation of 0, or two equal
-quantiles, give a constant.
+Vectors of means and standard deviations give several independent variables, which take their names. A standard
+deviation of 0, or two equal quantiles, give a constant.
 }
 \examples{
 law_matched("gamma", mean = 1200, sd = 300)

@@ -2,25 +2,32 @@
 % Please edit documentation in R/law-mixture.R
 \name{law_mixture}
 \alias{law_mixture}
-\title{A mixture of laws}
+\title{Make a mixture of laws}
 \usage{
 law_mixture(laws, weights)
 }
 \arguments{
-\item{laws}{A list of \link{law}s, quantile functions or constants, of numbers, each with as many variables.}
+\item{laws}{A list of \link{law}s, quantile functions or constants. They must be numeric, and have the same number of
+variables.}
 
-\item{weights}{Numeric vector with a weight for each law. Weights are normalised. Names that are
-those of \code{laws} are matched to them, in any order. Unrelated names are ignored, and names that
-fit only in part are refused.}
+\item{weights}{Numeric vector with a weight for each law. The weights need not add up to 1. If they have the names of
+\code{laws}, they are matched by name. If none of the names fits, they are matched by position. It is an error if only
+some fit.}
 }
 \value{
-An object of class \code{quasimc_law}. See \link{law-methods} for what it answers.
+An object of class \code{quasimc_law}. See \code{\link[=draw]{draw()}} and \link{law-methods} for what you can do with it.
 }
 \description{
-The composition method: pick component \eqn{k} with probability \eqn{w_k}, then draw from it. The
-first coordinate of a point picks the component, and is then stretched back to (0, 1) and used
-again. So a mixture needs no extra coordinate, and each component gets its share of the points,
-as evenly spread as they were.
+A mixture picks one of several laws at random, with given weights, and then draws from it. This is also called the
+composition method.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{peaks <- law_mixture(list(law("norm", mean = -2), law("norm", mean = 3)), c(0.25, 0.75))
+draw(peaks, 5)
+}\if{html}{\out{</div>}}
+}
+\details{
+The first coordinate of a point picks the law. It is then stretched back to the interval from 0 to 1, and used again.
+So a mixture needs no extra coordinate, and each law gets its share of the points, as well spread as they were.
 }
 \examples{
 two_peaks <- law_mixture(list(law("norm", mean = -2), law("norm", mean = 3)), c(1, 3))

@@ -3,7 +3,7 @@
 \name{law_triangular}
 \alias{law_triangular}
 \alias{law_pert}
-\title{Laws from a least, a likeliest and a greatest value}
+\title{Make a law from a smallest, a most likely and a largest value}
 \usage{
 law_triangular(min, mode, max)
 
@@ -15,15 +15,21 @@ law_pert(min, mode, max, shape = 4)
 \item{shape}{Numeric vector, zero or more: the weight of the mode. Zero gives the uniform law.}
 }
 \value{
-An object of class \code{quasimc_law}. See \link{law-methods} for what it answers.
+An object of class \code{quasimc_law}. See \code{\link[=draw]{draw()}} and \link{law-methods} for what you can do with it.
 }
 \description{
-The usual ways to turn an expert's three figures into a law. The triangular density is straight on each side of the
-mode, and its mean is \code{(min + mode + max) / 3}. The PERT law is a beta law on the range, with the mean
-\code{(min + shape * mode + max) / (shape + 2)}, so it gives the ends less weight.
+These are the two usual ways to turn an expert's three numbers into a law. The density of \code{law_triangular()} is a
+triangle. That of \code{law_pert()} is a smooth hump, which gives the two ends less weight.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{quantile(law_pert(8, 10, 20), c(0.5, 0.9))
+}\if{html}{\out{</div>}}
 }
 \details{
-Vectors give independent margins, which take their names. Where \code{min} equals \code{max}, the value is certain.
+The mean of the triangular law is \code{(min + mode + max) / 3}. The PERT law is a beta law on the range, with the mean
+\code{(min + shape * mode + max) / (shape + 2)}.
+
+Vectors give several independent variables, which take their names. If \code{min} equals \code{max}, the variable is a
+constant.
 }
 \examples{
 summary(law_triangular(2, 4, 9))

@@ -2,22 +2,28 @@
 % Please edit documentation in R/law-truncated.R
 \name{law_truncated}
 \alias{law_truncated}
-\title{A law cut to an interval}
+\title{Restrict a law to an interval}
 \usage{
 law_truncated(law, lower = -Inf, upper = Inf)
 }
 \arguments{
 \item{law}{A \link{law} of one numeric variable, or a quantile function.}
 
-\item{lower, upper}{Numbers. Both ends are included, with any atom that the law has there.}
+\item{lower, upper}{Numbers. Both ends are included, which matters for a discrete law.}
 }
 \value{
-An object of class \code{quasimc_law}. See \link{law-methods} for what it answers.
+An object of class \code{quasimc_law}. See \code{\link[=draw]{draw()}} and \link{law-methods} for what you can do with it.
 }
 \description{
-The law of \eqn{X} given that \eqn{a \le X \le b}{a <= X <= b}, drawn by inversion:
-\eqn{F^{-1}((1 - u) F(a) + u F(b))}{Q((1 - u) F(a) + u F(b))}. Probabilities are held as
-logarithms and counted from the nearer tail, so the interval may lie any distance out.
+\code{law_truncated()} gives the law of a variable \eqn{X}, given that it lies between \code{lower} and \code{upper}.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{draw(law_truncated(law("norm"), lower = 0), 5)
+}\if{html}{\out{</div>}}
+}
+\details{
+The values come by inversion, so none is rejected. For the bounds \eqn{a} and \eqn{b}, they are
+\eqn{F^{-1}((1 - u) F(a) + u F(b))}{Q((1 - u) F(a) + u F(b))}. The probabilities are kept as logarithms, and counted
+from the nearer tail, so the interval may lie very far out.
 }
 \examples{
 far <- law_truncated(law("norm"), 10, 11)

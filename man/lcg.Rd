@@ -2,7 +2,7 @@
 % Please edit documentation in R/law-textbook.R
 \name{lcg}
 \alias{lcg}
-\title{A linear congruential generator}
+\title{Run a linear congruential generator}
 \usage{
 lcg(n, seed = 1, a = 16807, c = 0, m = 2^31 - 1)
 }
@@ -19,9 +19,13 @@ lcg(n, seed = 1, a = 16807, c = 0, m = 2^31 - 1)
 A numeric vector of \code{n} values in [0, 1).
 }
 \description{
-The states \eqn{z_{k+1} = (a z_k + c) \bmod m}{z[k + 1] = (a z[k] + c) mod m}, divided by
-\eqn{m}, in exact arithmetic. The defaults are the minimal standard of Park and Miller (1988). It
-is here for teaching: \code{\link[=points_random]{points_random()}} is far better.
+\code{lcg()} computes the whole numbers \eqn{z_{k+1} = (a z_k + c) \bmod m}{z[k + 1] = (a z[k] + c) mod m} exactly, and
+divides them by \eqn{m}. The defaults are the "minimal standard" of Park and Miller (1988).
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{lcg(5, seed = 0, a = 5, c = 3, m = 16)
+}\if{html}{\out{</div>}}
+
+It is here for teaching. \code{\link[=points_random]{points_random()}} is a far better generator.
 }
 \examples{
 lcg(3)

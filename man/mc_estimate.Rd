@@ -10,7 +10,7 @@
 \alias{as.data.frame.mc_estimate}
 \alias{tidy.mc_estimate}
 \alias{as.double.mc_estimate}
-\title{An estimate with its error bar}
+\title{Work with an estimate and its error bar}
 \usage{
 \method{summary}{mc_estimate}(object, ...)
 
@@ -43,39 +43,51 @@ drop the error bar: use \code{\link[=delta_method]{delta_method()}} to keep that
 \code{confint()} a matrix of intervals.
 
 \code{as.data.frame()} gives a row for each output, and \code{tidy()} the same under the
-names that broom uses. \code{summary()} gives a list: \code{table}, \code{variance_saved} (the variance of
-plain Monte Carlo with as many evaluations, over this one's) and, where they apply, \code{coef},
-\code{strata} and \code{ess}.
+names that broom uses. \code{summary()} gives a list: \code{table}, \code{variance_saved} and, where they apply, \code{coef},
+\code{strata} and \code{ess}. \code{variance_saved} is the variance of plain Monte Carlo with as many evaluations, divided by this
+estimate's.
 }
 \description{
-The result of \code{\link[=auto_integrate]{auto_integrate()}}, \code{\link[=auto_expect]{auto_expect()}}, \code{\link[=auto_probability]{auto_probability()}}, \code{\link[=mc_integrate]{mc_integrate()}},
-\code{\link[=mc_expect]{mc_expect()}}, \code{\link[=mc_quantile]{mc_quantile()}}, \code{\link[=mc_shortfall]{mc_shortfall()}}, \code{\link[=mc_simulate]{mc_simulate()}} and \code{\link[=delta_method]{delta_method()}}. It is a list
-with:
-\itemize{
-\item \code{estimate} and \code{std_error}: a number for each output, named if the outputs are;
-\item \code{conf_int} and \code{level}: the interval, as two numbers or, for several outputs, a row for each;
-\item \code{n_eval}: the number of evaluations;
-\item \code{converged}: was the tolerance met? \code{NA} for a fixed \code{n}, unless a warning makes it \code{FALSE};
-\item \code{method}, \code{seed} and \code{elapsed}: the sampler, the seed that repeats the result, and the seconds;
-\item \code{trace}: a data frame of the estimate and its interval as the sample grew;
-\item \code{kind_of_error}: \code{"standard"} for a standard error. It is \code{"rule"} for a rule's own estimate of its error, which
-has no confidence level: \code{std_error} is then \code{NA}, and the interval is the estimate give or take \code{error};
-\item \code{error}, \code{engine} and \code{path}, in an automatic estimate: the half-width of the interval, the engine that gave it,
-and a data frame of what was tried, with the evaluations, the first output's estimate and error, and the outcome;
-\item \code{log_normaliser}, from \code{\link[=auto_expect]{auto_expect()}} with \code{log_weight}: an \code{mc_estimate} of the logarithm of the mean weight;
-\item \code{units}, if the outputs are time differences;
-\item \code{value}, \code{abs.error} and \code{message}, for code that was written for \code{\link[stats:integrate]{stats::integrate()}}: the estimate, the
-half-width of its interval, and \code{"OK"} unless \code{converged} is \code{FALSE}.
-}
+An \code{mc_estimate} is the result of \code{\link[=auto_integrate]{auto_integrate()}}, \code{\link[=auto_expect]{auto_expect()}}, \code{\link[=auto_probability]{auto_probability()}}, \code{\link[=mc_integrate]{mc_integrate()}},
+\code{\link[=mc_expect]{mc_expect()}}, \code{\link[=mc_quantile]{mc_quantile()}}, \code{\link[=mc_shortfall]{mc_shortfall()}}, \code{\link[=mc_simulate]{mc_simulate()}} and \code{\link[=delta_method]{delta_method()}}.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{fit <- mc_integrate(exp, n = 1024)
+fit$estimate
+confint(fit, level = 0.99)
+}\if{html}{\out{</div>}}
 }
 \details{
-For complex outputs, \code{estimate} is complex, and so is \code{std_error}, with the error of each part in
-that part. Intervals and tables have a row for each real part, and then for each imaginary one.
+It is a list with these fields:
+\itemize{
+\item \code{estimate} and \code{std_error} have a number for each output, with names if the outputs have them.
+\item \code{conf_int} is the confidence interval at \code{level}. It is two numbers, or a matrix with a row for each output.
+\item \code{n_eval} is the number of evaluations.
+\item \code{converged} says whether the tolerance was met. For a fixed \code{n} it is \code{NA}, unless a warning makes it \code{FALSE}.
+\item \code{method} names the method, \code{seed} repeats the result, and \code{elapsed} is the time in seconds.
+\item \code{trace} is a data frame of the estimate and its interval as the sample grew.
+\item \code{kind_of_error} is \code{"standard"} for a standard error. It is \code{"rule"} for a quadrature rule's own estimate of its
+error, which has no confidence level. \code{std_error} is then \code{NA}, and the interval is the estimate plus or minus
+\code{error}.
+\item \code{value}, \code{abs.error} and \code{message} are for code that was written for \code{\link[stats:integrate]{stats::integrate()}}. They are the estimate,
+the half-width of its interval, and \code{"OK"} unless \code{converged} is \code{FALSE}.
+}
 
-Its other elements serve \code{\link[=mc_resume]{mc_resume()}}, and include the integrand.
+An automatic estimate also has these:
+\itemize{
+\item \code{error} is the half-width of the interval, and \code{engine} is the kind of method that gave it.
+\item \code{path} is a data frame of the methods that were tried, with their evaluations, their estimate and error for the
+first output, and their outcome. \code{\link[=auto_integrate]{auto_integrate()}} explains its terms.
+\item \code{log_normaliser}, from \code{\link[=auto_expect]{auto_expect()}} with \code{log_weight}, is an \code{mc_estimate} of the logarithm of the mean weight.
+}
 
-Chebyshev's interval has the half-width \eqn{s / \sqrt{1 - \mathrm{level}}}{se / sqrt(1 - level)}.
-It assumes nothing of the shape of the error, only that the standard error \eqn{s}{se} is right.
+The other fields are for \code{\link[=mc_resume]{mc_resume()}}, and include the integrand.
+
+Chebyshev's interval has the half-width \eqn{s / \sqrt{1 - \mathrm{level}}}{se / sqrt(1 - level)}. It assumes nothing
+about the shape of the error, but only that the standard error \eqn{s}{se} is right.
+
+If the outputs are time differences, the field \code{units} gives their unit. If they are complex, so are \code{estimate} and
+\code{std_error}, which holds the error of each part in that part. Intervals and tables then have a row for each real
+part, followed by a row for each imaginary one.
 }
 \examples{
 fit <- mc_expect(function(x) cbind(mean = x, square = x^2), law("exp"), n = 4096, seed = 1)

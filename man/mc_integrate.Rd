@@ -2,7 +2,7 @@
 % Please edit documentation in R/estimate-integrate.R
 \name{mc_integrate}
 \alias{mc_integrate}
-\title{An integral, with an error bar}
+\title{Estimate an integral by Monte Carlo or quasi-Monte Carlo}
 \usage{
 mc_integrate(
   f,
@@ -40,109 +40,134 @@ mc_integrate(
 
 \item{coordinates}{String: \code{"cartesian"}, \code{"polar"}, \code{"cylindrical"} or \code{"spherical"}.}
 
-\item{n}{Whole number of evaluations in the sample, never exceeded, or \code{NULL} to aim at a tolerance.}
+\item{n}{Whole number, the most evaluations of \code{f} that the sample may have; or \code{NULL} to use a tolerance.}
 
-\item{method}{A \code{\link[=sampler]{sampler()}}, the name of one, or a \verb{function(n, d)}.}
+\item{method}{The kind of points: a string such as \code{"random"}, \code{"sobol"} or \code{"lhs"}, a \code{\link[=sampler]{sampler()}}, or a
+\verb{function(n, d)}.}
 
-\item{abs_tol, rel_tol}{Numbers, or \code{NULL}: the half-width wanted, absolute and relative.}
+\item{abs_tol, rel_tol}{Numbers, or \code{NULL}: the error that you will accept, in the units of the result or as a share
+of it. For a sample, the error is the half-width of the confidence interval.}
 
 \item{level}{Number between 0 and 1, the confidence level.}
 
-\item{replicates}{Whole number of independent replicates, or \code{NULL} to let the budget decide.}
+\item{replicates}{Whole number of independent replicates, or \code{NULL} to choose it from the number of points.}
 
-\item{antithetic}{Logical: pair each point \eqn{u} of the cube with \eqn{1 - u}? This helps when
-\code{f} is monotone.}
+\item{antithetic}{Logical: pair each point \eqn{u} of the cube with \eqn{1 - u}? This helps when \code{f} only rises or
+only falls.}
 
 \item{control}{A \code{\link[=control_variate]{control_variate()}}, a list of them, or \code{NULL}.}
 
-\item{proposal}{A \link{law} to sample instead, with weights, or \code{NULL}. See \link{variance-reduction}.}
+\item{proposal}{A \link{law} to draw the points from, for importance sampling; or \code{NULL}. See \link{variance-reduction}.}
 
 \item{strata}{The value of \code{\link[=stratify]{stratify()}}, or \code{NULL}.}
 
 \item{integrate_out}{Whole number or string: a coordinate to average out by quadrature, or
 \code{NULL}. See \link{variance-reduction}.}
 
-\item{max_n}{Whole number, the most evaluations on the way to a tolerance.}
+\item{max_n}{Whole number, the most evaluations that a run to a tolerance may take.}
 
-\item{max_time}{Number of seconds after which to return what there is, with a warning.}
+\item{max_time}{Number of seconds after which the run stops, and returns its estimate so far with a warning.}
 
 \item{vectorised}{Logical: does \code{f} take many points at once? \code{NA} finds out, and keeps checking.}
 
 \item{parallel}{Logical: share the work among the workers of the current \code{future::plan()}? The
 result is the same.}
 
-\item{seed}{Whole number, or \code{NULL} to draw one from R's generator, so that \code{\link[=set.seed]{set.seed()}}
-governs. A given seed leaves R's generator alone.}
+\item{seed}{Whole number that makes the result repeatable, and leaves R's own random numbers alone. With \code{NULL}, a
+seed is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} makes the result repeatable.}
 }
 \value{
-An \link{mc_estimate}. An error or an interrupt on the way carries the work done so far, which
-\code{\link[=mc_resume]{mc_resume()}} continues.
+An \link{mc_estimate}. If the run fails or is interrupted, \code{\link[=mc_resume]{mc_resume()}} can continue it.
 }
 \description{
-Estimates the integral of \code{f} over a region, with a fixed number of evaluations or to a
-tolerance. Memory does not grow with the number of points.
+\code{mc_integrate()} estimates the integral of \code{f} as an average over many points, and gives a standard error and a
+confidence interval. You choose the points, and either their number or the error that you will accept.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{mc_integrate(exp, 0, 1, n = 1000, method = "random")
+mc_integrate(function(x, y) x * y, abs_tol = 1e-4)
+}\if{html}{\out{</div>}}
+
+To have the method chosen for you, use \code{\link[=auto_integrate]{auto_integrate()}}. \code{vignette("quasimc")} begins a course on these methods.
 }
 \section{The integrand}{
 
-Write \code{f} in any of these ways:
+The integrand is the function \code{f}. You can write it in any of these ways:
 \itemize{
-\item \verb{function(x, y, z)} gets a coordinate in each argument. If the law has names they go by name, and
-a margin of several variables goes whole to the argument of its name. Arguments given in \code{...}
-are not coordinates. Nor are those with a default, unless they are named after margins and no
-other reading makes sense.
-\item \verb{function(x)} gets all the coordinates: as a matrix with a row for each point, as one point if
-it uses \code{x[1]} or the like, or as a data frame of the margins if it uses \code{x$a}, \code{with()} or
-\code{predict()}.
-\item A formula uses \code{.x}, or \code{.x} and \code{.y}, or the names of margins: \code{~ .x^2}.
-\item \code{\link[=integrand]{integrand()}} and \code{\link[=integrand_cpp]{integrand_cpp()}} run on threads, with no R in the loop.
+\item \verb{function(x, y, z)} gets one variable in each argument. If the variables have names, as in a \code{\link[=law_joint]{law_joint()}}, they
+are matched to the arguments by name.
+\item \verb{function(x)} gets all the variables. It gets a matrix with a row for each point if it can use one, as with
+\code{x[, 1]} or \code{rowSums(x)}. It gets one point if it uses \code{x[1]} or the like. It gets a data frame if it uses \code{x$a},
+\code{with()} or \code{predict()}.
+\item A formula uses \code{.x}, or \code{.x} and \code{.y}, or the names of the variables, as in \code{~ .x^2}.
+\item \code{\link[=integrand]{integrand()}} and \code{\link[=integrand_cpp]{integrand_cpp()}} give compiled functions, which run on several threads.
 }
 
-It returns a number for each point, or several outputs as a vector, a matrix or a list. Outputs
-are matched by name. Logical values count as 0 and 1, complex values have an error for each part,
-and time differences come in one unit. If \code{f} draws random numbers, they are independent of the
-points, and fixed by \code{seed}, so \code{f} should not call \code{set.seed()} itself.
+It returns one number for each point. It may also return several outputs, as a vector, a matrix or a list, and these
+are matched by name. \code{TRUE} and \code{FALSE} count as 1 and 0.
 
-The value of \code{f} at one point alone is its definition. It is called on blocks of points, which is
-far faster, only as long as that gives the same values: single points are tried beside each block,
-at random and at the extremes. If they differ, as with \code{max()} in place of \code{pmax()}, the run starts
-again one point at a time, with a message. These trials do not count in \code{n}, and a given
-\code{vectorised} skips them.
+For speed, quasimc passes your function many points at once, and spot-checks the results against one-point calls. If
+they differ, as they do with \code{max()} in the place of \code{pmax()}, the run starts again with one point at a time, and a
+message tells you. The checks do not count in \code{n}. Setting \code{vectorised} skips them.
+
+Some rarer cases:
+\itemize{
+\item An argument that you give in \code{...} is not a variable. An argument with a default keeps it, unless it has the name
+of a variable and the function works only when it gets that variable.
+\item A vector input of a \code{\link[=law_joint]{law_joint()}}, such as a Brownian path, goes whole to the argument that has its name.
+\item A complex output has an error for each part. Time differences are converted to one unit.
+\item If \code{f} draws random numbers, they are independent of the points, and \code{seed} fixes them. So \code{f} should not call
+\code{set.seed()}.
+}
 }
 
-\section{The budget}{
+\section{The number of points}{
 
-With \code{n}, \code{"random"} points form one sample, and the interval comes from the central limit
-theorem. Other randomised samplers split \code{n} into 8 to 16 independent replicates, of a size that
-suits them, and the interval is Student's; \code{n_eval} may then be a little below \code{n}. An
-unscrambled sampler, or \code{replicates = 1}, uses exactly \code{n} points and has no error bar. So do
-\code{"descriptive"} points in one dimension, or so few that a replicate would be a single point, since
-all replicates would then be the same.
+With \code{n} and \code{method = "random"}, the interval comes from the central limit theorem. Other points are not
+independent, so \code{n} is split into 8 to 16 independent copies, called replicates. The interval then comes from their
+means, by Student's t. Each replicate has a size that suits the points, so \code{n_eval} may be a little below \code{n}.
 
 With a tolerance, the sample doubles until the half-width of the interval is at most
-\code{max(abs_tol, rel_tol * abs(estimate))} for every output. To guard against a lucky variance, half
-of the half-width before the last doubling must pass too. With neither \code{n} nor a tolerance, the
-aim is \code{rel_tol = 5e-4}, three significant digits; an integral that cannot be told from zero
-stops at 0.001\% of the integral of \code{abs(f)}, or at up to 0.2\% if that takes a million evaluations.
+\code{max(abs_tol, rel_tol * abs(estimate))} for every output. The previous interval must also be within twice the
+tolerance, in case the last one is narrow by chance.
 
-Even points can hide a jump or a long tail from all replicates alike. So the standard error is
-never below what the largest jump and the tails among the values seen could cause.
+With neither, the tolerance is \code{rel_tol = 5e-4}, which is three significant digits. An integral that cannot be told
+from zero then stops when its error is 0.001\% of the integral of \code{abs(f)}, or up to 0.2\% after a million evaluations.
 
-A warning, with \code{converged = FALSE}, tells of a goal that was not reached, of an integrand that
-was zero at every point, and of one that a few extreme values dominate. No method can warn of a
-narrow peak or a rare event that no point has hit, on top of an integrand that is well behaved
-elsewhere. A run to a tolerance may stop at 1024 points, so give \code{n} if you expect one. If extreme
-values keep the error from shrinking, the run gives up early, unless \code{max_n} is given.
+There is no error bar with unscrambled points or \code{replicates = 1}, which use exactly \code{n} points. The same holds for
+\code{"descriptive"} points in one dimension, or if a replicate would be a single point, since all replicates would then
+be equal.
+}
+
+\section{Warnings}{
+
+You get a warning, and \code{converged} is \code{FALSE}, in three cases: the tolerance was not reached, the integrand was 0 at
+every point, or a few extreme values dominate the sample. If extreme values keep the error from shrinking, the run
+gives up early, unless you give \code{max_n}.
+
+No method can warn of a narrow peak or a rare event that no point has hit, if the integrand varies elsewhere. A run
+to a tolerance may stop at 1024 points, so give \code{n} if you expect such a feature.
+
+All the replicates can misplace a jump, or fall short in a long tail, in the same way. So the standard error is never
+reported as smaller than the error that the jumps and tails seen could cause.
 }
 
 \section{The region}{
 
-Bounds are recycled to \code{d}, may be infinite, and change the sign when reversed. In a list, a
-bound may be a function of the earlier coordinates, written as an integrand is, which also gets
-any of \code{...} that it names. With spherical
-coordinates the bounds are on \eqn{(r, \phi_1, \ldots, \phi_{d-1})}{(r, angle 1, ..., angle d-1)},
-where \eqn{x_1 = r \cos \phi_1}{x1 = r cos(angle 1)}, the last angle runs up to \eqn{2\pi}{2 pi}
-and the others up to \eqn{\pi}{pi}; with cylindrical ones they are on \eqn{(r, \phi, z)}{(r, angle, z)}.
-\code{f} still gets Cartesian points, and the Jacobian is included.
+\code{lower} and \code{upper} have one bound for each variable, or one for all. A bound may be infinite. Reversing two bounds
+changes the sign of the integral.
+
+If the bounds are a list, a bound may be a function of the earlier variables. For example,
+\code{upper = list(1, function(x) x)} is a triangle. Such a function is written as an integrand is, and also gets those
+arguments in \code{...} that it names.
+
+With other \code{coordinates}, the bounds are on the radius and the angles. \code{f} still gets ordinary Cartesian points, and
+the package multiplies by the Jacobian.
+\itemize{
+\item Polar coordinates are \eqn{(r, \phi)}{(r, angle)}, and cylindrical ones are \eqn{(r, \phi, z)}{(r, angle, z)}.
+\item Spherical ones are \eqn{(r, \phi_1, \ldots, \phi_{d-1})}{(r, angle 1, ..., angle d-1)}, where
+\eqn{x_1 = r \cos \phi_1}{x1 = r cos(angle 1)}. The last angle runs up to \eqn{2\pi}{2 pi}, and the others up to
+\eqn{\pi}{pi}.
+}
 }
 
 \examples{

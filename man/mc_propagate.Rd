@@ -5,7 +5,7 @@
 \alias{summary.mc_propagation}
 \alias{tidy.mc_propagation}
 \alias{quantile.mc_propagation}
-\title{Run a model over the law of its inputs}
+\title{Run a model on a sample of its uncertain inputs}
 \usage{
 mc_propagate(
   f,
@@ -27,21 +27,22 @@ mc_propagate(
 \arguments{
 \item{f}{A function or a one-sided formula: see the section on the integrand.}
 
-\item{law}{A \link{law}, a named list of them, or a bare quantile function such as \code{qnorm}.}
+\item{law}{A \link{law}, such as \code{law("exp", rate = 2)}; a named list of laws; or a quantile function, such as \code{qnorm}.}
 
 \item{...}{Further arguments of \code{f}; for \code{tidy()}, of \code{summary()}; and for \code{quantile()}, of \code{\link[stats:quantile]{stats::quantile()}}.}
 
 \item{n}{Whole number of runs. Powers of two suit Sobol' points.}
 
-\item{method}{A \code{\link[=sampler]{sampler()}}, the name of one, or a \verb{function(n, d)}.}
+\item{method}{The kind of points: a string such as \code{"random"}, \code{"sobol"} or \code{"lhs"}, a \code{\link[=sampler]{sampler()}}, or a
+\verb{function(n, d)}.}
 
 \item{vectorised}{Logical: does \code{f} take many points at once? \code{NA} finds out, and keeps checking.}
 
 \item{parallel}{Logical: share the work among the workers of the current \code{future::plan()}? The
 result is the same.}
 
-\item{seed}{Whole number, or \code{NULL} to draw one from R's generator, so that \code{\link[=set.seed]{set.seed()}}
-governs. A given seed leaves R's generator alone.}
+\item{seed}{Whole number that makes the result repeatable, and leaves R's own random numbers alone. With \code{NULL}, a
+seed is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} makes the result repeatable.}
 
 \item{object, x}{The result of \code{mc_propagate()}, with all its rows.}
 
@@ -52,61 +53,76 @@ governs. A given seed leaves R's generator alone.}
 \item{type}{Whole number, as for \code{\link[stats:quantile]{stats::quantile()}}. Type 1 is that of \code{summary()}.}
 }
 \value{
-A data frame of class \code{mc_propagation}, with a row for each run and a column for each input and output. One
-output with no name is \code{f}. Taking rows gives a plain data frame.
+A data frame of class \code{mc_propagation}, with a row for each run and a column for each input and output. A
+single output with no name is called \code{f}. Taking rows gives a plain data frame.
 
 \code{summary()} gives a data frame of \code{output}, \code{statistic}, \code{estimate}, \code{lower} and \code{upper}, and \code{tidy()} the same
 under the names that broom uses. \code{quantile()} gives the quantiles alone: a vector for one output, and otherwise a
 matrix with a column for each. For \code{plot()}, see \link{plots}.
 }
 \description{
-Gives every run, to summarise, plot or analyse as you would any data frame. \code{summary()} gives the means and quantiles
-of the outputs, with intervals for their sampling error. It also takes any column of numbers that you have added.
+\code{mc_propagate()} draws the inputs from their law, runs the model on each set of inputs, and returns all the runs as a
+data frame. \code{summary()} gives the means and quantiles of the outputs, with intervals for their sampling error.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{tasks <- law_joint(a = law("exp"), b = law("exp"))
+runs <- mc_propagate(function(a, b) a + b, tasks)
+summary(runs)
+}\if{html}{\out{</div>}}
+
+See \code{vignette("uncertainty")} for worked examples.
 }
 \details{
-If a run fails, the error names its inputs, and has them as \code{inputs}. It has the runs that finished as \code{partial}, as
-an interrupt does, and \code{\link[=mc_resume]{mc_resume()}} makes the rest. That also adds runs to a finished result.
+You can add columns of numbers to the result, and \code{summary()} includes them. \code{\link[=mc_resume]{mc_resume()}} adds more runs.
+
+If a run fails, the error names its inputs, and holds them in its field \code{inputs}. Its field \code{partial} holds the runs
+that finished, as that of an interrupt does. \code{\link[=mc_resume]{mc_resume()}} then makes the rest.
 
 If \code{f} draws random numbers, which ones a run gets depends on whether \code{f} is vectorised. To compare two models on the
-same noise, give both calls the same \code{seed} and \code{vectorised = FALSE}.
+same random numbers, give both calls the same \code{seed}, and \code{vectorised = FALSE}.
 }
 \section{Replicates}{
 
-The runs come in independent replicates, usually 8 to 16, and intervals come from how those differ. So they are
-narrower for even points, where a formula for random ones would not be. Replicates of \code{"lhs"} and \code{"descriptive"}
-points are slices of one design (Qian 2012, "Sliced Latin hypercube designs"): together they are one Latin hypercube
-or descriptive sample, which reaches as far into the tails as its size allows. Their intervals then err on the wide
-side. Unscrambled points give none.
+The runs come in independent groups, called replicates. There are usually 8 to 16, and the intervals come from the
+differences between them. So the intervals are narrower for well-spread points than a formula for random points would
+make them. Unscrambled points give no intervals.
 
-In \code{mc_propagate()}, an \code{"optimised"} design is taken whole, as is an \code{"orthogonal"} one unless \code{n} is 8 to 16 times
-one of its sizes. Intervals are then those of random points.
+The replicates of \code{"lhs"} and \code{"descriptive"} points are slices of one design (Qian 2012, "Sliced Latin hypercube
+designs"). Together they form one Latin hypercube or descriptive sample, which reaches as far into the tails as its
+size allows. Their intervals are then somewhat too wide.
+
+\code{mc_propagate()} does not split an \code{"optimised"} design. Nor does it split an \code{"orthogonal"} one, unless \code{n} is 8 to
+16 times one of its possible sizes. The intervals are then those that random points would have.
 }
 
 \section{The integrand}{
 
-Write \code{f} in any of these ways:
+The integrand is the function \code{f}. You can write it in any of these ways:
 \itemize{
-\item \verb{function(x, y, z)} gets a coordinate in each argument. If the law has names they go by name, and
-a margin of several variables goes whole to the argument of its name. Arguments given in \code{...}
-are not coordinates. Nor are those with a default, unless they are named after margins and no
-other reading makes sense.
-\item \verb{function(x)} gets all the coordinates: as a matrix with a row for each point, as one point if
-it uses \code{x[1]} or the like, or as a data frame of the margins if it uses \code{x$a}, \code{with()} or
-\code{predict()}.
-\item A formula uses \code{.x}, or \code{.x} and \code{.y}, or the names of margins: \code{~ .x^2}.
-\item \code{\link[=integrand]{integrand()}} and \code{\link[=integrand_cpp]{integrand_cpp()}} run on threads, with no R in the loop.
+\item \verb{function(x, y, z)} gets one variable in each argument. If the variables have names, as in a \code{\link[=law_joint]{law_joint()}}, they
+are matched to the arguments by name.
+\item \verb{function(x)} gets all the variables. It gets a matrix with a row for each point if it can use one, as with
+\code{x[, 1]} or \code{rowSums(x)}. It gets one point if it uses \code{x[1]} or the like. It gets a data frame if it uses \code{x$a},
+\code{with()} or \code{predict()}.
+\item A formula uses \code{.x}, or \code{.x} and \code{.y}, or the names of the variables, as in \code{~ .x^2}.
+\item \code{\link[=integrand]{integrand()}} and \code{\link[=integrand_cpp]{integrand_cpp()}} give compiled functions, which run on several threads.
 }
 
-It returns a number for each point, or several outputs as a vector, a matrix or a list. Outputs
-are matched by name. Logical values count as 0 and 1, complex values have an error for each part,
-and time differences come in one unit. If \code{f} draws random numbers, they are independent of the
-points, and fixed by \code{seed}, so \code{f} should not call \code{set.seed()} itself.
+It returns one number for each point. It may also return several outputs, as a vector, a matrix or a list, and these
+are matched by name. \code{TRUE} and \code{FALSE} count as 1 and 0.
 
-The value of \code{f} at one point alone is its definition. It is called on blocks of points, which is
-far faster, only as long as that gives the same values: single points are tried beside each block,
-at random and at the extremes. If they differ, as with \code{max()} in place of \code{pmax()}, the run starts
-again one point at a time, with a message. These trials do not count in \code{n}, and a given
-\code{vectorised} skips them.
+For speed, quasimc passes your function many points at once, and spot-checks the results against one-point calls. If
+they differ, as they do with \code{max()} in the place of \code{pmax()}, the run starts again with one point at a time, and a
+message tells you. The checks do not count in \code{n}. Setting \code{vectorised} skips them.
+
+Some rarer cases:
+\itemize{
+\item An argument that you give in \code{...} is not a variable. An argument with a default keeps it, unless it has the name
+of a variable and the function works only when it gets that variable.
+\item A vector input of a \code{\link[=law_joint]{law_joint()}}, such as a Brownian path, goes whole to the argument that has its name.
+\item A complex output has an error for each part. Time differences are converted to one unit.
+\item If \code{f} draws random numbers, they are independent of the points, and \code{seed} fixes them. So \code{f} should not call
+\code{set.seed()}.
+}
 }
 
 \examples{

@@ -3,7 +3,7 @@
 \name{mc_quantile}
 \alias{mc_quantile}
 \alias{mc_shortfall}
-\title{Quantiles and shortfalls of a model's outputs}
+\title{Estimate quantiles and expected shortfalls of a model's output}
 \usage{
 mc_quantile(
   f,
@@ -42,88 +42,106 @@ mc_shortfall(
 \arguments{
 \item{f}{A function or a one-sided formula: see the section on the integrand.}
 
-\item{law}{A \link{law}, a named list of them, or a bare quantile function such as \code{qnorm}.}
+\item{law}{A \link{law}, such as \code{law("exp", rate = 2)}; a named list of laws; or a quantile function, such as \code{qnorm}.}
 
 \item{...}{Further arguments of \code{f}.}
 
 \item{probs}{Numeric vector of probabilities, above 0 and below 1.}
 
-\item{n}{Whole number of evaluations in the sample, never exceeded, or \code{NULL} to aim at a tolerance.}
+\item{n}{Whole number, the most evaluations of \code{f} that the sample may have; or \code{NULL} to use a tolerance.}
 
-\item{method}{A \code{\link[=sampler]{sampler()}}, the name of one, or a \verb{function(n, d)}.}
+\item{method}{The kind of points: a string such as \code{"random"}, \code{"sobol"} or \code{"lhs"}, a \code{\link[=sampler]{sampler()}}, or a
+\verb{function(n, d)}.}
 
-\item{abs_tol, rel_tol}{Numbers, or \code{NULL}: the half-width wanted, absolute and relative.}
+\item{abs_tol, rel_tol}{Numbers, or \code{NULL}: the error that you will accept, in the units of the result or as a share
+of it. For a sample, the error is the half-width of the confidence interval.}
 
 \item{level}{Number between 0 and 1, the confidence level.}
 
-\item{max_n}{Whole number, the most evaluations on the way to a tolerance.}
+\item{max_n}{Whole number, the most evaluations that a run to a tolerance may take.}
 
-\item{max_time}{Number of seconds after which to return what there is, with a warning.}
+\item{max_time}{Number of seconds after which the run stops, and returns its estimate so far with a warning.}
 
 \item{vectorised}{Logical: does \code{f} take many points at once? \code{NA} finds out, and keeps checking.}
 
 \item{parallel}{Logical: share the work among the workers of the current \code{future::plan()}? The
 result is the same.}
 
-\item{seed}{Whole number, or \code{NULL} to draw one from R's generator, so that \code{\link[=set.seed]{set.seed()}}
-governs. A given seed leaves R's generator alone.}
+\item{seed}{Whole number that makes the result repeatable, and leaves R's own random numbers alone. With \code{NULL}, a
+seed is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} makes the result repeatable.}
 }
 \value{
 An \link{mc_estimate} with an element for each probability of each output in turn.
 }
 \description{
-\code{mc_quantile()} estimates quantiles of \eqn{f(X)}, such as a project's P90 cost or a value at risk.
-\code{mc_shortfall()} estimates the mean beyond the upper quantile, known as the expected shortfall. Write \code{f} so that a
-loss is positive.
+\code{mc_quantile()} estimates quantiles of \eqn{f(X)}, such as the cost that a project stays under nine times in ten.
+\code{mc_shortfall()} estimates the mean of the values above such a quantile, which is called the expected shortfall. For
+that, write \code{f} so that a loss is positive.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{tasks <- law_joint(a = law("exp"), b = law("exp"))
+mc_quantile(function(a, b) a + b, tasks, probs = 0.9)
+}\if{html}{\out{</div>}}
+
+See \code{vignette("uncertainty")} for worked examples.
 }
 \details{
-The estimate is the quantile of all replicates pooled, since the mean of their own quantiles keeps the bias of a
-small sample (Kaplan, Li, Nakayama and Tuffin 2019). It is the least value whose share reaches the probability, as
-type 1 of \code{\link[stats:quantile]{stats::quantile()}}, so that of a count is a count. The replicates give the error of its rank, and the
-interval is read off the pooled values, so it need not be symmetric. Where the quantile is an atom, a shortfall
-takes the part of that which lies beyond the probability.
+If you give neither \code{n} nor a tolerance, the run aims at three significant digits. A quantile needs at least 10
+values beyond it, and a shortfall needs 20. With fewer, a warning gives the \code{n} that is needed.
 
-With neither \code{n} nor a tolerance, the aim is three significant digits. With fewer than 10 values beyond a quantile,
-or 20 in a shortfall, a warning gives the \code{n} that is needed. Only the values near each quantile are kept, so memory
-grows as the square root of \code{n}: a hundred million points take under 200 MB.
+The estimate is the smallest value that has at least the given share of the sample at or below it. This is type 1 of
+\code{\link[stats:quantile]{stats::quantile()}}, so the quantile of a count is a count. It comes from all the replicates together, since the mean
+of their own quantiles would keep the bias of a small sample (Kaplan, Li, Nakayama and Tuffin 2019).
+
+The replicates show how uncertain the rank of that value is. The interval runs between the sample values at the two
+ends of that range of ranks, so it need not be symmetric. If the quantile is a value with a probability of its own, a
+shortfall counts only the part of that probability which lies beyond \code{probs}.
+
+Only the values near each quantile are kept, so memory grows as the square root of \code{n}. A hundred million points take
+under 200 MB.
 }
 \section{The integrand}{
 
-Write \code{f} in any of these ways:
+The integrand is the function \code{f}. You can write it in any of these ways:
 \itemize{
-\item \verb{function(x, y, z)} gets a coordinate in each argument. If the law has names they go by name, and
-a margin of several variables goes whole to the argument of its name. Arguments given in \code{...}
-are not coordinates. Nor are those with a default, unless they are named after margins and no
-other reading makes sense.
-\item \verb{function(x)} gets all the coordinates: as a matrix with a row for each point, as one point if
-it uses \code{x[1]} or the like, or as a data frame of the margins if it uses \code{x$a}, \code{with()} or
-\code{predict()}.
-\item A formula uses \code{.x}, or \code{.x} and \code{.y}, or the names of margins: \code{~ .x^2}.
-\item \code{\link[=integrand]{integrand()}} and \code{\link[=integrand_cpp]{integrand_cpp()}} run on threads, with no R in the loop.
+\item \verb{function(x, y, z)} gets one variable in each argument. If the variables have names, as in a \code{\link[=law_joint]{law_joint()}}, they
+are matched to the arguments by name.
+\item \verb{function(x)} gets all the variables. It gets a matrix with a row for each point if it can use one, as with
+\code{x[, 1]} or \code{rowSums(x)}. It gets one point if it uses \code{x[1]} or the like. It gets a data frame if it uses \code{x$a},
+\code{with()} or \code{predict()}.
+\item A formula uses \code{.x}, or \code{.x} and \code{.y}, or the names of the variables, as in \code{~ .x^2}.
+\item \code{\link[=integrand]{integrand()}} and \code{\link[=integrand_cpp]{integrand_cpp()}} give compiled functions, which run on several threads.
 }
 
-It returns a number for each point, or several outputs as a vector, a matrix or a list. Outputs
-are matched by name. Logical values count as 0 and 1, complex values have an error for each part,
-and time differences come in one unit. If \code{f} draws random numbers, they are independent of the
-points, and fixed by \code{seed}, so \code{f} should not call \code{set.seed()} itself.
+It returns one number for each point. It may also return several outputs, as a vector, a matrix or a list, and these
+are matched by name. \code{TRUE} and \code{FALSE} count as 1 and 0.
 
-The value of \code{f} at one point alone is its definition. It is called on blocks of points, which is
-far faster, only as long as that gives the same values: single points are tried beside each block,
-at random and at the extremes. If they differ, as with \code{max()} in place of \code{pmax()}, the run starts
-again one point at a time, with a message. These trials do not count in \code{n}, and a given
-\code{vectorised} skips them.
+For speed, quasimc passes your function many points at once, and spot-checks the results against one-point calls. If
+they differ, as they do with \code{max()} in the place of \code{pmax()}, the run starts again with one point at a time, and a
+message tells you. The checks do not count in \code{n}. Setting \code{vectorised} skips them.
+
+Some rarer cases:
+\itemize{
+\item An argument that you give in \code{...} is not a variable. An argument with a default keeps it, unless it has the name
+of a variable and the function works only when it gets that variable.
+\item A vector input of a \code{\link[=law_joint]{law_joint()}}, such as a Brownian path, goes whole to the argument that has its name.
+\item A complex output has an error for each part. Time differences are converted to one unit.
+\item If \code{f} draws random numbers, they are independent of the points, and \code{seed} fixes them. So \code{f} should not call
+\code{set.seed()}.
+}
 }
 
 \section{Replicates}{
 
-The runs come in independent replicates, usually 8 to 16, and intervals come from how those differ. So they are
-narrower for even points, where a formula for random ones would not be. Replicates of \code{"lhs"} and \code{"descriptive"}
-points are slices of one design (Qian 2012, "Sliced Latin hypercube designs"): together they are one Latin hypercube
-or descriptive sample, which reaches as far into the tails as its size allows. Their intervals then err on the wide
-side. Unscrambled points give none.
+The runs come in independent groups, called replicates. There are usually 8 to 16, and the intervals come from the
+differences between them. So the intervals are narrower for well-spread points than a formula for random points would
+make them. Unscrambled points give no intervals.
 
-In \code{mc_propagate()}, an \code{"optimised"} design is taken whole, as is an \code{"orthogonal"} one unless \code{n} is 8 to 16 times
-one of its sizes. Intervals are then those of random points.
+The replicates of \code{"lhs"} and \code{"descriptive"} points are slices of one design (Qian 2012, "Sliced Latin hypercube
+designs"). Together they form one Latin hypercube or descriptive sample, which reaches as far into the tails as its
+size allows. Their intervals are then somewhat too wide.
+
+\code{mc_propagate()} does not split an \code{"optimised"} design. Nor does it split an \code{"orthogonal"} one, unless \code{n} is 8 to
+16 times one of its possible sizes. The intervals are then those that random points would have.
 }
 
 \examples{

@@ -10,10 +10,11 @@ mc_resume(estimate, n = NULL, abs_tol = NULL, rel_tol = NULL, ...)
 \item{estimate}{An \link{mc_estimate} from any estimator or from \code{\link[=mc_simulate]{mc_simulate()}}, the result of \code{\link[=mc_propagate]{mc_propagate()}} or
 \code{\link[=mc_sensitivity]{mc_sensitivity()}}, or a condition that carries one.}
 
-\item{n}{Whole number: the evaluations in all, those already made included; for a simulation,
-the runs. Without \code{n} or a tolerance, the goal is the earlier one.}
+\item{n}{Whole number: the total number of evaluations, including those already made. For a simulation, it is the
+number of runs. If you give neither \code{n} nor a tolerance, the earlier goal is kept.}
 
-\item{abs_tol, rel_tol}{Numbers, or \code{NULL}: the half-width wanted, absolute and relative.}
+\item{abs_tol, rel_tol}{Numbers, or \code{NULL}: the error that you will accept, in the units of the result or as a share
+of it. For a sample, the error is the half-width of the confidence interval.}
 
 \item{...}{\code{level}, \code{max_n}, \code{max_time} or \code{parallel}, as for \code{\link[=mc_integrate]{mc_integrate()}}. The last three
 return to their defaults unless given.}
@@ -22,21 +23,33 @@ return to their defaults unless given.}
 An object of the same class.
 }
 \description{
-Takes an estimate to a larger \code{n} or a tighter tolerance, without repeating an evaluation. It
-works after \code{\link[=saveRDS]{saveRDS()}}, in another R process, as long as the global variables and packages that
-the integrand uses are there too, unchanged. A warning tells if the new points disagree with the
-old ones, but a small change can pass unnoticed.
+\code{mc_resume()} takes an estimate to a larger \code{n} or a smaller tolerance, without repeating an evaluation. It also
+continues a run that failed or was interrupted.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{rough <- mc_integrate(exp, n = 1024)
+mc_resume(rough, abs_tol = 1e-6)
+}\if{html}{\out{</div>}}
 }
 \details{
-When the integrand fails late, a worker dies or you interrupt, the condition carries the work
-done so far as \code{partial}. After an error that nothing caught, it is
-\code{rlang::last_error()$partial}; after such an interrupt, call \code{mc_resume()} with no estimate.
-
-The sampler, the seed and the number of replicates stay as they were. A sequence is continued. A
-design that cannot be extended, such as a Latin hypercube, gets an independent one added. An automatic
-estimate goes on choosing its method, and a rule may stop short of \code{n}, at its last digit. One that release 0.2.0
-stored starts again from its first evaluation.
+The kind of points, the seed and the number of replicates stay as they were. A sequence, such as the Sobol' sequence,
+is continued. A set that cannot be extended, such as a Latin hypercube, gets a second, independent one. An automatic
+estimate goes on choosing its method, and a quadrature rule may stop before \code{n} if it has reached the last digit.
 }
+\section{After an error or an interrupt}{
+
+If the integrand fails, a worker dies or you interrupt the run, the error or interrupt holds the work so far in its
+field \code{partial}. After an error that you did not catch, use \code{mc_resume(rlang::last_error()$partial)}. After an
+interrupt, call \code{mc_resume()} with no estimate.
+}
+
+\section{In another R session}{
+
+You can store an estimate with \code{\link[=saveRDS]{saveRDS()}}, and continue it later. The global variables and packages that the
+integrand uses must be there too, unchanged. You get a warning if the new points disagree with the old ones, but a
+small change can pass unnoticed. An automatic estimate that release 0.2.0 stored starts again from its first
+evaluation.
+}
+
 \examples{
 rough <- mc_integrate(function(x) sqrt(rowSums(x)), d = 5, n = 1024, seed = 1)
 mc_resume(rough, abs_tol = 1e-5)

@@ -4,7 +4,7 @@
 \alias{mc_sensitivity}
 \alias{as.data.frame.mc_sensitivity}
 \alias{tidy.mc_sensitivity}
-\title{Which inputs drive a model's variance}
+\title{Find which inputs cause the variance of a model's output}
 \usage{
 mc_sensitivity(
   f,
@@ -31,35 +31,37 @@ mc_sensitivity(
 \arguments{
 \item{f}{A function or a one-sided formula: see the section on the integrand.}
 
-\item{law}{A \link{law}, a named list of them, or a bare quantile function such as \code{qnorm}.}
+\item{law}{A \link{law}, such as \code{law("exp", rate = 2)}; a named list of laws; or a quantile function, such as \code{qnorm}.}
 
 \item{...}{Further arguments of \code{f}.}
 
 \item{groups}{A list of vectors of the names or positions of inputs, or \code{NULL}. Each vector counts as one input,
-under its name in the list. Inputs that are in none stay apart. A vector with a label for each input also works:
-inputs with the same label form a group.}
+under its name in the list. An input that is in no group keeps its own index. A vector with a label for each input
+also works: inputs with the same label form a group.}
 
 \item{pairs}{Logical: give the index of each pair too?}
 
-\item{n}{Whole number of runs of the model in all, never exceeded, or \code{NULL} to aim at a tolerance.}
+\item{n}{Whole number, the most runs of the model in all; or \code{NULL} to use a tolerance.}
 
-\item{method}{A \code{\link[=sampler]{sampler()}}, the name of one, or a \verb{function(n, d)}.}
+\item{method}{The kind of points: a string such as \code{"random"}, \code{"sobol"} or \code{"lhs"}, a \code{\link[=sampler]{sampler()}}, or a
+\verb{function(n, d)}.}
 
-\item{abs_tol, rel_tol}{Numbers, or \code{NULL}: the half-width wanted, absolute and relative.}
+\item{abs_tol, rel_tol}{Numbers, or \code{NULL}: the error that you will accept, in the units of the result or as a share
+of it. For a sample, the error is the half-width of the confidence interval.}
 
 \item{level}{Number between 0 and 1, the confidence level.}
 
-\item{max_n}{Whole number, the most evaluations on the way to a tolerance.}
+\item{max_n}{Whole number, the most evaluations that a run to a tolerance may take.}
 
-\item{max_time}{Number of seconds after which to return what there is, with a warning.}
+\item{max_time}{Number of seconds after which the run stops, and returns its estimate so far with a warning.}
 
 \item{vectorised}{Logical: does \code{f} take many points at once? \code{NA} finds out, and keeps checking.}
 
 \item{parallel}{Logical: share the work among the workers of the current \code{future::plan()}? The
 result is the same.}
 
-\item{seed}{Whole number, or \code{NULL} to draw one from R's generator, so that \code{\link[=set.seed]{set.seed()}}
-governs. A given seed leaves R's generator alone.}
+\item{seed}{Whole number that makes the result repeatable, and leaves R's own random numbers alone. With \code{NULL}, a
+seed is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} makes the result repeatable.}
 
 \item{x}{The result of \code{mc_sensitivity()}.}
 
@@ -72,59 +74,80 @@ as in \code{"a:b"}. \code{as.data.frame()} gives that table, and \code{tidy()} t
 \code{plot()}, see \link{plots}.
 }
 \description{
-Sobol' indices share out the variance of each output among independent inputs.
+\code{mc_sensitivity()} estimates Sobol' indices, which split the variance of each output among independent inputs.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{inputs <- law_joint(a = law("norm"), b = law("norm"))
+mc_sensitivity(function(a, b) 2 * a + b, inputs) # a causes 80\%, and b 20\%
+}\if{html}{\out{</div>}}
 \itemize{
-\item The \emph{first-order} index of an input is the share that knowing it would remove, on average.
-\item Its \emph{total} index adds all its interactions. It is the share that would be left if all the others were known, so an
-input whose total index is near 0 can be fixed.
-\item The index of a \emph{pair} is the share of their interaction alone.
+\item The \emph{first-order} index of an input is the share of the variance that you would remove, on average, by learning its
+value.
+\item Its \emph{total} index also counts its interactions with other inputs. It is the share that would be left if you learnt
+all the others. So an input whose total index is near 0 can be fixed.
+\item The index of a \emph{pair} is the share that comes from their interaction alone.
 }
+
+See \code{vignette("uncertainty")} for worked examples.
 }
 \details{
-A pilot of up to 4,096 runs fits a sparse polynomial, whose indices are known exactly. Further runs, in which each
-input in turn is swapped between two points, estimate what the polynomial has missed, by the differences of Jansen
-(1999) and of Saltelli and others (2010). So a smooth model gets very small errors. Where the polynomial does
-not help, the classical estimators take its place. The intervals come from independent replicates, and do not rest
-on the fit.
+If you give neither \code{n} nor a tolerance, the run aims at an error of 0.01 on every index. For \code{rel_tol}, an index
+counts as at least 0.01. An estimate can fall just below 0 by sampling error. It is left so, since raising it would
+bias any sum of indices.
 
-With neither \code{n} nor a tolerance, the aim is 0.01 on every index. For \code{rel_tol}, an index counts as at
-least 0.01. A base point costs 2 runs and one more for each input, or two more with \code{pairs}. \code{max_time} does not cut
-the pilot short, so for a slow model give \code{n}, which counts the pilot too.
-
-Inputs with rare outcomes, such as the yes-or-no events of a risk register, can matter most when they happen
-together. So the pilot has further runs in which each pair and larger set of them happens on purpose, and later runs
-favour the sets that matter, with weights that undo this. It works only for events that are inputs, such as
-\code{law("binom", 1, 0.02)}, and not for one that is written as \code{u < 0.02} inside \code{f}.
-
-An estimate can fall just below 0 by sampling error. It is left so, since cutting it would bias sums of indices.
-An output that is constant, or varies only by rounding, has no indices: they are \code{NA}, with a warning. Dependent
-inputs, as under a \code{\link[=copula]{copula()}} or a conditional margin, are refused unless one group holds them.
+Dependent inputs, as under a \code{\link[=copula]{copula()}} or a conditional law, are refused unless one of the \code{groups} holds them all.
+An output that is constant, or varies only by rounding, has no indices. They are \code{NA}, with a warning.
 }
+\section{Method and cost}{
+
+A first sample of up to 4,096 runs, called the pilot, fits a polynomial to the model. The indices of that polynomial
+are known exactly. Further runs estimate what it has missed, so a smooth model gets very small errors. Where the
+polynomial does not help, the classical estimators take its place. The intervals come from independent replicates,
+and hold whether the fit is good or not.
+
+Those further runs start from two points, and exchange each input in turn between them (Jansen 1999; Saltelli and
+others 2010). Each such set costs two runs, and one more for each input, or two more with \code{pairs}. \code{max_time} does
+not cut the pilot short. So for a slow model, give \code{n}, which counts the pilot too.
+}
+
+\section{Inputs with rare outcomes}{
+
+Rare events, such as the yes-or-no risks of a project, can matter most when they happen together. So the pilot has
+further runs in which each pair and larger set of them is made to happen. Later runs favour the sets that matter,
+with weights that correct for this.
+
+This works only for an event that is an input, such as \code{law("binom", 1, 0.02)}. It does not work for one that is
+written as \code{u < 0.02} inside \code{f}.
+}
+
 \section{The integrand}{
 
-Write \code{f} in any of these ways:
+The integrand is the function \code{f}. You can write it in any of these ways:
 \itemize{
-\item \verb{function(x, y, z)} gets a coordinate in each argument. If the law has names they go by name, and
-a margin of several variables goes whole to the argument of its name. Arguments given in \code{...}
-are not coordinates. Nor are those with a default, unless they are named after margins and no
-other reading makes sense.
-\item \verb{function(x)} gets all the coordinates: as a matrix with a row for each point, as one point if
-it uses \code{x[1]} or the like, or as a data frame of the margins if it uses \code{x$a}, \code{with()} or
-\code{predict()}.
-\item A formula uses \code{.x}, or \code{.x} and \code{.y}, or the names of margins: \code{~ .x^2}.
-\item \code{\link[=integrand]{integrand()}} and \code{\link[=integrand_cpp]{integrand_cpp()}} run on threads, with no R in the loop.
+\item \verb{function(x, y, z)} gets one variable in each argument. If the variables have names, as in a \code{\link[=law_joint]{law_joint()}}, they
+are matched to the arguments by name.
+\item \verb{function(x)} gets all the variables. It gets a matrix with a row for each point if it can use one, as with
+\code{x[, 1]} or \code{rowSums(x)}. It gets one point if it uses \code{x[1]} or the like. It gets a data frame if it uses \code{x$a},
+\code{with()} or \code{predict()}.
+\item A formula uses \code{.x}, or \code{.x} and \code{.y}, or the names of the variables, as in \code{~ .x^2}.
+\item \code{\link[=integrand]{integrand()}} and \code{\link[=integrand_cpp]{integrand_cpp()}} give compiled functions, which run on several threads.
 }
 
-It returns a number for each point, or several outputs as a vector, a matrix or a list. Outputs
-are matched by name. Logical values count as 0 and 1, complex values have an error for each part,
-and time differences come in one unit. If \code{f} draws random numbers, they are independent of the
-points, and fixed by \code{seed}, so \code{f} should not call \code{set.seed()} itself.
+It returns one number for each point. It may also return several outputs, as a vector, a matrix or a list, and these
+are matched by name. \code{TRUE} and \code{FALSE} count as 1 and 0.
 
-The value of \code{f} at one point alone is its definition. It is called on blocks of points, which is
-far faster, only as long as that gives the same values: single points are tried beside each block,
-at random and at the extremes. If they differ, as with \code{max()} in place of \code{pmax()}, the run starts
-again one point at a time, with a message. These trials do not count in \code{n}, and a given
-\code{vectorised} skips them.
+For speed, quasimc passes your function many points at once, and spot-checks the results against one-point calls. If
+they differ, as they do with \code{max()} in the place of \code{pmax()}, the run starts again with one point at a time, and a
+message tells you. The checks do not count in \code{n}. Setting \code{vectorised} skips them.
+
+Some rarer cases:
+\itemize{
+\item An argument that you give in \code{...} is not a variable. An argument with a default keeps it, unless it has the name
+of a variable and the function works only when it gets that variable.
+\item A vector input of a \code{\link[=law_joint]{law_joint()}}, such as a Brownian path, goes whole to the argument that has its name.
+\item A complex output has an error for each part. Time differences are converted to one unit.
+\item If \code{f} draws random numbers, they are independent of the points, and \code{seed} fixes them. So \code{f} should not call
+\code{set.seed()}.
+}
 }
 
 \examples{

@@ -2,7 +2,7 @@
 % Please edit documentation in R/simulate-runs.R
 \name{mc_simulate}
 \alias{mc_simulate}
-\title{Simulate a model, with descriptive inputs or any others}
+\title{Simulate a model whose inputs are long sequences}
 \usage{
 mc_simulate(
   model,
@@ -19,57 +19,65 @@ mc_simulate(
 \item{model}{A function with an argument for each input, which gets a vector of \code{n} values. It
 returns numbers, with names if there are several.}
 
-\item{inputs}{A named list of \link{law}s, or a \code{\link[=law_joint]{law_joint()}}, which gives the same result as the list of
-its margins. Margins that a copula or a condition ties are drawn and shuffled together, as one
-input, so their \code{i}th values belong to each other.}
+\item{inputs}{A named list of \link{law}s, or a \code{\link[=law_joint]{law_joint()}}, which gives the same result as the list of its margins.
+Dependent variables are drawn and shuffled together, so that their \code{i}th values belong to each other.}
 
 \item{n}{Whole number of values of each input in one run.}
 
-\item{runs}{Whole number of histories.}
+\item{runs}{Whole number of independent runs.}
 
-\item{method}{A \code{\link[=sampler]{sampler()}}, the name of one, or a \verb{function(n, d)}.}
+\item{method}{The kind of points: a string such as \code{"random"}, \code{"sobol"} or \code{"lhs"}, a \code{\link[=sampler]{sampler()}}, or a
+\verb{function(n, d)}.}
 
 \item{level}{Number between 0 and 1, the confidence level.}
 
 \item{parallel}{Logical: share the work among the workers of the current \code{future::plan()}? The
 result is the same.}
 
-\item{seed}{Whole number, or \code{NULL} to draw one from R's generator, so that \code{\link[=set.seed]{set.seed()}}
-governs. A given seed leaves R's generator alone.}
+\item{seed}{Whole number that makes the result repeatable, and leaves R's own random numbers alone. With \code{NULL}, a
+seed is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} makes the result repeatable.}
 }
 \value{
 An \link{mc_estimate} that also holds \code{runs}, a data frame with a row for each run and a
 column for each output.
 }
 \description{
-Runs independent histories of a model, and gives the mean of each output with an interval. To see
-what descriptive sampling buys, run it again with \code{method = "random"} and compare with
-\code{\link[=efficiency]{efficiency()}}.
+\code{mc_simulate()} is for a model such as a queue, in which one run uses many values of each input. It makes independent
+runs, and gives the mean of each output with an interval. The inputs are descriptive samples by default.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{mc_simulate(function(step) max(cumsum(step)), list(step = law("norm")), n = 100)
+}\if{html}{\out{</div>}}
+
+To see what descriptive sampling gains, run it again with \code{method = "random"}, and compare the two with
+\code{\link[=efficiency]{efficiency()}}. See \code{vignette("descriptive-sampling")}.
 }
 \details{
-In each run, every input gets its own \code{n} values in its own random order, whatever the sampler. A
-low-discrepancy sequence in its natural order would not do, since its neighbours are far from
-independent. The values depend only on the seed, the run and the input's name and law. So two
-variants of a model get the same inputs from the same seed, and the difference of their \code{runs} is
-precise.
+In each run, every input gets its own \code{n} values, in its own random order. That holds for every \code{method}. The
+neighbours in a low-discrepancy sequence are far from independent, so its natural order would not do.
+
+The values depend only on the seed, the run, and the input's name and law. So two variants of a model get the same
+inputs from the same seed, and the difference between their \code{runs} is precise. This is the method of common random
+numbers.
 }
 \section{What the interval covers}{
 
-With \code{"descriptive"} and \code{"refined"}, it covers the random order of the values, and not the bias
-of midpoints. \code{"lhs"} removes that bias. Any method but \code{"random"} also makes the values within a
-run slightly dependent, since a long service leaves fewer long ones for later. That shifts an
-output which depends on several values at once, by an amount that shrinks as \code{1/n}. For the mean
-wait of 500 customers in a queue at half load, descriptive inputs give 0.487 where the truth is
-0.497.
+With \code{"descriptive"} and \code{"refined"} inputs, the interval covers the random order of the values, but not the bias of
+midpoints. \code{"lhs"} removes that bias.
+
+Every method but \code{"random"} also makes the values within a run slightly dependent, since a long service leaves fewer
+long ones for later. That shifts an output which depends on several values at once, by an amount that shrinks as
+\code{1/n}. For the mean wait of 500 customers in a queue that is busy half of the time, descriptive inputs give 0.487,
+and the truth is 0.497.
 }
 
 \section{Bias}{
 
-Midpoints never reach the tails, so a descriptive mean is biased: for the exponential law it is
-1.1\% too low at \code{n = 31} and 0.034\% at \code{n = 1009}. Replicates share that bias, and their interval
-does not show it. A Latin hypercube has no bias and nearly the same variance. Prefer \code{"lhs"} when
-the result depends on the tails, when \code{n} is small, or when the interval must cover the true
-value.
+Midpoints never reach the tails of a law, so a descriptive mean is biased. For the exponential law, it is 1.1\% too
+low at \code{n = 31}, and 0.034\% too low at \code{n = 1009}. All replicates share that bias, so their interval does not show
+it.
+
+A Latin hypercube has no bias, and nearly the same variance. Prefer \code{"lhs"} when the result depends on the tails,
+when \code{n} is small, or when the interval must cover the true value.
 }
 
 \examples{

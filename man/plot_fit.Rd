@@ -2,7 +2,7 @@
 % Please edit documentation in R/plot-law.R
 \name{plot_fit}
 \alias{plot_fit}
-\title{Set a sample against a law}
+\title{Compare a sample with a law in a plot}
 \usage{
 plot_fit(x, law, type = "ecdf")
 }
@@ -17,9 +17,14 @@ plot_fit(x, law, type = "ecdf")
 A ggplot object.
 }
 \description{
-Draws the sample in blue and the law in orange: their distribution functions, their quantiles
-against each other, or a histogram under the density. For a discrete law the histogram has a bar
-for each value. Only the quantile plot shows far outliers.
+\code{plot_fit()} draws the sample in blue and the law in orange. It can show their distribution functions, their
+quantiles against each other, or a histogram under the density.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{plot_fit(rexp(200), law("exp"), "histogram")
+}\if{html}{\out{</div>}}
+}
+\details{
+For a discrete law, the histogram has a bar for each value. Only the plot of the quantiles shows far outliers.
 }
 \examples{
 x <- draw(law("exp"), 200, seed = 1)

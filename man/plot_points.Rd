@@ -2,7 +2,7 @@
 % Please edit documentation in R/plot-points.R
 \name{plot_points}
 \alias{plot_points}
-\title{Plot point sets}
+\title{Plot a set of points}
 \usage{
 plot_points(x, dims = c(1, 2))
 }
@@ -16,7 +16,10 @@ with one coordinate is drawn against its index.}
 A ggplot object.
 }
 \description{
-Draws two coordinates of one point set, or of several side by side.
+\code{plot_points()} draws two coordinates of one set of points, or of several sets side by side.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{plot_points(list(random = points_random(256, 2), sobol = points_sobol(256, 2)))
+}\if{html}{\out{</div>}}
 }
 \examples{
 plot_points(list(random = points_random(256, 2, seed = 1), sobol = points_sobol(256, 2, seed = 1)))

@@ -10,7 +10,7 @@
 \alias{plot.quasimc_quality}
 \alias{plot.mc_propagation}
 \alias{plot.mc_sensitivity}
-\title{Plots of estimates, comparisons, components and laws}
+\title{Plot an estimate, a law or the result of a study}
 \usage{
 \method{plot}{quasimc_comparison}(x, against = NULL, ...)
 
@@ -33,33 +33,52 @@
 
 \item{...}{Not used.}
 
-\item{type}{String, or \code{NULL} for the usual plot. For a law it is \code{"density"} or \code{"cdf"}. For an estimate it is
-\code{"estimate"}; for an automatic one it may also be \code{"error"}, \code{"points"}, or \code{"work"} for both of those. For a
-propagation it is \code{"distribution"}, \code{"tornado"} or \code{"inputs"}.}
+\item{type}{String, one of those in the table; or \code{NULL} for the default.}
 }
 \value{
 A ggplot object.
 }
 \description{
-\code{plot()} and \code{ggplot2::autoplot()} give the same ggplot object, which you can add to.
-\itemize{
-\item An \link{mc_estimate} shows the estimate and its interval as the sample grew. One from \code{\link[=auto_integrate]{auto_integrate()}} or
-its like shows how its error fell, and where its evaluations went: a rule's regions, or a learnt map's points.
-\item A comparison from \code{\link[=compare_methods]{compare_methods()}} shows the mean squared error against \code{n} or \code{d}, with
-bands of two standard errors. Against \code{n}, grey lines mark root mean squared errors that fall
-as \eqn{n^{-1/2}}{n^-0.5}, \eqn{n^{-1}}{n^-1} and \eqn{n^{-3/2}}{n^-1.5}.
-\item The result of \code{\link[=mc_propagate]{mc_propagate()}} shows each output's distribution. Its \code{"tornado"} has a bar for each input, from the
-least to the greatest mean of the output over the input's tenths or labels. Chance alone gives a short bar: to tell
-a small effect from none, use \code{\link[=mc_sensitivity]{mc_sensitivity()}}. Its \code{"inputs"} are each output against each input.
-\item The result of \code{\link[=mc_sensitivity]{mc_sensitivity()}} shows the indices as sorted bars, with their intervals.
-\item The result of \code{\link[=design_quality]{design_quality()}} shows each criterion for each design.
-\item The result of \code{\link[=error_components]{error_components()}} shows each effect's share of the variance.
-\item A \link{law} shows its density or its distribution function. For several variables, it shows a
-sample of the first two.
+\code{plot()} works on most results of the package. It returns a ggplot object, which you can add to.
+\code{ggplot2::autoplot()} gives the same object.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{plot(law("gamma", shape = 3))
+plot(mc_integrate(exp, abs_tol = 1e-6))
+}\if{html}{\out{</div>}}
 }
+\details{
+\tabular{lll}{
+   Object \tab \code{type} \tab What it shows \cr
+   A \link{law} \tab \code{"density"} \tab Its density, or the probability of each value \cr
+    \tab \code{"cdf"} \tab Its distribution function \cr
+    \tab \code{"quantile"} \tab Its quantile function \cr
+   A law of several variables \tab  \tab A sample of the first two \cr
+   An \link{mc_estimate} \tab \code{"estimate"} \tab The estimate and its interval as the sample grew \cr
+   One from an \verb{auto_*()} function \tab \code{"error"} \tab How the estimated error fell, on log axes \cr
+    \tab \code{"points"} \tab Where the evaluations went: the panels of a rule, or points of a fitted proposal \cr
+    \tab \code{"work"} \tab Both of those, side by side \cr
+   The result of \code{\link[=compare_methods]{compare_methods()}} \tab  \tab The mean squared error against \code{n} or \code{d} \cr
+   The result of \code{\link[=mc_propagate]{mc_propagate()}} \tab \code{"distribution"} \tab A histogram of each output \cr
+    \tab \code{"tornado"} \tab How far each input moves the mean of each output \cr
+    \tab \code{"inputs"} \tab Each output against each input \cr
+   The result of \code{\link[=mc_sensitivity]{mc_sensitivity()}} \tab  \tab The indices as sorted bars, with their intervals \cr
+   The result of \code{\link[=design_quality]{design_quality()}} \tab  \tab Each criterion for each design \cr
+   The result of \code{\link[=error_components]{error_components()}} \tab  \tab Each effect's share of the variance \cr
+}
+
+
+The first type of each object is its default. An automatic estimate also has the type \code{"estimate"}. A theme or a
+scale that you add to the type \code{"work"} does not reach its two halves, so change those one at a time.
+
+In a comparison, the bands reach two standard errors to each side. The grey lines mark typical errors that fall as
+\eqn{n^{-1/2}}{n^-0.5}, \eqn{n^{-1}}{n^-1} and \eqn{n^{-3/2}}{n^-1.5}.
+
+For a tornado plot, the runs are sorted into ten groups by the value of an input, or into one group for each of its
+labels. The bar runs from the smallest to the largest mean output of those groups. Chance alone gives a short bar, so
+use \code{\link[=mc_sensitivity]{mc_sensitivity()}} to tell a small effect from none.
 }
 \examples{
 plot(mc_integrate(function(x, y) 4 * (x^2 + y^2 <= 1), n = 2^16, seed = 1))
-plot(auto_integrate(function(x) abs(x - 0.3)^-0.5))
-plot(law("pois", 3))
+plot(auto_integrate(function(x) abs(x - 0.3)^-0.5), type = "work")
+plot(law("pois", 3), type = "quantile")
 }

@@ -2,7 +2,7 @@
 % Please edit documentation in R/points-faure.R
 \name{points_faure}
 \alias{points_faure}
-\title{The Faure sequence}
+\title{Make points of the Faure sequence}
 \usage{
 points_faure(n, d = 1, scramble = TRUE, skip = 0, seed = NULL, base = NULL)
 }
@@ -11,37 +11,45 @@ points_faure(n, d = 1, scramble = TRUE, skip = 0, seed = NULL, base = NULL)
 
 \item{d}{Whole number of coordinates, at most 100,000.}
 
-\item{scramble}{Logical. \code{FALSE} gives the textbook sequence, which starts at the origin; printed
-tables start at \code{skip = 1}.}
+\item{scramble}{Logical: randomise the points, so that an average over them has no bias? \code{FALSE} gives the textbook
+sequence, which starts at the origin. Printed tables start at \code{skip = 1}.}
 
-\item{skip}{Whole number of points to pass over; \code{skip + n} is at most \eqn{2^{52}}{2^52}.}
+\item{skip}{Whole number of points to leave out at the start; \code{skip + n} is at most \eqn{2^{52}}{2^52}.}
 
-\item{seed}{Whole number, or \code{NULL} to draw one from R's generator, so that \code{\link[=set.seed]{set.seed()}}
-governs. A given seed leaves R's generator alone.}
+\item{seed}{Whole number that makes the result repeatable, and leaves R's own random numbers alone. With \code{NULL}, a
+seed is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} makes the result repeatable.}
 
-\item{base}{Prime number, at least \code{d}, or \code{NULL} for the least such prime.}
+\item{base}{Prime number, at least \code{d}, or \code{NULL} for the smallest such prime.}
 }
 \value{
 A numeric matrix with \code{n} rows, one for each point, and a column for each coordinate.
 }
 \description{
-All coordinates use one prime base \eqn{b \ge d}{b >= d}. The first is the van der Corput
-sequence, and each further one multiplies the digits of the one before by Pascal's matrix, modulo
-\eqn{b}. Every run of \eqn{b^m} points from a multiple of \eqn{b^m} is a \eqn{(0, m, d)}-net:
-each box of volume \eqn{b^{-m}}{b^-m} whose sides are powers of \eqn{1/b} holds exactly one
-point. The scramble is nested, so it keeps that property.
+The Faure sequence is a low-discrepancy sequence: its points fill the unit cube more uniformly than random ones. All
+its coordinates use one prime base, which is at least \code{d}.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{points_faure(9, d = 3)
+}\if{html}{\out{</div>}}
+}
+\details{
+The first coordinate is the van der Corput sequence in the base \eqn{b}. Each further one multiplies the digits of
+the one before by Pascal's matrix, modulo \eqn{b}.
+
+The points are best when \code{n} is a power of the base. Any \eqn{b^m} points in a row, from a multiple of \eqn{b^m},
+form a \eqn{(0, m, d)}-net. This means that if you cut the cube into \eqn{b^m} equal boxes whose sides are powers of
+\eqn{1/b}, each box holds exactly one point. Scrambling keeps that property.
 }
 \section{The base}{
 
-The default base grows with \code{d}, and all the values change with it. Give \code{base} to keep the
-earlier columns when \code{d} grows.
+The default base grows with \code{d}, and all the values change with it. To keep the earlier columns when \code{d} grows, give
+\code{base}.
 }
 
 \section{Seeds and growth}{
 
-Randomised values lie strictly inside (0, 1). With one seed, \code{skip} continues the same sequence,
-in time that does not grow with \code{skip}, and a larger \code{n} or \code{d} leaves the earlier rows and
-columns as they were. The values do not depend on the processor or on the number of threads.
+With one seed, a larger \code{n} or \code{d} leaves the earlier rows and columns as they were. \code{skip} continues the same
+sequence, and a large \code{skip} costs no time. The values do not depend on the processor or on the number of threads.
+Random and scrambled values are never exactly 0 or 1.
 }
 
 \examples{

@@ -3,7 +3,7 @@
 \name{points_halton}
 \alias{points_halton}
 \alias{points_van_der_corput}
-\title{Halton and van der Corput sequences}
+\title{Make points of the Halton or the van der Corput sequence}
 \usage{
 points_halton(n, d = 1, scramble = TRUE, skip = 0, seed = NULL, bases = NULL)
 
@@ -14,13 +14,13 @@ points_van_der_corput(n, base = 2, scramble = TRUE, skip = 0, seed = NULL)
 
 \item{d}{Whole number of coordinates, at most 100,000.}
 
-\item{scramble}{Logical. \code{FALSE} gives the textbook sequence, which starts at the origin; printed
-tables start at \code{skip = 1}.}
+\item{scramble}{Logical: randomise the points, so that an average over them has no bias? \code{FALSE} gives the textbook
+sequence, which starts at the origin. Printed tables start at \code{skip = 1}.}
 
-\item{skip}{Whole number of points to pass over; \code{skip + n} is at most \eqn{2^{52}}{2^52}.}
+\item{skip}{Whole number of points to leave out at the start; \code{skip + n} is at most \eqn{2^{52}}{2^52}.}
 
-\item{seed}{Whole number, or \code{NULL} to draw one from R's generator, so that \code{\link[=set.seed]{set.seed()}}
-governs. A given seed leaves R's generator alone.}
+\item{seed}{Whole number that makes the result repeatable, and leaves R's own random numbers alone. With \code{NULL}, a
+seed is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} makes the result repeatable.}
 
 \item{bases}{Numeric vector of \code{d} whole numbers with no common factor between any two, or \code{NULL}
 for the first \code{d} primes.}
@@ -31,17 +31,26 @@ for the first \code{d} primes.}
 A numeric matrix with \code{n} rows, one for each point, and a column for each coordinate.
 }
 \description{
-The van der Corput sequence mirrors the digits of the index about the point: if
-\eqn{i = \sum_k a_k b^k}{i = sum(a_k b^k)}, point \eqn{i} is
-\eqn{\sum_k a_k b^{-k-1}}{sum(a_k b^(-k-1))}. The Halton sequence has one such coordinate for
-each prime base. Scrambling permutes the digits at random, independently at each position of each
-coordinate, which removes the stripes that large bases show.
+These are low-discrepancy sequences: their points fill the unit cube more uniformly than random ones. The van der
+Corput sequence has one coordinate. The Halton sequence has one such coordinate for each prime base.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{points_halton(8, d = 2)
+points_halton(8, d = 2, scramble = FALSE, skip = 1) # as in a textbook
+}\if{html}{\out{</div>}}
+}
+\details{
+The van der Corput sequence reflects the digits of the index about the point. If
+\eqn{i = \sum_k a_k b^k}{i = sum(a_k b^k)}, then point \eqn{i} is \eqn{\sum_k a_k b^{-k-1}}{sum(a_k b^(-k-1))}. In
+base 2, the index 6 is 110, which gives 0.011, or 3/8.
+
+Scrambling permutes the digits at random, independently at each position of each coordinate. It removes the stripes
+that large bases cause. See \code{vignette("low-discrepancy")}.
 }
 \section{Seeds and growth}{
 
-Randomised values lie strictly inside (0, 1). With one seed, \code{skip} continues the same sequence,
-in time that does not grow with \code{skip}, and a larger \code{n} or \code{d} leaves the earlier rows and
-columns as they were. The values do not depend on the processor or on the number of threads.
+With one seed, a larger \code{n} or \code{d} leaves the earlier rows and columns as they were. \code{skip} continues the same
+sequence, and a large \code{skip} costs no time. The values do not depend on the processor or on the number of threads.
+Random and scrambled values are never exactly 0 or 1.
 }
 
 \examples{

@@ -2,7 +2,7 @@
 % Please edit documentation in R/points-hammersley.R
 \name{points_hammersley}
 \alias{points_hammersley}
-\title{The Hammersley set}
+\title{Make a Hammersley set of points}
 \usage{
 points_hammersley(n, d = 1, scramble = TRUE, seed = NULL)
 }
@@ -13,17 +13,22 @@ points_hammersley(n, d = 1, scramble = TRUE, seed = NULL)
 
 \item{scramble}{Logical. \code{FALSE} gives the textbook set, which includes the origin.}
 
-\item{seed}{Whole number, or \code{NULL} to draw one from R's generator, so that \code{\link[=set.seed]{set.seed()}}
-governs. A given seed leaves R's generator alone.}
+\item{seed}{Whole number that makes the result repeatable, and leaves R's own random numbers alone. With \code{NULL}, a
+seed is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} makes the result repeatable.}
 }
 \value{
 A numeric matrix with \code{n} rows, one for each point, and a column for each coordinate.
 }
 \description{
-Point \eqn{i}, for \eqn{i = 0, \ldots, n - 1}, is \eqn{i/n} followed by \code{d - 1} coordinates of
-the \link[=points_halton]{Halton sequence}. Knowing \code{n} in advance buys a little evenness, at the price
-that the set cannot be extended. Scrambling moves the first coordinate to a uniform place in
-\eqn{(i/n, (i + 1)/n)} and scrambles the others.
+Point \eqn{i} of the Hammersley set is \eqn{i/n}, followed by \code{d - 1} coordinates of the \link[=points_halton]{Halton sequence}, for \eqn{i = 0, \ldots, n - 1}. It fills the unit cube a little more uniformly than
+Halton's points, but you cannot add points to it later.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{points_hammersley(8, d = 2, scramble = FALSE)
+}\if{html}{\out{</div>}}
+}
+\details{
+Scrambling moves the first coordinate to a uniform place between \eqn{i/n} and \eqn{(i + 1)/n}, and scrambles the
+others.
 }
 \examples{
 points_hammersley(8, 2, scramble = FALSE)

@@ -2,7 +2,7 @@
 % Please edit documentation in R/points-kronecker.R
 \name{points_kronecker}
 \alias{points_kronecker}
-\title{Kronecker's sequence}
+\title{Make points of a Kronecker sequence}
 \usage{
 points_kronecker(
   n,
@@ -18,34 +18,39 @@ points_kronecker(
 
 \item{d}{Whole number of coordinates, at most 100,000.}
 
-\item{scramble}{Logical. \code{FALSE} gives the textbook sequence, which starts at the origin; printed
-tables start at \code{skip = 1}.}
+\item{scramble}{Logical: randomise the points, so that an average over them has no bias? \code{FALSE} gives the textbook
+sequence, which starts at the origin. Printed tables start at \code{skip = 1}.}
 
-\item{skip}{Whole number of points to pass over; \code{skip + n} is at most \eqn{2^{52}}{2^52}.}
+\item{skip}{Whole number of points to leave out at the start; \code{skip + n} is at most \eqn{2^{52}}{2^52}.}
 
-\item{seed}{Whole number, or \code{NULL} to draw one from R's generator, so that \code{\link[=set.seed]{set.seed()}}
-governs. A given seed leaves R's generator alone.}
+\item{seed}{Whole number that makes the result repeatable, and leaves R's own random numbers alone. With \code{NULL}, a
+seed is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} makes the result repeatable.}
 
-\item{alpha}{Numeric vector of \code{d} numbers that are not whole, or \code{NULL}. The points are even only if no sum of
-small whole multiples of them is nearly whole.}
+\item{alpha}{Numeric vector of \code{d} numbers that are not whole, or \code{NULL}. The points are well spread only if no sum
+of small whole multiples of them is nearly whole.}
 }
 \value{
 A numeric matrix with \code{n} rows, one for each point, and a column for each coordinate.
 }
 \description{
-Point \eqn{i} is the fractional part of \eqn{i \alpha}{i alpha}. By default \eqn{\alpha}{alpha} holds the square
-roots of the primes, which gives Richtmyer's sequence. Scrambling adds one random shift to each coordinate. No size
-suits it better than another, and it does best on a periodic integrand.
+Point \eqn{i} of a Kronecker sequence is the fractional part of \eqn{i \alpha}{i alpha}, for a vector
+\eqn{\alpha}{alpha} of irrational numbers. It is equally good for any \code{n}, and does best on a periodic integrand.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{points_kronecker(8, d = 2)
+}\if{html}{\out{</div>}}
 }
 \details{
-The roots are held to 128 binary places, so a point is as accurate at a large index as at a small one. Your own
+By default, \eqn{\alpha}{alpha} holds the square roots of the primes, which gives Richtmyer's sequence. Scrambling
+adds one random shift to each coordinate.
+
+The roots are kept to 128 binary digits, so a point is as accurate at a large index as at a small one. Your own
 \code{alpha} is taken as the exact number that R holds.
 }
 \section{Seeds and growth}{
 
-Randomised values lie strictly inside (0, 1). With one seed, \code{skip} continues the same sequence,
-in time that does not grow with \code{skip}, and a larger \code{n} or \code{d} leaves the earlier rows and
-columns as they were. The values do not depend on the processor or on the number of threads.
+With one seed, a larger \code{n} or \code{d} leaves the earlier rows and columns as they were. \code{skip} continues the same
+sequence, and a large \code{skip} costs no time. The values do not depend on the processor or on the number of threads.
+Random and scrambled values are never exactly 0 or 1.
 }
 
 \examples{

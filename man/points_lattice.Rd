@@ -2,7 +2,7 @@
 % Please edit documentation in R/points-lattice.R
 \name{points_lattice}
 \alias{points_lattice}
-\title{Rank-1 lattices}
+\title{Make the points of a lattice}
 \usage{
 points_lattice(
   n,
@@ -20,32 +20,37 @@ points_lattice(
 
 \item{scramble}{Logical: add the random shift?}
 
-\item{seed}{Whole number, or \code{NULL} to draw one from R's generator, so that \code{\link[=set.seed]{set.seed()}}
-governs. A given seed leaves R's generator alone.}
+\item{seed}{Whole number that makes the result repeatable, and leaves R's own random numbers alone. With \code{NULL}, a
+seed is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} makes the result repeatable.}
 
 \item{generator}{Numeric vector of \code{d} whole numbers; or one number \eqn{a}, for Korobov's
 \eqn{(1, a, a^2, \ldots) \bmod n}{(1, a, a^2, ...) mod n}; or \code{NULL}. Each must have no factor in
 common with \code{n}.}
 
-\item{tent}{Logical: apply the tent map?}
+\item{tent}{Logical: apply the tent transformation?}
 }
 \value{
 A numeric matrix with \code{n} rows, one for each point, and a column for each coordinate.
 }
 \description{
-The points \eqn{(i z / n + \Delta) \bmod 1}{(i z / n + shift) mod 1} for \eqn{i = 0, \ldots, n - 1},
-with a generating vector \eqn{z} and a uniform random shift. Lattices are at their best on smooth
-periodic integrands. The tent map \eqn{1 - |2x - 1|} gives that advantage to smooth integrands
-that are not periodic.
+A rank-1 lattice takes the multiples of one vector \eqn{z} of whole numbers, divides them by \code{n}, and keeps the
+fractional parts. A random shift then makes each point uniform. Lattices are best for smooth, periodic integrands.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{points_lattice(8, d = 2, generator = c(1, 3), scramble = FALSE)
+}\if{html}{\out{</div>}}
 }
 \details{
-Without a \code{generator}, a power of two takes the package's embedded vector, in an order that makes
-the first \eqn{2^m} rows a lattice for every \eqn{m}. That vector has 1024 coordinates, and was
-searched for sizes from \eqn{2^4}{2^4} to \eqn{2^{20}}{2^20}. Any other \code{n} takes a vector from
+The points are \eqn{(i z / n + \Delta) \bmod 1}{(i z / n + shift) mod 1}, for \eqn{i = 0, \ldots, n - 1}. The tent
+transformation replaces each coordinate \eqn{x} by \eqn{1 - |2x - 1|}. It extends the advantage of a lattice to
+smooth integrands that are not periodic.
+
+If you give no \code{generator} and \code{n} is a power of two, the package uses a stored vector. The rows then come in an
+order that makes the first \eqn{2^m} of them a lattice, for every \eqn{m}. That vector has 1024 coordinates, and was
+chosen for sizes from \eqn{2^4}{2^4} to \eqn{2^{20}}{2^20}. For any other \code{n}, the vector comes from
 \code{\link[=lattice_generator]{lattice_generator()}}.
 
-\code{sampler("lattice")} is that extensible sequence, with \code{tent = TRUE}. With a \code{generator} it is a
-rule of fixed size, so set \code{replicates} and make \code{n} that many times the rule's size.
+\code{sampler("lattice")} uses the stored vector, with \code{tent = TRUE}. With your own \code{generator}, the lattice has a fixed
+size. So set \code{replicates}, and make \code{n} that many times its size.
 }
 \examples{
 points_lattice(5, 2, scramble = FALSE, generator = 2)

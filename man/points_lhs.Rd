@@ -3,7 +3,7 @@
 \name{points_lhs}
 \alias{points_lhs}
 \alias{points_descriptive}
-\title{Latin hypercubes and descriptive points}
+\title{Make a Latin hypercube, or descriptive points}
 \usage{
 points_lhs(n, d = 1, seed = NULL)
 
@@ -14,24 +14,29 @@ points_descriptive(n, d = 1, seed = NULL)
 
 \item{d}{Whole number of coordinates.}
 
-\item{seed}{Whole number, or \code{NULL} to draw one from R's generator, so that \code{\link[=set.seed]{set.seed()}}
-governs. A given seed leaves R's generator alone.}
+\item{seed}{Whole number that makes the result repeatable, and leaves R's own random numbers alone. With \code{NULL}, a
+seed is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} makes the result repeatable.}
 }
 \value{
 A numeric matrix with \code{n} rows, one for each point, and a column for each coordinate.
 }
 \description{
-Both cut (0, 1) into \code{n} equal strata and put one value in each, in an independent random order
-for each column. A Latin hypercube takes a uniform value in the stratum. Descriptive points take
-its middle, \eqn{(i - 0.5)/n}, so that only the order is random.
+Both functions cut the interval from 0 to 1 into \code{n} equal parts, and put one value in each. Each column is then
+shuffled separately. A Latin hypercube takes a uniform random value in each part. Descriptive points take its middle,
+\eqn{(i - 0.5)/n}, so that only their order is random.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{points_lhs(5, d = 2)
+points_descriptive(5, d = 2)
+}\if{html}{\out{</div>}}
 }
 \section{Bias}{
 
-Midpoints never reach the tails, so a descriptive mean is biased: for the exponential law it is
-1.1\% too low at \code{n = 31} and 0.034\% at \code{n = 1009}. Replicates share that bias, and their interval
-does not show it. A Latin hypercube has no bias and nearly the same variance. Prefer \code{"lhs"} when
-the result depends on the tails, when \code{n} is small, or when the interval must cover the true
-value.
+Midpoints never reach the tails of a law, so a descriptive mean is biased. For the exponential law, it is 1.1\% too
+low at \code{n = 31}, and 0.034\% too low at \code{n = 1009}. All replicates share that bias, so their interval does not show
+it.
+
+A Latin hypercube has no bias, and nearly the same variance. Prefer \code{"lhs"} when the result depends on the tails,
+when \code{n} is small, or when the interval must cover the true value.
 }
 
 \examples{

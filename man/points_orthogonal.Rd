@@ -2,7 +2,7 @@
 % Please edit documentation in R/points-orthogonal.R
 \name{points_orthogonal}
 \alias{points_orthogonal}
-\title{A Latin hypercube that is even in pairs too}
+\title{Make a Latin hypercube that also spreads each pair of coordinates}
 \usage{
 points_orthogonal(n, d = 1, seed = NULL)
 }
@@ -11,23 +11,28 @@ points_orthogonal(n, d = 1, seed = NULL)
 
 \item{d}{Whole number of coordinates.}
 
-\item{seed}{Whole number, or \code{NULL} to draw one from R's generator, so that \code{\link[=set.seed]{set.seed()}}
-governs. A given seed leaves R's generator alone.}
+\item{seed}{Whole number that makes the result repeatable, and leaves R's own random numbers alone. With \code{NULL}, a
+seed is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} makes the result repeatable.}
 }
 \value{
 A numeric matrix with \code{n} rows, one for each point, and a column for each coordinate.
 }
 \description{
-For \eqn{n = q^2}{n = q^2}, each coordinate has one point in each of \eqn{n} equal strata, and each pair of
-coordinates has one in each cell of a \eqn{q} by \eqn{q} grid. So a mean loses the error of the interactions of two
-inputs, as well as that of each alone. Every point is uniform, so the mean has no bias.
+For \eqn{n = q^2} points, each coordinate has one point in each of \eqn{n} equal intervals, as in any Latin
+hypercube. Each pair of coordinates also has one point in each cell of a \eqn{q} by \eqn{q} grid.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{points_orthogonal(9, d = 3)
+}\if{html}{\out{</div>}}
 }
 \details{
-The grids come from Bose's orthogonal arrays. \eqn{q} must be a prime or a power of one, and at least \code{d - 1}, so \code{n}
-is one of 4, 9, 16, 25, 49, 64, 81, 121, ... Any other is refused, with the nearest that work.
+These points remove most of the error that comes from single inputs and from pairs of inputs. Every point is uniform,
+so a mean has no bias.
 
-An estimator gives each replicate such a size. On the way to a tolerance it adds further arrays, and a plain Latin
-hypercube for any few points that fill none.
+The grids come from Bose's orthogonal arrays. \eqn{q} must be a prime or a power of one, and at least \code{d - 1}. So \code{n}
+is one of 4, 9, 16, 25, 49, 64, 81, 121, and so on. For any other \code{n}, an error gives the nearest sizes that work.
+
+An estimator gives each replicate such a size. With a tolerance, it adds further arrays, and a plain Latin hypercube
+for any points that are too few for one.
 }
 \examples{
 x <- points_orthogonal(16, 5, seed = 1)

@@ -2,7 +2,7 @@
 % Please edit documentation in R/points-random.R
 \name{points_random}
 \alias{points_random}
-\title{Independent uniform points}
+\title{Make independent uniform points}
 \usage{
 points_random(n, d = 1, skip = 0, seed = NULL)
 }
@@ -11,23 +11,30 @@ points_random(n, d = 1, skip = 0, seed = NULL)
 
 \item{d}{Whole number of coordinates.}
 
-\item{skip}{Whole number of points to pass over; \code{skip + n} is at most \eqn{2^{52}}{2^52}.}
+\item{skip}{Whole number of points to leave out at the start; \code{skip + n} is at most \eqn{2^{52}}{2^52}.}
 
-\item{seed}{Whole number, or \code{NULL} to draw one from R's generator, so that \code{\link[=set.seed]{set.seed()}}
-governs. A given seed leaves R's generator alone.}
+\item{seed}{Whole number that makes the result repeatable, and leaves R's own random numbers alone. With \code{NULL}, a
+seed is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} makes the result repeatable.}
 }
 \value{
 A numeric matrix with \code{n} rows, one for each point, and a column for each coordinate.
 }
 \description{
-Pseudo-random points from the counter-based generator Philox4x32-10. Each value is a function of
-its row, its column and the seed, so any stretch of the sequence can be had directly.
+\code{points_random()} gives pseudo-random points in the unit cube, as \code{matrix(runif(n * d), n)} would. These are the
+points that \code{method = "random"} uses.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{points_random(4, d = 2, seed = 1)
+}\if{html}{\out{</div>}}
+}
+\details{
+The generator is Philox4x32-10. It computes each value from its row, its column and the seed, so it can start
+anywhere in the sequence at once.
 }
 \section{Seeds and growth}{
 
-Randomised values lie strictly inside (0, 1). With one seed, \code{skip} continues the same sequence,
-in time that does not grow with \code{skip}, and a larger \code{n} or \code{d} leaves the earlier rows and
-columns as they were. The values do not depend on the processor or on the number of threads.
+With one seed, a larger \code{n} or \code{d} leaves the earlier rows and columns as they were. \code{skip} continues the same
+sequence, and a large \code{skip} costs no time. The values do not depend on the processor or on the number of threads.
+Random and scrambled values are never exactly 0 or 1.
 }
 
 \examples{

@@ -2,7 +2,7 @@
 % Please edit documentation in R/points-refined.R
 \name{points_refined}
 \alias{points_refined}
-\title{Refined descriptive points}
+\title{Make refined descriptive points}
 \usage{
 points_refined(n, d = 1, seed = NULL, sizes = c(31, 1009))
 }
@@ -11,31 +11,34 @@ points_refined(n, d = 1, seed = NULL, sizes = c(31, 1009))
 
 \item{d}{Whole number of coordinates.}
 
-\item{seed}{Whole number, or \code{NULL} to draw one from R's generator, so that \code{\link[=set.seed]{set.seed()}}
-governs. A given seed leaves R's generator alone.}
+\item{seed}{Whole number that makes the result repeatable, and leaves R's own random numbers alone. With \code{NULL}, a
+seed is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} makes the result repeatable.}
 
-\item{sizes}{Numeric vector of two whole numbers, at most 1e6: the least and the most for a block.}
+\item{sizes}{Numeric vector of two whole numbers, at most 1e6: the smallest and the largest size of one sample.}
 }
 \value{
 A numeric matrix with \code{n} rows, one for each point, and a column for each coordinate.
 }
 \description{
-Descriptive samples of random prime sizes, one after another, with the last cut short. Unlike
-\code{\link[=points_descriptive]{points_descriptive()}}, they need no \code{n} in advance: a larger \code{n} leaves the earlier rows as they
-were.
+Refined descriptive sampling joins descriptive samples of random prime sizes, and cuts the last one short. Unlike
+\code{\link[=points_descriptive]{points_descriptive()}}, it needs no \code{n} in advance: a larger \code{n} leaves the earlier rows as they were.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{points_refined(8, sizes = c(3, 5))
+}\if{html}{\out{</div>}}
 }
 \details{
-The method is after Tari and Dahmani. The choice of sizes is this package's own: each cycle takes
-every prime in the range once, in random order, and all columns share the sizes. Mixing sizes
-does not cancel the bias of midpoints, which has the same sign at every size.
+The method follows Tari and Dahmani. The choice of the sizes is this package's own. Each cycle takes every prime in
+the range once, in random order, and all the columns share these sizes. Mixing the sizes does not cancel the bias of
+midpoints, which has the same sign at every size.
 }
 \section{Bias}{
 
-Midpoints never reach the tails, so a descriptive mean is biased: for the exponential law it is
-1.1\% too low at \code{n = 31} and 0.034\% at \code{n = 1009}. Replicates share that bias, and their interval
-does not show it. A Latin hypercube has no bias and nearly the same variance. Prefer \code{"lhs"} when
-the result depends on the tails, when \code{n} is small, or when the interval must cover the true
-value.
+Midpoints never reach the tails of a law, so a descriptive mean is biased. For the exponential law, it is 1.1\% too
+low at \code{n = 31}, and 0.034\% too low at \code{n = 1009}. All replicates share that bias, so their interval does not show
+it.
+
+A Latin hypercube has no bias, and nearly the same variance. Prefer \code{"lhs"} when the result depends on the tails,
+when \code{n} is small, or when the interval must cover the true value.
 }
 
 \examples{

@@ -2,7 +2,7 @@
 % Please edit documentation in R/points-sobol.R
 \name{points_sobol}
 \alias{points_sobol}
-\title{The Sobol' sequence}
+\title{Make points of the Sobol' sequence}
 \usage{
 points_sobol(
   n,
@@ -22,10 +22,10 @@ points_sobol(
 \item{scramble}{\code{TRUE} (the same as \code{"owen"}), \code{"lms"}, \code{"shift"}, or \code{FALSE} for the textbook
 sequence, which starts at the origin; printed tables start at \code{skip = 1}.}
 
-\item{skip}{Whole number of points to pass over; \code{skip + n} is at most \eqn{2^{52}}{2^52}.}
+\item{skip}{Whole number of points to leave out at the start; \code{skip + n} is at most \eqn{2^{52}}{2^52}.}
 
-\item{seed}{Whole number, or \code{NULL} to draw one from R's generator, so that \code{\link[=set.seed]{set.seed()}}
-governs. A given seed leaves R's generator alone.}
+\item{seed}{Whole number that makes the result repeatable, and leaves R's own random numbers alone. With \code{NULL}, a
+seed is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} makes the result repeatable.}
 
 \item{directions}{String: \code{"joe-kuo-2008"}, as in SciPy, or \code{"joe-kuo-2003"}, as in randtoolbox.}
 
@@ -38,25 +38,33 @@ on any other, order 1 is better.}
 A numeric matrix with \code{n} rows, one for each point, and a column for each coordinate.
 }
 \description{
-A digital sequence in base 2, in Gray-code order, and the package's default for integration. It
-is most even when \code{n} is a power of two and \code{skip} a multiple of \code{n}. Scrambled points lose
-much of their accuracy with \code{skip = 1}, which gets a warning.
+The Sobol' sequence is a low-discrepancy sequence: its points fill the unit cube more uniformly than random ones. It
+is the package's default for integration. It is best when \code{n} is a power of two.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{points_sobol(8, d = 2)
+points_sobol(8, d = 2, scramble = FALSE) # as in a textbook
+}\if{html}{\out{</div>}}
+
+\code{vignette("low-discrepancy")} shows how the points are built.
 }
 \details{
-The three scrambles all keep that evenness and make each point uniform:
+Scrambling makes each point uniform, and keeps the points as well spread as they were. There are three kinds:
 \itemize{
-\item \code{"owen"}, nested scrambling, has a variance of order \eqn{n^{-3}}{n^-3} on smooth integrands,
-and errors close to normal, which a confidence interval needs;
-\item \code{"lms"}, a random triangular matrix and a digital shift, has the same variance, but its errors
-are mostly tiny and now and then large, so intervals from a few replicates are too short;
-\item \code{"shift"}, a digital shift alone, has a variance of order \eqn{n^{-2}}{n^-2}.
+\item \code{"owen"} is nested scrambling. On a smooth integrand its variance falls as \eqn{n^{-3}}{n^-3}. Its errors are close
+to normal, which a confidence interval needs.
+\item \code{"lms"} multiplies the digits by a random triangular matrix, and adds a random shift. It has the same variance. But
+its errors are mostly tiny and now and then large, so an interval from a few replicates is too short.
+\item \code{"shift"} only adds a random shift to the digits. Its variance falls as \eqn{n^{-2}}{n^-2}.
 }
+
+The points come in Gray-code order. If you use \code{skip}, make it a multiple of \code{n}. Scrambled points lose much of their
+accuracy with \code{skip = 1}, so that gets a warning.
 }
 \section{Seeds and growth}{
 
-Randomised values lie strictly inside (0, 1). With one seed, \code{skip} continues the same sequence,
-in time that does not grow with \code{skip}, and a larger \code{n} or \code{d} leaves the earlier rows and
-columns as they were. The values do not depend on the processor or on the number of threads.
+With one seed, a larger \code{n} or \code{d} leaves the earlier rows and columns as they were. \code{skip} continues the same
+sequence, and a large \code{skip} costs no time. The values do not depend on the processor or on the number of threads.
+Random and scrambled values are never exactly 0 or 1.
 }
 
 \examples{

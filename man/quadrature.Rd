@@ -2,7 +2,7 @@
 % Please edit documentation in R/estimate-quadrature.R
 \name{quadrature}
 \alias{quadrature}
-\title{Quadrature on a grid}
+\title{Integrate by the rectangle, midpoint, trapezoid or Simpson rule}
 \usage{
 quadrature(
   f,
@@ -44,9 +44,13 @@ An object of class \code{quasimc_quadrature}: a list of \code{estimate}, \code{e
 \code{as.data.frame()}, and has \code{value}, \code{abs.error} and \code{message} as an \link{mc_estimate} does.
 }
 \description{
-The classical rules, as tensor products in any dimension. On a smooth integrand in two or three
-dimensions they beat every Monte Carlo method, but their cost grows as \code{n^d}. Nodes are streamed
-in blocks and summed with compensation, so memory does not grow with their number.
+\code{quadrature()} cuts each axis into \code{n} equal panels, and applies a classical rule on the resulting grid.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{quadrature(exp, 0, 1, n = 10, rule = "trapezoid")
+}\if{html}{\out{</div>}}
+
+On a smooth integrand in up to three dimensions, these rules are usually far more accurate than Monte Carlo. But the
+number of points, or nodes, grows as \code{n^d}.
 }
 \details{
 \tabular{lll}{
@@ -58,72 +62,84 @@ in blocks and summed with compensation, so memory does not grow with their numbe
 }
 
 
-Here \eqn{V} is the volume, \eqn{h} the width of a panel, and \eqn{M_k} a bound on the
-\eqn{k}-th derivative along the axis.
+Here \eqn{V} is the volume of the region, \eqn{h} is the width of a panel, and \eqn{M_k} is a bound on the \eqn{k}-th
+derivative along the axis.
 
-Every rule but the midpoint has nodes on the boundary, where \code{f} must be finite. On an infinite
-range it must then fall at least as fast as \eqn{1/x^2}.
+Every rule but the midpoint rule has nodes on the boundary, so \code{f} must be finite there. On an infinite range, it
+must then fall at least as fast as \eqn{1/x^2}. The nodes are made in blocks and added with compensated summation, so
+memory does not grow with their number.
 }
 \section{The error}{
 
-On a smooth integrand that the grid resolves, \code{error} is the distance to a rule of higher order on
-the same nodes. It is \code{NA} with too few panels for that, and nothing is then checked.
+The estimate is always that of the rule you chose. For a smooth integrand, \code{error} is its distance from a more
+accurate rule on the same nodes. If there are too few panels for that, \code{error} is \code{NA}, and nothing is checked.
 
-The nodes alone cannot show a peak between them, a wave in step with them, or what lies beyond
-the last. So the rule is also compared with adaptive integrals along lines through the region.
-Where they show a larger error, as they do at jumps, kinks and singular ends too, \code{error} is
-raised. A warning tells if it then passes a quarter of the integral of \eqn{|f|}, or if \code{f} was 0
-everywhere. The estimate is always the rule's own.
+The nodes alone cannot show a peak between them, a wave in step with them, or what lies beyond the last one. So the
+rule is also compared with adaptive integrals along lines through the region. If those show a larger error, as they
+also do at jumps, kinks and singular ends, then \code{error} is raised. You get a warning if it exceeds a quarter of the
+integral of \eqn{|f|}, or if \code{f} was 0 everywhere.
 
-The check takes some 4,000 to 30,000 evaluations in one to three dimensions, or up to about a fifth
-of a large grid. They are not counted in \code{n_eval}. They are the same at every call, leave R's generator
-alone, and are ignored where \code{f} fails. The check can still miss:
+This check takes about 4,000 to 30,000 evaluations in one to three dimensions, or up to a fifth of a large grid. They
+are not counted in \code{n_eval}. They are the same at every call, they leave R's random numbers alone, and they are
+ignored where \code{f} fails. The check can still miss:
 \itemize{
-\item a peak that none of its points feels, beside other mass: in one dimension, one narrower than
-about 1/20,000 of a finite range, or than 1/1,000 of its distance on an infinite one;
+\item a narrow peak, if the integrand is not 0 elsewhere. In one dimension, that is a peak narrower than about 1/20,000
+of a finite range, or than 1/1,000 of its distance from 0 on an infinite range;
 \item in more dimensions, a small feature that is not the highest value of one of the first four outputs;
-\item a hundred jumps or more on a fine grid, or a wave of small height beside another that is resolved;
+\item a hundred jumps or more on a fine grid, or a low wave beside another that the grid follows well;
 \item the error along an axis that has nearly all the nodes of a large grid;
-\item on a coarse grid, an \code{error} that is small because those of the axes happen to cancel.
+\item on a coarse grid, errors along different axes that happen to cancel.
 }
 }
 
 \section{The integrand}{
 
-Write \code{f} in any of these ways:
+The integrand is the function \code{f}. You can write it in any of these ways:
 \itemize{
-\item \verb{function(x, y, z)} gets a coordinate in each argument. If the law has names they go by name, and
-a margin of several variables goes whole to the argument of its name. Arguments given in \code{...}
-are not coordinates. Nor are those with a default, unless they are named after margins and no
-other reading makes sense.
-\item \verb{function(x)} gets all the coordinates: as a matrix with a row for each point, as one point if
-it uses \code{x[1]} or the like, or as a data frame of the margins if it uses \code{x$a}, \code{with()} or
-\code{predict()}.
-\item A formula uses \code{.x}, or \code{.x} and \code{.y}, or the names of margins: \code{~ .x^2}.
-\item \code{\link[=integrand]{integrand()}} and \code{\link[=integrand_cpp]{integrand_cpp()}} run on threads, with no R in the loop.
+\item \verb{function(x, y, z)} gets one variable in each argument. If the variables have names, as in a \code{\link[=law_joint]{law_joint()}}, they
+are matched to the arguments by name.
+\item \verb{function(x)} gets all the variables. It gets a matrix with a row for each point if it can use one, as with
+\code{x[, 1]} or \code{rowSums(x)}. It gets one point if it uses \code{x[1]} or the like. It gets a data frame if it uses \code{x$a},
+\code{with()} or \code{predict()}.
+\item A formula uses \code{.x}, or \code{.x} and \code{.y}, or the names of the variables, as in \code{~ .x^2}.
+\item \code{\link[=integrand]{integrand()}} and \code{\link[=integrand_cpp]{integrand_cpp()}} give compiled functions, which run on several threads.
 }
 
-It returns a number for each point, or several outputs as a vector, a matrix or a list. Outputs
-are matched by name. Logical values count as 0 and 1, complex values have an error for each part,
-and time differences come in one unit. If \code{f} draws random numbers, they are independent of the
-points, and fixed by \code{seed}, so \code{f} should not call \code{set.seed()} itself.
+It returns one number for each point. It may also return several outputs, as a vector, a matrix or a list, and these
+are matched by name. \code{TRUE} and \code{FALSE} count as 1 and 0.
 
-The value of \code{f} at one point alone is its definition. It is called on blocks of points, which is
-far faster, only as long as that gives the same values: single points are tried beside each block,
-at random and at the extremes. If they differ, as with \code{max()} in place of \code{pmax()}, the run starts
-again one point at a time, with a message. These trials do not count in \code{n}, and a given
-\code{vectorised} skips them.
+For speed, quasimc passes your function many points at once, and spot-checks the results against one-point calls. If
+they differ, as they do with \code{max()} in the place of \code{pmax()}, the run starts again with one point at a time, and a
+message tells you. The checks do not count in \code{n}. Setting \code{vectorised} skips them.
+
+Some rarer cases:
+\itemize{
+\item An argument that you give in \code{...} is not a variable. An argument with a default keeps it, unless it has the name
+of a variable and the function works only when it gets that variable.
+\item A vector input of a \code{\link[=law_joint]{law_joint()}}, such as a Brownian path, goes whole to the argument that has its name.
+\item A complex output has an error for each part. Time differences are converted to one unit.
+\item If \code{f} draws random numbers, they are independent of the points, and \code{seed} fixes them. So \code{f} should not call
+\code{set.seed()}.
+}
 }
 
 \section{The region}{
 
-Bounds are recycled to \code{d}, may be infinite, and change the sign when reversed. In a list, a
-bound may be a function of the earlier coordinates, written as an integrand is, which also gets
-any of \code{...} that it names. With spherical
-coordinates the bounds are on \eqn{(r, \phi_1, \ldots, \phi_{d-1})}{(r, angle 1, ..., angle d-1)},
-where \eqn{x_1 = r \cos \phi_1}{x1 = r cos(angle 1)}, the last angle runs up to \eqn{2\pi}{2 pi}
-and the others up to \eqn{\pi}{pi}; with cylindrical ones they are on \eqn{(r, \phi, z)}{(r, angle, z)}.
-\code{f} still gets Cartesian points, and the Jacobian is included.
+\code{lower} and \code{upper} have one bound for each variable, or one for all. A bound may be infinite. Reversing two bounds
+changes the sign of the integral.
+
+If the bounds are a list, a bound may be a function of the earlier variables. For example,
+\code{upper = list(1, function(x) x)} is a triangle. Such a function is written as an integrand is, and also gets those
+arguments in \code{...} that it names.
+
+With other \code{coordinates}, the bounds are on the radius and the angles. \code{f} still gets ordinary Cartesian points, and
+the package multiplies by the Jacobian.
+\itemize{
+\item Polar coordinates are \eqn{(r, \phi)}{(r, angle)}, and cylindrical ones are \eqn{(r, \phi, z)}{(r, angle, z)}.
+\item Spherical ones are \eqn{(r, \phi_1, \ldots, \phi_{d-1})}{(r, angle 1, ..., angle d-1)}, where
+\eqn{x_1 = r \cos \phi_1}{x1 = r cos(angle 1)}. The last angle runs up to \eqn{2\pi}{2 pi}, and the others up to
+\eqn{\pi}{pi}.
+}
 }
 
 \examples{

@@ -4,9 +4,13 @@
 \name{quasimc-package}
 \alias{quasimc}
 \alias{quasimc-package}
-\title{quasimc: integrals with error bars, uncertainty analysis and even points}
+\title{quasimc: integrals with error bars, uncertainty analysis and quasi-Monte Carlo points}
 \description{
-Find below what you want to do. For a first tour, read \code{vignette("quasimc")}.
+This page lists the functions by task. For a course that starts from the beginning, read \code{vignette("quasimc")}.
+}
+\details{
+Three words come up everywhere. The \emph{integrand} is the function to integrate. A \emph{law} is a probability distribution.
+The \emph{tolerance} is the error that you will accept.
 }
 \section{Get an integral, an expectation or a probability}{
 
@@ -28,7 +32,7 @@ Find below what you want to do. For a first tour, read \code{vignette("quasimc")
 \item What can the output be? \code{\link[=mc_propagate]{mc_propagate()}}.
 \item How bad can it get? \code{\link[=mc_quantile]{mc_quantile()}} and \code{\link[=mc_shortfall]{mc_shortfall()}}.
 \item Which inputs matter? \code{\link[=mc_sensitivity]{mc_sensitivity()}}.
-\item Which few runs of a costly model? \code{\link[=design_lhs]{design_lhs()}}, \code{\link[=design_grow]{design_grow()}} and \code{\link[=design_quality]{design_quality()}}.
+\item At which few points should a costly model run? \code{\link[=design_lhs]{design_lhs()}}, \code{\link[=design_grow]{design_grow()}} and \code{\link[=design_quality]{design_quality()}}.
 }
 }
 
@@ -42,14 +46,14 @@ Find below what you want to do. For a first tour, read \code{vignette("quasimc")
 }
 }
 
-\section{Get even points in the unit cube}{
+\section{Get well-spread points in the unit cube}{
 
 \itemize{
 \item Sequences: \code{\link[=points_sobol]{points_sobol()}}, \code{\link[=points_halton]{points_halton()}}, \code{\link[=points_van_der_corput]{points_van_der_corput()}}, \code{\link[=points_faure]{points_faure()}},
 \code{\link[=points_lattice]{points_lattice()}}, \code{\link[=points_kronecker]{points_kronecker()}}, \code{\link[=points_random]{points_random()}}.
 \item Sets of a given size: \code{\link[=points_lhs]{points_lhs()}}, \code{\link[=points_descriptive]{points_descriptive()}}, \code{\link[=points_refined]{points_refined()}}, \code{\link[=points_hammersley]{points_hammersley()}},
 \code{\link[=points_orthogonal]{points_orthogonal()}}.
-\item \code{\link[=sampler]{sampler()}} describes any of them; \code{\link[=discrepancy]{discrepancy()}} and \code{\link[=plot_points]{plot_points()}} judge them;
+\item \code{\link[=sampler]{sampler()}} describes any of them; \code{\link[=discrepancy]{discrepancy()}} and \code{\link[=plot_points]{plot_points()}} show how well they are spread;
 \code{\link[=lattice_generator]{lattice_generator()}} searches for a lattice.
 }
 }
@@ -59,11 +63,11 @@ Find below what you want to do. For a first tour, read \code{vignette("quasimc")
 \code{\link[=mc_simulate]{mc_simulate()}}, \code{\link[=descriptive_stream]{descriptive_stream()}}, \code{\link[=error_components]{error_components()}}, \code{\link[=impose_correlation]{impose_correlation()}}.
 }
 
-\section{Get there sooner}{
+\section{Get an answer sooner}{
 
 \itemize{
 \item Fewer evaluations: \link{variance-reduction}, \code{\link[=control_variate]{control_variate()}}, \code{\link[=stratify]{stratify()}}, \code{\link[=efficiency]{efficiency()}}, \code{\link[=sample_size]{sample_size()}}.
-\item Cheaper ones: \code{\link[=integrand_cpp]{integrand_cpp()}}.
+\item Cheaper evaluations: \code{\link[=integrand_cpp]{integrand_cpp()}}.
 }
 }
 
@@ -91,8 +95,8 @@ for 128 bits. \code{FALSE} forces the portable code. Results do not depend on it
 Errors have the class \code{quasimc_error}, and warnings \code{quasimc_warning}. The warnings of an
 estimator also have one of \code{quasimc_not_converged}, \code{quasimc_divergent}, \code{quasimc_unseen},
 \code{quasimc_heavy_tail}, \code{quasimc_too_few}, \code{quasimc_noisy},
-\code{quasimc_missed_support}, \code{quasimc_wrong_control} and \code{quasimc_unresolved}. A call that may
-have been meant otherwise warns with \code{quasimc_slip}. The message that a function is called one point
+\code{quasimc_missed_support}, \code{quasimc_wrong_control} and \code{quasimc_unresolved}. A call that was
+probably meant differently warns with \code{quasimc_slip}. The message that a function is called one point
 at a time has the class \code{quasimc_pointwise}.
 }
 

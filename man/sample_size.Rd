@@ -2,7 +2,7 @@
 % Please edit documentation in R/result-tools.R
 \name{sample_size}
 \alias{sample_size}
-\title{Plan the size of a random sample}
+\title{Find how large a random sample must be}
 \usage{
 sample_size(sd, tol, level = 0.95, method = "clt")
 }
@@ -19,10 +19,16 @@ sample_size(sd, tol, level = 0.95, method = "clt")
 A numeric vector of whole numbers.
 }
 \description{
-The least \eqn{n} for which the mean of \eqn{n} independent values is within \code{tol} of the truth
-with probability \code{level}: \eqn{(z \sigma / \epsilon)^2}{(z sd / tol)^2} by the central limit
-theorem, or \eqn{\sigma^2 / (\epsilon^2 (1 - \mathrm{level}))}{sd^2 / (tol^2 (1 - level))} by
-Chebyshev's inequality, which holds for every law.
+\code{sample_size()} gives the smallest \eqn{n} for which the mean of \eqn{n} independent values is within \code{tol} of the
+truth, with the probability \code{level}.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{sample_size(sd = 0.5, tol = 0.01)
+}\if{html}{\out{</div>}}
+}
+\details{
+By the central limit theorem, it is \eqn{(z \sigma / \epsilon)^2}{(z sd / tol)^2}, where \eqn{z} is 1.96 for the
+level 0.95. Chebyshev's inequality holds for every law, and gives the larger size
+\eqn{\sigma^2 / (\epsilon^2 (1 - \mathrm{level}))}{sd^2 / (tol^2 (1 - level))}.
 }
 \examples{
 sample_size(0.5, tol = 0.01)

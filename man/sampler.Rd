@@ -2,7 +2,7 @@
 % Please edit documentation in R/points-sampler.R
 \name{sampler}
 \alias{sampler}
-\title{Describe a family of points}
+\title{Choose a kind of points, with its options}
 \usage{
 sampler(name, ...)
 }
@@ -16,13 +16,20 @@ sampler(name, ...)
 An object of class \code{quasimc_sampler}.
 }
 \description{
-A sampler names a point family and its options, without a size or a seed. Every \code{method}
-argument in the package takes one. It also takes the name alone, or your own \verb{function(n, d)}
-that returns an \code{n} by \code{d} matrix of values in [0, 1].
+A sampler is a kind of points with its options, but with no size or seed. Give one as the \code{method} of any function in
+the package.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{mc_integrate(exp, n = 1000, method = sampler("halton", scramble = FALSE, skip = 1))
+}\if{html}{\out{</div>}}
 }
 \details{
-Your own function is called once for each replicate, with R's generator seeded from \code{seed}. If
-it gives the same points twice, it counts as unscrambled, and an estimate has no error bar.
+If you need no options, the name alone is enough, as in \code{method = "halton"}. The names are \code{"random"}, \code{"sobol"},
+\code{"halton"}, \code{"van_der_corput"}, \code{"hammersley"}, \code{"faure"}, \code{"lattice"}, \code{"kronecker"}, \code{"lhs"}, \code{"descriptive"},
+\code{"refined"}, \code{"orthogonal"} and \code{"optimised"}.
+
+A \code{method} may also be your own \verb{function(n, d)}, which returns an \code{n} by \code{d} matrix of values from 0 to 1. It is
+called once for each replicate, with R's generator set from \code{seed}. If it gives the same points twice, it counts as
+unscrambled, and an estimate has no error bar.
 }
 \examples{
 textbook <- sampler("halton", scramble = FALSE, skip = 1)

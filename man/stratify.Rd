@@ -2,14 +2,14 @@
 % Please edit documentation in R/sampling-strata.R
 \name{stratify}
 \alias{stratify}
-\title{Stratification}
+\title{Reduce the variance by sampling parts of the range separately}
 \usage{
 stratify(breaks, allocation = "proportional")
 }
 \arguments{
-\item{breaks}{A whole number of equal strata, or a numeric vector of cut points on the
-probability scale, for the first coordinate. Or a list of these, by coordinate, in order or by
-name, with \code{NULL} for a coordinate that is not cut. There are at most 10,000 strata.}
+\item{breaks}{How to cut the first coordinate: a whole number of equal strata, or a numeric vector of cut points
+between 0 and 1. To cut several coordinates, give a list of these, in order or by name, with \code{NULL} for a
+coordinate that is not cut. There are at most 10,000 strata.}
 
 \item{allocation}{String: \code{"proportional"} or \code{"optimal"}.}
 }
@@ -17,19 +17,25 @@ name, with \code{NULL} for a coordinate that is not cut. There are at most 10,00
 An object for the \code{strata} argument of \code{\link[=mc_integrate]{mc_integrate()}} and \code{\link[=mc_expect]{mc_expect()}}.
 }
 \description{
-Cuts the unit cube into boxes, samples each by itself, and adds the means weighted by the boxes'
-probabilities \eqn{p_h}. Proportional allocation gives a stratum a share \eqn{p_h} of the points.
-Optimal allocation gives it a share in proportion to \eqn{p_h \sigma_h}{p_h sd_h}.
+Stratification cuts the unit cube into boxes, called strata, and gives each a fixed share of the points. The estimate
+adds up their means, each times the probability of its stratum.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{mc_integrate(exp, n = 1000, method = "random", strata = stratify(10))
+}\if{html}{\out{</div>}}
 }
 \details{
-The standard deviations come from a pilot sample, which counts in \code{n} and is not used again, so
-the estimate stays unbiased. It has about \eqn{2\sqrt{n/H}}{2 sqrt(n / H)} points in each of the
-\eqn{H} strata, or 64 on the way to a tolerance. A pilot can miss what is rare, so no stratum gets
-less than an eleventh of its proportional share.
+Proportional allocation gives a stratum of probability \eqn{p_h} the share \eqn{p_h} of the points. Optimal
+allocation gives it a share in proportion to \eqn{p_h \sigma_h}{p_h sd_h}, where \eqn{\sigma_h}{sd_h} is the standard
+deviation of \code{f} within it.
 
-With any sampler but \code{"random"} the error falls faster as a stratum grows, which favours more equal
-shares. They go as \eqn{\sqrt{p_h \sigma_h}}{sqrt(p_h sd_h)}, and are at least a third of the
-proportional ones. Each stratum's size is then rounded to one that suits the sampler.
+Those standard deviations come from a first, small sample, called the pilot. It counts in \code{n} but does not enter the
+estimate, which therefore has no bias. It has about \eqn{2\sqrt{n/H}}{2 sqrt(n / H)} points in each of the \eqn{H}
+strata, or 64 if you give a tolerance. A pilot can miss a rare event, so every stratum gets at least an eleventh of
+its proportional share.
+
+With points other than \code{"random"}, the error of a stratum falls faster as it grows, which makes more equal shares
+better. The optimal shares are then in proportion to \eqn{\sqrt{p_h \sigma_h}}{sqrt(p_h sd_h)}, and at least a third
+of the proportional ones. Each size is then rounded to one that suits the points.
 }
 \examples{
 g <- function(x) sqrt(1 - x^2)

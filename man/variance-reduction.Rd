@@ -2,16 +2,22 @@
 % Please edit documentation in R/sampling-reduce.R
 \name{variance-reduction}
 \alias{variance-reduction}
-\title{Variance reduction}
+\title{Get a smaller error from the same number of evaluations}
 \description{
-Five techniques are arguments of \code{\link[=mc_integrate]{mc_integrate()}} and \code{\link[=mc_expect]{mc_expect()}}. They combine with each other
-and with every sampler, \code{n} still counts evaluations of \code{f}, and \link[=mc_estimate]{summary()} shows
-what each did and how much variance was saved against plain Monte Carlo.
+Five techniques of variance reduction are arguments of \code{\link[=mc_integrate]{mc_integrate()}} and \code{\link[=mc_expect]{mc_expect()}}: \code{antithetic}, \code{control},
+\code{strata}, \code{proposal} and \code{integrate_out}.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{summary(mc_integrate(exp, n = 1000, method = "random", antithetic = TRUE))
+}\if{html}{\out{</div>}}
+
+They work with each other, and with every kind of points. \code{n} still counts the evaluations of \code{f}.
+\link[=mc_estimate]{summary()} shows what each did, and compares the variance with that of plain Monte Carlo for as many
+evaluations. \code{vignette("variance-reduction")} explains them with pictures.
 }
 \section{Antithetic variates}{
 
-\code{antithetic = TRUE} averages \code{f} at \eqn{u} and at \eqn{1 - u}, within a stratum if there are
-strata. It removes the part of \code{f} that is odd about the centre of the cube.
+\code{antithetic = TRUE} averages \code{f} at each point \eqn{u} of the unit cube and at its mirror image \eqn{1 - u}. It helps
+when \code{f} only rises or only falls. With strata, the mirror image lies in the same stratum.
 }
 
 \section{Control variates and strata}{
@@ -21,22 +27,28 @@ See \code{\link[=control_variate]{control_variate()}} and \code{\link[=stratify]
 
 \section{Importance sampling}{
 
-With a \code{proposal} of density \eqn{q}, the estimate is the mean of \eqn{f(X) p(X) / q(X)}, where
-\eqn{p} is the density of the law or, in \code{\link[=mc_integrate]{mc_integrate()}}, the indicator of the region. Weights
-are formed from logarithms, and \code{f} is not called where \eqn{p} is zero. In other coordinates than
-Cartesian, the proposal is a law of the radius and the angles.
+A \code{proposal} is a \link{law} to draw the points from, which should put them where \code{f} matters most. To make one from a
+density, use \code{\link[=law_custom]{law_custom()}}.
 
-The effective sample size is \eqn{(\sum |v_i|)^2 / \sum v_i^2}{sum(|v|)^2 / sum(v^2)} for the
-weighted values \eqn{v_i}{v}, since a weight does no harm where \code{f} is zero. A warning tells when a
-few of them dominate, and when \code{f} is not zero at a trial point that the proposal cannot reach.
+If the proposal has the density \eqn{q}, the estimate is the mean of \eqn{f(X) p(X) / q(X)}. In \code{\link[=mc_expect]{mc_expect()}},
+\eqn{p} is the density of the law. In \code{\link[=mc_integrate]{mc_integrate()}}, it is 1 inside the region and 0 outside. \code{f} is not called
+where \eqn{p} is 0. The weights \eqn{p / q} are computed from logarithms. With polar or spherical coordinates, the
+proposal is a law of the radius and the angles.
+
+The summary gives the effective sample size, which is \eqn{(\sum |v_i|)^2 / \sum v_i^2}{sum(|v|)^2 / sum(v^2)} for
+the weighted values \eqn{v_i}{v}. It uses those values, and not the weights alone, since a large weight does no harm
+where \code{f} is 0. You get a warning if a few of them dominate, or if \code{f} is not 0 at a trial point that the proposal
+cannot reach.
 }
 
 \section{Conditioning}{
 
-\code{integrate_out} replaces \code{f} by its average over one coordinate of the cube, given the others.
-The average is a symmetric rule of 32 nodes with a random offset, so it has no bias even on a
-step, and each point costs 32 evaluations. For a \code{\link[=law_joint]{law_joint()}} without a copula, the coordinate
-may be the name of a margin.
+\code{integrate_out} replaces \code{f} by its average over one coordinate, given the others. That never raises the variance for
+each point. But each point then costs 32 evaluations, so it pays only if this coordinate causes nearly all the
+variance.
+
+The average is taken over 32 symmetric nodes with a random offset, so it has no bias, even at a jump. For a
+\code{\link[=law_joint]{law_joint()}} with no copula, you can give the name of a variable.
 }
 
 \examples{

@@ -18,18 +18,20 @@ navbar:
       - {text: Architecture, href: architecture.html}
 
 articles:
-- title: Solve a problem
-  navbar: Solve a problem
-  contents: [quasimc, adaptive, likelihoods, uncertainty, scaling]
 - title: The course, in order
   navbar: The course, in order
   contents:
+  - quasimc
   - random-variates
   - estimators
   - variance-reduction
   - descriptive-sampling
   - low-discrepancy
   - method-comparison
+  - asian-option
+- title: Applications
+  navbar: Applications
+  contents: [adaptive, uncertainty, likelihoods, scaling]
 
 reference:
 - title: Start
@@ -60,11 +62,11 @@ reference:
   - draw
   - descriptive_sample
   - plot_fit
-- title: Get even points in the unit cube
+- title: Get well-spread points in the unit cube
   contents: [points_sobol, starts_with("points_"), sampler, lattice_generator, discrepancy, plot_points]
 - title: Run a simulation model
   contents: [mc_simulate, descriptive_stream, error_components, impose_correlation]
-- title: Get there sooner
+- title: Get an answer sooner
   contents: [variance-reduction, control_variate, stratify, efficiency, sample_size, integrand_cpp]
 - title: Teach or study the methods
   contents:
