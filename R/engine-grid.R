@@ -15,7 +15,9 @@ grid_engine <- function() {
     batch = function(job) block_rows(job$integral$domain$inputs),
     trial = function(job) integral_trial(job$integral),
     check = function(job, goal, state) {
-      if (!identical(goal$n, job$plan$nodes)) fail("A grid has {job$plan$nodes} nodes, and cannot be extended.")
+      if (!identical(goal$n, job$plan$nodes)) {
+        fail("A grid has {job$plan$nodes} nodes, so it cannot take a tolerance or another {.arg n}.")
+      }
     },
     about = function(job, state) new_about(job$plan$rule)
   )

@@ -11,7 +11,8 @@ stopifnot(length(outcomes) == count)
 kinds <- c(
   agrees = "Agrees to 1e-12, and says nothing",
   `agrees, a message` = "Agrees, with the message that blocks were given up",
-  `agrees, a warning` = "Agrees, with a warning of two readings", refused = "Is refused, with the cause"
+  `agrees, a warning` = "Agrees, with a warning that the function is ambiguous",
+  refused = "Is refused, with the cause"
 )
 counts <- vapply(names(kinds), function(kind) sum(outcomes == kind), 0)
 lines <- markdown_table(data.frame(Outcome = c(kinds, "Disagrees"), Functions = c(counts, count - sum(counts))))

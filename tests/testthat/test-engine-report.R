@@ -23,6 +23,6 @@ test_that("advice does not ask for what is already done", {
   ask <- function(f, ...) auto_probability(f, normals, ..., max_n = 1e5, seed = 1)
   expect_warning(ask(rowSums, upper = 5000), "opposite event")
   expect_warning(ask(function(x) tanh(x[, 1]), lower = 2), "can reach the bounds")
-  expect_warning(ask(function(x) x[, 1] > 50, lower = 1), "as a margin")
+  expect_warning(ask(function(x) x[, 1] > 50, lower = 1), "how near the event is")
   expect_warning(auto_integrate(function(x) 1 / (x * log(x)^2), 0, 0.1), "Change the variable")
 })

@@ -41,7 +41,7 @@ test_that("with no hit there is an upper bound, and with nothing else a lower on
   n <- fit$path$n_eval[fit$path$method == "sobol"]
   expect_equal(c(fit$estimate, fit$conf_int), c(0, 0, 1 - 0.05^(1 / n)))
   expect_false(fit$converged)
-  expect_output(print(fit), "No point has told")
+  expect_output(print(fit), "All the points fell")
   expect_warning(fit <- never(lower = -1), class = "quasimc_unseen")
   expect_true(fit$conf_int[1] < 1 && fit$conf_int[1] > 0.999 && fit$conf_int[2] == 1)
 })
@@ -70,7 +70,7 @@ test_that("a rule that is cut short with no hit gives a bound, not 0 plus or min
     expect_warning(fit <- never(2^16), class = "quasimc_unseen")
     n <- fit$path$n_eval[fit$path$method == "sobol"]
     expect_equal(c(fit$estimate, fit$conf_int), c(0, 0, 1 - 0.05^(1 / n)))
-    expect_output(print(fit), "No point has told")
+    expect_output(print(fit), "All the points fell")
     expect_warning(fit <- never(2^10), class = "quasimc_unseen")
     expect_gte(fit$conf_int[2], 1 - 0.05^(1 / fit$n_eval))
   }
