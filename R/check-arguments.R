@@ -152,7 +152,21 @@ check_no_dots <- function(...) {
 #' @noRd
 fail_unused <- function(name, known, ...) {
   if (!nzchar(name)) fail("An argument without a name is not used.", ...)
-  fail("The argument {.arg {name}} is not used.", suggest(name, setdiff(known, "...")), ...)
+  advice <- advice_on_unused(name, known) %||% suggest(name, setdiff(known, "..."))
+  fail("The argument {.arg {name}} is not used.", advice, ...)
+}
+
+#' A bullet for an argument that newcomers expect from other functions, or `NULL`
+#' @inheritParams fail_unused
+#' @noRd
+advice_on_unused <- function(name, known) {
+  advice <- switch(name,
+    tol = if ("abs_tol" %in% known) "Give an absolute error as {.arg abs_tol}, or a relative one as {.arg rel_tol}.",
+    n = if ("engine" %in% known) "Give a tolerance or {.arg max_n}, or use {.fn mc_integrate} or {.fn mc_expect}.",
+    d = if ("law" %in% known) "The law sets the number of variables. For several, use {.fn law_joint}.",
+    main = , xlab = , ylab = "This is a ggplot. Add titles to it, as in {.code plot(x) + ggplot2::labs(title = \"A\")}."
+  )
+  c(i = advice)
 }
 
 #' Refuse a name that R matched, by its first letters, to an argument before `...`

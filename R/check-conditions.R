@@ -176,6 +176,7 @@ suggest <- function(x, choices) {
   distance <- drop(utils::adist(x, choices, ignore.case = TRUE))
   stem <- startsWith(tolower(x), choices) & nchar(choices) > 2 | startsWith(choices, tolower(x))
   distance[stem] <- distance[stem] / 10
-  if (min(distance) > max(1, nchar(x) / 3)) return(NULL)
+  # One letter differs from any other by 1, which is no misspelling.
+  if (min(distance) > max(1, nchar(x) / 3) || min(distance) >= nchar(x)) return(NULL)
   c(i = paste0("Did you mean `", choices[which.min(distance)], "`?"))
 }

@@ -32,7 +32,7 @@ design_quality <- function(x) {
   designs <- if (several) Map(check_unit_points, x, paste0("x$", names)) else list(check_unit_points(x, "x"))
   for (design in designs) {
     if (nrow(design)^2 * ncol(design) > 5e10 || ncol(design) > 600) {
-      fail("A design of {format_count(nrow(design))} by {format_count(ncol(design))} is too large to measure.",
+      fail("A design of {format_count(nrow(design))} by {format_count(ncol(design))} is beyond the size limit.",
         i = "The limits are 600 columns, and 5e10 for the square of the rows times the columns."
       )
     }

@@ -8,10 +8,11 @@
 #' @noRd
 new_region <- function(lower, upper, d, coordinates, f, args, vectorised = NA) {
   if (is_plain_box(lower, upper, coordinates)) {
-    d <- if (is.null(d)) {
-      max(integrand_dimension(f) %||% length(free_arguments(f, args)), 1)
+    if (is.null(d)) {
+      d <- max(integrand_dimension(f) %||% length(free_arguments(f, args)), 1)
+      if (d == 1 && identical(vectorised, NA)) warn_of_missing_dimension(f, args, lower, upper)
     } else {
-      check_whole(d, "d", 1, 1e6)
+      d <- check_whole(d, "d", 1, 1e6)
     }
     return(with_volume(region_of(as.double(lower), as.double(upper), d, coordinates)))
   }
@@ -96,7 +97,8 @@ check_bounds <- function(x, arg) {
     if (j > 1 && inherits(x[[j]], "formula")) x[[j]] <- as_function(x[[j]], sprintf("%s[[%d]]", arg, j))
     if (!is_number(x[[j]]) && (j == 1 || !is.function(x[[j]]))) {
       wanted <- if (j == 1) "a number" else "a number or a function of the earlier coordinates"
-      fail_argument(sprintf("%s[[%d]]", arg, j), wanted, x[[j]])
+      order <- if (is.function(x[[j]])) "A bound can depend only on earlier variables, so put those first."
+      fail_argument(sprintf("%s[[%d]]", arg, j), wanted, x[[j]], i = order)
     }
   }
   if (all(vapply(x, is.numeric, NA))) as.double(unlist(x)) else unname(x)

@@ -17,6 +17,33 @@ warn_of_bounds <- function(bounds, region, f, args, may_try) {
   }
 }
 
+#' Warn of a function that combines the columns of its argument, when no `d` was given and so it gets only one
+#' @param f A function of one argument.
+#' @inheritParams new_region
+#' @param lower,upper Numbers.
+#' @noRd
+warn_of_missing_dimension <- function(f, args, lower, upper) {
+  if (!any(all.names(body(f)) %in% c("rowSums", "rowMeans", "apply")) || is_compiled(f)) return(invisible())
+  x <- point_inside(rep(lower, 6), rep(upper, 6))
+  count_values <- function(x) NROW(attempt(with_logic_errors(with_stream(bound_function(f, args)(x), 0))))
+  # A function of one variable that builds a matrix of its own, as with outer(), also works on a plain vector.
+  if (count_values(x) > 0 || count_values(matrix(x, 3)) != 3) return(invisible())
+  caution_usage(
+    "{.arg f} is written for several variables, but it gets only one, since {.arg d} is not given.",
+    i = "Give the number of variables, as in {.code d = 3}. If it is one, {.code d = 1} ends this warning."
+  )
+}
+
+#' A point inside a region, also where a bound is infinite, whose coordinates all differ
+#' @param lower,upper Numeric vectors, with a bound for each coordinate.
+#' @noRd
+point_inside <- function(lower, upper) {
+  from <- pmin(lower, upper)
+  to <- pmax(lower, upper)
+  from <- ifelse(is.finite(from), from, pmin(to, 1) - 1)
+  from + pmin(to - from, 1) * (0.3 + 0.4 * seq_along(lower) / length(lower))
+}
+
 #' Warn of two bounds of a plane region that look like ranges, and not like corners; tells whether it has warned
 #' @param lower,upper Numeric vectors, before recycling.
 #' @noRd
@@ -61,11 +88,7 @@ warn_of_lone_range <- function(lower, upper, f) {
 #' @noRd
 warn_of_several_ranges <- function(lower, upper, f, corners) {
   d <- length(lower)
-  # A point inside the region, also where a bound is infinite.
-  from <- pmin(lower, upper)
-  to <- pmax(lower, upper)
-  from <- ifelse(is.finite(from), from, pmin(to, 1) - 1)
-  x <- from + pmin(to - from, 1) * (0.3 + 0.4 * seq_len(d) / d)
+  x <- point_inside(lower, upper)
   value_at <- function(x) attempt(with_logic_errors(with_stream(as.double(f(x)), 0)))
   together <- value_at(x)
   if (corners && identical(together, x)) return(invisible())

@@ -53,6 +53,6 @@ heavy_tail_causes <- function(x, step) {
     } else {
       "The sample may be too small for a narrow peak or a long tail, or the integral may not exist."
     },
-    i = paste0("Try more points, such as ", more, ", or a {.arg proposal} with more weight where {.arg f} is large.")
+    i = paste("Try", more, "or more, or a {.arg proposal} that puts more points where {.arg f} is large.")
   )
 }

@@ -9,7 +9,11 @@
 #' auto_integrate(function(x, y) x * y, lower = c(0, 0), upper = c(1, 2))
 #' ```
 #'
-#' Write the function and the bounds as for [mc_integrate()]. `vignette("adaptive")` explains the methods.
+#' Write the function and the bounds as for [mc_integrate()]. The result has the fields `estimate` and `error`.
+#'
+#' You need not know the methods to use this function. The later sections name them, and `vignette("adaptive")`
+#' explains them. There are two kinds: samples of points, and *quadrature rules*, which fit polynomials to `f` as
+#' Simpson's rule does.
 #'
 #' @section The tolerance:
 #' The tolerance is the error that you will accept. The run stops when `error` is at most
@@ -18,8 +22,8 @@
 #' function that takes one point at a time.
 #'
 #' If the answer comes from a sample, `error` is the half-width of its confidence interval. If it comes from a
-#' quadrature rule, `error` is the rule's own estimate of its error. That is usually far too large, and it is not a
-#' standard error.
+#' quadrature rule, `error` is the rule's own estimate of its error. It is not a standard error, and the true error is
+#' usually much smaller.
 #'
 #' Three cases are special:
 #' * An integral that cancels to 0 stops when only rounding error is left, and says so.
@@ -91,7 +95,8 @@
 #' @param engine String: `"auto"`, or `"rule"`, `"sparse"`, `"sample"` or `"learn"` to force one.
 #' @param parallel Logical: share each round of points among the workers of the current `future::plan()`? The result
 #'   is the same. A rule has many small rounds, so this pays only for a slow `f`.
-#' @param seed Whole number, or `NULL` to take one from R's generator. If this call is inside another integrand, `NULL`
+#' @param seed Whole number that makes the result repeatable, or `NULL` to take one from R's generator.
+#'   If this call is inside another integrand, `NULL`
 #'   stands for a fixed seed, so that the outer integrand is smooth. The outer `error` does not include the inner one.
 #' @return An [mc_estimate] that also has `error`, `engine` and `path`. [mc_resume()] continues it.
 #' @references

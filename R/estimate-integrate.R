@@ -15,9 +15,10 @@
 #' The integrand is the function `f`. You can write it in any of these ways:
 #' * `function(x, y, z)` gets one variable in each argument. If the variables have names, as in a [law_joint()], they
 #'   are matched to the arguments by name.
-#' * `function(x)` gets all the variables. It gets a matrix with a row for each point if it can use one, as with
-#'   `x[, 1]` or `rowSums(x)`. It gets one point if it uses `x[1]` or the like. It gets a data frame if it uses `x$a`,
-#'   `with()` or `predict()`.
+#' * `function(x)` gets all the variables. For an integral, give their number as `d`. The package finds out which of
+#'   three forms the function takes. With `rowSums(x^2)` or `x[, 1]`, it gets a matrix with a row for each point, which
+#'   is fastest. With `sum(x^2)` or `x[1]`, it gets one point at a time. With `x$a`, `with()` or `predict()`, it gets a
+#'   data frame.
 #' * A formula uses `.x`, or `.x` and `.y`, or the names of the variables, as in `~ .x^2`.
 #' * [integrand()] and [integrand_cpp()] give compiled functions, which run on several threads.
 #'
@@ -25,12 +26,12 @@
 #' are matched by name. `TRUE` and `FALSE` count as 1 and 0.
 #'
 #' For speed, quasimc passes your function many points at once, and spot-checks the results against one-point calls. If
-#' they differ, as they do with `max()` in the place of `pmax()`, the run starts again with one point at a time, and a
-#' message tells you. The checks do not count in `n`. Setting `vectorised` skips them.
+#' they differ, as they can with `max()` in the place of `pmax()`, it calls your function with one point at a time. The
+#' answer is the same, but it takes longer. The checks do not count in `n`. Setting `vectorised` skips them.
 #'
 #' Some rarer cases:
-#' * An argument that you give in `...` is not a variable. An argument with a default keeps it, unless it has the name
-#'   of a variable and the function works only when it gets that variable.
+#' * An argument that you give in `...` is not a variable. An argument with a default keeps it. If that argument has the
+#'   name of a variable, you get a warning, or it gets the variable if the function fails otherwise.
 #' * A vector input of a [law_joint()], such as a Brownian path, goes whole to the argument that has its name.
 #' * A complex output has an error for each part. Time differences are converted to one unit.
 #' * If `f` draws random numbers, they are independent of the points, and `seed` fixes them. So `f` should not call
@@ -39,14 +40,16 @@
 #' @section The number of points:
 #' With `n` and `method = "random"`, the interval comes from the central limit theorem. Other points are not
 #' independent, so `n` is split into 8 to 16 independent copies, called replicates. The interval then comes from their
-#' means, by Student's t. Each replicate has a size that suits the points, so `n_eval` may be a little below `n`.
+#' means, by Student's t. Each replicate has a size that suits the points, so `n_eval` can be
+#' about a tenth below `n`. For Sobol' points, a power of two is used in full.
 #'
 #' With a tolerance, the sample doubles until the half-width of the interval is at most
 #' `max(abs_tol, rel_tol * abs(estimate))` for every output. The previous interval must also be within twice the
 #' tolerance, in case the last one is narrow by chance.
 #'
-#' With neither, the tolerance is `rel_tol = 5e-4`, which is three significant digits. An integral that cannot be told
-#' from zero then stops when its error is 0.001% of the integral of `abs(f)`, or up to 0.2% after a million evaluations.
+#' With neither, the tolerance is `rel_tol = 5e-4`, which is three significant digits. An integral of 0 has no
+#' such digits. So the run also stops once the error is 0.001% of the integral of `abs(f)`. After a million evaluations,
+#' 0.2% is enough.
 #'
 #' There is no error bar with unscrambled points or `replicates = 1`, which use exactly `n` points. The same holds for
 #' `"descriptive"` points in one dimension, or if a replicate would be a single point, since all replicates would then
@@ -60,8 +63,8 @@
 #' No method can warn of a narrow peak or a rare event that no point has hit, if the integrand varies elsewhere. A run
 #' to a tolerance may stop at 1024 points, so give `n` if you expect such a feature.
 #'
-#' All the replicates can misplace a jump, or fall short in a long tail, in the same way. So the standard error is never
-#' reported as smaller than the error that the jumps and tails seen could cause.
+#' If `f` has a jump or a long tail, all the replicates can make the same error, and so agree too well. The package
+#' raises the standard error to allow for the jumps and tails that it has seen.
 #'
 #' @section The region:
 #' `lower` and `upper` have one bound for each variable, or one for all. A bound may be infinite. Reversing two bounds
@@ -81,7 +84,8 @@
 #' @param f A function or a one-sided formula: see the section on the integrand.
 #' @param lower,upper Numeric vectors of bounds, or lists of numbers and functions.
 #' @param ... Further arguments of `f`.
-#' @param d Whole number, the dimension, or `NULL` to take it from the bounds or from `f`.
+#' @param d Whole number, the number of variables. With `NULL`, it is the number of bounds or of the arguments of `f`,
+#'   so a `function(x)` with single bounds gets one variable.
 #' @param coordinates String: `"cartesian"`, `"polar"`, `"cylindrical"` or `"spherical"`.
 #' @param n Whole number, the most evaluations of `f` that the sample may have; or `NULL` to use a tolerance.
 #' @param method The kind of points: a string such as `"random"`, `"sobol"` or `"lhs"`, a [sampler()], or a
@@ -103,7 +107,9 @@
 #' @param parallel Logical: share the work among the workers of the current `future::plan()`? The
 #'   result is the same.
 #' @inheritParams points_random
-#' @return An [mc_estimate]. If the run fails or is interrupted, [mc_resume()] can continue it.
+#' @return An [mc_estimate]. Its main fields are `estimate`, `std_error`, the confidence interval `conf_int`, the number
+#'   of evaluations `n_eval`, and `converged`, which says whether the tolerance was met. If the run fails or is
+#'   interrupted, [mc_resume()] can continue it.
 #' @family estimators
 #' @examples
 #' mc_integrate(function(x, y) 4 * (x^2 + y^2 <= 1), abs_tol = 1e-3, seed = 1)

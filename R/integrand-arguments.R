@@ -59,6 +59,12 @@ integrand_dimension <- function(fun) if (is_compiled(fun)) attr(fun, "d")
 as_function <- function(x, arg, layout = NULL) {
   if (missing(x)) check_given(x, arg)
   if (is.function(x)) return(x)
+  if (is_string(x)) {
+    fail_argument(
+      arg, "a function", x,
+      i = "Write it as in {.code function(x) x^2}. For a built-in test function, use {.fn integrand}."
+    )
+  }
   if (!inherits(x, "formula")) return(check_function(x, arg))
   if (length(x) != 2) fail("A formula given as {.arg {arg}} must have no left side, as in {.code ~ .x^2}.")
   used <- all.vars(x)
@@ -92,7 +98,7 @@ check_arguments_reach <- function(fun, args, given, ours) {
     misspelt <- nchar(name) > 4 && min(utils::adist(name, ours, ignore.case = TRUE)) < 2
     if (misspelt || !"..." %in% theirs) fail_unused(name, c(ours, theirs))
   }
-  if (!"..." %in% theirs) check_unnamed_reach(args, theirs, ours)
+  if (!"..." %in% theirs) check_unnamed_reach(fun, args, ours)
   if (!any(given %in% theirs)) return(invisible())
   check_not_captured(given, ours[seq_len(match("...", ours) - 1)], theirs)
   free <- free_arguments(fun, args)
@@ -108,31 +114,41 @@ check_arguments_reach <- function(fun, args, given, ours) {
 
 #' Refuse a value without a name that the user's function has no argument for, and warn of one that looks like `n`
 #' @inheritParams check_arguments_reach
-#' @param theirs Character vector, the arguments of the user's function.
 #' @noRd
-check_unnamed_reach <- function(args, theirs, ours) {
+check_unnamed_reach <- function(fun, args, ours) {
   unnamed <- args[!nzchar(names_or(args))]
   if (length(unnamed) == 0) return(invisible())
-  open <- setdiff(theirs, names(args))[-1]
+  open <- setdiff(names(formals_of(fun)), names(args))[-1]
   value <- unnamed[[min(length(open) + 1, length(unnamed))]]
-  is_count <- is.numeric(value) && length(value) == 1 && isTRUE(value >= 2 && value == round(value))
-  count <- intersect(c("n", "max_n"), ours)[1]
-  as_count <- if (is_count && !is.na(count)) {
-    "For the number of points, write {.code {count} = {format(value, scientific = FALSE)}}."
-  }
+  meant <- meaning_of_unnamed(value, ours)
   if (length(unnamed) > length(open)) {
     fail(
       "An argument without a name goes to {.arg f}, which has no place for {describe(value)}.",
-      i = as_count %||% "Give the argument its name, as in {.code seed = 1}."
+      i = meant %||% "Give the argument its name, as in {.code seed = 1}."
     )
   }
-  # Nobody takes fewer than 100 points, or calls a parameter y or z.
+  # A value for y or z, or a very large one for an argument with a default, is seldom meant as a parameter.
   receiver <- open[length(unnamed)]
-  if (identical(count, "n") && is_count && value >= 100 && receiver %in% c("y", "z")) {
+  least <- if (receiver %in% c("y", "z")) 100 else if (!cpp_lacks_default(formals_of(fun)[receiver])) 1000 else Inf
+  if (!is.null(meant) && "n" %in% ours && (is.list(value) || length(unnamed) == 1 && value >= least)) {
     caution_usage(
-      "The value {describe(value)} has no name, so it goes to {.arg f} as its argument {.arg {receiver}}.",
-      i = as_count, i = "If it is meant for {.arg f}, write {.code {receiver} = {describe(value)}}."
+      "An argument without a name goes to {.arg f}, which takes {describe(value)} as its {.arg {receiver}}.",
+      i = meant, i = "If it is meant for {.arg f}, give it the name {.arg {receiver}}."
     )
+  }
+}
+
+#' What an argument without a name was probably meant to be, as a sentence; or `NULL`
+#' @param value Its value, of any type.
+#' @inheritParams check_arguments_reach
+#' @noRd
+meaning_of_unnamed <- function(value, ours) {
+  if (inherits(value, "quasimc_law") && "law" %in% ours) {
+    return("For several random variables, give one law, as in {.code law_joint(x = ..., y = ...)}.")
+  }
+  count <- intersect(c("n", "max_n"), ours)
+  if (length(count) > 0 && is_number(value) && isTRUE(value >= 2 && value == round(value))) {
+    sprintf("For the number of points, write {.code %s = %.0f}.", count[1], value)
   }
 }
 
@@ -197,6 +213,14 @@ simplify_columns <- function(columns) if (all(lengths(columns) == 1)) unlist(col
 #' @inheritParams argument_columns
 #' @noRd
 fail_coordinates <- function(takes, layout, label) {
+  known <- c(layout$names, names(layout$vectors))
+  if (length(takes) == layout$d) {
+    unknown <- setdiff(takes, known)[1]
+    fail(
+      "The argument {.arg {unknown}} of {.arg {label}} matches none of the variables {.val {known}}.",
+      suggest(unknown, setdiff(known, takes))
+    )
+  }
   fail(
     "{.arg {label}} has the arguments {.arg {takes}}, but the point has {layout$d} coordinate{?s}.",
     x = if (!is.null(layout$names)) "The coordinates are named {.val {layout$names}}.",

@@ -9,16 +9,16 @@ caution_usage <- function(..., env = parent.frame()) {
   caution(..., class = "quasimc_slip", env = env)
 }
 
-#' Warn of arguments that match the margins' names except for letter case, and are in a different order
+#' Warn of arguments that are the margins' names in another case or cut short, and are in a different order
 #' @param takes,names Character vectors of one length: the arguments, and the coordinates' names.
 #' @param label String, the function's name.
 #' @noRd
 warn_of_case <- function(takes, names, label) {
-  meant <- match(tolower(takes), tolower(names))
+  meant <- pmatch(tolower(takes), tolower(names))
   if (all(meant == seq_along(takes), na.rm = TRUE) || anyDuplicated(tolower(names))) return(invisible())
   caution_usage(
     "The arguments {.arg {takes}} of {.arg {label}} get the margins {.val {names}} by position.",
-    i = "To match them by name, write them in the margins' own case: {.arg {names[meant[!is.na(meant)]]}}.",
+    i = "To match them by name, write them in full, in the margins' own case: {.arg {names[meant[!is.na(meant)]]}}.",
     i = "If position is meant, give them other names."
   )
 }

@@ -13,12 +13,12 @@
 #' `draw()` applies the law's quantile function to uniform points wherever it can. So the values are as well spread as
 #' the points.
 #'
-#' A correlation mixes the coordinates of a point. So under a [copula()] or [law_mvnorm()], `"lhs"` and `"descriptive"`
-#' points do not give every variable one value in each of `n` equally likely intervals, and a warning says so.
-#' [impose_correlation()] does keep that property.
+#' With `"lhs"` or `"descriptive"` points, each variable has one value in each of `n` equally likely intervals. That is
+#' lost if the variables are correlated by a [copula()] or [law_mvnorm()], and a warning says so. To keep it, draw
+#' independent variables and use [impose_correlation()].
 #'
-#' If all the variables are discrete, `"optimised"` points repeat a combination of values only as often as its
-#' probability calls for.
+#' If all the variables are discrete, the `"optimised"` points of [design_lhs()] repeat a combination of values only as
+#' often as its probability calls for.
 #'
 #' @inheritSection law Large samples
 #' @param law A [law], such as `law("exp", rate = 2)`; a named list of laws; or a quantile function, such as `qnorm`.
@@ -27,8 +27,8 @@
 #'   `function(n, d)`.
 #' @inheritParams points_random
 #' @param frame Logical: always give a data frame? Counts and values that were given as integers are then integers.
-#' @return A vector for one variable, a matrix for several, and a data frame when one of several
-#'   holds labels.
+#' @return A vector for one variable, a matrix for several, and a data frame if one of several is text, a factor or
+#'   logical. Take a variable from a matrix with `x[, "name"]`, or set `frame = TRUE`.
 #' @family laws
 #' @examples
 #' draw(law("weibull", shape = 2), 5, seed = 1)

@@ -12,12 +12,14 @@
 #' ```
 #'
 #' @details
-#' Any family works if R can find its quantile function `q<family>`, in base R, a package or your own code. The
-#' functions `p<family>` and `d<family>` are used too, if they exist. The parameters are checked at once.
+#' Common families are `"unif"`, `"norm"`, `"lnorm"`, `"exp"`, `"gamma"`, `"beta"`, `"t"`, `"binom"` and `"pois"`.
+#' [stats::Distributions] lists them all, with links to their parameters. Any family works if R can find its quantile
+#' function `q<family>`, in base R, a package or your own code. The functions `p<family>` and `d<family>` are used too,
+#' if they exist. The parameters are checked at once.
 #'
 #' Parameters that are vectors give several independent variables. For example, `mean = c(a = 0, b = 10)` creates the
-#' variables `a` and `b`. Shorter vectors are recycled, and vectors with names are matched by name. A family whose
-#' quantile function takes a whole vector, such as the probabilities of some categories, stays a law of one variable.
+#' variables `a` and `b`. Shorter vectors are recycled, and vectors with names are matched by name. Some families have a
+#' parameter that is itself a vector, such as the probabilities of several categories. They still give one variable.
 #'
 #' Wherever a law is wanted, you may also give:
 #' * a quantile function, such as `qnorm`;
@@ -53,7 +55,11 @@
 law <- function(family, ...) {
   check_given(family, "family")
   if (!is_string(family)) {
-    fail_argument("family", "a string", family, i = "For a function, see {.fn law_custom}.")
+    fail_argument(
+      "family", "a string", family,
+      i = "Put the name in quotes, without R's first letter, as in {.code law(\"norm\")}.",
+      i = "For a function of your own, see {.fn law_custom}."
+    )
   }
   functions <- find_family(family, parent.frame())
   takes <- setdiff(names(formals(functions$q))[-1], c("lower.tail", "log.p"))
@@ -131,8 +137,9 @@ match_parameters <- function(parameters, takes, family) {
   for (name in given[duplicated(given) | !given %in% takes & !"..." %in% takes]) {
     fail(
       "The family {.val {family}} has no use for {.arg {name}}.",
-      if (length(takes) == 1) c(i = "Did you mean {.arg {takes}}?") else suggest(name, takes),
-      i = if (length(takes) > 1) "Its parameters are {.arg {takes}}."
+      suggest(name, takes),
+      i = if (length(takes) > 0) "It has the {cli::qty(length(takes))}parameter{?s} {.arg {takes}}.",
+      i = if (name %in% c("mean", "sd")) "See {.code ?q{family}} for how they set the mean, or use {.fn law_matched}."
     )
   }
   names(parameters) <- given
@@ -158,7 +165,10 @@ check_family <- function(law) {
     x <- suppressWarnings(family_quantile(law, trial_probabilities))
   }
   if (!is.numeric(x) || !is.finite(x[5])) {
-    fail("The parameters of {label} are not valid: its median is {describe(x[5])}.")
+    fail(
+      "The parameters of {label} are not valid: its median is {describe(x[5])}.",
+      i = "Give each parameter as an argument of its own. {.code ?q{law$family}} says which values are allowed."
+    )
   }
   for (i in which(is.na(x))) {
     fail("The quantiles of {label} cannot be computed: at {signif(trial_probabilities[i], 2)} it gives {x[i]}.")

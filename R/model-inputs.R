@@ -39,7 +39,12 @@ read_inputs <- function(inputs, takes) {
   listed <- is_named_list(inputs) && !anyDuplicated(names(inputs))
   if (listed && !may_depend(inputs)) return(list(laws = inputs))
   law <- if (listed || inherits(inputs, "quasimc_law") || is_distributional(inputs)) as_law(inputs, "inputs")
-  if (is.null(law$names)) fail_argument("inputs", "a joint law or a list of laws, each with a name of its own", inputs)
+  if (is.null(law$names)) {
+    fail_argument(
+      "inputs", "a joint law or a list of laws, each with a name of its own", inputs,
+      i = "Name each after an argument of the model, as in {.code list(demand = law(\"norm\"))}."
+    )
+  }
   split_inputs(law, takes)
 }
 

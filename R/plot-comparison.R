@@ -18,7 +18,7 @@ plot.quasimc_comparison <- function(x, against = NULL, ...) {
   count <- nlevels(data$method)
   joined <- anyDuplicated(data[c("method", "panel")]) > 0
   notes <- c(
-    if (against == "n" && joined) "Grey lines: errors that fall as 1/sqrt(n), 1/n and 1/n^1.5",
+    if (against == "n" && joined) "Grey lines: typical errors (root MSE) that fall as 1/sqrt(n), 1/n and 1/n^1.5",
     if (any(x[[column]] == 0, na.rm = TRUE)) "Values of zero cannot be shown on a log axis."
   )
   new_plot(data, x = "at", y = "error") +

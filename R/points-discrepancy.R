@@ -44,7 +44,7 @@ discrepancy <- function(x, type = "centered") {
   work <- if (type == "star") choose(n + d, d) + 60 * choose(n + d - 1, d - 1) else n^2 * d / 200
   if (work > 5e10) {
     fail(
-      "The {type} discrepancy of {format_count(n)} points in {d} dimension{?s} exceeds the limit on computing time.",
+      "The {type} discrepancy of {format_count(n)} points in {d} dimension{?s} is beyond the size limit.",
       i = if (type == "star") "Use fewer points, or an L2 kind such as {.val l2star}." else "Use fewer points."
     )
   }

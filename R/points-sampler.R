@@ -105,6 +105,9 @@ as_sampler <- function(method, arg = "method") {
   if (is.function(method)) return(user_sampler(method, arg))
   if (!is_string(method)) fail_argument(arg, "a sampler, its name or a function(n, d)", method)
   built <- if (nzchar(method)) built_families[[method]]
+  if (is.null(built) && method %in% c("left", "right", "midpoint", "trapezoid", "simpson")) {
+    fail("{.val {method}} is a rule, and not a kind of points.", i = "Use {.code quadrature(f, rule = \"{method}\")}.")
+  }
   (built %||% named_family(check_choice(method, arg, names(point_families()))))$default
 }
 

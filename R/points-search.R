@@ -152,7 +152,7 @@ fourier <- function(x) {
 direct_search <- function(n, weights) {
   if (length(weights) * n * (if (n > 1024) 128 else n / 2) > 2^34) {
     fail(
-      "The search for {.arg n} = {format_count(n)} in {length(weights)} dimensions exceeds the limit on time.",
+      "The search for {.arg n} = {format_count(n)} in {length(weights)} dimensions is beyond the size limit.",
       i = "A prime, such as {next_prime(n)}, or a power of two is much faster."
     )
   }

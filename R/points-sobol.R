@@ -9,12 +9,13 @@
 #' points_sobol(8, d = 2, scramble = FALSE) # as in a textbook
 #' ```
 #'
-#' `vignette("low-discrepancy")` shows how the points are built.
+#' Most users need only `n`, `d` and `seed`. `vignette("low-discrepancy")` shows how the points are built, and explains
+#' scrambling, direction numbers and the Gray code.
 #'
 #' @details
 #' Scrambling makes each point uniform, and keeps the points as well spread as they were. There are three kinds:
-#' * `"owen"` is nested scrambling. On a smooth integrand its variance falls as \eqn{n^{-3}}{n^-3}. Its errors are close
-#'   to normal, which a confidence interval needs.
+#' * `"owen"` is nested scrambling. For a smooth integrand, the variance of the average falls as \eqn{n^{-3}}{n^-3}. Its
+#'   errors are close to normal, which a confidence interval needs.
 #' * `"lms"` multiplies the digits by a random triangular matrix, and adds a random shift. It has the same variance. But
 #'   its errors are mostly tiny and now and then large, so an interval from a few replicates is too short.
 #' * `"shift"` only adds a random shift to the digits. Its variance falls as \eqn{n^{-2}}{n^-2}.
@@ -25,13 +26,14 @@
 #' @inheritSection points_random Seeds and growth
 #' @inheritParams points_random
 #' @param d Whole number of coordinates: at most 21,201, or 1,111 with the 2003 directions.
-#' @param scramble `TRUE` (the same as `"owen"`), `"lms"`, `"shift"`, or `FALSE` for the textbook
-#'   sequence, which starts at the origin; printed tables start at `skip = 1`.
-#' @param directions String: `"joe-kuo-2008"`, as in SciPy, or `"joe-kuo-2003"`, as in randtoolbox.
-#' @param order Whole number from 1 to 4. Above 1, each coordinate interlaces the digits of `order`
-#'   scrambled ones (Dick 2011), which divides the limit on `d`. On a very smooth integrand in one or
-#'   two dimensions, the error then falls as about \eqn{n^{-\mathrm{order} - 1/2}}{n^-(order + 1/2)};
-#'   on any other, order 1 is better.
+#' @param scramble Logical: randomise the points? `FALSE` gives the textbook sequence, which starts at the origin.
+#'   Printed tables start at `skip = 1`. You can also name a kind of scrambling: see the details. `TRUE` is `"owen"`.
+#' @param directions String, the table of direction numbers: `"joe-kuo-2008"`, as in SciPy, or `"joe-kuo-2003"`, as in
+#'   randtoolbox.
+#' @param order Whole number from 1 to 4. Above 1, each coordinate takes its digits in turn from `order` Sobol'
+#'   coordinates (Dick 2011), so the largest `d` is that many times smaller. For a very smooth integrand in one or two
+#'   dimensions, the variance then falls as about \eqn{n^{-2 \, \mathrm{order} - 1}}{n^-(2 order + 1)}. For any other,
+#'   order 1 is better.
 #' @inherit points_random return
 #' @references Joe and Kuo (2008). Constructing Sobol sequences with better two-dimensional
 #'   projections.

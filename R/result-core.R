@@ -63,7 +63,9 @@ new_estimate <- function(steps, level, converged, about, elapsed = 0, reading = 
       kind_of_error = if (by_rule) "rule" else "standard", heavy = step$heavy, steps = steps
     ),
     if (by_rule || !is.null(about$fields)) numbers["error"], about$fields,
-    integrate_fields(numbers$estimate, numbers$error, converged)
+    integrate_fields(numbers$estimate, numbers$error, converged),
+    # Without this field, R would complete `x$se` to `x$seed`.
+    list(se = numbers$std_error)
   )
   if (!is.null(reading$units)) x$units <- reading$units
   if (!is.null(about$runs)) x$runs <- new_frame(stats::setNames(as_columns(about$runs), names %||% "f"))

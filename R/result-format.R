@@ -8,6 +8,7 @@
 #' @noRd
 from_format_2 <- function(x) {
   x$format <- 3L
+  x$se <- x$std_error
   if (!is.null(x[["log_normaliser"]])) x$log_normaliser$format <- 3L
   work <- x$work
   if (is.null(work)) return(x)

@@ -12,7 +12,8 @@
 #'
 #' @details
 #' It is a list with these fields:
-#' * `estimate` and `std_error` have a number for each output, with names if the outputs have them.
+#' * `estimate` and `std_error` have a number for each output, with names if the outputs have them. `se` is a
+#'   short name for `std_error`.
 #' * `conf_int` is the confidence interval at `level`. It is two numbers, or a matrix with a row for each output.
 #' * `n_eval` is the number of evaluations.
 #' * `converged` says whether the tolerance was met. For a fixed `n` it is `NA`, unless a warning makes it `FALSE`.

@@ -8,7 +8,8 @@
 new_sensitivity <- function(x, labels, control) {
   constant <- last_step(x)$constant
   unknown <- rep(constant, each = nrow(labels))
-  x$estimate[unknown] <- x$value[unknown] <- x$abs.error[unknown] <- x$std_error[unknown] <- x$conf_int[unknown, ] <- NA
+  for (field in c("estimate", "value", "abs.error", "std_error", "se")) x[[field]][unknown] <- NA
+  x$conf_int[unknown, ] <- NA
   x$indices <- data.frame(
     output = rep(output_names(control$names, length(constant)) %||% "f", each = nrow(labels)), labels,
     estimate = unname(x$estimate), lower = unname(x$conf_int[, 1]), upper = unname(x$conf_int[, 2])

@@ -31,7 +31,8 @@ auto_integrate(
 
 \item{...}{Further arguments of \code{f}.}
 
-\item{d}{Whole number, the dimension, or \code{NULL} to take it from the bounds or from \code{f}.}
+\item{d}{Whole number, the number of variables. With \code{NULL}, it is the number of bounds or of the arguments of \code{f},
+so a \verb{function(x)} with single bounds gets one variable.}
 
 \item{coordinates}{String: \code{"cartesian"}, \code{"polar"}, \code{"cylindrical"} or \code{"spherical"}.}
 
@@ -58,7 +59,8 @@ units of the bounds, or as values of the law.}
 \item{parallel}{Logical: share each round of points among the workers of the current \code{future::plan()}? The result
 is the same. A rule has many small rounds, so this pays only for a slow \code{f}.}
 
-\item{seed}{Whole number, or \code{NULL} to take one from R's generator. If this call is inside another integrand, \code{NULL}
+\item{seed}{Whole number that makes the result repeatable, or \code{NULL} to take one from R's generator.
+If this call is inside another integrand, \code{NULL}
 stands for a fixed seed, so that the outer integrand is smooth. The outer \code{error} does not include the inner one.}
 }
 \value{
@@ -72,7 +74,11 @@ peaks, jumps, singularities and infinite ranges. Start here if you only want the
 auto_integrate(function(x, y) x * y, lower = c(0, 0), upper = c(1, 2))
 }\if{html}{\out{</div>}}
 
-Write the function and the bounds as for \code{\link[=mc_integrate]{mc_integrate()}}. \code{vignette("adaptive")} explains the methods.
+Write the function and the bounds as for \code{\link[=mc_integrate]{mc_integrate()}}. The result has the fields \code{estimate} and \code{error}.
+
+You need not know the methods to use this function. The later sections name them, and \code{vignette("adaptive")}
+explains them. There are two kinds: samples of points, and \emph{quadrature rules}, which fit polynomials to \code{f} as
+Simpson's rule does.
 }
 \section{The tolerance}{
 
@@ -82,8 +88,8 @@ digits. A quadrature rule then goes on to eight digits if that takes under 65,53
 function that takes one point at a time.
 
 If the answer comes from a sample, \code{error} is the half-width of its confidence interval. If it comes from a
-quadrature rule, \code{error} is the rule's own estimate of its error. That is usually far too large, and it is not a
-standard error.
+quadrature rule, \code{error} is the rule's own estimate of its error. It is not a standard error, and the true error is
+usually much smaller.
 
 Three cases are special:
 \itemize{

@@ -52,7 +52,8 @@ units of the bounds, or as values of the law.}
 \item{parallel}{Logical: share each round of points among the workers of the current \code{future::plan()}? The result
 is the same. A rule has many small rounds, so this pays only for a slow \code{f}.}
 
-\item{seed}{Whole number, or \code{NULL} to take one from R's generator. If this call is inside another integrand, \code{NULL}
+\item{seed}{Whole number that makes the result repeatable, or \code{NULL} to take one from R's generator.
+If this call is inside another integrand, \code{NULL}
 stands for a fixed seed, so that the outer integrand is smooth. The outer \code{error} does not include the inner one.}
 }
 \value{
@@ -90,8 +91,8 @@ digits. A quadrature rule then goes on to eight digits if that takes under 65,53
 function that takes one point at a time.
 
 If the answer comes from a sample, \code{error} is the half-width of its confidence interval. If it comes from a
-quadrature rule, \code{error} is the rule's own estimate of its error. That is usually far too large, and it is not a
-standard error.
+quadrature rule, \code{error} is the rule's own estimate of its error. It is not a standard error, and the true error is
+usually much smaller.
 
 Three cases are special:
 \itemize{

@@ -18,8 +18,8 @@ variable.}
 seed is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} makes the result repeatable.}
 }
 \value{
-A vector for one variable, a matrix for several, and a data frame when one of several
-holds labels.
+A vector for one variable, a matrix for several, and a data frame if one of several is text, a factor or
+logical. Take a variable from a matrix with \code{x[, "name"]}, or set \code{frame = TRUE}.
 }
 \description{
 A descriptive sample holds the \code{n} quantiles of a law at the probabilities \eqn{(i - 0.5)/n}, in random order. The

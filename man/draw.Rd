@@ -20,8 +20,8 @@ seed is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} makes t
 \item{frame}{Logical: always give a data frame? Counts and values that were given as integers are then integers.}
 }
 \value{
-A vector for one variable, a matrix for several, and a data frame when one of several
-holds labels.
+A vector for one variable, a matrix for several, and a data frame if one of several is text, a factor or
+logical. Take a variable from a matrix with \code{x[, "name"]}, or set \code{frame = TRUE}.
 }
 \description{
 \code{draw()} gives \code{n} values of a random variable or vector. They are independent by default. With another \code{method},
@@ -35,12 +35,12 @@ draw(law("exp", rate = 2), 8, method = "sobol")
 \code{draw()} applies the law's quantile function to uniform points wherever it can. So the values are as well spread as
 the points.
 
-A correlation mixes the coordinates of a point. So under a \code{\link[=copula]{copula()}} or \code{\link[=law_mvnorm]{law_mvnorm()}}, \code{"lhs"} and \code{"descriptive"}
-points do not give every variable one value in each of \code{n} equally likely intervals, and a warning says so.
-\code{\link[=impose_correlation]{impose_correlation()}} does keep that property.
+With \code{"lhs"} or \code{"descriptive"} points, each variable has one value in each of \code{n} equally likely intervals. That is
+lost if the variables are correlated by a \code{\link[=copula]{copula()}} or \code{\link[=law_mvnorm]{law_mvnorm()}}, and a warning says so. To keep it, draw
+independent variables and use \code{\link[=impose_correlation]{impose_correlation()}}.
 
-If all the variables are discrete, \code{"optimised"} points repeat a combination of values only as often as its
-probability calls for.
+If all the variables are discrete, the \code{"optimised"} points of \code{\link[=design_lhs]{design_lhs()}} repeat a combination of values only as
+often as its probability calls for.
 }
 \section{Large samples}{
 

@@ -25,12 +25,14 @@ quantile(height, 0.9)
 }\if{html}{\out{</div>}}
 }
 \details{
-Any family works if R can find its quantile function \verb{q<family>}, in base R, a package or your own code. The
-functions \verb{p<family>} and \verb{d<family>} are used too, if they exist. The parameters are checked at once.
+Common families are \code{"unif"}, \code{"norm"}, \code{"lnorm"}, \code{"exp"}, \code{"gamma"}, \code{"beta"}, \code{"t"}, \code{"binom"} and \code{"pois"}.
+\link[stats:Distributions]{stats::Distributions} lists them all, with links to their parameters. Any family works if R can find its quantile
+function \verb{q<family>}, in base R, a package or your own code. The functions \verb{p<family>} and \verb{d<family>} are used too,
+if they exist. The parameters are checked at once.
 
 Parameters that are vectors give several independent variables. For example, \code{mean = c(a = 0, b = 10)} creates the
-variables \code{a} and \code{b}. Shorter vectors are recycled, and vectors with names are matched by name. A family whose
-quantile function takes a whole vector, such as the probabilities of some categories, stays a law of one variable.
+variables \code{a} and \code{b}. Shorter vectors are recycled, and vectors with names are matched by name. Some families have a
+parameter that is itself a vector, such as the probabilities of several categories. They still give one variable.
 
 Wherever a law is wanted, you may also give:
 \itemize{

@@ -59,7 +59,8 @@ confint(fit, level = 0.99)
 \details{
 It is a list with these fields:
 \itemize{
-\item \code{estimate} and \code{std_error} have a number for each output, with names if the outputs have them.
+\item \code{estimate} and \code{std_error} have a number for each output, with names if the outputs have them. \code{se} is a
+short name for \code{std_error}.
 \item \code{conf_int} is the confidence interval at \code{level}. It is two numbers, or a matrix with a row for each output.
 \item \code{n_eval} is the number of evaluations.
 \item \code{converged} says whether the tolerance was met. For a fixed \code{n} it is \code{NA}, unless a warning makes it \code{FALSE}.

@@ -36,7 +36,8 @@ mc_integrate(
 
 \item{...}{Further arguments of \code{f}.}
 
-\item{d}{Whole number, the dimension, or \code{NULL} to take it from the bounds or from \code{f}.}
+\item{d}{Whole number, the number of variables. With \code{NULL}, it is the number of bounds or of the arguments of \code{f},
+so a \verb{function(x)} with single bounds gets one variable.}
 
 \item{coordinates}{String: \code{"cartesian"}, \code{"polar"}, \code{"cylindrical"} or \code{"spherical"}.}
 
@@ -77,7 +78,9 @@ result is the same.}
 seed is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} makes the result repeatable.}
 }
 \value{
-An \link{mc_estimate}. If the run fails or is interrupted, \code{\link[=mc_resume]{mc_resume()}} can continue it.
+An \link{mc_estimate}. Its main fields are \code{estimate}, \code{std_error}, the confidence interval \code{conf_int}, the number
+of evaluations \code{n_eval}, and \code{converged}, which says whether the tolerance was met. If the run fails or is
+interrupted, \code{\link[=mc_resume]{mc_resume()}} can continue it.
 }
 \description{
 \code{mc_integrate()} estimates the integral of \code{f} as an average over many points, and gives a standard error and a
@@ -95,9 +98,10 @@ The integrand is the function \code{f}. You can write it in any of these ways:
 \itemize{
 \item \verb{function(x, y, z)} gets one variable in each argument. If the variables have names, as in a \code{\link[=law_joint]{law_joint()}}, they
 are matched to the arguments by name.
-\item \verb{function(x)} gets all the variables. It gets a matrix with a row for each point if it can use one, as with
-\code{x[, 1]} or \code{rowSums(x)}. It gets one point if it uses \code{x[1]} or the like. It gets a data frame if it uses \code{x$a},
-\code{with()} or \code{predict()}.
+\item \verb{function(x)} gets all the variables. For an integral, give their number as \code{d}. The package finds out which of
+three forms the function takes. With \code{rowSums(x^2)} or \code{x[, 1]}, it gets a matrix with a row for each point, which
+is fastest. With \code{sum(x^2)} or \code{x[1]}, it gets one point at a time. With \code{x$a}, \code{with()} or \code{predict()}, it gets a
+data frame.
 \item A formula uses \code{.x}, or \code{.x} and \code{.y}, or the names of the variables, as in \code{~ .x^2}.
 \item \code{\link[=integrand]{integrand()}} and \code{\link[=integrand_cpp]{integrand_cpp()}} give compiled functions, which run on several threads.
 }
@@ -106,13 +110,13 @@ It returns one number for each point. It may also return several outputs, as a v
 are matched by name. \code{TRUE} and \code{FALSE} count as 1 and 0.
 
 For speed, quasimc passes your function many points at once, and spot-checks the results against one-point calls. If
-they differ, as they do with \code{max()} in the place of \code{pmax()}, the run starts again with one point at a time, and a
-message tells you. The checks do not count in \code{n}. Setting \code{vectorised} skips them.
+they differ, as they can with \code{max()} in the place of \code{pmax()}, it calls your function with one point at a time. The
+answer is the same, but it takes longer. The checks do not count in \code{n}. Setting \code{vectorised} skips them.
 
 Some rarer cases:
 \itemize{
-\item An argument that you give in \code{...} is not a variable. An argument with a default keeps it, unless it has the name
-of a variable and the function works only when it gets that variable.
+\item An argument that you give in \code{...} is not a variable. An argument with a default keeps it. If that argument has the
+name of a variable, you get a warning, or it gets the variable if the function fails otherwise.
 \item A vector input of a \code{\link[=law_joint]{law_joint()}}, such as a Brownian path, goes whole to the argument that has its name.
 \item A complex output has an error for each part. Time differences are converted to one unit.
 \item If \code{f} draws random numbers, they are independent of the points, and \code{seed} fixes them. So \code{f} should not call
@@ -124,14 +128,16 @@ of a variable and the function works only when it gets that variable.
 
 With \code{n} and \code{method = "random"}, the interval comes from the central limit theorem. Other points are not
 independent, so \code{n} is split into 8 to 16 independent copies, called replicates. The interval then comes from their
-means, by Student's t. Each replicate has a size that suits the points, so \code{n_eval} may be a little below \code{n}.
+means, by Student's t. Each replicate has a size that suits the points, so \code{n_eval} can be
+about a tenth below \code{n}. For Sobol' points, a power of two is used in full.
 
 With a tolerance, the sample doubles until the half-width of the interval is at most
 \code{max(abs_tol, rel_tol * abs(estimate))} for every output. The previous interval must also be within twice the
 tolerance, in case the last one is narrow by chance.
 
-With neither, the tolerance is \code{rel_tol = 5e-4}, which is three significant digits. An integral that cannot be told
-from zero then stops when its error is 0.001\% of the integral of \code{abs(f)}, or up to 0.2\% after a million evaluations.
+With neither, the tolerance is \code{rel_tol = 5e-4}, which is three significant digits. An integral of 0 has no
+such digits. So the run also stops once the error is 0.001\% of the integral of \code{abs(f)}. After a million evaluations,
+0.2\% is enough.
 
 There is no error bar with unscrambled points or \code{replicates = 1}, which use exactly \code{n} points. The same holds for
 \code{"descriptive"} points in one dimension, or if a replicate would be a single point, since all replicates would then
@@ -147,8 +153,8 @@ gives up early, unless you give \code{max_n}.
 No method can warn of a narrow peak or a rare event that no point has hit, if the integrand varies elsewhere. A run
 to a tolerance may stop at 1024 points, so give \code{n} if you expect such a feature.
 
-All the replicates can misplace a jump, or fall short in a long tail, in the same way. So the standard error is never
-reported as smaller than the error that the jumps and tails seen could cause.
+If \code{f} has a jump or a long tail, all the replicates can make the same error, and so agree too well. The package
+raises the standard error to allow for the jumps and tails that it has seen.
 }
 
 \section{The region}{

@@ -19,20 +19,21 @@ points_sobol(
 
 \item{d}{Whole number of coordinates: at most 21,201, or 1,111 with the 2003 directions.}
 
-\item{scramble}{\code{TRUE} (the same as \code{"owen"}), \code{"lms"}, \code{"shift"}, or \code{FALSE} for the textbook
-sequence, which starts at the origin; printed tables start at \code{skip = 1}.}
+\item{scramble}{Logical: randomise the points? \code{FALSE} gives the textbook sequence, which starts at the origin.
+Printed tables start at \code{skip = 1}. You can also name a kind of scrambling: see the details. \code{TRUE} is \code{"owen"}.}
 
 \item{skip}{Whole number of points to leave out at the start; \code{skip + n} is at most \eqn{2^{52}}{2^52}.}
 
 \item{seed}{Whole number that makes the result repeatable, and leaves R's own random numbers alone. With \code{NULL}, a
 seed is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} makes the result repeatable.}
 
-\item{directions}{String: \code{"joe-kuo-2008"}, as in SciPy, or \code{"joe-kuo-2003"}, as in randtoolbox.}
+\item{directions}{String, the table of direction numbers: \code{"joe-kuo-2008"}, as in SciPy, or \code{"joe-kuo-2003"}, as in
+randtoolbox.}
 
-\item{order}{Whole number from 1 to 4. Above 1, each coordinate interlaces the digits of \code{order}
-scrambled ones (Dick 2011), which divides the limit on \code{d}. On a very smooth integrand in one or
-two dimensions, the error then falls as about \eqn{n^{-\mathrm{order} - 1/2}}{n^-(order + 1/2)};
-on any other, order 1 is better.}
+\item{order}{Whole number from 1 to 4. Above 1, each coordinate takes its digits in turn from \code{order} Sobol'
+coordinates (Dick 2011), so the largest \code{d} is that many times smaller. For a very smooth integrand in one or two
+dimensions, the variance then falls as about \eqn{n^{-2 \, \mathrm{order} - 1}}{n^-(2 order + 1)}. For any other,
+order 1 is better.}
 }
 \value{
 A numeric matrix with \code{n} rows, one for each point, and a column for each coordinate.
@@ -45,13 +46,14 @@ is the package's default for integration. It is best when \code{n} is a power of
 points_sobol(8, d = 2, scramble = FALSE) # as in a textbook
 }\if{html}{\out{</div>}}
 
-\code{vignette("low-discrepancy")} shows how the points are built.
+Most users need only \code{n}, \code{d} and \code{seed}. \code{vignette("low-discrepancy")} shows how the points are built, and explains
+scrambling, direction numbers and the Gray code.
 }
 \details{
 Scrambling makes each point uniform, and keeps the points as well spread as they were. There are three kinds:
 \itemize{
-\item \code{"owen"} is nested scrambling. On a smooth integrand its variance falls as \eqn{n^{-3}}{n^-3}. Its errors are close
-to normal, which a confidence interval needs.
+\item \code{"owen"} is nested scrambling. For a smooth integrand, the variance of the average falls as \eqn{n^{-3}}{n^-3}. Its
+errors are close to normal, which a confidence interval needs.
 \item \code{"lms"} multiplies the digits by a random triangular matrix, and adds a random shift. It has the same variance. But
 its errors are mostly tiny and now and then large, so an interval from a few replicates is too short.
 \item \code{"shift"} only adds a random shift to the digits. Its variance falls as \eqn{n^{-2}}{n^-2}.

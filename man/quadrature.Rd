@@ -24,7 +24,8 @@ quadrature(
 
 \item{...}{Further arguments of \code{f}.}
 
-\item{d}{Whole number, the dimension, or \code{NULL} to take it from the bounds or from \code{f}.}
+\item{d}{Whole number, the number of variables. With \code{NULL}, it is the number of bounds or of the arguments of \code{f},
+so a \verb{function(x)} with single bounds gets one variable.}
 
 \item{n}{Whole number of panels on each axis, or a numeric vector of them. There are at most 1e10
 nodes in all.}
@@ -98,9 +99,10 @@ The integrand is the function \code{f}. You can write it in any of these ways:
 \itemize{
 \item \verb{function(x, y, z)} gets one variable in each argument. If the variables have names, as in a \code{\link[=law_joint]{law_joint()}}, they
 are matched to the arguments by name.
-\item \verb{function(x)} gets all the variables. It gets a matrix with a row for each point if it can use one, as with
-\code{x[, 1]} or \code{rowSums(x)}. It gets one point if it uses \code{x[1]} or the like. It gets a data frame if it uses \code{x$a},
-\code{with()} or \code{predict()}.
+\item \verb{function(x)} gets all the variables. For an integral, give their number as \code{d}. The package finds out which of
+three forms the function takes. With \code{rowSums(x^2)} or \code{x[, 1]}, it gets a matrix with a row for each point, which
+is fastest. With \code{sum(x^2)} or \code{x[1]}, it gets one point at a time. With \code{x$a}, \code{with()} or \code{predict()}, it gets a
+data frame.
 \item A formula uses \code{.x}, or \code{.x} and \code{.y}, or the names of the variables, as in \code{~ .x^2}.
 \item \code{\link[=integrand]{integrand()}} and \code{\link[=integrand_cpp]{integrand_cpp()}} give compiled functions, which run on several threads.
 }
@@ -109,13 +111,13 @@ It returns one number for each point. It may also return several outputs, as a v
 are matched by name. \code{TRUE} and \code{FALSE} count as 1 and 0.
 
 For speed, quasimc passes your function many points at once, and spot-checks the results against one-point calls. If
-they differ, as they do with \code{max()} in the place of \code{pmax()}, the run starts again with one point at a time, and a
-message tells you. The checks do not count in \code{n}. Setting \code{vectorised} skips them.
+they differ, as they can with \code{max()} in the place of \code{pmax()}, it calls your function with one point at a time. The
+answer is the same, but it takes longer. The checks do not count in \code{n}. Setting \code{vectorised} skips them.
 
 Some rarer cases:
 \itemize{
-\item An argument that you give in \code{...} is not a variable. An argument with a default keeps it, unless it has the name
-of a variable and the function works only when it gets that variable.
+\item An argument that you give in \code{...} is not a variable. An argument with a default keeps it. If that argument has the
+name of a variable, you get a warning, or it gets the variable if the function fails otherwise.
 \item A vector input of a \code{\link[=law_joint]{law_joint()}}, such as a Brownian path, goes whole to the argument that has its name.
 \item A complex output has an error for each part. Time differences are converted to one unit.
 \item If \code{f} draws random numbers, they are independent of the points, and \code{seed} fixes them. So \code{f} should not call

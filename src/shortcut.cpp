@@ -165,7 +165,7 @@ class Shortcut {
     static const Record kEstimate(
         {"estimate", "std_error", "conf_int",      "level", "n_eval", "converged", "method", "seed",
          "elapsed",  "trace",     "kind_of_error", "heavy", "steps",  "error",     "engine", "path",
-         "value",    "abs.error", "message",       "about", "work",   "format"});
+         "value",    "abs.error", "message",       "se",    "about",  "work",      "format"});
     const double error = total_.error + total_.irreducible;
     const double level = number(limits_, "level");
     SEXP method = field(method_, "method");
@@ -177,7 +177,7 @@ class Shortcut {
         kEstimate.of(total_.value, NA_REAL, Values{total_.value - error, total_.value + error},
                      level, pilot_ + count_, true, method, seed_, seconds(), trace, "rule", false,
                      steps, error, field(method_, "engine"), tried, total_.value, error, "OK",
-                     about, work, field(limits_, "format")));
+                     NA_REAL, about, work, field(limits_, "format")));
     Rf_setAttrib(estimate, R_ClassSymbol, Rcpp::Shield<SEXP>(Rf_mkString("mc_estimate")));
     return estimate;
   }

@@ -29,3 +29,13 @@ test_that("a radius with equal bounds gets a warning whose advice gives the surf
   expect_silent(over(c(0, 0), c(0, 2 * pi), "polar"))
   expect_silent(over(c(1, 0), c(2, 2 * pi), "polar"))
 })
+
+test_that("a function of a matrix warns if the dimension is left out", {
+  ball <- function(x) rowSums(x^2) <= 0.25
+  expect_warning(mc_integrate(ball, -1, 1, n = 1024, seed = 1), "`d` is not given", class = "quasimc_slip")
+  expect_warning(auto_integrate(function(x) exp(-rowSums(x^2)), -Inf, Inf, seed = 1), "`d` is not given")
+  expect_warning(quadrature(function(x) apply(x, 1, prod)), "`d` is not given")
+  expect_silent(mc_integrate(ball, -1, 1, d = 1, n = 1024, seed = 1))
+  expect_silent(fit <- mc_integrate(function(x) rowSums(outer(x, 1:3)), seed = 1))
+  expect_covers(fit, 3)
+})

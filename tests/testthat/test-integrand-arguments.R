@@ -59,7 +59,9 @@ test_that("a number of points without its name gets the call that works", {
   expect_refused(mc_integrate(g, 0, 1, 1000), "no place for 1000.*`n = 1000`")
   expect_refused(mc_expect(exp, law("unif"), 1e5), "`n = 100000`")
   expect_refused(auto_integrate(g, 0, 1, 1e-6), "Give the argument its name")
-  expect_warning(mc_integrate(function(x, y) x * y, 0, 1, 1000, seed = 1), "`y = 1000`", class = "quasimc_slip")
+  expect_warning(mc_integrate(function(x, y) x * y, 0, 1, 1000, seed = 1), "as its `y`", class = "quasimc_slip")
+  expect_warning(mc_integrate(function(x, k = 1) k * x, 0, 1, 1000, seed = 1), "as its `k`", class = "quasimc_slip")
+  expect_refused(mc_expect(exp, law("norm"), law("exp")), "law_joint")
   # A parameter may still go by position, as it does in integrate().
   expect_silent(fit <- mc_integrate(function(x, k) k * x, 0, 1, 1000, seed = 1))
   expect_covers(fit, 500)
@@ -83,4 +85,17 @@ test_that("a function that reads more coordinates than there are is told the dim
   expect_refused(mc_expect(function(x) x[[2]], law("norm")), "law of 2 variables")
   other <- tryCatch(mc_integrate(function(x) stop(letters[5], x[1])), error = identity)
   expect_false(grepl("coordinate", conditionMessage(other)))
+})
+
+test_that("an argument that other functions have gets advice, and no far-fetched spelling", {
+  expect_refused(mc_integrate(exp, tol = 0.01), "`abs_tol`.*`rel_tol`")
+  expect_refused(auto_integrate(exp, n = 1000), "`max_n`, or use")
+  expect_refused(mc_expect(exp, law("norm"), d = 3), "law_joint")
+  expect_refused(plot(law("norm"), main = "A"), "labs")
+  expect_refused(mc_integrate(exp, method = "simpson"), 'quadrature\\(f, rule = "simpson"')
+  expect_refused(mc_integrate("x^2"), "function\\(x\\)")
+  expect_null(suggest("n", c("f", "lower")))
+  beam <- law_joint(load = law("norm"), strength = law("norm", 3))
+  expect_refused(mc_expect(function(lod, strength) lod > strength, beam), "`lod`.*Did you mean `load`")
+  expect_warning(mc_expect(function(s, l) l - s, beam, seed = 1), "by position", class = "quasimc_slip")
 })

@@ -14,3 +14,9 @@ test_that("arithmetic on an estimate is refused, with both ways out", {
     expect_refused(eval(use), "\\$estimate.*delta_method")
   }
 })
+
+test_that("`se` is the standard error, and is not completed to `seed`", {
+  u <- points_random(100, seed = 7)
+  expect_equal(mc_integrate(exp, n = 100, method = "random", seed = 7)$se, sd(exp(u)) / 10)
+  expect_identical(auto_integrate(exp, seed = 7)$se, NA_real_)
+})
