@@ -8,12 +8,7 @@
 #' @noRd
 new_region <- function(lower, upper, d, coordinates, f, args, vectorised = NA) {
   if (is_plain_box(lower, upper, coordinates)) {
-    if (is.null(d)) {
-      d <- max(integrand_dimension(f) %||% length(free_arguments(f, args)), 1)
-      if (d == 1 && identical(vectorised, NA)) warn_of_missing_dimension(f, args, lower, upper)
-    } else {
-      d <- check_whole(d, "d", 1, 1e6)
-    }
+    d <- if (is.null(d)) implied_dimension(lower, upper, f, args, vectorised) else check_whole(d, "d", 1, 1e6)
     return(with_volume(region_of(as.double(lower), as.double(upper), d, coordinates)))
   }
   systems <- c("cartesian", "polar", "cylindrical", "spherical")
@@ -36,6 +31,15 @@ new_region <- function(lower, upper, d, coordinates, f, args, vectorised = NA) {
   }
   if (fixed) return(region)
   probe_bounds(region, if (length(takes) > 1 && coordinates == "cartesian") takes, args)
+}
+
+#' The dimension that an integrand's arguments imply, when the bounds are single numbers and `d` is not given
+#' @inheritParams new_region
+#' @noRd
+implied_dimension <- function(lower, upper, f, args, vectorised) {
+  d <- max(integrand_dimension(f) %||% length(free_arguments(f, args)), 1)
+  if (d == 1 && identical(vectorised, NA)) warn_of_missing_dimension(f, args, lower, upper)
+  d
 }
 
 #' Is a region Cartesian, with one number for each bound? Most are, and have nothing more to check
