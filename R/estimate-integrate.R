@@ -242,11 +242,12 @@ integrand_arguments <- function(f, args) {
 check_no_sampler_options <- function(args, call, ours) {
   options_of <- function(family) names(formals(named_family(family)$options))
   given <- intersect(names(args), c("scramble", "skip", "directions", "bases", "generator", "tent"))
+  if (length(given) == 0) return(invisible())
   # The advice names the user's own kind of points if that has these options, and otherwise the first that has.
   chosen <- if (is_string(call[["method"]])) call[["method"]]
   families <- intersect(c(chosen, "sobol", names(point_families())), names(point_families()))
   family <- Find(function(family) all(given %in% options_of(family)), families)
-  if (length(given) == 0 || is.null(family)) return(invisible())
+  if (is.null(family)) return(invisible())
   meant <- deparse1(as.call(c(quote(sampler), family, as.list(call)[given]))) # nolint: object_usage_linter.
   fail(
     "{.arg {given}} {?is an option/are options} of the points, and not of this function.",

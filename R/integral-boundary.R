@@ -4,6 +4,7 @@
 # The distances from the boundary at which a ray is evaluated. Further away, a smooth part of the integrand would blur a
 # power law; nearer, rounding would.
 ray_depths <- 2^-c(17, 22, 27, 32)
+ray_stride <- log(ray_depths[1] / ray_depths[2])
 
 #' Evaluate diagnostic points outside the sample, without changing R's generator; parts that fail give `NA`
 #' @param evaluator A function from a matrix of points of the cube to a matrix of values.
@@ -47,6 +48,11 @@ follow_rays <- function(evaluator, rays, outputs) {
   spare_values(evaluator, u, outputs, ray)
 }
 
+#' The power with which values grow along each ray, from how much they rise over two strides in a row
+#' @param before,after Numeric vectors, those two rises.
+#' @noRd
+local_power <- function(before, after) log(abs(after / before)) / ray_stride
+
 #' The singularity at the end of each ray, of the form `size * t^-power / power` at a distance `t`
 #'
 #' Gives a list of vectors: `power`, which is 0 for a logarithm and `NA` for no singularity; `size`;
@@ -58,14 +64,13 @@ follow_rays <- function(evaluator, rays, outputs) {
 ray_singularities <- function(values) {
   values <- matrix(values, length(ray_depths))
   rises <- values[-1, , drop = FALSE] - values[-4, , drop = FALSE]
-  stride <- log(ray_depths[1] / ray_depths[2])
-  early <- log(abs(rises[2, ] / rises[1, ])) / stride
-  power <- log(abs(rises[3, ] / rises[2, ])) / stride
+  early <- local_power(rises[1, ], rises[2, ])
+  power <- local_power(rises[2, ], rises[3, ])
   fade <- early - power
   steady <- ifelse(power > 0.15, fade > -0.1 & fade < 0.05 * power, abs(fade) < 3e-5 & power > -1e-3) &
     abs(colSums(sign(rises))) == 3 & abs(rises[3, ]) > 1e-9 * abs(values[4, ])
   power <- ifelse(steady, pmax.int(power, 1e-9), NA)
-  size <- abs(rises[2, ]) * power / expm1(power * stride) * (ray_depths[2] / 2)^power
+  size <- abs(rises[2, ]) * power / expm1(power * ray_stride) * (ray_depths[2] / 2)^power
   list(power = power, size = size, side = 1 + (rises[3, ] > 0), last = values[4, ])
 }
 
@@ -79,8 +84,8 @@ far_power <- function(values, sorted) {
   values <- matrix(values, length(ray_depths))
   centre <- stats::median(sorted)
   if (!all(is.finite(values)) || max(abs(values[4, ] - centre)) < max(abs(sorted - centre))) return(Inf)
-  growth <- abs((values[4, ] - values[3, ]) / (values[3, ] - values[2, ]))
+  power <- local_power(values[3, ] - values[2, ], values[4, ] - values[3, ])
   # A ray that stays among the sample's values has only rounding in its differences.
   leaves <- values[4, ] <= sorted[1] | values[4, ] >= sorted[length(sorted)]
-  log(max(growth[leaves], 1, na.rm = TRUE)) / log(ray_depths[1] / ray_depths[2])
+  max(power[leaves], 0, na.rm = TRUE)
 }
