@@ -76,9 +76,20 @@ in_order <- function(x) factor(x, unique(x))
 #' A logarithmic axis of counts
 #' @noRd
 count_axis <- function() {
-  # Over a wide range, only the powers of ten have room for their labels.
-  breaks <- function(limits) if (limits[2] > 30 * limits[1]) 10^(0:16) else pretty(limits, 4)
-  ggplot2::scale_x_log10(breaks = breaks, labels = brief_numbers, guide = ggplot2::guide_axis(check.overlap = TRUE))
+  guide <- ggplot2::guide_axis(check.overlap = TRUE)
+  ggplot2::scale_x_log10(breaks = count_breaks, labels = brief_numbers, guide = guide)
+}
+
+#' The sparsest breaks for a logarithmic axis of counts that give it at least two labels
+#' @param limits Numeric vector, the two ends of the axis.
+#' @noRd
+count_breaks <- function(limits) {
+  for (steps in list(1, c(1, 3))) {
+    breaks <- outer(steps, 10^(0:16))
+    breaks <- breaks[breaks >= limits[1] & breaks <= limits[2]]
+    if (length(breaks) >= 2) return(breaks)
+  }
+  pretty(limits, 4)
 }
 
 #' Short labels for the breaks of a logarithmic axis, such as 300, 1e5 and 1e-8

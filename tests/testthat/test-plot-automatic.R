@@ -39,3 +39,9 @@ test_that("every kind of automatic estimate has titled plots, alone and side by 
 test_that("the labels of a log axis are short", {
   expect_identical(brief_numbers(c(1e-8, 0.01, 300, 1e5, 3e10, -1e4)), c("1e-8", "0.01", "300", "1e5", "3e10", "-1e4"))
 })
+
+test_that("a log axis of counts always has two labels or more", {
+  expect_identical(count_breaks(c(30, 5000)), c(100, 1000))
+  expect_identical(count_breaks(c(150, 6000)), c(300, 1000, 3000))
+  expect_true(all(c(800, 1000) %in% count_breaks(c(700, 1250))))
+})
