@@ -13,12 +13,28 @@ cpp_pool_beyond <- function(sorted, values, replicates) {
     .Call(`_quasimc_cpp_pool_beyond`, sorted, values, replicates)
 }
 
-cpp_fit_polynomial <- function(recurrences, t, y, roots) {
-    .Call(`_quasimc_cpp_fit_polynomial`, recurrences, t, y, roots)
+cpp_fit_polynomial <- function(recurrences, t, y, roots, most_terms) {
+    .Call(`_quasimc_cpp_fit_polynomial`, recurrences, t, y, roots, most_terms)
 }
 
 cpp_index_terms <- function(design, polynomials, t, y, weights) {
     .Call(`_quasimc_cpp_index_terms`, design, polynomials, t, y, weights)
+}
+
+cpp_polynomial_values <- function(bases, polynomials, t) {
+    .Call(`_quasimc_cpp_polynomial_values`, bases, polynomials, t)
+}
+
+cpp_shapley_runs <- function(design, picks, kept, fresh) {
+    .Call(`_quasimc_cpp_shapley_runs`, design, picks, kept, fresh)
+}
+
+cpp_shapley_terms <- function(picks, y, pooled) {
+    .Call(`_quasimc_cpp_shapley_terms`, picks, y, pooled)
+}
+
+cpp_first_order <- function(sorted, rows, labels, y) {
+    .Call(`_quasimc_cpp_first_order`, sorted, rows, labels, y)
 }
 
 cpp_batch <- function(plan, evaluate) {
@@ -83,6 +99,10 @@ cpp_by_replicate <- function(totals, first, k, probability) {
 
 cpp_merge <- function(totals, summaries, cells, columns) {
     .Call(`_quasimc_cpp_merge`, totals, summaries, cells, columns)
+}
+
+cpp_ranges <- function(values) {
+    .Call(`_quasimc_cpp_ranges`, values)
 }
 
 cpp_extremes <- function(kept, values) {

@@ -34,6 +34,7 @@ warn_of_diagnostics <- function(x, run) {
       class = "quasimc_not_converged"
     )
   }
+  warn_of_failures(x[["failures"]])
   if (!is.null(run$engine$warn)) run$engine$warn(run$job, run$state, step)
 }
 

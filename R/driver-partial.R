@@ -15,7 +15,8 @@ with_partial <- function(code, partial) {
         error <- rlang::catch_cnd(fail("The run failed.", parent = error), "error")
       }
       error$partial <- partial()
-      if (!is.null(error$partial)) error$footer <- c(i = "`mc_resume()` continues from this error's `partial`.")
+      resumable <- c(i = "`mc_resume()` continues from this error's `partial`.")
+      if (!is.null(error$partial)) error$footer <- c(error$footer[error$footer != resumable], resumable)
       rlang::cnd_signal(error)
     },
     interrupt = function(interrupt) {

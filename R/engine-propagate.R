@@ -1,5 +1,5 @@
 # The engine "propagate": a model's runs, each kept with its inputs. Runs are numbered, replicate after replicate within
-# each stage. Its plan is a list from `new_plan()`.
+# each stage. Its plan is a list from `new_plan()`, with `record` set if it goes on past the runs that fail.
 #
 # The state holds the `stages`, each with one segment for each replicate and the number of its `first_run`; the finished
 # runs, in `chunks`; the counts of runs `made` and `tried`; the runs that were tried but `missed`; and any `failure`,
@@ -12,15 +12,34 @@ propagate_engine <- function() {
     pieces = pieces_of_runs, work = make_runs, absorb = keep_runs,
     prepare = function(job, goal) new_runner(job$integral, job$plan, ceiling(goal$n / job$plan$replicates)),
     batch = function(job) if (is_pointwise(corrected(job$integral$integrand))) 1 else block_rows(job$plan$inputs),
-    trial = sample_engine()$trial, check = check_runs, about = about_propagation, warn = tell_of_noise,
+    trial = model_trial, check = check_runs, about = about_propagation, warn = tell_of_noise,
     failed = function(result) !is.null(result$failure),
     resume = function(job, state, goal) {
       state$failure <- NULL
       state
     },
-    present = function(job, state, x) new_propagation(job$integral$domain$law, joined_runs(state), x)
+    present = function(job, state, x) {
+      runs <- joined_runs(state)
+      new_propagation(input_frame(job, runs$x), runs, x)
+    }
   )
 }
+
+#' The values that a worker must reproduce. Where failures are recorded, a model may fail at the trial points too
+#' @inheritParams current_plan
+#' @noRd
+model_trial <- function(job) {
+  if (!isTRUE(job$plan$record)) return(sample_engine()$trial(job))
+  x <- map_points(job$integral$domain, points_random(4, job$integral$domain$inputs, seed = 1))$x
+  values <- evaluate_runs(job$integral$integrand, x, TRUE)$values
+  list(x, finite_or_zero(values), sampler_trial(job$plan$sampler, job$plan$inputs))
+}
+
+#' The inputs of some runs as a data frame. Those of a model that ran elsewhere are one already
+#' @inheritParams current_plan
+#' @param x A block of inputs.
+#' @noRd
+input_frame <- function(job, x) if (is.null(job$integral)) x else law_frame(job$integral$domain$law, x)
 
 #' Do the runs form a single design in random order? If so, groups of its rows vary as groups of random points would
 #' @param plan A list from `new_plan()`.
@@ -31,8 +50,21 @@ is_one_design <- function(plan) plan$replicates == 1 && is_randomised(plan$sampl
 #' @inheritParams current_plan
 #' @noRd
 about_propagation <- function(job, state) {
-  about <- about_sample(job, state)
-  one <- if (is_one_design(job$plan)) "One design has no replicates, so intervals are those of random points."
+  about <- job$plan$about %||% about_plan(job$plan)
+  if (all(vapply(state$chunks, function(chunk) is.null(chunk$failure), NA))) return(about)
+  runs <- joined_runs(state)
+  about$fields <- failure_fields(
+    count_reasons(runs$failure), state$made, failure_predictors(as.list(input_frame(job, runs$x)), !succeeded(runs))
+  )
+  about
+}
+
+#' How the points of a propagation are described, as a list from `new_about()`
+#' @inheritParams is_one_design
+#' @noRd
+about_plan <- function(plan) {
+  about <- about_sample(list(plan = plan), NULL)
+  one <- if (is_one_design(plan)) "One design has no replicates, so intervals are those of random points."
   about[c("unit", "notes")] <- list("runs", c(one, about$notes))
   about
 }
@@ -56,17 +88,22 @@ tell_of_noise <- function(job, state, step) {
 #' @noRd
 check_runs <- function(job, goal, state) {
   if (is.null(goal$n)) fail("A propagation is resumed to a number of runs, {.arg n}, not to a tolerance.")
+  if (isTRUE(goal$n == state$target)) return(invisible())
   check_size(
     check_whole(goal$n, "n", state$target %||% 1, .Machine$integer.max), 2 * (job$integral$domain$layout$d + 1)
   )
-  if (!is.null(state) && goal$n > state$target) check_extensible(job$plan$sampler)
+  if (!is.null(state)) check_extensible(job$plan$sampler)
 }
 
-#' Add a stage that brings the runs to the goal
+#' Add a stage that brings the runs to the goal. At the goal, some run must have succeeded
 #' @inheritParams advance_sample
 #' @noRd
 open_runs <- function(job, state, goal) {
-  if (goal$n <= state$target) return(NULL)
+  if (goal$n <= state$target) {
+    runs <- joined_runs(state)
+    if (!any(succeeded(runs))) fail_too_many_failures("Every run has failed.", count_reasons(runs$failure))
+    return(NULL)
+  }
   count <- job$plan$replicates
   sizes <- goal$n %/% count + (seq_len(count) <= goal$n %% count)
   before <- rep_len(state$sizes, count)
@@ -111,54 +148,81 @@ segments_of_runs <- function(stage, runs) {
   segments
 }
 
-#' Make some runs: a list of those `tried`, the `chunk` of those that finished, any `failure`, and `noisy`
+#' The inputs of the runs of some segments
 #' @param runner An environment from `new_runner()`.
+#' @param segments A list from `segments_of_runs()`.
+#' @noRd
+inputs_of_runs <- function(runner, segments) {
+  plan <- runner$plan
+  u <- segment_points(runner$spec, segments, plan$inputs, plan$seed, runner$kernels)
+  map_points(runner$integral$domain, u, runner$kernels, TRUE, is_randomised(plan$sampler))$x
+}
+
+#' The replicate of each run of some segments
+#' @inheritParams is_one_design
+#' @inheritParams inputs_of_runs
+#' @inheritParams segments_of_runs
+#' @noRd
+replicates_of_runs <- function(plan, segments, runs) {
+  if (is_one_design(plan)) (runs - 1) %% 16 + 1 else rep(segments$cell, segments$count)
+}
+
+#' Make some runs: a list of those `tried`, the `chunk` of those that finished, any `failure`, and `noisy`
+#' @inheritParams inputs_of_runs
 #' @param piece A list from `pieces_of_runs()`.
 #' @noRd
 make_runs <- function(runner, piece) {
   plan <- runner$plan
   runs <- piece$runs
-  u <- segment_points(runner$spec, piece$segments, plan$inputs, plan$seed, runner$kernels)
-  x <- map_points(runner$integral$domain, u, runner$kernels, TRUE, is_randomised(plan$sampler))$x
+  record <- isTRUE(plan$record)
+  x <- inputs_of_runs(runner, piece$segments)
   integrand <- corrected(runner$integral$integrand)
   values <- if (!is_pointwise(integrand)) {
     check_by_segment(length(runs), sparse_stride^(runs[1] > fully_checked))
-    tryCatch(with_stream(evaluate(integrand, x), plan$seed, 0, runs[1]), error = function(error) NULL)
+    finite <- if (record) NA else TRUE
+    tryCatch(with_stream(evaluate(integrand, x, finite), plan$seed, 0, runs[1]), error = function(error) NULL)
   }
-  done <- if (is.null(values)) runs_one_by_one(integrand, x, runs, plan$seed) else list(values = values)
-  made <- seq_len(NROW(done$values))
+  done <- if (is.null(values)) {
+    runs_one_by_one(integrand, x, runs, plan$seed, record)
+  } else {
+    list(runs = if (record) finite_runs(values) else list(values = values))
+  }
+  made <- seq_len(NROW(done$runs$values))
   if (length(made) < length(runs)) x <- take_rows(x, made)
-  replicate <- rep(piece$segments$cell, piece$segments$count)[made]
-  if (is_one_design(plan)) replicate <- (runs[made] - 1) %% 16 + 1
+  replicate <- replicates_of_runs(plan, piece$segments, runs)[made]
   list(
     tried = runs, failure = done$failure, noisy = done$noisy,
-    chunk = if (length(made) > 0) list(runs = runs[made], replicate = replicate, x = x, values = done$values)
+    chunk = if (length(made) > 0) c(list(runs = runs[made], replicate = replicate, x = x), done$runs)
   )
 }
 
-#' Run the model point by point until a run fails; gives the `values`, any `failure`, and `noisy` if it drew numbers
+#' Run the model point by point; gives the finished `runs`, any `failure` that stopped them, and `noisy` if it drew
+#' numbers
 #' @param integrand A list from `new_integrand()`.
 #' @param x A block of inputs.
 #' @param runs Numeric vector, their numbers.
 #' @param seed A number.
+#' @inheritParams evaluate_runs
 #' @noRd
-runs_one_by_one <- function(integrand, x, runs, seed) {
-  values <- vector("list", length(runs))
+runs_one_by_one <- function(integrand, x, runs, seed, record) {
+  parts <- vector("list", length(runs))
   noisy <- FALSE
   error <- tryCatch(
     for (i in seq_along(runs)) {
       with_stream(seed = seed, index = runs[i], {
         before <- .GlobalEnv$.Random.seed
-        values[[i]] <- evaluate(integrand, take_rows(x, i))
+        parts[[i]] <- evaluate_runs(integrand, take_rows(x, i), record)
         noisy <- noisy || !identical(before, .GlobalEnv$.Random.seed)
       })
-      if (ncol(values[[i]]) != ncol(values[[1]])) fail_outputs_changed()
+      if (!record && ncol(parts[[i]]$values) != ncol(parts[[1]]$values)) fail_outputs_changed()
     },
     error = identity
   )
-  if (is.null(error)) return(list(values = do.call(rbind, values), noisy = noisy))
+  if (is.null(error)) return(list(runs = bind_runs(parts), noisy = noisy))
   inputs <- lapply(as_columns(take_rows(x, i)), unname)
-  list(values = do.call(rbind, values[seq_len(i - 1)]), failure = list(run = runs[i], inputs = inputs, error = error))
+  list(
+    runs = if (i > 1) bind_runs(parts[seq_len(i - 1)]), failure = list(run = runs[i], inputs = inputs, error = error)
+  )
 }
 
 #' Raise a run's failure, with its inputs in the message and in the field `inputs`
@@ -172,7 +236,7 @@ fail_run <- function(failure) {
       "Run {format_count(failure$run)} failed, at",
       "{toString(paste(names(inputs), '=', vapply(inputs, format, '', digits = 7)), 1000)}."
     ),
-    i = "If it fails there every time, resuming cannot help: make {.arg f} give a value there, and start again.",
+    i = "To go on past the runs that fail, set {.code on_error = \"record\"}, in this call or in {.fn mc_resume}.",
     parent = failure$error[["parent"]] %||% failure$error
   ))
   error$inputs <- new_frame(inputs)
@@ -193,7 +257,11 @@ keep_runs <- function(job, state, result) {
   state$failure <- state$failure %||% result$failure
   if (isTRUE(result$noisy)) state$noisy <- TRUE
   if (is.null(chunk)) return(state)
-  if (state$made > 0 && ncol(chunk$values) != ncol(state$chunks[[1]]$values)) fail_outputs_changed()
+  width <- ncol(chunk$values)
+  check_output_count(width, job$integral$integrand)
+  if (state$made > 0 && is.null(chunk$failure) && width != ncol(state$chunks[[1]]$values)) {
+    offering_to_record(fail_outputs_changed())
+  }
   state$chunks <- c(state$chunks, list(chunk))
   state$made <- state$made + length(chunk$runs)
   if (state$made == state$target) state$chunks <- list(joined_runs(state))
@@ -205,18 +273,20 @@ keep_runs <- function(job, state, result) {
 #' @noRd
 joined_runs <- function(state) {
   if (length(state$chunks) == 1) return(state$chunks[[1]])
-  fields <- c(runs = "runs", replicate = "replicate", x = "x", values = "values")
-  chunk <- lapply(fields, function(field) bind_blocks(lapply(state$chunks, `[[`, field)))
+  fields <- c(runs = "runs", replicate = "replicate", x = "x")
+  chunk <- c(lapply(fields, function(field) bind_blocks(lapply(state$chunks, `[[`, field))), bind_runs(state$chunks))
   if (is.unsorted(chunk$runs)) lapply(chunk, take_rows, order(chunk$runs)) else chunk
 }
 
-#' The step: each output's mean
+#' The step: each output's mean over the good runs
 #' @inheritParams conclude_sample
 #' @noRd
 conclude_runs <- function(job, state, before) {
   if (state$made == 0) return(NULL)
   chunk <- joined_runs(state)
-  step <- step_of_columns(chunk$values, chunk$replicate)
-  step$heavy <- logical(ncol(chunk$values))
+  good <- succeeded(chunk)
+  if (!any(good)) return(NULL)
+  step <- step_of_columns(if (all(good)) chunk$values else take_rows(chunk$values, good), chunk$replicate[good])
+  step[c("n_eval", "heavy")] <- list(state$made + 0, logical(ncol(chunk$values)))
   step
 }

@@ -118,7 +118,7 @@ about_sample <- function(job, state) {
   new_about(
     method = format.quasimc_sampler(plan$sampler), seed = plan$seed,
     detail = if (plan$replicates > 1) replicates_detail(plan$replicates),
-    flaws = if (job$integral$unreached) missed_support_note, notes = bias_note(plan$sampler),
+    flaws = if (isTRUE(job$integral$unreached)) missed_support_note, notes = bias_note(plan$sampler),
     no_error = if (has_midpoints(plan$sampler)) midpoints_note
   )
 }

@@ -25,13 +25,13 @@
 #' small change can pass unnoticed. An automatic estimate that release 0.2.0 stored starts again from its first
 #' evaluation.
 #'
-#' @param estimate An [mc_estimate] from any estimator or from [mc_simulate()], the result of [mc_propagate()] or
-#'   [mc_sensitivity()], or a condition that carries one.
+#' @param estimate An [mc_estimate] from any estimator or from [mc_simulate()], the result of [mc_propagate()],
+#'   [mc_sensitivity()], [mc_shapley()] or [mc_screen()], or a condition that carries one.
 #' @param n Whole number: the total number of evaluations, including those already made. For a simulation, it is the
 #'   number of runs. If you give neither `n` nor a tolerance, the earlier goal is kept.
 #' @inheritParams mc_integrate
 #' @param ... `level`, `max_n`, `max_time` or `parallel`, as for [mc_integrate()]. The last three
-#'   return to their defaults unless given.
+#'   return to their defaults unless given. An analysis that has the argument `on_error` takes it here too.
 #' @return An object of the same class.
 #' @family estimators
 #' @examples
@@ -52,6 +52,13 @@ mc_resume <- function(estimate, n = NULL, abs_tol = NULL, rel_tol = NULL, ...) {
   if (is.null(work)) {
     fail("This estimate has no sample of its own.", i = "Resume the one that it was derived from.")
   }
+  if (!is.null(work$job$plan$collected)) {
+    fail(
+      "These runs were made elsewhere, so R cannot add to them.",
+      i = "When more results have arrived, call {.fn mc_collect} again. For more runs, make a larger design."
+    )
+  }
+  if (!is.null(options$on_error)) work$job$plan$record <- records_failures(options$on_error)
   goal <- new_goal(options)
   resumed <- drive(work$job, goal, work$progress, started)
   tell_of_lost_columns(given, resumed)
@@ -95,9 +102,10 @@ resume_options <- function(estimate, targets, dots) {
   options <- list(
     level = estimate$level, max_n = max(estimate$work$goal$max_n, default_max_n), max_time = Inf, parallel = FALSE
   )
-  for (name in setdiff(names_or(dots), names(options))) {
-    fail_unused(name, c(names(targets), names(options)))
-  }
+  job <- estimate$work$job
+  can_record <- any(job$engine == c("propagate", "indices", "screen")) && !is_shapley(job$plan$design)
+  known <- c(names(options), if (can_record) "on_error")
+  for (name in setdiff(names_or(dots), known)) fail_unused(name, c(names(targets), known))
   options[names(dots)] <- dots
   c(options, if (all(vapply(targets, is.null, NA))) estimate$work$goal[names(targets)] else targets)
 }

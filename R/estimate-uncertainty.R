@@ -82,7 +82,7 @@ estimate_pooled <- function(f, args, law, options, probs, shortfall) {
   goal <- new_goal(options)
   plan <- new_plan(as_sampler(options$method), resolve_seed(options$seed), law$inputs)
   if (is_randomised(plan$sampler)) plan <- with_replicates(plan, best_split(plan, goal))
-  integral <- model_integral(f, args, law, plan, options$vectorised)
+  integral <- new_integral(f, args, model_domain(law, plan), options$vectorised)
   drive(new_job("quantile", integral, c(plan, list(probs = probs, shortfall = shortfall))), goal, started = started)
 }
 
@@ -97,14 +97,27 @@ with_replicates <- function(plan, replicates) {
   plan
 }
 
-#' The integral of a model. Too many dimensions are refused before any run
+#' The domain of a model. Too many dimensions are refused before any run
 #' @inheritParams estimate_pooled
 #' @inheritParams with_replicates
+#' @noRd
+model_domain <- function(law, plan) {
+  sampler_spec(plan$sampler, plan$inputs, 0)
+  law_domain(law_prepare(law))
+}
+
+#' The integral of a model, which may return a time series
+#'
+#' Where failures are recorded, the model may fail at every trial point. It is then run one point at a time.
+#' @inheritParams model_domain
 #' @inheritParams new_integral
 #' @noRd
 model_integral <- function(f, args, law, plan, vectorised) {
-  sampler_spec(plan$sampler, plan$inputs, 0)
-  new_integral(f, args, law_domain(law_prepare(law)), vectorised)
+  domain <- model_domain(law, plan)
+  domain$layout$is_model <- TRUE
+  read_as <- function(vectorised) new_integral(f, args, domain, vectorised)
+  if (!isTRUE(plan$record) || !is.na(check_vectorised(vectorised))) return(read_as(vectorised))
+  tryCatch(read_as(NA), quasimc_error = function(error) read_as(FALSE))
 }
 
 #' Run a model on a sample of its uncertain inputs
@@ -124,13 +137,37 @@ model_integral <- function(f, args, law, plan, vectorised) {
 #' @details
 #' You can add columns of numbers to the result, and `summary()` includes them. [mc_resume()] adds more runs.
 #'
-#' If a run fails, the error names its inputs, and holds them in its field `inputs`. Its field `partial` holds the runs
-#' that finished, as that of an interrupt does. [mc_resume()] then makes the rest.
+#' If a failed run stops the analysis, the error names its inputs, and holds them in its field `inputs`. Its field
+#' `partial` holds the runs that finished, as that of an interrupt does. [mc_resume()] then makes the rest.
 #'
 #' If `f` draws random numbers, which ones a run gets depends on whether `f` is vectorised. To compare two models on the
 #' same random numbers, give both calls the same `seed`, and `vectorised = FALSE`.
 #'
-#' @inheritSection mc_integrate The integrand
+#' @section The model:
+#' The model is a function, which is called as an integrand is: see [mc_integrate()]. It may return one number, a named
+#' vector or list of several, or a time series.
+#'
+#' A time series is a matrix or a data frame with a column `time`, as `deSolve::ode()` returns it, and with the same
+#' times in every run. Each of its other values is an output. The column `I` at time 10 gives the output `I_t10`, and
+#' `plot()` draws the series along their times.
+#'
+#' Finding out how to call the model takes about twenty extra runs. If runs are costly, set `vectorised = FALSE`. If the
+#' model is not an R function, use [mc_design()].
+#'
+#' @section Failed runs:
+#' A run fails if it raises an error, if an output is not finite, or if it returns fewer outputs than other runs do. By
+#' default that stops the analysis. With `on_error = "record"` it goes on, and one warning reports the failures.
+#'
+#' The results then use the good runs, so they are *conditional on success*. If the model fails where its output would
+#' be extreme, they understate the risk. So the report names the inputs that predict failure. It is in the field
+#' `failures` of the result, or for a propagation in that attribute of its summary: a list of their `count`, their
+#' `share`, and the data frames `reasons` and `predictors`.
+#'
+#' * In a propagation, a failed run has `NA` for its outputs, and its reason is in the column `failure`.
+#' * A Sobol' index or an elementary effect compares several runs, and uses only the sets in which all have succeeded.
+#'   If failure depends on several inputs together, the good runs have dependent inputs. Sobol' indices are then only a
+#'   guide.
+#'
 #' @section Replicates:
 #' The runs come in independent groups, called replicates. There are usually 8 to 16, and the intervals come from the
 #' differences between them. So the intervals are narrower for well-spread points than a formula for random points would
@@ -145,6 +182,7 @@ model_integral <- function(f, args, law, plan, vectorised) {
 #'
 #' @inheritParams mc_expect
 #' @param n Whole number of runs. Powers of two suit Sobol' points.
+#' @param on_error String: `"stop"` at the first run that fails, or `"record"` the failures and go on.
 #' @param object,x The result of `mc_propagate()`, with all its rows.
 #' @param probs Numeric vector of probabilities; for `summary()`, above 0 and below 1.
 #' @param type Whole number, as for [stats::quantile()]. Type 1 is that of `summary()`.
@@ -167,15 +205,24 @@ model_integral <- function(f, args, law, plan, vectorised) {
 #' plot(runs)
 #' plot(runs, type = "tornado")
 #' @export
-mc_propagate <- function(f, law, ..., n = 1024, method = "sobol", vectorised = NA, parallel = FALSE, seed = NULL) {
+mc_propagate <- function(f, law, ..., n = 1024, method = "sobol", vectorised = NA, parallel = FALSE, seed = NULL,
+                         on_error = "stop") {
   started <- now()
   law <- as_law(law)
   f <- as_model(f, law)
   args <- integrand_arguments(f, list(...))
   goal <- budget_goal(check_whole(n, "n", 1, .Machine$integer.max), parallel = check_parallel(parallel))
-  plan <- new_plan(sampler_for_law(as_sampler(method), law), resolve_seed(seed), law$inputs)
-  if (is_randomised(plan$sampler)) plan <- with_replicates(plan, whole_split(plan, goal$n))
+  plan <- plan_propagation(law, as_sampler(method), resolve_seed(seed), goal)
+  plan$record <- records_failures(on_error)
   drive(new_job("propagate", model_integral(f, args, law, plan, vectorised), plan), goal, started = started)
+}
+
+#' The plan of a propagation
+#' @inheritParams plan_indices
+#' @noRd
+plan_propagation <- function(law, sampler, seed, goal) {
+  plan <- new_plan(sampler_for_law(sampler, law), seed, law$inputs)
+  if (is_randomised(sampler)) with_replicates(plan, whole_split(plan, goal$n)) else plan
 }
 
 #' The number of replicates for exactly `n` runs: a divisor of `n`, if possible one whose quotient suits the sampler
@@ -194,94 +241,4 @@ whole_split <- function(plan, n) {
   counts <- c(16:8, if (is_latin(plan$sampler)) 17:4096)
   counts <- counts[n %% counts == 0]
   c(counts[suited_size(plan, n / counts) == n / counts], counts, min(n, 8))[1] + 0
-}
-
-#' Find which inputs cause the variance of a model's output
-#'
-#' @description
-#' `mc_sensitivity()` estimates Sobol' indices, which split the variance of each output among independent inputs.
-#'
-#' ```r
-#' inputs <- law_joint(a = law("norm"), b = law("norm"))
-#' mc_sensitivity(function(a, b) 2 * a + b, inputs) # a causes 80%, and b 20%
-#' ```
-#'
-#' * The *first-order* index of an input is the share of the variance that you would remove, on average, by learning its
-#'   value.
-#' * Its *total* index also counts its interactions with other inputs. It is the share that would be left if you learnt
-#'   all the others. So an input whose total index is near 0 can be fixed.
-#' * The index of a *pair* is the share that comes from their interaction alone.
-#'
-#' See `vignette("uncertainty")` for worked examples.
-#'
-#' @details
-#' If you give neither `n` nor a tolerance, the run aims at an error of 0.01 on every index. For `rel_tol`, an index
-#' counts as at least 0.01. An estimate can fall just below 0 by sampling error. It is left so, since raising it would
-#' bias any sum of indices.
-#'
-#' Dependent inputs, as under a [copula()] or a conditional law, are refused unless one of the `groups` holds them all.
-#' An output that is constant, or varies only by rounding, has no indices. They are `NA`, with a warning.
-#'
-#' @inheritSection mc_integrate The integrand
-#' @section Method and cost:
-#' A first sample of up to 4,096 runs, called the pilot, fits a polynomial to the model. The indices of that polynomial
-#' are known exactly. Further runs estimate what it has missed, so a smooth model gets very small errors. Where the
-#' polynomial does not help, the classical estimators take its place. The intervals come from independent replicates,
-#' and hold whether the fit is good or not.
-#'
-#' Those further runs start from two points, and exchange each input in turn between them (Jansen 1999; Saltelli and
-#' others 2010). Each such set costs two runs, and one more for each input, or two more with `pairs`. `max_time` does
-#' not cut the pilot short. So for a slow model, give `n`, which counts the pilot too.
-#'
-#' @section Inputs with rare outcomes:
-#' Rare events, such as the yes-or-no risks of a project, can matter most when they happen together. So the pilot has
-#' further runs in which each pair and larger set of them is made to happen. Later runs favour the sets that matter,
-#' with weights that correct for this.
-#'
-#' This works only for an event that is an input, such as `law("binom", 1, 0.02)`. It does not work for one that is
-#' written as `u < 0.02` inside `f`.
-#'
-#' @inheritParams mc_expect
-#' @param groups A list of vectors of the names or positions of inputs, or `NULL`. Each vector counts as one input,
-#'   under its name in the list. An input that is in no group keeps its own index. A vector with a label for each input
-#'   also works: inputs with the same label form a group.
-#' @param pairs Logical: give the index of each pair too?
-#' @param n Whole number, the most runs of the model in all; or `NULL` to use a tolerance.
-#' @param x The result of `mc_sensitivity()`.
-#' @param row.names,optional Not used.
-#' @return An [mc_estimate] of class `mc_sensitivity`, with `n_eval`, `converged`, and `indices`: a data frame of
-#'   `output`, `input`, `index` (`"first"`, `"total"` or `"pair"`), `estimate`, `lower` and `upper`. A pair's `input` is
-#'   as in `"a:b"`. `as.data.frame()` gives that table, and `tidy()` the same under the names that broom uses. For
-#'   `plot()`, see [plots].
-#' @references Jansen (1999). Analysis of variance designs for model output.
-#'
-#'   Saltelli, Annoni, Azzini, Campolongo, Ratto and Tarantola (2010). Variance based sensitivity analysis of model
-#'   output.
-#' @family uncertainty
-#' @examples
-#' ishigami <- function(a, b, c) sin(a) * (1 + c^4 / 10) + 7 * sin(b)^2
-#' angles <- law("unif", min = c(a = -pi, b = -pi, c = -pi), max = pi)
-#' fit <- mc_sensitivity(ishigami, angles, pairs = TRUE, seed = 1)
-#' fit
-#' plot(fit)
-#'
-#' mc_sensitivity(ishigami, angles, groups = list(both = c("a", "c")), seed = 1)
-#'
-#' # A fire is costly only if the sprinkler fails too, which happens in one run of 1,600
-#' risks <- list(fire = law("binom", 1, 0.025), fault = law("binom", 1, 0.025), base = law("norm"))
-#' mc_sensitivity(function(fire, fault, base) base + 100 * fire * fault, risks, seed = 1)
-#' @export
-mc_sensitivity <- function(f, law, ..., groups = NULL, pairs = FALSE, n = NULL, method = "sobol", abs_tol = NULL,
-                           rel_tol = NULL, level = 0.95, max_n = 2^27, max_time = Inf, vectorised = NA,
-                           parallel = FALSE, seed = NULL) {
-  started <- now()
-  law <- as_law(law)
-  f <- as_model(f, law)
-  args <- integrand_arguments(f, list(...))
-  if (all(lengths(list(n, abs_tol, rel_tol)) == 0)) abs_tol <- 0.01
-  goal <- new_goal(mget(budget_options))
-  law <- law_prepare(law)
-  use_runtime()
-  plan <- plan_indices(new_index_design(law, groups, pairs), law, as_sampler(method), resolve_seed(seed), goal)
-  drive(new_job("indices", model_integral(f, args, law, plan, vectorised), plan), goal, started = started)
 }

@@ -4,12 +4,14 @@
 
 no_basis <- list(a = numeric(), b = numeric(), unseen = numeric(), flaw = 0)
 
+# The limit on a polynomial's terms. The time of a fit grows faster than they do, so very many outputs share a budget.
+polynomial_terms <- list(most = 512, least = 32, shared = 2^15)
+
 #' The polynomial bases: a list of the `recurrences` of all first scales and then all second ones; which coordinates are
 #' `unbounded`; the distinct `scales`, each with the `columns` that use it; and the largest `flaw` in orthonormality
-#' @param law A `quasimc_law`.
+#' @param laws A list from `input_laws()`.
 #' @noRd
-control_bases <- function(law) {
-  laws <- input_laws(law)
+control_bases <- function(laws) {
   most <- if (length(laws) > 512) 0 else min(1200 %/% length(laws), 30)
   bases <- once_each(laws, basis_of, most)
   unbounded <- vapply(bases, function(basis) any(utils::head(basis$unseen, 6) > 0.1), NA)
@@ -101,6 +103,23 @@ weighted_pilot <- function(u, risks, runs) {
   c(pilot, list(weights = pilot_weights(density, runs), happens = density > 0))
 }
 
+#' The pilot without its failed runs
+#' @param pilot A list from `weighted_pilot()`.
+#' @param good Logical vector, one for each run.
+#' @noRd
+good_pilot <- function(pilot, good) {
+  plain <- seq_len(sum(good[pilot$plain]))
+  c(lapply(pilot[names(pilot) != "plain"], take_rows, good), list(plain = plain))
+}
+
+#' The control's standardised outputs at some points
+#' @inheritParams control_scale
+#' @param control A list from `fit_control()`.
+#' @noRd
+polynomial_values <- function(design, control, u) {
+  cpp_polynomial_values(design$recurrences, control$polynomials, control_scale(design, u))
+}
+
 #' Fit the control to the pilot, and summarise each output
 #'
 #' Gives a list of each output's `centre`, `spread`, level of `rounding`, whether it `varied`, and one of the
@@ -115,7 +134,8 @@ fit_control <- function(design, pilot, values) {
   deviations <- unname(values - rep(centre, each = nrow(values)))
   spread <- row_norms(t(if (length(roots) > 0) deviations * roots else deviations)) / sqrt(nrow(values))
   t <- control_scale(design, pilot$u)
-  fit <- function(k, unit) fit_polynomial(finite_or_zero(deviations[, k] / unit), design, t, roots)
+  most_terms <- min(max(polynomial_terms$shared %/% ncol(values), polynomial_terms$least), polynomial_terms$most)
+  fit <- function(k, unit) fit_polynomial(finite_or_zero(deviations[, k] / unit), design, t, roots, most_terms)
   polynomials <- Map(fit, seq_along(centre), spread)
   rounding <- unlist(Map(rounding_level, as_columns(deviations), centre, polynomials))
   varied <- spread > 0 & rounding == 0
@@ -151,10 +171,12 @@ rounding_level <- function(deviations, centre, polynomial) {
 #' @inheritParams control_scale
 #' @param t Numeric matrix from `control_scale()`.
 #' @param roots Numeric vector, the root of each run's weight; or an empty one if they all weigh the same.
+#' @param most_terms A number.
 #' @noRd
-fit_polynomial <- function(y, design, t, roots) {
+fit_polynomial <- function(y, design, t, roots, most_terms) {
   fit <- function(second) {
-    polynomial <- cpp_fit_polynomial(replace(design$recurrences, c(second, !second), list(no_basis)), t, y, roots)
+    bases <- replace(design$recurrences, c(second, !second), list(no_basis))
+    polynomial <- cpp_fit_polynomial(bases, t, y, roots, most_terms)
     high <- unseen_variance(polynomial, design, polynomial$degree > 2)
     c(polynomial, list(guessed = pmin(high, 10 * sqrt(polynomial$left))))
   }

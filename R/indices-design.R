@@ -1,36 +1,60 @@
-# The design of a sensitivity analysis: which inputs are swapped together, and the runs of a base point.
+# The design of a sensitivity analysis: which inputs change together, and which indices it estimates.
 
-#' The design: a list of the groups' `names` and `count`, each coordinate's `group`, `pairs`, the `runs` of a base
-#' point, the `risks` from `new_risks()`, and the fields of `control_bases()`
-#' @param law A `quasimc_law`.
-#' @param groups,pairs The user's arguments.
+# Each index takes about a kilobyte in the accumulators, so this many stay within 150 MB.
+most_indices <- 2^17
+
+#' The design of Sobol' indices: the fields of `input_groups()`, `pairs`, the `runs` of a base point, the `risks` from
+#' `new_risks()`, and the fields of `control_bases()`
+#' @param groups A list from `input_groups()`.
+#' @param laws A list from `input_laws()`.
+#' @param pairs The user's argument.
+#' @param risks A list from `new_risks()`, or `NULL`.
 #' @noRd
-new_index_design <- function(law, groups, pairs) {
+new_index_design <- function(groups, laws, pairs = FALSE, risks = NULL) {
+  count <- groups$count
+  pairs <- check_flag(pairs, "pairs") && count > 1
+  check_estimates(1, 2 * count + pairs * choose(count, 2), "indices", most_indices)
+  c(groups, list(pairs = pairs, runs = 2 + count * (1 + pairs), risks = risks), control_bases(laws))
+}
+
+#' The groups of inputs: a list of their `names`, `count` and `members`, and each coordinate's `group`
+#' @param law A `quasimc_law`.
+#' @param groups The user's argument.
+#' @param refusal String, why dependent inputs cannot be in different groups.
+#' @noRd
+input_groups <- function(law, groups, refusal) {
   variables <- column_names(law)
   members <- read_groups(groups, variables, law_layout(law)$vectors)
   count <- length(members)
-  pairs <- check_flag(pairs, "pairs") && count > 1
-  check_estimates(1, 2 * count + pairs * choose(count, 2), "indices")
   of_variable <- rep(seq_len(count), lengths(members))[order(unlist(members))]
   group <- apply(inputs_used(law), 2, function(used) {
     own <- of_variable[used]
-    if (any(own != own[1])) fail_dependent(variables[used][!duplicated(own)])
+    if (any(own != own[1])) fail_dependent(variables[used][!duplicated(own)], refusal)
     c(own, 1L)[1]
   })
-  c(
-    list(names = names(members), count = count, group = group, pairs = pairs, runs = 2 + count * (1 + pairs)),
-    list(risks = new_risks(law)), control_bases(law)
-  )
+  list(names = names(members), count = count, members = unname(members), group = group)
 }
 
-#' Refuse dependent inputs
+# The reasons for `input_groups()`.
+needs_independence <- c(
+  sobol = "Sobol' indices by this method need independent inputs, since it changes one input and keeps the others.",
+  morris = "Screening needs independent inputs, since it changes one input and keeps the others.",
+  shapley = "Shapley effects are available where the dependence is that of a Gaussian law or a Gaussian copula."
+)
+
+#' Refuse dependent inputs, and name the analyses that allow them
 #' @param names Character vector, the names of some dependent inputs.
+#' @inheritParams input_groups
 #' @noRd
-fail_dependent <- function(names) {
+fail_dependent <- function(names, refusal) {
   fail(
     "The inputs {.val {names}} are dependent.",
-    x = "Sobol' indices split the variance among independent inputs. They are not defined for dependent ones.",
+    x = refusal,
     i = "Keep dependent inputs together, as in {.code groups = list(both = {deparse1(utils::head(names, 4))})}.",
+    i = if (refusal %in% needs_independence[c("sobol", "morris")]) {
+      "For a Gaussian law or copula, {.code mc_shapley(f, law)} gives each input its share of the variance."
+    },
+    i = "For any law, {.code mc_sensitivity(mc_propagate(f, law))} gives first-order indices and rank correlations.",
     class = "quasimc_dependent"
   )
 }
@@ -83,9 +107,10 @@ groups_by_label <- function(groups, variables) {
 }
 
 #' A data frame of the `input` and the `index` of each estimate of one output
-#' @param design A list from `new_index_design()`.
+#' @param design A list from `new_index_design()` or `new_shapley_design()`.
 #' @noRd
 index_labels <- function(design) {
+  if (is_shapley(design)) return(data.frame(input = design$names, index = "shapley"))
   pairs <- if (design$pairs) utils::combn(design$names, 2, paste, collapse = ":")
   data.frame(
     input = c(design$names, design$names, pairs),
@@ -93,32 +118,30 @@ index_labels <- function(design) {
   )
 }
 
-#' The evaluator of base points: a function from a matrix of them to the columns of src/analysis/indices.h
-#' @param integral A list from `new_integral()`.
+#' Is a design one of Shapley effects?
 #' @inheritParams index_labels
-#' @param control A list from `fit_control()`.
-#' @param interior Logical, as for `map_points()`.
 #' @noRd
-index_evaluator <- function(integral, design, control, interior) {
-  domain <- integral$domain
-  kernels <- domain_kernels(domain)
-  d <- domain$inputs
-  # For each run and coordinate, the column of a base point that it takes: odd ones are A, and even ones B.
-  swapped <- rbind(FALSE, TRUE, outer(seq_len(design$count), design$group, `==`))
-  if (design$pairs) swapped <- rbind(swapped, !swapped[-(1:2), , drop = FALSE])
-  taken <- 2 * col(swapped) - 1 + swapped
-  # The control sees each coordinate twice, once in each of its scales.
-  doubled <- design
-  doubled$group <- rep(design$group, 2)
-  function(u) {
-    points <- proposed_points(u, design$risks, control$proposal)
-    u <- points$u
-    begun <- if (is.null(kernels)) u else apply_kernels(unname(rep(kernels, each = 2)), u)
-    runs <- begun[, taken]
-    dim(runs) <- c(nrow(u) * design$runs, d)
-    values <- evaluate(integral$integrand, map_points(domain, runs, kernels, TRUE, interior)$x)
-    if (ncol(values) != length(control$centre)) fail_outputs_changed()
-    sides <- lapply(1:2, function(side) control_scale(design, u[, taken[side, ], drop = FALSE]))
-    cpp_index_terms(doubled, control$polynomials, do.call(cbind, sides), standardised(values, control), points$weights)
-  }
+is_shapley <- function(design) !is.null(design[["cor"]])
+
+#' Expand a value for each group to one for each index
+#' @inheritParams index_labels
+#' @param x A vector.
+#' @param of_pair A function that makes the value of a pair from its two.
+#' @noRd
+for_each_index <- function(design, x, of_pair) {
+  if (is_shapley(design)) x else c(x, x, if (design$pairs) utils::combn(x, 2, of_pair))
+}
+
+#' The scale in which a model is likely to be smooth in one input: "uniform", "normal", or the atoms of a discrete law
+#'
+#' The atoms are a list of `values` and `prob`. Unlike the law, this can be written into a design as a little text.
+#' @param margin An element of `input_laws()`.
+#' @noRd
+plain_scale <- function(margin) {
+  # A count with more values than this is close to a smooth function of a normal variable.
+  most_values <- 32
+  if (is.null(margin)) return("normal")
+  atoms <- if (isTRUE(margin$discrete)) attempt(atoms_of(margin, -36))
+  if (sum(atoms$prob > 1e-6) %in% seq_len(most_values)) return(atoms[c("values", "prob")])
+  if (margin_way(margin) == "uniform") "uniform" else "normal"
 }

@@ -9,14 +9,15 @@
 #' So the error allows for one more such point, for the variance that the control extrapolates into the tails, and for
 #' the sets of risks that the base points may not have sampled yet.
 #' @param means Numeric matrix of both sets of columns, with a row for each replicate.
-#' @param extremes Numeric matrix, their extremes.
+#' @param ranges Numeric matrix, their least and greatest values.
+#' @param tails Numeric matrix with one column, the extremes of the variance's column without the control.
 #' @param sizes Numeric vector, the base points of each replicate.
 #' @param design A list from `new_index_design()`.
 #' @param guessed Numeric vector, as from `fit_polynomial()`, for each group.
 #' @param varied Logical: did the output vary in the pilot? Its variance there is then the unit.
 #' @param unseen A list from `unseen_table()`, or `NULL`.
 #' @noRd
-output_indices <- function(means, extremes, sizes, design, guessed, varied, unseen) {
+output_indices <- function(means, ranges, tails, sizes, design, guessed, varied, unseen) {
   own <- seq_len(ncol(means) / 2)
   controlled <- ratios_of(means[, own, drop = FALSE])
   plain <- ratios_of(means[, -own, drop = FALSE])
@@ -25,21 +26,21 @@ output_indices <- function(means, extremes, sizes, design, guessed, varied, unse
   if (sum(controlled$residuals^2) < 0.1 * sum(plain$residuals^2)) weight <- 0
   found <- ratios_of((1 - weight) * means[, own, drop = FALSE] + weight * means[, -own, drop = FALSE])
   # An input that has never changed the output gets an index of 0, whatever the control says.
-  inert <- colSums(means[, length(own) + 1 + design$count + seq_len(design$count), drop = FALSE]) == 0
+  totals <- length(own) + 1 + seq_len(design$count) + if (is_shapley(design)) 0 else design$count
+  inert <- colSums(abs(means[, totals, drop = FALSE])) == 0
   inert[unseen$acting] <- FALSE
-  unused <- c(inert, inert, if (design$pairs) utils::combn(inert, 2, any))
+  unused <- for_each_index(design, inert, any)
   found$estimate[unused] <- found$residuals[unused, ] <- 0
   variance <- mean(means[, c(1, length(own) + 1), drop = FALSE] %*% c(1 - weight, weight))
   # How far one more base point, as extreme as those seen, would move each column.
-  reach <- finite_or_zero((extremes[nrow(extremes), ] - extremes[1, ]) / sum(sizes) / abs(variance))
+  reach <- finite_or_zero((ranges[2, ] - ranges[1, ]) / sum(sizes) / abs(variance))
   guessed <- finite_or_zero(guessed / abs(variance)) / 2
-  guessed_here <- c(guessed, guessed, if (design$pairs) utils::combn(guessed, 2, min))
+  guessed_here <- for_each_index(design, guessed, min)
   outlier <- (1 - weight) * cbind(reach[own[-1]], guessed_here, found$estimate * (reach[1] + sum(guessed)))
   std_error <- row_norms(cbind(found$residuals, outlier)) * (1 + (weight > 0) / length(sizes))
   in_doubt <- finite_or_zero(sum(unseen_risks(unseen, sum(sizes)) * c(1 - weight, weight)) / abs(variance))
   std_error <- row_norms(cbind(std_error * !unused, in_doubt))
-  heavy <- sum(reach[c(1, length(own) + 1)] * c(1 - weight, weight)) > 0.1 &&
-    cpp_heavy_tails(extremes[, length(own) + 1, drop = FALSE])
+  heavy <- sum(reach[c(1, length(own) + 1)] * c(1 - weight, weight)) > 0.1 && cpp_heavy_tails(tails)
   # Far less variance than in the pilot means that a rare event has been seen there, and not since.
   missed <- varied && mean(means[, length(own) + 1]) < 0.25
   constant <- all(inert) && !missed
@@ -56,4 +57,17 @@ ratios_of <- function(means) {
   estimate <- finite_or_zero(colMeans(means[, -1, drop = FALSE]) / variance)
   residuals <- t(means[, -1, drop = FALSE]) - outer(estimate, means[, 1])
   list(estimate = estimate, residuals = finite_or_zero(residuals / variance / sqrt(nrow(means) * (nrow(means) - 1))))
+}
+
+#' The means of the terms over only the base points whose runs succeeded, with each replicate's error by the delta
+#' method
+#' @param means Numeric matrix with a row for each replicate, in which the other base points count as 0.
+#' @param kept Numeric matrix, the share of each replicate that succeeded. Its columns are recycled over those of
+#'   `means`.
+#' @noRd
+given_success <- function(means, kept) {
+  kept <- kept[, rep_len(seq_len(ncol(kept)), ncol(means)), drop = FALSE]
+  each <- function(x) rep(x, each = nrow(means))
+  overall <- colMeans(means) / colMeans(kept)
+  each(overall) + (means - each(overall) * kept) / each(colMeans(kept))
 }

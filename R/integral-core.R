@@ -143,12 +143,6 @@ integral_trial <- function(integral, others = NULL) {
   list(mapped$x, lapply(c(list(integral$integrand), others), weighted_values, mapped))
 }
 
-#' Refuse an integrand whose number of outputs varies
-#' @noRd
-fail_outputs_changed <- function() {
-  fail("{.arg f} must have the same number of outputs at every point, and that number changed.")
-}
-
 #' The rows of a block: about two megabytes of points, which stay in the cache
 #' @param inputs A number, the dimension of the cube.
 #' @noRd

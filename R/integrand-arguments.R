@@ -13,7 +13,7 @@
 #   draws       did it use R's generator in the probe? NULL if that is not known
 #   deterministic   TRUE while an automatic estimator assumes that it draws no random numbers; FALSE once it has drawn
 #   transform, shift   how its values are turned into the quantity to integrate: see integrand-transform.R
-#   outputs, positional, complex, units   how its values are read: see integrand-values.R
+#   outputs, positional, complex, units, is_model   how its values are read: see integrand-values.R
 
 #' The formal arguments of a function, even if it is a primitive
 #' @param fun A function.

@@ -10,6 +10,7 @@
 read_integrand <- function(fun, args, layout, label, x, vectorised = NA) {
   integrand <- new_integrand(fun, args, layout, label)
   integrand$coordinates <- layout$names
+  integrand$is_model <- layout$is_model
   integrand <- probe(integrand, x, vectorised, if (!is.null(layout$names)) layout)
   if (!is.null(layout$names)) warn_of_near_names(integrand, layout)
   if (isTRUE(integrand$draws) || is.null(integrand$draws) && may_reset(integrand)) on_trial(integrand, check_reset, x)
@@ -64,7 +65,7 @@ read_plainly <- function(integrand, x) {
     },
     is_harmless = function(warning) warned <<- !is_misuse(warning)
   )
-  check_output_count(NCOL(values), integrand$label)
+  check_output_count(NCOL(values), integrand)
   # Several outputs of one coordinate may have better names from a plain vector.
   if (is.null(values) || dim(values)[2] > 1 && NCOL(x) == 1) return(NULL)
   # A function of matrices may reach the same values at a bare point, but by way of a warning, which is slow.
@@ -184,7 +185,7 @@ read_as_points <- function(integrand, x) {
 #' @param values Numeric matrix.
 #' @noRd
 with_outputs <- function(integrand, values) {
-  check_output_count(NCOL(values) / if (is.null(integrand$complex)) 1 else 2, integrand$label)
+  check_output_count(NCOL(values) / if (is.null(integrand$complex)) 1 else 2, integrand)
   integrand$outputs <- integrand$outputs %||% outputs_named(integrand, dimnames(values)[[2]])
   integrand
 }

@@ -4,6 +4,7 @@
 #   positional   TRUE if the names vary by accident, so that position counts
 #   complex      TRUE if the real parts of the outputs are followed by their imaginary parts
 #   units        the unit of time differences
+#   is_model     TRUE in an uncertainty analysis, which takes many outputs, and time series: see integrand-series.R
 
 #' Convert the value of a call on a block to a matrix of points by outputs; `NULL` if it does not have that shape
 #' @param integrand A list from `new_integrand()`.
@@ -32,12 +33,23 @@ point_outputs <- function(integrand, values) {
 
 #' Refuse more outputs than an estimator can hold
 #' @param outputs A number.
-#' @param label String, the function's name.
+#' @param integrand A list from `new_integrand()`.
 #' @noRd
-check_output_count <- function(outputs, label = "f") {
-  if (outputs > 1024) {
-    fail("{.arg {label}} has {format_count(outputs)} outputs, and the limit is 1,024.", i = "Take them in groups.")
+check_output_count <- function(outputs, integrand = list(label = "f")) {
+  # An integral keeps the correlation of each pair of its outputs, which the analysis of a model does not.
+  limit <- if (is.null(integrand$is_model)) 1024 else 65536
+  if (outputs > limit) {
+    fail(
+      "{.arg {integrand$label}} has {format_count(outputs)} outputs, and the limit is {format_count(limit)}.",
+      i = "Take them in groups."
+    )
   }
+}
+
+#' Refuse an integrand whose number of outputs varies
+#' @noRd
+fail_outputs_changed <- function() {
+  fail("{.arg f} must have the same number of outputs at every point, and that number changed.")
 }
 
 #' Is there at least one value, and are they all numbers?
@@ -89,6 +101,7 @@ bind_outputs <- function(outputs, n) {
 #' @param values A list of what a function returned at each point.
 #' @noRd
 stack_outputs <- function(integrand, values) {
+  if (!is.null(integrand$is_model)) values <- flatten_series(integrand, values)
   listed <- is.list(values[[1]])
   nested <- !vapply(values, is.atomic, NA) | vapply(values, is.object, NA)
   values[nested] <- lapply(values[nested], function(value) unlist(plain_numbers(value, integrand)))

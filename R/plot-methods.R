@@ -24,7 +24,10 @@
 #' | The result of [mc_propagate()] | `"distribution"` | A histogram of each output |
 #' | | `"tornado"` | How far each input moves the mean of each output |
 #' | | `"inputs"` | Each output against each input |
-#' | The result of [mc_sensitivity()] | | The indices as sorted bars, with their intervals |
+#' | The result of [mc_sensitivity()] or [mc_shapley()] | | The indices as sorted bars, with their intervals |
+#' | | `"first"`, `"total"`, ... | One kind of index alone |
+#' | The result of [mc_screen()] | `"sigma"` | Each input's `sigma` against its `mu_star` |
+#' | | `"bars"` | `mu_star` as sorted bars, with their intervals |
 #' | The result of [design_quality()] | | Each criterion for each design |
 #' | The result of [error_components()] | | Each effect's share of the variance |
 #'
@@ -38,7 +41,16 @@
 #' labels. The bar runs from the smallest to the largest mean output of those groups. Chance alone gives a short bar, so
 #' use [mc_sensitivity()] to tell a small effect from none.
 #'
+#' @section Time series:
+#' If a model returns a time series, the runs are drawn as a median with bands, and indices or effects as one curve for
+#' each input. Each series gets a panel. The curves are the total indices, unless `type` names another kind.
+#'
+#' The times are known if the model returns a matrix or a data frame with a column `time`. Otherwise give them as
+#' `along`. Outputs then form a series if their names differ only by a final number. If they have no such names, the
+#' first `length(along)` outputs are the first series, and so on.
+#'
 #' @param x The object to plot.
+#' @param along Numeric vector or dates, the place of each output of a series on the horizontal axis; or `NULL`.
 #' @param against String: `"n"` or `"d"`, or `NULL` for the one that takes more values.
 #' @param type String, one of those in the table; or `NULL` for the default.
 #' @param ... Not used.

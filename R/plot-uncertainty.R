@@ -1,15 +1,43 @@
-# Plots of propagations and of sensitivity indices.
+# Plots of propagations, of sensitivity indices and of screenings.
 
 #' @rdname plots
 #' @export
-plot.mc_propagation <- function(x, ..., type = NULL) {
+plot.mc_propagation <- function(x, ..., type = NULL, along = NULL) {
   check_no_dots(...)
-  type <- check_choice(type %||% "distribution", "type", c("distribution", "tornado", "inputs"))
+  if (!is.null(type)) check_choice(type, "type", c("distribution", "tornado", "inputs"))
+  if (!is.null(type) && !is.null(along)) fail("Give {.arg type} or {.arg along}, but not both.")
   outputs <- lapply(output_columns(x), as.double)
-  inputs <- as.list(x)[names(x) %in% names(design_of(x)$inputs)]
-  if (type == "distribution") return(plot_outputs(outputs))
-  if (length(inputs) == 0) fail("This data frame has no input left.")
-  if (type == "tornado") plot_tornado(inputs, outputs) else plot_scatter(inputs, outputs)
+  inputs <- input_columns(x)
+  layout <- if (is.null(type)) series_layout(names(outputs), along)
+  if (any(type == c("tornado", "inputs")) && length(inputs) == 0) fail("This data frame has no input left.")
+  plot <- if (!is.null(layout)) {
+    plot_bands(outputs, layout, along)
+  } else {
+    check_panel_count(length(outputs))
+    switch(type %||% "distribution",
+      distribution = plot_outputs(outputs), tornado = plot_tornado(inputs, outputs), plot_scatter(inputs, outputs)
+    )
+  }
+  plot + failure_caption(mean(!good_rows(x)))
+}
+
+#' Refuse a plot with a panel for each of very many outputs
+#' @param count A number of outputs.
+#' @noRd
+check_panel_count <- function(count) {
+  if (count > 1024) {
+    fail(
+      "A plot cannot have a panel for each of {format_count(count)} outputs.",
+      i = "For a series, give its axis as {.arg along}, and leave {.arg type} out."
+    )
+  }
+}
+
+#' The caption of a plot that leaves out failed runs, or `NULL`
+#' @param share A number, the share that failed; or `NULL`.
+#' @noRd
+failure_caption <- function(share) {
+  if (isTRUE(share > 0)) ggplot2::labs(caption = paste("Without the", format_share(share), "of the runs that failed"))
 }
 
 #' Some columns one below the other: a data frame of each one's `name` and `value`
@@ -97,16 +125,43 @@ plot_scatter <- function(inputs, outputs) {
 
 #' @rdname plots
 #' @export
-plot.mc_sensitivity <- function(x, ...) {
+plot.mc_sensitivity <- function(x, ..., type = NULL, along = NULL) {
   check_no_dots(...)
   indices <- as_estimate(x, "x")$indices
+  layout <- series_layout(unique(indices$output), along)
+  leading <- intersect(c("total", "first", "shapley"), indices$index)[1]
+  if (!is.null(type) || !is.null(layout)) {
+    leading <- check_choice(type %||% leading, "type", unique(indices$index))
+    indices <- indices[indices$index == leading, ]
+  }
   indices <- indices[!is.na(indices$estimate), ]
   if (nrow(indices) == 0) fail("A constant output has no indices to plot.")
+  plot <- if (is.null(layout)) {
+    plot_indices(indices, leading)
+  } else {
+    plot_curves(
+      indices, layout, along, paste0(index_titles[[leading]], if (!leading %in% c("shapley", "prcc")) " index")
+    )
+  }
+  plot + ggplot2::labs(subtitle = describe_sample(x)) + failure_caption(x[["failures"]]$share)
+}
+
+index_titles <- c(
+  first = "First order", total = "Total", pair = "Pair", shapley = "Shapley effect", prcc = "Partial rank correlation"
+)
+
+#' Indices as bars with their intervals
+#' @param indices A data frame, as in the result.
+#' @param leading String, the index by which the inputs are sorted.
+#' @noRd
+plot_indices <- function(indices, leading) {
   indices$output <- in_order(indices$output)
-  kinds <- c(first = "First order", total = "Total", pair = "Pair")
+  check_panel_count(nlevels(indices$output))
+  axis <- if (!"prcc" %in% indices$index) "Share of the variance"
+  kinds <- index_titles
   key <- paste(indices$output, indices$input)
-  ranked <- which(indices$index != "first")
-  ranked <- ranked[order(indices$index[ranked], indices$estimate[ranked])]
+  ranked <- which(indices$index %in% c(leading, "pair"))
+  ranked <- ranked[order(indices$index[ranked] != "pair", indices$estimate[ranked])]
   indices$place <- factor(key, key[ranked])
   indices$index <- factor(kinds[indices$index], rev(kinds))
   dodge <- ggplot2::position_dodge(0.8)
@@ -118,8 +173,65 @@ plot.mc_sensitivity <- function(x, ...) {
       ),
       input_axis(indices), if (nlevels(indices$output) > 1) ggplot2::facet_wrap("output", scales = "free_y"),
       ggplot2::scale_fill_manual(
-        values = stats::setNames(palette[c(6, 1, 5)], kinds), breaks = intersect(kinds, indices$index)
+        values = stats::setNames(palette[c(6, 1, 5, 1, 2)], kinds), breaks = intersect(kinds, indices$index)
       )
     ) +
-    ggplot2::labs(x = "Share of the variance", y = NULL, fill = NULL, subtitle = describe_sample(x))
+    ggplot2::labs(x = axis, y = NULL, fill = NULL)
+}
+
+#' @rdname plots
+#' @export
+plot.mc_screen <- function(x, ..., type = NULL, along = NULL) {
+  check_no_dots(...)
+  effects <- as_estimate(x, "x")$effects
+  layout <- series_layout(unique(effects$output), along)
+  effects <- effects[!is.na(effects$mu_star), ]
+  if (nrow(effects) == 0) fail("This screening has no effects to plot.")
+  type <- check_choice(type %||% if (all(is.na(effects$sigma))) "bars" else "sigma", "type", c("sigma", "bars"))
+  plot <- if (!is.null(layout)) {
+    plot_curves(cbind(effects, estimate = effects$mu_star), layout, along, mu_star_title, "free_y")
+  } else {
+    effects$output <- in_order(effects$output)
+    check_panel_count(nlevels(effects$output))
+    panels <- if (nlevels(effects$output) > 1) ggplot2::facet_wrap("output", scales = "free")
+    (if (type == "sigma") plot_morris(effects) else plot_effect_bars(effects)) + panels
+  }
+  plot + ggplot2::labs(subtitle = describe_sample(x)) + failure_caption(x[["failures"]]$share)
+}
+
+mu_star_title <- "mu*: the mean absolute effect"
+
+#' Sigma against mu*, with the names of the inputs that stand out. An input that has no sigma is a dotted vertical line
+#' @param effects A data frame, as in the result.
+#' @noRd
+plot_morris <- function(effects) {
+  largest <- stats::ave(effects$mu_star, effects$output, FUN = max)
+  unsigned <- is.na(effects$sigma)
+  effects$sigma[unsigned] <- stats::ave(finite_or_zero(effects$sigma), effects$output, FUN = max)[unsigned]
+  effects$label <- ifelse(
+    effects$mu_star > largest / 20 | nrow(effects) <= 8 * nlevels(effects$output), effects$input, ""
+  )
+  new_plot(effects[!unsigned, ], x = "mu_star", y = "sigma") +
+    list(
+      ggplot2::geom_point(colour = palette[1]),
+      if (any(unsigned)) ggplot2::geom_vline(columns(xintercept = "mu_star"), effects[unsigned, ], linetype = "dotted"),
+      ggplot2::geom_text(columns(label = "label"), effects[order(-effects$mu_star), ], vjust = -0.7, size = 3),
+      ggplot2::expand_limits(x = 0, y = 0),
+      ggplot2::scale_x_continuous(expand = ggplot2::expansion(0.08)),
+      ggplot2::scale_y_continuous(expand = ggplot2::expansion(c(0.05, 0.12)))
+    ) +
+    ggplot2::labs(x = mu_star_title, y = "sigma: curvature and interactions")
+}
+
+#' The mean absolute effects as sorted bars, with their intervals
+#' @inheritParams plot_morris
+#' @noRd
+plot_effect_bars <- function(effects) {
+  effects <- effects[order(effects$mu_star), ]
+  effects$place <- in_order(seq_len(nrow(effects)))
+  new_plot(effects, x = "mu_star", y = "place") +
+    ggplot2::geom_col(fill = palette[6], width = 0.7, orientation = "y") +
+    ggplot2::geom_errorbar(columns(xmin = "lower", xmax = "upper"), width = 0.3, na.rm = TRUE) +
+    input_axis(effects) +
+    ggplot2::labs(x = mu_star_title, y = NULL)
 }

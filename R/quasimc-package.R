@@ -16,7 +16,8 @@
 #' @section Analyse the uncertainty of a model:
 #' * What can the output be? [mc_propagate()].
 #' * How bad can it get? [mc_quantile()] and [mc_shortfall()].
-#' * Which inputs matter? [mc_sensitivity()].
+#' * Which inputs matter? [mc_sensitivity()], [mc_shapley()] if they are correlated, and [mc_screen()] from few runs.
+#' * Does the model run outside R? [mc_design()] and [mc_collect()].
 #' * At which few points should a costly model run? [design_lhs()], [design_grow()] and [design_quality()].
 #'
 #' @section Describe random inputs, and draw them:
@@ -54,7 +55,7 @@
 #' @section Conditions:
 #' Errors have the class `quasimc_error`, and warnings `quasimc_warning`. The warnings of an
 #' estimator also have one of `quasimc_not_converged`, `quasimc_divergent`, `quasimc_unseen`,
-#' `quasimc_heavy_tail`, `quasimc_too_few`, `quasimc_noisy`,
+#' `quasimc_heavy_tail`, `quasimc_too_few`, `quasimc_noisy`, `quasimc_failed_runs`,
 #' `quasimc_missed_support`, `quasimc_wrong_control` and `quasimc_unresolved`. A call that was
 #' probably meant differently warns with `quasimc_slip`. The message that a function is called one point
 #' at a time has the class `quasimc_pointwise`.

@@ -126,7 +126,7 @@ estimate_notes <- function(x) {
     if (isFALSE(x$converged) && length(doubts) == 0) "The goal was not reached.",
     if (step$df < 1) x$about$no_error %||% "There is no error bar: that needs replicates of randomised points.",
     if (step$df >= 1) x$about$notes,
-    units_note(x)
+    units_note(x), failure_notes(x[["failures"]])
   ))
 }
 

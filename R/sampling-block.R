@@ -54,8 +54,7 @@ fused_values <- function(runner, segments) {
 #' @noRd
 check_width <- function(plan, columns) {
   outputs <- output_count(plan, columns)
-  # The columns of a sensitivity analysis are terms of its indices, whose number has been checked.
-  if (is.null(plan$design)) check_output_count(outputs)
+  check_output_count(outputs)
   kept <- cell_count(plan) * columns * (3 + if (uses_clt(plan)) columns else 0)
   if (kept > 2^25) {
     fail(

@@ -150,10 +150,7 @@ pooled_step <- function(estimates, sizes, ...) {
   df <- sum(sizes > 0) - 1
   two <- which(end_factors >= 2)[1]
   std_error <- (ends$upper[, two] - ends$lower[, two]) / 4
-  residuals <- field("residuals")
-  residuals <- finite_or_zero(residuals / row_norms(residuals))
-  cor <- multiply(residuals, t(residuals))
-  diag(cor) <- 1
+  cor <- correlations_from(field("residuals"))
   new_step(
     c(field("estimate")), sum(sizes), if (df > 0) std_error else NA * std_error, cor = cor, df = df, ends = ends, ...
   )

@@ -53,7 +53,21 @@ new_step <- function(estimate, n_eval, std_error = NA_real_ * estimate, error = 
 #' @noRd
 correlations <- function(step) {
   cor <- step[["cor"]]
-  if (is.null(cor)) diag(length(step$estimate)) else if (nrow(cor) < ncol(cor)) crossprod(cor) else cor
+  if (is.null(cor)) return(diag(length(step$estimate)))
+  if (nrow(cor) < ncol(cor)) cor <- crossprod(cor)
+  diag(cor) <- 1
+  cor
+}
+
+#' The correlations of errors for `new_step()`. For many outputs they are left as a factor, whose size is linear in them
+#' @param residuals Numeric matrix, with a row for each output and a column for each replicate.
+#' @noRd
+correlations_from <- function(residuals) {
+  factor <- t(finite_or_zero(residuals / row_norms(residuals)))
+  if (nrow(factor) < ncol(factor) && ncol(factor) > 64) return(factor)
+  cor <- multiply(t(factor), factor)
+  diag(cor) <- 1
+  cor
 }
 
 #' Compress a step's correlations, so that its size grows with the number of outputs and not with its square
@@ -119,14 +133,17 @@ combine <- function(result, weights) {
   )
 }
 
-#' Raise an error if a result would hold more than 1,024 estimates
-#' @param outputs,each Numbers: the outputs, and the estimates of each.
+#' Raise an error if a result would hold too many estimates
+#' @param outputs,each,limit Numbers: the outputs, the estimates of each, and the most in all.
 #' @param what String.
 #' @noRd
-check_estimates <- function(outputs, each, what) {
-  if (outputs * each > 1024) {
+check_estimates <- function(outputs, each, what, limit = 1024) {
+  if (outputs * each > limit) {
     fail(
-      "{outputs} output{?s} with {each} {what} each would make {format_count(outputs * each)}, and the limit is 1,024.",
+      paste(
+        "{outputs} output{?s} with {each} {what} each would make {format_count(outputs * each)},",
+        "and the limit is {format_count(limit)}."
+      ),
       i = "Ask for fewer at a time."
     )
   }

@@ -10,6 +10,10 @@ patience <- 2^20
 # blocks and on single points, and each takes a few seconds for a cheap function.
 patience_with_tails <- c(blocks = 2^24, points = 2^17)
 
+# With no goal from the user, an analysis of over 1,024 indices is done after this many runs. Some output of a long time
+# series is usually nearly constant or has a heavy tail, and would keep the run going for hours.
+patience_with_series <- 2^14
+
 #' Why a run stops after a stage: "done", "converged", "stalled", "diverges", "max_n", or `NULL` to go on
 #' @param history A list, the steps of the earlier stages.
 #' @param step A list from `new_step()`, or `NULL`.
@@ -31,6 +35,7 @@ judge_error <- function(history, step, goal, last, pointwise) {
   met <- stopping_width(history, step, goal$level) <= tolerance(step, goal)
   if (isTRUE(all(met)) && !any(step$heavy)) return("converged")
   if (goal$max_n != default_max_n) return(NULL)
+  if (isTRUE(goal$is_default) && length(met) > 1024 && step$n_eval >= patience_with_series) return("done")
   if (is_hopeless(step, met)) return("max_n")
   if (step$n_eval >= patience_with_tails[[1 + pointwise]] && any(has_no_mean(history, step))) "diverges"
 }

@@ -3,7 +3,7 @@
 library(quasimc)
 files <- c(
   "report", "measure", "problems", "peaks", "points", "genz", "rules", "easy", "learning", "calls", "scale",
-  "response", "models", "uncertainty", "designs", "paths", "batch"
+  "response", "models", "uncertainty", "real-models", "designs", "paths", "batch"
 )
 for (file in files) source(sprintf("bench/%s.R", file))
 options(cli.progress_show_after = Inf, warn = 1)
@@ -15,7 +15,8 @@ parts <- list(
   easy = bench_easy, rules = bench_rules, smooth = bench_smooth, vegas = bench_vegas, learning = bench_learning,
   gaussian = bench_gaussian, batch = bench_batch,
   indices = bench_indices, quantiles = bench_quantiles, designs = bench_designs, large = bench_large_design,
-  small = bench_small, check = bench_check, scale = bench_scale, response = bench_response
+  external = bench_external, screening = bench_screening, given = bench_given, shapley = bench_shapley,
+  series = bench_series, small = bench_small, check = bench_check, scale = bench_scale, response = bench_response
 )
 wanted <- if (length(commandArgs(TRUE)) > 0) match.arg(commandArgs(TRUE), names(parts), TRUE) else names(parts)
 for (name in wanted) {

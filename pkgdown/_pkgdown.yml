@@ -44,7 +44,7 @@ reference:
 - title: Work with an estimate
   contents: [mc_estimate, mc_resume, delta_method]
 - title: Analyse the uncertainty of a model
-  contents: [mc_propagate, mc_quantile, mc_sensitivity, design_lhs, design_quality]
+  contents: [mc_propagate, mc_quantile, mc_sensitivity, mc_shapley, mc_screen, mc_design, design_lhs, design_quality]
 - title: Describe random inputs, and draw them
   contents:
   - law

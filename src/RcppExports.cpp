@@ -50,15 +50,16 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_fit_polynomial
-Rcpp::List cpp_fit_polynomial(SEXP recurrences, const Rcpp::NumericMatrix& t, SEXP y, SEXP roots);
-RcppExport SEXP _quasimc_cpp_fit_polynomial(SEXP recurrencesSEXP, SEXP tSEXP, SEXP ySEXP, SEXP rootsSEXP) {
+Rcpp::List cpp_fit_polynomial(SEXP recurrences, const Rcpp::NumericMatrix& t, SEXP y, SEXP roots, int most_terms);
+RcppExport SEXP _quasimc_cpp_fit_polynomial(SEXP recurrencesSEXP, SEXP tSEXP, SEXP ySEXP, SEXP rootsSEXP, SEXP most_termsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type recurrences(recurrencesSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type t(tSEXP);
     Rcpp::traits::input_parameter< SEXP >::type y(ySEXP);
     Rcpp::traits::input_parameter< SEXP >::type roots(rootsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_fit_polynomial(recurrences, t, y, roots));
+    Rcpp::traits::input_parameter< int >::type most_terms(most_termsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_polynomial(recurrences, t, y, roots, most_terms));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -73,6 +74,56 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type y(ySEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type weights(weightsSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_index_terms(design, polynomials, t, y, weights));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_polynomial_values
+Rcpp::NumericMatrix cpp_polynomial_values(SEXP bases, const Rcpp::List& polynomials, const Rcpp::NumericMatrix& t);
+RcppExport SEXP _quasimc_cpp_polynomial_values(SEXP basesSEXP, SEXP polynomialsSEXP, SEXP tSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type bases(basesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type polynomials(polynomialsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type t(tSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_polynomial_values(bases, polynomials, t));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_shapley_runs
+Rcpp::NumericMatrix cpp_shapley_runs(SEXP design, const Rcpp::NumericMatrix& picks, const Rcpp::NumericMatrix& kept, const Rcpp::NumericMatrix& fresh);
+RcppExport SEXP _quasimc_cpp_shapley_runs(SEXP designSEXP, SEXP picksSEXP, SEXP keptSEXP, SEXP freshSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type design(designSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type picks(picksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type kept(keptSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type fresh(freshSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_shapley_runs(design, picks, kept, fresh));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_shapley_terms
+Rcpp::NumericMatrix cpp_shapley_terms(const Rcpp::NumericMatrix& picks, const Rcpp::NumericMatrix& y, int pooled);
+RcppExport SEXP _quasimc_cpp_shapley_terms(SEXP picksSEXP, SEXP ySEXP, SEXP pooledSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type picks(picksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type y(ySEXP);
+    Rcpp::traits::input_parameter< int >::type pooled(pooledSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_shapley_terms(picks, y, pooled));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_first_order
+Rcpp::NumericMatrix cpp_first_order(SEXP sorted, SEXP rows, bool labels, const Rcpp::NumericMatrix& y);
+RcppExport SEXP _quasimc_cpp_first_order(SEXP sortedSEXP, SEXP rowsSEXP, SEXP labelsSEXP, SEXP ySEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type sorted(sortedSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< bool >::type labels(labelsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type y(ySEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_first_order(sorted, rows, labels, y));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -268,6 +319,16 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const std::vector<int>& >::type cells(cellsSEXP);
     Rcpp::traits::input_parameter< int >::type columns(columnsSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_merge(totals, summaries, cells, columns));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_ranges
+Rcpp::NumericMatrix cpp_ranges(const Rcpp::NumericMatrix& values);
+RcppExport SEXP _quasimc_cpp_ranges(SEXP valuesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type values(valuesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_ranges(values));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -1039,8 +1100,12 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_pool_block", (DL_FUNC) &_quasimc_cpp_pool_block, 5},
     {"_quasimc_cpp_pool_merge", (DL_FUNC) &_quasimc_cpp_pool_merge, 3},
     {"_quasimc_cpp_pool_beyond", (DL_FUNC) &_quasimc_cpp_pool_beyond, 3},
-    {"_quasimc_cpp_fit_polynomial", (DL_FUNC) &_quasimc_cpp_fit_polynomial, 4},
+    {"_quasimc_cpp_fit_polynomial", (DL_FUNC) &_quasimc_cpp_fit_polynomial, 5},
     {"_quasimc_cpp_index_terms", (DL_FUNC) &_quasimc_cpp_index_terms, 5},
+    {"_quasimc_cpp_polynomial_values", (DL_FUNC) &_quasimc_cpp_polynomial_values, 3},
+    {"_quasimc_cpp_shapley_runs", (DL_FUNC) &_quasimc_cpp_shapley_runs, 4},
+    {"_quasimc_cpp_shapley_terms", (DL_FUNC) &_quasimc_cpp_shapley_terms, 3},
+    {"_quasimc_cpp_first_order", (DL_FUNC) &_quasimc_cpp_first_order, 4},
     {"_quasimc_cpp_batch", (DL_FUNC) &_quasimc_cpp_batch, 2},
     {"_quasimc_cpp_call", (DL_FUNC) &_quasimc_cpp_call, 4},
     {"_quasimc_cpp_call_each", (DL_FUNC) &_quasimc_cpp_call_each, 6},
@@ -1057,6 +1122,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_mean_of_rows", (DL_FUNC) &_quasimc_cpp_mean_of_rows, 2},
     {"_quasimc_cpp_by_replicate", (DL_FUNC) &_quasimc_cpp_by_replicate, 4},
     {"_quasimc_cpp_merge", (DL_FUNC) &_quasimc_cpp_merge, 4},
+    {"_quasimc_cpp_ranges", (DL_FUNC) &_quasimc_cpp_ranges, 1},
     {"_quasimc_cpp_extremes", (DL_FUNC) &_quasimc_cpp_extremes, 2},
     {"_quasimc_cpp_heavy_tails", (DL_FUNC) &_quasimc_cpp_heavy_tails, 2},
     {"_quasimc_cpp_fit_tails", (DL_FUNC) &_quasimc_cpp_fit_tails, 2},

@@ -143,11 +143,14 @@ SEXP output_names(SEXP x) {
   return Rf_isMatrix(x) && Rf_nrows(x) == 1 ? column_names(x) : Rf_getAttrib(x, R_NamesSymbol);
 }
 
+// Is a value a matrix of several rows with column names? R may read it as a time series.
+bool is_table(SEXP x) { return Rf_isMatrix(x) && Rf_nrows(x) > 1 && column_names(x) != R_NilValue; }
+
 // A matrix with a row for each element, if all are plain numbers of one length and under the same
 // names; otherwise the list itself.
 SEXP stack(SEXP values) {
   const R_xlen_t n = XLENGTH(values);
-  if (n == 0 || !is_plain(VECTOR_ELT(values, 0))) return values;
+  if (n == 0 || !is_plain(VECTOR_ELT(values, 0)) || is_table(VECTOR_ELT(values, 0))) return values;
   const R_xlen_t k = XLENGTH(VECTOR_ELT(values, 0));
   SEXP names = output_names(VECTOR_ELT(values, 0));
   bool logical = true;

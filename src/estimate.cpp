@@ -76,6 +76,20 @@ Rcpp::NumericMatrix cpp_merge(const Rcpp::NumericMatrix& totals,
   return result;
 }
 
+// The least and the greatest value of each column, as two rows.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_ranges(const Rcpp::NumericMatrix& values) {
+  const std::size_t rows = values.nrow();
+  Rcpp::NumericMatrix result = quasimc::new_matrix(2, values.ncol());
+  for (int j = 0; j < values.ncol(); ++j) {
+    const double* column = values.begin() + j * rows;
+    const auto [least, most] = std::minmax_element(column, column + rows);
+    result(0, j) = *least;
+    result(1, j) = *most;
+  }
+  return result;
+}
+
 // The extremes of each column of `kept` together with the same column of `values`.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_extremes(const Rcpp::NumericMatrix& kept,

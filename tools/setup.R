@@ -9,7 +9,7 @@ described <- function(fields) {
 runtime <- described(c("Imports", "LinkingTo"))
 peers <- c(
   "qrng", "randtoolbox", "spacefillr", "DiceDesign", "lhs", "Runuran", "mvtnorm", "TruncatedNormal", "cubature",
-  "sensitivity", "sensobol", "MaxPro", "dqrng", "GLMMadaptive"
+  "sensitivity", "sensobol", "MaxPro", "dqrng", "GLMMadaptive", "gtools"
 )
 
 # `system` names the Debian package behind each shell test.

@@ -17,10 +17,11 @@ class SparseFit {
  public:
   // `y` has about unit variance. `roots` has the square root of each point's weight, whose mean is
   // about 1; it is empty if all points weigh the same.
-  SparseFit(const FactorTable& table, std::vector<double> y, std::vector<double> roots)
+  SparseFit(const FactorTable& table, std::vector<double> y, std::vector<double> roots,
+            std::size_t most_terms)
       : table_(table),
         n_(y.size()),
-        most_(std::min(n_ / 3, kMostTerms)),
+        most_(std::min(n_ / 3, most_terms)),
         roots_(std::move(roots)),
         y_(std::move(y)) {
     weigh(y_);
@@ -50,7 +51,6 @@ class SparseFit {
   [[nodiscard]] const std::vector<double>& residuals() const { return left_; }
 
  private:
-  static constexpr std::size_t kMostTerms = 512;
   static constexpr std::size_t kMostFactors = 5;
   static constexpr std::size_t kMostActive = 20;
   static constexpr std::size_t kRetried = 400;

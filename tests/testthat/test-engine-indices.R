@@ -126,7 +126,7 @@ test_that("bad groups and budgets are refused", {
   expect_refused(mc_sensitivity(ishigami, angles, groups = list(c("a", "z"))), "\"z\"")
   expect_refused(mc_sensitivity(ishigami, angles, groups = list("a", c("a", "b"))), "twice")
   expect_refused(mc_sensitivity(ishigami, angles, n = 50), "at least 160")
-  expect_refused(mc_sensitivity(rowSums, law("unif", numeric(50)), pairs = TRUE), "1,024")
+  expect_refused(mc_sensitivity(rowSums, law("unif", numeric(600)), pairs = TRUE), "131,072")
 })
 
 test_that("the result does not depend on how the work is cut, stopped, stored or shared", {

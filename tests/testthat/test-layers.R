@@ -4,7 +4,8 @@ source_folder <- Find(dir.exists, file.path(test_path("..", ".."), c("R", "00_pk
 # The order of docs/architecture.md: a file may call those of its own layer and of later ones.
 layers <- list(
   "plot", c("study", "batch"), c("simulate", "estimate", "design"), "driver", "engine", "result", "selector", "method",
-  "learn", c("sampling", "rule", "grid", "model", "indices"), c("step", "scheduler"), "integral", "domain", "law",
+  "learn", c("sampling", "rule", "grid", "model", "indices"), "exchange", c("step", "scheduler"), "integral", "domain",
+  "law",
   "points", "integrand", "runtime", "check"
 )
 
