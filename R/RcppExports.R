@@ -229,8 +229,8 @@ cpp_continue_mode_search <- function(stored, heights) {
     .Call(`_quasimc_cpp_continue_mode_search`, stored, heights)
 }
 
-cpp_gaussian_box <- function(covariance, lower, upper) {
-    .Call(`_quasimc_cpp_gaussian_box`, covariance, lower, upper)
+cpp_gaussian_box <- function(covariance, lower, upper, df) {
+    .Call(`_quasimc_cpp_gaussian_box`, covariance, lower, upper, df)
 }
 
 cpp_gaussian_weights <- function(fields, u) {
@@ -339,6 +339,22 @@ cpp_environment <- function(fields) {
 
 cpp_now <- function() {
     .Call(`_quasimc_cpp_now`)
+}
+
+cpp_cut_polygon <- function(xy, ring) {
+    .Call(`_quasimc_cpp_cut_polygon`, xy, ring)
+}
+
+cpp_place_in_polygon <- function(polygon, u) {
+    .Call(`_quasimc_cpp_place_in_polygon`, polygon, u)
+}
+
+cpp_locate_in_polygon <- function(polygon, x) {
+    .Call(`_quasimc_cpp_locate_in_polygon`, polygon, x)
+}
+
+cpp_far_apart <- function(candidates, count, starts, passes) {
+    .Call(`_quasimc_cpp_far_apart`, candidates, count, starts, passes)
 }
 
 cpp_shortcut <- function(call, takes, limits, spot_checks, frame) {

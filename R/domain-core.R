@@ -11,6 +11,7 @@
 domain_kind <- function(domain) {
   switch(domain$kind,
     region = list(kernels = region_kernels, finish = region_points),
+    shape = list(kernels = function(domain) NULL, finish = shape_points),
     law = list(kernels = law_kernels, finish = law_points),
     proposal = list(kernels = law_kernels, finish = proposal_points)
   )

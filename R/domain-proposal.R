@@ -47,11 +47,11 @@ proposal_points <- function(domain, u, kernels, interior) {
   x <- law_points(domain, u, kernels, interior)$x
   log_proposal <- law_log_density(domain$law, as_variates(x))
   x <- match_variables(x, domain$layout$names)
-  target <- if (domain$target$kind == "region") {
-    region_density(domain$target, x)
-  } else {
+  target <- switch(domain$target$kind,
+    region = region_density(domain$target, x),
+    shape = shape_density(domain$target, x),
     list(x = x, log_density = law_log_density(domain$target$law, as_variates(x)))
-  }
+  )
   rows <- which(target$log_density > -Inf)
   log_weight <- (target$log_density - log_proposal)[rows]
   if (anyNA(target$log_density) || anyNA(log_weight) || any(log_weight == Inf)) {

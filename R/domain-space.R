@@ -12,12 +12,17 @@
 #' @param tails Logical: is the one axis of a law a tail probability, positive below the median and negative above?
 #' @param poles Numeric vector, the places on a line that are known to be singular; or `NULL`.
 #' @param leak A number, the share of the integral that may lie beyond the reach of the space.
+#' @param powers Numeric vector, the warp of a shape's axes as for `warp()`; or `NULL`.
+#' @param has_jumps Logical: is the map to the domain discontinuous, so that no rule in boxes can follow it?
+#' @param is_cartesian Logical: are the points those of a shape itself, which need no map?
 #' @noRd
 new_space <- function(lower, upper, normal = logical(length(lower)), sign = 1, varies = NULL, heading = NULL,
-                      parts = NULL, group = 1, tails = FALSE, poles = NULL, leak = 0) {
+                      parts = NULL, group = 1, tails = FALSE, poles = NULL, leak = 0, powers = NULL, has_jumps = FALSE,
+                      is_cartesian = FALSE) {
   list(
     d = length(lower), lower = lower, upper = upper, normal = normal, sign = sign, varies = varies, heading = heading,
-    parts = parts, group = group, tails = tails, poles = poles, leak = leak
+    parts = parts, group = group, tails = tails, poles = poles, leak = leak, powers = powers, has_jumps = has_jumps,
+    is_cartesian = is_cartesian
   )
 }
 
@@ -26,7 +31,7 @@ new_space <- function(lower, upper, normal = logical(length(lower)), sign = 1, v
 #' @inheritParams law_space
 #' @noRd
 space_of <- function(domain, depth = NULL, line = FALSE) {
-  if (domain$kind == "region") region_space(domain) else law_space(domain$law, depth, line)
+  switch(domain$kind, region = region_space(domain), shape = shape_space(domain), law_space(domain$law, depth, line))
 }
 
 #' The space of a region
@@ -62,6 +67,7 @@ wide_axes <- function(space) which(!space$normal & space$upper - space$lower > t
 #' @param x Numeric matrix with a column for each axis.
 #' @noRd
 space_points <- function(domain, space, x) {
+  if (domain$kind == "shape") return(shape_space_points(domain, space, x))
   if (domain$kind != "region") return(list(x = law_values(domain$law, space, x)))
   log_weight <- 0
   # An axis that runs over (0, Inf) is first brought into (0, 1).
@@ -81,6 +87,7 @@ space_points <- function(domain, space, x) {
 #' @noRd
 space_hints <- function(domain, space, x) {
   if (is.null(x) || space$d == 0) return(NULL)
+  if (domain$kind == "shape") return(shape_hints(domain, space, x))
   if (domain$kind != "region") return(law_hints(domain$law, space, x))
   hints <- x
   for (j in seq_len(space$d)) {

@@ -61,7 +61,7 @@ request_values <- function(integral, request) {
       } else {
         space_values(integral, space, request$x)
       }
-      if (is.null(request$weight)) values else weigh_points(values, request$weight)
+      weigh_points(values, request$weight)
     },
     logs = ,
     log_weight = {
@@ -73,8 +73,7 @@ request_values <- function(integral, request) {
       found <- space_logs(integral, request, TRUE)
       check_weighted(found$factor * exp(found$log), request$x)
     },
-    sums = atom_sums(integral, space, request$x),
-    weight = request$weight
+    sums = atom_sums(integral, space, request$x)
   )
 }
 
@@ -131,9 +130,10 @@ atom_sums <- function(integral, space, x) {
 
 #' Multiply values by weights. A point of weight 0 gives 0, whatever its value
 #' @param values Numeric matrix.
-#' @param weight Numeric vector.
+#' @param weight Numeric vector, or `NULL` for none.
 #' @noRd
 weigh_points <- function(values, weight) {
+  if (is.null(weight)) return(values)
   values <- cpp_weigh(values, NULL, weight)
   if (cpp_first_not_finite(values) > 0) values[weight == 0, ] <- 0
   values

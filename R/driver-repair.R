@@ -43,7 +43,7 @@ repaired_values <- function(integral, request) {
   check_by_block()
   bad <- which(!is.finite(rowSums(values)))
   x <- request$x[bad, , drop = FALSE]
-  inside <- generic_point(request$repair$axes)
+  inside <- request$repair[["inside"]] %||% generic_point(request$repair$axes)
   moved <- x + 2^-26 * (rep(inside, each = nrow(x)) - x)
   beside <- weigh_points(space_values(integral, space, moved), request$weight[bad])
   left <- which(!is.finite(rowSums(beside)))

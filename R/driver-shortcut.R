@@ -1,4 +1,4 @@
-# The driver's shortcut for easy integrals. Over an interval or a small box, one rule always runs first and alone, and
+# The driver's shortcut for easy integrals. Over an interval, a small box or a region, one rule always runs first and alone, and
 # most integrals need nothing else. So the loop starts in C++ (src/shortcut.cpp), with no probe and no selector.
 #
 # The shortcut keeps only the integrand's answers. If it stops early, the loop in R starts from the beginning and reuses
@@ -28,11 +28,28 @@ try_shortcut <- function(call) {
   known <- NULL
   frame <- environment()
   takes <- taken_arguments(call$f, call$args)
+  if (is_shape(call$lower)) call$rule <- shortcut_rule(call$lower, takes) %||% return(NULL)
   found <- unless_raised(
     if (is_plain_code(call$f, call$args, takes, limits$trusted)) cpp_shortcut(call, takes, limits, spot_checks, frame),
     is_harmless = is_nan_warning
   )
   if (is.null(found)) known else found
+}
+
+#' A region's own rule, if that runs first and the function takes the coordinates by position; otherwise `NULL`
+#' @param region A `quasimc_region`.
+#' @param takes Character vector from `taken_arguments()`.
+#' @noRd
+shortcut_rule <- function(region, takes) {
+  region <- unclass(region)
+  is_polygon <- region$kind == "polygon"
+  by_position <- if (length(takes) == 1) {
+    is.null(region$names) || is_polygon && takes != "y"
+  } else {
+    length(takes) == region$variables && identical(takes, region$names %||% takes)
+  }
+  runs_first <- if (is_polygon) first_polygon_cost(region) <= tuning$cheap[["blocks"]] else has_symmetric_rules(region)
+  if (by_position && runs_first) law_do(region, "rule")
 }
 
 #' Is a function's code safe for the shortcut?
@@ -55,7 +72,7 @@ latest_limits <- new.env()
 #' The shortcut's limits under the user's options, as a list; `NULL` if the shortcut does not apply
 #'
 #' `rules` has the method that runs first in each dimension, its `setting`, and the evaluations for which it runs
-#' `alone`.
+#' `alone`. `region_rules` has the same for regions.
 #' @inheritParams new_plain_call
 #' @param nested Logical: is the call inside another integrand?
 #' @noRd
@@ -68,16 +85,18 @@ shortcut_limits <- function(options, nested) {
   plan <- new_auto_plan("auto", 0, nested)
   pilot <- find_method("ends")
   limits <- if (suits) {
-    first <- c("gauss_kronrod", "cubature", "cubature", "sparse")
-    rules <- Map(function(kind, alone, d) {
+    rule <- function(kind, alone, d) {
       problem <- new_problem(new_space(0, 1), "plain", selection_goal(goal, "plain", d), plan, list(mode = "matrix"))
       method <- find_method(kind)
       list(
         kind = kind, alone = alone, engine = method$engine, method = method$describe, setting = rule_setting(problem)
       )
-    }, first, c(tuning$line_alone, rep(head_start(goal), 3)), seq_along(first))
+    }
+    first <- c("gauss_kronrod", "cubature", "cubature", "sparse")
     list(
-      rules = rules, pilot = list(engine = pilot$engine, method = pilot$describe, outcome = pilot$ending),
+      rules = Map(rule, first, c(tuning$line_alone, rep(head_start(goal), 3)), seq_along(first)),
+      region_rules = Map(rule, c("symmetric", "polygon"), c(Inf, head_start(goal)), 2),
+      pilot = list(engine = pilot$engine, method = pilot$describe, outcome = pilot$ending),
       round = tuning$shortcut_round, max_n = goal$max_n, seconds = min(goal$max_time, tuning$shortcut_seconds),
       width = tuning$wide_range, trusted = isTRUE(vectorised), level = goal$level,
       format = latest_format("mc_estimate")

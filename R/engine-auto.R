@@ -25,10 +25,9 @@ auto_engine <- function() {
 #' @param seed A number.
 #' @param nested Logical: is the call inside another integrand?
 #' @param look_at Numeric matrix from `check_look_at()`, or `NULL`.
-#' @param box A list from `gaussian_box()`, or `NULL`.
 #' @noRd
-new_auto_plan <- function(engine, seed, nested, look_at = NULL, box = NULL) {
-  list(engine = engine, seed = seed, nested = nested, look_at = look_at, box = box)
+new_auto_plan <- function(engine, seed, nested, look_at = NULL) {
+  list(engine = engine, seed = seed, nested = nested, look_at = look_at)
 }
 
 #' The engine's state before any method has been chosen
@@ -49,8 +48,7 @@ new_selection <- function(job, goal) {
   for (own in list(integrand, if (kind == "posterior") corrected(integrand$transform$weight))) {
     if (identical(own$deterministic, FALSE)) plan$engine <- engine_for_noise(own, plan$engine)
   }
-  if (!is.null(plan$box)) plan$engine <- "learn"
-  space <- if (plan$engine != "sample" && is.null(plan$box)) {
+  space <- if (plan$engine != "sample") {
     space_of(job$integral$domain, if (plan$engine != "learn") tuning$sum_depths[["first"]], allows(plan, "rule"))
   }
   # A sum with more terms than the budget allows is integrated like any other law.

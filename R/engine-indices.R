@@ -276,6 +276,7 @@ about_indices <- function(job, state) {
     state$reasons, state$all_runs %||% (sum(state$done) * job$plan$group + job$plan$pilot),
     failure_predictors(as.list(input_frame(job, traced("x"))), !is.na(traced("failure")))
   )
+  if (is.null(job$integral)) about$subject <- "results"
   about[c("unit", "tail", "flaws", "fields")] <- list("runs", tail, rare_for_indices(job, state), fields)
   about
 }

@@ -37,7 +37,7 @@
 engine_table <- function() {
   list(
     sample = sample_engine, grid = grid_engine, runs = runs_engine, auto = auto_engine, quantile = quantile_engine,
-    propagate = propagate_engine, indices = indices_engine, screen = screen_engine
+    propagate = propagate_engine, indices = indices_engine, screen = screen_engine, box = box_engine
   )
 }
 

@@ -9,7 +9,8 @@
 #' auto_integrate(function(x, y) x * y, lower = c(0, 0), upper = c(1, 2))
 #' ```
 #'
-#' Write the function and the bounds as for [mc_integrate()]. The result has the fields `estimate` and `error`.
+#' Write the function and the bounds as for [mc_integrate()]. A triangle, a polygon, a ball or a sphere can take the place
+#' of the bounds: see [regions]. The result has the fields `estimate` and `error`.
 #'
 #' You need not know the methods to use this function. The later sections name them, and `vignette("adaptive")`
 #' explains them. There are two kinds: samples of points, and *quadrature rules*, which fit polynomials to `f` as
@@ -122,15 +123,19 @@
 auto_integrate <- function(f, lower = 0, upper = 1, ..., d = NULL, coordinates = "cartesian", log_f = FALSE,
                            abs_tol = NULL, rel_tol = NULL, look_at = NULL, engine = "auto", level = 0.95,
                            max_n = 2^24, max_time = Inf, vectorised = NA, parallel = FALSE, seed = NULL) {
-  f <- as_function(f, "f")
+  f <- as_function(f, "f", if (is_shape(lower)) law_layout(lower))
   args <- integrand_arguments(f, list(...))
   if (identical(coordinates, "cartesian") && identical(log_f, FALSE)) {
     started <- now()
+    # A mistake is refused here, since the shortcut does not look at `upper` or `d` for a region.
+    if (is_shape(lower)) check_shape(lower, upper, d, coordinates)
     call <- new_plain_call(f, args, lower, upper, d, mget(auto_options))
     found <- try_shortcut(call)
     return(if (is.object(found)) found else integrate_plain_call(call, found, started))
   }
-  region <- new_region(lower, upper, d, coordinates, f, args, vectorised)
+  region <- integration_domain(lower, upper, d, coordinates, f, args, vectorised)
+  # The names of the bounds name the columns of draws from the integrand.
+  region$variables <- if (!is_shape(lower)) names(lower) %||% names(upper)
   if (check_flag(log_f, "log_f") && is_fixed_region(region) && prod(sign(region$upper - region$lower)) < 0) {
     fail(
       "With {.arg log_f}, reversed bounds would make the integral negative.", i = "Put {.arg lower} below {.arg upper}."
@@ -168,7 +173,7 @@ auto_integrate <- function(f, lower = 0, upper = 1, ..., d = NULL, coordinates =
 #'   likelihood; or `NULL`. The result is then \eqn{E f w / E w}{E[f w] / E[w]}, a posterior mean with `law` as the
 #'   prior. The tolerance holds for each such ratio, and for \eqn{E w}{E[w]} as well.
 #' @return An [mc_estimate] that also has `error`, `engine` and `path`. With `log_weight`, its `log_normaliser` is an
-#'   `mc_estimate` of \eqn{\log E w}{log E[w]}, the log marginal likelihood.
+#'   `mc_estimate` of \eqn{\log E w}{log E[w]}, the log marginal likelihood, and [draw()] gives draws from the posterior.
 #' @family estimators
 #' @examples
 #' auto_expect(function(x) pmax(x - 1, 0), law("lnorm", sdlog = 0.5))
@@ -195,7 +200,7 @@ auto_expect <- function(f, law, ..., log_weight = NULL, abs_tol = NULL, rel_tol 
   # Each function gets the named arguments that it has.
   theirs <- names_or(args) %in% if (!is.null(log_weight)) names(formals_of(log_weight))
   own <- integrand_arguments(f, args[!theirs | names_or(args) %in% names(formals_of(f))])
-  domain <- prepared_domain(law, engine, max_time)
+  domain <- if (is_shape(law)) shape_domain(law, is_mean = TRUE) else prepared_domain(law, engine, max_time)
   if (is.null(log_weight)) return(estimate_automatically(f, own, domain, mget(auto_options)))
   use_runtime()
   weight <- integrand_on(domain, log_weight, args[theirs], "log_weight", check_vectorised(vectorised))
@@ -222,7 +227,7 @@ auto_expect <- function(f, law, ..., log_weight = NULL, abs_tol = NULL, rel_tol 
 #' estimate then comes from fresh points of the last proposal. In one or two dimensions, a quadrature rule may do
 #' better.
 #'
-#' A Gaussian law of up to 1,024 variables has a faster method, if `f` is `identity` or `function(x) x`. It draws the
+#' A Gaussian law or a [law_mvt()] of up to 1,024 variables has a faster method, if `f` is `identity` or `function(x) x`. It draws the
 #' variables one by one within their bounds, as described by Genz (1992) and Botev (2017). It keeps its relative
 #' accuracy down to a probability of 1e-300.
 #'
@@ -266,7 +271,9 @@ auto_probability <- function(f, law, ..., lower = -Inf, upper = Inf, abs_tol = N
       i = "A rare event is found sooner if {.arg f} returns a number that shows how near the event is."
     )
   }
-  estimate_automatically(f, args, prepared_domain(law, engine, max_time), mget(auto_options), event)
+  options <- mget(auto_options)
+  estimate_box(f, law, event, options) %||%
+    estimate_automatically(f, args, prepared_domain(law, engine, max_time), options, event)
 }
 
 auto_options <- setdiff(names(formals(auto_expect)), c("f", "law", "...", "log_weight"))

@@ -68,7 +68,8 @@
 #'
 #' @section The region:
 #' `lower` and `upper` have one bound for each variable, or one for all. A bound may be infinite. Reversing two bounds
-#' changes the sign of the integral.
+#' changes the sign of the integral. In [mc_integrate()] and [auto_integrate()], `lower` may instead be a simplex, a
+#' polygon, a ball or a sphere from [regions].
 #'
 #' If the bounds are a list, a bound may be a function of the earlier variables. For example,
 #' `upper = list(1, function(x) x)` is a triangle. Such a function is written as an integrand is, and also gets those
@@ -127,10 +128,10 @@ mc_integrate <- function(f, lower = 0, upper = 1, ..., d = NULL, coordinates = "
                          replicates = NULL, antithetic = FALSE, control = NULL, proposal = NULL,
                          strata = NULL, integrate_out = NULL, max_n = 2^27, max_time = Inf,
                          vectorised = NA, parallel = FALSE, seed = NULL) {
-  f <- as_function(f, "f")
+  f <- as_function(f, "f", if (is_shape(lower)) law_layout(lower))
   args <- integrand_arguments(f, list(...))
-  region <- new_region(lower, upper, d, coordinates, f, args, vectorised)
-  estimate(f, args, region, mget(estimator_options))
+  region <- integration_domain(lower, upper, d, coordinates, f, args, vectorised)
+  estimate(f, args, check_measure(region), mget(estimator_options))
 }
 
 #' Estimate an expected value by Monte Carlo or quasi-Monte Carlo

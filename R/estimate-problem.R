@@ -9,14 +9,14 @@ prepared_domain <- function(law, engine, max_time) {
   law_domain(if (law$inputs > 1 || identical(engine, "sample")) prepared_within(law, max_time) else law)
 }
 
-#' Integrate over a Cartesian region with the driver's loop in R, reusing any answers from the shortcut
+#' Integrate in Cartesian coordinates with the driver's loop in R, reusing any answers from the shortcut
 #' @param call A list from `new_plain_call()`.
 #' @inheritParams drive
 #' @noRd
 integrate_plain_call <- function(call, known, started = now()) {
   # If the shortcut got answers, the function gives one value for each point, and `new_region()` need not test that.
   vectorised <- if (length(known) > 0) TRUE else call$options$vectorised
-  region <- new_region(call$lower, call$upper, call$d, "cartesian", call$f, call$args, vectorised)
+  region <- check_measure(integration_domain(call$lower, call$upper, call$d, "cartesian", call$f, call$args, vectorised))
   options <- c(call$options, list(seed = call$seed))
   estimate_automatically(call$f, call$args, region, options, started = started, known = known, nested = call$nested)
 }
@@ -57,11 +57,28 @@ estimate_automatically <- function(f, args, domain, options, transform = NULL, s
     if (!is.null(transform$weight)) transform$weight$deterministic <- TRUE
   }
   integral$integrand$transform <- transform
-  is_box <- identical(transform$kind, "event") && is_identity(f) && engine %in% c("auto", "learn")
-  box <- if (is_box) gaussian_box(domain$law, transform)
-  if (identical(box, list())) return(empty_estimate(integral, goal, seed, NULL))
-  job <- new_job("auto", integral, new_auto_plan(engine, seed, nested, look_at, box))
+  job <- new_job("auto", integral, new_auto_plan(engine, seed, nested, look_at))
   with_stream(drive(job, goal, started = started, known = known), seed)
+}
+
+#' The probability of a box under a Gaussian or a Student law, or `NULL` if the event is not one
+#' @inheritParams estimate
+#' @param law A `quasimc_law`.
+#' @param event A list of `lower` and `upper`.
+#' @noRd
+estimate_box <- function(f, law, event, options) {
+  started <- now()
+  # A lone argument with the name of a variable may be meant for that one alone, which the general route looks into.
+  is_whole <- is_identity(f) && (law$variables == 1 || !names(formals(f)) %in% law$names)
+  if (!is_whole || !is_string(options$engine) || !options$engine %in% c("auto", "learn")) return(NULL)
+  goal <- new_goal(options)
+  check_vectorised(options$vectorised)
+  use_runtime()
+  box <- gaussian_box(law, event)
+  if (is.null(box)) return(NULL)
+  seed <- resolve_seed(options$seed, !is_nested())
+  if (length(box) == 0) return(zero_estimate(new_step(0, 0), goal, seed))
+  drive(new_job("box", NULL, list(box = box, seed = seed)), goal, started = started)
 }
 
 #' Does a function's code just return its one argument, as `function(x) x` does?
@@ -134,9 +151,18 @@ check_look_at <- function(x, domain, takes) {
 #' @noRd
 empty_estimate <- function(integral, goal, seed, transform) {
   step <- empty_step(integral)
-  step[c("error", "std_error")] <- list(step$estimate, NA * step$estimate)
   if (!is.null(transform)) step$estimate[] <- -Inf
+  zero_estimate(step, goal, seed, integral$integrand)
+}
+
+#' The estimate of an integral or a probability that is exactly 0
+#' @param step A list from `new_step()`.
+#' @inheritParams empty_estimate
+#' @inheritParams new_estimate
+#' @noRd
+zero_estimate <- function(step, goal, seed, reading = NULL) {
+  step[c("error", "std_error")] <- list(numeric(length(step$estimate)), NA_real_ * step$estimate)
   path <- new_path("rule", "equal bounds", 0, step$estimate[1], 0, "converged")
   about <- new_about(path$method, seed, fields = list(engine = "rule", path = path))
-  new_estimate(list(step), goal$level, TRUE, about, 0, integral$integrand)
+  new_estimate(list(step), goal$level, TRUE, about, 0, reading)
 }

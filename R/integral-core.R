@@ -21,7 +21,7 @@ new_integral <- function(f, args, domain, vectorised = NA, tried = FALSE) {
 #' Is an integral over a region, and not under a law?
 #' @param integral A list from `new_integral()`.
 #' @noRd
-is_over_region <- function(integral) target_of(integral$domain)$kind == "region"
+is_over_region <- function(integral) target_of(integral$domain)$kind != "law"
 
 #' Build and probe the integrand for a function on a domain
 #' @inheritParams new_integral
@@ -60,7 +60,7 @@ check_reach <- function(integrand, domain) {
   x <- attempt(if (is_region) {
     region_map(replace(target, "coordinates", "cartesian"), u)$x
   } else {
-    law_map(target$law, u)
+    law_map(target$law %||% target$shape, u)
   })
   if (is.null(x)) return(FALSE)
   proposal <- domain$law

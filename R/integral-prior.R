@@ -17,7 +17,7 @@ prior_search <- list(
 #' @param transform A list, as in R/integrand-transform.R.
 #' @noRd
 with_posterior_proposals <- function(domain, transform) {
-  law <- domain$law
+  law <- domain$law %||% domain$shape
   margins <- law_parts(law)
   columns <- cumsum(vapply(margins, `[[`, 0, "variables"))
   numbers <- vapply(margins, function(own) isTRUE(own$discrete) && !own$labelled && own$variables == 1, NA)

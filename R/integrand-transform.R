@@ -1,6 +1,6 @@
 # An integrand may have a `transform`, which turns the function's values into the quantity to integrate. It is a list
 # with a `kind`:
-#   "log"        the values are logarithms
+#   "log"        the values are logarithms: those of the function, or of the integrand `weight` if there is one
 #   "posterior"  they are weighed by the exponential of the integrand `weight`, which is added as a last output;
 #                any `ratios` correct that weight for a margin that was replaced: see integral-prior.R
 #   "event"      the integrand is 1 where every output lies between `lower` and `upper`
@@ -28,7 +28,7 @@ log_values <- function(integrand, x, finite, weight_alone = FALSE) {
   transform <- integrand$transform
   integrand$transform <- NULL
   missing <- if (is.na(finite)) NA else FALSE
-  if (transform$kind == "log") {
+  if (is.null(transform$weight)) {
     return(list(factor = 1, log = real_values(integrand, x, missing, "With `log_f`, `f`") + 0))
   }
   log <- evaluate_one(transform$weight, x, missing)
@@ -36,7 +36,7 @@ log_values <- function(integrand, x, finite, weight_alone = FALSE) {
     place <- match(x[, ratio$column], ratio$values, nomatch = length(ratio$values) + 1)
     log <- log + c(ratio$log_ratio, ratio$elsewhere)[place]
   }
-  if (weight_alone) return(list(factor = 1, log = matrix(log)))
+  if (weight_alone || transform$kind == "log") return(list(factor = 1, log = matrix(log)))
   values <- cbind(real_values(integrand, x, NA, "With `log_weight`, `f`"), 1)
   # Where there is no weight, `f` need have no value.
   values[log %in% -Inf, ] <- 0

@@ -147,11 +147,7 @@ copula_log_density <- function(copula, p) {
   df <- copula$parameters$df %||% Inf
   x <- in_pieces(p, function(p) stats::qt(p, df))
   form <- quadratic_form(copula$normal$factors, x)
-  joint <- if (is.finite(df)) {
-    lgamma(d / 2) - lbeta(df / 2, d / 2) - d / 2 * log(df * pi) - (df + d) / 2 * log1p(form$value / df)
-  } else {
-    -(form$value + d * log(2 * pi)) / 2
-  }
+  joint <- if (is.finite(df)) log_student_density(form$value, d, df) else -(form$value + d * log(2 * pi)) / 2
   joint - form$log_root - rowSums(stats::dt(x, df, log = TRUE))
 }
 

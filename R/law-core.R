@@ -29,7 +29,12 @@ law_kind <- function(law) {
     triangular = triangular_kind(),
     pert = pert_kind(),
     dirichlet = dirichlet_kind(),
-    rows = rows_kind()
+    rows = rows_kind(),
+    student = student_kind(),
+    simplex = simplex_kind(),
+    polygon = polygon_kind(),
+    ball = ball_kind(),
+    sphere = sphere_kind()
   )
 }
 

@@ -1,51 +1,18 @@
+# Drawing from a law.
+
 #' Draw a sample from a law
-#'
-#' @description
-#' `draw()` gives `n` values of a random variable or vector. They are independent by default. With another `method`,
-#' such as `"sobol"`, they follow the law more closely than independent values do.
-#'
-#' ```r
-#' draw(law("exp", rate = 2), 5)
-#' draw(law("exp", rate = 2), 8, method = "sobol")
-#' ```
-#'
-#' @details
-#' `draw()` applies the law's quantile function to uniform points wherever it can. So the values are as well spread as
-#' the points.
-#'
-#' With `"lhs"` or `"descriptive"` points, each variable has one value in each of `n` equally likely intervals. That is
-#' lost if the variables are correlated by a [copula()] or [law_mvnorm()], and a warning says so. To keep it, draw
-#' independent variables and use [impose_correlation()].
-#'
-#' If all the variables are discrete, the `"optimised"` points of [design_lhs()] repeat a combination of values only as
-#' often as its probability calls for.
-#'
-#' @inheritSection law Large samples
-#' @param law A [law], such as `law("exp", rate = 2)`; a named list of laws; or a quantile function, such as `qnorm`.
-#' @param n Whole number of values.
-#' @param method The kind of points: a string such as `"random"`, `"sobol"` or `"lhs"`, a [sampler()], or a
-#'   `function(n, d)`.
-#' @inheritParams points_random
-#' @param frame Logical: always give a data frame? Counts and values that were given as integers are then integers.
-#' @return A vector for one variable, a matrix for several, and a data frame if one of several is text, a factor or
-#'   logical. Take a variable from a matrix with `x[, "name"]`, or set `frame = TRUE`.
-#' @family laws
-#' @examples
-#' draw(law("weibull", shape = 2), 5, seed = 1)
-#'
-#' # The mean from Sobol' points is much closer to the true mean, 1.
-#' mean(draw(law("exp"), 1024, seed = 1))
-#' mean(draw(law("exp"), 1024, "sobol", seed = 1))
-#'
-#' month <- list(claims = law("pois", 3), late = law_discrete(c(FALSE, TRUE)))
-#' str(draw(month, 5, seed = 1, frame = TRUE))
-#' @export
-draw <- function(law, n, method = "random", seed = NULL, frame = FALSE) {
+#' @inheritParams draw
+#' @noRd
+draw_from_law <- function(law, n, method = "random", seed = NULL, frame = FALSE) {
   law <- as_law(law)
   check_flag(frame, "frame")
   n <- check_whole(n, "n")
   sampler <- sampler_for_law(as_sampler(method), law)
   check_size(n, law$variables)
+  if (is_shape(law) && sampler$name == "optimised") {
+    x <- spread_in_region(law, n, sampler$options, seed)
+    return(if (frame) law_frame(law, x) else if (ncol(x) == 1) x[, 1] else x)
+  }
   stratified <- is_latin(sampler) || sampler$name %in% c("optimised", "orthogonal")
   if (stratified && n > 1) warn_of_uneven_margins(law, sampler)
   if (n >= 8192) law <- law_prepare(law)
@@ -88,7 +55,7 @@ margin_probabilities <- function(law) {
 warn_of_uneven_margins <- function(law, sampler) {
   is_correlated <- function(law) {
     if (law$kind == "joint" && is.null(law$copula)) return(any(vapply(law$margins, is_correlated, NA)))
-    (law$kind == "joint" || law$kind == "gaussian" && law$name == "mvnorm") && any(rowSums(inputs_used(law)) > 1)
+    (law$kind %in% c("joint", "student") || law$kind == "gaussian" && law$name == "mvnorm") && any(rowSums(inputs_used(law)) > 1)
   }
   if (!is_correlated(law)) return(invisible())
   caution_usage(
@@ -142,7 +109,7 @@ compiled_variates <- function(law, points) {
 #' @export
 descriptive_sample <- function(law, n, shuffle = TRUE, seed = NULL) {
   law <- if (check_flag(shuffle, "shuffle")) as_law(law) else as_single_law(law)
-  if (law$variables > 1) return(draw(law, n, "descriptive", seed))
+  if (law$variables > 1) return(draw_from_law(law, n, "descriptive", seed))
   check_size(n <- check_whole(n, "n"))
   seed <- resolve_seed(seed, shuffle)
   use_runtime()

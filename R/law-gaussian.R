@@ -37,22 +37,28 @@
 #' paths <- draw(law_brownian(1:100 / 100), 5, seed = 1)
 #' matplot(t(paths), type = "l", lty = 1)
 #' @export
-law_mvnorm <- function(mean, sigma, root = "cholesky") {
-  check_numbers(mean, "mean")
-  sigma <- check_covariance(sigma, "sigma")
+law_mvnorm <- function(mean, sigma, root = "cholesky") normal_law(mean, sigma, root, c("mean", "sigma"))
+
+#' Check the arguments of a multivariate normal law, and build it
+#' @inheritParams law_mvnorm
+#' @param args Character vector, the user's names for `mean` and `sigma`.
+#' @noRd
+normal_law <- function(mean, sigma, root, args) {
+  check_numbers(mean, args[1])
+  sigma <- check_covariance(sigma, args[2])
   root <- check_choice(root, "root", c("cholesky", "pca"))
   d <- nrow(sigma)
-  if (!length(mean) %in% c(1, d)) fail("{.arg mean} has {length(mean)} values, and {.arg sigma} {d} rows.")
+  if (!length(mean) %in% c(1, d)) fail("{.arg {args[1]}} has {length(mean)} values, and {.arg {args[2]}} {d} rows.")
   names <- if (length(mean) == d) names(mean)
   both_named <- !is.null(names) && !is.null(colnames(sigma)) && !is_made_up(colnames(sigma))
   if (both_named && count_shared(variable_names(sigma, names), names) == 0) {
     fail(
-      "{.arg mean} and {.arg sigma} name their variables differently.",
+      "{.arg {args[1]}} and {.arg {args[2]}} name their variables differently.",
       x = "They have {.val {names}}, against {.val {colnames(sigma)}}.",
-      i = "Use the same names in any order, or match by position with {.code unname(sigma)}."
+      i = "Use the same names in any order, or match by position with {.code unname({args[2]})}."
     )
   }
-  sigma <- matrix_by_name(sigma, names, "sigma", "those of `mean`")
+  sigma <- matrix_by_name(sigma, names, args[2], paste0("those of `", args[1], "`"))
   rows <- if (!any(is_blank(rownames(sigma))) && !anyDuplicated(rownames(sigma))) rownames(sigma)
   factor <- covariance_root(sigma)
   if (root == "pca") factor <- principal_root(factor)

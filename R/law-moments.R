@@ -139,7 +139,7 @@ tail_integral <- function(law, g, upper, noise) {
 #' @noRd
 sampled_moments <- function(law) {
   slow <- any(vapply(law$margins, function(margin) isFALSE(margin$vectorised), NA))
-  columns <- as_columns(draw(law, if (slow) 2^12 else 2^18, "sobol", seed = 1))
+  columns <- as_columns(draw_from_law(law, if (slow) 2^12 else 2^18, "sobol", seed = 1))
   if (!all(vapply(columns, function(x) is.numeric(x) || is.logical(x), NA))) fail_lacks(law, "mean")
   moments <- list(mean = vapply(columns, mean, 0), variance = vapply(columns, stats::var, 0))
   own <- margin_columns(law, "variables")

@@ -19,10 +19,11 @@ fit_maps <- function(learner, pool, added, explore, is_far) {
   rare <- learner$rare
   d <- scale$space$d
   judged <- thin_pool(pool, 1024)
-  candidate <- function(components, knots, parameters, bends = NULL) {
-    components <- lapply(components, denoised, judged$count)
+  candidate <- function(components, knots, parameters, bends = NULL, radial = NULL) {
+    if (is.null(radial)) components <- lapply(components, denoised, judged$count)
     parameters <- parameters + sum(unlist(lapply(components, `[[`, "parameters")))
     map <- new_learnt(scale, components, knots, rare, bends, added)
+    map$radial <- radial
     ratios <- judged$heights - cpp_learnt_density(map, judged$y)
     mean <- sum(judged$weights * ratios)
     variance <- sum(judged$weights * (ratios - mean)^2)
@@ -52,11 +53,26 @@ fit_maps <- function(learner, pool, added, explore, is_far) {
       others <- c(others, lapply(straightened, candidate, NULL, 2 * d * length(bent$bends), bent$bends))
     }
   }
+  if (may_have_student_tails(learner, gaussians[[best(gaussians)]])) {
+    students <- fit_students(few, learner$modes, mixtures[[best(gaussians)]])
+    others <- c(others, Map(function(own, is_fitted) {
+      candidate(own$components, NULL, 1 + is_fitted * length(own$components) * d * (d + 3) / 2, NULL, new_radial(d, own$df))
+    }, students, seq_along(students) == length(students)))
+  }
   all <- c(list(product), gaussians, others)
   list(
     map = fit_tail(all[[best(all)]], judged), knots = knots, mixture = mixtures[[best(gaussians)]],
     wins = if (best(all) == 1 && explore) wins + 1 else 0
   )
+}
+
+#' Is a mixture of Student laws worth a try? Only whole lines have room for its tails, and a good Gaussian needs none
+#' @inheritParams within_budget
+#' @param gaussian A list with the `variance` of the logarithms of its weights.
+#' @noRd
+may_have_student_tails <- function(learner, gaussian) {
+  has_lines <- any(learner$scale$changes["kind", ] == 2) && is.null(learner$frame)
+  has_lines && !learner$rare && gaussian$variance > tuning$product_variance[["exact"]]
 }
 
 #' Remove the noise from a fitted covariance, and count the component's free `parameters`
@@ -172,7 +188,7 @@ straight_frame <- function(scale, mixture) {
 #' @noRd
 fit_tail <- function(candidate, pool) {
   map <- candidate$map
-  if (pool$count < 300) return(map)
+  if (pool$count < 300 || !is.null(map$radial)) return(map)
   # Only a close fit says anything of the tails that no point has reached.
   factors <- c(1, 2.5, if (candidate$variance < 0.1) 0.3, if (candidate$variance < 0.02) 0.08)
   maps <- lapply(factors, function(factor) replace(map, "tail", list(map$tail * c(1, factor))))

@@ -1,6 +1,8 @@
 # A fitted proposal, or map, as plain data, and its components. Its mathematics is in src/learn/.
 
 #' Build a learnt map, a proposal density stored as the plain data that src/learn/density.h describes
+#'
+#' A map with Student tails also has a `radial` part, from `new_radial()`.
 #' @param scale A list from `new_normal_scale()`.
 #' @param components A list of lists of `share`, `mean` and `root`; none for a map that has learnt nothing.
 #' @param knots Numeric matrix, the knots of each axis's spline; or `NULL`.
@@ -81,6 +83,7 @@ describe_learnt <- function(map) {
   count <- length(map$components)
   if (count == 0) return("no map")
   if (length(map$components[[1]]$root) == 0) return("a map of each axis")
+  if (!is.null(map$radial)) return(if (count > 1) paste("a mixture of", count, "Student laws") else "a Student law")
   bent <- if (length(map$bends) > 0) "bent "
   if (count > 1) paste0("a mixture of ", count, " ", bent, "Gaussians") else paste0("a ", bent, "Gaussian")
 }

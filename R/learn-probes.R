@@ -88,7 +88,7 @@ even_shares <- function(components, share) lapply(components, replace, "share", 
 #' @noRd
 outline_of <- function(map, d) {
   fitted <- total_share(c(map$components, map$added))
-  map[c("defensive", "tail")] <- list(list(), c(Inf, 0))
+  map[c("defensive", "tail", "radial")] <- list(list(), c(Inf, 0), NULL)
   n <- floor_power(64 * d)
   u <- segment_points(sobol_spec(), whole_segments(n, 1), d, 1)
   u[, 1] <- u[, 1] * fitted

@@ -8,6 +8,8 @@ ends_method <- function() {
   new_method(
     "rule", "look at the ends", pilot = TRUE,
     applies = function(problem) {
+      # A smooth integrand over a region needs only its symmetric rules.
+      if (symmetric_applies(problem) && !problem$is_symmetric_done) return(FALSE)
       (suits_rules(problem) || !is.null(problem$anchor)) && any(is.finite(c(problem$space$lower, problem$space$upper)))
     },
     start = new_ends_state, propose = propose_ends, receive = receive_ends, report = divergence_step,

@@ -20,11 +20,7 @@ learn_method <- function() {
 #' @inheritParams allows
 #' @noRd
 learn_applies <- function(problem) {
-  if (problem$engine == "auto") {
-    problem$space$d > 1 && !problem$diverges
-  } else {
-    problem$engine == "learn" && is.null(problem$box)
-  }
+  if (problem$engine == "auto") problem$space$d > 1 && !problem$diverges else problem$engine == "learn"
 }
 
 #' The first state of the learning method
@@ -36,7 +32,7 @@ learn_applies <- function(problem) {
 #' @noRd
 new_learn_state <- function(problem) {
   scale <- problem_scale(problem)
-  hints <- if (problem$domain$kind == "region") {
+  hints <- if (problem$domain$kind != "law") {
     problem_hints(problem)
   } else {
     space_hints(problem$domain, scale$space, problem$look_at)

@@ -12,6 +12,7 @@
 #' * `past_quantiles`: the mass beyond a law's last quantiles, from `mass_past_quantiles()`;
 #' * `is_checked`: have those axes or modes had the check for missed mass, or has learning found nothing to fit?
 #' * `has_margin`: do the values of an event's function show how far a point is from the event?
+#' * `is_symmetric_done`: have the symmetric rules of a region finished?
 #' * `partition`: the boxes of a cubature rule, from `new_partition()`;
 #' * `sampled`: the size of the plain sample, or `Inf` if it has a heavy tail or an output that never varied;
 #' * `learnt`: the best proposal that has been learnt, from `new_learnt()`, and `concentrated`: is the mass so
@@ -36,12 +37,12 @@ new_problem <- function(space, kind, goal, plan, integrand) {
   cheap <- tuning$cheap[[1 + is_dear]]
   list(
     space = space, kind = kind, goal = goal, engine = plan$engine, seed = plan$seed, look_at = plan$look_at,
-    box = plan$box, complex = !is.null(integrand$complex), draws = integrand$draws, is_dear = is_dear, cheap = cheap,
+    complex = !is.null(integrand$complex), draws = integrand$draws, is_dear = is_dear, cheap = cheap,
     search = if (plan$nested) tuning$nested_search else tuning$search_factor * cheap,
     budget = goal$max_n, has_estimate = FALSE, diverges = FALSE, precision = NULL, heavy_count = 0, hurried = FALSE,
     domain = NULL, shift = NULL, modes = NULL, too_many_modes = FALSE, places = NULL, axes = NULL, anchor = NULL,
     peaks = NULL, flat_axes = NULL, partition = NULL, sampled = 0, learnt = NULL, concentrated = FALSE,
-    is_checked = FALSE, has_margin = FALSE, past_quantiles = NULL
+    is_checked = FALSE, has_margin = FALSE, past_quantiles = NULL, is_symmetric_done = FALSE
   )
 }
 
@@ -67,6 +68,7 @@ is_in_logs <- function(problem) problem$kind == "log" || problem$kind == "poster
 #' @inheritParams allows
 #' @noRd
 suits_rules <- function(problem) {
+  if (isTRUE(problem$space$has_jumps)) return(FALSE)
   d <- problem$space$d
   most <- if (problem$kind == "event") 2 else tuning$most_for_sparse
   switch(problem$engine, auto = d > 1 && d <= most, rule = d > 1, sparse = d > 0, FALSE)

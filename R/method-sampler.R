@@ -55,7 +55,7 @@ receive_stage <- function(state, request, values, problem) {
   step <- sample_step(state$plan, state$traits, state$sample, if (state$wants_rays) values else state$step$rays)
   state$wants_rays <- step$wants_rays
   # A constant sample may have missed a rare event. If other methods could find one, it is too soon to accept it.
-  has_rivals <- problem$engine != "sample" && is.null(problem$box)
+  has_rivals <- problem$engine != "sample"
   if (has_rivals && step$n_eval < 2 * problem$search && isTRUE(all(step$std_error == 0))) step$early <- TRUE
   if (!step$wants_rays) state$step <- compact_step(step)
   state

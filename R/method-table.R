@@ -8,10 +8,10 @@
 method_table <- function() {
   list(
     modes = modes_method, truncation = truncation_method, event_search = event_search_method, scaling = scaling_method,
-    check = check_method, ends = ends_method, sum = sum_method, gauss_kronrod = gauss_kronrod_method,
-    oscillatory = oscillatory_method, cubature = cubature_method, iterated = iterated_method, sparse = sparse_method,
-    sample = sample_method, stratified = stratified_method, gaussian = gaussian_method, learn = learn_method,
-    rough = rough_method
+    check = check_method, ends = ends_method, symmetric = symmetric_method, polygon = polygon_method, sum = sum_method,
+    gauss_kronrod = gauss_kronrod_method, oscillatory = oscillatory_method, cubature = cubature_method,
+    iterated = iterated_method, sparse = sparse_method, sample = sample_method, stratified = stratified_method,
+    learn = learn_method, rough = rough_method
   )
 }
 

@@ -61,6 +61,7 @@ plot_error <- function(x) {
 #' @param work A list, the `work` of an estimate.
 #' @noRd
 plot_spread <- function(work) {
+  if (work$job$engine != "auto") return(NULL)
   spread <- best_spread(work$shown %||% latest_selection(work$job, work$progress$state))
   if (!is.null(spread$map)) return(plot_proposal(work$job$integral$domain, spread$scale, spread$map))
   if (!is.null(spread$nodes)) {

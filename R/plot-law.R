@@ -8,6 +8,7 @@ plot.quasimc_law <- function(x, type = NULL, ...) {
   if (!is.null(type)) type <- check_choice(type, "type", c("density", "cdf", "quantile"))
   use_runtime()
   if (identical(type, "quantile")) as_single_law(law, "x")
+  if (is_shape(law) && law$variables > 1) return(plot_region(law))
   if (law$variables > 1) return(plot_sample_of(law))
   at <- plot_range(law)
   type <- type %||% if (is.null(attempt(law_log_density(law, at[1])))) "cdf" else "density"
@@ -48,6 +49,20 @@ plot_sample_of <- function(law) {
   new_plot(new_frame(list(x = sample[[1]], y = sample[[2]])), x = "x", y = "y") +
     ggplot2::geom_point(colour = palette[1], size = 0.8, alpha = 0.7) +
     ggplot2::labs(x = titles[1], y = titles[2], subtitle = toString(format(law), 70))
+}
+
+#' Plot a region. One in more than two dimensions is shown by a sample of its first two coordinates
+#' @param region A `quasimc_region`.
+#' @noRd
+plot_region <- function(region) {
+  if (region$variables > 2) return(plot_sample_of(region) + ggplot2::coord_equal())
+  vertices <- region[["vertices"]] %||% from_center(region, unit_directions(matrix(0:256 / 256)))
+  outline <- data.frame(x = vertices[, 1], y = vertices[, 2], ring = region[["ring"]] %||% 1)
+  titles <- region$names %||% c("x1", "x2")
+  new_plot(outline, x = "x", y = "y", subgroup = "ring") +
+    ggplot2::geom_polygon(fill = if (region$inputs == 2) palette[6] else NA, colour = palette[1], alpha = 0.5) +
+    ggplot2::coord_equal() +
+    ggplot2::labs(x = titles[1], y = titles[2], subtitle = toString(format(region), 70))
 }
 
 #' The values at which to draw a law: its atoms, or a grid over its bulk

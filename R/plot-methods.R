@@ -16,6 +16,7 @@
 #' | | `"cdf"` | Its distribution function |
 #' | | `"quantile"` | Its quantile function |
 #' | A law of several variables | | A sample of the first two |
+#' | One of the [regions] | | Its shape, or in more than two dimensions a sample |
 #' | An [mc_estimate] | `"estimate"` | The estimate and its interval as the sample grew |
 #' | One from an `auto_*()` function | `"error"` | How the estimated error fell, on log axes |
 #' | | `"points"` | Where the evaluations went: the panels of a rule, or points of a fitted proposal |

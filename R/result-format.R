@@ -23,6 +23,7 @@ from_format_2 <- function(x) {
   if (work$job$engine == "auto") {
     work$shown <- selection_from_format_2(work$progress$state)
     work$progress[c("state", "history", "records")] <- list(NULL, list(), NULL)
+    if (!is.null(work$job$plan$box)) work$job$engine <- "box"
   }
   x$work <- work
   x

@@ -2,7 +2,7 @@
 # be split are evaluated together.
 
 #' Build the plan of a rule
-#' @param kind String: `"gauss_kronrod"`, `"cubature"`, `"iterated"` or `"sparse"`.
+#' @param kind String: `"gauss_kronrod"`, `"cubature"`, `"iterated"`, `"sparse"`, or that of a region's own rule.
 #' @param space A list from `new_space()`.
 #' @param seed A number, the seed of the check points that test the rule's error estimate.
 #' @param hints Numeric matrix of points to look at, or `NULL`.
@@ -83,7 +83,7 @@ propose_for_rule <- function(state, problem) {
   if (is.null(state$x)) return(NULL)
   plan <- state$plan
   # The Gauss-Kronrod and iterated rules handle missing values themselves.
-  repair <- if (plan$kind == "cubature" || plan$kind == "sparse") plan[c("axes", "anchor")]
+  repair <- if (plan$kind == "cubature" || plan$kind == "sparse") plan[c("axes", "anchor")] else plan[["repair"]]
   new_request(state$x, plan$space, weight = state$weight, repair = repair)
 }
 

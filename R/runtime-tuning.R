@@ -119,6 +119,8 @@ tuning <- list(
   shortcut_seconds = 0.1, shortcut_round = 2^15,
   # Product rules have too many nodes past 4 dimensions. A sparse grid pays from 4 to 40.
   most_for_products = 4, most_for_sparse = 40,
+  # Symmetric rules need the degree 7 for a first error. On a ball that takes 57,000 points in 20 dimensions.
+  most_for_symmetric = 20,
   # The error of a rule falls as a power of its work. This is the power at first, and the range that is believed.
   rule_rate = 3, rule_rates = c(0.4, 6),
   # The observed power is used once the rule's work exceeds this multiple of its first slice.

@@ -55,7 +55,7 @@ least_points <- 1024
 #' @noRd
 new_sample_traits <- function(domain, draws, plan) {
   has_rays <- !identical(draws, TRUE) && is.null(plan$proposal$learnt) && plan$inputs <= 16
-  list(over_region = target_of(domain)$kind == "region", has_rays = has_rays)
+  list(over_region = target_of(domain)$kind != "law", has_rays = has_rays)
 }
 
 #' The step (estimate and error) of a sample so far

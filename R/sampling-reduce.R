@@ -86,7 +86,7 @@ read_conditioning <- function(coordinate, integral, strata) {
 find_coordinate <- function(integral, name, arg) {
   law <- integral$domain[["law"]]
   names <- if (is.null(law)) {
-    if (integral$domain$coordinates == "cartesian") integral$integrand$takes[integral$integrand$columns]
+    if (identical(integral$domain$coordinates, "cartesian")) integral$integrand$takes[integral$integrand$columns]
   } else if (law$kind == "joint" && is.null(law$copula) && law$inputs == law$variables) {
     law$names
   }

@@ -10,12 +10,11 @@
 #' * `"exp_logs"`: the product itself, which must be finite.
 #' * `"sums"`: four matrices side by side. They are the sums over the atoms of the space, of the values and of their
 #'   magnitudes, and the `rest` and the `doubt` of `past_last_atoms()`.
-#' * `"weight"`: the `weight` alone, where the integrand is known to be 1.
 #' @param x Numeric matrix of points of the space.
 #' @param space A list from `new_space()`.
 #' @param wants String.
 #' @param weight,log_weight Numeric vectors with an element for each point, or `NULL`. The second is for logarithms.
-#' @param repair A list of `axes` and any `anchor`, to have values that are not finite repaired or refused; or `NULL`
+#' @param repair A list of `axes` and any `anchor`, or of a point `inside`, to have values that are not finite repaired or refused; or `NULL`
 #'   to receive them as they are.
 #' @param optional Logical: may the integrand fail there? The method then receives `NULL`.
 #' @param kept Anything that the method wants back with the values.

@@ -716,14 +716,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_gaussian_box
-Rcpp::List cpp_gaussian_box(SEXP covariance, SEXP lower, SEXP upper);
-RcppExport SEXP _quasimc_cpp_gaussian_box(SEXP covarianceSEXP, SEXP lowerSEXP, SEXP upperSEXP) {
+Rcpp::List cpp_gaussian_box(SEXP covariance, SEXP lower, SEXP upper, double df);
+RcppExport SEXP _quasimc_cpp_gaussian_box(SEXP covarianceSEXP, SEXP lowerSEXP, SEXP upperSEXP, SEXP dfSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type covariance(covarianceSEXP);
     Rcpp::traits::input_parameter< SEXP >::type lower(lowerSEXP);
     Rcpp::traits::input_parameter< SEXP >::type upper(upperSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_gaussian_box(covariance, lower, upper));
+    Rcpp::traits::input_parameter< double >::type df(dfSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_gaussian_box(covariance, lower, upper, df));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -1014,6 +1015,52 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_cut_polygon
+Rcpp::List cpp_cut_polygon(const Rcpp::NumericMatrix& xy, const std::vector<int>& ring);
+RcppExport SEXP _quasimc_cpp_cut_polygon(SEXP xySEXP, SEXP ringSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type xy(xySEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type ring(ringSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_cut_polygon(xy, ring));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_place_in_polygon
+Rcpp::NumericMatrix cpp_place_in_polygon(SEXP polygon, const Rcpp::NumericMatrix& u);
+RcppExport SEXP _quasimc_cpp_place_in_polygon(SEXP polygonSEXP, SEXP uSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type polygon(polygonSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type u(uSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_place_in_polygon(polygon, u));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_locate_in_polygon
+Rcpp::NumericMatrix cpp_locate_in_polygon(SEXP polygon, const Rcpp::NumericMatrix& x);
+RcppExport SEXP _quasimc_cpp_locate_in_polygon(SEXP polygonSEXP, SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type polygon(polygonSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_locate_in_polygon(polygon, x));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_far_apart
+std::vector<double> cpp_far_apart(const Rcpp::NumericMatrix& candidates, int count, int starts, int passes);
+RcppExport SEXP _quasimc_cpp_far_apart(SEXP candidatesSEXP, SEXP countSEXP, SEXP startsSEXP, SEXP passesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type candidates(candidatesSEXP);
+    Rcpp::traits::input_parameter< int >::type count(countSEXP);
+    Rcpp::traits::input_parameter< int >::type starts(startsSEXP);
+    Rcpp::traits::input_parameter< int >::type passes(passesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_far_apart(candidates, count, starts, passes));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_shortcut
 SEXP cpp_shortcut(SEXP call, SEXP takes, SEXP limits, SEXP spot_checks, SEXP frame);
 RcppExport SEXP _quasimc_cpp_shortcut(SEXP callSEXP, SEXP takesSEXP, SEXP limitsSEXP, SEXP spot_checksSEXP, SEXP frameSEXP) {
@@ -1154,7 +1201,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_start_mode_search", (DL_FUNC) &_quasimc_cpp_start_mode_search, 4},
     {"_quasimc_cpp_predicted_heights", (DL_FUNC) &_quasimc_cpp_predicted_heights, 2},
     {"_quasimc_cpp_continue_mode_search", (DL_FUNC) &_quasimc_cpp_continue_mode_search, 2},
-    {"_quasimc_cpp_gaussian_box", (DL_FUNC) &_quasimc_cpp_gaussian_box, 3},
+    {"_quasimc_cpp_gaussian_box", (DL_FUNC) &_quasimc_cpp_gaussian_box, 4},
     {"_quasimc_cpp_gaussian_weights", (DL_FUNC) &_quasimc_cpp_gaussian_weights, 2},
     {"_quasimc_cpp_eigen", (DL_FUNC) &_quasimc_cpp_eigen, 2},
     {"_quasimc_cpp_settle_axes", (DL_FUNC) &_quasimc_cpp_settle_axes, 1},
@@ -1182,6 +1229,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_strip_dim", (DL_FUNC) &_quasimc_cpp_strip_dim, 1},
     {"_quasimc_cpp_environment", (DL_FUNC) &_quasimc_cpp_environment, 1},
     {"_quasimc_cpp_now", (DL_FUNC) &_quasimc_cpp_now, 0},
+    {"_quasimc_cpp_cut_polygon", (DL_FUNC) &_quasimc_cpp_cut_polygon, 2},
+    {"_quasimc_cpp_place_in_polygon", (DL_FUNC) &_quasimc_cpp_place_in_polygon, 2},
+    {"_quasimc_cpp_locate_in_polygon", (DL_FUNC) &_quasimc_cpp_locate_in_polygon, 2},
+    {"_quasimc_cpp_far_apart", (DL_FUNC) &_quasimc_cpp_far_apart, 4},
     {"_quasimc_cpp_shortcut", (DL_FUNC) &_quasimc_cpp_shortcut, 5},
     {"_quasimc_cpp_checked_call", (DL_FUNC) &_quasimc_cpp_checked_call, 5},
     {"_quasimc_cpp_spot_check", (DL_FUNC) &_quasimc_cpp_spot_check, 6},

@@ -3,10 +3,10 @@
 #include "bindings.h"
 #include "learn/bends.h"
 #include "learn/factors.h"
-#include "learn/gaussian_box.h"
 #include "learn/mixture.h"
 #include "learn/modes.h"
 #include "learn/scale.h"
+#include "learn/student_box.h"
 
 namespace {
 
@@ -99,13 +99,15 @@ quasimc::Density density_of(SEXP map, std::size_t d) {
                      vector_of(field(own, "shift"))});
   }
   const double* tail = REAL(field(map, "tail"));
+  SEXP radial = field(map, "radial");
   return {d,
           bends,
           splines_of(field(map, "knots")),
           components_of(field(map, "components")),
           defensive,
           tail[0],
-          tail[1]};
+          tail[1],
+          {quasimc::number(radial, "df"), vector_of(field(radial, "normal")), vector_of(field(radial, "student"))}};
 }
 
 quasimc::Weighted weighted(const Rcpp::NumericMatrix& y, SEXP weights) {
@@ -296,27 +298,44 @@ Rcpp::List cpp_continue_mode_search(SEXP stored, SEXP heights) {
   return mode_search_state(search);
 }
 
-// A list of the fields of a GaussianBox, whose bounds are empty if the covariance is singular.
+// A list of the fields of a GaussianBox, whose bounds are empty if the covariance is singular. If
+// `df` is finite, it also has those of a StudentBox.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_gaussian_box(SEXP covariance, SEXP lower, SEXP upper) {
-  const auto box =
-      quasimc::GaussianBox::ordered(square_of(covariance), vector_of(lower), vector_of(upper));
-  static const quasimc::Record kFields({"lower", "upper", "steps", "tilt"});
-  return kFields.of(box.lower, box.upper, box.steps.cells, box.tilt);
+Rcpp::List cpp_gaussian_box(SEXP covariance, SEXP lower, SEXP upper, double df) {
+  quasimc::StudentBox found;
+  quasimc::GaussianBox& box = found.box;
+  if (std::isfinite(df)) {
+    found = quasimc::StudentBox::fitted(square_of(covariance), vector_of(lower), vector_of(upper), df);
+  } else {
+    box = quasimc::GaussianBox::ordered(square_of(covariance), vector_of(lower), vector_of(upper));
+    if (!box.lower.empty()) box.find_tilt();
+  }
+  static const quasimc::Record kFields(
+      {"lower", "upper", "steps", "tilt", "df", "knots", "heights", "anchors", "tilts"});
+  return kFields.of(box.lower, box.upper, box.steps.cells, box.tilt, df, found.knots, found.heights,
+                    found.anchors, found.tilts);
 }
 
-// The importance weights of a GaussianBox at points of the cube, as a column.
+// The importance weights of such a box at points of the cube, as a column.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_gaussian_weights(SEXP fields, const Rcpp::NumericMatrix& u) {
-  const quasimc::GaussianBox box{
-      vector_of(field(fields, "lower")), vector_of(field(fields, "upper")),
-      square_of(field(fields, "steps")), vector_of(field(fields, "tilt"))};
+  const auto numbers = [fields](const char* name) { return vector_of(field(fields, name)); };
+  const quasimc::StudentBox student{
+      {numbers("lower"), numbers("upper"), square_of(field(fields, "steps")), numbers("tilt")},
+      quasimc::number(fields, "df"), numbers("knots"), numbers("heights"), numbers("anchors"),
+      numbers("tilts")};
+  const Vector masses = student.knots.empty() ? Vector{} : student.masses();
   const std::size_t n = u.nrow();
   Rcpp::NumericMatrix weights = quasimc::new_matrix(n, 1);
-  over_points(n, 4 * box.steps.d,
+  over_points(n, 4 * student.box.steps.d,
               [&, in = u.begin(), out = weights.begin()](std::size_t first, std::size_t count) {
                 for (std::size_t i = first; i < first + count; i += quasimc::kTile) {
-                  box.weigh(in + i, n, std::min(quasimc::kTile, first + count - i), out + i);
+                  const std::size_t size = std::min(quasimc::kTile, first + count - i);
+                  if (masses.empty()) {
+                    student.box.weigh(in + i, n, size, out + i);
+                  } else {
+                    student.weigh(masses, in + i, n, size, out + i);
+                  }
                 }
               });
   return weights;

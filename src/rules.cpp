@@ -5,7 +5,9 @@
 #include "rules/cubature.h"
 #include "rules/faces.h"
 #include "rules/iterated.h"
+#include "rules/polygon.h"
 #include "rules/sparse.h"
+#include "rules/symmetric.h"
 
 namespace quasimc {
 
@@ -47,12 +49,40 @@ PlacedRule rule_of(SEXP state) {
                      {range[0], range[1]},
                      axes_of(field(plan, "axes")),
                      values_of(field(plan, "hints")),
-                     tolerance_of(field(plan, "inner"))},
+                     tolerance_of(field(plan, "inner")), field(plan, "shape"), static_cast<std::size_t>(number(field(plan, "space"), "d")), number(plan, "measure")},
                     field(state, "stored"), number(state, "count"));
+}
+
+// The rule of a region. Its `shape` is as the region's kind gives it in R.
+std::unique_ptr<Rule> new_shape_rule(const RulePlan& plan, bool is_new) {
+  const double* numbers = REAL(plan.shape);
+  const std::size_t count = XLENGTH(plan.shape);
+  if (plan.kind == "polygon") {
+    std::vector<Trapezoid> trapezoids = trapezoids_of(numbers + 2, count - 2);
+    double area = 0;
+    for (const Trapezoid& own : trapezoids) area += own.area();
+    if (!is_new) trapezoids.clear();
+    return std::make_unique<PolygonRule>(trapezoids, Point{numbers[0], numbers[1]},
+                                         plan.measure / area, plan.hints);
+  }
+  const Uniforms uniforms = [seed = plan.seed](std::size_t n, std::size_t stream) {
+    static const Record kSpec({"kind"});
+    const Rcpp::Shield<SEXP> spec(kSpec.of("random"));
+    return replicate_points(spec, n, 1, seed, kFirstCheckReplicate + static_cast<double>(stream));
+  };
+  std::unique_ptr<Layers> layers;
+  if (plan.kind == "simplex") {
+    layers = std::make_unique<SimplexLayers>(values_of(plan.shape), plan.coordinates, uniforms);
+  } else {
+    layers = std::make_unique<RoundLayers>(Values(numbers + 1, numbers + count), numbers[0],
+                                           plan.kind == "ball", uniforms);
+  }
+  return std::make_unique<SymmetricRule>(std::move(layers), plan.measure);
 }
 
 // A rule that is about to be read from an archive needs no first layout.
 std::unique_ptr<Rule> new_rule(const RulePlan& plan, bool is_new) {
+  if (plan.shape != R_NilValue) return new_shape_rule(plan, is_new);
   const std::uint64_t seed = to_word(plan.seed);
   const std::size_t d = plan.axes.size();
   if (d == 0) {
@@ -129,8 +159,11 @@ SEXP PlacedRule::place(const Values& points, Values& weights) const {
   const std::size_t d = dimension();
   const std::size_t n = points.size() / d;
   if (!plan_.axes.empty()) return place_on(plan_.axes, points.data(), n, d, 1, weights);
-  const Rcpp::NumericMatrix x = new_matrix(n, 1);
-  std::copy(points.begin(), points.end(), REAL(x));
+  const Rcpp::NumericMatrix x = new_matrix(n, d);
+  double* out = REAL(x);
+  for (std::size_t j = 0; j < d; ++j) {
+    for (std::size_t i = 0; i < n; ++i) *out++ = points[i * d + j];
+  }
   return x;
 }
 

@@ -17,6 +17,10 @@ struct RulePlan {
   std::vector<Axis> axes{};       // in several dimensions
   Values hints{};
   Tolerance inner{};
+  // A region's own rule has no axes. It has the region's numbers, in R's vector, and its measure.
+  SEXP shape = R_NilValue;
+  std::size_t coordinates = 1;
+  double measure = 1;
 };
 
 // What rule_setting() describes. It points into the list, and must not outlive the call.
@@ -38,7 +42,7 @@ class PlacedRule {
   [[nodiscard]] Rule& rule() const { return *rule_; }
   [[nodiscard]] double count() const { return count_; }
   [[nodiscard]] std::size_t dimension() const {
-    return std::max<std::size_t>(plan_.axes.size(), 1);
+    return plan_.axes.empty() ? plan_.coordinates : plan_.axes.size();
   }
   [[nodiscard]] std::size_t waiting() const { return rule_->points.size() / dimension(); }
 
@@ -48,7 +52,7 @@ class PlacedRule {
   // Takes a column of values for each output, with a row for each point that the rule waits for.
   void receive(const double* values, std::size_t outputs);
 
-  // Maps points of the rule into the integrand's domain, as a matrix. In one dimension there is no
+  // Maps points of the rule into the integrand's domain, as a matrix. With no axes there is no
   // change of variable, so `weights` is not set.
   [[nodiscard]] SEXP place(const Values& points, Values& weights) const;
 

@@ -1,4 +1,4 @@
-// The driver's loop in C++, for an easy integral over an interval or a small box. It takes the
+// The driver's loop in C++, for an easy integral over an interval, a small box or a region. It takes the
 // steps that the loop in R would take, for as long as nothing needs R. See R/driver-shortcut.R.
 #include <chrono>
 #include <optional>
@@ -119,20 +119,20 @@ SEXP step_of(const quasimc::Estimate& total, double n_eval) {
 
 class Shortcut {
  public:
-  Shortcut(const std::vector<std::array<double, 2>>& bounds, double seed, SEXP limits)
+  // `method` is one of the `rules` or the `region_rules` in `limits`.
+  Shortcut(quasimc::RulePlan plan, SEXP method, SEXP limits)
       : limits_(limits),
-        method_(VECTOR_ELT(field(limits, "rules"), static_cast<R_xlen_t>(bounds.size() - 1))),
-        d_(bounds.size()),
-        seed_(seed) {
-    plan_ = {CHAR(STRING_ELT(field(method_, "kind"), 0)), seed, bounds[0]};
-    for (std::size_t j = 0; j < d_ && d_ > 1; ++j)
-      plan_.axes.emplace_back(bounds[j][0], bounds[j][1]);
-  }
+        method_(method),
+        d_(plan.axes.empty() ? plan.coordinates : plan.axes.size()),
+        seed_(plan.seed),
+        plan_(std::move(plan)) {}
+
+  [[nodiscard]] std::size_t dimension() const { return d_; }
 
   // Runs the rule, and returns whether it met the tolerance.
   bool run(Evaluator& evaluator) {
     const double alone = number(method_, "alone");
-    if (d_ > 1 && !has_smooth_faces(evaluator)) return false;
+    if (!plan_.axes.empty() && !has_smooth_faces(evaluator)) return false;
     const quasimc::RuleSetting setting(field(method_, "setting"));
     quasimc::PlacedRule placed(plan_);
     const quasimc::Rule& rule = placed.rule();
@@ -148,8 +148,9 @@ class Shortcut {
       placed.propose(setting);
       if (placed.waiting() > 0 && placed.count() < 2 * slice_start) continue;
       slice_start = placed.count();
-      steps_.emplace_back(step_of(rule.totals[0], pilot_ + slice_start));
+      if (!rule.totals.empty()) steps_.emplace_back(step_of(rule.totals[0], pilot_ + slice_start));
     }
+    if (rule.totals.empty()) return false;
     total_ = rule.totals[0];
     count_ = placed.count();
     // Anything but a plain success is left to R, which writes the messages.
@@ -218,7 +219,7 @@ class Shortcut {
 
   [[nodiscard]] SEXP path() const {
     static const Record kPath({"engine", "method", "n_eval", "estimate", "error", "outcome"});
-    const R_xlen_t rows = d_ == 1 ? 1 : 2;
+    const R_xlen_t rows = plan_.axes.empty() ? 1 : 2;
     const auto words = [&](const char* name, SEXP rule) {
       Rcpp::RObject column(Rf_allocVector(STRSXP, rows));
       SET_STRING_ELT(column, 0, STRING_ELT(field(field(limits_, "pilot"), name), 0));
@@ -247,6 +248,30 @@ class Shortcut {
   std::vector<Rcpp::RObject> steps_;  // one each time the count has doubled
 };
 
+// The shortcut for a call, if it has one. A call over a region has that region's own `rule`.
+std::optional<Shortcut> shortcut_of(SEXP call, R_xlen_t arguments, SEXP limits) {
+  const auto kind_of = [](SEXP list) { return CHAR(STRING_ELT(field(list, "kind"), 0)); };
+  quasimc::RulePlan plan{{}, number(call, "seed")};
+  if (SEXP rule = field(call, "rule"); rule != R_NilValue) {
+    SEXP region = field(call, "lower");
+    plan.kind = kind_of(rule);
+    plan.shape = field(rule, "shape");
+    plan.coordinates = static_cast<std::size_t>(number(region, "variables"));
+    plan.measure = number(region, "measure");
+    SEXP method = field(field(limits, "region_rules"), plan.kind == "polygon" ? "polygon" : "symmetric");
+    return Shortcut(plan, method, limits);
+  }
+  const auto bounds = bounds_of(call, arguments, limits);
+  if (!bounds) return {};
+  SEXP method = VECTOR_ELT(field(limits, "rules"), static_cast<R_xlen_t>(bounds->size() - 1));
+  plan.kind = kind_of(method);
+  plan.range = bounds->front();
+  for (const auto [lower, upper] : *bounds) {
+    if (bounds->size() > 1) plan.axes.emplace_back(lower, upper);
+  }
+  return Shortcut(plan, method, limits);
+}
+
 }  // namespace
 
 // Returns an mc_estimate if the first rule meets the tolerance, and otherwise NULL. `call` comes
@@ -257,17 +282,16 @@ class Shortcut {
 SEXP cpp_shortcut(SEXP call, SEXP takes, SEXP limits, SEXP spot_checks, SEXP frame) {
   static const Record kWork({"call", "known"});
   static SEXP known = Rf_install("known");
-  const auto bounds = bounds_of(call, XLENGTH(takes), limits);
-  if (!bounds) return R_NilValue;
+  std::optional<Shortcut> shortcut = shortcut_of(call, XLENGTH(takes), limits);
+  if (!shortcut) return R_NilValue;
   const Rcpp::Shield<SEXP> integrand(
-      integrand_of(call, takes, bounds->size(), number(limits, "trusted") != 0));
+      integrand_of(call, takes, shortcut->dimension(), number(limits, "trusted") != 0));
   const quasimc::SeparateChecks checks(spot_checks);
   Evaluator evaluator(integrand, spot_checks);
-  Shortcut shortcut(*bounds, number(call, "seed"), limits);
   try {
-    if (shortcut.run(evaluator)) {
+    if (shortcut->run(evaluator)) {
       const Rcpp::RObject answers(evaluator.answers());
-      return shortcut.result(Rcpp::Shield<SEXP>(kWork.of(call, answers)));
+      return shortcut->result(Rcpp::Shield<SEXP>(kWork.of(call, answers)));
     }
   } catch (...) {
     Rf_defineVar(known, Rcpp::Shield<SEXP>(evaluator.answers()), frame);

@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "laws/elementary.h"
+
 namespace quasimc {
 
 struct Stretched {
@@ -16,7 +18,6 @@ struct Stretched {
 // A closed quadrature rule has nodes at 0 and 1. At an infinite end, such a node is moved inwards
 // by `edge`.
 inline Stretched stretch(double u, double from, double to, double edge) {
-  constexpr double kPi = 3.141592653589793;
   const double a = std::min(from, to);
   const double b = std::max(from, to);
   const double orientation = (to > from) - (to < from);

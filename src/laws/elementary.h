@@ -11,6 +11,7 @@
 namespace quasimc {
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
+constexpr double kPi = 3.141592653589793;
 
 // log(2) in two parts; the first times an exponent is exact.
 constexpr double kLog2High = 0x1.62e42fee00000p-1;

@@ -69,20 +69,50 @@ struct Bend {
   }
 };
 
+// A stretch of the radius that turns a standard normal vector into nearly a Student one. Between
+// the knots, log(1 + the stretched square / df) is linear in the normal square.
+struct Radial {
+  double df = 0;
+  Vector normal;  // no knots if there is no stretch
+  Vector student;
+
+  void stretch(double* w, std::size_t d) const {
+    const double square = dot(w, w, d);
+    const double factor = std::sqrt(df * std::expm1(interpolate(normal, student, square).first) / square);
+    for (std::size_t j = 0; j < d && square > 0; ++j) w[j] *= factor;
+  }
+
+  // The log density at a stretched square, without the normal constant.
+  [[nodiscard]] double log_density(double stretched, std::size_t d) const {
+    stretched = std::max(stretched, 1e-300);
+    const auto [square, slope] = interpolate(student, normal, std::log1p(stretched / df));
+    return (static_cast<double>(d) / 2 - 1) * std::log(square / stretched) +
+           std::log(slope / (df + stretched)) - square / 2;
+  }
+
+  // The value and the slope of a broken line, whose last piece goes on for ever.
+  static std::pair<double, double> interpolate(const Vector& from, const Vector& to, double x) {
+    const std::size_t k = std::upper_bound(from.begin() + 1, from.end() - 1, x) - from.begin() - 1;
+    const double slope = (to[k + 1] - to[k]) / (from[k + 1] - from[k]);
+    return {to[k] + slope * (x - from[k]), slope};
+  }
+};
+
 class Density {
  public:
   // Beyond `start`, a normal value w is increased by `stretch` times its squared excess. This gives
-  // the components exponential tails, heavier than a Gaussian's.
+  // the components exponential tails, heavier than a Gaussian's. A `radial` stretch takes its place.
   Density(std::size_t d, std::vector<Bend> bends, std::vector<Spline> splines,
           std::vector<Component> components, std::vector<Defensive> defensive, double start,
-          double stretch)
+          double stretch, Radial radial)
       : d_(d),
         bends_(std::move(bends)),
         splines_(std::move(splines)),
         components_(std::move(components)),
         defensive_(std::move(defensive)),
         start_(start),
-        stretch_(stretch) {
+        stretch_(stretch),
+        radial_(std::move(radial)) {
     double sum = 0;
     for (const Component& own : components_) {
       ends_.push_back(sum += own.share);
@@ -117,7 +147,8 @@ class Density {
       return log_density(y, room);
     }
     const Component& own = components_[part];
-    for (std::size_t j = 0; j < d_; ++j) {
+    if (!radial_.normal.empty()) radial_.stretch(y, d_);
+    for (std::size_t j = 0; j < d_ && radial_.normal.empty(); ++j) {
       const double excess = std::max(std::abs(y[j]) - start_, 0.0);
       y[j] += std::copysign(stretch_ * excess * excess, y[j]);
     }
@@ -150,6 +181,11 @@ class Density {
       const Component& own = components_[k];
       for (std::size_t j = 0; j < d_; ++j) s[j] = v[j] - own.mean[j];
       own.root.solve(s);
+      if (!radial_.normal.empty()) {
+        const double square = dot(s, s, d_);
+        if (std::isfinite(square)) sum = log_add(sum, offsets_[k] + radial_.log_density(square, d_));
+        continue;
+      }
       LogProduct slopes;
       double squares = 0;
       for (std::size_t j = 0; j < d_; ++j) {
@@ -198,6 +234,7 @@ class Density {
   std::vector<Defensive> defensive_;
   double start_;
   double stretch_;
+  Radial radial_;
   Vector ends_;     // the cumulative probabilities of the components
   Vector offsets_;  // log(probability / determinant of the scale) for each component
 };

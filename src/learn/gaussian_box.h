@@ -21,8 +21,9 @@ struct GaussianBox {
   Square steps;
   Vector tilt;
 
-  // The bounds are relative to the mean. Returns an empty box if the covariance is singular.
-  static GaussianBox ordered(Square covariance, Vector lower, Vector upper) {
+  // The bounds are relative to the mean. The order suits the box times `scale`, and there is no tilt
+  // yet. Returns an empty box if the covariance is singular.
+  static GaussianBox ordered(Square covariance, Vector lower, Vector upper, double scale = 1) {
     const std::size_t d = covariance.d;
     Square root(d);
     Vector means(d);
@@ -32,7 +33,7 @@ struct GaussianBox {
       };
       const auto law = [&](std::size_t i) {
         const double centre = dot(root[i], means.data(), k);
-        return Truncated((lower[i] - centre) / spread(i), (upper[i] - centre) / spread(i));
+        return Truncated((scale * lower[i] - centre) / spread(i), (scale * upper[i] - centre) / spread(i));
       };
       std::size_t best = k;
       double least = 1;
@@ -58,61 +59,157 @@ struct GaussianBox {
       upper[k] /= own;
       for (std::size_t j = 0; j < k; ++j) root[k][j] /= own;
     }
-    GaussianBox box{lower, upper, root, Vector(d)};
-    box.find_tilt(means);
+    return {lower, upper, root, Vector(d)};
+  }
+
+  [[nodiscard]] GaussianBox scaled(double scale) const {
+    GaussianBox box = *this;
+    for (double& bound : box.lower) bound *= scale;
+    for (double& bound : box.upper) bound *= scale;
     return box;
+  }
+
+  // A rough log probability of the box times `scale`, with each variable at its mean in turn.
+  [[nodiscard]] double rough_log_mass(double scale) const {
+    Vector means(steps.d);
+    return follow_means(scale, means);
+  }
+
+  // Sets the tilt, and returns the logarithm of the largest weight, which bounds the probability.
+  // Any tilt leaves the estimate unbiased, so a search that stalls keeps the best that it has.
+  double find_tilt() {
+    Vector x(steps.d);
+    follow_means(1, x);
+    search_tilt(x);
+    double bound = 0;
+    for (std::size_t k = 0; k < steps.d; ++k) {
+      const double centre = dot(steps[k], x.data(), k) + tilt[k];
+      bound += Truncated(lower[k] - centre, upper[k] - centre).log_mass;
+      bound += tilt[k] * (tilt[k] / 2 - x[k]);
+    }
+    return bound;
   }
 
   // The weights of a tile of points. Coordinate k of point i is u[k * stride + i].
   void weigh(const double* u, std::size_t stride, std::size_t count, double* out) const {
-    const std::size_t d = steps.d;
-    Vector z(d * kTile);
-    std::array<LogProduct, kTile> masses{};
+    Vector tilts(steps.d * kTile);
+    for (std::size_t k = 0; k < steps.d; ++k) std::fill_n(&tilts[k * kTile], kTile, tilt[k]);
+    Tile tile;
+    tile.scales.fill(1);
+    weigh_tile(tile, tilts.data(), u, stride, count, out);
+  }
+
+  // What each point of a tile starts with: a factor of the bounds, and the logarithm of a weight.
+  struct Tile {
+    std::array<double, kTile> scales{};
     std::array<double, kTile> logs{};
+  };
+
+  // The same, where each point also has its own tilt. `z` holds those by coordinate, kTile apart,
+  // and is overwritten by the points.
+  void weigh_tile(Tile& tile, double* z, const double* u, std::size_t stride, std::size_t count,
+                  double* out) const {
+    const std::size_t d = steps.d;
+    std::array<double, kTile> products;
+    products.fill(1);
     for (std::size_t k = 0; k < d; ++k) {
-      std::array<double, kTile> centres;
-      centres.fill(tilt[k]);
-      vectorised([&] {
-        for (std::size_t j = 0; j < k; ++j) {
-          const double step = steps[k][j];
-          const double* before = &z[j * kTile];
-          QUASIMC_SIMD
-          for (std::size_t i = 0; i < kTile; ++i) centres[i] += step * before[i];
-        }
-      });
       double* own = &z[k * kTile];
-      std::array<double, kTile> signs{};
-      std::array<double, kTile> far{};
-      for (std::size_t i = 0; i < count; ++i) {
-        // The interval is mirrored if need be, so that it lies mostly above 0.
-        double a = lower[k] - centres[i];
-        double b = upper[k] - centres[i];
-        signs[i] = a + b < 0 ? -1 : 1;
-        if (signs[i] < 0) a = -std::exchange(b, -a);
-        const double share = signs[i] < 0 ? u[k * stride + i] : 1 - u[k * stride + i];
-        own[i] = 0.5;
-        if (a > 30) {
-          logs[i] += Truncated(a, b).log_mass;
-          far[i] = far_quantile(a, b, share);
-          continue;
-        }
-        const double beyond = std::isinf(b) ? 0 : upper_normal_tail(b);
-        const double mass = upper_normal_tail(a) - beyond;
-        masses[i].factor *= mass;
-        masses[i].settle();
-        own[i] = std::clamp(beyond + share * mass, 1e-300, 1 - 0x1p-53);
-      }
+      std::array<double, kTile> tilts;
+      std::copy_n(own, kTile, tilts.begin());
+      Intervals intervals = intervals_of(k, tile, z, count);
+      // The last variable needs only its mass, so it has no coordinate of its own.
+      draw_within(intervals, k + 1 < d ? u + k * stride : tilts.data(), count, tile, products.data(), own);
       if (k + 1 == d) break;
       standard_normal(own, count);
-      for (std::size_t i = 0; i < count; ++i) {
-        own[i] = tilt[k] + signs[i] * (far[i] - own[i]);
-        logs[i] += tilt[k] * (tilt[k] / 2 - own[i]);
-      }
+      vectorised([&] {
+        QUASIMC_SIMD
+        for (std::size_t i = 0; i < count; ++i) {
+          own[i] = tilts[i] + intervals.signs[i] * (intervals.far[i] - own[i]);
+          tile.logs[i] += tilts[i] * (tilts[i] / 2 - own[i]);
+        }
+      });
     }
-    for (std::size_t i = 0; i < count; ++i) out[i] = std::exp(logs[i] + masses[i].log());
+    vectorised([&] {
+      QUASIMC_SIMD
+      for (std::size_t i = 0; i < count; ++i) {
+        const double log = tile.logs[i] + logarithm(products[i]);
+        out[i] = select(log > kLeastLog, exponential(select(log > kLeastLog, log, 0)), 0);
+      }
+    });
   }
 
  private:
+  // Past this the tails need logarithms, and below that a weight underflows.
+  static constexpr double kFar = 30;
+  static constexpr double kLeastLog = -708;
+
+  // Where one variable of each point of a tile may lie, less its centre. An interval is mirrored if
+  // need be, so that it lies mostly above 0. `far` has the variable itself if that is past kFar.
+  struct Intervals {
+    std::array<double, kTile> from{};
+    std::array<double, kTile> to{};
+    std::array<double, kTile> signs{};
+    std::array<double, kTile> far{};
+    bool is_open = false;  // is `to` infinite?
+  };
+
+  [[nodiscard]] Intervals intervals_of(std::size_t k, const Tile& tile, const double* z,
+                                       std::size_t count) const {
+    Intervals found;
+    found.is_open = std::isinf(lower[k]) || std::isinf(upper[k]);
+    std::array<double, kTile> centres;
+    std::copy_n(z + k * kTile, kTile, centres.begin());
+    vectorised([&, low = lower[k], high = upper[k]] {
+      for (std::size_t j = 0; j < k; ++j) {
+        const double step = steps[k][j];
+        QUASIMC_SIMD
+        for (std::size_t i = 0; i < count; ++i) centres[i] += step * z[j * kTile + i];
+      }
+      QUASIMC_SIMD
+      for (std::size_t i = 0; i < count; ++i) {
+        const double a = tile.scales[i] * low - centres[i];
+        const double b = tile.scales[i] * high - centres[i];
+        found.signs[i] = select(a + b < 0, -1, 1);
+        found.from[i] = select(a + b < 0, -b, a);
+        found.to[i] = select(a + b < 0, -a, b);
+      }
+    });
+    return found;
+  }
+
+  // Multiplies the weights by the intervals' masses, and writes the upper tail probability of a point
+  // within each to `tails`.
+  static void draw_within(Intervals& intervals, const double* u, std::size_t count, Tile& tile,
+                          double* products, double* tails) {
+    static const UpperTails kTails;
+    std::array<double, kTile> above = intervals.from;
+    std::array<double, kTile> beyond{};
+    kTails.apply(above.data(), count);
+    if (!intervals.is_open) {
+      beyond = intervals.to;
+      kTails.apply(beyond.data(), count);
+    }
+    vectorised([&] {
+      QUASIMC_SIMD
+      for (std::size_t i = 0; i < count; ++i) {
+        const bool is_far = intervals.from[i] > kFar;
+        const double mass = above[i] - beyond[i];
+        const double tail = beyond[i] + select(intervals.signs[i] < 0, u[i], 1 - u[i]) * mass;
+        const double inside = select(tail < 1e-300, 1e-300, select(tail < 1, tail, 1 - 0x1p-53));
+        products[i] *= select(is_far, 1, mass);
+        tails[i] = select(is_far, 0.5, inside);
+      }
+    });
+    for (std::size_t i = 0; i < count; ++i) {
+      // A product that might underflow at the next variable moves into the logarithm.
+      if (products[i] < 1e-100) tile.logs[i] += std::log(std::max(std::exchange(products[i], 1), 0.0));
+      if (!(intervals.from[i] > kFar)) continue;
+      const double share = intervals.signs[i] < 0 ? u[i] : 1 - u[i];
+      tile.logs[i] += Truncated(intervals.from[i], intervals.to[i]).log_mass;
+      intervals.far[i] = far_quantile(intervals.from[i], intervals.to[i], share);
+    }
+  }
+
   // The gradient of the logarithm of the weight, in the point x and then in the tilt.
   struct Slopes {
     Vector by_point;
@@ -160,8 +257,20 @@ struct GaussianBox {
     return step;
   }
 
-  // Any tilt leaves the estimate unbiased, so a search that stalls keeps the best that it has.
-  void find_tilt(Vector x) {
+  // Puts each variable at its mean given those before, and returns the log of their masses.
+  double follow_means(double scale, Vector& means) const {
+    double log_mass = 0;
+    for (std::size_t k = 0; k < steps.d; ++k) {
+      const double centre = dot(steps[k], means.data(), k);
+      const Truncated law(scale * lower[k] - centre, scale * upper[k] - centre);
+      means[k] = law.mean;
+      log_mass += law.log_mass;
+    }
+    return log_mass;
+  }
+
+  // Newton's method moves the point x and the tilt to the saddle point.
+  void search_tilt(Vector& x) {
     const std::size_t d = steps.d;
     Slopes slopes = slopes_at(x, tilt);
     for (int round = 0; round < 50 && slopes.size > 1e-8; ++round) {

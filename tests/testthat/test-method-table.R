@@ -24,7 +24,8 @@ contracts <- list(
   sparse = list(quote(auto_integrate(function(x) exp(rowSums(x)), d = 6, rel_tol = 1e-7)), (exp(1) - 1)^6),
   sample = list(quote(auto_integrate(function(x) rowSums(x) < 3, d = 6, rel_tol = 1e-2)), 0.5),
   stratified = list(quote(auto_integrate(stairs, rel_tol = 3e-5)), sum(1 - steps + steps * log(steps))),
-  gaussian = list(quote(auto_probability(identity, law_mvnorm(0, (1 + diag(4)) / 2), lower = 0)), 1 / 5),
+  symmetric = list(quote(auto_integrate(function(x) exp(x[, 1]), region_sphere(numeric(3)))), 4 * pi * sinh(1)),
+  polygon = list(quote(auto_integrate(function(x, y) sqrt(x), region_polygon(c(0, 1, 1), c(0, 0, 1)))), 0.4),
   learn = list(quote(auto_probability(rowSums, law_mvnorm(0, diag(4)), lower = 9, rel_tol = 0.01)), pnorm(-4.5))
 )
 
