@@ -41,7 +41,7 @@ most_log_measure <- 650
 #' @param domain A list from `new_domain()`.
 #' @noRd
 check_measure <- function(domain) {
-  if (isTRUE(abs(domain$log_measure) > most_log_measure)) {
+  if (abs(domain$log_measure %||% 0) > most_log_measure) {
     fail(
       "The region's volume is exp({round(domain$log_measure)}), which is too far from 1 to compute with.",
       i = "Take the mean over it with {.fn auto_expect} or {.fn mc_expect}, or give {.fn auto_integrate} {.arg log_f}."

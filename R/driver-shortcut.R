@@ -1,4 +1,5 @@
-# The driver's shortcut for easy integrals. Over an interval, a small box or a region, one rule always runs first and alone, and
+# The driver's shortcut for easy integrals. Over an interval, a small box or a region, one rule always runs first and
+# alone, and
 # most integrals need nothing else. So the loop starts in C++ (src/shortcut.cpp), with no probe and no selector.
 #
 # The shortcut keeps only the integrand's answers. If it stops early, the loop in R starts from the beginning and reuses

@@ -9,8 +9,8 @@
 #' auto_integrate(function(x, y) x * y, lower = c(0, 0), upper = c(1, 2))
 #' ```
 #'
-#' Write the function and the bounds as for [mc_integrate()]. A triangle, a polygon, a ball or a sphere can take the place
-#' of the bounds: see [regions]. The result has the fields `estimate` and `error`.
+#' Write the function and the bounds as for [mc_integrate()]. A triangle, a polygon, a ball or a sphere can take the
+#' place of the bounds: see [regions]. The result has the fields `estimate` and `error`.
 #'
 #' You need not know the methods to use this function. The later sections name them, and `vignette("adaptive")`
 #' explains them. There are two kinds: samples of points, and *quadrature rules*, which fit polynomials to `f` as
@@ -73,6 +73,7 @@
 #' | a map of each axis | A proposal with a density of its own for each variable |
 #' | a Gaussian, bent or in a mixture | A normal proposal, one that follows a curved ridge, or a sum of several |
 #' | a tilted Gaussian | A normal proposal that is shifted into a box, for [auto_probability()] |
+#' | a symmetric rule | A quadrature rule for a whole simplex, ball or sphere: see [regions] |
 #' | learning | The rounds of trial points that fit the proposal |
 #'
 #' @section How success is checked:
@@ -173,7 +174,8 @@ auto_integrate <- function(f, lower = 0, upper = 1, ..., d = NULL, coordinates =
 #'   likelihood; or `NULL`. The result is then \eqn{E f w / E w}{E[f w] / E[w]}, a posterior mean with `law` as the
 #'   prior. The tolerance holds for each such ratio, and for \eqn{E w}{E[w]} as well.
 #' @return An [mc_estimate] that also has `error`, `engine` and `path`. With `log_weight`, its `log_normaliser` is an
-#'   `mc_estimate` of \eqn{\log E w}{log E[w]}, the log marginal likelihood, and [draw()] gives draws from the posterior.
+#'   `mc_estimate` of \eqn{\log E w}{log E[w]}, the log marginal likelihood, and [draw()] gives draws from the
+#'   posterior.
 #' @family estimators
 #' @examples
 #' auto_expect(function(x) pmax(x - 1, 0), law("lnorm", sdlog = 0.5))
@@ -227,9 +229,9 @@ auto_expect <- function(f, law, ..., log_weight = NULL, abs_tol = NULL, rel_tol 
 #' estimate then comes from fresh points of the last proposal. In one or two dimensions, a quadrature rule may do
 #' better.
 #'
-#' A Gaussian law or a [law_mvt()] of up to 1,024 variables has a faster method, if `f` is `identity` or `function(x) x`. It draws the
-#' variables one by one within their bounds, as described by Genz (1992) and Botev (2017). It keeps its relative
-#' accuracy down to a probability of 1e-300.
+#' A Gaussian law or a [law_mvt()] of up to 1,024 variables has a faster method, if `f` is `identity` or
+#' `function(x) x`. It draws the variables one by one within their bounds, as described by Genz (1992) and Botev (2017).
+#' It keeps its relative accuracy down to a probability of 1e-300.
 #'
 #' If no point falls in the event, you get a warning, the estimate is 0, and the interval ends at an upper bound. That
 #' bound comes from ordinary points of the law, and is 1 if a quadrature rule or a sum did all the work. The search can

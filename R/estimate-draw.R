@@ -22,12 +22,13 @@
 #'
 #' @section Draws from a posterior:
 #' `law` may be an estimate from [auto_expect()] with `log_weight`. The draws then follow the posterior: the prior times
-#' the weight. It may also be one from [auto_integrate()] with `log_f = TRUE`, and they follow the integrand. That is the
-#' way to a posterior under a flat prior. Their quantiles give credible intervals.
+#' the weight. It may also be one from [auto_integrate()] with `log_f = TRUE`, and they follow the integrand. That is
+#' the way to a posterior under a flat prior. Their quantiles give credible intervals.
 #'
 #' The method is importance resampling. Points come from a proposal that is fitted to the density, until their effective
-#' number is four times `n`. Then `n` of them are chosen in proportion to their weights, in random order. So the function
-#' is evaluated again, typically 10 to 30 times for each draw, and a few draws may repeat. `method` does not apply.
+#' number is four times `n`. Then `n` of them are chosen in proportion to their weights, in random order. So the
+#' function is evaluated again, typically 10 to 30 times for each draw, and a few draws may repeat. `method` does not
+#' apply.
 #'
 #' A warning of class `quasimc_poor_weights` tells you if the effective sample size is under `n`, if the weights have a
 #' heavy tail (a Pareto shape over 0.7), or if the points have not found the mass that the estimate found. It holds the

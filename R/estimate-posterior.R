@@ -30,7 +30,9 @@ posterior_draws <- function(fit, n, seed) {
   if (is.null(proposal)) fail_nothing_to_draw()
   wanted <- max(resampling$effective_per_draw * n, resampling$least_effective)
   check_size(2 * wanted, job$integral$domain$inputs)
-  sample <- with_spot_checks(function() weighted_sample(job$integral, proposal, wanted, seed), work$progress$corrections)
+  sample <- with_spot_checks(
+    function() weighted_sample(job$integral, proposal, wanted, seed), work$progress$corrections
+  )
   if (!any(sample$logs > -Inf)) fail_nothing_to_draw()
   weights <- from_logs(sample$logs)
   warn_of_weights(weights, n, log_mean_weight(sample$logs), fit$log_normaliser %||% fit)
@@ -158,10 +160,11 @@ warn_of_weights <- function(weights, n, log_mass, mass) {
   allowed <- resampling$mass_slack + 4 / sqrt(effective) + 2 * diff(mass$conf_int)
   differs <- isTRUE(abs(log_mass - mass$estimate) > allowed)
   if (effective >= max(n, 100) && !is_heavy && !differs && !isFALSE(mass$converged)) return(invisible())
+  found <- format_share(exp(log_mass - mass$estimate)) # nolint: object_usage_linter.
   caution(
     "These draws may not represent the density.",
     x = if (isFALSE(mass$converged)) "The estimate that they come from did not meet its tolerance.",
-    x = if (differs) "Their points hold {format_share(exp(log_mass - mass$estimate))} of the mass that the estimate found.",
+    x = if (differs) "Their points hold {found} of the mass that the estimate found.",
     i = paste(
       "The effective sample size of their weights is {format_count(effective)}, for {format_count(n)} draws. The shape",
       "of the weights' Pareto tail is {round(shape, 2)}, and should be under {resampling$pareto_limit}."
@@ -198,7 +201,9 @@ draw_names <- function(integral) {
   integrand <- integral$integrand$transform$weight %||% integral$integrand
   takes <- if (layout$d == 1 || is.numeric(integrand$columns)) integrand$takes
   for (names in list(layout$names, integral$domain[["variables"]], takes)) {
-    if (length(names) == layout$d && !any(is_blank(names) | startsWith(names, ".")) && !anyDuplicated(names)) return(names)
+    if (length(names) == layout$d && !any(is_blank(names) | startsWith(names, ".")) && !anyDuplicated(names)) {
+      return(names)
+    }
   }
   if (layout$d == 1) "x" else paste0("x", seq_len(layout$d))
 }

@@ -16,7 +16,9 @@ prepared_domain <- function(law, engine, max_time) {
 integrate_plain_call <- function(call, known, started = now()) {
   # If the shortcut got answers, the function gives one value for each point, and `new_region()` need not test that.
   vectorised <- if (length(known) > 0) TRUE else call$options$vectorised
-  region <- check_measure(integration_domain(call$lower, call$upper, call$d, "cartesian", call$f, call$args, vectorised))
+  region <- check_measure(
+    integration_domain(call$lower, call$upper, call$d, "cartesian", call$f, call$args, vectorised)
+  )
   options <- c(call$options, list(seed = call$seed))
   estimate_automatically(call$f, call$args, region, options, started = started, known = known, nested = call$nested)
 }

@@ -3,7 +3,7 @@
 #' Is an integrand called once for each point?
 #' @param integrand A list from `new_integrand()`.
 #' @noRd
-is_pointwise <- function(integrand) integrand$mode == "point" || integrand$mode == "row"
+is_pointwise <- function(integrand) any(integrand$mode == c("point", "row"))
 
 #' A copy of an integrand with another calling mode
 #' @param integrand A list from `new_integrand()`.

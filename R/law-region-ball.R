@@ -32,6 +32,7 @@ ball_kind <- function() {
       q <- from_center(region, matrix(2 * stats::qbeta(p, shape, shape) - 1, length(p), region$variables))
       if (region$variables == 1) q[, 1] else q
     },
+    cdf = interval_cdf,
     moments = function(region) {
       list(mean = region$center, variance = 0 * region$center + region$radius^2 / (region$variables + 2))
     },

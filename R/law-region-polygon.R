@@ -18,6 +18,7 @@ region_polygon <- function(x, y = NULL) {
   if (!area > 16 * .Machine$double.eps * sum(rev(extent) * (extent + abs(origin)))) {
     fail("The polygon has no area.", i = "Its vertices may lie on one line, or a ring may be given twice.")
   }
+  if (inherits(x, c("sf", "sfc", "sfg"))) check_no_overlap(x, area)
   new_shape(
     "polygon", vertices = vertices, ring = ring, origin = origin, trapezoids = cut$trapezoids, cuts = cut$cuts,
     inputs = 2, variables = 2, names = c("x", "y"), log_measure = log(area), measure = area
@@ -46,7 +47,7 @@ read_rings <- function(x) {
     wanted <- "a table of two columns, a list of those, or an sf polygon"
     fail_argument("x", wanted, x, i = if (is.numeric(x)) "For vectors of coordinates, give {.arg y} too.")
   }
-  concatenate(lapply(unclass(x), read_rings))
+  unlist(lapply(unname(unclass(x)), read_rings), recursive = FALSE)
 }
 
 #' Refuse an sf geometry in longitudes and latitudes. Its coordinate system is read without the package sf
@@ -58,6 +59,27 @@ check_projected <- function(geometry) {
     fail(
       "{.arg x} is in longitudes and latitudes, where a degree is no unit of length.",
       i = "Project it to a system that keeps areas, as in {.code sf::st_transform(x, 6933)}, which is in metres."
+    )
+  }
+}
+
+#' Refuse sf polygons that overlap. Their common part would otherwise be read as a hole
+#' @param x An object of the package sf, whose polygons each list an outer ring and then their holes.
+#' @param area A number, the area that an odd number of the rings surround.
+#' @noRd
+check_no_overlap <- function(x, area) {
+  ring_area <- function(ring) {
+    ring <- ring - rep(ring[1, ], each = nrow(ring))
+    abs(sum(ring[-nrow(ring), 1] * ring[-1, 2] - ring[-1, 1] * ring[-nrow(ring), 2])) / 2
+  }
+  total <- function(part) {
+    if (length(part) == 0 || !is.matrix(part[[1]])) return(sum(vapply(part, total, 0)))
+    ring_area(part[[1]]) - sum(vapply(part[-1], ring_area, 0))
+  }
+  if (inherits(x, "sf")) x <- x[[attr(x, "sf_column")]]
+  if (abs(total(unclass(x)) / area - 1) > boundary_slack) {
+    fail(
+      "The polygons of {.arg x} overlap.", i = "Merge them with {.fn sf::st_union}, or integrate over each by itself."
     )
   }
 }
@@ -77,7 +99,7 @@ ring_vertices <- function(ring, which) {
   }
   counts <- lengths(columns)
   if (counts[1] != counts[2]) fail("There are {counts[1]} values of {.arg x}{which}, and {counts[2]} of {.arg y}.")
-  if (counts[1] < 3) fail("A polygon needs at least 3 vertices, and there {?is/are} {counts[1]}{which}.")
+  if (counts[1] < 3) fail("A polygon needs at least 3 vertices, and the number{which} is {counts[1]}.")
   vertices <- cbind(as.double(columns[[1]]), as.double(columns[[2]]))
   for (i in which(!rowSums(abs(vertices)) < 1e100 | is.na(rowSums(vertices)))) {
     fail(
@@ -95,11 +117,15 @@ ring_vertices <- function(ring, which) {
 fail_crossing <- function(vertices, ring) {
   vertices <- sort(vertices)
   edges <- paste0( # nolint: object_usage_linter.
-    "vertex ", format_count(vertices - match(ring[vertices], ring) + 1), if (max(ring) > 1) paste(" of ring", ring[vertices])
+    "vertex ", format_count(vertices - match(ring[vertices], ring) + 1),
+    if (max(ring) > 1) paste(" of ring", ring[vertices])
   )
   fail(
     "The edges of the polygon cross, so its inside is not defined.",
-    x = "The edge from {edges[1]} crosses the edge from {edges[2]}, or they lie on two sides of a crossing at a vertex.",
+    x = paste(
+      "The edge from {edges[1]} crosses the edge from {edges[2]}, or they",
+      "lie on two sides of a crossing at a vertex."
+    ),
     i = "Give the vertices in their order round the polygon. For an sf object, try {.fn sf::st_make_valid}."
   )
 }
@@ -116,7 +142,9 @@ polygon_kind <- function() {
   list(
     label = function(region) {
       rings <- max(region$ring)
-      paste0("polygon(", counted(length(region$ring), "vertex", "vertices"), if (rings > 1) paste(" in", rings, "rings"), ")")
+      paste0(
+        "polygon(", counted(length(region$ring), "vertex", "vertices"), if (rings > 1) paste(" in", rings, "rings"), ")"
+      )
     },
     finish = function(region, u, mapped) cpp_place_in_polygon(region, u) + origins(region, u),
     locate = function(region, x) pmin(pmax(cpp_locate_in_polygon(region, x - origins(region, x)), 0), 1),

@@ -12,7 +12,10 @@ region_simplex <- function(vertices) {
   m <- nrow(vertices) - 1
   if (m < 1 || m > d) {
     fail(
-      "A simplex in {d} dimension{?s} has at most {d + 1} vertices and at least 2, and {.arg vertices} has {m + 1} row{?s}.",
+      paste(
+        "A simplex in {d} dimension{?s} has at most {d + 1} vertices and at least",
+        "2, and {.arg vertices} has {m + 1} row{?s}."
+      ),
       i = if (d >= 2 && m > 0) "Each row must be a vertex. Use {.fn t} if they are columns, or {.fn region_polygon}."
     )
   }
@@ -56,11 +59,17 @@ simplex_heights <- function(vertices) {
 simplex_kind <- function() {
   list(
     label = function(region) {
-      paste0("simplex(", counted(region$inputs + 1, "vertex", "vertices"), " in ", counted(region$variables, "dimension"), ")")
+      paste0(
+        "simplex(", counted(region$inputs + 1, "vertex", "vertices"), " in ", counted(region$variables, "dimension"),
+        ")"
+      )
     },
     finish = function(region, u, mapped) simplex_points(region, u),
     locate = locate_in_simplex, log_density = uniform_log_density,
-    quantile = function(region, p) if (region$variables == 1) stats::qunif(p, min(region$vertices), max(region$vertices)),
+    quantile = function(region, p) {
+      if (region$variables == 1) stats::qunif(p, min(region$vertices), max(region$vertices))
+    },
+    cdf = interval_cdf,
     moments = function(region) {
       count <- nrow(region$vertices)
       mean <- colMeans(region$vertices)
@@ -77,7 +86,7 @@ simplex_kind <- function() {
 #' @noRd
 simplex_points <- function(region, u) {
   m <- region$inputs
-  shares <- zeros(nrow(u), m + 1)
+  shares <- matrix(0, nrow(u), m + 1)
   left <- 1
   for (k in seq_len(m)) {
     # An interval rises with its input, as a quantile function does.

@@ -35,7 +35,9 @@ sphere_kind <- function() {
       u[!abs(row_norms(offsets) - 1) <= sphere_slack | !is.finite(rowSums(x)), ] <- NA
       u
     },
-    moments = function(region) list(mean = region$center, variance = 0 * region$center + region$radius^2 / region$variables),
+    moments = function(region) {
+      list(mean = region$center, variance = 0 * region$center + region$radius^2 / region$variables)
+    },
     powers = function(region) direction_powers(region$variables),
     rule = function(region) list(kind = "sphere", shape = c(region$radius, region$center))
   )
@@ -60,7 +62,7 @@ to_center <- function(region, x) (x - rep(region$center, each = nrow(x))) / regi
 #' @noRd
 unit_directions <- function(u) {
   d <- ncol(u) + 1
-  x <- zeros(nrow(u), d)
+  x <- matrix(0, nrow(u), d)
   rest <- 1
   for (j in seq(1, d - 1, by = 2)) {
     later <- d - j - 1
@@ -84,7 +86,7 @@ unit_directions <- function(u) {
 #' @noRd
 locate_directions <- function(x) {
   d <- ncol(x)
-  u <- zeros(nrow(x), d - 1)
+  u <- matrix(0, nrow(x), d - 1)
   length_from <- function(j) row_norms(x[, j:d, drop = FALSE])
   for (j in seq(1, d - 1, by = 2)) {
     later <- d - j - 1

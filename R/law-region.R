@@ -38,11 +38,12 @@
 #' also on a sphere and across a hole.
 #'
 #' @section Polygons:
-#' A ring is a list of vertices in order round a polygon. It may run in either direction, and may repeat its first vertex
-#' at its end. Repeated vertices, and vertices along a straight edge, do no harm. Rings may touch, but edges must not
-#' cross.
+#' A ring is a list of vertices in order round a polygon. It may run in either direction, and may repeat its first
+#' vertex at its end. Repeated vertices, and vertices along a straight edge, do no harm. Rings may touch, but edges must
+#' not cross.
 #'
 #' A ring that lies inside another is a hole, and a ring inside a hole is an island. Any other ring is a further piece.
+#' So a point is in the polygon if an odd number of rings surround it.
 #'
 #' An object of the package sf must hold polygons or multipolygons that do not overlap. Longitudes and latitudes are
 #' refused, since a degree is no unit of length. Project them first, with `sf::st_transform()`.
@@ -50,17 +51,17 @@
 #' @section Methods:
 #' For a smooth function on a simplex, a ball or a sphere, `auto_integrate()` takes ever higher rules for the whole
 #' shape (Grundmann and Möller 1978; Genz 2003). It first checks along random curves that the function is smooth. If it
-#' is not, the usual methods take over, in coordinates that make the shape a box. A polygon is cut into trapezoids, which
-#' are refined where the error is largest. `f` is only called inside the region.
+#' is not, the usual methods take over, in coordinates that make the shape a box. A polygon is cut into trapezoids,
+#' which are refined where the error is largest. `f` is only called inside the region.
 #'
 #' @param vertices Numeric matrix or data frame with a row for each vertex. A whole number `d` stands for the unit
 #'   simplex in `d` dimensions, whose vertices are the origin and the `d` unit vectors.
-#' @param x,y Numeric vectors, the coordinates of the vertices. If `y` is `NULL`, then `x` is a matrix or a data frame of
-#'   two columns, a list of `x` and `y`, a list of such rings, or an object of the package sf.
+#' @param x,y Numeric vectors, the coordinates of the vertices. If `y` is `NULL`, then `x` is a matrix or a data frame
+#'   of two columns, a list of `x` and `y`, a list of such rings, or an object of the package sf.
 #' @param center Numeric vector. Its length is the dimension.
 #' @param radius Positive number.
-#' @return An object of class `quasimc_region`, which is also a `quasimc_law`. Its field `measure` is its length, area or
-#'   volume.
+#' @return An object of class `quasimc_region`, which is also a `quasimc_law`. Its field `measure` is its length, area
+#'   or volume.
 #' @references Grundmann and Möller (1978). Invariant integration formulas for the n-simplex by combinatorial methods.
 #'
 #'   Genz (2003). Fully symmetric interpolatory rules for multiple integrals over hyper-spherical surfaces.
@@ -93,7 +94,8 @@ NULL
 new_shape <- function(kind, ..., inputs, variables, names, log_measure, measure = exp(log_measure)) {
   if (!is.null(names)) names <- names_or(stats::setNames(seq_len(variables), names), paste0("x", seq_len(variables)))
   region <- new_law(
-    kind, ..., measure = measure, log_measure = log_measure, inputs = inputs + 0, variables = variables + 0, names = names
+    kind, ..., measure = measure, log_measure = log_measure, inputs = inputs + 0, variables = variables + 0,
+    names = names
   )
   class(region) <- c("quasimc_region", class(region))
   check_distinct(region)
@@ -111,6 +113,15 @@ is_shape <- function(x) is.object(x) && inherits(x, "quasimc_region")
 uniform_log_density <- function(region, x) {
   if (region$inputs < region$variables) return(NULL)
   ifelse(is.na(law_do(region, "locate", as.matrix(x) + 0)[, 1]), -Inf, -region$log_measure)
+}
+
+#' The distribution function of a region with one coordinate, which is an interval; `NULL` for any other
+#' @inheritParams uniform_log_density
+#' @noRd
+interval_cdf <- function(region, x) {
+  if (region$variables > 1) return(NULL)
+  ends <- law_do(region, "quantile", 0:1)
+  stats::punif(x, ends[1], ends[2])
 }
 
 #' Warp the axes of the cube so that a region's map is smooth; gives a list of `u` and the `log_slope` of the warp

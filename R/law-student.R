@@ -11,12 +11,12 @@
 #'
 #' @details
 #' It is the law of \eqn{\mu + Z / \sqrt{W / \nu}}{location + Z / sqrt(W / df)}. Here \eqn{Z} is normal with mean 0 and
-#' the covariance matrix `scale`, and \eqn{W} is chi-squared with \eqn{\nu}{df} degrees of freedom. So `scale` is not the
-#' covariance matrix. That is `scale * df / (df - 2)`, if `df` is over 2. The location shifts the whole law, which is
-#' not the non-central law that `mvtnorm::pmvt()` has by default.
+#' the covariance matrix `scale`, and \eqn{W} is chi-squared with \eqn{\nu}{df} degrees of freedom. So `scale` is not
+#' the covariance matrix. That is `scale * df / (df - 2)`, if `df` is over 2. The location shifts the whole law, which
+#' is not the non-central law that `mvtnorm::pmvt()` has by default.
 #'
-#' [auto_probability()] has a quick method for the probability of a box, which keeps its relative accuracy far out in the
-#' tails.
+#' [auto_probability()] has a quick method for the probability of a box, which keeps its relative accuracy far out in
+#' the tails.
 #'
 #' @param location Numeric vector, or one number for every variable. Its names, or those of `scale`, name the variables.
 #' @param scale Numeric matrix or data frame, which could be a covariance matrix. It may be singular.

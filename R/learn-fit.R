@@ -56,7 +56,9 @@ fit_maps <- function(learner, pool, added, explore, is_far) {
   if (may_have_student_tails(learner, gaussians[[best(gaussians)]])) {
     students <- fit_students(few, learner$modes, mixtures[[best(gaussians)]])
     others <- c(others, Map(function(own, is_fitted) {
-      candidate(own$components, NULL, 1 + is_fitted * length(own$components) * d * (d + 3) / 2, NULL, new_radial(d, own$df))
+      candidate(
+        own$components, NULL, 1 + is_fitted * length(own$components) * d * (d + 3) / 2, NULL, new_radial(d, own$df)
+      )
     }, students, seq_along(students) == length(students)))
   }
   all <- c(list(product), gaussians, others)

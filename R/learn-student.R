@@ -26,7 +26,8 @@ new_radial <- function(d, df) {
 
 #' Fit mixtures of Student laws to a pool; gives a list of them, each a list of `components` and `df`
 #'
-#' One keeps the curvature at the known modes, which is exact for a Student density. The other is refitted to the points.
+#' One keeps the curvature at the known modes, which is exact for a Student density. The other is refitted to the
+#' points.
 #' @param pool A list from `pool_rounds()`.
 #' @param modes,mixture Lists of Gaussian components: those at the modes, or `NULL`; and those that are fitted.
 #' @noRd

@@ -9,6 +9,7 @@
 #' * [auto_integrate()], [auto_expect()] and [auto_probability()] choose and adapt their method. Start here.
 #' * [mc_integrate()] and [mc_expect()] use the points that you name, and [quadrature()] the classical rules.
 #' * All but the last give an [mc_estimate], which [mc_resume()] continues and [delta_method()] transforms.
+#' * A simplex, a polygon, a ball or a sphere can take the place of the bounds: see [regions].
 #'
 #' @section Get many integrals at once:
 #' [batch_integrate()] and [batch_expect()] give one for each row of a data frame, or for each group in a likelihood.
@@ -23,8 +24,9 @@
 #' @section Describe random inputs, and draw them:
 #' * One variable: [law()], [law_triangular()], [law_pert()], [law_matched()], [law_discrete()],
 #'   [law_empirical()], [law_mixture()], [law_truncated()], [law_custom()].
-#' * Several: [law_joint()], [copula()], [law_mvnorm()], [law_brownian()], [law_dirichlet()].
+#' * Several: [law_joint()], [copula()], [law_mvnorm()], [law_mvt()], [law_brownian()], [law_dirichlet()].
 #' * [draw()] and [descriptive_sample()] sample them; see also [law-methods] and [plot_fit()].
+#' * [draw()] also samples the posterior behind an estimate, for credible intervals.
 #'
 #' @section Get well-spread points in the unit cube:
 #' * Sequences: [points_sobol()], [points_halton()], [points_van_der_corput()], [points_faure()],
@@ -55,7 +57,7 @@
 #' @section Conditions:
 #' Errors have the class `quasimc_error`, and warnings `quasimc_warning`. The warnings of an
 #' estimator also have one of `quasimc_not_converged`, `quasimc_divergent`, `quasimc_unseen`,
-#' `quasimc_heavy_tail`, `quasimc_too_few`, `quasimc_noisy`, `quasimc_failed_runs`,
+#' `quasimc_heavy_tail`, `quasimc_too_few`, `quasimc_noisy`, `quasimc_failed_runs`, `quasimc_poor_weights`,
 #' `quasimc_missed_support`, `quasimc_wrong_control` and `quasimc_unresolved`. A call that was
 #' probably meant differently warns with `quasimc_slip`. The message that a function is called one point
 #' at a time has the class `quasimc_pointwise`.

@@ -55,7 +55,9 @@ plain_sd <- function(job, state, k) {
   if (!tracks_plain_variance(plan)) return(own)
   extra <- utils::tail(row_norms(cbind(pooled$mean, pooled$spread)), k)
   if (!plan$weighted) return(row_norms(cbind(own, extra)))
-  if (is_over_region(job$integral)) extra <- extra * sqrt(abs(job$integral$domain$target$volume %||% job$integral$domain$target$measure %||% NA))
+  if (is_over_region(job$integral)) {
+    extra <- extra * sqrt(abs(job$integral$domain$target$volume %||% job$integral$domain$target$measure %||% NA))
+  }
   extra * sqrt(pmax(1 - (pooled$mean[seq_len(k)] / extra)^2, 0))
 }
 

@@ -14,8 +14,8 @@
 #' @param space A list from `new_space()`.
 #' @param wants String.
 #' @param weight,log_weight Numeric vectors with an element for each point, or `NULL`. The second is for logarithms.
-#' @param repair A list of `axes` and any `anchor`, or of a point `inside`, to have values that are not finite repaired or refused; or `NULL`
-#'   to receive them as they are.
+#' @param repair A list of `axes` and any `anchor`, or of a point `inside`, to have values that are not finite repaired
+#'   or refused; or `NULL` to receive them as they are.
 #' @param optional Logical: may the integrand fail there? The method then receives `NULL`.
 #' @param kept Anything that the method wants back with the values.
 #' @noRd

@@ -106,3 +106,36 @@ bench_gaussian <- function(tolerance = 1e-3) {
     versus(work, times[1], names(which.min(times[-1])), min(times[-1]), 3)
   }, cases$d, cases$kind))
 }
+
+# Boxes at the same true error as mvtnorm's default call. The reference is a run of ours with a far smaller tolerance,
+# and
+# must agree with the mean of the peer's runs.
+bench_boxes <- function(runs = 40) {
+  cases <- expand.grid(kind = c("Orthant", "Box", "Random"), d = c(5, 20), df = c(Inf, 5), stringsAsFactors = FALSE)
+  do.call(rbind, Map(function(kind, d, df) {
+    sigma <- switch(kind,
+      Orthant = (1 + diag(d)) / 2, Box = 0.7^abs(outer(1:d, 1:d, "-")),
+      Random = cov2cor(crossprod(matrix(rnorm(d * (d + 3)), d + 3)))
+    )
+    lower <- rep(c(Orthant = 0, Box = -1, Random = -Inf)[[kind]], d)
+    upper <- rep(c(Orthant = Inf, Box = 2, Random = 1.5)[[kind]], d)
+    peer <- function() {
+      if (df == Inf) mvtnorm::pmvnorm(lower, upper, sigma = sigma) else mvtnorm::pmvt(
+        lower, upper, sigma = sigma, df = df
+      )
+    }
+    ours <- function(tolerance) {
+      auto_probability(identity, law_mvt(0, sigma, df), lower = lower, upper = upper, abs_tol = tolerance)$estimate
+    }
+    theirs <- replicate(runs, peer()[1])
+    reference <- ours(sd(theirs) / 3)
+    stopifnot(abs(mean(theirs) - reference) < 1.5 * sd(theirs))
+    error <- function(values) sqrt(mean((values - reference)^2))
+    for (tolerance in error(theirs) * 6 / sqrt(2)^(0:8)) {
+      if (error(replicate(runs, ours(tolerance))) <= error(theirs)) break
+    }
+    times <- median_times(function() ours(tolerance), peer)
+    work <- paste0(if (df == Inf) "Normal: " else "Student: ", kind, ", d = ", d)
+    versus(work, times[1], if (df == Inf) "`pmvnorm`" else "`pmvt`", times[2], if (d < 20) 1 else 5)
+  }, cases$kind, cases$d, cases$df))
+}

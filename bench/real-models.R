@@ -28,7 +28,7 @@ through_file <- function(table) {
 collected <- function(model, n, purpose, seed) {
   design <- through_file(mc_design(model$law, n, purpose, seed = seed))
   y <- c(model$f(as.matrix(design[model$law$names])))
-  mc_collect(design, data.frame(run = design$run, y = y))
+  suppressWarnings(mc_collect(design, data.frame(run = design$run, y = y)), classes = "quasimc_heavy_tail")
 }
 
 # The error of all first-order and total indices from at most n runs, and that of the mean from 256 runs.

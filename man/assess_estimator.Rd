@@ -17,7 +17,8 @@ assess_estimator(
 \arguments{
 \item{statistic}{A function of a sample, as from \code{\link[=draw]{draw()}}, that returns one number.}
 
-\item{law}{A \link{law}, such as \code{law("exp", rate = 2)}; a named list of laws; or a quantile function, such as \code{qnorm}.}
+\item{law}{A \link{law}, such as \code{law("exp", rate = 2)}; a named list of laws; a quantile function, such as \code{qnorm};
+one of the \link{regions}; or an estimate of a posterior.}
 
 \item{n}{Numeric vector of sample sizes.}
 

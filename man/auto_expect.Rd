@@ -24,7 +24,8 @@ auto_expect(
 \arguments{
 \item{f}{A function or a one-sided formula, as for \code{\link[=mc_integrate]{mc_integrate()}}.}
 
-\item{law}{A \link{law}, such as \code{law("exp", rate = 2)}; a named list of laws; or a quantile function, such as \code{qnorm}.}
+\item{law}{A \link{law}, such as \code{law("exp", rate = 2)}; a named list of laws; a quantile function, such as \code{qnorm};
+one of the \link{regions}; or an estimate of a posterior.}
 
 \item{...}{Further arguments of \code{f}. If \code{log_weight} has an argument of that name, it gets the value, and \code{f} gets it
 only if it has such an argument too.}
@@ -59,7 +60,8 @@ stands for a fixed seed, so that the outer integrand is smooth. The outer \code{
 }
 \value{
 An \link{mc_estimate} that also has \code{error}, \code{engine} and \code{path}. With \code{log_weight}, its \code{log_normaliser} is an
-\code{mc_estimate} of \eqn{\log E w}{log E[w]}, the log marginal likelihood.
+\code{mc_estimate} of \eqn{\log E w}{log E[w]}, the log marginal likelihood, and \code{\link[=draw]{draw()}} gives draws from the
+posterior.
 }
 \description{
 \code{auto_expect()} computes \eqn{E[f(X)]} for a random variable or vector \eqn{X} with a given \link{law}, which is the

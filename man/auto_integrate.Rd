@@ -74,7 +74,8 @@ peaks, jumps, singularities and infinite ranges. Start here if you only want the
 auto_integrate(function(x, y) x * y, lower = c(0, 0), upper = c(1, 2))
 }\if{html}{\out{</div>}}
 
-Write the function and the bounds as for \code{\link[=mc_integrate]{mc_integrate()}}. The result has the fields \code{estimate} and \code{error}.
+Write the function and the bounds as for \code{\link[=mc_integrate]{mc_integrate()}}. A triangle, a polygon, a ball or a sphere can take the
+place of the bounds: see \link{regions}. The result has the fields \code{estimate} and \code{error}.
 
 You need not know the methods to use this function. The later sections name them, and \code{vignette("adaptive")}
 explains them. There are two kinds: samples of points, and \emph{quadrature rules}, which fit polynomials to \code{f} as
@@ -144,6 +145,7 @@ all their evaluations. Both use a few short terms:\tabular{ll}{
    a map of each axis \tab A proposal with a density of its own for each variable \cr
    a Gaussian, bent or in a mixture \tab A normal proposal, one that follows a curved ridge, or a sum of several \cr
    a tilted Gaussian \tab A normal proposal that is shifted into a box, for \code{\link[=auto_probability]{auto_probability()}} \cr
+   a symmetric rule \tab A quadrature rule for a whole simplex, ball or sphere: see \link{regions} \cr
    learning \tab The rounds of trial points that fit the proposal \cr
 }
 }
@@ -164,7 +166,8 @@ error or a warning from \code{f} at such a point is ignored.
 \section{The region}{
 
 \code{lower} and \code{upper} have one bound for each variable, or one for all. A bound may be infinite. Reversing two bounds
-changes the sign of the integral.
+changes the sign of the integral. In \code{\link[=mc_integrate]{mc_integrate()}} and \code{\link[=auto_integrate]{auto_integrate()}}, \code{lower} may instead be a simplex, a
+polygon, a ball or a sphere from \link{regions}.
 
 If the bounds are a list, a bound may be a function of the earlier variables. For example,
 \code{upper = list(1, function(x) x)} is a triangle. Such a function is written as an integrand is, and also gets those

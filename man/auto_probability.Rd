@@ -25,7 +25,8 @@ auto_probability(
 \arguments{
 \item{f}{A function or a one-sided formula, as for \code{\link[=mc_integrate]{mc_integrate()}}.}
 
-\item{law}{A \link{law}, such as \code{law("exp", rate = 2)}; a named list of laws; or a quantile function, such as \code{qnorm}.}
+\item{law}{A \link{law}, such as \code{law("exp", rate = 2)}; a named list of laws; a quantile function, such as \code{qnorm};
+one of the \link{regions}; or an estimate of a posterior.}
 
 \item{...}{Further arguments of \code{f}.}
 
@@ -75,9 +76,9 @@ the event, until it reaches the event. If there are several regions of failure, 
 estimate then comes from fresh points of the last proposal. In one or two dimensions, a quadrature rule may do
 better.
 
-A Gaussian law of up to 1,024 variables has a faster method, if \code{f} is \code{identity} or \code{function(x) x}. It draws the
-variables one by one within their bounds, as described by Genz (1992) and Botev (2017). It keeps its relative
-accuracy down to a probability of 1e-300.
+A Gaussian law or a \code{\link[=law_mvt]{law_mvt()}} of up to 1,024 variables has a faster method, if \code{f} is \code{identity} or
+\code{function(x) x}. It draws the variables one by one within their bounds, as described by Genz (1992) and Botev (2017).
+It keeps its relative accuracy down to a probability of 1e-300.
 
 If no point falls in the event, you get a warning, the estimate is 0, and the interval ends at an upper bound. That
 bound comes from ordinary points of the law, and is 1 if a quadrature rule or a sum did all the work. The search can

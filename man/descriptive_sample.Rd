@@ -7,7 +7,8 @@
 descriptive_sample(law, n, shuffle = TRUE, seed = NULL)
 }
 \arguments{
-\item{law}{A \link{law}, such as \code{law("exp", rate = 2)}; a named list of laws; or a quantile function, such as \code{qnorm}.}
+\item{law}{A \link{law}, such as \code{law("exp", rate = 2)}; a named list of laws; a quantile function, such as \code{qnorm};
+one of the \link{regions}; or an estimate of a posterior.}
 
 \item{n}{Whole number of values.}
 
@@ -60,9 +61,11 @@ Other laws:
 \code{\link{law_matched}()},
 \code{\link{law_mixture}()},
 \code{\link{law_mvnorm}()},
+\code{\link{law_mvt}()},
 \code{\link{law_triangular}()},
 \code{\link{law_truncated}()},
 \code{\link{law}()},
-\code{\link{plot_fit}()}
+\code{\link{plot_fit}()},
+\code{\link{region_ball}()}
 }
 \concept{laws}

@@ -7,7 +7,8 @@
 descriptive_stream(law, n = NULL, seed = NULL)
 }
 \arguments{
-\item{law}{A \link{law}, such as \code{law("exp", rate = 2)}; a named list of laws; or a quantile function, such as \code{qnorm}.}
+\item{law}{A \link{law}, such as \code{law("exp", rate = 2)}; a named list of laws; a quantile function, such as \code{qnorm};
+one of the \link{regions}; or an estimate of a posterior.}
 
 \item{n}{Whole number, the size of the set, or \code{NULL}.}
 

@@ -69,9 +69,11 @@ Other laws:
 \code{\link{law_matched}()},
 \code{\link{law_mixture}()},
 \code{\link{law_mvnorm}()},
+\code{\link{law_mvt}()},
 \code{\link{law_triangular}()},
 \code{\link{law_truncated}()},
 \code{\link{law}()},
-\code{\link{plot_fit}()}
+\code{\link{plot_fit}()},
+\code{\link{region_ball}()}
 }
 \concept{laws}

@@ -29,7 +29,8 @@ mc_expect(
 \arguments{
 \item{f}{A function or a one-sided formula: see the section on the integrand.}
 
-\item{law}{A \link{law}, such as \code{law("exp", rate = 2)}; a named list of laws; or a quantile function, such as \code{qnorm}.}
+\item{law}{A \link{law}, such as \code{law("exp", rate = 2)}; a named list of laws; a quantile function, such as \code{qnorm};
+one of the \link{regions}; or an estimate of a posterior.}
 
 \item{...}{Further arguments of \code{f}.}
 

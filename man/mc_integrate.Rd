@@ -160,7 +160,8 @@ raises the standard error to allow for the jumps and tails that it has seen.
 \section{The region}{
 
 \code{lower} and \code{upper} have one bound for each variable, or one for all. A bound may be infinite. Reversing two bounds
-changes the sign of the integral.
+changes the sign of the integral. In \code{\link[=mc_integrate]{mc_integrate()}} and \code{\link[=auto_integrate]{auto_integrate()}}, \code{lower} may instead be a simplex, a
+polygon, a ball or a sphere from \link{regions}.
 
 If the bounds are a list, a bound may be a function of the earlier variables. For example,
 \code{upper = list(1, function(x) x)} is a triangle. Such a function is written as an integrand is, and also gets those

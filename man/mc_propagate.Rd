@@ -15,7 +15,8 @@ mc_propagate(
   method = "sobol",
   vectorised = NA,
   parallel = FALSE,
-  seed = NULL
+  seed = NULL,
+  on_error = "stop"
 )
 
 \method{summary}{mc_propagation}(object, probs = c(0.05, 0.5, 0.95), level = 0.95, ...)
@@ -27,7 +28,8 @@ mc_propagate(
 \arguments{
 \item{f}{A function or a one-sided formula: see the section on the integrand.}
 
-\item{law}{A \link{law}, such as \code{law("exp", rate = 2)}; a named list of laws; or a quantile function, such as \code{qnorm}.}
+\item{law}{A \link{law}, such as \code{law("exp", rate = 2)}; a named list of laws; a quantile function, such as \code{qnorm};
+one of the \link{regions}; or an estimate of a posterior.}
 
 \item{...}{Further arguments of \code{f}; for \code{tidy()}, of \code{summary()}; and for \code{quantile()}, of \code{\link[stats:quantile]{stats::quantile()}}.}
 
@@ -43,6 +45,8 @@ result is the same.}
 
 \item{seed}{Whole number that makes the result repeatable, and leaves R's own random numbers alone. With \code{NULL}, a
 seed is drawn from R's generator, so \code{\link[=set.seed]{set.seed()}} makes the result repeatable.}
+
+\item{on_error}{String: \code{"stop"} at the first run that fails, or \code{"record"} the failures and go on.}
 
 \item{object, x}{The result of \code{mc_propagate()}, with all its rows.}
 
@@ -74,12 +78,42 @@ See \code{vignette("uncertainty")} for worked examples.
 \details{
 You can add columns of numbers to the result, and \code{summary()} includes them. \code{\link[=mc_resume]{mc_resume()}} adds more runs.
 
-If a run fails, the error names its inputs, and holds them in its field \code{inputs}. Its field \code{partial} holds the runs
-that finished, as that of an interrupt does. \code{\link[=mc_resume]{mc_resume()}} then makes the rest.
+If a failed run stops the analysis, the error names its inputs, and holds them in its field \code{inputs}. Its field
+\code{partial} holds the runs that finished, as that of an interrupt does. \code{\link[=mc_resume]{mc_resume()}} then makes the rest.
 
 If \code{f} draws random numbers, which ones a run gets depends on whether \code{f} is vectorised. To compare two models on the
 same random numbers, give both calls the same \code{seed}, and \code{vectorised = FALSE}.
 }
+\section{The model}{
+
+The model is a function, which is called as an integrand is: see \code{\link[=mc_integrate]{mc_integrate()}}. It may return one number, a named
+vector or list of several, or a time series.
+
+A time series is a matrix or a data frame with a column \code{time}, as \code{deSolve::ode()} returns it, and with the same
+times in every run. Each of its other values is an output. The column \code{I} at time 10 gives the output \code{I_t10}, and
+\code{plot()} draws the series along their times.
+
+Finding out how to call the model takes about twenty extra runs. If runs are costly, set \code{vectorised = FALSE}. If the
+model is not an R function, use \code{\link[=mc_design]{mc_design()}}.
+}
+
+\section{Failed runs}{
+
+A run fails if it raises an error, if an output is not finite, or if it returns fewer outputs than other runs do. By
+default that stops the analysis. With \code{on_error = "record"} it goes on, and one warning reports the failures.
+
+The results then use the good runs, so they are \emph{conditional on success}. If the model fails where its output would
+be extreme, they understate the risk. So the report names the inputs that predict failure. It is in the field
+\code{failures} of the result, or for a propagation in that attribute of its summary: a list of their \code{count}, their
+\code{share}, and the data frames \code{reasons} and \code{predictors}.
+\itemize{
+\item In a propagation, a failed run has \code{NA} for its outputs, and its reason is in the column \code{failure}.
+\item A Sobol' index or an elementary effect compares several runs, and uses only the sets in which all have succeeded.
+If failure depends on several inputs together, the good runs have dependent inputs. Sobol' indices are then only a
+guide.
+}
+}
+
 \section{Replicates}{
 
 The runs come in independent groups, called replicates. There are usually 8 to 16, and the intervals come from the
@@ -92,38 +126,6 @@ size allows. Their intervals are then somewhat too wide.
 
 \code{mc_propagate()} does not split an \code{"optimised"} design. Nor does it split an \code{"orthogonal"} one, unless \code{n} is 8 to
 16 times one of its possible sizes. The intervals are then those that random points would have.
-}
-
-\section{The integrand}{
-
-The integrand is the function \code{f}. You can write it in any of these ways:
-\itemize{
-\item \verb{function(x, y, z)} gets one variable in each argument. If the variables have names, as in a \code{\link[=law_joint]{law_joint()}}, they
-are matched to the arguments by name.
-\item \verb{function(x)} gets all the variables. For an integral, give their number as \code{d}. The package finds out which of
-three forms the function takes. With \code{rowSums(x^2)} or \code{x[, 1]}, it gets a matrix with a row for each point, which
-is fastest. With \code{sum(x^2)} or \code{x[1]}, it gets one point at a time. With \code{x$a}, \code{with()} or \code{predict()}, it gets a
-data frame.
-\item A formula uses \code{.x}, or \code{.x} and \code{.y}, or the names of the variables, as in \code{~ .x^2}.
-\item \code{\link[=integrand]{integrand()}} and \code{\link[=integrand_cpp]{integrand_cpp()}} give compiled functions, which run on several threads.
-}
-
-It returns one number for each point. It may also return several outputs, as a vector, a matrix or a list, and these
-are matched by name. \code{TRUE} and \code{FALSE} count as 1 and 0.
-
-For speed, quasimc passes your function many points at once, and spot-checks the results against one-point calls. If
-they differ, as they can with \code{max()} in the place of \code{pmax()}, it calls your function with one point at a time. The
-answer is the same, but it takes longer. The checks do not count in \code{n}. Setting \code{vectorised} skips them.
-
-Some rarer cases:
-\itemize{
-\item An argument that you give in \code{...} is not a variable. An argument with a default keeps it. If that argument has the
-name of a variable, you get a warning, or it gets the variable if the function fails otherwise.
-\item A vector input of a \code{\link[=law_joint]{law_joint()}}, such as a Brownian path, goes whole to the argument that has its name.
-\item A complex output has an error for each part. Time differences are converted to one unit.
-\item If \code{f} draws random numbers, they are independent of the points, and \code{seed} fixes them. So \code{f} should not call
-\code{set.seed()}.
-}
 }
 
 \examples{
@@ -139,7 +141,10 @@ plot(runs, type = "tornado")
 }
 \seealso{
 Other uncertainty: 
+\code{\link{mc_design}()},
 \code{\link{mc_quantile}()},
-\code{\link{mc_sensitivity}()}
+\code{\link{mc_screen}()},
+\code{\link{mc_sensitivity}()},
+\code{\link{mc_shapley}()}
 }
 \concept{uncertainty}

@@ -42,7 +42,8 @@ mc_shortfall(
 \arguments{
 \item{f}{A function or a one-sided formula: see the section on the integrand.}
 
-\item{law}{A \link{law}, such as \code{law("exp", rate = 2)}; a named list of laws; or a quantile function, such as \code{qnorm}.}
+\item{law}{A \link{law}, such as \code{law("exp", rate = 2)}; a named list of laws; a quantile function, such as \code{qnorm};
+one of the \link{regions}; or an estimate of a posterior.}
 
 \item{...}{Further arguments of \code{f}.}
 
@@ -157,7 +158,10 @@ Kaplan, Li, Nakayama and Tuffin (2019). Randomized quasi-Monte Carlo for quantil
 }
 \seealso{
 Other uncertainty: 
+\code{\link{mc_design}()},
 \code{\link{mc_propagate}()},
-\code{\link{mc_sensitivity}()}
+\code{\link{mc_screen}()},
+\code{\link{mc_sensitivity}()},
+\code{\link{mc_shapley}()}
 }
 \concept{uncertainty}

@@ -7,8 +7,8 @@
 mc_resume(estimate, n = NULL, abs_tol = NULL, rel_tol = NULL, ...)
 }
 \arguments{
-\item{estimate}{An \link{mc_estimate} from any estimator or from \code{\link[=mc_simulate]{mc_simulate()}}, the result of \code{\link[=mc_propagate]{mc_propagate()}} or
-\code{\link[=mc_sensitivity]{mc_sensitivity()}}, or a condition that carries one.}
+\item{estimate}{An \link{mc_estimate} from any estimator or from \code{\link[=mc_simulate]{mc_simulate()}}, the result of \code{\link[=mc_propagate]{mc_propagate()}},
+\code{\link[=mc_sensitivity]{mc_sensitivity()}}, \code{\link[=mc_shapley]{mc_shapley()}} or \code{\link[=mc_screen]{mc_screen()}}, or a condition that carries one.}
 
 \item{n}{Whole number: the total number of evaluations, including those already made. For a simulation, it is the
 number of runs. If you give neither \code{n} nor a tolerance, the earlier goal is kept.}
@@ -17,7 +17,7 @@ number of runs. If you give neither \code{n} nor a tolerance, the earlier goal i
 of it. For a sample, the error is the half-width of the confidence interval.}
 
 \item{...}{\code{level}, \code{max_n}, \code{max_time} or \code{parallel}, as for \code{\link[=mc_integrate]{mc_integrate()}}. The last three
-return to their defaults unless given.}
+return to their defaults unless given. An analysis that has the argument \code{on_error} takes it here too.}
 }
 \value{
 An object of the same class.

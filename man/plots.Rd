@@ -10,6 +10,7 @@
 \alias{plot.quasimc_quality}
 \alias{plot.mc_propagation}
 \alias{plot.mc_sensitivity}
+\alias{plot.mc_screen}
 \title{Plot an estimate, a law or the result of a study}
 \usage{
 \method{plot}{quasimc_comparison}(x, against = NULL, ...)
@@ -22,9 +23,11 @@
 
 \method{plot}{quasimc_quality}(x, ...)
 
-\method{plot}{mc_propagation}(x, ..., type = NULL)
+\method{plot}{mc_propagation}(x, ..., type = NULL, along = NULL)
 
-\method{plot}{mc_sensitivity}(x, ...)
+\method{plot}{mc_sensitivity}(x, ..., type = NULL, along = NULL)
+
+\method{plot}{mc_screen}(x, ..., type = NULL, along = NULL)
 }
 \arguments{
 \item{x}{The object to plot.}
@@ -34,6 +37,8 @@
 \item{...}{Not used.}
 
 \item{type}{String, one of those in the table; or \code{NULL} for the default.}
+
+\item{along}{Numeric vector or dates, the place of each output of a series on the horizontal axis; or \code{NULL}.}
 }
 \value{
 A ggplot object.
@@ -53,6 +58,7 @@ plot(mc_integrate(exp, abs_tol = 1e-6))
     \tab \code{"cdf"} \tab Its distribution function \cr
     \tab \code{"quantile"} \tab Its quantile function \cr
    A law of several variables \tab  \tab A sample of the first two \cr
+   One of the \link{regions} \tab  \tab Its shape, or in more than two dimensions a sample \cr
    An \link{mc_estimate} \tab \code{"estimate"} \tab The estimate and its interval as the sample grew \cr
    One from an \verb{auto_*()} function \tab \code{"error"} \tab How the estimated error fell, on log axes \cr
     \tab \code{"points"} \tab Where the evaluations went: the panels of a rule, or points of a fitted proposal \cr
@@ -61,7 +67,10 @@ plot(mc_integrate(exp, abs_tol = 1e-6))
    The result of \code{\link[=mc_propagate]{mc_propagate()}} \tab \code{"distribution"} \tab A histogram of each output \cr
     \tab \code{"tornado"} \tab How far each input moves the mean of each output \cr
     \tab \code{"inputs"} \tab Each output against each input \cr
-   The result of \code{\link[=mc_sensitivity]{mc_sensitivity()}} \tab  \tab The indices as sorted bars, with their intervals \cr
+   The result of \code{\link[=mc_sensitivity]{mc_sensitivity()}} or \code{\link[=mc_shapley]{mc_shapley()}} \tab  \tab The indices as sorted bars, with their intervals \cr
+    \tab \code{"first"}, \code{"total"}, ... \tab One kind of index alone \cr
+   The result of \code{\link[=mc_screen]{mc_screen()}} \tab \code{"sigma"} \tab Each input's \code{sigma} against its \code{mu_star} \cr
+    \tab \code{"bars"} \tab \code{mu_star} as sorted bars, with their intervals \cr
    The result of \code{\link[=design_quality]{design_quality()}} \tab  \tab Each criterion for each design \cr
    The result of \code{\link[=error_components]{error_components()}} \tab  \tab Each effect's share of the variance \cr
 }
@@ -77,6 +86,16 @@ For a tornado plot, the runs are sorted into ten groups by the value of an input
 labels. The bar runs from the smallest to the largest mean output of those groups. Chance alone gives a short bar, so
 use \code{\link[=mc_sensitivity]{mc_sensitivity()}} to tell a small effect from none.
 }
+\section{Time series}{
+
+If a model returns a time series, the runs are drawn as a median with bands, and indices or effects as one curve for
+each input. Each series gets a panel. The curves are the total indices, unless \code{type} names another kind.
+
+The times are known if the model returns a matrix or a data frame with a column \code{time}. Otherwise give them as
+\code{along}. Outputs then form a series if their names differ only by a final number. If they have no such names, the
+first \code{length(along)} outputs are the first series, and so on.
+}
+
 \examples{
 plot(mc_integrate(function(x, y) 4 * (x^2 + y^2 <= 1), n = 2^16, seed = 1))
 plot(auto_integrate(function(x) abs(x - 0.3)^-0.5), type = "work")

@@ -18,6 +18,7 @@ The \emph{tolerance} is the error that you will accept.
 \item \code{\link[=auto_integrate]{auto_integrate()}}, \code{\link[=auto_expect]{auto_expect()}} and \code{\link[=auto_probability]{auto_probability()}} choose and adapt their method. Start here.
 \item \code{\link[=mc_integrate]{mc_integrate()}} and \code{\link[=mc_expect]{mc_expect()}} use the points that you name, and \code{\link[=quadrature]{quadrature()}} the classical rules.
 \item All but the last give an \link{mc_estimate}, which \code{\link[=mc_resume]{mc_resume()}} continues and \code{\link[=delta_method]{delta_method()}} transforms.
+\item A simplex, a polygon, a ball or a sphere can take the place of the bounds: see \link{regions}.
 }
 }
 
@@ -31,7 +32,8 @@ The \emph{tolerance} is the error that you will accept.
 \itemize{
 \item What can the output be? \code{\link[=mc_propagate]{mc_propagate()}}.
 \item How bad can it get? \code{\link[=mc_quantile]{mc_quantile()}} and \code{\link[=mc_shortfall]{mc_shortfall()}}.
-\item Which inputs matter? \code{\link[=mc_sensitivity]{mc_sensitivity()}}.
+\item Which inputs matter? \code{\link[=mc_sensitivity]{mc_sensitivity()}}, \code{\link[=mc_shapley]{mc_shapley()}} if they are correlated, and \code{\link[=mc_screen]{mc_screen()}} from few runs.
+\item Does the model run outside R? \code{\link[=mc_design]{mc_design()}} and \code{\link[=mc_collect]{mc_collect()}}.
 \item At which few points should a costly model run? \code{\link[=design_lhs]{design_lhs()}}, \code{\link[=design_grow]{design_grow()}} and \code{\link[=design_quality]{design_quality()}}.
 }
 }
@@ -41,8 +43,9 @@ The \emph{tolerance} is the error that you will accept.
 \itemize{
 \item One variable: \code{\link[=law]{law()}}, \code{\link[=law_triangular]{law_triangular()}}, \code{\link[=law_pert]{law_pert()}}, \code{\link[=law_matched]{law_matched()}}, \code{\link[=law_discrete]{law_discrete()}},
 \code{\link[=law_empirical]{law_empirical()}}, \code{\link[=law_mixture]{law_mixture()}}, \code{\link[=law_truncated]{law_truncated()}}, \code{\link[=law_custom]{law_custom()}}.
-\item Several: \code{\link[=law_joint]{law_joint()}}, \code{\link[=copula]{copula()}}, \code{\link[=law_mvnorm]{law_mvnorm()}}, \code{\link[=law_brownian]{law_brownian()}}, \code{\link[=law_dirichlet]{law_dirichlet()}}.
+\item Several: \code{\link[=law_joint]{law_joint()}}, \code{\link[=copula]{copula()}}, \code{\link[=law_mvnorm]{law_mvnorm()}}, \code{\link[=law_mvt]{law_mvt()}}, \code{\link[=law_brownian]{law_brownian()}}, \code{\link[=law_dirichlet]{law_dirichlet()}}.
 \item \code{\link[=draw]{draw()}} and \code{\link[=descriptive_sample]{descriptive_sample()}} sample them; see also \link{law-methods} and \code{\link[=plot_fit]{plot_fit()}}.
+\item \code{\link[=draw]{draw()}} also samples the posterior behind an estimate, for credible intervals.
 }
 }
 
@@ -94,7 +97,7 @@ for 128 bits. \code{FALSE} forces the portable code. Results do not depend on it
 
 Errors have the class \code{quasimc_error}, and warnings \code{quasimc_warning}. The warnings of an
 estimator also have one of \code{quasimc_not_converged}, \code{quasimc_divergent}, \code{quasimc_unseen},
-\code{quasimc_heavy_tail}, \code{quasimc_too_few}, \code{quasimc_noisy},
+\code{quasimc_heavy_tail}, \code{quasimc_too_few}, \code{quasimc_noisy}, \code{quasimc_failed_runs}, \code{quasimc_poor_weights},
 \code{quasimc_missed_support}, \code{quasimc_wrong_control} and \code{quasimc_unresolved}. A call that was
 probably meant differently warns with \code{quasimc_slip}. The message that a function is called one point
 at a time has the class \code{quasimc_pointwise}.

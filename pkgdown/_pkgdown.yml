@@ -38,7 +38,7 @@ reference:
   contents: [quasimc-package]
 - title: Get an integral, an expectation or a probability
   desc: The first three choose their method. The others do what you specify.
-  contents: [auto_integrate, auto_expect, auto_probability, mc_integrate, mc_expect, quadrature]
+  contents: [auto_integrate, auto_expect, auto_probability, mc_integrate, mc_expect, quadrature, regions]
 - title: Get many integrals at once
   contents: [batch_integrate]
 - title: Work with an estimate
@@ -57,6 +57,7 @@ reference:
   - law_joint
   - copula
   - law_mvnorm
+  - law_mvt
   - law_dirichlet
   - law-methods
   - draw

@@ -107,7 +107,8 @@ quasimc::Density density_of(SEXP map, std::size_t d) {
           defensive,
           tail[0],
           tail[1],
-          {quasimc::number(radial, "df"), vector_of(field(radial, "normal")), vector_of(field(radial, "student"))}};
+          {quasimc::number(radial, "df"), vector_of(field(radial, "normal")),
+           vector_of(field(radial, "student"))}};
 }
 
 quasimc::Weighted weighted(const Rcpp::NumericMatrix& y, SEXP weights) {
@@ -305,7 +306,8 @@ Rcpp::List cpp_gaussian_box(SEXP covariance, SEXP lower, SEXP upper, double df) 
   quasimc::StudentBox found;
   quasimc::GaussianBox& box = found.box;
   if (std::isfinite(df)) {
-    found = quasimc::StudentBox::fitted(square_of(covariance), vector_of(lower), vector_of(upper), df);
+    found =
+        quasimc::StudentBox::fitted(square_of(covariance), vector_of(lower), vector_of(upper), df);
   } else {
     box = quasimc::GaussianBox::ordered(square_of(covariance), vector_of(lower), vector_of(upper));
     if (!box.lower.empty()) box.find_tilt();
@@ -322,7 +324,10 @@ Rcpp::NumericMatrix cpp_gaussian_weights(SEXP fields, const Rcpp::NumericMatrix&
   const auto numbers = [fields](const char* name) { return vector_of(field(fields, name)); };
   const quasimc::StudentBox student{
       {numbers("lower"), numbers("upper"), square_of(field(fields, "steps")), numbers("tilt")},
-      quasimc::number(fields, "df"), numbers("knots"), numbers("heights"), numbers("anchors"),
+      quasimc::number(fields, "df"),
+      numbers("knots"),
+      numbers("heights"),
+      numbers("anchors"),
       numbers("tilts")};
   const Vector masses = student.knots.empty() ? Vector{} : student.masses();
   const std::size_t n = u.nrow();

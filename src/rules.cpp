@@ -49,7 +49,10 @@ PlacedRule rule_of(SEXP state) {
                      {range[0], range[1]},
                      axes_of(field(plan, "axes")),
                      values_of(field(plan, "hints")),
-                     tolerance_of(field(plan, "inner")), field(plan, "shape"), static_cast<std::size_t>(number(field(plan, "space"), "d")), number(plan, "measure")},
+                     tolerance_of(field(plan, "inner")),
+                     field(plan, "shape"),
+                     static_cast<std::size_t>(number(field(plan, "space"), "d")),
+                     number(plan, "measure")},
                     field(state, "stored"), number(state, "count"));
 }
 

@@ -1,5 +1,6 @@
-// The driver's loop in C++, for an easy integral over an interval, a small box or a region. It takes the
-// steps that the loop in R would take, for as long as nothing needs R. See R/driver-shortcut.R.
+// The driver's loop in C++, for an easy integral over an interval, a small box or a region. It
+// takes the steps that the loop in R would take, for as long as nothing needs R. See
+// R/driver-shortcut.R.
 #include <chrono>
 #include <optional>
 
@@ -258,7 +259,8 @@ std::optional<Shortcut> shortcut_of(SEXP call, R_xlen_t arguments, SEXP limits) 
     plan.shape = field(rule, "shape");
     plan.coordinates = static_cast<std::size_t>(number(region, "variables"));
     plan.measure = number(region, "measure");
-    SEXP method = field(field(limits, "region_rules"), plan.kind == "polygon" ? "polygon" : "symmetric");
+    SEXP method =
+        field(field(limits, "region_rules"), plan.kind == "polygon" ? "polygon" : "symmetric");
     return Shortcut(plan, method, limits);
   }
   const auto bounds = bounds_of(call, arguments, limits);

@@ -9,7 +9,8 @@ described <- function(fields) {
 runtime <- described(c("Imports", "LinkingTo"))
 peers <- c(
   "qrng", "randtoolbox", "spacefillr", "DiceDesign", "lhs", "Runuran", "mvtnorm", "TruncatedNormal", "cubature",
-  "sensitivity", "sensobol", "MaxPro", "dqrng", "GLMMadaptive", "gtools"
+  "sensitivity", "sensobol", "MaxPro", "dqrng", "GLMMadaptive", "gtools", "SimplicialCubature", "SphericalCubature",
+  "polyCub"
 )
 
 # `system` names the Debian package behind each shell test.

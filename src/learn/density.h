@@ -78,7 +78,8 @@ struct Radial {
 
   void stretch(double* w, std::size_t d) const {
     const double square = dot(w, w, d);
-    const double factor = std::sqrt(df * std::expm1(interpolate(normal, student, square).first) / square);
+    const double factor =
+        std::sqrt(df * std::expm1(interpolate(normal, student, square).first) / square);
     for (std::size_t j = 0; j < d && square > 0; ++j) w[j] *= factor;
   }
 
@@ -101,7 +102,8 @@ struct Radial {
 class Density {
  public:
   // Beyond `start`, a normal value w is increased by `stretch` times its squared excess. This gives
-  // the components exponential tails, heavier than a Gaussian's. A `radial` stretch takes its place.
+  // the components exponential tails, heavier than a Gaussian's. A `radial` stretch takes its
+  // place.
   Density(std::size_t d, std::vector<Bend> bends, std::vector<Spline> splines,
           std::vector<Component> components, std::vector<Defensive> defensive, double start,
           double stretch, Radial radial)
@@ -183,7 +185,8 @@ class Density {
       own.root.solve(s);
       if (!radial_.normal.empty()) {
         const double square = dot(s, s, d_);
-        if (std::isfinite(square)) sum = log_add(sum, offsets_[k] + radial_.log_density(square, d_));
+        if (std::isfinite(square))
+          sum = log_add(sum, offsets_[k] + radial_.log_density(square, d_));
         continue;
       }
       LogProduct slopes;

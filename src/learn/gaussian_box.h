@@ -21,8 +21,8 @@ struct GaussianBox {
   Square steps;
   Vector tilt;
 
-  // The bounds are relative to the mean. The order suits the box times `scale`, and there is no tilt
-  // yet. Returns an empty box if the covariance is singular.
+  // The bounds are relative to the mean. The order suits the box times `scale`, and there is no
+  // tilt yet. Returns an empty box if the covariance is singular.
   static GaussianBox ordered(Square covariance, Vector lower, Vector upper, double scale = 1) {
     const std::size_t d = covariance.d;
     Square root(d);
@@ -33,7 +33,8 @@ struct GaussianBox {
       };
       const auto law = [&](std::size_t i) {
         const double centre = dot(root[i], means.data(), k);
-        return Truncated((scale * lower[i] - centre) / spread(i), (scale * upper[i] - centre) / spread(i));
+        return Truncated((scale * lower[i] - centre) / spread(i),
+                         (scale * upper[i] - centre) / spread(i));
       };
       std::size_t best = k;
       double least = 1;
@@ -118,7 +119,8 @@ struct GaussianBox {
       std::copy_n(own, kTile, tilts.begin());
       Intervals intervals = intervals_of(k, tile, z, count);
       // The last variable needs only its mass, so it has no coordinate of its own.
-      draw_within(intervals, k + 1 < d ? u + k * stride : tilts.data(), count, tile, products.data(), own);
+      draw_within(intervals, k + 1 < d ? u + k * stride : tilts.data(), count, tile,
+                  products.data(), own);
       if (k + 1 == d) break;
       standard_normal(own, count);
       vectorised([&] {
@@ -177,8 +179,8 @@ struct GaussianBox {
     return found;
   }
 
-  // Multiplies the weights by the intervals' masses, and writes the upper tail probability of a point
-  // within each to `tails`.
+  // Multiplies the weights by the intervals' masses, and writes the upper tail probability of a
+  // point within each to `tails`.
   static void draw_within(Intervals& intervals, const double* u, std::size_t count, Tile& tile,
                           double* products, double* tails) {
     static const UpperTails kTails;
@@ -202,7 +204,8 @@ struct GaussianBox {
     });
     for (std::size_t i = 0; i < count; ++i) {
       // A product that might underflow at the next variable moves into the logarithm.
-      if (products[i] < 1e-100) tile.logs[i] += std::log(std::max(std::exchange(products[i], 1), 0.0));
+      if (products[i] < 1e-100)
+        tile.logs[i] += std::log(std::max(std::exchange(products[i], 1), 0.0));
       if (!(intervals.from[i] > kFar)) continue;
       const double share = intervals.signs[i] < 0 ? u[i] : 1 - u[i];
       tile.logs[i] += Truncated(intervals.from[i], intervals.to[i]).log_mass;

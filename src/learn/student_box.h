@@ -18,7 +18,8 @@ struct StudentBox {
   Vector anchors{};  // the values of s that have a tilt
   Vector tilts{};    // those, one after another
 
-  static StudentBox fitted(const Square& scale, const Vector& lower, const Vector& upper, double df) {
+  static StudentBox fitted(const Square& scale, const Vector& lower, const Vector& upper,
+                           double df) {
     StudentBox found{GaussianBox::ordered(scale, lower, upper), df};
     if (found.box.lower.empty()) return found;
     const double mode = found.find_mode();
@@ -106,7 +107,8 @@ struct StudentBox {
   [[nodiscard]] double reach(double mode, double direction) const {
     const double floor = rough_height(mode) - kDepth;
     double distance = 1 / std::sqrt(1 + 2 * df + 2 * static_cast<double>(box.lower.size()));
-    while (distance < kFarthest && rough_height(mode + direction * distance) > floor) distance *= 1.4;
+    while (distance < kFarthest && rough_height(mode + direction * distance) > floor)
+      distance *= 1.4;
     return distance;
   }
 
@@ -128,7 +130,8 @@ struct StudentBox {
     }
     for (const double t : knots) {
       const auto [k, share] = place_among(anchors, std::exp(t));
-      heights.push_back(rough_height(t) + (1 - share) * corrections[k] + share * corrections[k + 1]);
+      heights.push_back(rough_height(t) + (1 - share) * corrections[k] +
+                        share * corrections[k + 1]);
     }
     const double top = *std::max_element(heights.begin(), heights.end());
     for (double& height : heights) height = height - top > -4 * kDepth ? height - top : -4 * kDepth;
@@ -136,7 +139,8 @@ struct StudentBox {
 
   // The interval of some rising values that holds x, or the nearest one, and the place of x in it.
   static std::pair<std::size_t, double> place_among(const Vector& values, double x) {
-    const std::size_t k = std::upper_bound(values.begin() + 1, values.end() - 1, x) - values.begin() - 1;
+    const std::size_t k =
+        std::upper_bound(values.begin() + 1, values.end() - 1, x) - values.begin() - 1;
     const double share = (x - values[k]) / (values[k + 1] - values[k]);
     return {k, share > 0 ? std::min(share, 1.0) : 0};
   }
@@ -154,7 +158,8 @@ struct StudentBox {
     const std::size_t k = piece - 1;
     const double rise = heights[k + 1] - heights[k];
     const double share = (mass - ends[k]) / (ends[piece] - ends[k]);
-    const double place = std::abs(rise) < kFlat ? share : std::log1p(share * std::expm1(rise)) / rise;
+    const double place =
+        std::abs(rise) < kFlat ? share : std::log1p(share * std::expm1(rise)) / rise;
     return {knots[k] + place * (knots[k + 1] - knots[k]), heights[k] + place * rise};
   }
 };

@@ -29,7 +29,8 @@ class UpperTails {
       for (std::size_t i = 0; i < kTerms; ++i) {
         coefficient += values[i] * std::cos(static_cast<double>(k) * angle(i)) / kTerms;
       }
-      for (std::size_t j = 0; j <= k; ++j) powers_[kTerms - 1 - j] += (k > 0 ? 2 : 1) * coefficient * own[j];
+      for (std::size_t j = 0; j <= k; ++j)
+        powers_[kTerms - 1 - j] += (k > 0 ? 2 : 1) * coefficient * own[j];
       for (std::size_t j = 0; j <= kTerms; ++j) {
         before[j] = (j > 0 ? own[j - 1] : 0) * (k > 0 ? 2 : 1) - before[j];
       }
@@ -42,28 +43,29 @@ class UpperTails {
     std::array<double, kTile> sizes;
     std::array<double, kTile> places;
     std::array<double, kTile> sums;
-    vectorised([z, n, x = sizes.data(), y = places.data(), sum = sums.data(), power = powers_.data()] {
-      QUASIMC_SIMD
-      for (std::size_t i = 0; i < n; ++i) {
-        x[i] = select(std::abs(z[i]) < kLast, std::abs(z[i]), kLast);
-        y[i] = (x[i] - kCentre) / (x[i] + kCentre) * kStretch + kShift;
-        sum[i] = 0;
-      }
-      for (std::size_t k = 0; k < kTerms; k += 3) {
-        const std::array next{power[k], power[k + 1], power[k + 2]};
-        QUASIMC_SIMD
-        for (std::size_t i = 0; i < n; ++i) {
-          sum[i] = ((sum[i] * y[i] + next[0]) * y[i] + next[1]) * y[i] + next[2];
-        }
-      }
-      QUASIMC_SIMD
-      for (std::size_t i = 0; i < n; ++i) y[i] = exponential(-x[i] * x[i] / 2);
-      QUASIMC_SIMD
-      for (std::size_t i = 0; i < n; ++i) {
-        const double tail = select(x[i] < kLast, y[i] * sum[i] / (x[i] + kCentre), 0);
-        z[i] = select(z[i] < 0, 1 - tail, tail);
-      }
-    });
+    vectorised(
+        [z, n, x = sizes.data(), y = places.data(), sum = sums.data(), power = powers_.data()] {
+          QUASIMC_SIMD
+          for (std::size_t i = 0; i < n; ++i) {
+            x[i] = select(std::abs(z[i]) < kLast, std::abs(z[i]), kLast);
+            y[i] = (x[i] - kCentre) / (x[i] + kCentre) * kStretch + kShift;
+            sum[i] = 0;
+          }
+          for (std::size_t k = 0; k < kTerms; k += 3) {
+            const std::array next{power[k], power[k + 1], power[k + 2]};
+            QUASIMC_SIMD
+            for (std::size_t i = 0; i < n; ++i) {
+              sum[i] = ((sum[i] * y[i] + next[0]) * y[i] + next[1]) * y[i] + next[2];
+            }
+          }
+          QUASIMC_SIMD
+          for (std::size_t i = 0; i < n; ++i) y[i] = exponential(-x[i] * x[i] / 2);
+          QUASIMC_SIMD
+          for (std::size_t i = 0; i < n; ++i) {
+            const double tail = select(x[i] < kLast, y[i] * sum[i] / (x[i] + kCentre), 0);
+            z[i] = select(z[i] < 0, 1 - tail, tail);
+          }
+        });
   }
 
  private:

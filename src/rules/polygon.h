@@ -13,15 +13,18 @@ namespace quasimc {
 
 class PolygonRule final : public Rule {
  public:
-  // The trapezoids are relative to `origin`, and the `hints` are not. Areas are multiplied by `unit`.
-  PolygonRule(const std::vector<Trapezoid>& trapezoids, Point origin, double unit, const Values& hints)
+  // The trapezoids are relative to `origin`, and the `hints` are not. Areas are multiplied by
+  // `unit`.
+  PolygonRule(const std::vector<Trapezoid>& trapezoids, Point origin, double unit,
+              const Values& hints)
       : origin_(origin), unit_(unit) {
     Extent extent;
     for (const Trapezoid& own : trapezoids) extent.add(own);
     for (const Trapezoid& own : trapezoids) {
       const double height = std::max(own.height(0), own.height(1));
-      const double run = std::max((own.right - own.left) / extent.width(0),
-                                  std::abs(own.at(1, 0.5)[1] - own.at(0, 0.5)[1]) / extent.width(1));
+      const double run =
+          std::max((own.right - own.left) / extent.width(0),
+                   std::abs(own.at(1, 0.5)[1] - own.at(0, 0.5)[1]) / extent.width(1));
       patches_.push_back({own, {first_level(run), first_level(height / extent.width(1))}});
     }
     for (int most = kFirstLevel; most-- > 0 && waiting() > kMostInRound;) {
@@ -68,7 +71,8 @@ class PolygonRule final : public Rule {
   }
 
  private:
-  // A side of over a quarter of the polygon starts at this level, and a halved one at the next lower.
+  // A side of over a quarter of the polygon starts at this level, and a halved one at the next
+  // lower.
   static constexpr int kFirstLevel = 3;
   static constexpr std::size_t kMostInRound = std::size_t{1} << 21;
   static constexpr std::size_t kMostEstimates = std::size_t{1} << 20;
@@ -103,7 +107,8 @@ class PolygonRule final : public Rule {
     void archive(Archive& fields) { fields(highest, estimates); }
   };
 
-  // Gauss's three nodes, and then Lobatto's 7, 11, 15 and 23, whose ends see a jump that lies near a side.
+  // Gauss's three nodes, and then Lobatto's 7, 11, 15 and 23, whose ends see a jump that lies near
+  // a side.
   static const std::vector<Basis>& bases() {
     static const std::vector<Basis> all = [] {
       std::vector<Basis> made{Basis(legendre_nodes()[1])};
@@ -144,8 +149,8 @@ class PolygonRule final : public Rule {
     Values terms(sizes[0] * sizes[1]);
     Estimate own;
     for (std::size_t i = 0; i < sizes[0]; ++i) {
-      const double jacobian =
-          unit_ * (patch.shape.right - patch.shape.left) * patch.shape.height((1 + rules[0]->nodes[i]) / 2);
+      const double jacobian = unit_ * (patch.shape.right - patch.shape.left) *
+                              patch.shape.height((1 + rules[0]->nodes[i]) / 2);
       for (std::size_t j = 0; j < sizes[1]; ++j, values += stride) {
         const double term = terms[i * sizes[1] + j] = jacobian * *values;
         own.value += rules[0]->weights[i] * rules[1]->weights[j] * term;
@@ -158,7 +163,8 @@ class PolygonRule final : public Rule {
       const std::array pairs = last_pairs(terms, *rules[axis], *rules[1 - axis], axis);
       const Decay decay(pairs.data(), pairs.size(), 8 * own.irreducible);
       // Three nodes show no decay, so their last coefficient counts in full.
-      const double error = patch.levels[axis] == 0 ? std::min(pairs[0], decay.most) : decay.error(1);
+      const double error =
+          patch.levels[axis] == 0 ? std::min(pairs[0], decay.most) : decay.error(1);
       if (error == 0) continue;
       own.error += error;
       if (error / own.size <= patch.errors[axis]) continue;
@@ -181,9 +187,11 @@ class PolygonRule final : public Rule {
     std::array<double, 3> sums{};
     Values line(n);
     for (std::size_t j = 0; j < across.size(); ++j) {
-      for (std::size_t i = 0; i < n; ++i) line[i] = terms[axis == 0 ? i * across.size() + j : j * n + i];
+      for (std::size_t i = 0; i < n; ++i)
+        line[i] = terms[axis == 0 ? i * across.size() + j : j * n + i];
       for (std::size_t back = 0; back < (n > 3 ? 2 * sums.size() : 1); ++back) {
-        sums[back / 2] += across.weights[j] * std::abs(along.coefficient(n - 1 - back, line.data()));
+        sums[back / 2] +=
+            across.weights[j] * std::abs(along.coefficient(n - 1 - back, line.data()));
       }
     }
     return sums;
@@ -240,7 +248,8 @@ class PolygonRule final : public Rule {
       std::vector<std::size_t> parts{i};
       for (const int axis : {0, 1}) {
         if (old.errors[axis] < old.errors[1 - axis] / 8) continue;
-        const bool raises = old.smooth[axis] && old.levels[axis] + 1 < static_cast<int>(bases().size());
+        const bool raises =
+            old.smooth[axis] && old.levels[axis] + 1 < static_cast<int>(bases().size());
         for (const std::size_t part : std::vector(parts)) {
           if (raises) ++patches_[part].levels[axis];
           if (raises || !can_halve(old, axis)) continue;

@@ -91,7 +91,9 @@ class SymmetricRule final : public Rule {
   static constexpr std::size_t kTailDegrees = 3;
   static constexpr double kHidden = 10;
 
-  static double angle(std::size_t node) { return kPi * (static_cast<double>(node) + 0.5) / kCurveNodes; }
+  static double angle(std::size_t node) {
+    return kPi * (static_cast<double>(node) + 0.5) / kCurveNodes;
+  }
 
   void add_curves() {
     Values places(kCurveNodes);

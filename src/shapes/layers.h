@@ -16,7 +16,8 @@ using Uniforms = std::function<Vector(std::size_t count, std::size_t stream)>;
 
 class Layers {
  public:
-  Layers(std::size_t dimension, Uniforms uniforms) : m_(dimension), uniforms_(std::move(uniforms)) {}
+  Layers(std::size_t dimension, Uniforms uniforms)
+      : m_(dimension), uniforms_(std::move(uniforms)) {}
   Layers(const Layers&) = delete;
   Layers(Layers&&) = delete;
   Layers& operator=(const Layers&) = delete;
@@ -78,7 +79,9 @@ class SimplexLayers : public Layers {
  public:
   // `vertices` has m + 1 rows of d coordinates, in row-major order.
   SimplexLayers(Vector vertices, std::size_t d, Uniforms uniforms)
-      : Layers(vertices.size() / d - 1, std::move(uniforms)), vertices_(std::move(vertices)), d_(d) {}
+      : Layers(vertices.size() / d - 1, std::move(uniforms)),
+        vertices_(std::move(vertices)),
+        d_(d) {}
 
   [[nodiscard]] double size(std::size_t layer) const override {
     return choose(static_cast<double>(dimension() + layer), layer);
@@ -114,7 +117,9 @@ class SimplexLayers : public Layers {
       const bool is_own = k == curve % count;
       const bool is_next = k == (curve + 1) % count;
       ends[0][k] = is_own ? 0 : -std::log(u[k]);
-      ends[1][k] = curve < count ? static_cast<double>(is_own) : is_next ? 0 : -std::log(u[count + k]);
+      ends[1][k] = curve < count ? static_cast<double>(is_own)
+                   : is_next     ? 0
+                                 : -std::log(u[count + k]);
     }
     const std::array sums{std::accumulate(ends[0].begin(), ends[0].end(), 0.0),
                           std::accumulate(ends[1].begin(), ends[1].end(), 0.0)};
@@ -175,7 +180,8 @@ class RoundLayers : public Layers {
         if (parts[k] > 0) used.push_back(k);
       }
       const std::size_t copies = std::size_t{1} << used.size();
-      const double weight = (layer == 0 ? 1 : weight_of(parts, layer)) / static_cast<double>(copies);
+      const double weight =
+          (layer == 0 ? 1 : weight_of(parts, layer)) / static_cast<double>(copies);
       for (std::size_t signs = 0; signs < copies; ++signs) {
         std::fill(direction.begin(), direction.end(), 0);
         for (std::size_t i = 0; i < used.size(); ++i) {
@@ -203,7 +209,8 @@ class RoundLayers : public Layers {
     for (const double t : places) {
       const double angle = is_radius ? 0 : t * kPi / 2;
       const std::array along{std::cos(angle), std::sin(angle)};
-      for (std::size_t j = 0; j < d_; ++j) direction[j] = along[0] * axes[j] + along[1] * axes[d_ + j];
+      for (std::size_t j = 0; j < d_; ++j)
+        direction[j] = along[0] * axes[j] + along[1] * axes[d_ + j];
       add_point(direction, is_radius ? t : distance, points);
     }
   }

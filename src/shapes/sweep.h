@@ -55,9 +55,10 @@ class Sweep {
     Point end;
     std::size_t vertex;
     int ring;
-    bool forward;                // does the ring run from start to end?
+    bool forward;  // does the ring run from start to end?
     bool has_inside_above = false;
-    double open_since = 0;  // the x at which the current trapezoid above it began
+    bool is_shared = false;  // does another edge run along it here?
+    double open_since = 0;   // the x at which the current trapezoid above it began
 
     [[nodiscard]] int side_of(Point p) const { return orientation(start, end, p); }
     [[nodiscard]] double y_at(double x) const {
@@ -105,6 +106,8 @@ class Sweep {
       active_.insert(last, edge);
       edge->has_inside_above = !lower || !lower->has_inside_above;
       edge->open_since = vertex[0];
+      edge->is_shared = lower != under && lower->side_of(edge->end) == 0;
+      if (edge->is_shared) lower->is_shared = true;
       check(lower, edge);
       lower = edge;
     }
@@ -119,8 +122,8 @@ class Sweep {
     if (left == right || (lower->side_of(upper->start) == 0 && lower->side_of(upper->end) == 0)) {
       return;
     }
-    const Trapezoid own{left, right, lower->y_at(left), lower->y_at(right), upper->y_at(left),
-                        upper->y_at(right)};
+    const Trapezoid own{
+        left, right, lower->y_at(left), lower->y_at(right), upper->y_at(left), upper->y_at(right)};
     if (!(own.area() > 0)) return;
     trapezoids.push_back(own);
     check_side(*lower, lower->forward);
@@ -128,7 +131,9 @@ class Sweep {
   }
 
   // The inside lies on one side of a ring all along it, unless edges have crossed at a vertex.
+  // Edges that run along each other have no order, and so say nothing of their sides.
   void check_side(const Edge& edge, bool is_left) {
+    if (edge.is_shared) return;
     std::optional<std::pair<bool, std::size_t>>& seen = sides_[edge.ring];
     if (seen && seen->first != is_left) crossing = {seen->second, edge.vertex};
     seen = {is_left, edge.vertex};

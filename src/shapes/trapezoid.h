@@ -31,7 +31,8 @@ struct Trapezoid {
     fields(left, right, lower_left, lower_right, upper_left, upper_right);
   }
 
-  // The arguments s and t run from 0 to 1: from left to right, and from the lower side to the upper.
+  // The arguments s and t run from 0 to 1: from left to right, and from the lower side to the
+  // upper.
   [[nodiscard]] double height(double s) const {
     return std::max(between(upper_left - lower_left, upper_right - lower_right, s), 0.0);
   }

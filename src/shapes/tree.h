@@ -39,7 +39,8 @@ inline void build_tree(Trapezoid* first, Trapezoid* last, std::vector<Cut>& cuts
   });
   Trapezoid* middle = first + 1;
   double before = first->area();
-  for (; middle + 1 < last && 2 * before + middle->area() < area; ++middle) before += middle->area();
+  for (; middle + 1 < last && 2 * before + middle->area() < area; ++middle)
+    before += middle->area();
   cuts.push_back({static_cast<double>(axis), static_cast<double>(middle - first), before / area});
   build_tree(first, middle, cuts);
   build_tree(middle, last, cuts);

@@ -8,7 +8,9 @@ contract_laws <- list(
   list(law_joint(qexp, qunif, copula = copula("t", df = 3, spearman = 0.5)), 1.5),
   list(law_triangular(1, 2, 6), 3), list(law_triangular(0, 0, 3), 1), list(law_pert(0, 2, 10), 3),
   list(law_truncated(law_triangular(-3, 0, 3), 0), 1), list(law_matched("weibull", 2, 1), 2),
-  list(law_dirichlet(c(0.5, 1, 2)), 1), list(law_empirical(cbind(c(1, 2, 6), c(0, 3, 0))), 4)
+  list(law_dirichlet(c(0.5, 1, 2)), 1), list(law_empirical(cbind(c(1, 2, 6), c(0, 3, 0))), 4),
+  list(law_mvt(1:2, diag(2) + 1, 12), 3), list(region_simplex(3), 0.75), list(region_ball(1:2), 3),
+  list(region_ball(2), 2), list(region_sphere(1:3), 6), list(region_polygon(c(0, 2, 2, 1, 0), c(0, 0, 2, 1, 2)), 16 / 9)
 )
 
 test_that("the contract covers every kind", {
@@ -33,7 +35,7 @@ for (case in contract_laws) {
 
   test_that(paste(format(own), "has its mean, prints, plots, is stored, and draws any number"), {
     expect_near(sum(summary(own)$mean), case[[2]], 1e-3)
-    expect_output(print(own), "<law>")
+    expect_output(print(own), "<law>|<region>")
     expect_gt(length(drawn(plot(own))), 0)
     expect_identical(draw(unserialize(serialize(own, NULL)), 5, seed = 1), draw(own, 5, seed = 1))
     for (n in 0:1) expect_equal(dim(draw(own, n, frame = TRUE)), c(n, own$variables))
