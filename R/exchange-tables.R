@@ -88,7 +88,7 @@ needed_column <- function(columns, name, arg, ...) {
 #' @noRd
 read_ids <- function(columns, name, arg, ...) {
   ids <- needed_column(columns, name, arg, ...)
-  rows <- attr(columns, "rows")
+  rows <- attr(columns, "rows") # nolint: object_usage_linter.
   for (i in which(is_empty_cell(ids))) {
     fail(
       "The column {.field {name}} of {.arg {arg}} is empty in row {rows[i]}, so that row matches no run.",
