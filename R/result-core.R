@@ -104,7 +104,7 @@ as_estimate <- function(x, arg) {
   check_given(x, arg)
   if (!inherits(x, "mc_estimate")) fail_argument(arg, "an `mc_estimate`", x)
   if (check_format(x, arg)$format == 1) x <- from_format_1(x)
-  if (x$format == 2) from_format_2(x) else x
+  with_box_engine(if (x$format == 2) from_format_2(x) else x)
 }
 
 #' The last step of an estimate, which holds its degrees of freedom and correlations

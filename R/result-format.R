@@ -23,9 +23,19 @@ from_format_2 <- function(x) {
   if (work$job$engine == "auto") {
     work$shown <- selection_from_format_2(work$progress$state)
     work$progress[c("state", "history", "records")] <- list(NULL, list(), NULL)
-    if (!is.null(work$job$plan$box)) work$job$engine <- "box"
   }
   x$work <- work
+  x
+}
+
+#' Hand an estimate of a Gaussian box, which the engine "auto" once made, to the engine "box". Resuming starts it again
+#' @param x An `mc_estimate` of format 3.
+#' @noRd
+with_box_engine <- function(x) {
+  job <- x[["work"]][["job"]]
+  if (!identical(job$engine, "auto") || is.null(job$plan[["box"]])) return(x)
+  x$work$job$engine <- "box"
+  x$work$progress[c("state", "history", "records")] <- list(NULL, list(), NULL)
   x
 }
 

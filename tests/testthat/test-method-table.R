@@ -39,7 +39,7 @@ for (name in names(contracts)) {
     call <- contracts[[name]][[1]]
     call$seed <- 1
     fit <- expect_solved(eval(call), contracts[[name]][[2]], 1e-2)
-    candidate <- fit$work$progress$state$candidates[[name]]
+    candidate <- work_of(fit)$progress$state$candidates[[name]]
     expect_gt(candidate$count, 0)
     expect_true(all(rapply(candidate$state, is.atomic)))
     expect_identical(sum(fit$path$n_eval), fit$n_eval)
