@@ -132,7 +132,8 @@ prefer_names <- function(integrand, x, layout) {
   whole <- is.null(integrand$columns)
   defaults <- setdiff(named$takes, integrand$takes)
   if (is.null(given) || whole && length(defaults) > 0 && ncol(given) != ncol(by_name)) return(named)
-  warn_of_margins(integrand, defaults)
+  # In `x %*% weights`, one margin alone would make several outputs of one.
+  if (!whole || ncol(given) >= ncol(by_name)) warn_of_margins(integrand, defaults)
   integrand
 }
 

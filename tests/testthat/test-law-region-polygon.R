@@ -33,6 +33,7 @@ test_that("the form of a ring does not matter", {
   for (form in forms) {
     expect_solved(auto_integrate(function(x, y) x * y, region_polygon(form)), ring_moment(notched, 1, 1))
   }
+  expect_solved(auto_integrate(function(x) drop(x %*% c(1, 3)), region_polygon(square(0, 1))), 2)
   far <- region_polygon(5e6 + notched[, 1], 4e6 + notched[, 2])
   expect_relative(auto_integrate(function(x, y) x - 5e6, far)$estimate, 3, 1e-8)
 })
