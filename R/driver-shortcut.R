@@ -1,6 +1,6 @@
 # The driver's shortcut for easy integrals. Over an interval, a small box or a region, one rule always runs first and
-# alone, and
-# most integrals need nothing else. So the loop starts in C++ (src/shortcut.cpp), with no probe and no selector.
+# alone, and most integrals need nothing else. So the loop starts in C++ (src/shortcut.cpp), with no probe and no
+# selector.
 #
 # The shortcut keeps only the integrand's answers. If it stops early, the loop in R starts from the beginning and reuses
 # those answers instead of evaluating again. `work_of()` rebuilds the state of a shortcut's result in the same way.

@@ -35,7 +35,7 @@ posterior_draws <- function(fit, n, seed) {
   )
   if (!any(sample$logs > -Inf)) fail_nothing_to_draw()
   weights <- from_logs(sample$logs)
-  warn_of_weights(weights, n, log_mean_weight(sample$logs), fit$log_normaliser %||% fit)
+  warn_of_weights(weights, n, log_mean(sample$logs), fit$log_normaliser %||% fit)
   rows <- resampled_rows(weights, n, seed)
   x <- from_normal_scale(proposal$scale, sample$y[rows, , drop = FALSE])$x
   with_spot_checks(function() space_points(job$integral$domain, proposal$scale$space, x)$x)
@@ -130,11 +130,6 @@ log_density_at <- function(integral, request) {
   logs <- withCallingHandlers(space_logs(integral, request, NA), warning = repeated_warning_filter())$log[, 1]
   replace(logs, !is.finite(logs), -Inf)
 }
-
-#' The logarithm of the mean of some weights
-#' @param logs Numeric vector, their logarithms.
-#' @noRd
-log_mean_weight <- function(logs) max(logs) - log(max(from_logs(logs)) * length(logs))
 
 #' Choose rows in proportion to their weights, by systematic resampling in a random order, and shuffle them
 #' @param weights Numeric vector that sums to 1.

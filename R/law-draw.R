@@ -55,9 +55,8 @@ margin_probabilities <- function(law) {
 warn_of_uneven_margins <- function(law, sampler) {
   is_correlated <- function(law) {
     if (law$kind == "joint" && is.null(law$copula)) return(any(vapply(law$margins, is_correlated, NA)))
-    (law$kind %in% c("joint", "student") || law$kind == "gaussian" && law$name == "mvnorm") && any(
-      rowSums(inputs_used(law)) > 1
-    )
+    can_correlate <- law$kind %in% c("joint", "student") || law$kind == "gaussian" && law$name == "mvnorm"
+    can_correlate && any(rowSums(inputs_used(law)) > 1)
   }
   if (!is_correlated(law)) return(invisible())
   caution_usage(

@@ -99,9 +99,9 @@ denoised <- function(component, count) {
   replace(component, "root", list(root_of(variances, axes$vt)))
 }
 
-#' The `root` of a component, from its principal variances
+#' The `root` of a component whose covariance is a sum of variances along some axes
 #' @param variances Numeric vector.
-#' @param axes Numeric matrix whose rows are the principal axes.
+#' @param axes Numeric matrix with a row for each: principal axes, or the deviations of weighted points.
 #' @noRd
 root_of <- function(variances, axes) {
   root <- qr.R(qr(sqrt(variances) * axes, tol = 0))

@@ -96,7 +96,6 @@ student_em_step <- function(pool, fitted) {
     precise <- weights / (fitted$df + form$squares)
     precise <- precise / sum(precise)
     mean <- colSums(precise * pool$y)
-    root <- qr.R(qr(sqrt(precise) * (pool$y - rep(mean, each = nrow(pool$y))), tol = 0))
-    list(share = sum(weights), mean = mean, root = c(root * sign(diag(root))))
+    list(share = sum(weights), mean = mean, root = root_of(precise, pool$y - rep(mean, each = nrow(pool$y))))
   }, fitted$components, forms, as_columns(belongs)))
 }
