@@ -169,6 +169,10 @@ cpp_affine <- function(law, z, names, overwrite = FALSE) {
     .Call(`_quasimc_cpp_affine`, law, z, names, overwrite)
 }
 
+cpp_halve_steps <- function(paths, times, u, used) {
+    .Call(`_quasimc_cpp_halve_steps`, paths, times, u, used)
+}
+
 cpp_panels <- function(fun, from, to, noise) {
     .Call(`_quasimc_cpp_panels`, fun, from, to, noise)
 }

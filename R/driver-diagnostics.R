@@ -24,9 +24,10 @@ warn_of_diagnostics <- function(x, run) {
     )
   }
   if (run$verdict == "max_time" || run$verdict == "max_n" && !any(tells_unseen, step$heavy)) {
+    limit <- if (run$verdict == "max_n") x$about[["limit"]] %||% "max_n" else "max_time"
     caution(
       paste(
-        if (any(step[["stuck"]]) && run$verdict == "max_n") "Gave up" else "Stopped at {.arg {run$verdict}},",
+        if (any(step[["stuck"]]) && limit == "max_n") "Gave up" else "Stopped at {.arg {limit}},",
         "after {format_count(x$n_eval)} {x$about$unit}, before the goal was reached."
       ),
       x = if (!is.null(x$about$finding) && any(step[["stuck"]] %||% TRUE)) "{x$about$finding}",

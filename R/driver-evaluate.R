@@ -41,7 +41,9 @@ runner_for <- function(context, integral, piece) {
   if (identical(context$key, plan)) return(context$runner)
   evaluator <- if (!is.null(plan$proposal)) {
     place <- find_method(plan$proposal$method)$place
-    function(u) withCallingHandlers(request_values(integral, place(plan$proposal, u)), warning = context$on_warning)
+    function(u, segments) {
+      withCallingHandlers(request_values(integral, place(plan$proposal, u)), warning = context$on_warning)
+    }
   }
   context$key <- plan
   context$runner <- new_runner(integral, plan, piece$request$sample$size, evaluator)

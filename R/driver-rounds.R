@@ -72,9 +72,13 @@ engine_trial <- function(shared) {
 round_here <- function(run) {
   pace <- run$pace %||% if (run$goal$max_time < Inf) 1 else 1024
   pieces <- run$engine$pieces(run$job, run$state, min(pace, 2^21), if (run$goal$max_time < Inf) pace else Inf)
-  before <- run$count
-  seconds <- run_round(run$schedule, pieces, function(result, piece) take_result(run, result, piece), seconds_left(run))
-  run$pace <- ceiling((run$count - before) / max(4 * seconds, 1e-6))
+  size <- 0
+  take <- function(result, piece) {
+    size <<- size + piece$size
+    take_result(run, result, piece)
+  }
+  seconds <- run_round(run$schedule, pieces, take, seconds_left(run))
+  run$pace <- ceiling(size / max(4 * seconds, 1e-6))
 }
 
 #' Run one round on workers. A round should take a few seconds, and several times as long as sending it does
@@ -155,6 +159,6 @@ take_from_worker <- function(run, done, piece) {
 #' @noRd
 take_result <- function(run, result, piece) {
   run$state <- run$engine$absorb(run$job, run$state, result)
-  run$count <- run$count + piece$size
+  run$count <- run$count + (piece[["evaluations"]] %||% piece$size)
   show_count(run, run$count)
 }

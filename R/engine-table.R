@@ -14,7 +14,8 @@
 #' then only opens a stage, and these functions do the work:
 #' * `left(job, state)`: the evaluations that the stage still needs;
 #' * `pieces(job, state, size, most)`: a list of the next pieces of work, each a list with its `size` in
-#'   evaluations: about `size` in all, and about `most` at most in each;
+#'   evaluations: about `size` in all, and about `most` at most in each. If evaluations differ in their cost,
+#'   all sizes may be in another unit, and each piece then has its `evaluations` too;
 #' * `prepare(job, goal)`: the context that a process needs for any piece;
 #' * `work(context, piece)`: the result of a piece, and `absorb(job, state, result)`: the state with that result added;
 #' * `batch(job)`: the evaluations that a worker gets at first, and `trial(job)`: values that it must reproduce;
@@ -37,7 +38,8 @@
 engine_table <- function() {
   list(
     sample = sample_engine, grid = grid_engine, runs = runs_engine, auto = auto_engine, quantile = quantile_engine,
-    propagate = propagate_engine, indices = indices_engine, screen = screen_engine, box = box_engine
+    propagate = propagate_engine, indices = indices_engine, screen = screen_engine, box = box_engine,
+    multilevel = multilevel_engine
   )
 }
 

@@ -31,7 +31,8 @@
 #'   number of runs. If you give neither `n` nor a tolerance, the earlier goal is kept.
 #' @inheritParams mc_integrate
 #' @param ... `level`, `max_n`, `max_time` or `parallel`, as for [mc_integrate()]. The last three
-#'   return to their defaults unless given. An analysis that has the argument `on_error` takes it here too.
+#'   return to their defaults unless given. An analysis that has the argument `on_error` takes it here too, and an
+#'   estimate from [mc_multilevel()] takes `max_level`.
 #' @return An object of the same class.
 #' @family estimators
 #' @examples
@@ -59,6 +60,9 @@ mc_resume <- function(estimate, n = NULL, abs_tol = NULL, rel_tol = NULL, ...) {
     )
   }
   if (!is.null(options$on_error)) work$job$plan$record <- records_failures(options$on_error)
+  if (!is.null(options$max_level)) {
+    work$job$plan$max_level <- check_max_level(options$max_level, work$job$integral$domain)
+  }
   goal <- new_goal(options)
   resumed <- drive(work$job, goal, work$progress, started)
   tell_of_lost_columns(given, resumed)
@@ -104,7 +108,7 @@ resume_options <- function(estimate, targets, dots) {
   )
   job <- estimate$work$job
   can_record <- any(job$engine == c("propagate", "indices", "screen")) && !is_shapley(job$plan$design)
-  known <- c(names(options), if (can_record) "on_error")
+  known <- c(names(options), if (can_record) "on_error", if (identical(job$engine, "multilevel")) "max_level")
   for (name in setdiff(names_or(dots), known)) fail_unused(name, c(names(targets), known))
   options[names(dots)] <- dots
   c(options, if (all(vapply(targets, is.null, NA))) estimate$work$goal[names(targets)] else targets)

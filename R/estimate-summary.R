@@ -26,6 +26,7 @@ print.summary_mc_estimate <- function(x, ...) {
   line(sprintf("Seed %.0f; ", estimate$seed), format_each(estimate$elapsed, 2), " seconds.")
   writeLines(as.character(x$lines))
   if (!is.null(x$path)) print(x$path, digits = 4, row.names = FALSE, right = FALSE)
+  if (!is.null(x$levels)) print(x$levels, digits = 4, row.names = FALSE, max = 100 * ncol(x$levels))
   if (!is.null(x$ess)) line("Importance sampling: the effective sample size is ", figures(x$ess), ".")
   if (!is.null(x$coef)) {
     line("Coefficients of the controls:")

@@ -10,6 +10,8 @@
 #   alone       how to evaluate a single point: "point", "row", or "pair" for a block of two equal rows
 #   trusted     TRUE if the vectorisation check is skipped
 #   doubted     TRUE if its code may mix the points of a block, so that many more rows are checked
+#   stepper     TRUE if it loops over code that is fully read, so that the checked rows are evaluated in one call
+#   varying     the names of those `args` that change with the level of a multilevel estimate
 #   draws       did it use R's generator in the probe? NULL if that is not known
 #   deterministic   TRUE while an automatic estimator assumes that it draws no random numbers; FALSE once it has drawn
 #   transform, shift   how its values are turned into the quantity to integrate: see integrand-transform.R

@@ -31,7 +31,12 @@ as_points <- function(x) if (is.null(dim(x))) x else cpp_each_point(x, nrow(x))
 #' @param x A block of points.
 #' @param i A whole number, the row.
 #' @noRd
-format_row <- function(x, i) format_point(as_columns(take_rows(x, i)))
+format_row <- function(x, i) format_point(point_values(take_rows(x, i)))
+
+#' The values of a block of one point, as a list. A column of a data frame may be a matrix, which holds a path
+#' @inheritParams format_row
+#' @noRd
+point_values <- function(x) unlist(lapply(as_columns(x), as_columns), recursive = FALSE)
 
 #' A data frame from columns of equal length, without the cost of `data.frame()`
 #' @param columns A named list.

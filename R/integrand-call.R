@@ -205,7 +205,7 @@ fail_shape <- function(integrand, x) {
 #' @param advice Character vector of bullets that name the cause, or `NULL` if that is not known.
 #' @noRd
 fail_value <- function(label, value, point, advice = NULL) {
-  point <- as_columns(point)
+  point <- point_values(point)
   huge <- any(vapply(point, function(x) is.numeric(x) && abs(x) > 700, NA))
   fail(
     "{.arg {label}} is {value} at the point {format_point(point)}.",

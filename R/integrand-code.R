@@ -27,6 +27,40 @@ reporting <- c("stop", "stopifnot", "warning", "message", "cat", "abort", "cli_a
 # Functions that pass whole arguments on to another function. Any other, such as sapply(), passes one point at a time.
 forwarding <- c("do.call", "Reduce", "outer", "sweep", "exec", "reduce")
 
+# Functions of R that work by element or by row, or that only rearrange. None picks out an element by its value.
+rowwise <- c(
+  "==", "!=", "!", "%%", "%/%", "abs", "sqrt", "exp", "expm1", "log", "log1p", "log2", "log10", "sin", "cos", "tan",
+  "sinpi", "cospi", "asin", "acos", "atan", "atan2", "sinh", "cosh", "tanh", "floor", "ceiling", "round", "sign", "gamma",
+  "lgamma", "pmax", "pmin", "pmax.int", "pmin.int", "ifelse", "dnorm", "pnorm", "qnorm", "plogis", "is.finite",
+  "rowSums", "rowMeans", "outer", "cbind", "c", "t", "rep", "matrix", "as.matrix", "as.vector", "as.numeric", "drop",
+  "list", "data.frame", "unname"
+)
+
+#' Is a function a stepper: a loop, all of whose code is read, and which passes its block only to `rowwise` functions?
+#' @param integrand A list from `new_integrand()`.
+#' @noRd
+is_stepper <- function(integrand) {
+  if (look_at_code(integrand$fun) > 0 || identical(attempt(may_loop(integrand)), FALSE)) return(FALSE)
+  reading <- read_code(integrand)
+  reading$loops && !reading$doubted && !reading$opaque
+}
+
+#' Might a function or its helpers have a loop? Looking up its variables may raise an error
+#' @inheritParams is_stepper
+#' @noRd
+may_loop <- function(integrand) {
+  screen$loops <- screen$loops %||% list(names = list2env(list(`for` = TRUE, `while` = TRUE)), functions = list())
+  cpp_needs_reading(integrand$fun, integrand$args, screen$loops, code_home(integrand$fun))
+}
+
+#' The namespace or the global environment whose functions count as the user's own code; or `NULL`
+#' @param fun A function.
+#' @noRd
+code_home <- function(fun) {
+  home <- if (!is.primitive(fun)) topenv(environment(fun))
+  if (!is_r_namespace(home)) home
+}
+
 #' Does the code suggest that the value at a point may depend on the other points of its block?
 #' @param integrand A list from `new_integrand()`.
 #' @noRd
@@ -48,8 +82,7 @@ needs_reading <- function(fun, args) {
     screen$names <- list2env(as.list(stats::setNames(nm = names)), parent = emptyenv(), hash = TRUE)
     screen$all <- as.list(screen)
   }
-  home <- if (!is.primitive(fun)) topenv(environment(fun))
-  cpp_needs_reading(fun, args, screen$all, if (!is_r_namespace(home)) home)
+  cpp_needs_reading(fun, args, screen$all, code_home(fun))
 }
 
 # The names and functions that `needs_reading()` looks for. Its first call fills this in.
@@ -87,17 +120,23 @@ asks_for_frame <- function(integrand) {
   any(grepl("[$]|\\b(with|within|predict|transform|subset|eval|do.call|model.matrix)\\(", code_text(integrand)))
 }
 
-#' Analyse an integrand's code; gives an environment of `doubted` (may it pool points?) and the `funs` that were read
+#' Analyse an integrand's code
+#'
+#' Gives an environment of the `funs` that were read, and of three flags: `doubted` (may it pool points?), `loops`, and
+#' `opaque` (does it take single points out of the block, or pass the block to code that is neither read nor `rowwise`?).
 #' @param integrand A list from `new_integrand()`.
 #' @noRd
 read_code <- function(integrand) {
-  reading <- list2env(
-    list(doubted = FALSE, funs = list(), calls = 0, entry = integrand$fun, names = integrand$coordinates)
-  )
+  reading <- list2env(list(
+    doubted = FALSE, loops = FALSE, opaque = FALSE, funs = list(), calls = 0, entry = integrand$fun,
+    names = integrand$coordinates
+  ))
   inputs <- stats::setNames(rep(list(extent$block), length(integrand$takes)), integrand$takes)
   others <- lapply(integrand$args, function(value) held_functions(value) %||% extent$fixed)
   # If the analysis fails, the function gets the ordinary spot checks.
-  tryCatch(level_of_function(integrand$fun, c(inputs, others), reading), error = identity)
+  tryCatch(level_of_function(integrand$fun, c(inputs, others), reading), error = function(error) {
+    reading$opaque <- TRUE
+  })
   reading
 }
 
@@ -114,9 +153,9 @@ level_of_function <- function(fun, args, reading) {
   outer <- attr(fun, "scope")
   if (is.null(outer) && !is_readable(fun, reading$entry)) {
     name <- if (highest == extent$block) Find(function(name) identical(fun, get(name, asNamespace("stats"))), pooling)
-    return(if (is.null(name)) highest else doubt(highest, reading))
+    return(if (is.null(name)) obscure(highest, reading) else doubt(highest, reading))
   }
-  if ((reading$calls <- reading$calls + 1) > 200) return(highest)
+  if ((reading$calls <- reading$calls + 1) > 200) return(obscure(highest, reading))
   if (is.null(outer)) reading$funs <- c(reading$funs, fun)
   scope <- new.env(parent = outer %||% emptyenv())
   list2env(list(.home = outer$.home %||% environment(fun), .reading = reading, .returned = extent$fixed), scope)
@@ -152,6 +191,14 @@ bind_formals <- function(formals, args, scope) {
 #' @noRd
 doubt <- function(found, reading) {
   if (found == extent$block) reading$doubted <- TRUE
+  found
+}
+
+#' Mark the function as `opaque` if the analysis loses sight of any points; gives the level unchanged
+#' @inheritParams doubt
+#' @noRd
+obscure <- function(found, reading) {
+  if (found >= extent$point) reading$opaque <- TRUE
   found
 }
 
@@ -214,6 +261,7 @@ level_of_call <- function(expr, name, scope) {
   if (length(funs) == 1 && !identical(funs[[1]], get0(name, asNamespace("stats")))) {
     level_of_function(funs[[1]], args, reading)
   }
+  if (length(funs) == 0 || !name %in% rowwise) obscure(highest, reading)
   by_column <- name == "apply" && identical(exprs[2][[1]], 2)
   max(highest, level_of_passed(args, if (name %in% forwarding || by_column) highest else NA, reading))
 }
@@ -267,11 +315,13 @@ level_of_branch <- function(expr, scope) {
 level_of_loop <- function(expr, scope) {
   if (identical(expr[[1]], quote(`for`))) {
     over <- level_of_argument(expr[[3]], scope)
-    scope[[as.character(expr[[2]])]] <- if (is.list(over)) over else one_element(over)
+    scope[[as.character(expr[[2]])]] <- if (is.list(over)) over else obscure(one_element(over), scope$.reading)
   }
+  reading <- scope$.reading
+  reading$loops <- TRUE
   # The body is analysed twice, so that the second pass sees what the first has assigned.
   for (turn in 1:2) level_of_expression(expr[[length(expr)]], scope)
-  if (identical(expr[[1]], quote(`while`))) doubt(level_of_expression(expr[[2]], scope), scope$.reading)
+  if (identical(expr[[1]], quote(`while`))) doubt(level_of_expression(expr[[2]], scope), reading)
   extent$fixed
 }
 
@@ -281,7 +331,7 @@ level_of_loop <- function(expr, scope) {
 level_of_subset <- function(expr, scope) {
   found <- level_of_arguments(expr, scope)
   if (found[1] < extent$block || length(found) == 1) return(max(found))
-  if (found[2] %in% c(extent$index, extent$point)) return(extent$point)
+  if (found[2] %in% c(extent$index, extent$point)) return(obscure(extent$point, scope$.reading))
   if (is.numeric(expr[[3]]) || is_call_of(expr[[3]], c("length", "nrow"))) doubt(extent$block, scope$.reading)
   extent$block
 }

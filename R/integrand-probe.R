@@ -13,6 +13,13 @@ read_integrand <- function(fun, args, layout, label, x, vectorised = NA) {
   integrand$is_model <- layout$is_model
   integrand <- probe(integrand, x, vectorised, if (!is.null(layout$names)) layout)
   if (!is.null(layout$names)) warn_of_near_names(integrand, layout)
+  watch_for_reset(integrand, x)
+}
+
+#' Warn if a probed function resets R's generator; gives the integrand
+#' @inheritParams probe
+#' @noRd
+watch_for_reset <- function(integrand, x) {
   if (isTRUE(integrand$draws) || is.null(integrand$draws) && may_reset(integrand)) on_trial(integrand, check_reset, x)
   integrand
 }
@@ -35,6 +42,11 @@ probe <- function(integrand, x, vectorised = NA, layout = NULL) {
   if (is.na(vectorised)) force(x) else if (is.null(layout)) return(trust(integrand, vectorised))
   if (!is.null(layout)) integrand <- on_trial(on_trial(integrand, prefer_names, x, layout), prefer_frame, x, layout)
   if (!is.na(vectorised)) return(on_trial(integrand, trust, vectorised, x, layout))
+  if (is_stepper(integrand)) {
+    integrand$stepper <- TRUE
+    # Each point costs a stepper a whole loop, and its spot checks follow up the trial points that are left out.
+    if (NROW(x) > 4) x <- take_rows(x, c(1, 3, 4, if (NCOL(x) == 3) 2))
+  }
   plain <- read_plainly(integrand, x)
   if (!is.null(plain)) return(plain)
   integrand <- with_stream(on_trial(integrand, find_mode, x, layout), 0)
@@ -73,7 +85,7 @@ read_plainly <- function(integrand, x) {
   if (by_row && agree(values, on_trial(with_mode(integrand, "row"), try_values, x))) integrand$alone <- "row"
   integrand$draws <- FALSE
   integrand$outputs <- dimnames(values)[[2]]
-  if (is.na(code) && read_code(integrand)$doubted) integrand$doubted <- TRUE
+  if (is.na(code) && is.null(integrand$stepper) && read_code(integrand)$doubted) integrand$doubted <- TRUE
   integrand
 }
 
@@ -206,7 +218,7 @@ read_as_block <- function(integrand, x) {
   } else if (!agree(values, points)) {
     integrand <- weigh_readings(integrand, x, values, points)
   }
-  if (!is_pointwise(integrand) && may_pool_points(integrand)) integrand$doubted <- TRUE
+  if (!is_pointwise(integrand) && is.null(integrand$stepper) && may_pool_points(integrand)) integrand$doubted <- TRUE
   integrand
 }
 

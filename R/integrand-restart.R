@@ -139,6 +139,13 @@ check_by_segment <- function(counts, strides) {
   checks$turn <- 0
 }
 
+#' Tell the check that the next call is at a level of a multilevel estimate, so that it keeps its own extremes
+#'
+#' Extremes are stored under the number of a call within its block, and no block has a thousand calls.
+#' @param level A whole number.
+#' @noRd
+check_at_level <- function(level) spot_checks$state$turn <- 1000 * level
+
 #' Tell the check that the next blocks have no segments
 #' @noRd
 check_by_block <- function() {

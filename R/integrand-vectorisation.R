@@ -70,7 +70,7 @@ finish_spot_check <- function(integrand, x, found, strides, checks, before) {
   if (!is.null(checks$postponed)) postpone_extremes(checks, integrand, x, found)
   if (integrand$draws) {
     check_drawing(integrand, x, found$values, rows, before, early = any((checks$strides %||% 1) < sparse_stride))
-  } else if (length(rows) > 0) {
+  } else if (length(rows) > 0 && !agrees_in_group(integrand, x, found$values, rows)) {
     alone <- if (is.null(found$alone)) try_alone(integrand, x, rows) else point_outputs(integrand, found$alone)
     compare_rows(integrand, x, found$values, rows, alone)
   }
@@ -101,7 +101,8 @@ postpone_extremes <- function(checks, integrand, x, found) {
   counts <- if (sum(checks$counts) == NROW(x)) checks$counts else NROW(x)
   checks$postponed[[length(checks$postponed) + 1]] <- list(
     key = found$key, integrand = if (integrand$label != "f") integrand, x = take_rows(x, rows),
-    values = take_rows(found$values, rows), counts = counts_among(counts, rows), draws = integrand$draws
+    values = take_rows(found$values, rows), counts = counts_among(counts, rows), draws = integrand$draws,
+    args = integrand$args[integrand$varying]
   )
 }
 
@@ -121,6 +122,7 @@ check_postponed <- function(done, integrand) {
     own <- corrected(item$integrand %||% integrand, checks$corrections)
     rows <- cpp_extreme_rows(integrand_inputs(own, item$x), item$values, item$counts, checks$records, item$key)
     own$draws <- item$draws
+    if (length(item$args) > 0) own$args[names(item$args)] <- item$args
     as_user_code(spot_check_rows(own, item$x, item$values, rows))
   }
 }
@@ -133,7 +135,21 @@ check_postponed <- function(done, integrand) {
 spot_check_rows <- function(integrand, x, values, rows) {
   if (length(rows) == 0 || !is.null(integrand$trusted) || is_pointwise(integrand)) return(invisible())
   if (isTRUE(integrand$draws)) return(check_on_constant(integrand, x, rows))
+  if (agrees_in_group(integrand, x, values, rows)) return(invisible())
   compare_rows(integrand, x, values, rows, try_alone(integrand, x, rows))
+}
+
+#' Does a `stepper` give the same values for some rows when they form a small block of their own?
+#'
+#' Its loop makes a call on one point as slow as one on hundreds. Its code cannot pick out an element of a block, so it
+#' can go wrong only by depending on the number, the order or the sums of the rows. The small block changes all three.
+#' @inheritParams spot_check_rows
+#' @noRd
+agrees_in_group <- function(integrand, x, values, rows) {
+  if (is.null(integrand$stepper)) return(FALSE)
+  rows <- c(rows[1], rev(rows))
+  regrouped <- strictly(values_of(integrand, take_rows(x, rows)))
+  !is.null(regrouped) && cpp_first_different(values, rows, regrouped) == 0
 }
 
 #' Switch to one-point calls unless some rows have the same values in the block as alone

@@ -81,7 +81,9 @@ law_brownian <- function(times, construction = "pca") {
     pca = if (even) even_principal_root(cumsum(moving), mean(steps[moving])) else principal_root(walk()),
     bridge = if (length(times) == 1) walk() else bridge_root(times)
   )
-  gaussian_law(0 * times, factor, "brownian", construction, NULL)
+  law <- gaussian_law(0 * times, factor, "brownian", construction, NULL)
+  law$times <- times
+  law
 }
 
 #' Refuse a matrix whose decomposition would take too long

@@ -21,6 +21,7 @@
 #' | One from an `auto_*()` function | `"error"` | How the estimated error fell, on log axes |
 #' | | `"points"` | Where the evaluations went: the panels of a rule, or points of a fitted proposal |
 #' | | `"work"` | Both of those, side by side |
+#' | One from [mc_multilevel()] | `"levels"` | The mean, the variance and the points of each level, with fitted rates |
 #' | The result of [compare_methods()] | | The mean squared error against `n` or `d` |
 #' | The result of [mc_propagate()] | `"distribution"` | A histogram of each output |
 #' | | `"tornado"` | How far each input moves the mean of each output |
@@ -32,7 +33,7 @@
 #' | The result of [design_quality()] | | Each criterion for each design |
 #' | The result of [error_components()] | | Each effect's share of the variance |
 #'
-#' The first type of each object is its default. An automatic estimate also has the type `"estimate"`. A theme or a
+#' The first type of each object is its default. Every estimate has the type `"estimate"`. A theme or a
 #' scale that you add to the type `"work"` does not reach its two halves, so change those one at a time.
 #'
 #' In a comparison, the bands reach two standard errors to each side. The grey lines mark typical errors that fall as
@@ -119,8 +120,9 @@ plot.mc_estimate <- function(x, ..., type = NULL) {
   check_no_dots(...)
   x <- in_parts(as_estimate(x, "x"))
   automatic <- !is.null(x[["path"]]) && !is.null(x$work)
-  types <- c(if (automatic) c("error", "points", "work"), "estimate")
+  types <- c(if (automatic) c("error", "points", "work"), if (!is.null(x[["levels"]])) "levels", "estimate")
   type <- check_choice(type %||% types[1], "type", types)
+  if (type == "levels") return(plot_levels(x))
   if (type != "estimate") return(plot_automatic(x, type))
   trace <- x$trace[!is.na(x$trace$estimate) & x$trace$n_eval > 0, ]
   if (nrow(trace) == 0) fail("This estimate has no evaluations to plot.")

@@ -46,6 +46,7 @@ new_about <- function(method, seed = NULL, subject = "f", unit = "evaluations", 
 new_estimate <- function(steps, level, converged, about, elapsed = 0, reading = NULL, work = NULL) {
   step <- steps[[length(steps)]]
   numbers <- list(estimate = step$estimate, std_error = step$std_error, error = half_width(step, level))
+  numbers$bias <- step[["bias"]]
   names <- NULL
   if (length(step$estimate) > 1 || !is.null(step[["names"]])) {
     complex <- !is.null(reading$complex)
@@ -62,7 +63,7 @@ new_estimate <- function(steps, level, converged, about, elapsed = 0, reading = 
       elapsed = elapsed, trace = cpp_trace(steps, if (is.null(names)) "f" else names, level),
       kind_of_error = if (by_rule) "rule" else "standard", heavy = step$heavy, steps = steps
     ),
-    if (by_rule || !is.null(about$fields)) numbers["error"], about$fields,
+    if (by_rule || !is.null(about$fields) || !is.null(numbers$bias)) numbers[-(1:2)], about$fields,
     integrate_fields(numbers$estimate, numbers$error, converged),
     # Without this field, R would complete `x$se` to `x$seed`.
     list(se = numbers$std_error)
@@ -91,7 +92,7 @@ part_names <- function(outputs) c(sprintf("Re(%s)", outputs %||% "f"), sprintf("
 #' @noRd
 in_parts <- function(x) {
   if (!is.complex(x$estimate)) return(x)
-  fields <- intersect(c("estimate", "std_error", "error"), names(x))
+  fields <- intersect(c("estimate", "std_error", "error", "bias"), names(x))
   x[fields] <- lapply(x[fields], function(z) stats::setNames(c(Re(z), Im(z)), part_names(names(z))))
   x
 }

@@ -74,12 +74,13 @@ print.mc_estimate <- function(x, ...) {
   frame <- as.data.frame(shown)
   by_rule <- shown$kind_of_error == "rule"
   error <- if (by_rule) unname(shown$error) else frame$std_error
-  figures <- format_to_error(frame[c("estimate", "lower", "upper")], error)
+  figures <- format_to_error(frame[c("estimate", "lower", "upper")], error + finite_or_zero(shown[["bias"]] %||% 0))
   table <- cbind(figures[, 1], formatC(error, digits = 2, format = "g"))
   dimnames(table) <- list(names(shown$estimate) %||% "", c("estimate", if (by_rule) "error" else "std. error"))
+  if (!is.null(shown[["bias"]])) table <- cbind(table, bias = formatC(shown$bias, digits = 2, format = "g"))
   if (!by_rule && !all(is.na(frame$lower))) {
     table <- cbind(table, ifelse(is.na(frame$lower), "NA", sprintf("[%s, %s]", figures[, 2], figures[, 3])))
-    colnames(table)[3] <- interval_heading(x$level)
+    colnames(table)[ncol(table)] <- interval_heading(x$level)
   }
   print(table, quote = FALSE, right = TRUE)
   writeLines(strwrap(estimate_notes(shown)))

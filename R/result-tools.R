@@ -88,7 +88,10 @@ delta_step <- function(step, at) {
   # Curvature is tested only for one mean: with several, it can cancel along the directions in which they covary.
   bent <- k == 1 & !(abs(bend %||% Inf) <= result$std_error / 2 + 1e-12 * abs(value)) %in% c(TRUE, NA)
   by_rule <- if (!is.null(step[["error"]])) drop(abs(gradient) %*% step$error)
-  c(new_step(value, step$n_eval, result$std_error, unname(by_rule), result$cor, step$df), list(bent = bent))
+  # An output that `g` does not use adds no bias, even if its own is infinite.
+  bias <- if (!is.null(step[["bias"]])) colSums(ifelse(t(gradient) == 0, 0, abs(t(gradient)) * step$bias))
+  step <- new_step(value, step$n_eval, result$std_error, unname(by_rule), result$cor, step$df, bias = unname(bias))
+  c(step, list(bent = bent))
 }
 
 #' Find how large a random sample must be

@@ -4,7 +4,8 @@
 #' @param integral A list from `new_integral()`.
 #' @param plan A list from `new_plan()`.
 #' @param n A number, the most points of one cell.
-#' @param evaluator A function from points of the cube to their values, in the place of the domain's own map; or `NULL`.
+#' @param evaluator A function from points of the cube and their segments to their values, in the place of the domain's
+#'   own map; or `NULL`.
 #' @noRd
 new_runner <- function(integral, plan, n, evaluator = NULL) {
   use_runtime()
@@ -97,7 +98,7 @@ block_values <- function(runner, segments) {
   early <- segments$place * cell_count(plan) * plan$group < fully_checked
   check_by_segment(rep(segments$count, plan$group), sparse_stride^!early)
   evaluator <- runner$evaluator
-  if (!is.null(evaluator)) return(evaluator(segment_points(runner$spec, segments, plan$inputs, plan$seed)))
+  if (!is.null(evaluator)) return(evaluator(segment_points(runner$spec, segments, plan$inputs, plan$seed), segments))
   direct <- plan$group == 1 && is.null(plan$strata)
   u <- segment_points(runner$spec, segments, plan$inputs, plan$seed, if (direct) runner$kernels)
   if (!direct) u <- expand_points(plan, u, segments)

@@ -30,19 +30,20 @@
 #' @param plain_points A number, how many of the points came from the domain itself.
 #' @param unreached Numeric vector, the share of the integral that a sample is known to miss, and that which a much
 #'   larger one would.
+#' @param bias Numeric vector, a bound on the bias of a discretisation, which widens the interval on each side.
 #' @param own A named list that only the engine or the method of the step reads.
 #' @noRd
 new_step <- function(estimate, n_eval, std_error = NA_real_ * estimate, error = NULL, cor = NULL, df = Inf,
                      names = NULL, magnitude = abs(estimate), unseen = logical(length(estimate)),
                      heavy = logical(length(estimate)), early = FALSE, modulus = NULL, ends = NULL, limits = NULL,
                      tail_index = NULL, stuck = NULL, outcome = NULL, where = NULL, provisional = NULL, verdict = NULL,
-                     cancels = NULL, highest = NULL, plain_points = NULL, unreached = NULL, own = NULL) {
+                     cancels = NULL, highest = NULL, plain_points = NULL, unreached = NULL, bias = NULL, own = NULL) {
   list(
     estimate = estimate, n_eval = n_eval, std_error = std_error, error = error, cor = cor, df = df, names = names,
     magnitude = magnitude, unseen = unseen, heavy = heavy, early = early, modulus = modulus, ends = ends,
     limits = limits, tail_index = tail_index, stuck = stuck, outcome = outcome, where = where,
     provisional = provisional, verdict = verdict, cancels = cancels, highest = highest, plain_points = plain_points,
-    unreached = unreached, own = own
+    unreached = unreached, bias = bias, own = own
   )
 }
 
@@ -84,7 +85,7 @@ compact_step <- function(step) {
   step
 }
 
-#' The half-width of a step's interval: a rule's error, or else the standard error times Student's quantile
+#' The half-width of a step's interval: a rule's error, or else Student's half-width plus any bias
 #' @param step A list from `new_step()`.
 #' @param level A number.
 #' @noRd

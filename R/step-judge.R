@@ -62,13 +62,14 @@ is_hopeless <- function(step, met) {
 #' The half-width that is compared with the tolerance
 #'
 #' Stopping at the first small variance would favour lucky samples. So the half-width from a standard error counts as at
-#' least the previous stage's, divided by the growth of the sample. In the first stage it counts double.
+#' least the previous stage's, divided by the growth of the sample. In the first stage it counts double. A
+#' multilevel estimate, whose step has a `bias`, has already done this for each of its levels.
 #' @inheritParams judge
 #' @param level A number.
 #' @noRd
 stopping_width <- function(history, step, level) {
   width <- half_width(step, level)
-  if (!is.null(step[["error"]])) return(width)
+  if (!is.null(step[["error"]]) || !is.null(step[["bias"]])) return(width)
   if (length(history) == 0) return(2 * width)
   before <- history[[length(history)]]
   pmax.int(width, half_width(before, level) * before$n_eval / step$n_eval)

@@ -534,6 +534,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_halve_steps
+Rcpp::NumericMatrix cpp_halve_steps(const Rcpp::NumericMatrix& paths, const std::vector<double>& times, const Rcpp::NumericMatrix& u, int used);
+RcppExport SEXP _quasimc_cpp_halve_steps(SEXP pathsSEXP, SEXP timesSEXP, SEXP uSEXP, SEXP usedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type paths(pathsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type times(timesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type u(uSEXP);
+    Rcpp::traits::input_parameter< int >::type used(usedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_halve_steps(paths, times, u, used));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_panels
 Rcpp::NumericMatrix cpp_panels(const Rcpp::Function& fun, const std::vector<double>& from, const std::vector<double>& to, double noise);
 RcppExport SEXP _quasimc_cpp_panels(SEXP funSEXP, SEXP fromSEXP, SEXP toSEXP, SEXP noiseSEXP) {
@@ -1186,6 +1199,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_quasimc_cpp_quantiles", (DL_FUNC) &_quasimc_cpp_quantiles, 3},
     {"_quasimc_cpp_overwrite_quantiles", (DL_FUNC) &_quasimc_cpp_overwrite_quantiles, 3},
     {"_quasimc_cpp_affine", (DL_FUNC) &_quasimc_cpp_affine, 4},
+    {"_quasimc_cpp_halve_steps", (DL_FUNC) &_quasimc_cpp_halve_steps, 4},
     {"_quasimc_cpp_panels", (DL_FUNC) &_quasimc_cpp_panels, 4},
     {"_quasimc_cpp_panel_cdf", (DL_FUNC) &_quasimc_cpp_panel_cdf, 2},
     {"_quasimc_cpp_invert", (DL_FUNC) &_quasimc_cpp_invert, 3},

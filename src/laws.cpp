@@ -1,5 +1,6 @@
 // Bindings for laws/.
 #include "bindings.h"
+#include "laws/bridge.h"
 #include "laws/closed_form.h"
 #include "laws/inverse.h"
 #include "laws/octaves.h"
@@ -137,6 +138,18 @@ Rcpp::NumericMatrix cpp_affine(const Rcpp::List& law, const Rcpp::NumericMatrix&
                            affine.apply(in + first, n, rows, out + first);
                          });
   return x;
+}
+
+// Halves every step of paths at `times`, with the columns of u that follow the first `used`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_halve_steps(const Rcpp::NumericMatrix& paths,
+                                    const std::vector<double>& times, const Rcpp::NumericMatrix& u,
+                                    int used) {
+  const std::size_t rows = paths.nrow();
+  const std::size_t steps = times.size() - (times[0] == 0 ? 1 : 0);
+  Rcpp::NumericMatrix fine = quasimc::new_matrix(rows, times.size() + steps);
+  quasimc::halve_steps(paths.begin(), u.begin() + used * rows, rows, times, fine.begin());
+  return fine;
 }
 
 // [[Rcpp::export(rng = false)]]

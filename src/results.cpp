@@ -70,7 +70,9 @@ class Step {
   }
 
   [[nodiscard]] double symmetric_width(R_xlen_t k, double factor) const {
-    return error_ != R_NilValue ? at(error_, k) : factor * std_error(k);
+    if (error_ != R_NilValue) return at(error_, k);
+    SEXP bias = field(fields_, "bias");
+    return factor * std_error(k) + (bias == R_NilValue ? 0 : at(bias, k));
   }
 
   SEXP fields_;

@@ -136,10 +136,10 @@ class RIntegrand {
  public:
   explicit RIntegrand(SEXP list) {
     static const auto kNames = lasting("fun", "args", "takes", "label", "columns", "frame", "mode",
-                                       "alone", "outputs", "complex", "trusted");
+                                       "alone", "outputs", "complex", "trusted", "stepper");
     const std::array places{&function_.fun, &function_.args, &function_.takes, &label_,
                             &columns_,      &frame_,         &mode_,           &alone_,
-                            &outputs_,      &complex_,       &trusted_};
+                            &outputs_,      &complex_,       &trusted_, &stepper_};
     for (SEXP* place : places) *place = R_NilValue;
     SEXP names = Rf_getAttrib(list, R_NamesSymbol);
     for (R_xlen_t i = 0; i < XLENGTH(list); ++i) {
@@ -155,7 +155,10 @@ class RIntegrand {
 
   [[nodiscard]] bool is_trusted() const { return trusted_ != R_NilValue; }
 
-  [[nodiscard]] bool needs_pairs() const { return is_word(alone_, "pair"); }
+  // Are its checked rows evaluated in some other way than one at a time? R then does that.
+  [[nodiscard]] bool is_checked_in_r() const {
+    return is_word(alone_, "pair") || stepper_ != R_NilValue;
+  }
 
   // The same as integrand_inputs(), or NULL in the cases that only the R code handles.
   [[nodiscard]] SEXP inputs(SEXP x) const {
@@ -212,6 +215,7 @@ class RIntegrand {
   SEXP outputs_{};
   SEXP complex_{};
   SEXP trusted_{};
+  SEXP stepper_{};
 };
 
 SEXP generator_state() { return variable(R_GlobalEnv, R_SeedsSymbol); }
@@ -242,7 +246,7 @@ SEXP spot_check(const RIntegrand& integrand, SEXP inputs, SEXP values, SEXP stri
   const std::vector<int> rows = row_numbers(std::move(picked.random));
   const Rcpp::Shield<SEXP> numbers(Rcpp::wrap(rows));
   Rf_defineVar(symbols[3], numbers, checks);
-  const bool comparable = !drew && !integrand.needs_pairs();
+  const bool comparable = !drew && !integrand.is_checked_in_r();
   const Rcpp::Shield<SEXP> alone(comparable ? integrand.alone(inputs, rows) : R_NilValue);
   if (comparable && !postponing && integrand.agrees(values, rows, alone)) return values;
   static const quasimc::Record kFields({"values", "alone", "extreme", "key", "drew"});
