@@ -1,11 +1,9 @@
 # The engine "box": the probability of a box under a Gaussian or a Student law. The variables are drawn one by one
-# within
-# their bounds, so every point hits the event, and only its weight is needed. No function of the user's is called, and
-# there is no method to choose. The mathematics is in src/learn/gaussian_box.h and src/learn/student_box.h.
+# within their bounds, so every point hits the event, and only its weight is needed. No function of the user's is
+# called, and there is no method to choose. The mathematics is in src/learn/gaussian_box.h and src/learn/student_box.h.
 #
 # Its plan has the `box` and the `seed`. Its state has the `size` and the `sums` of the replicates, and the `extremes`
-# of
-# the weights.
+# of the weights.
 
 # The weights are smooth and bounded, so a few long replicates gain more than their wider interval costs.
 box_replicates <- 8

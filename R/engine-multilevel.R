@@ -1,7 +1,8 @@
 # The engine "multilevel": the mean at level 0, plus the mean difference between each further level and the one below.
 # Each level is a sample in replicates of its own, and a stage doubles some of them or adds a level.
 #
-# Its plan has the `sampler`, the `seed` and `max_level`. Its state has the `samples` of the levels, from level 0 on, and
+# Its plan has the `sampler`, the `seed` and `max_level`. Its state has the `samples` of the levels, from level 0 on,
+# and
 # the `summaries` of their last finished stages, and whether the function `draws` random numbers.
 # The driver's sizes are in the units of `level_cost()`.
 
@@ -17,7 +18,8 @@ multilevel_engine <- function() {
     start = function(job, goal) grow_levels(job, list(), rep(level_tuning$first_points, 3)),
     advance = advance_levels, conclude = conclude_levels,
     left = function(job, state) sum(points_left(state) * level_cost(job$integral$domain, levels_of(state))),
-    pieces = level_pieces, prepare = function(job, goal) list2env(list(job = job, max_n = goal$max_n, runners = list())),
+    pieces = level_pieces,
+    prepare = function(job, goal) list2env(list(job = job, max_n = goal$max_n, runners = list())),
     work = level_block, absorb = absorb_level, shrink = shrink_block, batch = function(job) block_rows(1),
     trial = function(job) {
       u <- points_random(4, level_inputs(job$integral$domain, 1), seed = 1)
@@ -69,14 +71,15 @@ grow_levels <- function(job, state, points) {
 
 #' The points that each level must have before a tolerance is believed
 #' @inheritParams level_plan
-#' @param n Numeric vector, the points that the levels have.
+#' @param levels A list from `stack_levels()`.
+#' @param n Numeric vector, the points that are planned. It may have one more level.
 #' @noRd
-least_level_points <- function(job, n) {
-  least <- level_tuning$least_points
+least_level_points <- function(job, levels, n = levels$n) {
+  least <- level_tuning$least_points[[if (length(job$integral$domain$motions) > 0) "paths" else "other"]]
   least[1] <- max(least[1], 2^ceiling(log2(draws_for_rare(rarest_outcome(job$integral$domain$law)))))
-  count <- min(max(length(n), length(least)), max(job$plan$max_level + 1, length(n)))
-  n <- pmax.int(n[seq_len(count)], least[seq_len(count)], level_tuning$first_points, na.rm = TRUE)
-  for (i in seq_len(count)[-1]) n[i] <- max(n[i], level_tuning$least_share * n[i - 1])
+  begun <- seq_len(max(length(n), min(length(least), job$plan$max_level + 1)))
+  n <- pmax.int(n[begun], least[begun], points_for_rare(levels)[begun], level_tuning$first_points, na.rm = TRUE)
+  for (i in begun[-1]) n[i] <- max(n[i], level_tuning$least_share * n[i - 1])
   n
 }
 
@@ -90,15 +93,15 @@ least_level_points <- function(job, n) {
 advance_levels <- function(job, state, goal) {
   step <- conclude_levels(job, state)
   if (!is.null(corrected(job$integral$integrand)$complex)) step <- pair_parts(step)
-  n <- step$own$levels$n
-  wanted <- least_level_points(job, n)
-  if (identical(wanted, n)) {
+  levels <- step$own$levels
+  wanted <- least_level_points(job, levels)
+  if (identical(wanted, levels$n)) {
     allowed <- tolerance(step, goal)
     is_beyond <- step$own$means$stalled | step$own$means$certain > level_tuning$most_bias * allowed
     if (any(is_cut_off(job, step) & is_beyond)) return(NULL)
     width <- half_width(step, goal$level)
     shortfall <- ifelse(is.na(width), Inf, ifelse(width <= allowed, 0, width / allowed))
-    wanted <- least_level_points(job, next_level_points(job, step, which.max(shortfall), all(shortfall == 0)))
+    wanted <- least_level_points(job, levels, next_level_points(job, step, which.max(shortfall), all(shortfall == 0)))
   }
   if (sum(wanted * pmin(seq_along(wanted), 2)) <= goal$max_n) grow_levels(job, state, wanted)
 }
@@ -127,8 +130,9 @@ doubts_coupling <- function(job, step) {
 
 #' The points of each level after the next stage
 #'
-#' The levels that are doubled are those whose variance is largest for the work spent on them, as in Giles and Waterhouse
-#' (2009), "Multilevel quasi-Monte Carlo path simulation", and any with a heavy tail that more points may resolve.
+#' The levels that are doubled are those whose variance is largest for the work spent on them, as in Giles and
+#' Waterhouse (2009), "Multilevel quasi-Monte Carlo path simulation", and any with a heavy tail that more points may
+#' resolve.
 #' @inheritParams is_cut_off
 #' @param j A whole number, the output to serve.
 #' @param is_met Logical: is every tolerance already met? The run then goes on only for a heavy tail.
@@ -229,8 +233,8 @@ conclude_levels <- function(job, state, before = NULL) {
   })
   points <- vapply(state$samples, function(sample) sum(sample$done), 0)
   step <- levels_step(summaries, sum(points * pmin(seq_along(points), 2)), isTRUE(state$draws))
-  n <- step$own$levels$n
-  step$early <- !identical(least_level_points(job, n), n) || doubts_coupling(job, step)
+  levels <- step$own$levels
+  step$early <- !identical(least_level_points(job, levels), levels$n) || doubts_coupling(job, step)
   if (!step$early && any(step$own$variances$stalled)) step$stuck <- step$own$variances$stalled
   step
 }

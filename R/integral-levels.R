@@ -101,7 +101,9 @@ level_values <- function(integral, u, level) {
   }
   x <- level_points(domain, u, level)
   fine <- values_at(integral$integrand, x$fine, level)
-  check_estimates(ncol(fine), 2, "running means")
+  if (ncol(fine) > 512) {
+    fail("{.arg f} has {ncol(fine)} outputs, and the limit here is 512.", i = "Take them in groups.")
+  }
   if (level == 0) return(fine)
   # The level below has checked that the function is vectorised at its resolution.
   coarse <- values_at(replace(integral$integrand, "trusted", TRUE), x$coarse, level - 1)

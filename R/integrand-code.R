@@ -30,10 +30,11 @@ forwarding <- c("do.call", "Reduce", "outer", "sweep", "exec", "reduce")
 # Functions of R that work by element or by row, or that only rearrange. None picks out an element by its value.
 rowwise <- c(
   "==", "!=", "!", "%%", "%/%", "abs", "sqrt", "exp", "expm1", "log", "log1p", "log2", "log10", "sin", "cos", "tan",
-  "sinpi", "cospi", "asin", "acos", "atan", "atan2", "sinh", "cosh", "tanh", "floor", "ceiling", "round", "sign", "gamma",
+  "sinpi", "cospi", "asin", "acos", "atan", "atan2", "sinh", "cosh", "tanh", "floor", "ceiling", "round", "sign",
+  "gamma",
   "lgamma", "pmax", "pmin", "pmax.int", "pmin.int", "ifelse", "dnorm", "pnorm", "qnorm", "plogis", "is.finite",
   "rowSums", "rowMeans", "outer", "cbind", "c", "t", "rep", "matrix", "as.matrix", "as.vector", "as.numeric", "drop",
-  "list", "data.frame", "unname"
+  "as.double", "as.integer", "is.na", "replace", "diff", "sweep", "list", "data.frame", "unname"
 )
 
 #' Is a function a stepper: a loop, all of whose code is read, and which passes its block only to `rowwise` functions?
@@ -123,7 +124,8 @@ asks_for_frame <- function(integrand) {
 #' Analyse an integrand's code
 #'
 #' Gives an environment of the `funs` that were read, and of three flags: `doubted` (may it pool points?), `loops`, and
-#' `opaque` (does it take single points out of the block, or pass the block to code that is neither read nor `rowwise`?).
+#' `opaque` (does it take single points out of the block, or pass the block to code that is neither read nor
+#' `rowwise`?).
 #' @param integrand A list from `new_integrand()`.
 #' @noRd
 read_code <- function(integrand) {
@@ -261,9 +263,21 @@ level_of_call <- function(expr, name, scope) {
   if (length(funs) == 1 && !identical(funs[[1]], get0(name, asNamespace("stats")))) {
     level_of_function(funs[[1]], args, reading)
   }
+  if (name == "apply") return(max(highest, level_of_apply(args, exprs[2][[1]], reading)))
   if (length(funs) == 0 || !name %in% rowwise) obscure(highest, reading)
-  by_column <- name == "apply" && identical(exprs[2][[1]], 2)
-  max(highest, level_of_passed(args, if (name %in% forwarding || by_column) highest else NA, reading))
+  max(highest, level_of_passed(args, if (name %in% forwarding) highest else NA, reading))
+}
+
+#' The level of a call of `apply()`. By row, it shows its function one point at a time, so that may do anything
+#' @inheritParams level_of_function
+#' @param margin An expression, its second argument.
+#' @noRd
+level_of_apply <- function(args, margin, reading) {
+  opaque <- reading$opaque
+  highest <- obscure(highest_level(args), reading)
+  found <- level_of_passed(args, if (identical(margin, 2)) highest else NA, reading)
+  if (identical(margin, 1)) reading$opaque <- opaque
+  found
 }
 
 #' The level of the results of any functions that are passed as arguments, as to `sapply()`

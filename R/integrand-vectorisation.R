@@ -1,6 +1,7 @@
 # The vectorisation check. A function is defined by its values at single points, and a block is only a quicker way to
 # get them. So each block is compared with one-point calls: at a random row of each segment, which reveals a stray max()
 # or sum(), and at each new extreme of an input or an output, which reveals a branch that the block skips.
+# For a stepper, whose calls are slow, those rows are evaluated together: see `agrees_in_group()`.
 
 #' Evaluate a block and spot-check it; gives the values, or `NULL` if they have the wrong shape
 #' @param integrand A list from `new_integrand()`.
@@ -141,13 +142,14 @@ spot_check_rows <- function(integrand, x, values, rows) {
 
 #' Does a `stepper` give the same values for some rows when they form a small block of their own?
 #'
-#' Its loop makes a call on one point as slow as one on hundreds. Its code cannot pick out an element of a block, so it
+#' Its loop makes a call on one point as slow as one on hundreds. Its code picks out no element by its value, so it
 #' can go wrong only by depending on the number, the order or the sums of the rows. The small block changes all three.
 #' @inheritParams spot_check_rows
 #' @noRd
 agrees_in_group <- function(integrand, x, values, rows) {
   if (is.null(integrand$stepper)) return(FALSE)
-  rows <- c(rows[1], rev(rows))
+  # One row comes twice, so that the small block has neither the size of the whole nor a single row.
+  rows <- c(rev(rows), rows[1])
   regrouped <- strictly(values_of(integrand, take_rows(x, rows)))
   !is.null(regrouped) && cpp_first_different(values, rows, regrouped) == 0
 }

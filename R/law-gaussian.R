@@ -15,6 +15,8 @@
 #' are best in their first coordinates. So a root that puts most of the variance there gives a far smaller error. That
 #' is `"pca"`, the principal components, or `"bridge"` for a path. See `vignette("asian-option")`.
 #'
+#' [mc_multilevel()] refines the times of a Brownian motion until the bias of its steps is small.
+#'
 #' The principal components do not depend on R's linear algebra library, apart from rounding. The first large element of
 #' each is positive. If several have the same variance, each in turn takes all the remaining variance of one variable.
 #' That is the variable with the most left, or the last of them in a tie.

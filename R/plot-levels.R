@@ -39,7 +39,7 @@ rate_title <- function(title, rates) {
   shown <- if (length(rates) > 3) {
     paste(figures(range(rates, na.rm = TRUE)), collapse = " to ")
   } else {
-    toString(figures(rates))
+    toString(ifelse(is.na(rates), "none", figures(rates)))
   }
   paste0(title, "\nrate ", shown)
 }

@@ -8,7 +8,8 @@
 #' @section Get an integral, an expectation or a probability:
 #' * [auto_integrate()], [auto_expect()] and [auto_probability()] choose and adapt their method. Start here.
 #' * [mc_integrate()] and [mc_expect()] use the points that you name, and [quadrature()] the classical rules.
-#' * All but the last give an [mc_estimate], which [mc_resume()] continues and [delta_method()] transforms.
+#' * [mc_multilevel()] is for a model with a time step or a mesh, and includes their bias in its error.
+#' * All but `quadrature()` give an [mc_estimate], which [mc_resume()] continues and [delta_method()] transforms.
 #' * A simplex, a polygon, a ball or a sphere can take the place of the bounds: see [regions].
 #'
 #' @section Get many integrals at once:
@@ -58,9 +59,9 @@
 #' Errors have the class `quasimc_error`, and warnings `quasimc_warning`. The warnings of an
 #' estimator also have one of `quasimc_not_converged`, `quasimc_divergent`, `quasimc_unseen`,
 #' `quasimc_heavy_tail`, `quasimc_too_few`, `quasimc_noisy`, `quasimc_failed_runs`, `quasimc_poor_weights`,
-#' `quasimc_missed_support`, `quasimc_wrong_control` and `quasimc_unresolved`. A call that was
-#' probably meant differently warns with `quasimc_slip`. The message that a function is called one point
-#' at a time has the class `quasimc_pointwise`.
+#' `quasimc_missed_support`, `quasimc_wrong_control`, `quasimc_unresolved`, `quasimc_repeated`, `quasimc_no_limit` and
+#' `quasimc_uncoupled`. A call that was probably meant differently warns with `quasimc_slip`. The message that a
+#' function is called one point at a time has the class `quasimc_pointwise`.
 #'
 #' @keywords internal
 #' @useDynLib quasimc, .registration = TRUE

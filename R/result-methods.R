@@ -2,7 +2,7 @@
 #'
 #' @description
 #' An `mc_estimate` is the result of [auto_integrate()], [auto_expect()], [auto_probability()], [mc_integrate()],
-#' [mc_expect()], [mc_quantile()], [mc_shortfall()], [mc_simulate()] and [delta_method()].
+#' [mc_expect()], [mc_multilevel()], [mc_quantile()], [mc_shortfall()], [mc_simulate()] and [delta_method()].
 #'
 #' ```r
 #' fit <- mc_integrate(exp, n = 1024)
@@ -30,6 +30,8 @@
 #' * `path` is a data frame of the methods that were tried, with their evaluations, their estimate and error for the
 #'   first output, and their outcome. [auto_integrate()] explains its terms.
 #' * `log_normaliser`, from [auto_expect()] with `log_weight`, is an `mc_estimate` of the logarithm of the mean weight.
+#'
+#' An estimate from [mc_multilevel()] also has `error`, `bias` and `levels`, and its intervals include the bias.
 #'
 #' The other fields are for [mc_resume()], and include the integrand.
 #'

@@ -1,13 +1,14 @@
 # Measures how often intervals and tolerances hold, and writes the tables of docs/reliability.md.
 # With SEEDS or METHODS set, it runs that part and only prints it. PARTS picks from `methods`, `singular`,
-# `automatic`, `hidden`, `uncertainty` and `rare`.
+# `automatic`, `hidden`, `uncertainty`, `rare` and `multilevel`.
 library(quasimc)
-for (file in c("report", "problems", "peaks", "hidden", "genz", "automatic", "models", "intervals")) {
-  source(sprintf("bench/%s.R", file))
-}
+files <- c("report", "problems", "peaks", "hidden", "genz", "automatic", "models", "intervals", "schemes", "multilevel")
+for (file in files) source(sprintf("bench/%s.R", file))
 options(quasimc.threads = 1, width = 200, cli.progress_show_after = Inf)
 seeds <- seq_len(as.integer(Sys.getenv("SEEDS", "1000")))
-parts <- strsplit(Sys.getenv("PARTS", "methods, singular, automatic, hidden, uncertainty, rare"), ", *")[[1]]
+parts <- strsplit(
+  Sys.getenv("PARTS", "methods, singular, automatic, hidden, uncertainty, rare, multilevel"), ", *"
+)[[1]]
 budget <- 4096
 
 # The distribution function of a sum of d uniforms, or its integral, by a recursion that does not cancel.
@@ -155,6 +156,7 @@ if ("uncertainty" %in% parts) {
   report("indices", markdown_table(indices_table(seq_len(ceiling(length(seeds) / 2.5)), n = 1e4)))
 }
 if ("rare" %in% parts) report("rare", markdown_table(rare_table(seq_len(ceiling(length(seeds) / 5)))))
+if ("multilevel" %in% parts) report("multilevel", markdown_table(multilevel_table(seq_len(ceiling(length(seeds) / 5)))))
 if (!"methods" %in% parts) quit()
 
 cells <- do.call(rbind, lapply(c(2, 8, 32), function(d) {

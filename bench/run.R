@@ -3,7 +3,7 @@
 library(quasimc)
 files <- c(
   "report", "measure", "problems", "peaks", "points", "genz", "rules", "easy", "learning", "calls", "scale",
-  "response", "models", "uncertainty", "real-models", "designs", "paths", "batch", "regions"
+  "response", "models", "uncertainty", "real-models", "designs", "paths", "batch", "regions", "schemes", "multilevel"
 )
 for (file in files) source(sprintf("bench/%s.R", file))
 options(cli.progress_show_after = Inf, warn = 1)
@@ -14,7 +14,7 @@ parts <- list(
   points = bench_points, laws = bench_laws, discrepancy = bench_discrepancy, genz = bench_genz,
   easy = bench_easy, rules = bench_rules, smooth = bench_smooth, vegas = bench_vegas, learning = bench_learning,
   gaussian = bench_gaussian, boxes = bench_boxes, regions = bench_regions, hard_regions = bench_hard_regions,
-  batch = bench_batch,
+  batch = bench_batch, multilevel = bench_multilevel, steppers = bench_steppers,
   indices = bench_indices, quantiles = bench_quantiles, designs = bench_designs, large = bench_large_design,
   external = bench_external, screening = bench_screening, given = bench_given, shapley = bench_shapley,
   series = bench_series, small = bench_small, check = bench_check, scale = bench_scale, response = bench_response
@@ -28,7 +28,7 @@ for (name in wanted) {
 
 peers <- c(
   "qrng", "randtoolbox", "spacefillr", "DiceDesign", "lhs", "Runuran", "mvtnorm", "TruncatedNormal", "cubature",
-  "sensitivity", "sensobol", "MaxPro", "dqrng", "future", "SimplicialCubature", "SphericalCubature", "polyCub"
+  "sensitivity", "sensobol", "MaxPro", "dqrng", "future", "SimplicialCubature", "SphericalCubature", "polyCub", "mlmc"
 )
 processor <- sub(".*: ", "", grep("model name", readLines("/proc/cpuinfo"), value = TRUE)[1])
 python <- c("-c", shQuote("import scipy; print(scipy.__version__)"))

@@ -1,6 +1,7 @@
 # Discretised models with known means, for the benchmark and the coverage study of mc_multilevel().
 
-# Black and Scholes's model with the price 100, the rate 0.05 and the volatility 0.2, for one year. Gives the final price
+# Black and Scholes's model with the price 100, the rate 0.05 and the volatility 0.2, for one year. Gives the final
+# price
 # and the average price by the trapezoid rule. Euler's scheme is Milstein's without its last term.
 stepped_prices <- function(w, times, milstein = TRUE) {
   h <- times[1]
@@ -69,37 +70,53 @@ highest_value <- function(w) {
   top
 }
 
-# Each has `f`, its `law`, the true `value`, and the `tolerances` of the coverage study. The Asian call's value solves the
+# Black and Scholes's price of the call, from another starting price.
+call_price <- function(start) {
+  d <- (log(start / 100) + 0.07) / 0.2
+  start * stats::pnorm(d) - 100 * exp(-0.05) * stats::pnorm(d - 0.2)
+}
+
+# The call, if the price is never below 85. Euler's scheme is too low at first, and the barrier too lenient, so the
+# means
+# of the levels change their sign.
+barrier_call <- function(w, times) {
+  s <- 100
+  is_alive <- TRUE
+  for (k in seq_along(times)) {
+    s <- s * (1 + 0.05 * times[1] + 0.2 * (if (k == 1) w[, 1] else w[, k] - w[, k - 1]))
+    is_alive <- is_alive & s > 85
+  }
+  is_alive * european_call(list(final = s))
+}
+
+# Each has `f`, its `law`, the true `value`, and the `tolerance` of the coverage study. The Asian call's value solves
+# the
 # equation of Vecer (2001), "A new PDE approach for pricing arithmetic average Asian options".
 scheme_problems <- function() {
   path <- quasimc::law_brownian(1)
   rate <- quasimc::law("unif", 0.5, 2)
-  european <- 100 * (stats::pnorm(0.35) - exp(-0.05) * stats::pnorm(0.15))
   logistic <- log((9 + exp(4)) / (9 + exp(1))) / 3
-  problem <- function(f, law, value, tolerances) list(f = f, law = law, value = value, tolerances = tolerances)
+  problem <- function(f, law, value, tolerance) list(f = f, law = law, value = value, tolerance = tolerance)
+  option <- function(payoff, milstein, value, tolerance) {
+    problem(function(w, times) payoff(stepped_prices(w, times, milstein)), path, value, tolerance)
+  }
+  digital <- function(strike, milstein, tolerance) {
+    value <- exp(-0.05) * stats::pnorm((0.03 - log(strike / 100)) / 0.2)
+    option(function(prices) exp(-0.05) * (prices$final > strike), milstein, value, tolerance)
+  }
   list(
-    "European call, Milstein" = problem(
-      function(w, times) european_call(stepped_prices(w, times)), path, european, c(1e-2, 1e-3)
-    ),
-    "European call, Euler" = problem(
-      function(w, times) european_call(stepped_prices(w, times, FALSE)), path, european, c(5e-2, 1e-2)
-    ),
-    "Asian call, Milstein" = problem(
-      function(w, times) asian_call(stepped_prices(w, times)), path, 5.763088, c(1e-2, 1e-3)
-    ),
-    "Digital option, Euler" = problem(
-      function(w, times) exp(-0.05) * (stepped_prices(w, times, FALSE)$final > 100), path,
-      exp(-0.05) * stats::pnorm(0.15), c(1e-2, 2e-3)
-    ),
-    "Digital option, Milstein" = problem(
-      function(w, times) exp(-0.05) * (stepped_prices(w, times)$final > 100), path,
-      exp(-0.05) * stats::pnorm(0.15), c(1e-2, 1e-3)
-    ),
-    "Heston call, Euler" = problem(heston_call, list(w = path, z = path), heston_price(), c(0.3, 0.1)),
-    "Logistic growth, Euler" = problem(logistic_growth, rate, logistic, c(1e-2, 1e-4)),
+    "European call, Milstein" = option(european_call, TRUE, call_price(100), 1e-3),
+    "European call, Euler" = option(european_call, FALSE, call_price(100), 2e-2),
+    "Asian call, Milstein" = option(asian_call, TRUE, 5.763088, 4e-3),
+    "Digital option, Euler" = digital(100, FALSE, 5e-3),
+    "Digital option, Milstein" = digital(100, TRUE, 2e-3),
+    "Digital option at 170, Euler" = digital(170, FALSE, 2e-3),
+    "Barrier call, Euler" = problem(barrier_call, path, call_price(100) - 0.85^1.5 * call_price(85^2 / 100), 0.4),
+    "Heston call, Euler" = problem(heston_call, list(w = path, z = path), heston_price(), 0.4),
+    "Logistic growth, Euler" = problem(logistic_growth, rate, logistic, 1e-3),
     "Logistic growth, midpoint" = problem(
-      function(rate, resolution) logistic_growth(rate, resolution, 2), rate, logistic, c(1e-3, 1e-6)
+      function(rate, resolution) logistic_growth(rate, resolution, 2), rate, logistic, 1e-5
     ),
-    "Highest point of a path" = problem(highest_value, path, sqrt(2 / pi), c(0.1, 0.02))
+    "Highest point of a path" = problem(highest_value, path, sqrt(2 / pi), 0.06)
   )
 }

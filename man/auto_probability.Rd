@@ -150,6 +150,7 @@ Other estimators:
 \code{\link{integrand}()},
 \code{\link{mc_expect}()},
 \code{\link{mc_integrate}()},
+\code{\link{mc_multilevel}()},
 \code{\link{mc_resume}()},
 \code{\link{quadrature}()},
 \code{\link{sample_size}()},

@@ -41,6 +41,8 @@ Both are drawn as \eqn{\mu + A z}{mean + A z}, where \eqn{z} holds independent s
 are best in their first coordinates. So a root that puts most of the variance there gives a far smaller error. That
 is \code{"pca"}, the principal components, or \code{"bridge"} for a path. See \code{vignette("asian-option")}.
 
+\code{\link[=mc_multilevel]{mc_multilevel()}} refines the times of a Brownian motion until the bias of its steps is small.
+
 The principal components do not depend on R's linear algebra library, apart from rounding. The first large element of
 each is positive. If several have the same variance, each in turn takes all the remaining variance of one variable.
 That is the variable with the most left, or the last of them in a tie.

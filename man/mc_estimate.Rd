@@ -49,7 +49,7 @@ estimate's.
 }
 \description{
 An \code{mc_estimate} is the result of \code{\link[=auto_integrate]{auto_integrate()}}, \code{\link[=auto_expect]{auto_expect()}}, \code{\link[=auto_probability]{auto_probability()}}, \code{\link[=mc_integrate]{mc_integrate()}},
-\code{\link[=mc_expect]{mc_expect()}}, \code{\link[=mc_quantile]{mc_quantile()}}, \code{\link[=mc_shortfall]{mc_shortfall()}}, \code{\link[=mc_simulate]{mc_simulate()}} and \code{\link[=delta_method]{delta_method()}}.
+\code{\link[=mc_expect]{mc_expect()}}, \code{\link[=mc_multilevel]{mc_multilevel()}}, \code{\link[=mc_quantile]{mc_quantile()}}, \code{\link[=mc_shortfall]{mc_shortfall()}}, \code{\link[=mc_simulate]{mc_simulate()}} and \code{\link[=delta_method]{delta_method()}}.
 
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{fit <- mc_integrate(exp, n = 1024)
 fit$estimate
@@ -81,6 +81,8 @@ first output, and their outcome. \code{\link[=auto_integrate]{auto_integrate()}}
 \item \code{log_normaliser}, from \code{\link[=auto_expect]{auto_expect()}} with \code{log_weight}, is an \code{mc_estimate} of the logarithm of the mean weight.
 }
 
+An estimate from \code{\link[=mc_multilevel]{mc_multilevel()}} also has \code{error}, \code{bias} and \code{levels}, and its intervals include the bias.
+
 The other fields are for \code{\link[=mc_resume]{mc_resume()}}, and include the integrand.
 
 Chebyshev's interval has the half-width \eqn{s / \sqrt{1 - \mathrm{level}}}{se / sqrt(1 - level)}. It assumes nothing
@@ -109,6 +111,7 @@ Other estimators:
 \code{\link{integrand}()},
 \code{\link{mc_expect}()},
 \code{\link{mc_integrate}()},
+\code{\link{mc_multilevel}()},
 \code{\link{mc_resume}()},
 \code{\link{quadrature}()},
 \code{\link{sample_size}()},

@@ -199,6 +199,7 @@ Other estimators:
 \code{\link{integrand_cpp}()},
 \code{\link{integrand}()},
 \code{\link{mc_expect}()},
+\code{\link{mc_multilevel}()},
 \code{\link{mc_resume}()},
 \code{\link{quadrature}()},
 \code{\link{sample_size}()},

@@ -17,7 +17,8 @@ number of runs. If you give neither \code{n} nor a tolerance, the earlier goal i
 of it. For a sample, the error is the half-width of the confidence interval.}
 
 \item{...}{\code{level}, \code{max_n}, \code{max_time} or \code{parallel}, as for \code{\link[=mc_integrate]{mc_integrate()}}. The last three
-return to their defaults unless given. An analysis that has the argument \code{on_error} takes it here too.}
+return to their defaults unless given. An analysis that has the argument \code{on_error} takes it here too, and an
+estimate from \code{\link[=mc_multilevel]{mc_multilevel()}} takes \code{max_level}.}
 }
 \value{
 An object of the same class.
@@ -66,6 +67,7 @@ Other estimators:
 \code{\link{integrand}()},
 \code{\link{mc_expect}()},
 \code{\link{mc_integrate}()},
+\code{\link{mc_multilevel}()},
 \code{\link{quadrature}()},
 \code{\link{sample_size}()},
 \code{\link{stratify}()},

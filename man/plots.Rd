@@ -63,6 +63,7 @@ plot(mc_integrate(exp, abs_tol = 1e-6))
    One from an \verb{auto_*()} function \tab \code{"error"} \tab How the estimated error fell, on log axes \cr
     \tab \code{"points"} \tab Where the evaluations went: the panels of a rule, or points of a fitted proposal \cr
     \tab \code{"work"} \tab Both of those, side by side \cr
+   One from \code{\link[=mc_multilevel]{mc_multilevel()}} \tab \code{"levels"} \tab The mean, the variance and the points of each level, with fitted rates \cr
    The result of \code{\link[=compare_methods]{compare_methods()}} \tab  \tab The mean squared error against \code{n} or \code{d} \cr
    The result of \code{\link[=mc_propagate]{mc_propagate()}} \tab \code{"distribution"} \tab A histogram of each output \cr
     \tab \code{"tornado"} \tab How far each input moves the mean of each output \cr
@@ -76,7 +77,7 @@ plot(mc_integrate(exp, abs_tol = 1e-6))
 }
 
 
-The first type of each object is its default. An automatic estimate also has the type \code{"estimate"}. A theme or a
+The first type of each object is its default. Every estimate has the type \code{"estimate"}. A theme or a
 scale that you add to the type \code{"work"} does not reach its two halves, so change those one at a time.
 
 In a comparison, the bands reach two standard errors to each side. The grey lines mark typical errors that fall as

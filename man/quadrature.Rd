@@ -165,6 +165,7 @@ Other estimators:
 \code{\link{integrand}()},
 \code{\link{mc_expect}()},
 \code{\link{mc_integrate}()},
+\code{\link{mc_multilevel}()},
 \code{\link{mc_resume}()},
 \code{\link{sample_size}()},
 \code{\link{stratify}()},

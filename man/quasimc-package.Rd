@@ -17,7 +17,8 @@ The \emph{tolerance} is the error that you will accept.
 \itemize{
 \item \code{\link[=auto_integrate]{auto_integrate()}}, \code{\link[=auto_expect]{auto_expect()}} and \code{\link[=auto_probability]{auto_probability()}} choose and adapt their method. Start here.
 \item \code{\link[=mc_integrate]{mc_integrate()}} and \code{\link[=mc_expect]{mc_expect()}} use the points that you name, and \code{\link[=quadrature]{quadrature()}} the classical rules.
-\item All but the last give an \link{mc_estimate}, which \code{\link[=mc_resume]{mc_resume()}} continues and \code{\link[=delta_method]{delta_method()}} transforms.
+\item \code{\link[=mc_multilevel]{mc_multilevel()}} is for a model with a time step or a mesh, and includes their bias in its error.
+\item All but \code{quadrature()} give an \link{mc_estimate}, which \code{\link[=mc_resume]{mc_resume()}} continues and \code{\link[=delta_method]{delta_method()}} transforms.
 \item A simplex, a polygon, a ball or a sphere can take the place of the bounds: see \link{regions}.
 }
 }
@@ -98,9 +99,9 @@ for 128 bits. \code{FALSE} forces the portable code. Results do not depend on it
 Errors have the class \code{quasimc_error}, and warnings \code{quasimc_warning}. The warnings of an
 estimator also have one of \code{quasimc_not_converged}, \code{quasimc_divergent}, \code{quasimc_unseen},
 \code{quasimc_heavy_tail}, \code{quasimc_too_few}, \code{quasimc_noisy}, \code{quasimc_failed_runs}, \code{quasimc_poor_weights},
-\code{quasimc_missed_support}, \code{quasimc_wrong_control} and \code{quasimc_unresolved}. A call that was
-probably meant differently warns with \code{quasimc_slip}. The message that a function is called one point
-at a time has the class \code{quasimc_pointwise}.
+\code{quasimc_missed_support}, \code{quasimc_wrong_control}, \code{quasimc_unresolved}, \code{quasimc_repeated}, \code{quasimc_no_limit} and
+\code{quasimc_uncoupled}. A call that was probably meant differently warns with \code{quasimc_slip}. The message that a
+function is called one point at a time has the class \code{quasimc_pointwise}.
 }
 
 \author{

@@ -38,7 +38,8 @@ reference:
   contents: [quasimc-package]
 - title: Get an integral, an expectation or a probability
   desc: The first three choose their method. The others do what you specify.
-  contents: [auto_integrate, auto_expect, auto_probability, mc_integrate, mc_expect, quadrature, regions]
+  contents:
+    [auto_integrate, auto_expect, auto_probability, mc_integrate, mc_expect, mc_multilevel, quadrature, regions]
 - title: Get many integrals at once
   contents: [batch_integrate]
 - title: Work with an estimate

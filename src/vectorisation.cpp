@@ -139,7 +139,7 @@ class RIntegrand {
                                        "alone", "outputs", "complex", "trusted", "stepper");
     const std::array places{&function_.fun, &function_.args, &function_.takes, &label_,
                             &columns_,      &frame_,         &mode_,           &alone_,
-                            &outputs_,      &complex_,       &trusted_, &stepper_};
+                            &outputs_,      &complex_,       &trusted_,        &stepper_};
     for (SEXP* place : places) *place = R_NilValue;
     SEXP names = Rf_getAttrib(list, R_NamesSymbol);
     for (R_xlen_t i = 0; i < XLENGTH(list); ++i) {

@@ -109,7 +109,7 @@ check_lints <- function() {
   .libPaths(c(strict$library, .libPaths()))
   library(testthat)
   library(quasimc)
-  for (shared in c("report", "measure", "problems", "peaks", "genz", "models", "uncertainty", "paths")) {
+  for (shared in c("report", "measure", "problems", "peaks", "genz", "models", "uncertainty", "paths", "schemes")) {
     source(sprintf("bench/%s.R", shared))
   }
   files <- setdiff(list.files(pattern = "\\.(R|Rmd)$", recursive = TRUE), "R/RcppExports.R")

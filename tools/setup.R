@@ -10,7 +10,7 @@ runtime <- described(c("Imports", "LinkingTo"))
 peers <- c(
   "qrng", "randtoolbox", "spacefillr", "DiceDesign", "lhs", "Runuran", "mvtnorm", "TruncatedNormal", "cubature",
   "sensitivity", "sensobol", "MaxPro", "dqrng", "GLMMadaptive", "gtools", "SimplicialCubature", "SphericalCubature",
-  "polyCub"
+  "polyCub", "mlmc"
 )
 
 # `system` names the Debian package behind each shell test.

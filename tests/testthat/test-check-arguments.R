@@ -22,6 +22,7 @@ working_calls <- function() {
     mc_propagate = list(f = exp, law = unit, n = 16), mc_quantile = list(f = exp, law = unit, abs_tol = 0.1),
     mc_shortfall = list(f = exp, law = unit, abs_tol = 0.1), mc_sensitivity = list(f = exp, law = unit, abs_tol = 0.1),
     mc_screen = list(f = exp, law = unit), mc_shapley = list(f = exp, law = unit, abs_tol = 0.1),
+    mc_multilevel = list(f = function(x, resolution) x + 4^-resolution, law = unit, abs_tol = 0.1),
     mc_design = list(law = unit, n = 16),
     mc_collect = list(design = mc_design(unit, 16), results = data.frame(run = 1:16, y = 16:1 / 2)),
     law_mixture = list(laws = list(unit, unit), weights = 1:2), law_truncated = list(law = unit),

@@ -37,7 +37,7 @@ engine_jobs <- list(
 )
 
 test_that("the contract covers every engine of a plain mean; the others keep it in their own tests", {
-  others <- c("auto", "quantile", "propagate", "indices", "screen", "box")
+  others <- c("auto", "quantile", "propagate", "indices", "screen", "box", "multilevel")
   expect_setequal(c(names(engine_jobs), others), c(names(engine_table()), "toy"))
 })
 
