@@ -12,9 +12,9 @@ plot_levels <- function(x) {
   shown <- rbind(panel(1, abs(levels$mean)), panel(2, levels$variance), panel(3, levels$n))
   # A logarithmic axis has no place for 0.
   shown <- shown[which(shown$value > 0), ]
-  # Level 0 is not a difference, so it is not joined to the others.
+  # Level 0 is not a difference, so it is not joined to the others. A line needs two points.
   joined <- shown[shown$level > 0 | shown$panel == "Points", ]
-  joined <- joined[duplicated(joined[c("panel", "output")]) | duplicated(joined[c("panel", "output")], fromLast = TRUE), ]
+  joined <- joined[stats::ave(joined$level, joined$panel, joined$output, FUN = length) > 1, ]
   colours <- rep_len(palette, nlevels(output))
   new_plot(shown, x = "level", y = "value", colour = "output") +
     list(

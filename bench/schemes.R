@@ -45,7 +45,8 @@ heston_price <- function() {
     b <- 0.5 + 0.9i * z
     d <- sqrt(b^2 + z^2 + 1i * z)
     g <- (b - d) / (b + d)
-    exponent <- 0.02 * (b - d - 2 * log((1 - g * exp(-d)) / (1 - g))) + 0.04 * (b - d) * (1 - exp(-d)) / (1 - g * exp(-d))
+    rest <- 1 - g * exp(-d)
+    exponent <- 0.02 * (b - d - 2 * log(rest / (1 - g))) + 0.04 * (b - d) * (1 - exp(-d)) / rest
     Re(exp(exponent)) / (u^2 + 0.25)
   }
   100 - 100 / pi * stats::integrate(transform, 0, Inf, rel.tol = 1e-10)$value
