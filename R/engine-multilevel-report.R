@@ -12,13 +12,17 @@ about_levels <- function(job, state) {
     flaws = if (any(step$own$means$stalled)) "The means of the levels do not shrink, so the bias is unknown.",
     notes = c(
       if (last > 1) "The interval includes the bias." else "There are too few levels to estimate the bias.",
-      if (any(step$stuck)) "The variances of the levels do not shrink.",
+      if (any(is_uncoupled(step))) "The variances of the levels do not shrink.",
       rare_note(rarest_outcome(job$integral$domain$law), sum(state$samples[[1]]$done))
     ),
     advice = "make the event less rare by a change of drift, and multiply by the likelihood ratio."
   )
   about$tail <- "It has a heavy tail, so its mean may not exist, or the scheme is unstable with long steps."
-  if (!is.null(step) && any(is_cut_off(job, step))) {
+  if (is.null(step)) return(about)
+  if (any(starts_unstable(step$own$levels))) {
+    about$finding <- "The coarse levels vary far more than the fine ones. Start from more `times`, or a finer mesh."
+  }
+  if (any(is_cut_off(job, step))) {
     about$limit <- "max_level"
     about$finding <- sprintf(
       "The bias beyond level %.0f is %s. To allow more levels, give `mc_resume()` a larger `max_level`.",
@@ -27,6 +31,11 @@ about_levels <- function(job, state) {
   }
   about
 }
+
+#' For each output, have its variances been found not to shrink?
+#' @inheritParams levels_table
+#' @noRd
+is_uncoupled <- function(step) step$own$variances$stalled & !isTRUE(step$early)
 
 #' Add the field `levels` to an estimate
 #' @param x An `mc_estimate`.
@@ -49,7 +58,7 @@ levels_table <- function(step, domain, names) {
   new_frame(c(
     if (outputs > 1) list(output = rep(names, each = length(levels$n))),
     list(
-      level = level, n = rep(levels$n, outputs), mean = c(levels$mean), variance = c(levels$variance),
+      level = level, n = rep(levels$n, outputs), mean = c(levels$mean), variance = c(levels$spread^2),
       cost = level_cost(domain, level)
     )
   ))
@@ -69,9 +78,10 @@ warn_of_levels <- function(job, state, step) {
       i = "{.fn plot} of the result shows the levels.", class = "quasimc_no_limit"
     )
   }
-  if (any(step$stuck)) {
+  uncoupled <- is_uncoupled(step)
+  if (any(uncoupled)) {
     caution(
-      "The variances of the levels of {name_outputs(names, step$stuck)} do not shrink: the levels are not coupled.",
+      "The variances of the levels of {name_outputs(names, uncoupled)} do not shrink: the levels are not coupled.",
       x = "The estimate is valid, but it costs more than a single level would.",
       i = "Take every random number from {.arg law}, and draw none in {.arg f}. A chaotic model has the same effect.",
       class = "quasimc_uncoupled"

@@ -2,9 +2,8 @@
 # Each level is a sample in replicates of its own, and a stage doubles some of them or adds a level.
 #
 # Its plan has the `sampler`, the `seed` and `max_level`. Its state has the `samples` of the levels, from level 0 on,
-# and
-# the `summaries` of their last finished stages, and whether the function `draws` random numbers.
-# The driver's sizes are in the units of `level_cost()`.
+# the `summaries` of their last finished stages, and whether the function `draws` random numbers. The driver's sizes are
+# in the units of `level_cost()`.
 
 # Only this many coordinates come from the sampler, or as many as the law itself has. The others move a path so little
 # that random numbers serve as well, and those have no limit on their dimension.
@@ -38,6 +37,11 @@ levels_of <- function(state) seq_along(state$samples) - 1
 
 points_left <- function(state) vapply(state$samples, function(sample) sum(sample$target - sample$done), 0)
 
+#' The evaluations that some points take: one at level 0, and two at any other
+#' @param points Numeric vector, from level 0 on.
+#' @noRd
+evaluations_of <- function(points) sum(points * pmin(seq_along(points), 2))
+
 #' The plan of one level's sample
 #' @param job A list from `new_job()`.
 #' @param level A whole number.
@@ -67,87 +71,6 @@ grow_levels <- function(job, state, points) {
     if (size > sample$size) state$samples[[i]] <- open_stage(plan, sample, size)
   }
   state
-}
-
-#' The points that each level must have before a tolerance is believed
-#' @inheritParams level_plan
-#' @param levels A list from `stack_levels()`.
-#' @param n Numeric vector, the points that are planned. It may have one more level.
-#' @noRd
-least_level_points <- function(job, levels, n = levels$n) {
-  least <- level_tuning$least_points[[if (length(job$integral$domain$motions) > 0) "paths" else "other"]]
-  least[1] <- max(least[1], 2^ceiling(log2(draws_for_rare(rarest_outcome(job$integral$domain$law)))))
-  begun <- seq_len(max(length(n), min(length(least), job$plan$max_level + 1)))
-  n <- pmax.int(n[begun], least[begun], points_for_rare(levels)[begun], level_tuning$first_points, na.rm = TRUE)
-  for (i in begun[-1]) n[i] <- max(n[i], level_tuning$least_share * n[i - 1])
-  n
-}
-
-#' Open the next stage, which adds a level if the bias is the larger part of the error, and otherwise adds points
-#'
-#' The choice follows the output that is furthest from its tolerance, but not the size of that tolerance. So a resumed
-#' run takes the same stages as a direct one.
-#' @inheritParams grow_levels
-#' @param goal A list from `new_goal()`.
-#' @noRd
-advance_levels <- function(job, state, goal) {
-  step <- conclude_levels(job, state)
-  if (!is.null(corrected(job$integral$integrand)$complex)) step <- pair_parts(step)
-  levels <- step$own$levels
-  wanted <- least_level_points(job, levels)
-  if (identical(wanted, levels$n)) {
-    allowed <- tolerance(step, goal)
-    is_beyond <- step$own$means$stalled | step$own$means$certain > level_tuning$most_bias * allowed
-    if (any(is_cut_off(job, step) & is_beyond)) return(NULL)
-    width <- half_width(step, goal$level)
-    shortfall <- ifelse(is.na(width), Inf, ifelse(width <= allowed, 0, width / allowed))
-    wanted <- least_level_points(job, levels, next_level_points(job, step, which.max(shortfall), all(shortfall == 0)))
-  }
-  if (sum(wanted * pmin(seq_along(wanted), 2)) <= goal$max_n) grow_levels(job, state, wanted)
-}
-
-#' For each output, is the bias certainly above a number of standard errors?
-#' @param step A list from `conclude_levels()`.
-#' @param errors A number.
-#' @noRd
-bias_exceeds <- function(step, errors) (step$own$means$certain > errors * step$std_error) %in% TRUE
-
-#' For each output, is most of the error a bias that `max_level` keeps from falling?
-#' @inheritParams level_plan
-#' @inheritParams bias_exceeds
-#' @noRd
-is_cut_off <- function(job, step) {
-  bias_exceeds(step, level_tuning$bias_to_stop) & length(step$own$levels$n) > job$plan$max_level
-}
-
-#' Is it too soon to say that the variances of some output do not shrink? Not if the function draws random numbers
-#' @inheritParams is_cut_off
-#' @noRd
-doubts_coupling <- function(job, step) {
-  last <- length(step$own$levels$n) - 1
-  any(step$own$variances$stalled) && !step$own$draws && last < min(level_tuning$coupled_by, job$plan$max_level)
-}
-
-#' The points of each level after the next stage
-#'
-#' The levels that are doubled are those whose variance is largest for the work spent on them, as in Giles and
-#' Waterhouse (2009), "Multilevel quasi-Monte Carlo path simulation", and any with a heavy tail that more points may
-#' resolve.
-#' @inheritParams is_cut_off
-#' @param j A whole number, the output to serve.
-#' @param is_met Logical: is every tolerance already met? The run then goes on only for a heavy tail.
-#' @noRd
-next_level_points <- function(job, step, j, is_met) {
-  levels <- step$own$levels
-  n <- levels$n
-  if (doubts_coupling(job, step)) return(c(n, 0))
-  if (is_met) return(n * (1 + (rowSums(levels$heavy) > 0)))
-  if (bias_exceeds(step, level_tuning$bias_to_add)[j] && length(n) <= job$plan$max_level) return(c(n, 0))
-  # The half-width is about two standard errors, and a level's error can also add to the estimated bias.
-  errors <- levels$std_error[, j]
-  gain <- 2 * errors * finite_or_zero(errors / step$std_error[j]) + matrix(step$own$means$noise, length(n))[, j]
-  gain <- gain / (n * level_cost(job$integral$domain, seq_along(n) - 1))
-  n * (1 + (gain >= max(gain) * level_tuning$gain_share))
 }
 
 #' The next blocks of a stage, level by level. Each piece also has its `evaluations`
@@ -232,20 +155,23 @@ conclude_levels <- function(job, state, before = NULL) {
     if (unfinished[i]) summarise_level(job, state, i - 1) else state$summaries[[i]]
   })
   points <- vapply(state$samples, function(sample) sum(sample$done), 0)
-  step <- levels_step(summaries, sum(points * pmin(seq_along(points), 2)), isTRUE(state$draws))
+  step <- levels_step(summaries, evaluations_of(points), isTRUE(state$draws))
   levels <- step$own$levels
   step$early <- !identical(least_level_points(job, levels), levels$n) || doubts_coupling(job, step)
-  if (!step$early && any(step$own$variances$stalled)) step$stuck <- step$own$variances$stalled
+  is_wasteful <- step$own$variances$stalled | starts_unstable(levels)
+  if (!step$early && any(is_wasteful)) step$stuck <- is_wasteful
   step
 }
 
-#' Refuse a fixed budget, and points whose replicates share a bias
+#' Refuse a fixed budget, a limit that is already passed, and points whose replicates share a bias
 #' @inheritParams advance_levels
 #' @noRd
 check_levels <- function(job, goal, state) {
   if (!is.null(goal$n)) {
     fail("A multilevel estimate chooses its own points, so it takes a tolerance, and not {.arg n}.")
   }
+  begun <- evaluations_of(vapply(state$samples, function(sample) sum(sample$target), 0))
+  if (goal$max_n < begun) fail_budget(goal, paste("at least the", format_count(begun), "evaluations done or begun"))
   sampler <- job$plan$sampler
   if (has_midpoints(sampler) || !is_randomised(sampler) || isTRUE(sampler_family(sampler)$one_size)) {
     fail(

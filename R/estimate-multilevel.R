@@ -8,11 +8,12 @@
 #' ```r
 #' euler <- function(w, times) {   # w has a row for each path, and a column for each time
 #'   s <- 100
+#'   dt <- diff(c(0, times))
 #'   dw <- w - cbind(0, w[, -ncol(w), drop = FALSE])
-#'   for (k in seq_along(times)) s <- s + s * (0.05 * times[1] + 0.2 * dw[, k])
+#'   for (k in seq_along(times)) s <- s + s * (0.05 * dt[k] + 0.2 * dw[, k])
 #'   exp(-0.05) * pmax(s - 100, 0)
 #' }
-#' mc_multilevel(euler, law_brownian(1), abs_tol = 0.01)
+#' mc_multilevel(euler, law_brownian(1), abs_tol = 0.01)   # level 0 is one step, to time 1
 #' ```
 #'
 #' @details
@@ -24,12 +25,16 @@
 #' @section Writing the model:
 #' * **With a Brownian motion**, give [law_brownian()] as `law`. Its times are those of level 0, and each level halves
 #'   every step. `f` gets a matrix of paths, with a row for each path and a column for each time. If it has an argument
-#'   `times`, it gets the times too. The matrix may have a single column, so subset it with `drop = FALSE`.
+#'   `times`, it gets the times too. There is no column for time 0, unless the law has that time.
+#' * **The columns change from level to level.** Write `w[, ncol(w)]` for the end of a path, and `w[, times == 0.5]` for
+#'   another time of the law. The matrix may have a single column, so subset it with `drop = FALSE`.
 #' * **With several inputs**, give a named list of laws or a [law_joint()]. It may hold several Brownian motions beside
 #'   ordinary variables. Each goes to the argument of `f` that has its name. The motions are independent, so mix them in
 #'   `f` to correlate them.
-#' * **With no Brownian motion**, give `f` an argument `resolution`. It gets 0, 1, 2, and so on, and each is taken to
-#'   cost twice as much as the one before. A function of paths may have this argument too.
+#' * **With no Brownian motion**, give `f` an argument `resolution`. It gets 0, 1, 2, and so on. Each must halve the
+#'   step, so **take `2^resolution` times as many steps or cells** as at level 0. With `resolution + 1` steps, the bias
+#'   would be underestimated. Each resolution is taken to cost twice as much as the one before. A function of paths may
+#'   have this argument too.
 #'
 #' `f` must return the same quantities at every level, and should draw no random numbers of its own. The coarsest model
 #' need not be accurate, but it must be stable. If it is not, start from more `times` or a finer mesh.
@@ -47,6 +52,7 @@
 #' * If their variances do not shrink, the levels are not coupled: the fine and the coarse model do not follow the same
 #'   random inputs. The estimate is still valid, but slow, and the run gives up after a million evaluations.
 #' * If the bias at `max_level` is too large for the tolerance, the run stops. [mc_resume()] takes a larger `max_level`.
+#' * If the coarse levels are unstable, the run also gives up after a million evaluations, and says so.
 #'
 #' A run also stops at 2^27 evaluations, unless [mc_resume()] is given a larger `max_n`.
 #'
@@ -55,6 +61,7 @@
 #' @param abs_tol,rel_tol Numbers, the absolute and the relative error that are wanted, including the bias. The run
 #'   stops when either is met. With neither, it aims for three significant digits.
 #' @param max_level Whole number, at least 2: the finest level that may be used.
+#' @param level Number between 0 and 1, the confidence level of the interval. It is not a level of refinement.
 #' @param method String or [sampler()]: the kind of points, which must be randomised.
 #' @inheritParams mc_expect
 #' @return An [mc_estimate]. `std_error` is that of the sampling alone, and `n_eval` counts the fine and the coarse
@@ -102,9 +109,15 @@ mc_multilevel <- function(f, law, ..., abs_tol = NULL, rel_tol = NULL, max_level
   ))
   domain <- levels_domain(prepared_within(law, max_time))
   f <- as_function(f, "f", domain$layout)
+  for (name in setdiff(intersect(names(list(...)), c("n", "max_n", "eps")), names(formals_of(f)))) {
+    fail(
+      "{.fn mc_multilevel} has no argument {.arg {name}}, since it chooses its own points.",
+      i = "Give {.arg abs_tol} or {.arg rel_tol}, and {.arg max_time} to limit the work."
+    )
+  }
   args <- integrand_arguments(f, list(...))
   plan <- list(max_level = check_max_level(max_level, domain), sampler = as_sampler(method), seed = resolve_seed(seed))
-  integral <- levels_integral(f, args, domain, check_vectorised(vectorised))
+  integral <- levels_integral(f, args, domain, check_vectorised(vectorised), plan$max_level)
   drive(new_job("multilevel", integral, plan), goal, started = started)
 }
 

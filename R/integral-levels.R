@@ -4,13 +4,15 @@
 #' Build the integral, and probe its function
 #' @inheritParams new_integral
 #' @param domain A list from `levels_domain()`.
+#' @param max_level A whole number.
 #' @noRd
-levels_integral <- function(f, args, domain, vectorised) {
+levels_integral <- function(f, args, domain, vectorised, max_level) {
   use_runtime()
   varying <- varying_arguments(f, args, domain)
   # With fewer than three columns, a block of paths could be mistaken for a plain vector.
   level <- if (length(domain$motions) > 0) max(ceiling(log2(3 / min(first_steps(domain)))), 0) else 0
   args <- c(args, level_arguments(domain, level)[varying])
+  if (!"..." %in% names(formals_of(f))) check_unnamed_reach(f, args, character())
   x <- level_points(domain, probe_points(level_inputs(domain, level)), level)$fine
   if (length(domain$motions) == 0) {
     integrand <- read_integrand(f, args, domain$layout, "f", x, vectorised)
@@ -19,7 +21,30 @@ levels_integral <- function(f, args, domain, vectorised) {
     integrand <- watch_for_reset(at_level(domain, level, probe(integrand, x, vectorised)), x)
   }
   integrand$varying <- varying
+  if (any(first_steps(domain) == 1)) integrand$rows_at_first <- needs_rows_at_first(integrand, domain)
+  warn_of_level_slips(integrand, domain, min(max_level, 3))
   list(integrand = integrand, domain = domain)
+}
+
+#' Must level 0 be evaluated one row at a time? Code such as `t(apply(w, 1, cumsum))` turns a single column into a row
+#' @param integrand A list from `new_integrand()`, after its probe.
+#' @inheritParams levels_integral
+#' @noRd
+needs_rows_at_first <- function(integrand, domain) {
+  if (is_pointwise(integrand) || isTRUE(integrand$draws)) return(FALSE)
+  integrand <- integrand_at_level(integrand, domain, 0)
+  x <- level_points(domain, probe_points(domain$inputs), 0)$fine
+  by_row <- on_trial(with_mode(integrand, "row"), try_values, x)
+  !is.null(by_row) && !agree(by_row, on_trial(integrand, try_values, x))
+}
+
+#' The integrand as it is called at a level
+#' @inheritParams needs_rows_at_first
+#' @inheritParams level_inputs
+#' @noRd
+integrand_at_level <- function(integrand, domain, level) {
+  integrand$args[integrand$varying] <- level_arguments(domain, level)[integrand$varying]
+  if (level == 0 && isTRUE(integrand$rows_at_first)) with_mode(integrand, "row") else integrand
 }
 
 #' The arguments that tell a function its level: a list of `resolution` and, for Brownian motions, `times`
@@ -68,6 +93,7 @@ integrand_of_paths <- function(fun, args, layout) {
     )
   }
   integrand <- new_integrand(fun, args, layout)
+  integrand$of_paths <- TRUE
   if (layout$d == 1) return(integrand)
   integrand$coordinates <- layout$names
   named_reading(integrand, layout) %||% integrand
@@ -82,6 +108,7 @@ at_level <- function(domain, level, code) {
     steps <- max(first_steps(domain), 0) * 2^level
     paths <- if (steps > 0) sprintf(", where a path has %s %s", format_count(steps), ngettext(steps, "step", "steps"))
     error$footer <- c(error$footer, i = paste0("This happened at level ", level, paths, "."))
+    if (steps == 1) error$footer <- c(error$footer, i = "To keep a single column a matrix, subset with `drop = FALSE`.")
     rlang::cnd_signal(error)
   })
 }
@@ -96,8 +123,7 @@ at_level <- function(domain, level, code) {
 level_values <- function(integral, u, level) {
   domain <- integral$domain
   values_at <- function(integrand, x, level) {
-    integrand$args[integrand$varying] <- level_arguments(domain, level)[integrand$varying]
-    at_level(domain, level, evaluate(integrand, x))
+    at_level(domain, level, evaluate(integrand_at_level(integrand, domain, level), x))
   }
   x <- level_points(domain, u, level)
   fine <- values_at(integral$integrand, x$fine, level)
@@ -110,7 +136,7 @@ level_values <- function(integral, u, level) {
   if (ncol(coarse) != ncol(fine)) {
     fail(
       "{.arg f} has {ncol(coarse)} output{?s} at level {level - 1}, and {ncol(fine)} at level {level}.",
-      i = "It must return the same quantities at every level, such as the values at a few fixed times."
+      i = "It must return the same quantities at every level, such as {.code w[, times == 0.5]} for a fixed time."
     )
   }
   cbind(fine - coarse, fine)

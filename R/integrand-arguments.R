@@ -12,6 +12,8 @@
 #   doubted     TRUE if its code may mix the points of a block, so that many more rows are checked
 #   stepper     TRUE if it loops over code that is fully read, so that the checked rows are evaluated in one call
 #   varying     the names of those `args` that change with the level of a multilevel estimate
+#   of_paths    TRUE if it gets a matrix of paths there, even if it would also work on one path as a vector
+#   rows_at_first   TRUE if it is called in the mode "row" at level 0
 #   draws       did it use R's generator in the probe? NULL if that is not known
 #   deterministic   TRUE while an automatic estimator assumes that it draws no random numbers; FALSE once it has drawn
 #   transform, shift   how its values are turned into the quantity to integrate: see integrand-transform.R

@@ -10,7 +10,8 @@
 #' * [mc_integrate()] and [mc_expect()] use the points that you name, and [quadrature()] the classical rules.
 #' * [mc_multilevel()] is for a model with a time step or a mesh, and includes their bias in its error.
 #' * All but `quadrature()` give an [mc_estimate], which [mc_resume()] continues and [delta_method()] transforms.
-#' * A simplex, a polygon, a ball or a sphere can take the place of the bounds: see [regions].
+#' * A simplex, a polygon, a ball or a sphere can take the place of the bounds: [region_simplex()], [region_polygon()],
+#'   [region_ball()], [region_sphere()].
 #'
 #' @section Get many integrals at once:
 #' [batch_integrate()] and [batch_expect()] give one for each row of a data frame, or for each group in a likelihood.

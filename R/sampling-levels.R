@@ -19,7 +19,10 @@ level_tuning <- list(
   gain_share = 1 / 3,
   # At the last level allowed, a run gives up if the bias is over `bias_to_stop` standard errors, and over `most_bias`
   # of the tolerance. To make up for that much bias, the sampling would need 20 times the usual work.
-  bias_to_stop = 3, most_bias = 0.85,
+  # From `bias_alone` standard errors on, the whole estimate of the bias counts, and not only its certain part.
+  bias_to_stop = 3, most_bias = 0.85, bias_alone = 30,
+  # A coarse level is unstable if its values have this many times the spread of the finest level's.
+  unstable = 30,
   # The variances of a sound scheme can grow while its steps are still long, so they are judged from this level on.
   coupled_by = 6
 )
@@ -27,10 +30,10 @@ level_tuning <- list(
 #' Summarise the sample of one level
 #'
 #' Gives a list of `n`, `df`, `cor`, `names`, and these vectors with an element for each output. Of the differences:
-#' `mean`, `std_error`, the `own_error` of this stage alone, `variance`,
-#' the `largest` distance from the mean, and how many are `nonzero`, up to about 2,000. Of the outputs
-#' themselves: `value_mean`, `value_variance`, `magnitude`, `unseen`, `heavy`, `tail_index`, and their `jump`, which is
-#' their range if they have taken few values and otherwise 0.
+#' `mean`, `std_error`, the `own_error` of this stage alone, the `spread` or standard deviation, the `largest` distance
+#' from the mean, and how many are `nonzero`, up to about 2,000. Of the outputs themselves: `value_spread`, `magnitude`,
+#' `unseen`, `heavy`, `tail_index`, and their `jump`, which is their range if they have taken few values and
+#' otherwise 0.
 #' @param plan A list from `new_plan()`.
 #' @param sample A list from `new_sample_state()`.
 #' @param level A whole number.
@@ -51,10 +54,10 @@ level_summary <- function(plan, sample, level, before) {
   list(
     n = n, df = step$df, cor = correlations(step)[differences, differences, drop = FALSE],
     names = step$names[differences], mean = step$estimate[differences], std_error = std_error, own_error = own_error,
-    variance = pooled$spread[differences]^2,
+    spread = pooled$spread[differences],
     largest = pmax.int(pooled$mean - extremes[1, ], extremes[last, ] - pooled$mean)[differences],
     nonzero = colSums(extremes[, differences, drop = FALSE] != 0),
-    value_mean = step$estimate[values], value_variance = pooled$spread[values]^2, magnitude = step$magnitude[values],
+    value_spread = pooled$spread[values], magnitude = step$magnitude[values],
     unseen = step$unseen[values], heavy = step$heavy[values] & n >= least_points,
     tail_index = (step$tail_index %||% numeric(ncol(extremes)))[values],
     jump = (distinct < level_tuning$few) * (extremes[last, values] - extremes[1, values])
@@ -71,7 +74,7 @@ stack_levels <- function(summaries) {
   levels$n <- c(levels$n)
   levels$predicted <- levels$largest
   for (j in seq_len(ncol(levels$mean))) {
-    levels$predicted[, j] <- predicted_largest(levels$largest[, j], levels$variance[, j])
+    levels$predicted[, j] <- predicted_largest(levels$largest[, j], levels$spread[, j])
     levels$std_error[, j] <- pmax.int(levels$std_error[, j], error_of_rare(levels, j))
   }
   levels
@@ -81,12 +84,12 @@ stack_levels <- function(summaries) {
 #'
 #' Level 0 is judged by all the finer levels. Differences are taken to fall from one level to the next as they have just
 #' done, or at first by half.
-#' @param largest,variances Numeric vectors, from level 0 on.
+#' @param largest,spread Numeric vectors, from level 0 on.
 #' @noRd
-predicted_largest <- function(largest, variances) {
+predicted_largest <- function(largest, spread) {
   predicted <- replace(largest, 1, max(largest))
   for (i in seq_along(largest)[-(1:2)]) {
-    fall <- if (i > 3) max(largest[i - 1] / largest[i - 2], sqrt(variances[i - 1] / variances[i - 2])) else NA
+    fall <- if (i > 3) max(largest[i - 1] / largest[i - 2], spread[i - 1] / spread[i - 2]) else NA
     predicted[i] <- max(largest[i], largest[i - 1] * if (is.na(fall)) 1 / 2 else min(fall, 1))
   }
   predicted
@@ -98,7 +101,7 @@ predicted_largest <- function(largest, variances) {
 #' @param levels A list from `stack_levels()`.
 #' @noRd
 points_for_rare <- function(levels) {
-  rarity <- apply(finite_or_zero(levels$largest^2 / levels$variance), 1, max)
+  rarity <- apply(finite_or_zero(levels$largest / levels$spread), 1, max)^2
   needed <- pmin.int(2^ceiling(log2(level_tuning$rare_count * rarity)), levels$n)
   c(0, 0, needed[-1])
 }
@@ -115,11 +118,19 @@ points_for_rare <- function(levels) {
 error_of_rare <- function(levels, j) {
   n <- levels$n
   largest <- levels$largest[, j]
-  variances <- levels$variance[, j]
   missed <- (levels$predicted[, j] - largest) * pmax.int(1 / n - 1 / c(max(n), n[-length(n)]), 0)
   any_size <- max(largest[-1], levels$jump[, j], if (any(levels$unseen[, j])) largest[1])
-  sparse <- sqrt(variances / n + level_tuning$unseen_count * (ifelse(largest > 0, largest, any_size) / n)^2)
+  unseen <- sqrt(level_tuning$unseen_count) * ifelse(largest > 0, largest, any_size) / n
+  sparse <- row_norms(cbind(levels$spread[, j] / sqrt(n), unseen))
   pmax.int(missed, (levels$nonzero[, j] < level_tuning$few) * sparse)
+}
+
+#' For each output, do the values of a coarse level vary far more than those of the finest?
+#' @inheritParams error_of_rare
+#' @noRd
+starts_unstable <- function(levels) {
+  finest <- levels$value_spread[length(levels$n), ]
+  finest > 0 & apply(levels$value_spread, 2, max) > level_tuning$unstable * finest
 }
 
 #' The step of a multilevel estimate

@@ -99,15 +99,15 @@ level_bias <- function(levels, j, variance_rate) {
 
 #' The rate of the last variances by weighted least squares: a numeric vector of the `best` fit, and a `low` rate two
 #' standard errors below. They are `NA` if fewer than two levels count
-#' @param variances Numeric vector, for the levels from 1 on.
-#' @param weight Numeric vector, the inverse variance of each one's logarithm, or 0 to leave it out.
+#' @param spread Numeric vector, the standard deviations of the levels from 1 on.
+#' @param weight Numeric vector, the precision of the logarithm of each variance, or 0 to leave it out.
 #' @noRd
-rate_of_variances <- function(variances, weight) {
+rate_of_variances <- function(spread, weight) {
   level <- utils::tail(which(weight > 0), rate_tuning$fitted_levels)
   if (length(level) < 2) return(c(best = NA_real_, low = NA_real_))
   weight <- weight[level]
   centred <- level - sum(weight * level) / sum(weight)
-  best <- -sum(weight * centred * log2(variances[level])) / sum(weight * centred^2)
+  best <- -2 * sum(weight * centred * log2(spread[level])) / sum(weight * centred^2)
   c(best = best, low = best - 2 / (log(2) * sqrt(sum(weight * centred^2))))
 }
 
@@ -120,18 +120,17 @@ rate_of_variances <- function(variances, weight) {
 #' @param draws Logical: does the function draw random numbers?
 #' @noRd
 level_coupling <- function(levels, j, draws) {
-  variances <- levels$variance[-1, j]
-  spread <- sqrt(levels$value_variance[, j])
-  least <- max(rate_tuning$negligible * spread, rate_tuning$rounding * levels$magnitude[, j])
-  known <- sqrt(variances) > least
+  spread <- levels$spread[-1, j]
+  least <- max(rate_tuning$negligible * levels$value_spread[, j], rate_tuning$rounding * levels$magnitude[, j])
+  known <- spread > least
   # A variance is at least as well known as if it came from this many differences of the largest size.
-  count <- levels$n[-1] * variances / levels$predicted[-1, j]^2
-  rates <- rate_of_variances(variances, ifelse(known, pmin.int(count, rate_tuning$precise^2), 0))
-  last <- length(variances)
-  if (last < 2 || !known[last] || levels$nonzero[last + 1, j] < level_tuning$few) {
-    return(list(rate = rates[["best"]], low = rates[["low"]], stalled = FALSE))
-  }
-  is_flat <- isTRUE(rates[["best"]] < rate_tuning$stalled) && (draws || variances[last] > max(variances) / 2)
-  is_independent <- sqrt(variances[last]) > spread[last + 1] && !isTRUE(rates[["low"]] > 2 * rate_tuning$least)
-  list(rate = rates[["best"]], low = rates[["low"]], stalled = is_flat || is_independent)
+  count <- levels$n[-1] * (spread / levels$predicted[-1, j])^2
+  rates <- rate_of_variances(spread, ifelse(known, pmin.int(count, rate_tuning$precise^2), 0))
+  found <- list(rate = rates[["best"]], low = rates[["low"]], stalled = FALSE)
+  last <- length(spread)
+  if (last < 2 || !known[last] || levels$nonzero[last + 1, j] < level_tuning$few) return(found)
+  is_flat <- isTRUE(found$rate < rate_tuning$stalled) && (draws || spread[last] > max(spread) / sqrt(2))
+  is_independent <- spread[last] > levels$value_spread[last + 1, j] && !isTRUE(found$low > 2 * rate_tuning$least)
+  found$stalled <- is_flat || is_independent
+  found
 }

@@ -41,7 +41,10 @@ test_that("the levels have the means and the variances of the scheme, and count 
     steps <<- steps + length(w)
     euler_prices(w, times, rate = 1)
   }
-  fit <- mc_multilevel(model, path, rel_tol = 1e-3, vectorised = TRUE, seed = 1)
+  rough <- mc_multilevel(model, path, rel_tol = 0.1, vectorised = TRUE, seed = 1)
+  # Only the first call makes trial evaluations.
+  steps <- sum(rough$levels$n * rough$levels$cost)
+  fit <- mc_resume(rough, rel_tol = 1e-3)
   levels <- fit$levels
   expect_named(levels, c("level", "n", "mean", "variance", "cost"))
   m <- 2^levels$level
@@ -152,12 +155,9 @@ test_that("levels that are not coupled are reported, and still give a valid esti
 })
 
 test_that("an output that never varies, a heavy tail and a rare outcome of the law are reported", {
-  expect_warning(mc_multilevel(function(w) w[, 1] > 9, path, seed = 1), class = "quasimc_unseen")
+  expect_warning(mc_multilevel(function(w) w[, ncol(w)] > 9, path, seed = 1), class = "quasimc_unseen")
   pole <- function(x, resolution) 1 / x + 2^-resolution
-  expect_warning(
-    expect_warning(fit <- mc_multilevel(pole, unit, abs_tol = 10, max_time = 0.3, seed = 1), "max_time"),
-    class = "quasimc_heavy_tail"
-  )
+  expect_warning(fit <- mc_multilevel(pole, unit, abs_tol = 10, seed = 1), class = "quasimc_heavy_tail")
   expect_false(fit$converged)
   loss <- function(x, resolution) x * (1 + 2^-resolution)
   rare <- function(p) law_discrete(c(1, 1 / p), c(1 - p, p))
@@ -206,6 +206,51 @@ test_that("a fault of vectorisation at a fine level is found, and the run starts
   expect_equal(fit$levels, mc_multilevel(function(w) rowMeans(w^2), path, abs_tol = 0.04, seed = 1)$levels)
 })
 
+test_that("a model that does not follow its levels is warned of, and one that does is not", {
+  quarters <- law_brownian(1:4 / 4)
+  run <- function(f, law) mc_multilevel(f, law, abs_tol = 5, seed = 1)
+  expect_warning(run(function(w) w[, 4]^2, quarters), "ignores the later", class = "quasimc_slip")
+  expect_warning(run(function(w, z) w[, ncol(w)] * z[, 4], list(w = quarters, z = quarters)), "ignores the later")
+  expect_warning(run(euler_call, law_brownian(0:4 / 4)), "not the length of every step")
+  expect_warning(run(euler_call, law_brownian(c(0.25, 1))), "not the length of every step")
+  expect_warning(run(function(x, resolution) x, unit), "does not use its argument")
+  expect_silent(run(function(w, times) w[, times == 0.25]^2, quarters))
+  expect_silent(run(function(w, times) (times[2] - times[1]) * rowSums(w^2), law_brownian(0:4 / 4)))
+})
+
+test_that("code that turns a single column into a row still gives the scheme's values", {
+  by_apply <- function(w, times) {
+    s <- 100
+    dw <- t(apply(cbind(0, w), 1, diff))
+    for (k in seq_along(times)) s <- s + s * (0.05 * times[1] + 0.2 * dw[, k])
+    exp(-0.05) * pmax(s - 100, 0)
+  }
+  expected <- mc_multilevel(euler_call, path, abs_tol = 0.2, seed = 1)$levels
+  for (vectorised in c(NA, TRUE)) {
+    fit <- expect_silent(mc_multilevel(by_apply, path, abs_tol = 0.2, vectorised = vectorised, seed = 1))
+    expect_equal(fit$levels, expected)
+  }
+})
+
+test_that("a run gives up soon on a bias just above its tolerance, and names unstable coarse levels", {
+  slow <- function(x, resolution) x * (1 + 2^(-resolution / 2))
+  expect_warning(fit <- mc_multilevel(slow, unit, abs_tol = 0.01, seed = 1), "max_level")
+  expect_lt(fit$n_eval, 1e5)
+  stiff <- function(x, resolution) euler_decay(20 + x, resolution) + x
+  expect_warning(mc_multilevel(stiff, unit, abs_tol = 1e-5, seed = 1), "Gave up.*Start from more")
+})
+
+test_that("an output that is always 0 does not hold up the others, and the scale of the values does not matter", {
+  pair <- function(rate, resolution) cbind(euler_decay(rate, resolution), 0)
+  expect_warning(fit <- mc_multilevel(pair, unit, abs_tol = 1e-2, seed = 1), class = "quasimc_unseen")
+  expect_true(fit$error[1] <= 1e-2 && fit$n_eval < 2^22)
+  scaled <- function(scale) {
+    fit <- mc_multilevel(function(w, times) scale * euler_call(w, times), path, rel_tol = 0.01, seed = 1)
+    c(fit$n_eval, c(fit$estimate, fit$error) / scale)
+  }
+  for (scale in 2^c(-700, 700)) expect_equal(scaled(scale), scaled(1))
+})
+
 test_that("bad models and arguments are refused with their cause", {
   expect_refused(mc_multilevel(exp, unit), "nothing that can be refined")
   expect_refused(mc_multilevel(function(w, t) w, path), "one Brownian motion")
@@ -217,6 +262,9 @@ test_that("bad models and arguments are refused with their cause", {
   expect_refused(mc_multilevel(not_finite, list(w = path, a = unit)), "Inf at the point \\(.*, .*, .*\\)")
   expect_refused(mc_multilevel(euler_call, path, method = "descriptive"), "cannot be used")
   expect_refused(mc_multilevel(euler_call, path, max_level = 1), "max_level")
+  expect_refused(mc_multilevel(euler_call, path, n = 100), "chooses its own points")
+  expect_refused(mc_multilevel(euler_call, path, 0.01), "no place for 0.01")
+  expect_refused(mc_resume(call_fit, abs_tol = 1e-3, max_n = 100), "done or begun")
   expect_refused(mc_resume(call_fit, n = 1e6), "takes a tolerance")
 })
 

@@ -3,7 +3,8 @@ made_levels <- function(means, errors = 1e-3 * abs(means), variances = means^2, 
   column <- function(x, first) matrix(c(first, rep_len(x, length(means))))
   list(
     n = rep(4096, length(means) + 1), mean = column(means, 10), std_error = column(errors, 1e-4),
-    variance = column(variances, values), value_variance = column(values, values), magnitude = column(10, 10),
+    spread = sqrt(column(variances, values)), value_spread = sqrt(column(values, values)),
+    magnitude = column(10, 10),
     nonzero = column(2048, 2048), predicted = column(4 * sqrt(variances), 40)
   )
 }
