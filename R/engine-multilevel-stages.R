@@ -65,8 +65,7 @@ doubts_coupling <- function(job, step) {
 #' The points of each level after the next stage
 #'
 #' The levels that are doubled are those whose variance is largest for the work spent on them, as in Giles and
-#' Waterhouse (2009), "Multilevel quasi-Monte Carlo path simulation", and any with a heavy tail that more points may
-#' resolve.
+#' Waterhouse (2009), "Multilevel quasi-Monte Carlo path simulation", and in the end any with a heavy tail.
 #' @inheritParams is_cut_off
 #' @param j A whole number, the output to serve.
 #' @param is_met Logical: is every tolerance already met? The run then goes on only for a heavy tail.

@@ -42,7 +42,7 @@ probe <- function(integrand, x, vectorised = NA, layout = NULL) {
   if (is.na(vectorised)) force(x) else if (is.null(layout)) return(trust(integrand, vectorised))
   if (!is.null(layout)) integrand <- on_trial(on_trial(integrand, prefer_names, x, layout), prefer_frame, x, layout)
   if (!is.na(vectorised)) return(on_trial(integrand, trust, vectorised, x, layout))
-  if (is_stepper(integrand)) {
+  if (is_stepper(integrand) && on_trial(integrand, takes_block_plainly, x)) {
     integrand$stepper <- TRUE
     # Each point costs a stepper a whole loop, and its spot checks follow up the trial points that are left out.
     if (NROW(x) > 4) x <- take_rows(x, c(1, 3, 4, if (NCOL(x) == 3) 2))
@@ -56,6 +56,16 @@ probe <- function(integrand, x, vectorised = NA, layout = NULL) {
   if (!warned) give_notice(integrand$notice)
   integrand$notice <- NULL
   integrand
+}
+
+#' Does a function give values on a block without drawing random numbers?
+#' @inheritParams probe
+#' @noRd
+takes_block_plainly <- function(integrand, x) {
+  with_stream(seed = 0, {
+    before <- .GlobalEnv$.Random.seed
+    !is.null(strictly(values_of(integrand, x))) && identical(before, .GlobalEnv$.Random.seed)
+  })
 }
 
 #' Probe the common case cheaply: a function that gives the same plain numbers on a block and at single points

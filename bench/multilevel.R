@@ -1,8 +1,7 @@
 # mc_multilevel() against the package mlmc, what the vectorisation check costs a stepper, and the coverage of the error.
 
 # A sampler for mlmc, as its users write one: it takes the fine and the coarse path through the same increments. It
-# gives
-# the payoffs of `stepped_prices()` without storing a path, and works in blocks that stay in the cache.
+# gives the payoffs of `stepped_prices()` without storing a path, and works in blocks that stay in the cache.
 mlmc_sampler <- function(payoff) {
   milstein <- function(s, dw, h) s * (1 + 0.03 * h + dw * (0.2 + 0.02 * dw))
   differences <- function(level, n) {

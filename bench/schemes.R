@@ -1,8 +1,7 @@
 # Discretised models with known means, for the benchmark and the coverage study of mc_multilevel().
 
 # Black and Scholes's model with the price 100, the rate 0.05 and the volatility 0.2, for one year. Gives the final
-# price
-# and the average price by the trapezoid rule. Euler's scheme is Milstein's without its last term.
+# price and the average price by the trapezoid rule. Euler's scheme is Milstein's without its last term.
 stepped_prices <- function(w, times, milstein = TRUE) {
   h <- times[1]
   s <- 100
@@ -78,8 +77,7 @@ call_price <- function(start) {
 }
 
 # The call, if the price is never below 85. Euler's scheme is too low at first, and the barrier too lenient, so the
-# means
-# of the levels change their sign.
+# means of the levels change their sign.
 barrier_call <- function(w, times) {
   s <- 100
   is_alive <- TRUE
@@ -91,8 +89,7 @@ barrier_call <- function(w, times) {
 }
 
 # Each has `f`, its `law`, the true `value`, and the `tolerance` of the coverage study. The Asian call's value solves
-# the
-# equation of Vecer (2001), "A new PDE approach for pricing arithmetic average Asian options".
+# the equation of Vecer (2001), "A new PDE approach for pricing arithmetic average Asian options".
 scheme_problems <- function() {
   path <- quasimc::law_brownian(1)
   rate <- quasimc::law("unif", 0.5, 2)

@@ -33,7 +33,7 @@ stops when either is met. With neither, it aims for three significant digits.}
 
 \item{method}{String or \code{\link[=sampler]{sampler()}}: the kind of points, which must be randomised.}
 
-\item{level}{Number between 0 and 1, the confidence level.}
+\item{level}{Number between 0 and 1, the confidence level of the interval. It is not a level of refinement.}
 
 \item{max_time}{Number of seconds after which the run stops, and returns its estimate so far with a warning.}
 
@@ -64,11 +64,12 @@ what is left of that bias.
 
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{euler <- function(w, times) \{   # w has a row for each path, and a column for each time
   s <- 100
+  dt <- diff(c(0, times))
   dw <- w - cbind(0, w[, -ncol(w), drop = FALSE])
-  for (k in seq_along(times)) s <- s + s * (0.05 * times[1] + 0.2 * dw[, k])
+  for (k in seq_along(times)) s <- s + s * (0.05 * dt[k] + 0.2 * dw[, k])
   exp(-0.05) * pmax(s - 100, 0)
 \}
-mc_multilevel(euler, law_brownian(1), abs_tol = 0.01)
+mc_multilevel(euler, law_brownian(1), abs_tol = 0.01)   # level 0 is one step, to time 1
 }\if{html}{\out{</div>}}
 }
 \details{
@@ -82,12 +83,16 @@ random inputs, so it is small, and a few points estimate it well. Most points ca
 \itemize{
 \item \strong{With a Brownian motion}, give \code{\link[=law_brownian]{law_brownian()}} as \code{law}. Its times are those of level 0, and each level halves
 every step. \code{f} gets a matrix of paths, with a row for each path and a column for each time. If it has an argument
-\code{times}, it gets the times too. The matrix may have a single column, so subset it with \code{drop = FALSE}.
+\code{times}, it gets the times too. There is no column for time 0, unless the law has that time.
+\item \strong{The columns change from level to level.} Write \code{w[, ncol(w)]} for the end of a path, and \code{w[, times == 0.5]} for
+another time of the law. The matrix may have a single column, so subset it with \code{drop = FALSE}.
 \item \strong{With several inputs}, give a named list of laws or a \code{\link[=law_joint]{law_joint()}}. It may hold several Brownian motions beside
 ordinary variables. Each goes to the argument of \code{f} that has its name. The motions are independent, so mix them in
 \code{f} to correlate them.
-\item \strong{With no Brownian motion}, give \code{f} an argument \code{resolution}. It gets 0, 1, 2, and so on, and each is taken to
-cost twice as much as the one before. A function of paths may have this argument too.
+\item \strong{With no Brownian motion}, give \code{f} an argument \code{resolution}. It gets 0, 1, 2, and so on. Each must halve the
+step, so \strong{take \code{2^resolution} times as many steps or cells} as at level 0. With \code{resolution + 1} steps, the bias
+would be underestimated. Each resolution is taken to cost twice as much as the one before. A function of paths may
+have this argument too.
 }
 
 \code{f} must return the same quantities at every level, and should draw no random numbers of its own. The coarsest model
@@ -111,6 +116,7 @@ short pulse between their times, can stay unnoticed.
 \item If their variances do not shrink, the levels are not coupled: the fine and the coarse model do not follow the same
 random inputs. The estimate is still valid, but slow, and the run gives up after a million evaluations.
 \item If the bias at \code{max_level} is too large for the tolerance, the run stops. \code{\link[=mc_resume]{mc_resume()}} takes a larger \code{max_level}.
+\item If the coarse levels are unstable, the run also gives up after a million evaluations, and says so.
 }
 
 A run also stops at 2^27 evaluations, unless \code{\link[=mc_resume]{mc_resume()}} is given a larger \code{max_n}.

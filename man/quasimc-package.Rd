@@ -19,7 +19,8 @@ The \emph{tolerance} is the error that you will accept.
 \item \code{\link[=mc_integrate]{mc_integrate()}} and \code{\link[=mc_expect]{mc_expect()}} use the points that you name, and \code{\link[=quadrature]{quadrature()}} the classical rules.
 \item \code{\link[=mc_multilevel]{mc_multilevel()}} is for a model with a time step or a mesh, and includes their bias in its error.
 \item All but \code{quadrature()} give an \link{mc_estimate}, which \code{\link[=mc_resume]{mc_resume()}} continues and \code{\link[=delta_method]{delta_method()}} transforms.
-\item A simplex, a polygon, a ball or a sphere can take the place of the bounds: see \link{regions}.
+\item A simplex, a polygon, a ball or a sphere can take the place of the bounds: \code{\link[=region_simplex]{region_simplex()}}, \code{\link[=region_polygon]{region_polygon()}},
+\code{\link[=region_ball]{region_ball()}}, \code{\link[=region_sphere]{region_sphere()}}.
 }
 }
 
