@@ -31,10 +31,9 @@ forwarding <- c("do.call", "Reduce", "outer", "sweep", "exec", "reduce")
 rowwise <- c(
   "==", "!=", "!", "%%", "%/%", "abs", "sqrt", "exp", "expm1", "log", "log1p", "log2", "log10", "sin", "cos", "tan",
   "sinpi", "cospi", "asin", "acos", "atan", "atan2", "sinh", "cosh", "tanh", "floor", "ceiling", "round", "sign",
-  "gamma",
-  "lgamma", "pmax", "pmin", "pmax.int", "pmin.int", "ifelse", "dnorm", "pnorm", "qnorm", "plogis", "is.finite",
-  "rowSums", "rowMeans", "outer", "cbind", "c", "t", "rep", "matrix", "as.matrix", "as.vector", "as.numeric", "drop",
-  "as.double", "as.integer", "is.na", "replace", "diff", "sweep", "list", "data.frame", "unname"
+  "gamma", "lgamma", "pmax", "pmin", "pmax.int", "pmin.int", "ifelse", "dnorm", "pnorm", "qnorm", "plogis",
+  "is.finite", "rowSums", "rowMeans", "outer", "cbind", "c", "t", "rep", "matrix", "as.matrix", "as.vector",
+  "as.numeric", "drop", "as.double", "as.integer", "is.na", "replace", "diff", "sweep", "list", "data.frame", "unname"
 )
 
 #' Is a function a stepper: a loop, all of whose code is read, and which passes its block only to `rowwise` functions?
@@ -264,7 +263,17 @@ level_of_call <- function(expr, name, scope) {
     level_of_function(funs[[1]], args, reading)
   }
   if (name == "apply") return(max(highest, level_of_apply(args, exprs[2][[1]], reading)))
-  if (length(funs) == 0 || !name %in% rowwise) obscure(highest, reading)
+  level_of_unread(args, name, length(funs) == 1, reading)
+}
+
+#' The level of a call of a function whose code is not read, which is judged by its name
+#' @inheritParams level_of_function
+#' @inheritParams level_of_call
+#' @param found Logical: was the function found?
+#' @noRd
+level_of_unread <- function(args, name, found, reading) {
+  highest <- highest_level(args)
+  if (!found || !name %in% rowwise) obscure(highest, reading)
   max(highest, level_of_passed(args, if (name %in% forwarding) highest else NA, reading))
 }
 

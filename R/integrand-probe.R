@@ -244,7 +244,7 @@ weigh_readings <- function(integrand, x, values, points) {
   if (all(is.na(points))) points <- NULL
   rows <- if (is.null(points) || NCOL(x) > 1) alone("row")
   if (agree(values, rows)) {
-    if (alike(points) && is.null(integrand$of_paths)) warn_of_two_readings(integrand, x, values, points)
+    if (alike(points)) warn_of_two_readings(integrand, x, values, points)
     return(replace(integrand, "alone", "row"))
   }
   if (!alike(points) && !alike(rows) && !is_recycled(values, points) && agree(values, alone("pair"))) {

@@ -106,6 +106,8 @@ gives_columns <- function(integrand, x, arrange) {
 #' @param values,points Numeric matrices, the values in a block and at bare points.
 #' @noRd
 warn_of_two_readings <- function(integrand, x, values, points) {
+  # A function of paths is documented to get a matrix, so there is nothing to confirm.
+  if (isTRUE(integrand$of_paths)) return(invisible())
   i <- cpp_first_different(values, seq_len(nrow(values)), points)
   caution_usage(
     "{.arg {integrand$label}} works on a matrix of points and on one point, but gives different values.",
