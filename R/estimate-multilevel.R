@@ -33,8 +33,8 @@
 #'   `f` to correlate them.
 #' * **With no Brownian motion**, give `f` an argument `resolution`. It gets 0, 1, 2, and so on. Each must halve the
 #'   step, so **take `2^resolution` times as many steps or cells** as at level 0. With `resolution + 1` steps, the bias
-#'   would be underestimated. Each resolution is taken to cost twice as much as the one before. A function of paths may
-#'   have this argument too.
+#'   falls very slowly, and is harder to estimate. Each resolution is taken to cost twice as much as the one before. A
+#'   function of paths may have this argument too.
 #'
 #' `f` must return the same quantities at every level, and should draw no random numbers of its own. The coarsest model
 #' need not be accurate, but it must be stable. If it is not, start from more `times` or a finer mesh.

@@ -14,6 +14,9 @@ rate_tuning <- list(
   # barrier, and the `usual` one is that of Euler's and Milstein's. A higher rate counts only if the last means keep
   # their sign, and only up to `steady`, since a mean that is about to change its sign seems to fall very fast.
   stalled = 0.15, least = 0.25, usual = 1, steady = 2,
+  # Means that fall as the level to the power -p have the slowing 1 / p. Under the least, the factor of safety covers
+  # it. The most is met if the bias falls as the root of the step, and each level adds the same number of steps.
+  least_slowing = 0.2, most_slowing = 2 / 3,
   # The factor of safety that Roache (1998), "Verification and Validation in Computational Science and Engineering",
   # recommends for an error that is extrapolated at an observed rate.
   safety = 1.25
@@ -52,6 +55,30 @@ cautious_rate <- function(fitted, last) {
   max(min(fitted, most), rate_tuning$stalled)
 }
 
+#' The sum of all later means over the last mean, if the means clearly fall more and more slowly; otherwise 0
+#'
+#' That happens if each level adds steps and does not double them. The means then fall as a power of the level, and a
+#' fixed rate would understate their sum. Let a mean's `reach` be its size over its drop from the mean before. That is
+#' constant at a fixed rate, and for a power it grows by a constant `slowing` with each level, as in Raabe's test. It is
+#' measured over the earlier and the later half of the levels, since the noise would hide it between neighbours.
+#' @inheritParams rate_of_means
+#' @noRd
+slowed_sum <- function(means, errors, known) {
+  half <- (length(means) - 1) %/% 2
+  ends <- length(means) - 2:0 * half
+  ratios <- means[ends[1:2]] / means[ends[2:3]]
+  if (!isTRUE(all(known[ends], ratios > 1))) return(0)
+  reach <- 1 / (ratios^(1 / half) - 1)
+  slowing <- diff(reach) / half
+  # These are the derivatives of the slowing by the logarithms of the three means, apart from their signs.
+  slopes <- reach * (1 + reach) / half^2
+  slopes <- c(slopes[1], sum(slopes), slopes[2])
+  if (slowing < max(sqrt(sum((slopes * errors[ends] / means[ends])^2)), rate_tuning$least_slowing)) return(0)
+  slowing <- min(slowing, rate_tuning$most_slowing)
+  next_reach <- reach[2] + slowing * (half + 1) / 2
+  next_reach / (1 - slowing)
+}
+
 #' The bias of one output beyond the last level
 #'
 #' If the means have the rate r, those of the missing levels add up to the last one over 2^r - 1. The last mean can be
@@ -84,6 +111,7 @@ level_bias <- function(levels, j, variance_rate) {
     rate_tuning$safety * 2^(rate * (last - count)) / (2^rate - 1)
   }
   factor <- factors(rates[["low"]])
+  factor[length(last)] <- max(factor[length(last)], rate_tuning$safety * slowed_sum(means, errors, known))
   extrapolated <- factor * (abs(means) + errors)[last]
   largest <- which.max(extrapolated)
   noise[last[largest] + 1] <- (factor * errors[last])[largest]

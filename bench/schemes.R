@@ -52,8 +52,7 @@ heston_price <- function() {
 }
 
 # Logistic growth from 0.1 for two units of time, by Euler's scheme or the midpoint scheme.
-logistic_growth <- function(rate, resolution, order = 1) {
-  steps <- 2^(resolution + 1)
+logistic_growth <- function(rate, resolution, order = 1, steps = 2^(resolution + 1)) {
   h <- 2 / steps
   y <- 0.1
   for (k in seq_len(steps)) {
@@ -114,6 +113,9 @@ scheme_problems <- function() {
     "Logistic growth, Euler" = problem(logistic_growth, rate, logistic, 1e-3),
     "Logistic growth, midpoint" = problem(
       function(rate, resolution) logistic_growth(rate, resolution, 2), rate, logistic, 1e-5
+    ),
+    "Logistic growth, 10 more steps at each level" = problem(
+      function(rate, resolution) logistic_growth(rate, steps = 10 * (resolution + 1)), rate, logistic, 5e-3
     ),
     "Highest point of a path" = problem(highest_value, path, sqrt(2 / pi), 0.06)
   )

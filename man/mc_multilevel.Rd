@@ -91,8 +91,8 @@ ordinary variables. Each goes to the argument of \code{f} that has its name. The
 \code{f} to correlate them.
 \item \strong{With no Brownian motion}, give \code{f} an argument \code{resolution}. It gets 0, 1, 2, and so on. Each must halve the
 step, so \strong{take \code{2^resolution} times as many steps or cells} as at level 0. With \code{resolution + 1} steps, the bias
-would be underestimated. Each resolution is taken to cost twice as much as the one before. A function of paths may
-have this argument too.
+falls very slowly, and is harder to estimate. Each resolution is taken to cost twice as much as the one before. A
+function of paths may have this argument too.
 }
 
 \code{f} must return the same quantities at every level, and should draw no random numbers of its own. The coarsest model

@@ -70,6 +70,11 @@ test_that("a resolution serves in the place of paths, also for one point at a ti
   expect_equal(mc_multilevel(singly, unit, abs_tol = 1e-3, seed = 1)$levels, fit$levels)
 })
 
+test_that("the error covers the bias of a model that adds steps at each level, and does not double them", {
+  adding <- function(rate, resolution) (1 - rate / (10 * resolution + 10))^(10 * resolution + 10)
+  for (seed in 1:5) expect_within_error(mc_multilevel(adding, unit, abs_tol = 2e-3, seed = seed), -expm1(-1), 2e-3)
+})
+
 test_that("several motions and ordinary inputs go to their arguments by name, in any order", {
   law <- list(
     kind = law_discrete(c("a", "b")), z = law_brownian(c(0.5, 2)), pair = law_mvnorm(c(0, 0), diag(2)),

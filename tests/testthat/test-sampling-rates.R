@@ -25,6 +25,16 @@ test_that("a last mean that is small since the sign changes does not hide the bi
   }
 })
 
+test_that("means that fall as a power of the level have their whole remaining sum in the bias", {
+  for (order in c(0.5, 1, 2)) {
+    for (last in c(3, 6, 12)) {
+      bias <- (1 + 0:last)^-order
+      ratio <- level_bias(made_levels(-diff(bias)), 1, NA)$bias / bias[last + 1]
+      expect_true(ratio > 1 && ratio < 1.6)
+    }
+  }
+})
+
 test_that("means that do not shrink give no bound, unless they are noise or rounding", {
   for (means in list(rep(0.1, 4), 0.1 * (-1)^(1:4), 2^(1:4))) {
     expect_identical(level_bias(made_levels(means), 1, NA)[c("bias", "stalled")], list(bias = Inf, stalled = TRUE))
