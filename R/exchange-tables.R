@@ -214,7 +214,7 @@ read_outputs <- function(columns, reasons, found, rows, record) {
       i = "To analyse the others, set {.code on_error = \"record\"}."
     )
   }
-  outputs <- Filter(Negate(is.null), Map(read_output, columns, names(columns), list(rows), record))
+  outputs <- Filter(Negate(is.null), Map(read_output, columns, names(columns), MoreArgs = list(rows, record)))
   if (length(outputs) == 0) {
     fail("{.arg results} has no output.", i = "An output is a column of numbers that is not in the design.")
   }
