@@ -1,5 +1,5 @@
 // Quick scans of a function's code, which spare most functions the full analysis in
-// R/integrand-code.R.
+// R/integrand-pooling.R.
 #include <Rversion.h>
 
 #include <string_view>
